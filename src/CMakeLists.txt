@@ -1,0 +1,45 @@
+add_library(feosm_settings INTERFACE)
+target_include_directories(feosm_settings INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(feosm_settings INTERFACE
+  $<$<COMPILE_LANGUAGE:C>:_GNU_SOURCE> FEOSM_VERSION="${PROJECT_VERSION}"
+  FEOSM_HAS_MPI=$<BOOL:${FEOSM_MPI}>)
+target_link_libraries(feosm_settings INTERFACE OpenMP::OpenMP_C m)
+
+# Each folder is a static library that uses only the folders and libraries named here.
+function(feosm_folder name)
+  cmake_parse_arguments(FOLDER "" "" "USES;LIBRARIES" ${ARGN})
+  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.c ${name}/*.cpp)
+  add_library(feosm_${name}_objects OBJECT ${sources})
+  target_link_libraries(feosm_${name}_objects PRIVATE feosm_settings ${FOLDER_LIBRARIES})
+  add_library(feosm_${name} STATIC $<TARGET_OBJECTS:feosm_${name}_objects>)
+  list(TRANSFORM FOLDER_USES PREPEND feosm_)
+  target_link_libraries(feosm_${name} PUBLIC feosm_settings ${FOLDER_USES} ${FOLDER_LIBRARIES})
+  target_link_libraries(feosm PRIVATE feosm_${name}_objects ${FOLDER_LIBRARIES})
+endfunction()
+
+add_library(feosm SHARED)
+target_link_libraries(feosm PRIVATE feosm_settings)
+set_target_properties(feosm PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
+                      LINKER_LANGUAGE CXX LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+if(FEOSM_MPI)
+  set(mpi MPI::MPI_C)
+  set(hypre dependency::hypre)
+endif()
+feosm_folder(base LIBRARIES ${mpi})
+feosm_folder(mesh USES base)
+feosm_folder(case USES base LIBRARIES dependency::muparser tomlplusplus::tomlplusplus)
+feosm_folder(model USES mesh case)
+feosm_folder(linalg USES base LIBRARIES dependency::cholmod dependency::suitesparse
+             dependency::metis dependency::openblas ${hypre} ${mpi})
+feosm_folder(fem USES model linalg)
+feosm_folder(schwarz USES fem)
+feosm_folder(study USES schwarz)
+feosm_folder(output USES study)
+feosm_folder(api USES output)
+
+# The program holds its own copy of the library, so it runs wherever it is copied.
+file(GLOB sources CONFIGURE_DEPENDS cli/*.c)
+add_executable(fe-osm ${sources})
+target_link_libraries(fe-osm PRIVATE feosm_api)
+set_target_properties(fe-osm PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

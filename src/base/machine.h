@@ -1,0 +1,24 @@
+/* The clock and the threads. */
+#ifndef FEOSM_BASE_MACHINE_H
+#define FEOSM_BASE_MACHINE_H
+
+enum { FEOSM_MAX_THREADS = 256 };
+
+/* Loops shorter than this are not worth waking other threads for. */
+enum { FEOSM_PARALLEL_WORK = 20000 };
+
+/* Compiles a kernel for AVX2 too, and picks the version when the program loads. */
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__)
+#define FEOSM_VECTORISED __attribute__((target_clones("arch=x86-64-v3", "default")))
+#else
+#define FEOSM_VECTORISED
+#endif
+
+/* Seconds since some fixed moment. */
+double feosm_clock(void);
+
+/* In [0, FEOSM_MAX_THREADS), and different for threads that run together. Unlike
+ * omp_get_thread_num it also holds inside a nested region that runs on one thread. */
+int feosm_thread_index(void);
+
+#endif

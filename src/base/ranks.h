@@ -1,0 +1,27 @@
+/* MPI. Every function accepts NULL for a single process, and then does nothing.
+ *
+ * Each collective call first agrees on errors. A rank that fails simply returns up to
+ * feosm_ranks_agree; the others learn of it in their next collective call, and return the same
+ * error. Once an error is shared, further calls with that error return at once. */
+#ifndef FEOSM_BASE_RANKS_H
+#define FEOSM_BASE_RANKS_H
+
+#include "base/memory.h"
+
+int feosm_ranks_count(const feosm_ranks *ranks);
+/* Ranks that share this machine's cores with this one, itself included. */
+int feosm_ranks_count_here(const feosm_ranks *ranks);
+
+/* In place; every rank gets the same bits. */
+feosm_status feosm_ranks_sum(feosm_ranks *ranks, double *values, size_t count, feosm_error *err);
+feosm_status feosm_ranks_max(feosm_ranks *ranks, double *values, size_t count, feosm_error *err);
+
+/* Copies bytes from rank `root` to all. */
+feosm_status feosm_ranks_broadcast(feosm_ranks *ranks, int root, void *bytes, size_t size,
+                                   feosm_error *err);
+
+/* Replaces the array that `address` points to, of *count items, by those of all ranks in order. */
+feosm_status feosm_ranks_gather(feosm_ranks *ranks, void *address, size_t *count, size_t size,
+                                feosm_error *err);
+
+#endif

@@ -1,0 +1,45 @@
+feosm_dependency(cmocka cmocka.h cmocka libcmocka-dev)
+
+# unit/FOLDER/test_NAME.c tests src/FOLDER. Other C files beside it are shared by that folder's tests.
+file(GLOB units CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} unit/*/test_*.c)
+foreach(unit ${units})
+  string(REGEX MATCH "unit/(.*)/test_(.*)\\.c" matched ${unit})
+  set(folder ${CMAKE_MATCH_1})
+  set(name ${CMAKE_MATCH_2})
+  file(GLOB support CONFIGURE_DEPENDS unit/*.c unit/${folder}/*.c)
+  list(FILTER support EXCLUDE REGEX "/test_[^/]*$")
+  add_executable(test_${folder}_${name} ${unit} ${support})
+  target_include_directories(test_${folder}_${name} PRIVATE unit)
+  target_link_libraries(test_${folder}_${name} PRIVATE feosm_${folder} dependency::cmocka)
+  target_link_options(test_${folder}_${name} PRIVATE -Wl,--wrap=calloc,--wrap=realloc)
+  add_test(NAME unit.${folder}.${name} COMMAND test_${folder}_${name})
+endforeach()
+
+# system/test_NAME.py drives the program. Debian's modules may be hidden from the first python3 on PATH.
+set(python "")
+foreach(candidate $ENV{FEOSM_PYTHON} python3 /usr/bin/python3)
+  if(NOT python)
+    execute_process(COMMAND ${candidate} -c "import numpy, vtkmodules.vtkIOXML"
+                    RESULT_VARIABLE missing OUTPUT_QUIET ERROR_QUIET)
+    if(missing EQUAL 0)
+      set(python ${candidate})
+    endif()
+  endif()
+endforeach()
+if(NOT python)
+  message(WARNING "No Python has numpy and VTK, so the system tests will fail: run scripts/test")
+  set(python python3)
+endif()
+
+file(GLOB systems CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} system/test_*.py)
+foreach(system ${systems})
+  string(REGEX MATCH "system/test_(.*)\\.py" matched ${system})
+  add_test(NAME system.${CMAKE_MATCH_1} COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/${system})
+endforeach()
+
+# Tests run side by side, so waiting threads must not spin. Meshes are cached in the build folder.
+get_property(all DIRECTORY PROPERTY TESTS)
+set_property(TEST ${all} APPEND PROPERTY ENVIRONMENT
+  FEOSM=$<TARGET_FILE:fe-osm> FEOSM_BUILD=${PROJECT_BINARY_DIR}
+  FEOSM_HAS_MPI=$<BOOL:${FEOSM_MPI}> FEOSM_SANITIZE=$<BOOL:${FEOSM_SANITIZE}>
+  XDG_CACHE_HOME=${PROJECT_BINARY_DIR}/cache OMP_WAIT_POLICY=passive)
