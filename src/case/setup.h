@@ -1,0 +1,119 @@
+/* One run of a case, with its parameters filled in and its values checked. It knows no mesh.
+ *
+ * All runs of a plan list the same materials, boundaries, contacts and probes, in file order. A law
+ * that the case leaves out is NULL. Each `where` is a place such as "wall.toml:14". */
+#ifndef FEOSM_CASE_SETUP_H
+#define FEOSM_CASE_SETUP_H
+
+#include "case/law.h"
+
+#define FEOSM_STEFAN_BOLTZMANN 5.670374419e-8 /* W/(m2 K4) */
+
+/* A physical group's name or number, as the case spells it. */
+typedef struct {
+    const char *name, *where;
+} feosm_reference;
+
+typedef struct {
+    feosm_reference group;
+    int tensor_size; /* 0: a scalar, in conductivity[0][0]; else the 2 or 3 rows given */
+    const feosm_law *conductivity[3][3]; /* W/(m K), symmetric */
+    const feosm_law *source;             /* W/m3 */
+    const feosm_law *power;              /* W (W/m in plane 2D), spread evenly; adds to source */
+    const feosm_law *reaction;           /* W/(m3 K) */
+    const feosm_law *density, *specific_heat; /* both there in a transient */
+    const feosm_law *exact;                   /* of position and time */
+} feosm_material;
+
+typedef struct {
+    feosm_reference group;
+    const feosm_law *temperature; /* of position and time; excludes the loads below */
+    const feosm_law *heat_flux;   /* W/m2, inward */
+    const feosm_law *heat_flow;   /* W (W/m in plane 2D), inward, spread evenly */
+    const feosm_law *convection_h, *convection_ambient;
+    const feosm_law *emissivity, *radiation_ambient;
+} feosm_boundary;
+
+typedef struct feosm_contact_paths feosm_contact_paths;
+
+typedef struct {
+    feosm_reference group;      /* the table's name, which need not be a group */
+    feosm_reference between[2]; /* names are NULL if not given */
+    feosm_reference faces[2];   /* likewise */
+    bool perfect;               /* the resistance is the constant 0 */
+    bool insulating;            /* the conductance is the constant 0 */
+    unsigned uses;              /* FEOSM_USES_ flags of all its paths */
+    bool uses_conductivity;     /* a path reads k1 and k2 */
+    feosm_contact_paths *paths;
+} feosm_contact;
+
+/* Stands for the resistance of a contact that conducts nothing, m2 K/W. */
+#define FEOSM_INSULATING 1e60
+
+/* The resistance of all paths in parallel, in [0, FEOSM_INSULATING], between faces of
+ * conductivities k1 and k2. A value out of its range fails as bad input. */
+double feosm_contact_resistance(const feosm_contact *contact, const feosm_point *at, double k1,
+                                double k2, feosm_error *err);
+
+typedef struct {
+    const char *name, *where;
+    int n_coordinates; /* 2 or 3; the rest of x is 0 */
+    double x[3];       /* m */
+} feosm_probe;
+
+typedef struct {
+    bool transient;
+    double end, step;         /* s */
+    int n_steps;              /* the last is shorter when step does not divide end */
+    const feosm_law *initial; /* of position */
+    enum { FEOSM_BDF2, FEOSM_EULER } scheme;
+    int output_every;
+} feosm_time_settings;
+
+/* The first name of each enumeration is its default. */
+typedef struct {
+    const char *where; /* of [solver]; the file alone without that table */
+    enum { FEOSM_OSM, FEOSM_MONOLITHIC } method;
+    enum { FEOSM_FROZEN, FEOSM_PICARD } linearization;
+    enum { FEOSM_SCALED, FEOSM_STANDARD } transmission;
+    enum { FEOSM_P_OPTIMIZED, FEOSM_P_ASYMPTOTIC, FEOSM_P_GIVEN } parameter;
+    double p; /* when given */
+    enum { FEOSM_ALTERNATING, FEOSM_PARALLEL } order;
+    enum { FEOSM_ACCELERATE_AUTO, FEOSM_ACCELERATE_NONE, FEOSM_ACCELERATE_ANDERSON } acceleration;
+    int subdomains; /* 0: auto */
+    enum { FEOSM_LINEAR_AUTO, FEOSM_LINEAR_CHOLMOD, FEOSM_LINEAR_AMG } linear;
+    enum { FEOSM_START_AUTO, FEOSM_START_RANDOM } start;
+    uint64_t seed;
+    double tolerance; /* K */
+    int max_sweeps;   /* in each time step */
+} feosm_solver_settings;
+
+typedef struct {
+    const char *file;     /* the case file, for messages */
+    double kelvin_offset; /* added to a temperature to give kelvin: 0 or 273.15 */
+    int n_parameters;
+    feosm_value *parameters; /* all of them, in file order */
+
+    struct {
+        const char *path;  /* from the working directory */
+        const char *where; /* of mesh.file */
+        int n_numbers;
+        feosm_value *numbers;
+        double scale;
+        bool axisymmetric;
+    } mesh;
+
+    int n_materials, n_boundaries, n_contacts, n_probes;
+    feosm_material *materials;
+    feosm_boundary *boundaries;
+    feosm_contact *contacts;
+    feosm_probe *probes;
+    feosm_time_settings time;
+    feosm_solver_settings solver;
+
+    struct feosm_setup_storage *storage; /* owns the laws and strings */
+} feosm_setup;
+
+void feosm_setup_destroy(feosm_setup *setup); /* accepts NULL */
+
+#endif

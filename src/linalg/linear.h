@@ -1,0 +1,43 @@
+/* Solves with a symmetric positive definite matrix: analyse once, factor as often as the values
+ * change, solve many times. */
+#ifndef FEOSM_LINALG_LINEAR_H
+#define FEOSM_LINALG_LINEAR_H
+
+#include "linalg/matrix.h"
+#include "linalg/sharing.h"
+
+typedef struct feosm_linear feosm_linear;
+
+/* Cholesky solvers may work side by side on different threads, with the same bits for any thread
+ * count. Multigrid solvers must be called from the main thread, outside parallel regions. */
+typedef enum { FEOSM_CHOLESKY, FEOSM_MULTIGRID } feosm_linear_method;
+
+/* False in a build without hypre. */
+bool feosm_linear_has_multigrid(void);
+
+/* The method predicted to be faster within the machine's memory, for n rows of a mesh of the given
+ * dimension, factored once and then used for about n_systems solutions to full accuracy. */
+feosm_linear_method feosm_linear_choose(feosm_index n, int dimension, int n_systems);
+
+/* Orders and analyses the pattern; n may be 0. xyz[3 * n] places the rows in space, and is not
+ * kept. With a sharing, which is borrowed and needs multigrid, the matrix is the sum of all ranks'
+ * matrices and every call is collective. */
+feosm_status feosm_linear_create(const feosm_matrix *pattern, const double *xyz, int dimension,
+                                 feosm_linear_method method, feosm_sharing *sharing,
+                                 feosm_linear **out, feosm_error *err);
+void feosm_linear_destroy(feosm_linear *linear); /* accepts NULL */
+
+/* Factors, or sets multigrid up. The matrix has the analysed pattern, and is not kept. *definite is
+ * false, without an error, when a pivot is not positive; the solver is then unusable until the next
+ * factorisation. */
+feosm_status feosm_linear_factor(feosm_linear *linear, const feosm_matrix *matrix, bool *definite,
+                                 feosm_error *err);
+
+/* Overwrites x[n] with the solution. Under a sharing x comes as each rank's part of a sum, and
+ * leaves equal on all copies. Cholesky is exact. Multigrid applies one cycle, a fixed linear
+ * operator, when reduction >= 1; otherwise conjugate gradients reduce the residual by that factor,
+ * or as far as they can. */
+feosm_status feosm_linear_solve(feosm_linear *linear, double *x, double reduction,
+                                feosm_error *err);
+
+#endif

@@ -1,0 +1,72 @@
+/* A mesh of first-order cells, with the faces and groups that its file names. */
+#ifndef FEOSM_MESH_MESH_H
+#define FEOSM_MESH_MESH_H
+
+#include "base/memory.h"
+#include "mesh/shape.h"
+
+typedef struct {
+    feosm_index count;
+    uint8_t *shape;     /* [count] feosm_shape */
+    feosm_index *start; /* [count + 1] into nodes */
+    feosm_index *nodes;
+    feosm_index *label; /* [count] in [0, n_labels); elements of one label are in the same groups */
+} feosm_elements;
+
+/* A side of a cell, and the cell beyond it. */
+typedef struct {
+    feosm_index cell[2]; /* cell[1] is -1 on the outside of the mesh */
+    uint8_t side[2];     /* which side of each cell */
+} feosm_facet;
+
+typedef struct {
+    int dimension, tag;
+    char *name;             /* UTF-8; "" if it has none */
+    bool entity;            /* a geometric entity, standing in where the file has no groups */
+    feosm_index n_elements; /* may be 0; counted for points and 3D edges too, which are not kept */
+    double measure;
+    feosm_index n_labels;
+    feosm_index *labels; /* the labels of its cells or faces */
+} feosm_group;
+
+typedef struct {
+    char *path;               /* as the user named it, for messages */
+    char format[48];          /* "MSH 4.1 binary" */
+    int dimension;            /* 2 or 3. A 2D mesh is flat, in any plane. */
+    feosm_index n_file_nodes; /* with unused and higher-order nodes */
+    feosm_index n_nodes;      /* corners of cells, numbered along a space-filling curve */
+    double *xyz;              /* [3 * n_nodes] m */
+    double low[3], high[3];   /* bounding box */
+    feosm_elements cells;     /* each once, near cells near in memory, 3D cells right-handed */
+    feosm_index n_faces;      /* the file's elements of dimension - 1 that are sides of cells */
+    feosm_facet *faces;       /* [n_faces] each once */
+    feosm_index *face_label;  /* [n_faces] */
+    feosm_index n_labels;
+    int n_groups;
+    feosm_group *groups; /* by falling dimension, then rising tag */
+} feosm_mesh;
+
+typedef struct {
+    const char *path;  /* .geo is meshed by Gmsh; anything else is read as MSH */
+    const char *where; /* "wall.toml:7", which begins a message about a missing file; or NULL */
+    int n_numbers;
+    const feosm_value *numbers; /* passed to Gmsh as -setnumber */
+    double scale;               /* metres in a mesh unit */
+} feosm_mesh_source;
+
+/* Reads a mesh to solve on. Refuses, by name, all that cannot be solved: no cells, degenerate
+ * cells, a curved shell. Notices and warnings go to `options`. On failure *out is NULL. */
+feosm_status feosm_mesh_load(const feosm_mesh_source *source, const feosm_options *options,
+                             feosm_mesh **out, feosm_error *err);
+void feosm_mesh_destroy(feosm_mesh *mesh); /* accepts NULL */
+
+void feosm_mesh_cell(const feosm_mesh *mesh, feosm_index cell, feosm_element *element);
+/* One side of a cell, with its corners in the order of feosm_shape_info.side_nodes. */
+void feosm_mesh_side(const feosm_mesh *mesh, feosm_index cell, int side, feosm_element *element);
+
+/* Lists, once each and in a fixed order, the facets that have at least one marked node; all facets
+ * if `marked` is NULL. The cost beyond one pass over the cells follows the count of facets. */
+feosm_status feosm_mesh_list_facets(const feosm_mesh *mesh, const uint8_t *marked,
+                                    feosm_facet **facets, feosm_index *count, feosm_error *err);
+
+#endif
