@@ -1,0 +1,189 @@
+#include "output/store.h"
+
+#include "base/file.h"
+#include "base/machine.h"
+#include "output/csv.h"
+#include "output/summary.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define SUMMARY "summary.json"
+#define UNFINISHED "the study has not finished: it is still running, or it was killed"
+
+/* Rewriting the lists after every run would cost the square of their length. So it may take this
+ * many seconds, and beyond that this share of the study's time. */
+#define FREE_SECONDS 0.03
+#define SHARE 0.05
+
+struct feosm_store {
+    const char *folder;
+    feosm_album *album;
+    bool fields;
+    bool leads;           /* this rank writes the files that all share */
+    bool used;            /* the folder has been created */
+    double opened, spent; /* clock time; seconds spent on rewriting */
+};
+
+/* Writes `text` unless `err` holds a failure, and frees it. */
+static feosm_status save(const char *folder, const char *name, feosm_text *text, feosm_error *err)
+{
+    feosm_writer *writer = NULL;
+    char *path = feosm_string_format(err, "%s/%s", folder, name);
+    if (path && !feosm_writer_open(path, &writer, err))
+        feosm_writer_bytes(writer, text->data, text->length, err);
+    feosm_free(path);
+    feosm_free(text->data);
+    *text = (feosm_text){0};
+    return feosm_writer_finish(writer, err);
+}
+
+static feosm_status save_summary(const char *folder, const feosm_results *results,
+                                 const feosm_album *album, const char *unfinished, feosm_error *err)
+{
+    feosm_text text = {0};
+    feosm_summary_add(&text, results, album, unfinished, err);
+    return save(folder, SUMMARY, &text, err);
+}
+
+static bool is_our_summary(const char *path)
+{
+    char opening[sizeof FEOSM_SUMMARY_OPENING] = "";
+    int file = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (file < 0) return false;
+    bool ours =
+        read(file, opening, sizeof opening - 1) > 0 && !strcmp(opening, FEOSM_SUMMARY_OPENING);
+    close(file);
+    return ours;
+}
+
+void feosm_store_withdraw(const char *folder, const char *reason)
+{
+    char path[PATH_MAX];
+    feosm_error err = {0};
+    if (snprintf(path, sizeof path, "%s/" SUMMARY, folder) >= PATH_MAX) return;
+    if (is_our_summary(path) &&
+        save_summary(folder, NULL, NULL, reason ? reason : UNFINISHED, &err))
+        unlink(path);
+}
+
+/* Makes and removes a file in the folder, or in the nearest folder above it that exists. Returns 0,
+ * or the errno of what failed. */
+static int try_writing(const char *folder)
+{
+    char copy[PATH_MAX], probe[PATH_MAX + 32];
+    if (snprintf(copy, sizeof copy, "%s", folder) >= PATH_MAX) return ENAMETOOLONG;
+    char *place = copy;
+    struct stat info;
+    while (lstat(place, &info)) {
+        if (errno != ENOENT || !strcmp(place, ".")) return errno;
+        place = dirname(place);
+    }
+    snprintf(probe, sizeof probe, "%s/.fe-osm-XXXXXX", place);
+    int file = mkostemp(probe, O_CLOEXEC);
+    if (file < 0) return errno;
+    unlink(probe);
+    int cause = write(file, "\n", 1) == 1 ? 0 : errno;
+    close(file);
+    return cause;
+}
+
+feosm_status feosm_store_open(const char *folder, const feosm_plan *plan, feosm_ranks *ranks,
+                              feosm_store **out, feosm_error *err)
+{
+    *out = NULL;
+    int cause = try_writing(folder);
+    if (cause)
+        return FEOSM_SYSTEM_FAILURE(err, "cannot write in the folder %s: %s; choose another place",
+                                    folder, strerror(cause));
+    feosm_store *store = FEOSM_NEW(feosm_store, 1, err);
+    if (!store) return err->status;
+    *store = (feosm_store){.folder = folder,
+                           .fields = plan->fields,
+                           .leads = feosm_ranks_index(ranks) == 0,
+                           .opened = feosm_clock()};
+    if (feosm_album_create(folder, plan, ranks, &store->album, err))
+        feosm_free(store);
+    else
+        *out = store;
+    return err->status;
+}
+
+static feosm_status use_folder(feosm_store *store, feosm_error *err)
+{
+    if (!store->used) store->used = !feosm_folder_create(store->folder, err);
+    return err->status;
+}
+
+static feosm_status save_lists(feosm_store *store, const feosm_results *results, feosm_error *err)
+{
+    if (use_folder(store, err) || feosm_album_write_series(store->album, err)) return err->status;
+    feosm_text text = {0};
+    feosm_csv_add_results(&text, results, err);
+    save(store->folder, "results.csv", &text, err);
+    feosm_csv_add_convergence(&text, results, err);
+    return save(store->folder, "convergence.csv", &text, err);
+}
+
+static bool may_rewrite(const feosm_store *store, double now)
+{
+    return store->leads && store->spent <= FREE_SECONDS + SHARE * (now - store->opened);
+}
+
+static feosm_status on_field(void *context, feosm_run *run, const feosm_field *field,
+                             feosm_error *err)
+{
+    feosm_store *store = context;
+    if (use_folder(store, err) || feosm_album_add(store->album, run, field, err))
+        return err->status;
+    double now = feosm_clock();
+    if (!run->transient || !may_rewrite(store, now)) return FEOSM_OK;
+    feosm_album_write_series(store->album, err);
+    store->spent += feosm_clock() - now;
+    return err->status;
+}
+
+static feosm_status on_run_finished(void *context, const feosm_results *results, feosm_error *err)
+{
+    feosm_store *store = context;
+    double now = feosm_clock();
+    if (results->n_runs == results->n_planned || !may_rewrite(store, now)) return FEOSM_OK;
+    if (!save_lists(store, results, err))
+        save_summary(store->folder, results, store->album, UNFINISHED, err);
+    store->spent += feosm_clock() - now;
+    return err->status;
+}
+
+feosm_observer feosm_store_observer(feosm_store *store)
+{
+    return (feosm_observer){store, store->fields ? on_field : NULL, on_run_finished};
+}
+
+/* The study's own failure, if it has one, is the one to report. */
+static void keep_first(feosm_error *err, const feosm_error *later)
+{
+    if (!err->status) *err = *later;
+}
+
+void feosm_store_close(feosm_store *store, const feosm_results *results, feosm_error *err)
+{
+    if (store->leads && (store->used || (results && results->n_runs > 0))) {
+        feosm_error lists = {0}, summary = {0};
+        save_lists(store, results, &lists);
+        keep_first(err, &lists);
+        save_summary(store->folder, results, store->album, err->status ? err->message : NULL,
+                     &summary);
+        keep_first(err, &summary);
+    } else if (store->leads) {
+        feosm_store_withdraw(store->folder, err->message);
+    }
+    feosm_album_destroy(store->album);
+    feosm_free(store);
+}
