@@ -1,0 +1,43 @@
+#include "cli/grid.h"
+
+#include "cli/terminal.h"
+
+#include <assert.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+void cli_grid_row(cli_grid *grid, const char *name)
+{
+    assert(grid->n_rows < CLI_GRID_ROWS);
+    grid->n_cells[grid->n_rows++] = 0;
+    cli_grid_cell(grid, "%s", name);
+}
+
+void cli_grid_cell(cli_grid *grid, const char *format, ...)
+{
+    char text[8 * CLI_CELL_WIDTH];
+    va_list args;
+    va_start(args, format);
+    vsnprintf(text, sizeof text, format, args);
+    va_end(args);
+    int row = grid->n_rows - 1, column = grid->n_cells[row]++;
+    assert(column < CLI_GRID_COLUMNS);
+    grid->cells[row][column].width = cli_fit(grid->cells[row][column].text, text, CLI_CELL_WIDTH);
+}
+
+void cli_grid_print(cli_grid *grid)
+{
+    int widths[CLI_GRID_COLUMNS] = {0};
+    for (int r = 0; r < grid->n_rows; r++)
+        for (int c = 0; c < grid->n_cells[r] && grid->n_cells[r] > 1; c++)
+            if (grid->cells[r][c].width > widths[c]) widths[c] = grid->cells[r][c].width;
+    for (int r = 0; r < grid->n_rows && grid->n_rows > 1; r++) {
+        printf("  %s", grid->cells[r][0].text);
+        int pad = widths[0] - grid->cells[r][0].width;
+        for (int c = 1; c < grid->n_cells[r]; c++, pad = 0)
+            printf("%*s%s", pad + 3 + widths[c] - grid->cells[r][c].width, "",
+                   grid->cells[r][c].text);
+        putchar('\n');
+    }
+    grid->n_rows = 0;
+}
