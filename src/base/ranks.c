@@ -1,5 +1,7 @@
 #include "base/ranks.h"
 
+#include "base/room.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,6 +20,7 @@ struct feosm_ranks {
     int index, count, count_here;
     bool started_mpi;
     feosm_error shared; /* the error that all ranks know of, until the next success */
+    int offsets[];      /* [2 * count] workspace for an exchange */
 };
 
 int feosm_ranks_index(const feosm_ranks *ranks)
@@ -38,19 +41,75 @@ int feosm_ranks_count_here(const feosm_ranks *ranks)
 #if FEOSM_HAS_MPI
 #include <mpi.h>
 
+/* Address space for MPI's plug-ins and threads. */
+enum { MPI_BYTES = 128 << 20 };
+
+static feosm_status start_mpi(feosm_error *err)
+{
+    int running = 0, finished = 0, provided = 0;
+    MPI_Finalized(&finished);
+    if (finished)
+        return FEOSM_SYSTEM_FAILURE(err, "MPI is needed, but has been finalised and cannot start "
+                                         "again; finalise it after the last solve");
+    MPI_Initialized(&running);
+    if (running || feosm_room_check(MPI_BYTES, "MPI", err)) return err->status;
+    if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided) == MPI_SUCCESS) return FEOSM_OK;
+    return FEOSM_SYSTEM_FAILURE(err, "MPI did not start; check its installation");
+}
+
+/* A process on its own needs no daemon, network, session folder or map of the machine's devices,
+ * which would take Open MPI longer than many a solve. The user's own settings prevail. */
+static feosm_status start_mpi_alone(feosm_error *err)
+{
+    static const char *const settings[][2] = {{"OMPI_MCA_ess_singleton_isolated", "1"},
+                                              {"OMPI_MCA_orte_create_session_dirs", "0"},
+                                              {"OMPI_MCA_pml", "ob1"},
+                                              {"OMPI_MCA_btl", "self"},
+                                              {"OMPI_MCA_osc", "^ucx,rdma"},
+                                              {"OMPI_MCA_coll", "self,basic,libnbc"},
+                                              {"OMPI_MCA_if", "^posix_ipv4,linux_ipv6"},
+                                              {"HWLOC_PLUGINS_PATH", ""},
+                                              {"HWLOC_COMPONENTS", "no_os,stop"}};
+    enum { COUNT = sizeof settings / sizeof *settings };
+    bool ours[COUNT];
+    for (int i = 0; i < COUNT; i++)
+        ours[i] = !getenv(settings[i][0]) && !setenv(settings[i][0], settings[i][1], 0);
+    start_mpi(err);
+    for (int i = 0; i < COUNT; i++)
+        if (ours[i]) unsetenv(settings[i][0]);
+    return err->status;
+}
+
+static void stop_mpi(void)
+{
+    int finished = 0;
+    MPI_Finalized(&finished);
+    if (!finished) MPI_Finalize();
+}
+
+feosm_status feosm_ranks_need_mpi(feosm_error *err)
+{
+    int started = 0;
+    MPI_Initialized(&started);
+    feosm_status status = started || launched_ranks() > 1 ? start_mpi(err) : start_mpi_alone(err);
+    if (!status && !started) atexit(stop_mpi);
+    return status;
+}
+
 feosm_status feosm_ranks_start(feosm_ranks **out, feosm_error *err)
 {
     feosm_error_clear(err);
     *out = NULL;
     if (launched_ranks() <= 1) return FEOSM_OK;
-    feosm_ranks *ranks = FEOSM_NEW(feosm_ranks, 1, err);
-    if (!ranks) return err->status;
-    int running = 0, provided = 0;
+    int running = 0, count = 0;
     MPI_Initialized(&running);
-    if (!running) MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    if (start_mpi(err)) return err->status;
+    MPI_Comm_size(MPI_COMM_WORLD, &count);
+    feosm_ranks *ranks = feosm_allocate(1, sizeof *ranks + 2 * (size_t)count * sizeof(int), err);
+    if (!ranks) return err->status;
     ranks->started_mpi = !running;
+    ranks->count = count;
     MPI_Comm_rank(MPI_COMM_WORLD, &ranks->index);
-    MPI_Comm_size(MPI_COMM_WORLD, &ranks->count);
     MPI_Comm here;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &here);
     MPI_Comm_size(here, &ranks->count_here);
@@ -61,7 +120,7 @@ feosm_status feosm_ranks_start(feosm_ranks **out, feosm_error *err)
 
 void feosm_ranks_stop(feosm_ranks *ranks)
 {
-    if (ranks && ranks->started_mpi) MPI_Finalize();
+    if (ranks && ranks->started_mpi) stop_mpi();
     feosm_free(ranks);
 }
 
@@ -116,6 +175,20 @@ feosm_status feosm_ranks_broadcast(feosm_ranks *ranks, int root, void *bytes, si
     return FEOSM_OK;
 }
 
+feosm_status feosm_ranks_exchange(feosm_ranks *ranks, const double *send, const int *send_counts,
+                                  double *receive, const int *receive_counts, feosm_error *err)
+{
+    if (!ranks || feosm_ranks_agree(ranks, err)) return err->status;
+    int *send_at = ranks->offsets, *receive_at = ranks->offsets + ranks->count;
+    for (int r = 1; r < ranks->count; r++) {
+        send_at[r] = send_at[r - 1] + send_counts[r - 1];
+        receive_at[r] = receive_at[r - 1] + receive_counts[r - 1];
+    }
+    MPI_Alltoallv(send, send_counts, send_at, MPI_DOUBLE, receive, receive_counts, receive_at,
+                  MPI_DOUBLE, MPI_COMM_WORLD);
+    return FEOSM_OK;
+}
+
 #else
 
 feosm_status feosm_ranks_start(feosm_ranks **out, feosm_error *err)
@@ -156,6 +229,16 @@ feosm_status feosm_ranks_broadcast(feosm_ranks *ranks, int root, void *bytes, si
     (void)root;
     (void)bytes;
     (void)size;
+    return feosm_ranks_agree(ranks, err);
+}
+
+feosm_status feosm_ranks_exchange(feosm_ranks *ranks, const double *send, const int *send_counts,
+                                  double *receive, const int *receive_counts, feosm_error *err)
+{
+    (void)send;
+    (void)send_counts;
+    (void)receive;
+    (void)receive_counts;
     return feosm_ranks_agree(ranks, err);
 }
 

@@ -24,4 +24,14 @@ feosm_status feosm_ranks_broadcast(feosm_ranks *ranks, int root, void *bytes, si
 feosm_status feosm_ranks_gather(feosm_ranks *ranks, void *address, size_t *count, size_t size,
                                 feosm_error *err);
 
+/* Sends each rank r the next send_counts[r] values of `send`, and receives likewise. */
+feosm_status feosm_ranks_exchange(feosm_ranks *ranks, const double *send, const int *send_counts,
+                                  double *receive, const int *receive_counts, feosm_error *err);
+
+#if FEOSM_HAS_MPI
+/* For a library that needs MPI even in a single process: starts it unless it is running, and then
+ * stops it when the process exits. Call it from the main thread. */
+feosm_status feosm_ranks_need_mpi(feosm_error *err);
+#endif
+
 #endif

@@ -18,4 +18,12 @@ feosm_status feosm_sharing_sum(feosm_sharing *sharing, double *values, feosm_err
 /* Gives every copy the owner's value. */
 feosm_status feosm_sharing_copy(feosm_sharing *sharing, double *values, feosm_error *err);
 
+/* The ranks that the vector is spread over; NULL for a NULL sharing. Not collective. */
+feosm_ranks *feosm_sharing_ranks(const feosm_sharing *sharing);
+
+/* Numbers the entries from 0 without gaps, owner by owner and in each owner's order, into
+ * number[n]. This rank owns the numbers from range[0] up to, but without, range[1]. */
+feosm_status feosm_sharing_number(feosm_sharing *sharing, feosm_index *number, feosm_index range[2],
+                                  feosm_error *err);
+
 #endif

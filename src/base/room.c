@@ -1,0 +1,51 @@
+#include "base/room.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+feosm_status feosm_room_check(size_t bytes, const char *purpose, feosm_error *err)
+{
+    if (bytes == 0) return FEOSM_OK;
+    /* The pages are never touched, so this costs the same for any size. */
+    void *block = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (block == MAP_FAILED)
+        return FEOSM_SYSTEM_FAILURE(err,
+                                    "out of memory (%zu MB more are needed for %s); use a coarser "
+                                    "mesh, more memory, or several ranks under mpirun",
+                                    bytes / 1000000 + 1, purpose);
+    munmap(block, bytes);
+    return FEOSM_OK;
+}
+
+static double limit_of(int resource)
+{
+    struct rlimit limit;
+    if (getrlimit(resource, &limit) || limit.rlim_cur == RLIM_INFINITY) return HUGE_VAL;
+    return (double)limit.rlim_cur;
+}
+
+double feosm_room_limit(void)
+{
+    return fmin(limit_of(RLIMIT_AS), limit_of(RLIMIT_DATA));
+}
+
+/* The file holds a number of bytes, or "max". */
+static double container_limit(void)
+{
+    FILE *file = fopen("/sys/fs/cgroup/memory.max", "re");
+    if (!file) return HUGE_VAL;
+    char line[32];
+    unsigned long long bytes = fgets(line, sizeof line, file) ? strtoull(line, NULL, 10) : 0;
+    fclose(file);
+    return bytes ? (double)bytes : HUGE_VAL;
+}
+
+double feosm_room_total(void)
+{
+    double machine = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    return fmin(machine, fmin(feosm_room_limit(), container_limit()));
+}

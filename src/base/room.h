@@ -1,0 +1,20 @@
+/* How much memory is left. METIS, hypre, MPI and OpenBLAS print, abort or hang when an allocation
+ * fails, so their callers ask first. */
+#ifndef FEOSM_BASE_ROOM_H
+#define FEOSM_BASE_ROOM_H
+
+#include "base/error.h"
+
+#include <stddef.h>
+
+/* Fails, as out of memory, unless this much could be allocated now. `purpose` ends the phrase
+ * "needed for". */
+feosm_status feosm_room_check(size_t bytes, const char *purpose, feosm_error *err);
+
+/* The bytes that `ulimit -v` or `ulimit -d` allows this process; HUGE_VAL if neither is set. */
+double feosm_room_limit(void);
+
+/* The least of that limit, the container's and the machine's memory, in bytes. */
+double feosm_room_total(void);
+
+#endif

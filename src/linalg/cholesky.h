@@ -1,0 +1,24 @@
+/* Sparse Cholesky factorisation, by CHOLMOD. linear.h has the contracts. */
+#ifndef FEOSM_LINALG_CHOLESKY_H
+#define FEOSM_LINALG_CHOLESKY_H
+
+#include "linalg/matrix.h"
+#include "linalg/triangular.h"
+
+typedef struct feosm_cholesky feosm_cholesky;
+
+/* The pattern has at least one row. */
+feosm_status feosm_cholesky_create(const feosm_matrix *pattern, const double *xyz, int dimension,
+                                   feosm_cholesky **out, feosm_error *err);
+void feosm_cholesky_destroy(feosm_cholesky *cholesky); /* accepts NULL */
+
+feosm_status feosm_cholesky_factor(feosm_cholesky *cholesky, const feosm_matrix *matrix,
+                                   bool *definite, feosm_error *err);
+void feosm_cholesky_solve(feosm_cholesky *cholesky, double *x);
+
+/* For a caller that eliminates by itself: orders by minimum degree, and shows in *factor a factor
+ * of zeros to fill in before solving. */
+feosm_status feosm_cholesky_create_blank(const feosm_matrix *pattern, feosm_cholesky **out,
+                                         feosm_factor *factor, feosm_error *err);
+
+#endif

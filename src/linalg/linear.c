@@ -1,0 +1,90 @@
+#include "linalg/linear.h"
+
+#include "base/room.h"
+#include "linalg/cholesky.h"
+#include "linalg/multigrid.h"
+
+#include <math.h>
+
+/* At most one is set, and neither for an empty matrix under Cholesky. */
+struct feosm_linear {
+    feosm_cholesky *cholesky;
+    feosm_multigrid *multigrid;
+};
+
+bool feosm_linear_has_multigrid(void)
+{
+    return FEOSM_HAS_MPI;
+}
+
+feosm_linear_method feosm_linear_choose(feosm_index n, int dimension, int n_systems)
+{
+    if (!FEOSM_HAS_MPI || n < 5000) return FEOSM_CHOLESKY;
+    const double rows = n;
+    const double entries = dimension == 2 ? 3.2 * rows * log2(rows) : 9 * pow(rows, 4.0 / 3);
+    if (entries > 0.5 * FEOSM_INDEX_MAX || entries * sizeof(double) > 0.5 * feosm_room_total())
+        return FEOSM_MULTIGRID;
+    if (dimension == 2) return FEOSM_CHOLESKY;
+    const double cholesky = 8e-6 * rows + 4e-10 * rows * rows + n_systems * 8e-9 * entries;
+    const double multigrid = 0.03 + 2e-6 * rows + n_systems * 2e-6 * rows;
+    return cholesky <= multigrid ? FEOSM_CHOLESKY : FEOSM_MULTIGRID;
+}
+
+feosm_status feosm_linear_create(const feosm_matrix *pattern, const double *xyz, int dimension,
+                                 feosm_linear_method method, feosm_sharing *sharing,
+                                 feosm_linear **out, feosm_error *err)
+{
+    *out = NULL;
+    if (method == FEOSM_MULTIGRID && !FEOSM_HAS_MPI)
+        return FEOSM_BAD_INPUT(err, "this build has no multigrid; set solver.linear = "
+                                    "\"cholmod\", or build with -DFEOSM_MPI=ON");
+    if (method == FEOSM_CHOLESKY && sharing)
+        return FEOSM_BAD_INPUT(err, "Cholesky cannot factor a matrix that is spread over ranks; "
+                                    "set solver.linear = \"auto\"");
+    feosm_linear *linear = FEOSM_NEW(feosm_linear, 1, err);
+    if (!linear) return err->status;
+    feosm_status status = FEOSM_OK;
+    if (method == FEOSM_CHOLESKY && pattern->n > 0)
+        status = feosm_cholesky_create(pattern, xyz, dimension, &linear->cholesky, err);
+#if FEOSM_HAS_MPI
+    if (method == FEOSM_MULTIGRID)
+        status = feosm_multigrid_create(pattern->n, dimension, sharing, &linear->multigrid, err);
+#endif
+    if (status)
+        feosm_linear_destroy(linear);
+    else
+        *out = linear;
+    return status;
+}
+
+void feosm_linear_destroy(feosm_linear *linear)
+{
+    if (!linear) return;
+    feosm_cholesky_destroy(linear->cholesky);
+#if FEOSM_HAS_MPI
+    feosm_multigrid_destroy(linear->multigrid);
+#endif
+    feosm_free(linear);
+}
+
+feosm_status feosm_linear_factor(feosm_linear *linear, const feosm_matrix *matrix, bool *definite,
+                                 feosm_error *err)
+{
+    if (linear->cholesky) return feosm_cholesky_factor(linear->cholesky, matrix, definite, err);
+#if FEOSM_HAS_MPI
+    if (linear->multigrid) return feosm_multigrid_setup(linear->multigrid, matrix, definite, err);
+#endif
+    *definite = true;
+    return err->status;
+}
+
+feosm_status feosm_linear_solve(feosm_linear *linear, double *x, double reduction, feosm_error *err)
+{
+    if (linear->cholesky) feosm_cholesky_solve(linear->cholesky, x);
+#if FEOSM_HAS_MPI
+    if (linear->multigrid) return feosm_multigrid_solve(linear->multigrid, x, reduction, err);
+#else
+    (void)reduction;
+#endif
+    return err->status;
+}

@@ -1,0 +1,262 @@
+#include "linalg/multigrid.h"
+
+#if FEOSM_HAS_MPI
+#include "base/room.h"
+
+#include <HYPRE.h>
+#include <HYPRE_parcsr_ls.h>
+#include <math.h>
+
+_Static_assert(sizeof(HYPRE_BigInt) == sizeof(feosm_index), "hypre must have 32-bit indices");
+
+enum { MOST_ITERATIONS = 200 };
+
+/* Bounds on hypre's memory, which must be there beforehand: hypre aborts without it. */
+enum { BYTES_PER_ENTRY = 48, BYTES_PER_ROW = 200, BYTES_TO_START = 4 << 20, CG_VECTORS = 5 };
+
+/* hypre's codes for its methods. */
+enum { HMIS = 10, EXTENDED_I = 6, FORWARD_SEIDEL = 13, BACKWARD_SEIDEL = 14, SYMMETRIC_SEIDEL = 8 };
+enum { GOING_DOWN = 1, GOING_UP = 2, COARSEST = 3 };
+
+struct feosm_multigrid {
+    feosm_sharing *sharing;
+    feosm_ranks *ranks;
+    MPI_Comm communicator;
+    int dimension;
+    feosm_index n;
+    feosm_index *number;  /* [n] hypre's number for each row */
+    feosm_index range[2]; /* of the numbers that this rank owns */
+    bool empty;           /* on every rank */
+    double *owned;        /* [n] workspace */
+    HYPRE_IJMatrix matrix;
+    HYPRE_IJVector right_side, solution;
+    HYPRE_Solver cycle;
+};
+
+static bool owns(const feosm_multigrid *multigrid, feosm_index row)
+{
+    return multigrid->number[row] >= multigrid->range[0] &&
+           multigrid->number[row] < multigrid->range[1];
+}
+
+/* hypre gathers its failures in one flag. Stopping short of a tolerance is none. */
+static feosm_status check_hypre(feosm_error *err)
+{
+    HYPRE_Int flags = HYPRE_GetError() & ~HYPRE_ERROR_CONV;
+    HYPRE_ClearAllErrors();
+    if (!flags) return err->status;
+    return FEOSM_SYSTEM_FAILURE(
+        err, "multigrid failed (hypre's error %d); try solver.linear = \"cholmod\"", flags);
+}
+
+static feosm_status number_rows(feosm_multigrid *multigrid, feosm_error *err)
+{
+    multigrid->number = FEOSM_NEW(feosm_index, multigrid->n, err);
+    multigrid->owned = FEOSM_NEW(double, multigrid->n, err);
+    if (err->status) return err->status;
+    for (feosm_index i = 0; i < multigrid->n; i++)
+        multigrid->number[i] = i;
+    multigrid->range[1] = multigrid->n;
+    double most = multigrid->n;
+    if (!feosm_sharing_number(multigrid->sharing, multigrid->number, multigrid->range, err))
+        feosm_ranks_max(multigrid->ranks, &most, 1, err);
+    multigrid->empty = most == 0;
+    return err->status;
+}
+
+feosm_status feosm_multigrid_create(feosm_index n, int dimension, feosm_sharing *sharing,
+                                    feosm_multigrid **out, feosm_error *err)
+{
+    feosm_multigrid *multigrid = FEOSM_NEW(feosm_multigrid, 1, err);
+    *out = NULL;
+    if (!multigrid) return err->status;
+    *multigrid = (feosm_multigrid){.sharing = sharing,
+                                   .ranks = feosm_sharing_ranks(sharing),
+                                   .communicator = sharing ? MPI_COMM_WORLD : MPI_COMM_SELF,
+                                   .dimension = dimension,
+                                   .n = n};
+    if (feosm_ranks_need_mpi(err) || number_rows(multigrid, err)) {
+        feosm_multigrid_destroy(multigrid);
+        return err->status;
+    }
+    HYPRE_Init();
+    *out = multigrid;
+    return FEOSM_OK;
+}
+
+static void release_hypre(feosm_multigrid *multigrid)
+{
+    if (!multigrid->cycle) return;
+    HYPRE_BoomerAMGDestroy(multigrid->cycle);
+    HYPRE_IJVectorDestroy(multigrid->solution);
+    HYPRE_IJVectorDestroy(multigrid->right_side);
+    HYPRE_IJMatrixDestroy(multigrid->matrix);
+    multigrid->cycle = NULL;
+}
+
+void feosm_multigrid_destroy(feosm_multigrid *multigrid)
+{
+    if (!multigrid) return;
+    release_hypre(multigrid);
+    feosm_free(multigrid->owned);
+    feosm_free(multigrid->number);
+    feosm_free(multigrid);
+}
+
+static HYPRE_ParCSRMatrix matrix_of(const feosm_multigrid *multigrid)
+{
+    void *object = NULL;
+    HYPRE_IJMatrixGetObject(multigrid->matrix, &object);
+    return object;
+}
+
+static HYPRE_ParVector vector_of(HYPRE_IJVector vector)
+{
+    void *object = NULL;
+    HYPRE_IJVectorGetObject(vector, &object);
+    return object;
+}
+
+static HYPRE_IJVector create_vector(const feosm_multigrid *multigrid)
+{
+    HYPRE_IJVector vector = NULL;
+    HYPRE_IJVectorCreate(multigrid->communicator, multigrid->range[0], multigrid->range[1] - 1,
+                         &vector);
+    HYPRE_IJVectorSetObjectType(vector, HYPRE_PARCSR);
+    HYPRE_IJVectorInitialize(vector);
+    HYPRE_IJVectorAssemble(vector);
+    return vector;
+}
+
+/* Multigrid has no pivots to show a matrix indefinite; this is what can be seen without them. */
+static feosm_status check_entries(const feosm_multigrid *multigrid, const feosm_matrix *matrix,
+                                  bool *definite, feosm_error *err)
+{
+    double *diagonal = multigrid->owned, faults = 0;
+    for (feosm_index i = 0; i < matrix->n; i++) {
+        diagonal[i] = matrix->value[feosm_matrix_find(matrix, i, i)];
+        for (feosm_index k = matrix->start[i]; k < matrix->start[i + 1]; k++)
+            if (!isfinite(matrix->value[k])) faults = 1;
+    }
+    if (feosm_sharing_sum(multigrid->sharing, diagonal, err)) return err->status;
+    for (feosm_index i = 0; i < matrix->n; i++)
+        if (diagonal[i] <= 0) faults = 1;
+    if (!feosm_ranks_max(multigrid->ranks, &faults, 1, err)) *definite = faults == 0;
+    return err->status;
+}
+
+/* Hands hypre this rank's part of the sum. workspace[n] holds row lengths, then columns. */
+static void copy_matrix(feosm_multigrid *multigrid, const feosm_matrix *matrix,
+                        feosm_index *workspace)
+{
+    const feosm_index first = multigrid->range[0], last = multigrid->range[1] - 1;
+    HYPRE_IJMatrixCreate(multigrid->communicator, first, last, first, last, &multigrid->matrix);
+    HYPRE_IJMatrixSetObjectType(multigrid->matrix, HYPRE_PARCSR);
+    for (feosm_index i = 0; i < matrix->n; i++)
+        if (owns(multigrid, i))
+            workspace[multigrid->number[i] - first] = matrix->start[i + 1] - matrix->start[i];
+    HYPRE_IJMatrixSetRowSizes(multigrid->matrix, workspace);
+    HYPRE_IJMatrixInitialize(multigrid->matrix);
+    for (feosm_index i = 0; i < matrix->n; i++) {
+        HYPRE_Int length = matrix->start[i + 1] - matrix->start[i];
+        for (feosm_index k = 0; k < length; k++)
+            workspace[k] = multigrid->number[matrix->column[matrix->start[i] + k]];
+        HYPRE_IJMatrixAddToValues(multigrid->matrix, 1, &length, multigrid->number + i, workspace,
+                                  matrix->value + matrix->start[i]);
+    }
+    HYPRE_IJMatrixAssemble(multigrid->matrix);
+}
+
+/* One symmetric V-cycle from a zero start, as conjugate gradients need. */
+static HYPRE_Solver create_cycle(int dimension)
+{
+    HYPRE_Solver cycle = NULL;
+    HYPRE_BoomerAMGCreate(&cycle);
+    HYPRE_BoomerAMGSetMaxIter(cycle, 1);
+    HYPRE_BoomerAMGSetTol(cycle, 0);
+    HYPRE_BoomerAMGSetCoarsenType(cycle, HMIS);
+    HYPRE_BoomerAMGSetInterpType(cycle, EXTENDED_I);
+    HYPRE_BoomerAMGSetPMaxElmts(cycle, dimension == 2 ? 4 : 3);
+    HYPRE_BoomerAMGSetStrongThreshold(cycle, 0.25);
+    HYPRE_BoomerAMGSetCycleRelaxType(cycle, FORWARD_SEIDEL, GOING_DOWN);
+    HYPRE_BoomerAMGSetCycleRelaxType(cycle, BACKWARD_SEIDEL, GOING_UP);
+    return cycle;
+}
+
+feosm_status feosm_multigrid_setup(feosm_multigrid *multigrid, const feosm_matrix *matrix,
+                                   bool *definite, feosm_error *err)
+{
+    release_hypre(multigrid);
+    *definite = multigrid->empty;
+    if (multigrid->empty || check_entries(multigrid, matrix, definite, err) || !*definite)
+        return err->status;
+    const size_t n = (size_t)matrix->n, n_entries = n ? (size_t)matrix->start[n] : 0;
+    feosm_index *workspace = FEOSM_NEW(feosm_index, n, err);
+    feosm_room_check(BYTES_TO_START + BYTES_PER_ROW * n + BYTES_PER_ENTRY * n_entries, "multigrid",
+                     err);
+    if (!feosm_ranks_agree(multigrid->ranks, err) && workspace) {
+        HYPRE_ClearAllErrors();
+        copy_matrix(multigrid, matrix, workspace);
+        multigrid->right_side = create_vector(multigrid);
+        multigrid->solution = create_vector(multigrid);
+        multigrid->cycle = create_cycle(multigrid->dimension);
+        HYPRE_BoomerAMGSetup(multigrid->cycle, matrix_of(multigrid),
+                             vector_of(multigrid->right_side), vector_of(multigrid->solution));
+        check_hypre(err);
+    }
+    feosm_free(workspace);
+    return err->status;
+}
+
+/* Stands in for the cycle's setup, which conjugate gradients would repeat. */
+static HYPRE_Int keep_setup(HYPRE_Solver cycle, HYPRE_ParCSRMatrix a, HYPRE_ParVector b,
+                            HYPRE_ParVector x)
+{
+    (void)cycle;
+    (void)a;
+    (void)b;
+    (void)x;
+    return 0;
+}
+
+static void run_hypre(const feosm_multigrid *multigrid, double reduction)
+{
+    HYPRE_ParCSRMatrix a = matrix_of(multigrid);
+    HYPRE_ParVector b = vector_of(multigrid->right_side), x = vector_of(multigrid->solution);
+    HYPRE_ParVectorSetConstantValues(x, 0);
+    if (reduction >= 1) {
+        HYPRE_BoomerAMGSolve(multigrid->cycle, a, b, x);
+        return;
+    }
+    HYPRE_Solver gradients = NULL;
+    HYPRE_ParCSRPCGCreate(multigrid->communicator, &gradients);
+    HYPRE_ParCSRPCGSetTol(gradients, fmax(reduction, 1e-15));
+    HYPRE_ParCSRPCGSetTwoNorm(gradients, 1);
+    HYPRE_ParCSRPCGSetMaxIter(gradients, MOST_ITERATIONS);
+    HYPRE_ParCSRPCGSetPrecond(gradients, HYPRE_BoomerAMGSolve, keep_setup, multigrid->cycle);
+    HYPRE_ParCSRPCGSetup(gradients, a, b, x);
+    HYPRE_ParCSRPCGSolve(gradients, a, b, x);
+    HYPRE_ParCSRPCGDestroy(gradients);
+    /* A breakdown, or a right side that is not finite, shows in the caller's next residual. */
+    HYPRE_ClearError(HYPRE_ERROR_GENERIC);
+}
+
+feosm_status feosm_multigrid_solve(feosm_multigrid *multigrid, double *x, double reduction,
+                                   feosm_error *err)
+{
+    if (multigrid->empty) return err->status;
+    const feosm_index first = multigrid->range[0], n_owned = multigrid->range[1] - first;
+    if (reduction < 1) feosm_room_check(CG_VECTORS * sizeof *x * (size_t)n_owned, "multigrid", err);
+    if (err->status || feosm_sharing_sum(multigrid->sharing, x, err)) return err->status;
+    for (feosm_index i = 0; i < multigrid->n; i++)
+        if (owns(multigrid, i)) multigrid->owned[multigrid->number[i] - first] = x[i];
+    HYPRE_IJVectorSetValues(multigrid->right_side, n_owned, NULL, multigrid->owned);
+    run_hypre(multigrid, reduction);
+    HYPRE_IJVectorGetValues(multigrid->solution, n_owned, NULL, multigrid->owned);
+    for (feosm_index i = 0; i < multigrid->n; i++)
+        if (owns(multigrid, i)) x[i] = multigrid->owned[multigrid->number[i] - first];
+    if (check_hypre(err)) return err->status;
+    return feosm_sharing_copy(multigrid->sharing, x, err);
+}
+
+#endif
