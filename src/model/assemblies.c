@@ -1,0 +1,87 @@
+/* Groups the bodies that exchange heat, and checks that something sets each group's level. */
+#include "model/model.h"
+
+#include "base/sets.h"
+
+static bool is_zero(const feosm_law *law)
+{
+    return !feosm_law_uses(law) && feosm_law_value(law, &(feosm_point){0}) == 0;
+}
+
+static bool reads_T(const feosm_law *law)
+{
+    return feosm_law_uses(law) & FEOSM_USES_T;
+}
+
+static feosm_index body_at(const feosm_model *model, feosm_index corner)
+{
+    return model->body[model->dofs.of_corner[corner]];
+}
+
+static void mark_anchored(const feosm_model *model, const feosm_setup *setup,
+                          const feosm_index *assembly, uint8_t *anchored)
+{
+    const feosm_elements *cells = &model->mesh->cells;
+    for (int b = 0; b < setup->n_boundaries; b++) {
+        const feosm_boundary *given = &setup->boundaries[b];
+        const feosm_surface *surface = &model->boundaries[b].surface;
+        if (!given->temperature && is_zero(given->convection_h) && is_zero(given->emissivity) &&
+            !reads_T(given->heat_flux) && !reads_T(given->heat_flow))
+            continue;
+        for (feosm_index f = 0; f < surface->count; f++)
+            anchored[assembly[body_at(model, cells->start[surface->facets[f].cell[0]])]] = 1;
+    }
+    for (int r = 0; r < model->n_regions; r++) {
+        const feosm_material *given = &setup->materials[r];
+        if (is_zero(given->reaction) && !reads_T(given->source) && !reads_T(given->power)) continue;
+        for (feosm_index cell = 0; cell < cells->count; cell++)
+            if (feosm_model_region_of(model, cell) == r)
+                anchored[assembly[body_at(model, cells->start[cell])]] = 1;
+    }
+}
+
+static feosm_status check_levels(const feosm_model *model, const feosm_setup *setup,
+                                 const feosm_index *assembly, feosm_index count, feosm_error *err)
+{
+    uint8_t *anchored = FEOSM_NEW(uint8_t, count, err);
+    if (!anchored) return err->status;
+    mark_anchored(model, setup, assembly, anchored);
+    bool all = true;
+    for (feosm_index i = 0; i < count; i++)
+        all = all && anchored[i];
+    const feosm_elements *cells = &model->mesh->cells;
+    for (feosm_index cell = 0; !all && !err->status && cell < cells->count; cell++) {
+        if (anchored[assembly[body_at(model, cells->start[cell])]]) continue;
+        const feosm_reference *name = &setup->materials[feosm_model_region_of(model, cell)].group;
+        double x[3];
+        feosm_cell_centre(model->mesh, cell, x);
+        feosm_error_set(err, FEOSM_ERROR_INPUT,
+                        "%s: nothing sets the level of the steady temperature in \"%s\" near (%g, "
+                        "%g, %g); give one of its boundaries a temperature, convection or "
+                        "radiation%s",
+                        name->where, name->name, x[0], x[1], x[2],
+                        count == 1 ? ""
+                                   : ", or join it to the rest (BooleanFragments or Coherence in "
+                                     "Gmsh, or a contact with `faces`)");
+    }
+    feosm_free(anchored);
+    return err->status;
+}
+
+feosm_status feosm_model_find_assemblies(const feosm_model *model, const feosm_setup *setup,
+                                         feosm_index **assembly, feosm_index *count,
+                                         feosm_error *err)
+{
+    const feosm_term *terms = model->links.terms;
+    *assembly = feosm_sets_create(model->n_bodies, err);
+    if (!*assembly) return err->status;
+    for (size_t l = 0; l < model->links.count; l++) {
+        const feosm_link *link = &model->links.links[l];
+        if (setup->contacts[link->owner].insulating) continue;
+        for (feosm_index t = link->start + 1; t < link->end; t++)
+            feosm_sets_join(*assembly, body_at(model, terms[link->start].corner),
+                            body_at(model, terms[t].corner));
+    }
+    *count = feosm_sets_number(*assembly, model->n_bodies);
+    return setup->time.transient ? FEOSM_OK : check_levels(model, setup, *assembly, *count, err);
+}

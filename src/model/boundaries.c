@@ -1,0 +1,143 @@
+/* Binds the boundary conditions to facets. */
+#include "model/build.h"
+
+#include "model/groups.h"
+
+/* Sets of facets, as feosm_sides_add keeps them. */
+typedef struct {
+    uint8_t *resistive; /* contacts with resistance on a matching mesh */
+    uint8_t *apart;     /* faces meshed apart */
+    uint8_t *fixed;
+    uint8_t *listed;
+} taken_sides;
+
+static bool has_load(const feosm_boundary *given)
+{
+    return given->heat_flux || given->heat_flow || given->convection_h || given->emissivity;
+}
+
+static double surface_measure(const feosm_model *model, const feosm_surface *surface)
+{
+    double measure = 0;
+    for (feosm_index f = 0; f < surface->count; f++) {
+        feosm_element side;
+        double shares[FEOSM_MAX_NODES];
+        feosm_mesh_side(model->mesh, surface->facets[f].cell[0], surface->facets[f].side[0], &side);
+        measure += feosm_model_lump(model, &side, shares);
+    }
+    return measure;
+}
+
+static void fix_surface(feosm_model *model, const feosm_surface *surface)
+{
+    for (feosm_index f = 0; f < surface->count; f++) {
+        feosm_index corners[FEOSM_MAX_SIDE_NODES];
+        int n = feosm_facet_corners(model->mesh, &surface->facets[f], 0, corners);
+        for (int k = 0; k < n; k++)
+            model->fixed[model->dofs.of_corner[corners[k]]] = 1;
+    }
+}
+
+static feosm_status check_listed(const feosm_model_boundary *boundary, const feosm_boundary *given,
+                                 const taken_sides *taken, const feosm_options *options,
+                                 feosm_error *err)
+{
+    const char *where = given->group.where, *name = given->group.name;
+    const feosm_surface *surface = &boundary->surface;
+    if (surface->count == 0)
+        return FEOSM_BAD_INPUT(err,
+                               "%s: boundary \"%s\" lies on no side of any cell; embed it in the "
+                               "body, or join the two with BooleanFragments",
+                               where, name);
+    if (!boundary->fixed && !has_load(given)) return FEOSM_OK;
+    if (feosm_sides_meet(taken->resistive, surface))
+        return FEOSM_BAD_INPUT(err,
+                               "%s: boundary \"%s\" lies on a contact with resistance, which has "
+                               "two faces, so it is unclear which is meant; keep only one of the "
+                               "two there",
+                               where, name);
+    if (boundary->fixed && feosm_sides_meet(taken->fixed, surface))
+        return FEOSM_BAD_INPUT(err,
+                               "%s: boundary \"%s\" shares faces with an earlier boundary that "
+                               "also has a temperature; keep one, or make the groups disjoint",
+                               where, name);
+    if (!boundary->fixed && !(boundary->measure > 0))
+        return FEOSM_BAD_INPUT(err,
+                               "%s: boundary \"%s\" lies on the axis, where it has no area to "
+                               "carry heat; remove it, since the axis needs no condition",
+                               where, name);
+    if (feosm_sides_meet(taken->apart, surface))
+        feosm_tell(options, FEOSM_WARNING,
+                   "%s: boundary \"%s\" is also a face of a contact, and its condition applies to "
+                   "the covered part too; split the face if it should not",
+                   where, name);
+    return FEOSM_OK;
+}
+
+static feosm_status bind_listed(feosm_model *model, const feosm_setup *setup, taken_sides *taken,
+                                const feosm_options *options, feosm_error *err)
+{
+    const feosm_mesh *mesh = model->mesh;
+    const feosm_boundary *given = &setup->boundaries[model->n_boundaries];
+    feosm_model_boundary *boundary = &model->boundaries[model->n_boundaries++];
+    boundary->fixed = given->temperature != NULL;
+    boundary->group =
+        feosm_group_require(mesh, mesh->dimension - 1, &given->group, "boundary", err);
+    if (!boundary->group || feosm_group_surface(mesh, boundary->group, &boundary->surface, err))
+        return err->status;
+    boundary->measure = surface_measure(model, &boundary->surface);
+    if (check_listed(boundary, given, taken, options, err)) return err->status;
+    feosm_sides_add(taken->listed, &boundary->surface);
+    if (boundary->fixed) {
+        feosm_sides_add(taken->fixed, &boundary->surface);
+        fix_surface(model, &boundary->surface);
+    }
+    return FEOSM_OK;
+}
+
+/* An outer group that the case leaves wholly alone is reported too, for its temperatures. */
+static feosm_status bind_unlisted(feosm_model *model, const feosm_group *group,
+                                  const taken_sides *taken, feosm_error *err)
+{
+    feosm_surface surface = {0};
+    if (feosm_group_surface(model->mesh, group, &surface, err)) return err->status;
+    bool insulated = surface.count > 0 && !feosm_sides_meet(taken->listed, &surface) &&
+                     !feosm_sides_meet(taken->apart, &surface);
+    for (feosm_index f = 0; insulated && f < surface.count; f++)
+        insulated = surface.facets[f].cell[1] < 0;
+    bool own_name =
+        feosm_group_find(model->mesh, group->dimension, feosm_group_name_of(group).text) == group;
+    if (insulated && own_name)
+        model->boundaries[model->n_boundaries++] =
+            (feosm_model_boundary){group, surface, surface_measure(model, &surface), false};
+    else
+        feosm_free(surface.facets);
+    return FEOSM_OK;
+}
+
+feosm_status feosm_model_bind_boundaries(feosm_model *model, const feosm_setup *setup,
+                                         const feosm_options *options, feosm_error *err)
+{
+    const feosm_mesh *mesh = model->mesh;
+    size_t n_cells = (size_t)mesh->cells.count;
+    uint8_t *sides = FEOSM_NEW(uint8_t, 4 * n_cells, err);
+    model->boundaries = FEOSM_NEW(feosm_model_boundary, setup->n_boundaries + mesh->n_groups, err);
+    model->fixed = FEOSM_NEW(uint8_t, model->dofs.count, err);
+    if (err->status) goto done;
+
+    taken_sides taken = {sides, sides + n_cells, sides + 2 * n_cells, sides + 3 * n_cells};
+    for (int c = 0; c < model->n_contacts; c++) {
+        const feosm_model_contact *contact = &model->contacts[c];
+        if (!contact->merged) feosm_sides_add(taken.resistive, &contact->surface);
+        feosm_sides_add(taken.apart, &contact->faces[0]);
+        feosm_sides_add(taken.apart, &contact->faces[1]);
+    }
+    while (model->n_boundaries < setup->n_boundaries && !err->status)
+        bind_listed(model, setup, &taken, options, err);
+    for (int g = 0; g < mesh->n_groups && !err->status; g++)
+        if (mesh->groups[g].dimension == mesh->dimension - 1 && !mesh->groups[g].entity)
+            bind_unlisted(model, &mesh->groups[g], &taken, err);
+done:
+    feosm_free(sides);
+    return err->status;
+}

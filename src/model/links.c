@@ -1,0 +1,178 @@
+#include "model/links.h"
+
+#include "base/sets.h"
+#include "base/vector.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+feosm_status feosm_links_add(feosm_links *links, feosm_link link, const feosm_term *terms,
+                             size_t n_terms, feosm_error *err)
+{
+    if (feosm_reserve(&links->links, &links->capacity, links->count + 1, sizeof link, err) ||
+        feosm_reserve(&links->terms, &links->term_capacity, links->n_terms + n_terms, sizeof *terms,
+                      err))
+        return err->status;
+    memcpy(links->terms + links->n_terms, terms, n_terms * sizeof *terms);
+    link.start = (feosm_index)links->n_terms;
+    links->n_terms += n_terms;
+    link.end = (feosm_index)links->n_terms;
+    links->links[links->count++] = link;
+    return FEOSM_OK;
+}
+
+void feosm_links_release(feosm_links *links)
+{
+    feosm_free(links->links);
+    feosm_free(links->terms);
+    *links = (feosm_links){0};
+}
+
+double feosm_facet_size(const feosm_mesh *mesh, const feosm_facet *facet)
+{
+    feosm_element side;
+    feosm_mesh_side(mesh, facet->cell[0], facet->side[0], &side);
+    double measure = feosm_element_measure(&side);
+    if (side.shape == FEOSM_LINE) return measure;
+    return sqrt(side.shape == FEOSM_TRIANGLE ? 2 * measure : measure);
+}
+
+/* A node of a facet, with the key that it is sorted by. */
+typedef struct {
+    feosm_index key[2];
+    feosm_index facet, corner[2];
+    int position; /* among the facet's nodes */
+    double area;
+} facet_node;
+
+static int compare_facet_nodes(const void *left, const void *right)
+{
+    const facet_node *a = left, *b = right;
+    for (int k = 0; k < 2; k++)
+        if (a->key[k] != b->key[k]) return a->key[k] < b->key[k] ? -1 : 1;
+    return (a->facet > b->facet) - (a->facet < b->facet);
+}
+
+/* Numbers the connected pieces of a surface. */
+static feosm_index *find_pieces(const feosm_mesh *mesh, const feosm_surface *surface,
+                                feosm_error *err)
+{
+    facet_node *nodes = FEOSM_NEW(facet_node, FEOSM_MAX_SIDE_NODES * surface->count, err);
+    feosm_index *piece = nodes ? feosm_sets_create(surface->count, err) : NULL;
+    size_t count = 0;
+    for (feosm_index f = 0; piece && f < surface->count; f++) {
+        feosm_index corners[FEOSM_MAX_SIDE_NODES];
+        int n = feosm_facet_corners(mesh, &surface->facets[f], 0, corners);
+        for (int k = 0; k < n; k++)
+            nodes[count++] = (facet_node){.key = {mesh->cells.nodes[corners[k]]}, .facet = f};
+    }
+    if (piece) {
+        qsort(nodes, count, sizeof *nodes, compare_facet_nodes);
+        for (size_t i = 1; i < count; i++)
+            if (nodes[i].key[0] == nodes[i - 1].key[0])
+                feosm_sets_join(piece, nodes[i].facet, nodes[i - 1].facet);
+        feosm_sets_number(piece, surface->count);
+    }
+    feosm_free(nodes);
+    return piece;
+}
+
+typedef struct {
+    double length, low[3], high[3];
+} piece_size;
+
+static void add_facet(const feosm_mesh *mesh, const feosm_facet *facet, piece_size *size)
+{
+    feosm_element side;
+    feosm_mesh_side(mesh, facet->cell[0], facet->side[0], &side);
+    for (int a = 0; a < feosm_shapes[side.shape].n_nodes; a++)
+        for (int k = 0; k < 3; k++) {
+            bool first = a == 0 && size->length == 0;
+            if (first || side.x[a][k] < size->low[k]) size->low[k] = side.x[a][k];
+            if (first || side.x[a][k] > size->high[k]) size->high[k] = side.x[a][k];
+        }
+    size->length += feosm_distance(side.x[0], side.x[1]);
+}
+
+double *feosm_surface_extents(const feosm_mesh *mesh, const feosm_surface *surface,
+                              feosm_error *err)
+{
+    feosm_index *piece = find_pieces(mesh, surface, err);
+    piece_size *sizes = piece ? FEOSM_NEW(piece_size, surface->count, err) : NULL;
+    double *extents = sizes ? FEOSM_NEW(double, surface->count, err) : NULL;
+    for (feosm_index f = 0; extents && f < surface->count; f++)
+        add_facet(mesh, &surface->facets[f], &sizes[piece[f]]);
+    for (feosm_index f = 0; extents && f < surface->count; f++) {
+        const piece_size *size = &sizes[piece[f]];
+        extents[f] = mesh->dimension == 2 ? size->length : feosm_distance(size->low, size->high);
+    }
+    feosm_free(sizes);
+    feosm_free(piece);
+    return extents;
+}
+
+/* Lists the nodes that get a link, keyed by their two sectors. Returns their count. */
+static size_t list_linked_nodes(const feosm_model *model, const feosm_surface *surface, bool ties,
+                                facet_node *nodes)
+{
+    const feosm_index *dof = model->dofs.of_corner, *sector = model->sectors.of_corner;
+    size_t count = 0;
+    for (feosm_index f = 0; f < surface->count; f++) {
+        const feosm_facet *facet = &surface->facets[f];
+        feosm_index near[FEOSM_MAX_SIDE_NODES], far[FEOSM_MAX_SIDE_NODES];
+        feosm_element side;
+        double shares[FEOSM_MAX_NODES];
+        int n = feosm_facet_corners(model->mesh, facet, 0, near);
+        feosm_facet_corners(model->mesh, facet, 1, far);
+        feosm_mesh_side(model->mesh, facet->cell[0], facet->side[0], &side);
+        feosm_model_lump(model, &side, shares);
+        for (int k = 0; k < n; k++) {
+            bool shared = dof[near[k]] == dof[far[k]];
+            if (shared != ties || (ties && model->fixed[dof[near[k]]])) continue;
+            nodes[count++] =
+                (facet_node){{sector[near[k]], sector[far[k]]}, f, {near[k], far[k]}, k, shares[k]};
+        }
+    }
+    return count;
+}
+
+/* One link from all the facets around a node. */
+static feosm_status add_node(feosm_links *links, const feosm_model *model,
+                             const feosm_surface *surface, const facet_node *nodes, size_t count,
+                             feosm_link link, feosm_error *err)
+{
+    const feosm_facet *facet = &surface->facets[nodes[0].facet];
+    feosm_term terms[2];
+    for (int k = 0; k < 2; k++) {
+        terms[k] = (feosm_term){facet->cell[k], nodes[0].corner[k], k ? -1 : 1};
+        link.region[k] = feosm_model_region_of(model, facet->cell[k]);
+    }
+    memcpy(link.x, feosm_corner_position(model->mesh, nodes[0].corner[0]), sizeof link.x);
+    feosm_facet_normal(model->mesh, facet, link.normal);
+    for (size_t i = 0; i < count; i++) {
+        link.area += nodes[i].area;
+        link.h += feosm_facet_size(model->mesh, &surface->facets[nodes[i].facet]) / (double)count;
+    }
+    return feosm_links_add(links, link, terms, 2, err);
+}
+
+feosm_status feosm_links_add_surface(feosm_links *links, const feosm_model *model,
+                                     const feosm_surface *surface, feosm_index owner, bool ties,
+                                     feosm_index *link_at, feosm_error *err)
+{
+    double *extents = feosm_surface_extents(model->mesh, surface, err);
+    facet_node *nodes = FEOSM_NEW(facet_node, FEOSM_MAX_SIDE_NODES * surface->count, err);
+    size_t count = err->status ? 0 : list_linked_nodes(model, surface, ties, nodes);
+    if (count) qsort(nodes, count, sizeof *nodes, compare_facet_nodes);
+    for (size_t first = 0, end = 0; first < count && !err->status; first = end) {
+        for (; end < count && !memcmp(nodes[end].key, nodes[first].key, sizeof nodes->key); end++)
+            if (link_at)
+                link_at[FEOSM_MAX_SIDE_NODES * nodes[end].facet + nodes[end].position] =
+                    (feosm_index)links->count;
+        feosm_link link = {.owner = owner, .extent = extents[nodes[first].facet]};
+        add_node(links, model, surface, nodes + first, end - first, link, err);
+    }
+    feosm_free(nodes);
+    feosm_free(extents);
+    return err->status;
+}

@@ -1,0 +1,145 @@
+/* A case bound to a mesh: regions, boundaries, contacts and unknowns. Constant once built.
+ *
+ * It holds no physical values, so all runs that have the same perfect contacts share one model.
+ * Regions, the first boundaries and the contacts are in the order of the setup's lists. */
+#ifndef FEOSM_MODEL_MODEL_H
+#define FEOSM_MODEL_MODEL_H
+
+#include "case/setup.h"
+#include "mesh/mesh.h"
+
+/* A number for each corner of each cell, such that cells on two sides of a cut differ. Numbers
+ * below the mesh's n_nodes are those nodes; the rest are further copies. */
+typedef struct {
+    feosm_index count;
+    feosm_index *of_corner; /* laid out as the mesh's cells.nodes */
+    feosm_index *copy_node; /* [count - n_nodes] */
+} feosm_numbering;
+
+typedef struct {
+    feosm_index count;
+    feosm_facet *facets;
+} feosm_surface;
+
+/* One node's share in a link. */
+typedef struct {
+    feosm_index cell, corner; /* corner indexes feosm_numbering.of_corner */
+    double coefficient;       /* sums to 1 over side 1, and to -1 over side 2 */
+} feosm_term;
+
+/* A lumped piece of interface, where sum(coefficient T) = Rc q, and q flows from side 1 to side 2.
+ * Where meshes match, each side is a single node. */
+typedef struct {
+    feosm_index owner;      /* the contact */
+    feosm_index start, end; /* its terms */
+    int region[2];
+    double area;
+    double x[3], normal[3];
+    double h, extent; /* the element size there, and the size |Gamma| of the connected interface */
+} feosm_link;
+
+typedef struct {
+    size_t count, n_terms, capacity, term_capacity;
+    feosm_link *links;
+    feosm_term *terms;
+} feosm_links;
+
+typedef struct {
+    const feosm_group *group;
+    feosm_index n_cells;
+} feosm_model_region;
+
+typedef struct {
+    const feosm_group *group;
+    feosm_surface surface;
+    double measure;
+    bool fixed; /* its temperature is prescribed */
+} feosm_model_boundary;
+
+typedef struct {
+    bool merged; /* perfect on a matching mesh: its sides share their unknowns, and it has no links
+                  */
+    bool apart;  /* two faces meshed apart */
+    /* Side 1 is cell[0] of each facet. Of faces meshed apart, the finer one's covered facets. */
+    feosm_surface surface;
+    feosm_surface faces[2]; /* if apart */
+    feosm_index *link_at;   /* [FEOSM_MAX_SIDE_NODES] by facet: the link at each node, or -1 */
+} feosm_model_contact;
+
+typedef struct {
+    const feosm_mesh *mesh;
+    bool axisymmetric;
+    double plane_normal[3]; /* of a 2D mesh */
+
+    int n_regions, n_contacts;
+    int n_boundaries; /* the setup's, then the mesh's other outer groups, which are insulated */
+    feosm_model_region *regions;
+    feosm_model_boundary *boundaries;
+    feosm_model_contact *contacts;
+    feosm_index *label_region; /* [mesh->n_labels] */
+
+    feosm_numbering dofs;    /* the unknowns: cut along contacts with resistance */
+    feosm_numbering sectors; /* cut along perfect contacts too, to tell the flows across them */
+    uint8_t *fixed;          /* [dofs.count] */
+    feosm_links links;
+
+    /* A body is a set of cells connected through shared unknowns. */
+    feosm_index n_bodies;
+    feosm_index *body; /* [dofs.count] */
+} feosm_model;
+
+/* Borrows mesh, but not setup. Warnings go to `options`. On failure *out is NULL. */
+feosm_status feosm_model_create(const feosm_mesh *mesh, const feosm_setup *setup,
+                                const feosm_options *options, feosm_model **out, feosm_error *err);
+void feosm_model_destroy(feosm_model *model); /* accepts NULL */
+
+/* Whether another run of the same plan, on the same mesh, can use this model. */
+bool feosm_model_fits(const feosm_model *model, const feosm_setup *setup);
+
+/* Gives each body the number of its assembly: the bodies that conducting contacts join. Fails if
+ * the steady temperature of an assembly has no level. The caller frees *assembly. */
+feosm_status feosm_model_find_assemblies(const feosm_model *model, const feosm_setup *setup,
+                                         feosm_index **assembly, feosm_index *count,
+                                         feosm_error *err);
+
+/* What a length or area at x counts for: the circle that it sweeps, if axisymmetric, else 1. */
+double feosm_model_sweep(const feosm_model *model, const double x[3]);
+
+/* The integral of each basis function over an element. Returns their sum. */
+double feosm_model_lump(const feosm_model *model, const feosm_element *element, double *shares);
+
+/* The corners of cell[which] that lie on a facet, in the node order of cell[0]. Returns their
+ * count.
+ */
+int feosm_facet_corners(const feosm_mesh *mesh, const feosm_facet *facet, int which,
+                        feosm_index *corners);
+
+/* The unit normal that points out of cell[0]. */
+void feosm_facet_normal(const feosm_mesh *mesh, const feosm_facet *facet, double normal[3]);
+
+/* Swaps an inner facet's two cells. */
+static inline void feosm_facet_turn(feosm_facet *facet)
+{
+    *facet = (feosm_facet){{facet->cell[1], facet->cell[0]}, {facet->side[1], facet->side[0]}};
+}
+
+void feosm_cell_centre(const feosm_mesh *mesh, feosm_index cell, double x[3]);
+
+static inline int feosm_model_region_of(const feosm_model *model, feosm_index cell)
+{
+    return model->label_region[model->mesh->cells.label[cell]];
+}
+
+static inline feosm_index feosm_numbering_node(const feosm_numbering *numbering,
+                                               const feosm_mesh *mesh, feosm_index number)
+{
+    return number < mesh->n_nodes ? number : numbering->copy_node[number - mesh->n_nodes];
+}
+
+/* Where a corner lies. */
+static inline const double *feosm_corner_position(const feosm_mesh *mesh, feosm_index corner)
+{
+    return mesh->xyz + 3 * (size_t)mesh->cells.nodes[corner];
+}
+
+#endif
