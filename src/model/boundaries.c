@@ -11,19 +11,12 @@ typedef struct {
     uint8_t *listed;
 } taken_sides;
 
-static bool has_load(const feosm_boundary *given)
-{
-    return given->heat_flux || given->heat_flow || given->convection_h || given->emissivity;
-}
-
 static double surface_measure(const feosm_model *model, const feosm_surface *surface)
 {
     double measure = 0;
     for (feosm_index f = 0; f < surface->count; f++) {
-        feosm_element side;
         double shares[FEOSM_MAX_NODES];
-        feosm_mesh_side(model->mesh, surface->facets[f].cell[0], surface->facets[f].side[0], &side);
-        measure += feosm_model_lump(model, &side, shares);
+        measure += feosm_facet_lump(model, &surface->facets[f], shares);
     }
     return measure;
 }
@@ -49,7 +42,7 @@ static feosm_status check_listed(const feosm_model_boundary *boundary, const feo
                                "%s: boundary \"%s\" lies on no side of any cell; embed it in the "
                                "body, or join the two with BooleanFragments",
                                where, name);
-    if (!boundary->fixed && !has_load(given)) return FEOSM_OK;
+    if (!boundary->fixed && !feosm_boundary_has_load(given)) return FEOSM_OK;
     if (feosm_sides_meet(taken->resistive, surface))
         return FEOSM_BAD_INPUT(err,
                                "%s: boundary \"%s\" lies on a contact with resistance, which has "

@@ -8,18 +8,20 @@ double feosm_model_sweep(const feosm_model *model, const double x[3])
     return model->axisymmetric ? 2 * FEOSM_PI * fmax(x[0], 0) : 1;
 }
 
-double feosm_model_lump(const feosm_model *model, const feosm_element *element, double *shares)
+double feosm_facet_lump(const feosm_model *model, const feosm_facet *facet, double *shares)
 {
-    const feosm_shape_info *info = &feosm_shapes[element->shape];
+    feosm_element side;
+    feosm_mesh_side(model->mesh, facet->cell[0], facet->side[0], &side);
+    const feosm_shape_info *info = &feosm_shapes[side.shape];
     int n = info->n_nodes;
     if (n == info->dimension + 1 && !model->axisymmetric) {
-        double measure = feosm_element_measure(element);
+        double measure = feosm_element_measure(&side);
         for (int a = 0; a < n; a++)
             shares[a] = measure / n;
         return measure;
     }
     feosm_sample samples[FEOSM_MAX_SAMPLES];
-    int n_samples = feosm_element_sample(element, FEOSM_RULE_STANDARD, samples);
+    int n_samples = feosm_element_sample(&side, FEOSM_RULE_STANDARD, samples);
     double measure = 0;
     for (int a = 0; a < n; a++) {
         shares[a] = 0;

@@ -120,12 +120,10 @@ static size_t list_linked_nodes(const feosm_model *model, const feosm_surface *s
     for (feosm_index f = 0; f < surface->count; f++) {
         const feosm_facet *facet = &surface->facets[f];
         feosm_index near[FEOSM_MAX_SIDE_NODES], far[FEOSM_MAX_SIDE_NODES];
-        feosm_element side;
         double shares[FEOSM_MAX_NODES];
         int n = feosm_facet_corners(model->mesh, facet, 0, near);
         feosm_facet_corners(model->mesh, facet, 1, far);
-        feosm_mesh_side(model->mesh, facet->cell[0], facet->side[0], &side);
-        feosm_model_lump(model, &side, shares);
+        feosm_facet_lump(model, facet, shares);
         for (int k = 0; k < n; k++) {
             bool shared = dof[near[k]] == dof[far[k]];
             if (shared != ties || (ties && model->fixed[dof[near[k]]])) continue;

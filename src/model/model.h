@@ -105,8 +105,8 @@ feosm_status feosm_model_find_assemblies(const feosm_model *model, const feosm_s
 /* What a length or area at x counts for: the circle that it sweeps, if axisymmetric, else 1. */
 double feosm_model_sweep(const feosm_model *model, const double x[3]);
 
-/* The integral of each basis function over an element. Returns their sum. */
-double feosm_model_lump(const feosm_model *model, const feosm_element *element, double *shares);
+/* The integral of each basis function over a facet. Returns their sum. */
+double feosm_facet_lump(const feosm_model *model, const feosm_facet *facet, double *shares);
 
 /* The corners of cell[which] that lie on a facet, in the node order of cell[0]. Returns their
  * count.
@@ -124,6 +124,11 @@ static inline void feosm_facet_turn(feosm_facet *facet)
 }
 
 void feosm_cell_centre(const feosm_mesh *mesh, feosm_index cell, double x[3]);
+
+static inline bool feosm_boundary_has_load(const feosm_boundary *given)
+{
+    return given->heat_flux || given->heat_flow || given->convection_h || given->emissivity;
+}
 
 static inline int feosm_model_region_of(const feosm_model *model, feosm_index cell)
 {

@@ -61,10 +61,8 @@ static feosm_status rate_nodes(mortar *m, feosm_error *err)
     feosm_index dofs[FEOSM_MAX_SIDE_NODES];
     for (feosm_index f = 0; f < m->face[0]->count; f++) {
         const feosm_facet *facet = &m->face[0]->facets[f];
-        feosm_element side;
         double shares[FEOSM_MAX_NODES];
-        feosm_mesh_side(model->mesh, facet->cell[0], facet->side[0], &side);
-        feosm_model_lump(model, &side, shares);
+        feosm_facet_lump(model, facet, shares);
         for (int k = 0, n = facet_dofs(m, f, dofs); k < n; k++) {
             support[dofs[k]] += shares[k];
             m->row[dofs[k]] = dofs[k];

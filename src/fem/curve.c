@@ -1,0 +1,43 @@
+#include "fem/curve.h"
+
+static double law_at(const feosm_curve *curve, double s)
+{
+    return feosm_law_value(curve->law, &(feosm_point){.T = curve->low + s / curve->per_kelvin});
+}
+
+/* Interpolates at the ends and thirds of interval i, and checks between those points. */
+static void fit_interval(feosm_curve *curve, int i)
+{
+    double f[4], *c = curve->cubics[i];
+    for (int k = 0; k < 4; k++)
+        f[k] = law_at(curve, i + k / 3.0);
+    double d1 = f[1] - f[0], d2 = f[2] - f[0], d3 = f[3] - f[0];
+    c[0] = f[0];
+    c[1] = 9 * d1 - 4.5 * d2 + d3;
+    c[2] = -22.5 * d1 + 18 * d2 - 4.5 * d3;
+    c[3] = 13.5 * (d1 - d2) + 4.5 * d3;
+    for (int k = 0; k < 3; k++) {
+        double s = 0.12 + 0.38 * k, exact = law_at(curve, i + s);
+        double fitted = c[0] + s * (c[1] + s * (c[2] + s * c[3]));
+        if (!(fabs(fitted - exact) <= 1e-10 * fabs(exact))) c[0] = NAN;
+    }
+}
+
+feosm_status feosm_curve_fit(feosm_curve *curve, double low, double high, feosm_error *err)
+{
+    if (!curve->cubics)
+        curve->cubics = feosm_allocate(FEOSM_CURVE_INTERVALS, sizeof *curve->cubics, err);
+    if (!curve->cubics) return err->status;
+    curve->low = low;
+    curve->per_kelvin = FEOSM_CURVE_INTERVALS / (high - low);
+    for (int i = 0; i < FEOSM_CURVE_INTERVALS; i++)
+        fit_interval(curve, i);
+
+    /* A table may have a peak so narrow that it falls between the checks. */
+    const double *knots = NULL;
+    for (int k = 0, n = feosm_law_knots(curve->law, &knots); k < n; k++) {
+        double s = (knots[k] - low) * curve->per_kelvin;
+        if (s >= 0 && s < FEOSM_CURVE_INTERVALS) curve->cubics[(int)s][0] = NAN;
+    }
+    return FEOSM_OK;
+}

@@ -1,0 +1,124 @@
+#include "fem/element.h"
+
+#include "base/vector.h"
+
+/* A simplex's constant basis gradients, in closed form. Returns its measure. */
+static inline double simplex_gradients(const feosm_mesh *mesh, feosm_index cell, double grad[][3])
+{
+    feosm_index first = mesh->cells.start[cell];
+    const double *origin = feosm_corner_position(mesh, first);
+    double edge[3][3];
+    feosm_subtract(feosm_corner_position(mesh, first + 1), origin, edge[0]);
+    feosm_subtract(feosm_corner_position(mesh, first + 2), origin, edge[1]);
+    if (mesh->dimension == 3)
+        feosm_subtract(feosm_corner_position(mesh, first + 3), origin, edge[2]);
+    else /* a triangle is the base of a tetrahedron along its normal */
+        feosm_cross(edge[0], edge[1], edge[2]);
+    feosm_cross(edge[1], edge[2], grad[1]);
+    feosm_cross(edge[2], edge[0], grad[2]);
+    feosm_cross(edge[0], edge[1], grad[3]);
+    double determinant = feosm_dot(edge[2], grad[3]), inverse = 1 / determinant;
+    for (int k = 0; k < 3; k++) {
+        grad[1][k] *= inverse;
+        grad[2][k] *= inverse;
+        grad[3][k] *= mesh->dimension == 3 ? inverse : 0;
+        grad[0][k] = -grad[1][k] - grad[2][k] - grad[3][k];
+    }
+    return mesh->dimension == 3 ? fabs(determinant) / 6 : sqrt(determinant) / 2;
+}
+
+/* w_ab -= weight grad(N_a) . K grad(N_b) */
+static inline void add_pairs(int n, double grad[][3], double (*tensor)[3], double weight,
+                             double *weights)
+{
+    for (int a = 1; a < n; a++) {
+        double flux[3];
+        for (int k = 0; k < 3; k++)
+            flux[k] = weight * (tensor ? feosm_dot(tensor[k], grad[a]) : grad[a][k]);
+        for (int b = 0; b < a; b++)
+            *weights++ -= feosm_dot(flux, grad[b]);
+    }
+}
+
+static inline void simplex_weights(const feosm_model *model, feosm_index cell, int n,
+                                   double (*tensor)[3], double *weights, double *shares)
+{
+    double grad[4][3], sweep[4], mean = 0;
+    double measure = simplex_gradients(model->mesh, cell, grad);
+    feosm_index first = model->mesh->cells.start[cell];
+    for (int a = 0; a < n; a++) {
+        sweep[a] = model->axisymmetric
+                       ? feosm_model_sweep(model, feosm_corner_position(model->mesh, first + a))
+                       : 1;
+        mean += sweep[a] * (1.0 / n);
+    }
+    for (int a = 0; a < n; a++)
+        shares[a] = measure * (sweep[a] + n * mean) * (1.0 / (n * (n + 1)));
+    for (int i = 0; i < n * (n - 1) / 2; i++)
+        weights[i] = 0;
+    add_pairs(n, grad, tensor, measure * mean, weights);
+}
+
+static void general_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
+                            double *weights, double *shares)
+{
+    feosm_element element;
+    feosm_sample samples[FEOSM_MAX_SAMPLES];
+    feosm_mesh_cell(model->mesh, cell, &element);
+    int n = feosm_shapes[element.shape].n_nodes;
+    int n_samples = feosm_element_sample(&element, FEOSM_RULE_STANDARD, samples);
+    for (int i = 0; i < n * (n - 1) / 2; i++)
+        weights[i] = 0;
+    for (int a = 0; a < n; a++)
+        shares[a] = 0;
+    for (int i = 0; i < n_samples; i++) {
+        double weight = samples[i].weight * feosm_model_sweep(model, samples[i].x);
+        add_pairs(n, samples[i].grad, tensor, weight, weights);
+        for (int a = 0; a < n; a++)
+            shares[a] += weight * samples[i].N[a];
+    }
+}
+
+void feosm_element_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
+                           double *weights, double *shares)
+{
+    feosm_shape shape = model->mesh->cells.shape[cell];
+    if (shape == FEOSM_TRIANGLE)
+        simplex_weights(model, cell, 3, tensor, weights, shares);
+    else if (shape == FEOSM_TETRAHEDRON)
+        simplex_weights(model, cell, 4, tensor, weights, shares);
+    else
+        general_weights(model, cell, tensor, weights, shares);
+}
+
+double feosm_element_flux(feosm_physics *physics, feosm_index cell, double level, const double *u,
+                          double flux[3])
+{
+    const feosm_mesh *mesh = physics->model->mesh;
+    int n = feosm_shapes[mesh->cells.shape[cell]].n_nodes;
+    feosm_sample samples[1];
+    if (n == mesh->dimension + 1) {
+        simplex_gradients(mesh, cell, samples->grad);
+    } else {
+        feosm_element element;
+        feosm_mesh_cell(mesh, cell, &element);
+        feosm_element_sample(&element, FEOSM_RULE_CENTRE, samples);
+    }
+    double gradient[3] = {0, 0, 0}, sum = u[0];
+    for (int a = 1; a < n; a++) {
+        sum += u[a];
+        for (int k = 0; k < 3; k++)
+            gradient[k] += (u[a] - u[0]) * samples->grad[a][k];
+    }
+    int region = feosm_model_region_of(physics->model, cell);
+    const feosm_medium *medium = &physics->media[region];
+    feosm_point at = {.t = physics->step.time, .T = level + sum / n};
+    if (!medium->of_T_only) feosm_cell_centre(mesh, cell, at.x);
+    double kappa = feosm_medium_conductivity(medium, &at), tensor[3][3];
+    if (medium->given->tensor_size) feosm_physics_tensor(physics, region, &at, tensor);
+    if (isnan(kappa)) kappa = medium->typical;
+    for (int k = 0; k < 3; k++)
+        flux[k] =
+            medium->given->tensor_size ? -feosm_dot(tensor[k], gradient) : -kappa * gradient[k];
+    return kappa;
+}

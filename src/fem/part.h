@@ -1,0 +1,103 @@
+/* Some cells of a model, with their own numbering of nodes, on which heat balances are evaluated.
+ *
+ * Conduction in a cell is written as conductances between its pairs of corners, kappa w_ab with
+ * w_ab = -integral of grad(N_a) . grad(N_b) and kappa taken at the cell's centre. A uniform
+ * temperature then gives no flow, and what one corner gains another loses, both to the last bit.
+ * Terms without a gradient are lumped at the nodes. */
+#ifndef FEOSM_FEM_PART_H
+#define FEOSM_FEM_PART_H
+
+#include "fem/physics.h"
+
+enum { FEOSM_BLOCK_CELLS = 2048 };
+
+/* Cells of one region and shape. */
+typedef struct {
+    int region;
+    feosm_shape shape;
+    int n_nodes, n_pairs; /* in a cell; pairs (a, b) run over b < a, with b fastest */
+    feosm_index count;    /* at most FEOSM_BLOCK_CELLS */
+    feosm_index *cells;   /* [count] in the mesh */
+    feosm_index *nodes;   /* [count * n_nodes] in the part */
+    double *weights;      /* [count * n_pairs] */
+    int colour;           /* blocks of one colour share no node */
+} feosm_block;
+
+/* A region or a boundary, lumped at its nodes. */
+typedef struct {
+    int owner;
+    feosm_index count;
+    feosm_index *nodes;
+    double *measure;
+    double *load; /* heat that does not depend on T, W; NULL if there is none */
+
+    /* A region in a transient. */
+    double *T_old;
+    double *stored_before; /* the older step's share of the stored power, W/m3 */
+    double *capacity;      /* rho c at T_old */
+
+    /* A boundary. */
+    feosm_surface surface;
+    feosm_index *facet_nodes; /* [FEOSM_MAX_SIDE_NODES] by facet */
+} feosm_lumps;
+
+typedef struct {
+    const feosm_model *model;
+    feosm_index n, n_free; /* free nodes come first */
+    feosm_index *dof;      /* [n] in the model */
+    feosm_index n_cells;
+    int n_blocks, n_colours;
+    feosm_block *blocks; /* by rising colour */
+    int n_regions, n_boundaries;
+    feosm_lumps *regions, *boundaries; /* only boundaries with a load */
+
+    /* The blocks' arrays, end to end. */
+    feosm_index *cells, *nodes;
+    double *weights;
+} feosm_part;
+
+/* T = level + u at each node. The level is the same throughout a body, so that differences inside
+ * it keep their digits however small they are. */
+typedef struct {
+    double *level, *u;
+} feosm_temperature;
+
+typedef struct {
+    const feosm_numbering *numbering;
+    feosm_index n_cells;
+    const feosm_index *cells;     /* rising */
+    const feosm_index *cell_part; /* by cell of the mesh: `id` for these cells alone */
+    feosm_index id;
+    size_t n_extra;
+    const feosm_index *extra; /* corners that get a node even if their cell is not here */
+} feosm_part_source;
+
+/* `local` [numbering->count] comes as all -1, and leaves with the part's node for each number it
+ * holds. The setup only tells which boundaries have loads. On failure *out is NULL. */
+feosm_status feosm_part_create(const feosm_model *model, const feosm_setup *setup,
+                               const feosm_part_source *source, feosm_index *local,
+                               feosm_part **out, feosm_error *err);
+void feosm_part_destroy(feosm_part *part); /* accepts NULL */
+
+/* Calls `kernel` on every block, in threads that never share a node. Sums at a node come in the
+ * same order for any thread count. */
+void feosm_part_run(const feosm_part *part, void (*kernel)(const feosm_block *block, void *context),
+                    void *context);
+
+static inline const double *feosm_part_position(const feosm_part *part, feosm_index node)
+{
+    const feosm_model *model = part->model;
+    return model->mesh->xyz +
+           3 * (size_t)feosm_numbering_node(&model->dofs, model->mesh, part->dof[node]);
+}
+
+/* The arguments of a law at a node. The position is looked up only if `uses` asks for it. */
+static inline feosm_point feosm_part_point(const feosm_part *part, const feosm_physics *physics,
+                                           unsigned uses, feosm_index node, double T)
+{
+    if (uses & FEOSM_USES_POSITION)
+        return feosm_physics_point(physics, feosm_part_position(part, node), T);
+    return (feosm_point){.t = physics->step.time, .T = T};
+}
+
+#endif

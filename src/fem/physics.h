@@ -1,0 +1,78 @@
+/* The physical values of one run, at one moment, ready to evaluate on a model. */
+#ifndef FEOSM_FEM_PHYSICS_H
+#define FEOSM_FEM_PHYSICS_H
+
+#include "fem/curve.h"
+#include "fem/enthalpy.h"
+#include "model/model.h"
+
+/* A region's material. */
+typedef struct {
+    const feosm_material *given;
+    unsigned uses;  /* FEOSM_USES_ flags of the conductivity */
+    bool of_T_only; /* the conductivity is a scalar: a constant, or a law of T alone */
+    double typical; /* a valid conductivity, which stands in for invalid ones while iterating */
+    double measure; /* of the region; the solver sets it */
+    feosm_curve curve;
+    feosm_enthalpy enthalpy;
+} feosm_medium;
+
+/* A time step: the stored power is rate[0] (H - H_old) + rate[1] (H_old - H_older). */
+typedef struct {
+    double time;
+    double rate[2];                /* 1/s; both 0 in a steady run */
+    const double *T_old, *T_older; /* by unknown; T_older is read only if rate[1] is not 0 */
+} feosm_step;
+
+typedef struct {
+    const feosm_model *model;
+    const feosm_setup *setup;
+    feosm_medium *media; /* by region */
+    feosm_step step;
+    bool nonlinear;   /* some value depends on T */
+    bool bounded;     /* nothing makes heat, so T stays among the prescribed temperatures */
+    double low, high; /* the range that the curves cover */
+
+    /* The first value out of range in a law that reads T, which a later iterate may leave behind,
+     * and in a law that does not, which is bad input. The solver clears and reports them. */
+    feosm_error fault, mistake;
+} feosm_physics;
+
+/* Borrows model and setup. On failure *out is NULL. */
+feosm_status feosm_physics_create(const feosm_model *model, const feosm_setup *setup,
+                                  feosm_physics **out, feosm_error *err);
+void feosm_physics_destroy(feosm_physics *physics); /* accepts NULL */
+
+/* Says which temperatures to expect, so that laws are fast there. Cheap when they already are. */
+feosm_status feosm_physics_expect(feosm_physics *physics, double low, double high,
+                                  feosm_error *err);
+
+/* The value of a law; if that is out of range, records so and returns `stand_in`. Thread-safe. */
+double feosm_physics_value(feosm_physics *physics, const feosm_law *law, const feosm_point *at,
+                           feosm_range range, double stand_in);
+
+/* A region's conductivity tensor, with the same handling of invalid values. */
+void feosm_physics_tensor(feosm_physics *physics, int region, const feosm_point *at,
+                          double tensor[3][3]);
+
+/* The conductivity, or the mean of a tensor's diagonal; NaN if it is not valid. Records nothing. */
+double feosm_medium_conductivity(const feosm_medium *medium, const feosm_point *at);
+
+/* How a half space of a region answers at a link, as the isotropic kappa and c that do the same.
+ * c is the reaction and the capacity over the time step. Always valid. */
+void feosm_physics_half_space(const feosm_physics *physics, int region, const feosm_link *link,
+                              double T, double *kappa, double *c);
+
+static inline bool feosm_is_conductivity(double kappa)
+{
+    return kappa > 0 && kappa < INFINITY;
+}
+
+/* The arguments of a law at a place, now. */
+static inline feosm_point feosm_physics_point(const feosm_physics *physics, const double x[3],
+                                              double T)
+{
+    return (feosm_point){.x = {x[0], x[1], x[2]}, .t = physics->step.time, .T = T};
+}
+
+#endif

@@ -1,0 +1,37 @@
+/* A solution over the whole model, free of any division into subdomains or ranks. */
+#ifndef FEOSM_FEM_SOLUTION_H
+#define FEOSM_FEM_SOLUTION_H
+
+#include "fem/loads.h"
+
+typedef struct {
+    double *level; /* by body */
+    double *u;     /* by unknown: T less its body's level */
+
+    /* By link of the model. */
+    double *q;          /* from side 1 to side 2, W/m2 */
+    double *resistance; /* m2 K/W */
+    double *p;          /* the local Robin parameter */
+
+    double *tie_p; /* by unknown: p where subdomains share it, else 0; NULL if they share none */
+
+    /* By region. */
+    double *T_mean, *T_min, *T_max;
+    feosm_tally tally; /* its boundaries hold only the loads */
+} feosm_solution;
+
+static inline double feosm_solution_T(const feosm_solution *solution, const feosm_model *model,
+                                      feosm_index dof)
+{
+    return solution->level[model->body[dof]] + solution->u[dof];
+}
+
+/* The heat flux at a cell's centre. Returns the conductivity there. */
+double feosm_solution_flux(const feosm_solution *solution, feosm_physics *physics, feosm_index cell,
+                           double flux[3]);
+
+/* The temperatures of a link's two sides. */
+void feosm_solution_faces(const feosm_solution *solution, const feosm_model *model,
+                          const feosm_link *link, double T[2]);
+
+#endif
