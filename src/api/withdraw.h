@@ -6,6 +6,6 @@
 
 /* Keeps an earlier study's summary.json in the output folder from passing for that of a case that
  * failed: replaces it by one that gives `reason`. feosm_case_solve does this itself. */
-FEOSM_API void feosm_results_withdraw(const feosm_options *options, const char *reason);
+void feosm_results_withdraw(const feosm_options *options, const char *reason);
 
 #endif

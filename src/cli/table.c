@@ -286,6 +286,8 @@ void cli_print_results(const feosm_results *results, const char *folder)
     if (results->n_rectifications > 0) print_rectification(&grid, results);
     printf("\nResults are in %s/ (summary.json, results.csv%s)\n", folder,
            results->runs[0]->field ? ", fields for ParaView" : "");
+    const char *quote = strpbrk(folder, " \t\"$&()*;<>?[\\`|") ? "'" : "";
+    printf("For pictures, run: fe-osm-report %s%s%s\n", quote, folder, quote);
 }
 
 void cli_print_failures(const feosm_results *results)

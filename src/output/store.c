@@ -16,6 +16,7 @@
 #include <unistd.h>
 
 #define SUMMARY "summary.json"
+#define PREVIOUS "summary.previous.json"
 #define UNFINISHED "the study has not finished: it is still running, or it was killed"
 
 /* Rewriting the lists after every run would cost the square of their length. So it may take this
@@ -26,6 +27,7 @@
 struct feosm_store {
     const char *folder;
     feosm_album *album;
+    const char *transmission;
     bool fields;
     bool leads;           /* this rank writes the files that all share */
     bool used;            /* the folder has been created */
@@ -45,16 +47,19 @@ static feosm_status save(const char *folder, const char *name, feosm_text *text,
     return feosm_writer_finish(writer, err);
 }
 
-static feosm_status save_summary(const char *folder, const feosm_results *results,
-                                 const feosm_album *album, const char *unfinished, feosm_error *err)
+static feosm_status save_summary(const feosm_store *store, const feosm_results *results,
+                                 const char *unfinished, feosm_error *err)
 {
     feosm_text text = {0};
-    feosm_summary_add(&text, results, album, unfinished, err);
-    return save(folder, SUMMARY, &text, err);
+    feosm_summary summary = {unfinished, results, store->album, store->transmission};
+    feosm_summary_add(&text, &summary, err);
+    return save(store->folder, SUMMARY, &text, err);
 }
 
-static bool is_our_summary(const char *path)
+/* Whether the folder holds a summary of ours under this name. Fills in its path. */
+static bool find_summary(const char *folder, const char *name, char path[PATH_MAX])
 {
+    if (snprintf(path, PATH_MAX, "%s/%s", folder, name) >= PATH_MAX) return false;
     char opening[sizeof FEOSM_SUMMARY_OPENING] = "";
     int file = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
     if (file < 0) return false;
@@ -66,11 +71,11 @@ static bool is_our_summary(const char *path)
 
 void feosm_store_withdraw(const char *folder, const char *reason)
 {
-    char path[PATH_MAX];
+    char path[PATH_MAX], previous[PATH_MAX];
+    if (!find_summary(folder, SUMMARY, path)) return;
+    if (!find_summary(folder, PREVIOUS, previous) && access(previous, F_OK)) rename(path, previous);
     feosm_error err = {0};
-    if (snprintf(path, sizeof path, "%s/" SUMMARY, folder) >= PATH_MAX) return;
-    if (is_our_summary(path) &&
-        save_summary(folder, NULL, NULL, reason ? reason : UNFINISHED, &err))
+    if (save_summary(&(feosm_store){.folder = folder}, NULL, reason ? reason : UNFINISHED, &err))
         unlink(path);
 }
 
@@ -95,6 +100,15 @@ static int try_writing(const char *folder)
     return cause;
 }
 
+static const char *name_transmission(const feosm_plan *plan, feosm_error *err)
+{
+    feosm_setup *setup = NULL;
+    if (feosm_plan_setup(plan, 0, 0, &setup, err)) return NULL;
+    bool standard = setup->solver.transmission == FEOSM_STANDARD;
+    feosm_setup_destroy(setup);
+    return standard ? "standard" : "scaled";
+}
+
 feosm_status feosm_store_open(const char *folder, const feosm_plan *plan, feosm_ranks *ranks,
                               feosm_store **out, feosm_error *err)
 {
@@ -106,20 +120,25 @@ feosm_status feosm_store_open(const char *folder, const feosm_plan *plan, feosm_
     feosm_store *store = FEOSM_NEW(feosm_store, 1, err);
     if (!store) return err->status;
     *store = (feosm_store){.folder = folder,
+                           .transmission = name_transmission(plan, err),
                            .fields = plan->fields,
                            .leads = feosm_ranks_index(ranks) == 0,
                            .opened = feosm_clock()};
-    if (feosm_album_create(folder, plan, ranks, &store->album, err))
+    if (err->status || feosm_album_create(folder, plan, ranks, &store->album, err))
         feosm_free(store);
     else
         *out = store;
     return err->status;
 }
 
+/* From here on the files that the previous summary describes are being replaced. */
 static feosm_status use_folder(feosm_store *store, feosm_error *err)
 {
-    if (!store->used) store->used = !feosm_folder_create(store->folder, err);
-    return err->status;
+    if (store->used || feosm_folder_create(store->folder, err)) return err->status;
+    store->used = true;
+    char previous[PATH_MAX];
+    if (store->leads && find_summary(store->folder, PREVIOUS, previous)) unlink(previous);
+    return FEOSM_OK;
 }
 
 static feosm_status save_lists(feosm_store *store, const feosm_results *results, feosm_error *err)
@@ -155,8 +174,7 @@ static feosm_status on_run_finished(void *context, const feosm_results *results,
     feosm_store *store = context;
     double now = feosm_clock();
     if (results->n_runs == results->n_planned || !may_rewrite(store, now)) return FEOSM_OK;
-    if (!save_lists(store, results, err))
-        save_summary(store->folder, results, store->album, UNFINISHED, err);
+    if (!save_lists(store, results, err)) save_summary(store, results, UNFINISHED, err);
     store->spent += feosm_clock() - now;
     return err->status;
 }
@@ -178,8 +196,7 @@ void feosm_store_close(feosm_store *store, const feosm_results *results, feosm_e
         feosm_error lists = {0}, summary = {0};
         save_lists(store, results, &lists);
         keep_first(err, &lists);
-        save_summary(store->folder, results, store->album, err->status ? err->message : NULL,
-                     &summary);
+        save_summary(store, results, err->status ? err->message : NULL, &summary);
         keep_first(err, &summary);
     } else if (store->leads) {
         feosm_store_withdraw(store->folder, err->message);

@@ -10,7 +10,8 @@
 typedef struct feosm_store feosm_store;
 
 /* If `folder` holds a summary that fe-osm wrote, replaces it by one of no runs that gives `reason`,
- * or says that the study has not finished if that is NULL. Failing that, removes it. */
+ * or says that the study has not finished if that is NULL. Failing that, removes it. The old one is
+ * kept as summary.previous.json until a new study writes to the folder. */
 void feosm_store_withdraw(const char *folder, const char *reason);
 
 /* Checks that the folder can be written. Borrows its arguments. On failure *out is NULL. */

@@ -199,10 +199,11 @@ static void add_rectification(json *out, const feosm_rectification *pair, const 
     end(out, '}');
 }
 
-static void add_case(json *out, const feosm_results *results)
+static void add_case(json *out, const feosm_results *results, const char *transmission)
 {
     add_string(out, "title", results->title);
     add_string(out, "temperature_unit", results->temperature_unit);
+    add_string(out, "transmission", transmission);
     add_number(out, "planned_runs", results->n_planned);
     begin(out, "swept", '[');
     for (int i = 0; i < results->n_swept; i++)
@@ -210,18 +211,18 @@ static void add_case(json *out, const feosm_results *results)
     end(out, ']');
 }
 
-void feosm_summary_add(feosm_text *text, const feosm_results *results, const feosm_album *album,
-                       const char *unfinished, feosm_error *err)
+void feosm_summary_add(feosm_text *text, const feosm_summary *summary, feosm_error *err)
 {
+    const feosm_results *results = summary->results;
     json out = {.text = text, .err = err, .depth = 1};
     feosm_text_add(text, err, FEOSM_SUMMARY_OPENING);
     add_string(&out, "version", FEOSM_VERSION);
-    add_flag(&out, "converged", results && results->converged && !unfinished);
-    if (unfinished) add_string(&out, "error", unfinished);
-    if (results) add_case(&out, results);
+    add_flag(&out, "converged", results && results->converged && !summary->unfinished);
+    if (summary->unfinished) add_string(&out, "error", summary->unfinished);
+    if (results) add_case(&out, results, summary->transmission);
     begin(&out, "runs", '[');
     for (int i = 0; results && i < results->n_runs; i++)
-        add_run(&out, results->runs[i], album);
+        add_run(&out, results->runs[i], summary->album);
     end(&out, ']');
     begin(&out, "rectification", '[');
     for (int i = 0; results && i < results->n_rectifications; i++)

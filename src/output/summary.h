@@ -8,9 +8,13 @@
 /* Every summary begins with this, which tells it from another program's file of the same name. */
 #define FEOSM_SUMMARY_OPENING "{\n  \"format\": 1,\n  \"program\": \"fe-osm\""
 
-/* `unfinished` says why the study is not complete, or is NULL. `results` and `album` may both be
- * NULL, for a summary of no runs. */
-void feosm_summary_add(feosm_text *text, const feosm_results *results, const feosm_album *album,
-                       const char *unfinished, feosm_error *err);
+typedef struct {
+    const char *unfinished;       /* why the study is not complete; NULL if it is */
+    const feosm_results *results; /* NULL for a summary of no runs, which needs nothing below */
+    const feosm_album *album;
+    const char *transmission; /* "scaled" or "standard", which decides the unit of p */
+} feosm_summary;
+
+void feosm_summary_add(feosm_text *text, const feosm_summary *summary, feosm_error *err);
 
 #endif
