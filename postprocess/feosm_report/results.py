@@ -1,0 +1,157 @@
+"""What a results folder says: summary.json, the CSV files and the .pvd series.
+
+It needs only the standard library, so that it also runs in ParaView's Python.
+"""
+from __future__ import annotations
+
+import csv
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Dict, Sequence, TypeVar
+from xml.etree import ElementTree
+
+Record = Dict[str, Any]  # an object of summary.json
+Item = TypeVar("Item")
+
+
+class BadInput(Exception):
+    """Its text gives the cause and the remedy."""
+
+
+def spread(items: Sequence[Item], most: int) -> list[Item]:
+    """At most `most` items, evenly spaced and ending with the last."""
+    if len(items) <= most:
+        return list(items)
+    step = (len(items) - 1) / max(most - 1, 1)
+    return [items[len(items) - 1 - round(i * step)] for i in reversed(range(most))]
+
+
+def number(value: Any) -> float:
+    """NaN for JSON's null and for an empty cell."""
+    return math.nan if value in (None, "") else float(value)
+
+
+@dataclass
+class Frame:
+    """One stored field of a run."""
+    run: Record
+    label: str
+    path: Path
+    time: float | None = None
+
+
+def read_summary(path: Path) -> Record:
+    remedy = "give the folder in which fe-osm wrote its results"
+    try:
+        summary = json.loads(path.read_bytes())
+    except OSError as error:
+        raise BadInput(f"cannot read {path}: {error.strerror}; {remedy}") from error
+    except ValueError as error:
+        raise BadInput(f"{path} is not JSON ({error}); solve the case again") from error
+    if not isinstance(summary, dict) or summary.get("program") != "fe-osm":
+        raise BadInput(f"{path} was not written by fe-osm; {remedy}")
+    if summary.get("format") != 1:
+        raise BadInput(f"{path} has format {summary.get('format')}, and this version reads format "
+                       "1; use the version of fe-osm that wrote it")
+    return summary
+
+
+class Results:
+    """`notes` collects what a report has to leave out, and why."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.parent if folder.name == "summary.json" else folder
+        self.summary = read_summary(self.folder / "summary.json")
+        self.runs: list[Record] = self.summary["runs"]
+        self.swept: list[str] = self.summary.get("swept", [])
+        self.title: str = self.summary.get("title") or self.folder.resolve().name
+        self.error: str = self.summary.get("error", "")
+        self.unit = "°C" if self.summary.get("temperature_unit") == "C" else "K"
+        self.flow_unit: str = self.runs[0]["flow_unit"] if self.runs else ""
+        self.notes: list[str] = []
+        self._names = {run["name"] for run in self.runs}
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def setting(self, record: Record, leave_out: str = "") -> str:
+        """The swept parameters of a run or a rectification, as in "hot = 700, gap = 0.0002"."""
+        return ", ".join(f"{name} = {number(record['parameters'].get(name)):g}"
+                         for name in self.swept if name != leave_out)
+
+    def name(self, run: Record) -> str:
+        parts = [run["name"] if len(self._names) > 1 or not self.swept else "", self.setting(run)]
+        return ", ".join(filter(None, parts))
+
+    def label(self, run: Record) -> str:
+        return self.name(run) + ("" if run["converged"] else " (not converged)")
+
+    def problems(self) -> list[str]:
+        """Why the numbers are incomplete or cannot be trusted."""
+        failed = [f"Run {self.name(run)} did not converge: {run.get('failure')}"
+                  for run in self.runs if not run["converged"]]
+        if len(failed) > 5:
+            failed[5:] = [f"{len(failed)} runs in all did not converge."]
+        return ([f"The study is incomplete: {self.error}"] if self.error else []) + failed
+
+    def choose_runs(self, most: int) -> list[Record]:
+        """The runs to draw. Those of one point of a sweep stay together."""
+        points = sorted({run["point"] for run in self.runs})
+        kept = set(spread(points, max(most // max(len(self._names), 1), 1)))
+        runs = spread([run for run in self.runs if run["point"] in kept], most)
+        if len(runs) < len(self.runs):
+            self.note(f"Fields and curves are drawn for {len(runs)} of the {len(self.runs)} runs; "
+                      "--most raises that limit. The tables hold all runs.")
+        return runs
+
+    def file(self, name: str | None) -> Path | None:
+        """A file that the results name; None if they name none, or if it is gone."""
+        if not name:
+            return None
+        path = self.folder / Path(name).name
+        if path.is_file():
+            return path
+        self.note(f"{path.name} is missing, so its figures are left out.")
+        return None
+
+    def frames(self, run: Record) -> list[Frame]:
+        """The field of a steady run, or all stored fields of a transient."""
+        series = self.file(run["series"]) if run["transient"] else None
+        if not series:
+            path = self.file(run["field"])
+            return [Frame(run, self.label(run), path)] if path else []
+        try:
+            listed = [(float(entry.attrib["timestep"]), self.file(entry.attrib["file"]))
+                      for entry in ElementTree.parse(series).iter("DataSet")]
+        except (OSError, ElementTree.ParseError, KeyError, ValueError) as error:
+            raise BadInput(f"cannot read {series} ({error}); solve the case again") from error
+        named = f"{self.label(run)}, " if len(self.runs) > 1 or not run["converged"] else ""
+        return [Frame(run, f"{named}t = {time:g} s", path, time) for time, path in listed if path]
+
+    def columns(self, name: str, runs: list[Record]) -> list[dict[str, list[float]]]:
+        """For each of the runs, its rows of a CSV file, by heading."""
+        found: dict[tuple[str, int], dict[str, list[float]]] = {
+            (as_cell(run["name"]), run["point"]): {} for run in runs}
+        path = self.file(name) if runs else None
+        try:
+            if path:
+                with open(path, newline="", encoding="utf-8") as file:
+                    for row in csv.DictReader(file):
+                        table = found.get((row.pop("run"), int(row["point"])), {})
+                        for heading, cell in row.items():
+                            table.setdefault(heading, []).append(number(cell))
+        except (OSError, csv.Error, KeyError, TypeError, ValueError) as error:
+            raise BadInput(f"{path} is not as fe-osm wrote it; solve the case again") from error
+        return [found[as_cell(run["name"]), run["point"]] for run in runs]
+
+
+def as_cell(name: str) -> str:
+    """A run's name as the CSV files spell it, where it must not pass for a formula."""
+    return "'" + name if name.lstrip(" \t\r\n").startswith(tuple("=+-@")) else name
+
+
+def loaded_boundaries(run: Record) -> list[str]:
+    return [name for name, boundary in run["boundaries"].items() if not boundary["insulated"]]

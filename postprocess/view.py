@@ -1,0 +1,187 @@
+"""Shows fe-osm's results in ParaView. Run it as: pvpython view.py RESULTS_DIR"""
+from __future__ import annotations
+
+import argparse
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+from feosm_report.results import BadInput, Record, Results
+
+try:
+    from paraview import simple  # type: ignore
+except ImportError:
+    sys.exit("error: this script needs ParaView's Python; run it with pvpython (python3-paraview)")
+
+INK = [0.0, 0.0, 0.0]
+SIZE = [1600, 1200]
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="pvpython view.py", description=__doc__)
+    parser.add_argument("results", metavar="RESULTS_DIR", type=Path)
+    parser.add_argument("--run", metavar="NAME", help="the run to show (default: the first)")
+    parser.add_argument("--point", metavar="N", type=int, default=0,
+                        help="the point of a sweep, from 0")
+    parser.add_argument("--time", metavar="T", type=float,
+                        help="show the stored time nearest to T seconds (default: the last)")
+    parser.add_argument("--cut", choices=["x", "y", "z"],
+                        help="open a 3D model by halving it across this axis")
+    parser.add_argument("--save", metavar="FILE", type=Path,
+                        help="write a .png picture or a .pvsm state, and open no window")
+    arguments = parser.parse_args()
+    if arguments.save and arguments.save.suffix not in (".png", ".pvsm"):
+        parser.error("--save takes a file that ends in .png or .pvsm")
+    return arguments
+
+
+def find_run(results: Results, name: str | None, point: int) -> Record:
+    if not results.runs:
+        raise BadInput(f"{results.folder} holds no finished run: {results.error}")
+    for run in results.runs:
+        if name in (None, run["name"]) and run["point"] == point:
+            return run
+    names = ", ".join(dict.fromkeys(run["name"] for run in results.runs))
+    raise BadInput(f"there is no such run (choose --run from: {names}; and --point from 0 to "
+                   f"{results.runs[-1]['point']})")
+
+
+def open_field(results: Results, run: Record) -> Any:
+    path = results.file(run["series"] if run["transient"] else run["field"])
+    if not path:
+        raise BadInput(f"{results.folder} holds no field of this run; solve the case with "
+                       "output.fields = true")
+    return simple.OpenDataFile(str(path.resolve()))
+
+
+def halve(source: Any, axis: str) -> Any:
+    """Keeps whole cells. Clip and Slice merge coincident points, which would blur the jump."""
+    normal = [1.0 * (axis == name) for name in "xyz"]
+    bounds = source.GetDataInformation().GetBounds()
+    clip = simple.Clip(Input=source, ClipType="Plane", Crinkleclip=1, Invert=int(axis != "y"))
+    clip.ClipType.Origin = [(bounds[2 * i] + bounds[2 * i + 1]) / 2 for i in range(3)]
+    clip.ClipType.Normal = normal
+    return clip
+
+
+def colour(source: Any, view: Any, unit: str, limits: tuple[float, float]) -> None:
+    display = simple.Show(source, view)
+    simple.ColorBy(display, ("POINTS", "temperature"))
+    table = simple.GetColorTransferFunction("temperature")
+    table.ApplyPreset("Inferno (matplotlib)", True)
+    table.AutomaticRescaleRangeMode = "Never"
+    table.RescaleTransferFunction(*limits)
+    display.SetScalarBarVisibility(view, True)
+    digits = max(0, 2 - math.floor(math.log10(limits[1] - limits[0])))
+    simple.SetProperties(
+        simple.GetScalarBar(table, view), Title=f"Temperature ({unit})", ComponentTitle="",
+        TitleColor=INK, LabelColor=INK, TitleFontSize=36, LabelFontSize=32, ScalarBarThickness=30,
+        ScalarBarLength=0.6, WindowLocation="Any Location", Position=[0.86, 0.2],
+        RangeLabelFormat=f"%.{digits}f")
+
+
+def temperature_limits(source: Any, times: list[float]) -> tuple[float, float]:
+    """Over all stored times, so that an animation keeps one scale."""
+    found: list[float] = []
+    for time in times or [0.0]:
+        source.UpdatePipeline(time)
+        found += source.PointData["temperature"].GetRange()
+    low, high = min(found), max(found)
+    return (low, high) if high - low > 1e-9 * abs(high) else (low - 1, high + 1)
+
+
+def plane_normal(source: Any) -> list[float]:
+    corners = simple.servermanager.Fetch(source).GetCell(0).GetPoints()
+    a, b, c = (corners.GetPoint(i) for i in range(3))
+    u, v = ([far[k] - a[k] for k in range(3)] for far in (b, c))
+    normal = [u[k - 2] * v[k - 1] - u[k - 1] * v[k - 2] for k in range(3)]
+    largest = max(normal, key=abs)
+    return [x / largest * (-1 if normal[1] == largest else 1) for x in normal]
+
+
+def aim(view: Any, source: Any, flat: bool) -> None:
+    """Square on to a 2D mesh, and from a corner in 3D, with room for the colour bar."""
+    toward = plane_normal(source) if flat else [0.55, -0.8, 0.55]
+    view.CameraParallelProjection = 1
+    view.CameraFocalPoint, view.CameraPosition = [0, 0, 0], toward
+    view.CameraViewUp = [0, 1, 0] if toward[2] == 1 else [0, 0, 1]
+    view.ResetCamera()
+    camera = view.GetActiveCamera()
+    rotation, bounds = camera.GetViewTransformMatrix(), source.GetDataInformation().GetBounds()
+    width, height = (sum(abs(rotation.GetElement(row, k)) * (bounds[2 * k + 1] - bounds[2 * k])
+                         for k in range(3)) for row in (0, 1))
+    scale = max(height / 0.76, width / 0.66 * SIZE[1] / SIZE[0]) / 2
+    shift = [0.1 * scale * rotation.GetElement(0, k) for k in range(3)]
+    view.CameraParallelScale = scale
+    view.CameraPosition = [x + d for x, d in zip(view.CameraPosition, shift)]
+    view.CameraFocalPoint = [x + d for x, d in zip(view.CameraFocalPoint, shift)]
+
+
+def add_axes(view: Any, run: Record) -> None:
+    view.OrientationAxesVisibility = 0
+    grid = view.AxesGrid
+    grid.Visibility, grid.GridColor = 1, [0.5, 0.5, 0.5]
+    for axis, name in zip("XYZ", "ryz" if run["axisymmetric"] else "xyz"):
+        simple.SetProperties(grid, **{
+            f"{axis}Title": f"  {name} (m)  ", f"{axis}TitleColor": INK, f"{axis}LabelColor": INK,
+            f"{axis}TitleFontSize": 32, f"{axis}LabelFontSize": 26})
+
+
+def add_title(view: Any, source: Any, results: Results, run: Record) -> None:
+    # VTK typesets what stands between dollar signs, and splits a line at each bar.
+    named = len(results.runs) > 1 or not run["converged"]
+    title = results.title + (f": {results.label(run)}" if named else "")
+    text = simple.Text(Text=title.replace("$", "＄").replace("|", "¦"))
+    simple.Show(text, view, Color=INK, FontSize=36, WindowLocation="Upper Center")
+    if run["transient"]:
+        clock = simple.AnnotateTimeFilter(Input=source, Format="t = {time:g} s")
+        simple.Show(clock, view, Color=INK, FontSize=32, WindowLocation="Lower Right Corner")
+
+
+def compose(results: Results, run: Record, arguments: argparse.Namespace) -> Any:
+    source = open_field(results, run)
+    times = [frame.time for frame in results.frames(run) if frame.time is not None]
+    limits = temperature_limits(source, times)
+    view = simple.CreateRenderView(ViewSize=SIZE, UseColorPaletteForBackground=0,
+                                   Background=[1, 1, 1])
+    simple.AssignViewToLayout(view, simple.CreateLayout("fe-osm"))
+    if times:
+        wanted: float = times[-1] if arguments.time is None else arguments.time
+        scene = simple.GetAnimationScene()
+        scene.UpdateAnimationUsingDataTimeSteps()
+        scene.AnimationTime = view.ViewTime = min(times, key=lambda time: abs(time - wanted))
+    flat = run["dimension"] == 2
+    shown = halve(source, arguments.cut) if arguments.cut and not flat else source
+    colour(shown, view, results.unit, limits)
+    # Light would change the colours, so a solid gets only enough to show its shape.
+    simple.SetDisplayProperties(shown, view, Ambient=1 if flat else 0.6, Diffuse=0 if flat else 0.5)
+    add_axes(view, run)
+    add_title(view, source, results, run)
+    simple.Render(view)
+    aim(view, shown, flat)
+    simple.SetActiveSource(shown)
+    return view
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    try:
+        results = Results(arguments.results)
+        view = compose(results, find_run(results, arguments.run, arguments.point), arguments)
+        if not arguments.save:
+            simple.Interact(view)
+            return 0
+        arguments.save.touch()  # ParaView does not say when it cannot write
+    except (BadInput, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, BadInput) else 1
+    if arguments.save.suffix == ".pvsm":
+        simple.SaveState(str(arguments.save))
+    else:
+        simple.SaveScreenshot(str(arguments.save), view, ImageResolution=SIZE)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
