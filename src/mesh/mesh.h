@@ -44,6 +44,8 @@ typedef struct {
     feosm_index n_labels;
     int n_groups;
     feosm_group *groups; /* by falling dimension, then rising tag */
+    double measure;      /* of all cells */
+    char *flaw;          /* why it cannot be solved on; NULL from feosm_mesh_load */
 } feosm_mesh;
 
 typedef struct {
@@ -58,6 +60,10 @@ typedef struct {
  * cells, a curved shell. Notices and warnings go to `options`. On failure *out is NULL. */
 feosm_status feosm_mesh_load(const feosm_mesh_source *source, const feosm_options *options,
                              feosm_mesh **out, feosm_error *err);
+/* The same, but a mesh that has cells is returned even with a `flaw`, so that it can be described.
+ */
+feosm_status feosm_mesh_read(const feosm_mesh_source *source, const feosm_options *options,
+                             feosm_mesh **out, feosm_error *err);
 void feosm_mesh_destroy(feosm_mesh *mesh); /* accepts NULL */
 
 void feosm_mesh_cell(const feosm_mesh *mesh, feosm_index cell, feosm_element *element);
@@ -68,5 +74,8 @@ void feosm_mesh_side(const feosm_mesh *mesh, feosm_index cell, int side, feosm_e
  * if `marked` is NULL. The cost beyond one pass over the cells follows the count of facets. */
 feosm_status feosm_mesh_list_facets(const feosm_mesh *mesh, const uint8_t *marked,
                                     feosm_facet **facets, feosm_index *count, feosm_error *err);
+/* Lists the facets between cells of different labels. */
+feosm_status feosm_mesh_list_joints(const feosm_mesh *mesh, feosm_facet **facets,
+                                    feosm_index *count, feosm_error *err);
 
 #endif

@@ -32,7 +32,10 @@ typedef struct {
 
 /* Integrates over the true overlap of two lists of outer facets that face each other, to the degree
  * of a product of their bases. Facets face each other when their outward normals are opposed and
- * they are no further apart than the faceting of a curved surface explains. */
+ * they are no further apart than the faceting of a curved surface explains.
+ *
+ * A quadrangle's basis is taken as linear on the four triangles about its centre. That keeps its
+ * integrals and its linear precision, and is integrated exactly however distorted the facet is. */
 feosm_status feosm_mesh_overlap(const feosm_mesh *mesh, const feosm_facet *first,
                                 feosm_index n_first, const feosm_facet *second,
                                 feosm_index n_second, feosm_overlap *overlap, feosm_error *err);

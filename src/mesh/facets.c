@@ -1,0 +1,182 @@
+#include "mesh/facets.h"
+
+#include "mesh/corners.h"
+
+/* Leaves in *key the first one, from the hash of the nodes on, that is theirs or is free. */
+static feosm_index look_up(const feosm_facet_table *table, const feosm_index *nodes, int count,
+                           uint64_t *key)
+{
+    for (*key = feosm_corners_hash(nodes, count);; ++*key) {
+        feosm_index f = feosm_keys_find(&table->keys, *key), known[FEOSM_MAX_SIDE_NODES];
+        if (f < 0) return f;
+        int n = feosm_side_nodes(table->mesh, table->facets[f].cell[0], table->facets[f].side[0],
+                                 known);
+        if (feosm_corners_match(nodes, count, known, n)) return f;
+    }
+}
+
+feosm_index feosm_facet_table_find(const feosm_facet_table *table, const feosm_index *nodes,
+                                   int count)
+{
+    uint64_t key = 0;
+    return look_up(table, nodes, count, &key);
+}
+
+static void enter(feosm_facet_table *table, feosm_index cell, int side, feosm_error *err)
+{
+    feosm_index nodes[FEOSM_MAX_SIDE_NODES];
+    uint64_t key = 0;
+    feosm_index f = look_up(table, nodes, feosm_side_nodes(table->mesh, cell, side, nodes), &key);
+    if (f >= 0 && table->facets[f].cell[1] >= 0) {
+        table->crowded = cell + 1;
+    } else if (f >= 0) {
+        table->facets[f].cell[1] = cell;
+        table->facets[f].side[1] = (uint8_t)side;
+    } else if (!feosm_reserve(&table->facets, &table->capacity, table->keys.count + 1U,
+                              sizeof *table->facets, err)) {
+        f = feosm_keys_add(&table->keys, key, err);
+        if (f >= 0) table->facets[f] = (feosm_facet){{cell, -1}, {(uint8_t)side, 0}};
+    }
+}
+
+/* `corners` has a bit for each marked corner of the cell. */
+static void enter_sides(feosm_facet_table *table, feosm_index cell, unsigned corners, bool wholly,
+                        feosm_error *err)
+{
+    const feosm_shape_info *info = &feosm_shapes[table->mesh->cells.shape[cell]];
+    for (int side = 0; side < info->n_sides; side++) {
+        unsigned own = 0;
+        for (int k = 0; k < feosm_shapes[info->side_shape[side]].n_nodes; k++)
+            own |= 1U << info->side_nodes[side][k];
+        if (wholly ? (own & corners) == own : (own & corners) != 0) enter(table, cell, side, err);
+    }
+}
+
+feosm_status feosm_facet_table_fill(feosm_facet_table *table, const uint8_t *marked, bool wholly,
+                                    feosm_error *err)
+{
+    const feosm_elements cells = table->mesh->cells;
+    const int fewest = wholly ? table->mesh->dimension : 1;
+    if (feosm_reserve(&table->facets, &table->capacity, 1, sizeof *table->facets, err))
+        return err->status;
+    for (feosm_index cell = 0; cell < cells.count; cell++) {
+        const feosm_index *nodes = &cells.nodes[cells.start[cell]];
+        int n = cells.start[cell + 1] - cells.start[cell], n_marked = marked ? 0 : n;
+        for (int k = 0; marked && k < n; k++)
+            n_marked += marked[nodes[k]] != 0;
+        if (n_marked < fewest) continue;
+        unsigned corners = 0;
+        for (int k = 0; k < n; k++)
+            corners |= (unsigned)(!marked || marked[nodes[k]]) << k;
+        enter_sides(table, cell, corners, wholly, err);
+        if (err->status) break;
+    }
+    return err->status;
+}
+
+void feosm_facet_table_release(feosm_facet_table *table)
+{
+    feosm_keys_release(&table->keys);
+    feosm_free(table->facets);
+    table->facets = NULL;
+}
+
+static feosm_status list_facets(const feosm_mesh *mesh, const uint8_t *marked, bool wholly,
+                                feosm_facet **facets, feosm_index *count, feosm_error *err)
+{
+    feosm_facet_table table = {.mesh = mesh};
+    if (!feosm_facet_table_fill(&table, marked, wholly, err) && table.crowded) {
+        const double *x =
+            &mesh->xyz[3 * (size_t)mesh->cells.nodes[mesh->cells.start[table.crowded - 1]]];
+        feosm_error_set(err, FEOSM_ERROR_INPUT,
+                        "%s: three cells share one side near (%g, %g, %g) m, so some overlap; cut "
+                        "the bodies out of each other with BooleanFragments, or list holes in the "
+                        "surface or volume around them",
+                        mesh->path, x[0], x[1], x[2]);
+    }
+    *facets = err->status ? NULL : table.facets;
+    *count = err->status ? 0 : table.keys.count;
+    if (*facets) table.facets = NULL;
+    feosm_facet_table_release(&table);
+    return err->status;
+}
+
+feosm_status feosm_mesh_list_facets(const feosm_mesh *mesh, const uint8_t *marked,
+                                    feosm_facet **facets, feosm_index *count, feosm_error *err)
+{
+    return list_facets(mesh, marked, false, facets, count, err);
+}
+
+/* Toggles the hash of each side at its nodes. Inner sides come twice, and so cancel. */
+static void toggle_sides(const feosm_mesh *mesh, feosm_index cell, uint64_t *sums)
+{
+    const feosm_index *n = &mesh->cells.nodes[mesh->cells.start[cell]];
+    feosm_shape shape = mesh->cells.shape[cell];
+    uint64_t a = feosm_node_hash(n[0]), b = feosm_node_hash(n[1]), c = feosm_node_hash(n[2]);
+    if (shape == FEOSM_TRIANGLE) { /* at a node, its neighbour names the side */
+        sums[n[0]] ^= b ^ c;
+        sums[n[1]] ^= a ^ c;
+        sums[n[2]] ^= a ^ b;
+    } else if (shape == FEOSM_TETRAHEDRON) {
+        uint64_t d = feosm_node_hash(n[3]);
+        sums[n[0]] ^= b * c ^ b * d ^ c * d;
+        sums[n[1]] ^= a * c ^ a * d ^ c * d;
+        sums[n[2]] ^= a * b ^ a * d ^ b * d;
+        sums[n[3]] ^= a * b ^ a * c ^ b * c;
+    } else {
+        for (int side = 0; side < feosm_shapes[shape].n_sides; side++) {
+            feosm_index nodes[FEOSM_MAX_SIDE_NODES];
+            int count = feosm_side_nodes(mesh, cell, side, nodes);
+            for (int k = 0; k < count; k++)
+                sums[nodes[k]] ^=
+                    feosm_corners_hash(nodes, k) * feosm_corners_hash(nodes + k + 1, count - k - 1);
+        }
+    }
+}
+
+feosm_status feosm_mesh_list_outside(const feosm_mesh *mesh, feosm_facet **facets,
+                                     feosm_index *count, feosm_error *err)
+{
+    uint64_t *sums = FEOSM_NEW(uint64_t, mesh->n_nodes, err);
+    uint8_t *outer = FEOSM_NEW(uint8_t, mesh->n_nodes, err);
+    feosm_index n_near = 0;
+    *facets = NULL;
+    *count = 0;
+    if (sums && outer) {
+        for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
+            toggle_sides(mesh, cell, sums);
+        for (feosm_index node = 0; node < mesh->n_nodes; node++)
+            outer[node] = sums[node] != 0;
+        list_facets(mesh, outer, true, facets, &n_near, err);
+    }
+    for (feosm_index f = 0; *facets && f < n_near; f++)
+        if ((*facets)[f].cell[1] < 0) (*facets)[(*count)++] = (*facets)[f];
+    feosm_free(outer);
+    feosm_free(sums);
+    return err->status;
+}
+
+feosm_status feosm_mesh_list_joints(const feosm_mesh *mesh, feosm_facet **facets,
+                                    feosm_index *count, feosm_error *err)
+{
+    const feosm_elements cells = mesh->cells;
+    feosm_index *seen = feosm_indices_create(mesh->n_nodes, -1, err), n_near = 0;
+    uint8_t *mixed = FEOSM_NEW(uint8_t, mesh->n_nodes, err);
+    *facets = NULL;
+    *count = 0;
+    if (seen && mixed) {
+        for (feosm_index cell = 0; cell < cells.count; cell++)
+            for (feosm_index c = cells.start[cell]; c < cells.start[cell + 1]; c++) {
+                feosm_index *label = &seen[cells.nodes[c]];
+                if (*label >= 0 && *label != cells.label[cell]) mixed[cells.nodes[c]] = 1;
+                *label = cells.label[cell];
+            }
+        list_facets(mesh, mixed, true, facets, &n_near, err);
+    }
+    for (const feosm_facet *f = *facets; f && f < *facets + n_near; f++)
+        if (f->cell[1] >= 0 && cells.label[f->cell[0]] != cells.label[f->cell[1]])
+            (*facets)[(*count)++] = *f;
+    feosm_free(mixed);
+    feosm_free(seen);
+    return err->status;
+}

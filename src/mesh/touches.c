@@ -1,0 +1,117 @@
+/* Finds outer facets that lie against each other. */
+#include "mesh/search.h"
+
+#include "base/machine.h"
+#include "base/vector.h"
+#include "mesh/corners.h"
+#include "mesh/facets.h"
+#include "mesh/skin.h"
+
+#include <string.h>
+
+/* Flat facets touch when they are within this fraction of their size. */
+static const double SLACK = 1e-5;
+
+typedef struct {
+    const feosm_skin *skin;
+    const feosm_plate *plate;
+    double reach;
+    feosm_index partner; /* a cell, or -1 */
+} probe;
+
+/* Whether the centre of `plate` lies on `other`. Facets of curved bodies stand a little apart or
+ * cut into each other; the faces of a notch and of a thin wall look alike, but do not touch. */
+static bool lies_on(const feosm_skin *skin, const feosm_plate *plate, const feosm_plate *other)
+{
+    if (feosm_dot(plate->normal, other->normal) > FEOSM_OPPOSED || plate->cell == other->cell)
+        return false;
+    double way[3], tight = SLACK * fmin(plate->size, other->size);
+    feosm_subtract(plate->centre, other->centre, way);
+    double height = feosm_dot(way, other->normal), margin = tight + plate->bulge + other->bulge;
+    if (fabs(height) > margin) return false;
+    double distance = feosm_plate_distance(skin, other, plate->centre);
+    if (distance > fabs(height) + 1e-2 * margin) return false;
+    if (height > tight)
+        return !feosm_corners_shared(plate->nodes, plate->n_nodes, other->nodes, other->n_nodes);
+    feosm_element cell;
+    double N[FEOSM_MAX_NODES];
+    feosm_mesh_cell(skin->mesh, other->cell, &cell);
+    return feosm_element_locate(&cell, plate->centre, N) <= (height < 0 ? 1e-4 : 2) * tight;
+}
+
+static void try_plate(void *context, feosm_index item)
+{
+    probe *p = context;
+    if (!lies_on(p->skin, p->plate, &p->skin->plates[item])) return;
+    p->partner = p->skin->plates[item].cell;
+    p->reach = -1;
+}
+
+static feosm_index find_partner(const feosm_skin *skin, const feosm_plate *plate)
+{
+    probe p = {.skin = skin, .plate = plate, .partner = -1};
+    feosm_box box = feosm_box_around(plate->centre, 1, plate->bulge);
+    feosm_box_oppose(&box, plate->normal);
+    feosm_tree_search(&skin->tree, &box, &p.reach, try_plate, &p);
+    return p.partner;
+}
+
+static feosm_status make_skin(const feosm_mesh *mesh, const feosm_facet *ignored,
+                              feosm_index n_ignored, feosm_skin *skin, feosm_error *err)
+{
+    feosm_facet *facets = NULL;
+    feosm_index count = 0, kept = 0;
+    uint8_t *sides = FEOSM_NEW(uint8_t, mesh->cells.count, err); /* a bit for each ignored one */
+    if (sides && !feosm_mesh_list_outside(mesh, &facets, &count, err)) {
+        for (feosm_index f = 0; f < n_ignored; f++)
+            sides[ignored[f].cell[0]] |= 1U << ignored[f].side[0];
+        for (feosm_index f = 0; f < count; f++)
+            if (!n_ignored || !(sides[facets[f].cell[0]] >> facets[f].side[0] & 1))
+                facets[kept++] = facets[f];
+        feosm_skin_create(mesh, facets, kept, SLACK, skin, err);
+    }
+    feosm_free(facets);
+    feosm_free(sides);
+    return err->status;
+}
+
+static void list_examples(const feosm_skin *skin, const feosm_index *partner, feosm_touch **touches,
+                          int *count, feosm_error *err)
+{
+    const feosm_index *label = skin->mesh->cells.label;
+    feosm_keys pairs = {0};
+    size_t capacity = 0;
+    for (feosm_index i = 0; i < skin->count && !err->status; i++) {
+        if (partner[i] < 0) continue;
+        feosm_index cell = skin->plates[i].cell;
+        bool turned = label[partner[i]] < label[cell];
+        feosm_touch touch = {.cell = {turned ? partner[i] : cell, turned ? cell : partner[i]}};
+        memcpy(touch.x, skin->plates[i].centre, sizeof touch.x);
+        uint64_t pair = (uint64_t)label[touch.cell[0]] << 32 | (uint64_t)label[touch.cell[1]];
+        if (feosm_keys_add(&pairs, pair, err) == *count &&
+            !feosm_reserve(touches, &capacity, *count + 1U, sizeof touch, err))
+            (*touches)[(*count)++] = touch;
+    }
+    feosm_keys_release(&pairs);
+}
+
+feosm_status feosm_mesh_find_touches(const feosm_mesh *mesh, const feosm_facet *ignored,
+                                     feosm_index n_ignored, feosm_touch **touches, int *count,
+                                     feosm_error *err)
+{
+    feosm_skin skin = {0};
+    *touches = NULL;
+    *count = 0;
+    feosm_index *partner = make_skin(mesh, ignored, n_ignored, &skin, err)
+                               ? NULL
+                               : FEOSM_NEW(feosm_index, skin.count, err);
+    if (partner) {
+#pragma omp parallel for schedule(dynamic, 1024) if (skin.count > FEOSM_PARALLEL_WORK)
+        for (feosm_index i = 0; i < skin.count; i++)
+            partner[i] = find_partner(&skin, &skin.plates[i]);
+        list_examples(&skin, partner, touches, count, err);
+    }
+    feosm_free(partner);
+    feosm_skin_release(&skin);
+    return err->status;
+}
