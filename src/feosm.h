@@ -92,7 +92,7 @@ typedef struct {
     int step, sweep; /* step is 0 in a steady run; sweeps count from 1 in each step */
     double change;   /* largest change of T, K */
     double residual; /* unbalanced heat over the largest flow; NaN where not evaluated */
-    double error;    /* largest nodal error against `exact`; NaN without it */
+    double error;    /* largest nodal error against `exact` in a steady run; else NaN */
 } feosm_sweep_record;
 
 typedef struct {

@@ -140,6 +140,39 @@ void feosm_conduction_inflow(const feosm_part *part, feosm_physics *physics, feo
     feosm_part_run(part, inflow_of_block, &(job){.physics = physics, .T = T, .inflow = inflow});
 }
 
+KERNEL void add_diagonal(const feosm_block *block, int n, const double *kappa, double *diagonal)
+{
+    const feosm_index *nodes = block->nodes;
+    const double *weight = block->weights;
+    for (feosm_index i = 0; i < block->count; i++, nodes += n) {
+        double sum[FEOSM_MAX_NODES];
+        for (int a = 0; a < n; a++) {
+            sum[a] = 0;
+            for (int b = 0; b < a; b++, weight++) {
+                sum[a] += *weight;
+                sum[b] += *weight;
+            }
+        }
+        for (int a = 0; a < n; a++)
+            diagonal[nodes[a]] += kappa[i] * sum[a];
+    }
+}
+
+static void diagonal_of_block(const feosm_block *block, void *context)
+{
+    const job *work = context;
+    double kappa[FEOSM_BLOCK_CELLS];
+    block_conductivity(block, work->physics, work->T, kappa);
+    FOR_NODE_COUNT(add_diagonal, block, kappa, work->diagonal);
+}
+
+void feosm_conduction_diagonal(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
+                               double *diagonal)
+{
+    feosm_part_run(part, diagonal_of_block,
+                   &(job){.physics = physics, .T = T, .diagonal = diagonal});
+}
+
 feosm_status feosm_conduction_pattern(const feosm_part *part, const feosm_cliques *extra,
                                       feosm_matrix *matrix, feosm_error *err)
 {

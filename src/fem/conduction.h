@@ -17,6 +17,10 @@ void feosm_block_conductivity(const feosm_block *block, feosm_physics *physics, 
 void feosm_conduction_inflow(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
                              double *inflow);
 
+/* Adds the diagonal of the stiffness matrix at this temperature, W/K. */
+void feosm_conduction_diagonal(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
+                               double *diagonal);
+
 /* The pattern over the free nodes, with the further couplings in `extra`. */
 feosm_status feosm_conduction_pattern(const feosm_part *part, const feosm_cliques *extra,
                                       feosm_matrix *matrix, feosm_error *err);

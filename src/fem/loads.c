@@ -283,11 +283,11 @@ static bool coefficients_read_T(const exchange *e)
                       reads_T(given->emissivity) || reads_T(given->radiation_ambient)));
 }
 
-static bool add_slopes(const feosm_part *part, feosm_physics *physics, const feosm_lumps *lumps,
+static void add_slopes(const feosm_part *part, feosm_physics *physics, const feosm_lumps *lumps,
                        feosm_temperature T, double *slope)
 {
     const exchange e = exchange_of(physics, lumps);
-    if (!e.any && !lumps->T_old) return false;
+    if (!e.any && !lumps->T_old) return;
     const feosm_material *stores = lumps->T_old ? physics->media[lumps->owner].given : NULL;
     unsigned uses = stores ? feosm_capacity_uses(stores) : 0;
     bool differentiate = coefficients_read_T(&e);
@@ -306,16 +306,23 @@ static bool add_slopes(const feosm_part *part, feosm_physics *physics, const feo
         if (differentiate) linear = (gain - exchanged(physics, &e, &at, &unused)) / NUDGE;
         slope[node] += lumps->measure[i] * (rate + fmax(linear, 0));
     }
-    return true;
 }
 
-bool feosm_loads_slope(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
-                       double *slope)
+bool feosm_loads_have_slope(const feosm_part *part, const feosm_physics *physics)
 {
     bool any = false;
     for (int r = 0; r < part->n_regions; r++)
-        any |= add_slopes(part, physics, &part->regions[r], T, slope);
+        any = any || part->regions[r].T_old || exchange_of(physics, &part->regions[r]).any;
     for (int b = 0; b < part->n_boundaries; b++)
-        any |= add_slopes(part, physics, &part->boundaries[b], T, slope);
+        any = any || exchange_of(physics, &part->boundaries[b]).any;
     return any;
+}
+
+void feosm_loads_slope(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
+                       double *slope)
+{
+    for (int r = 0; r < part->n_regions; r++)
+        add_slopes(part, physics, &part->regions[r], T, slope);
+    for (int b = 0; b < part->n_boundaries; b++)
+        add_slopes(part, physics, &part->boundaries[b], T, slope);
 }

@@ -37,9 +37,11 @@ feosm_status feosm_loads_prepare(feosm_part *part, feosm_physics *physics, bool 
 void feosm_loads_inflow(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
                         double *inflow, feosm_tally *tally);
 
-/* Adds the rate at which that heat falls as T rises, W/K, where it does fall. Returns whether the
- * part has any term that could. */
-bool feosm_loads_slope(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
+/* Whether any of that heat depends on T. */
+bool feosm_loads_have_slope(const feosm_part *part, const feosm_physics *physics);
+
+/* Adds the rate at which it falls as T rises, W/K, where it does fall. */
+void feosm_loads_slope(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
                        double *slope);
 
 #endif

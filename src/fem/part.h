@@ -86,9 +86,7 @@ void feosm_part_run(const feosm_part *part, void (*kernel)(const feosm_block *bl
 
 static inline const double *feosm_part_position(const feosm_part *part, feosm_index node)
 {
-    const feosm_model *model = part->model;
-    return model->mesh->xyz +
-           3 * (size_t)feosm_numbering_node(&model->dofs, model->mesh, part->dof[node]);
+    return feosm_dof_position(part->model, part->dof[node]);
 }
 
 /* The arguments of a law at a node. The position is looked up only if `uses` asks for it. */

@@ -68,6 +68,13 @@ static inline bool feosm_is_conductivity(double kappa)
     return kappa > 0 && kappa < INFINITY;
 }
 
+/* A conductivity of T alone, or the typical one where it is not valid. */
+static inline double feosm_medium_usable(const feosm_medium *medium, double T)
+{
+    double kappa = feosm_curve_value(&medium->curve, T);
+    return feosm_is_conductivity(kappa) ? kappa : medium->typical;
+}
+
 /* The arguments of a law at a place, now. */
 static inline feosm_point feosm_physics_point(const feosm_physics *physics, const double x[3],
                                               double T)

@@ -2,6 +2,40 @@
 
 #include "fem/element.h"
 
+feosm_status feosm_solution_create(const feosm_model *model, bool tied, feosm_solution *solution,
+                                   feosm_error *err)
+{
+    solution->level = FEOSM_NEW(double, model->n_bodies, err);
+    solution->u = FEOSM_NEW(double, model->dofs.count, err);
+    solution->q = FEOSM_NEW(double, model->links.count, err);
+    solution->resistance = FEOSM_NEW(double, model->links.count, err);
+    solution->p = FEOSM_NEW(double, model->links.count, err);
+    solution->tie_p = tied ? FEOSM_NEW(double, model->dofs.count, err) : NULL;
+    solution->T_mean = FEOSM_NEW(double, model->n_regions, err);
+    solution->T_min = FEOSM_NEW(double, model->n_regions, err);
+    solution->T_max = FEOSM_NEW(double, model->n_regions, err);
+    feosm_flow *flows = FEOSM_NEW(feosm_flow, feosm_tally_length(model), err);
+    if (flows)
+        solution->tally =
+            (feosm_tally){flows, flows + model->n_regions, flows + 2 * (size_t)model->n_regions};
+    return err->status;
+}
+
+void feosm_solution_release(feosm_solution *solution)
+{
+    feosm_free(solution->level);
+    feosm_free(solution->u);
+    feosm_free(solution->q);
+    feosm_free(solution->resistance);
+    feosm_free(solution->p);
+    feosm_free(solution->tie_p);
+    feosm_free(solution->T_mean);
+    feosm_free(solution->T_min);
+    feosm_free(solution->T_max);
+    feosm_free(solution->tally.source);
+    *solution = (feosm_solution){0};
+}
+
 double feosm_solution_flux(const feosm_solution *solution, feosm_physics *physics, feosm_index cell,
                            double flux[3])
 {

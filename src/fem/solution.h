@@ -17,8 +17,19 @@ typedef struct {
 
     /* By region. */
     double *T_mean, *T_min, *T_max;
-    feosm_tally tally; /* its boundaries hold only the loads */
+    feosm_tally tally; /* its arrays lie end to end; its boundaries hold only the loads */
 } feosm_solution;
+
+/* `tied` asks for tie_p. Release it even after a failure. */
+feosm_status feosm_solution_create(const feosm_model *model, bool tied, feosm_solution *solution,
+                                   feosm_error *err);
+void feosm_solution_release(feosm_solution *solution);
+
+/* The count of flows in a solution's tally. */
+static inline size_t feosm_tally_length(const feosm_model *model)
+{
+    return 2 * (size_t)model->n_regions + (size_t)model->n_boundaries;
+}
 
 static inline double feosm_solution_T(const feosm_solution *solution, const feosm_model *model,
                                       feosm_index dof)

@@ -46,7 +46,7 @@ typedef struct {
 
 typedef struct {
     const feosm_group *group;
-    feosm_index n_cells;
+    feosm_index n_cells, first_cell;
 } feosm_model_region;
 
 typedef struct {
@@ -139,6 +139,12 @@ static inline feosm_index feosm_numbering_node(const feosm_numbering *numbering,
                                                const feosm_mesh *mesh, feosm_index number)
 {
     return number < mesh->n_nodes ? number : numbering->copy_node[number - mesh->n_nodes];
+}
+
+/* Where an unknown lies. */
+static inline const double *feosm_dof_position(const feosm_model *model, feosm_index dof)
+{
+    return model->mesh->xyz + 3 * (size_t)feosm_numbering_node(&model->dofs, model->mesh, dof);
 }
 
 /* Where a corner lies. */

@@ -10,7 +10,7 @@ static feosm_status claim_labels(feosm_model *model, const feosm_setup *setup, i
     const feosm_group *group =
         feosm_group_require(model->mesh, model->mesh->dimension, given, "material", err);
     if (!group) return err->status;
-    model->regions[region] = (feosm_model_region){group, group->n_elements};
+    model->regions[region] = (feosm_model_region){.group = group};
     for (feosm_index i = 0; i < group->n_labels; i++) {
         feosm_index *owner = &model->label_region[group->labels[i]];
         if (*owner >= 0 && *owner != region)
@@ -79,7 +79,10 @@ feosm_status feosm_model_bind_regions(feosm_model *model, const feosm_setup *set
     for (int r = 0; r < model->n_regions; r++)
         if (claim_labels(model, setup, r, err) || check_tensor(model, &setup->materials[r], err))
             return err->status;
-    for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
-        if (feosm_model_region_of(model, cell) < 0) return report_bare_cell(mesh, setup, cell, err);
+    for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
+        int r = feosm_model_region_of(model, cell);
+        if (r < 0) return report_bare_cell(mesh, setup, cell, err);
+        if (model->regions[r].n_cells++ == 0) model->regions[r].first_cell = cell;
+    }
     return FEOSM_OK;
 }

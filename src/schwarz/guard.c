@@ -1,0 +1,181 @@
+#include "schwarz/guard.h"
+
+#include "base/machine.h"
+
+enum { MOST_SUBSTEPS = 200, MOST_HALVINGS = 40, HALVINGS_FOR_STEEPNESS = 2, BISECTIONS = 30 };
+
+/* The ratios by which kappa may change in half a substep, and in a step of a frozen conductivity.
+ */
+static const double GENTLE = 1.12, STEEP = 8;
+
+static inline double clamp(double value, double low, double high)
+{
+    return value < low ? low : value > high ? high : value;
+}
+
+static inline bool within(double a, double b, double ratio)
+{
+    return a < ratio * b && b < ratio * a;
+}
+
+/* Finds the change from T whose integral of kappa is `heat`, in substeps over which kappa changes
+ * little. Stops early at `limit` or where kappa ends, and then sets *short_by. */
+static double march(const feosm_curve *curve, double T, double kappa, double heat, double limit,
+                    double *short_by)
+{
+    double done = 0, size = INFINITY, least = 1e-6 * fabs(limit - T);
+    for (int i = 0; i < MOST_SUBSTEPS; i++) {
+        double wanted = fabs(heat / kappa), room = fabs(limit - T - done);
+        size = fmin(size, fmin(wanted, room));
+        double step = copysign(size, heat), middle = feosm_curve_value(curve, T + done + step / 2);
+        bool gentle = within(kappa, middle, GENTLE);
+        if (gentle && size == wanted) {
+            middle = feosm_curve_value(curve, T + done + heat / middle / 2);
+            if (within(kappa, middle, GENTLE * GENTLE)) step = heat / middle;
+            if (feosm_is_conductivity(feosm_curve_value(curve, T + done + step)))
+                return done + step;
+        }
+        double end = feosm_curve_value(curve, T + done + step);
+        bool valid = feosm_is_conductivity(middle) && feosm_is_conductivity(end);
+        if (!(valid && gentle) && size > least) {
+            size /= 2;
+            continue;
+        }
+        if (!valid) break;
+        double taken = step * (kappa + 4 * middle + end) / 6;
+        if (fabs(taken) >= fabs(heat)) return done + step * heat / taken;
+        done += step;
+        heat -= taken;
+        kappa = end;
+        if (size == room) break;
+        size *= 1.5;
+    }
+    *short_by = heat / kappa;
+    return done;
+}
+
+/* Says why a step could not go further, in case the iteration ends there. */
+static void record_fault(const feosm_part *part, feosm_physics *physics, int region,
+                         feosm_index node, double T)
+{
+    double tensor[3][3];
+    feosm_point at = feosm_part_point(part, physics, FEOSM_USES_POSITION, node, T);
+    if (!physics->fault.status) feosm_physics_tensor(physics, region, &at, tensor);
+}
+
+FEOSM_VECTORISED
+static double invert_range(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
+                           const feosm_medium *medium, feosm_trust trust, feosm_index first,
+                           feosm_index end, double *step)
+{
+    const feosm_curve curve = medium->curve;
+    double held = 0;
+    for (feosm_index i = first; i < end; i++) {
+        double from = T.level[i] + T.u[i], kappa = feosm_curve_value(&curve, from);
+        bool valid = feosm_is_conductivity(kappa);
+        double change = step[i] / (valid ? kappa : medium->typical);
+        if (!valid || !(fabs(change) > 1e-5 * (trust.high - trust.low))) {
+            step[i] = change;
+            continue;
+        }
+        double short_by = 0, limit = change > 0 ? fmax(trust.high, from) : fmin(trust.low, from);
+        step[i] = march(&curve, from, kappa, step[i], limit, &short_by);
+        if (short_by == 0) continue;
+        held = fmax(held, fabs(change));
+        double beyond = from + step[i] + 1e-3 * (limit - from);
+        record_fault(part, physics, (int)(medium - physics->media), i, beyond);
+    }
+    return held;
+}
+
+static double invert(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
+                     const feosm_medium *medium, feosm_trust trust, double *step)
+{
+    enum { CHUNK = 4096 };
+    double held = 0;
+#pragma omp parallel for schedule(dynamic) reduction(max : held) if (part->n_free > CHUNK)
+    for (feosm_index first = 0; first < part->n_free; first += CHUNK) {
+        feosm_index end = part->n_free - first < CHUNK ? part->n_free : first + CHUNK;
+        held = fmax(held, invert_range(part, physics, T, medium, trust, first, end, step));
+    }
+    return held;
+}
+
+static double confine(const feosm_part *part, feosm_temperature T, feosm_trust trust, double *step)
+{
+    double held = 0;
+#pragma omp parallel for reduction(max : held) if (part->n_free > FEOSM_PARALLEL_WORK)
+    for (feosm_index i = 0; i < part->n_free; i++) {
+        double from = T.level[i] + T.u[i];
+        if (!(from + step[i] < trust.low || from + step[i] > trust.high)) continue;
+        held = fmax(held, fabs(step[i]));
+        step[i] = clamp(step[i], fmin(trust.low - from, 0), fmax(trust.high - from, 0));
+    }
+    return held;
+}
+
+static double keep_conducting(const feosm_part *part, feosm_physics *physics, int region,
+                              feosm_index node, feosm_point at, double step)
+{
+    const feosm_medium *medium = &physics->media[region];
+    double from = at.T, kappa = feosm_medium_conductivity(medium, &at);
+    for (int i = 0; i < MOST_HALVINGS && !isnan(kappa); i++, step /= 2) {
+        at.T = from + step;
+        double after = feosm_medium_conductivity(medium, &at);
+        if (isnan(after))
+            record_fault(part, physics, region, node, at.T);
+        else if (i >= HALVINGS_FOR_STEEPNESS || within(kappa, after, STEEP))
+            break;
+    }
+    return step;
+}
+
+/* Takes in no more than twice the heat that the present capacity promised. */
+static double keep_storing(const feosm_medium *medium, feosm_point at, double step)
+{
+    double from = at.T, most = 2 * feosm_capacity(medium->given, &at) * fabs(step);
+    at.T = from + step;
+    if (!(most > 0) || fabs(feosm_enthalpy_rise(&medium->enthalpy, &at, from)) <= most) return step;
+    double low = 0, high = step;
+    for (int i = 0; i < BISECTIONS; i++) {
+        at.T = from + (low + high) / 2;
+        *(fabs(feosm_enthalpy_rise(&medium->enthalpy, &at, from)) > most ? &high : &low) =
+            at.T - from;
+    }
+    return high;
+}
+
+static double guard_region(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
+                           const feosm_lumps *lumps, bool conduction, double least, double *step)
+{
+    const feosm_medium *medium = &physics->media[lumps->owner];
+    unsigned capacity = lumps->T_old ? feosm_capacity_uses(medium->given) : 0;
+    conduction = conduction && (medium->uses & FEOSM_USES_T);
+    if (!conduction && !(capacity & FEOSM_USES_T)) return 0;
+    double held = 0;
+#pragma omp parallel for reduction(max : held) if (lumps->count > FEOSM_PARALLEL_WORK)
+    for (feosm_index i = 0; i < lumps->count; i++) {
+        feosm_index node = lumps->nodes[i];
+        if (node >= part->n_free || !(fabs(step[node]) > least)) continue;
+        double full = step[node];
+        feosm_point at = feosm_part_point(part, physics, medium->uses | capacity, node,
+                                          T.level[node] + T.u[node]);
+        if (conduction) step[node] = keep_conducting(part, physics, lumps->owner, node, at, full);
+        if (capacity & FEOSM_USES_T) step[node] = keep_storing(medium, at, step[node]);
+        if (step[node] != full) held = fmax(held, fabs(full));
+    }
+    return held;
+}
+
+double feosm_guard_step(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
+                        const feosm_medium *kirchhoff, feosm_trust trust, double *step)
+{
+    if (!physics->nonlinear) return 0;
+    double held = kirchhoff ? invert(part, physics, T, kirchhoff, trust, step)
+                            : confine(part, T, trust, step);
+    double least = 1e-7 * (trust.high - trust.low);
+    for (int r = 0; r < part->n_regions; r++)
+        held =
+            fmax(held, guard_region(part, physics, T, &part->regions[r], !kirchhoff, least, step));
+    return held;
+}

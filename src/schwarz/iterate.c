@@ -1,0 +1,181 @@
+/* Sweeps until the temperatures settle and the heat balances, and steers when they do not. */
+#include "schwarz/state.h"
+
+#include "base/machine.h"
+#include "schwarz/verdict.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The staleness at which a factor is made anew: in general, when sweeps are slow or have only
+ * begun, and under Picard's linearisation. */
+static const double STALE = 1.8, STALE_IF_SLOW = 1.25, STALE_FOR_PICARD = 1 + 1e-6;
+/* The reductions asked of multigrid when it is not applied as one cycle. */
+static const double EXACT = 1e-8, ROUGH = 1e-3;
+enum { PATIENCE = 15, CELLS_FOR_ONE_CYCLE = 30000 };
+
+typedef struct {
+    int sweep;        /* from 1 */
+    double recent[4]; /* the changes of the last sweeps, the newest first */
+    double second;    /* that of the second sweep, which no longer depends on the start */
+    double best;      /* the least change, since the last remedy */
+    int best_sweep, refresh_sweep;
+    double moved; /* the sum of changes since conduction was last checked for staleness */
+    feosm_audit audit;
+} progress;
+
+static void choose_setting(feosm_solver *solver)
+{
+    const feosm_solver_settings *settings = solver->tuning.settings;
+    feosm_setting *setting = &solver->setting;
+    setting->picard = settings->linearization == FEOSM_PICARD;
+    setting->tolerance = settings->tolerance;
+    setting->reduction = solver->model->mesh->cells.count < CELLS_FOR_ONE_CYCLE ? EXACT
+                         : solver->anderson && !setting->picard                 ? 1
+                                                                                : ROUGH;
+    if (getenv("REDUCTION")) setting->reduction = atof(getenv("REDUCTION"));
+}
+
+static void plan_sweep(const feosm_solver *solver, progress *state, feosm_sweep *sweep)
+{
+    const feosm_physics *physics = solver->setting.physics;
+    bool first = state->sweep == 1;
+    bool slow =
+        state->sweep > state->refresh_sweep + 4 && state->recent[0] > 0.2 * state->recent[3];
+    sweep->tuned = sweep->tuned && first;
+    sweep->corrects = !first;
+    sweep->stale = solver->setting.picard ? STALE_FOR_PICARD
+                   : first || slow        ? STALE_IF_SLOW
+                                          : STALE;
+    bool varies = false;
+    for (int r = 0; first && r < solver->model->n_regions; r++)
+        varies = varies || (physics->media[r].uses & (FEOSM_USES_T | FEOSM_USES_TIME));
+    sweep->thorough =
+        first ? solver->new_run || varies
+              : physics->nonlinear && (solver->setting.picard || slow ||
+                                       state->moved > 1e-3 * (solver->high - solver->low));
+    if (sweep->thorough) state->moved = 0;
+}
+
+static void note_sweep(progress *state, const feosm_sweep *sweep)
+{
+    memmove(state->recent + 1, state->recent, 3 * sizeof *state->recent);
+    state->recent[0] = sweep->change;
+    state->moved += sweep->change;
+    if (state->sweep == 2) state->second = sweep->change;
+    if (sweep->refreshed) state->refresh_sweep = state->sweep;
+    if (sweep->change < 0.7 * state->best || state->sweep <= 2) {
+        state->best = sweep->change;
+        state->best_sweep = state->sweep;
+    }
+}
+
+/* When the sweeps have stalled: solve the subdomains in earnest, with fresh factors. */
+static void apply_remedies(feosm_solver *solver, progress *state)
+{
+    feosm_setting *setting = &solver->setting;
+    if (state->sweep < state->best_sweep + PATIENCE || state->best <= setting->tolerance) return;
+    state->best = state->recent[0];
+    state->best_sweep = state->sweep;
+    if (solver->uses_multigrid && setting->reduction > ROUGH)
+        setting->reduction = ROUGH;
+    else if (setting->physics->nonlinear && !setting->picard)
+        setting->picard = true;
+    else
+        return;
+    if (solver->anderson) feosm_anderson_forget(solver->anderson, false);
+}
+
+/* Estimates how far the iterate still is from the solution, and finds the accelerated step. */
+static feosm_status look_ahead(feosm_solver *solver, const progress *state,
+                               const feosm_sweep *sweep, double *distance, feosm_error *err)
+{
+    double ratio = fmin(state->recent[0] / state->recent[1], 0.999);
+    *distance = state->sweep == 1 ? 0 : sweep->change * ratio / (1 - ratio);
+    if (!solver->anderson || state->sweep == 1) return FEOSM_OK;
+    bool nonlinear = solver->setting.physics->nonlinear;
+    if ((sweep->refreshed && !solver->setting.picard) || solver->response.repaced ||
+        (nonlinear && sweep->change > 4 * state->recent[1]))
+        feosm_anderson_forget(solver->anderson, true);
+    double size = NAN;
+    feosm_anderson_propose(solver->anderson, solver->before, solver->state, &size, err);
+    if (!isnan(size)) *distance = size;
+    return err->status;
+}
+
+static void accelerate(feosm_solver *solver, const progress *state, double size)
+{
+    if (!solver->anderson || state->sweep == 1 || getenv("NOAND")) return;
+    double most = fmax(state->recent[0], 0.1 * (solver->high - solver->low));
+    bool nonlinear = solver->setting.physics->nonlinear;
+    feosm_anderson_apply(solver->anderson, nonlinear && size > most ? most / size : 1,
+                         solver->state);
+}
+
+static int count_factorizations(const feosm_solver *solver)
+{
+    int count = 0;
+    for (int s = 0; s < solver->layout.count; s++)
+        count += solver->subdomains[s].factorizations;
+    return count;
+}
+
+static feosm_status iterate(feosm_solver *solver, progress *state, feosm_sweep *sweep,
+                            const feosm_watcher *watcher, bool *converged, feosm_error *err)
+{
+    const feosm_solver_settings *settings = solver->tuning.settings;
+    for (state->sweep = 1;; state->sweep++) {
+        plan_sweep(solver, state, sweep);
+        if (feosm_solver_sweep(solver, sweep, err)) return err->status;
+        solver->new_run = false;
+        note_sweep(state, sweep);
+        bool lost = !(sweep->change < FEOSM_RUNAWAY);
+        if (lost) memcpy(solver->state, solver->before, solver->n_state * sizeof *solver->state);
+        double distance = INFINITY;
+        feosm_sweep_record record = {0, state->sweep, sweep->change, NAN, NAN};
+        if (feosm_solver_measure_error(solver, &record.error, err) ||
+            (!lost && look_ahead(solver, state, sweep, &distance, err)))
+            return err->status;
+        bool settled = feosm_solver_is_settled(solver, sweep->change, distance);
+        bool last = lost || state->sweep == settings->max_sweeps;
+        if (settled || last) {
+            if (feosm_solver_audit(solver, sweep->change, &state->audit, err)) return err->status;
+            record.residual = state->audit.residual;
+            *converged = settled && state->audit.passed;
+        }
+        if (getenv("TRACE"))
+            fprintf(stderr, "%3d change %.3e dist %.3e res %.2e range %g %g lag %.1e %s%s%s\n",
+                    state->sweep, sweep->change, distance, record.residual, solver->low,
+                    solver->high, solver->response.lag, sweep->refreshed ? "R" : "",
+                    solver->response.repaced ? "p" : "", solver->setting.picard ? "P" : "");
+        if (watcher->sweep(watcher->context, record, err) || *converged || last) return err->status;
+        if (settled) feosm_solver_relevel(solver);
+        accelerate(solver, state, distance);
+        apply_remedies(solver, state);
+    }
+}
+
+feosm_status feosm_solver_solve(feosm_solver *solver, double position, const feosm_watcher *watcher,
+                                feosm_outcome *outcome, feosm_error *err)
+{
+    *outcome = (feosm_outcome){.factorizations = -count_factorizations(solver)};
+    progress state = {.audit = {.best = INFINITY}};
+    feosm_sweep sweep = {0};
+    choose_setting(solver);
+    if (solver->anderson) feosm_anderson_forget(solver->anderson, false);
+    if (feosm_solver_start(solver, position, &sweep.tuned, err) ||
+        iterate(solver, &state, &sweep, watcher, &outcome->converged, err))
+        return err->status;
+
+    outcome->sweeps = state.sweep;
+    outcome->factorizations += count_factorizations(solver);
+    outcome->factor_seconds = sweep.factor_seconds;
+    outcome->predicted_factor = feosm_transmission_predict(&solver->interface);
+    if (solver->made_for.order == FEOSM_PARALLEL)
+        outcome->predicted_factor = sqrt(outcome->predicted_factor);
+    outcome->observed_factor =
+        state.sweep > 2 ? pow(sweep.change / state.second, 1.0 / (state.sweep - 2)) : NAN;
+    feosm_ending ending = {sweep.change, state.recent[3], state.audit};
+    return feosm_solver_explain(solver, &ending, outcome, err);
+}

@@ -1,0 +1,30 @@
+/* Which cells form each subdomain, and which of them this rank holds. */
+#ifndef FEOSM_SCHWARZ_LAYOUT_H
+#define FEOSM_SCHWARZ_LAYOUT_H
+
+#include "base/ranks.h"
+#include "fem/prescribed.h"
+
+typedef struct {
+    int count;            /* of subdomains; none is empty */
+    bool split;           /* some region lies in several */
+    int *region;          /* by subdomain: its one region, or -1 if it has several */
+    feosm_index *n_cells; /* by subdomain, on all ranks */
+    feosm_index *of_cell; /* the subdomain */
+    feosm_index *held;    /* by cell: the same, or -1 if another rank holds the cell */
+} feosm_layout;
+
+/* Every subdomain is spread over all ranks, so that none waits while the sweeps alternate. */
+feosm_status feosm_layout_create(const feosm_physics *physics, const feosm_prescribed *prescribed,
+                                 const feosm_ranks *ranks, feosm_layout *layout, feosm_error *err);
+void feosm_layout_release(feosm_layout *layout);
+
+/* Whether the settings leave it to us to put several regions in one subdomain. */
+bool feosm_layout_may_merge(const feosm_solver_settings *settings);
+
+/* Sorts the cells by part[cell], leaving out those of part -1. Those of part i are then
+ * cells[start[i]] up to cells[start[i + 1]]. The caller frees both arrays. */
+feosm_status feosm_cells_sort(const feosm_index *part, feosm_index n_cells, int n_parts,
+                              feosm_index **cells, feosm_index **start, feosm_error *err);
+
+#endif

@@ -1,0 +1,140 @@
+#include "schwarz/response.h"
+
+static const double FIRST_REACH = 2, LEAST_RELAXATION = 1e-3;
+/* A smaller miss is left to the acceleration. */
+static const double SMALL_MISS = 0.02;
+
+feosm_status feosm_response_create(const feosm_model *model, feosm_response *response,
+                                   feosm_error *err)
+{
+    response->miss = FEOSM_NEW(double, model->links.count, err);
+    response->paces = FEOSM_NEW(feosm_contact_pace, model->n_contacts, err);
+    return err->status;
+}
+
+void feosm_response_release(feosm_response *response)
+{
+    feosm_free(response->paces);
+    feosm_free(response->miss);
+    *response = (feosm_response){0};
+}
+
+static bool responds(const feosm_physics *physics, const feosm_link *link)
+{
+    const feosm_contact *given = &physics->setup->contacts[link->owner];
+    unsigned uses = given->uses;
+    if (given->uses_conductivity)
+        uses |= physics->media[link->region[0]].uses | physics->media[link->region[1]].uses;
+    return uses & (FEOSM_USES_T | FEOSM_USES_MEANS);
+}
+
+static double evaluate(const feosm_physics *physics, const feosm_link *link, const double T[2],
+                       const double *T_mean, feosm_error *err)
+{
+    const feosm_contact *given = &physics->setup->contacts[link->owner];
+    feosm_point at = feosm_physics_point(physics, link->x, (T[0] + T[1]) / 2);
+    at.T1 = T[0];
+    at.T2 = T[1];
+    at.Tmean1 = T_mean ? T_mean[link->region[0]] : 0;
+    at.Tmean2 = T_mean ? T_mean[link->region[1]] : 0;
+    double kappa[2] = {1, 1}, c = 0;
+    for (int side = 0; side < 2 && given->uses_conductivity; side++)
+        feosm_physics_half_space(physics, link->region[side], link, T[side], &kappa[side], &c);
+    return feosm_contact_resistance(given, &at, kappa[0], kappa[1], err);
+}
+
+feosm_status feosm_response_prepare(feosm_response *response, feosm_interface *interface,
+                                    const feosm_physics *physics, feosm_error *err)
+{
+    const feosm_model *model = physics->model;
+    response->any = response->uses_means = false;
+    response->lag = 0;
+    for (int c = 0; c < model->n_contacts; c++) {
+        response->paces[c] = (feosm_contact_pace){.relaxation = 1, .reach = FIRST_REACH};
+        if (physics->setup->contacts[c].uses & FEOSM_USES_MEANS) response->uses_means = true;
+    }
+    for (size_t l = 0; l < model->links.count && !err->status; l++) {
+        const feosm_link *link = &model->links.links[l];
+        response->miss[l] = 0;
+        if (responds(physics, link))
+            response->any = true;
+        else
+            interface->joints[l].robin.Rc = evaluate(physics, link, (double[2]){0, 0}, NULL, err);
+    }
+    return err->status;
+}
+
+/* Added to a resistance before its logarithm is taken: too small to matter beside an element's. */
+static double least_resistance(const feosm_physics *physics, const feosm_link *link)
+{
+    return 0.01 * link->h *
+           (1 / physics->media[link->region[0]].typical +
+            1 / physics->media[link->region[1]].typical);
+}
+
+static void measure_misses(feosm_response *response, const feosm_interface *interface,
+                           feosm_physics *physics, const double *T_mean, bool fresh)
+{
+    for (size_t l = 0; l < physics->model->links.count; l++) {
+        const feosm_link *link = &physics->model->links.links[l];
+        if (!responds(physics, link)) continue;
+        feosm_error invalid;
+        invalid.status = FEOSM_OK;
+        double least = least_resistance(physics, link);
+        double target =
+            log(evaluate(physics, link, interface->joints[l].T, T_mean, &invalid) + least);
+        if (invalid.status) {
+            feosm_error_set(&physics->fault, invalid.status, "%s", invalid.message);
+            target = fresh ? log(100 * least) : response->logarithm[l];
+        }
+        if (fresh) response->logarithm[l] = target;
+        double miss = target - response->logarithm[l], before = response->miss[l];
+        feosm_contact_pace *pace = &response->paces[link->owner];
+        pace->size = fmax(pace->size, fabs(miss));
+        pace->overlap += miss * before * link->area;
+        response->miss[l] = miss;
+    }
+}
+
+/* Slows down when the miss changes sign without shrinking much, and speeds up on a long way. */
+static bool adjust_pace(feosm_contact_pace *pace)
+{
+    bool swings = pace->overlap < 0 && pace->size > fmax(SMALL_MISS, 0.5 * pace->size_before);
+    bool limited = pace->relaxation * pace->size > pace->reach;
+    bool creeps = pace->overlap > 0 && pace->size > fmax(SMALL_MISS, 0.8 * pace->size_before) &&
+                  pace->relaxation < 1;
+    if (swings) {
+        pace->relaxation = fmax(pace->relaxation / 2, LEAST_RELAXATION);
+        pace->reach = fmin(pace->reach / 2, FIRST_REACH);
+    } else if (limited && pace->overlap > 0) {
+        pace->reach *= 1.5;
+    } else if (creeps) {
+        pace->relaxation = fmin(1.2 * pace->relaxation, 1);
+    }
+    pace->size_before = pace->size;
+    pace->size = pace->overlap = 0;
+    return swings || limited || creeps;
+}
+
+void feosm_response_update(feosm_response *response, feosm_interface *interface,
+                           feosm_physics *physics, const double *T_mean, bool fresh)
+{
+    const feosm_model *model = physics->model;
+    response->repaced = false;
+    response->lag = 0;
+    if (!response->any) return;
+    measure_misses(response, interface, physics, T_mean, fresh);
+    for (int c = 0; c < model->n_contacts; c++)
+        response->repaced |= adjust_pace(&response->paces[c]);
+    for (size_t l = 0; l < model->links.count; l++) {
+        const feosm_link *link = &model->links.links[l];
+        if (!responds(physics, link)) continue;
+        const feosm_contact_pace *pace = &response->paces[link->owner];
+        double *Rc = &interface->joints[l].robin.Rc, least = least_resistance(physics, link);
+        double miss = response->miss[l], flux = feosm_interface_flux(interface, (feosm_index)l);
+        if (miss != 0)
+            response->lag = fmax(response->lag, fmin(fabs(miss), 1) * fabs(flux) * (*Rc + least));
+        response->logarithm[l] += fmax(fmin(pace->relaxation * miss, pace->reach), -pace->reach);
+        *Rc = fmin(fmax(exp(response->logarithm[l]) - least, 0), FEOSM_INSULATING);
+    }
+}

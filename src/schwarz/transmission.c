@@ -1,0 +1,160 @@
+#include "schwarz/transmission.h"
+
+#include "base/vector.h"
+
+/* A search for p is repeated when its data have moved by more than this share. */
+static const double MOVED = 1e-3;
+
+void feosm_transmission_observe(feosm_interface *interface, const feosm_physics *physics)
+{
+    for (size_t l = 0; l < interface->links.count; l++) {
+        const feosm_link *link = &interface->links.links[l];
+        feosm_joint *joint = &interface->joints[l];
+        for (int side = 0; side < 2; side++)
+            feosm_physics_half_space(physics, link->region[side], link, joint->T[side],
+                                     &joint->robin.kappa[side], &joint->robin.c[side]);
+    }
+}
+
+static bool is_near(double a, double b)
+{
+    return fabs(a - b) <= MOVED * fabs(a);
+}
+
+static bool is_alike(const feosm_robin *a, const feosm_robin *b)
+{
+    return a->standard == b->standard && is_near(a->kappa[0], b->kappa[0]) &&
+           is_near(a->kappa[1], b->kappa[1]) && is_near(a->c[0], b->c[0]) &&
+           is_near(a->c[1], b->c[1]) && is_near(a->Rc, b->Rc) && is_near(a->k0, b->k0) &&
+           is_near(a->k1, b->k1);
+}
+
+/* `neighbour` is the joint tuned just before, which often has the same data; or NULL. */
+static void choose_p(feosm_joint *joint, const feosm_joint *neighbour,
+                     const feosm_solver_settings *settings)
+{
+    const feosm_robin *robin = &joint->robin;
+    if (settings->parameter == FEOSM_P_GIVEN) {
+        joint->p = settings->p;
+        return;
+    }
+    if (!feosm_robin_is_closed_form(robin)) {
+        if (is_alike(robin, &joint->searched)) return;
+        if (neighbour && is_alike(robin, &neighbour->searched)) {
+            joint->searched = neighbour->searched;
+            joint->p = neighbour->p;
+            return;
+        }
+    }
+    joint->searched = *robin;
+    joint->p = settings->parameter == FEOSM_P_ASYMPTOTIC ? feosm_robin_asymptotic(robin)
+                                                         : feosm_robin_optimal(robin);
+}
+
+/* The other parties' total xi, and their mean q weighted by it. */
+static double others_of(const feosm_interface *interface, feosm_index party, double *q)
+{
+    const feosm_joint *joint = &interface->joints[interface->parties[party].link];
+    double xi = 0, sum = 0;
+    for (feosm_index m = joint->first; m < joint->end; m++) {
+        feosm_index other = interface->members[m];
+        if (other == party) continue;
+        xi += interface->parties[other].xi;
+        sum += interface->parties[other].xi * interface->q[other];
+    }
+    if (q) *q = xi > 0 ? sum / xi : interface->q[party];
+    return xi;
+}
+
+static void tune_parties(feosm_interface *interface, const feosm_joint *joint, double slack)
+{
+    const feosm_robin *robin = &joint->robin;
+    double k = robin->standard ? sqrt(robin->k0 * robin->k1) : joint->p;
+    double xi[2] = {feosm_robin_xi(robin, 0, k), feosm_robin_xi(robin, 1, k)};
+    for (feosm_index m = joint->first; m < joint->end; m++) {
+        feosm_party *party = &interface->parties[interface->members[m]];
+        party->xi = party->weight[0] * xi[0] + party->weight[1] * xi[1];
+    }
+    for (feosm_index m = joint->first; m < joint->end; m++) {
+        feosm_party *party = &interface->parties[interface->members[m]];
+        if (joint->end - joint->first == 1) {
+            double element = party->weight[0] * feosm_robin_xi(robin, 0, robin->k1) +
+                             party->weight[1] * feosm_robin_xi(robin, 1, robin->k1);
+            party->tau = 1 / fmax(robin->Rc, slack * element);
+        } else if (robin->standard) {
+            party->tau = joint->p;
+        } else {
+            party->tau = 1 / (robin->Rc + others_of(interface, interface->members[m], NULL));
+        }
+    }
+}
+
+void feosm_transmission_tune(feosm_interface *interface, const feosm_tuning *tuning)
+{
+    for (size_t l = 0; l < interface->links.count; l++) {
+        const feosm_link *link = &interface->links.links[l];
+        feosm_joint *joint = &interface->joints[l];
+        joint->robin.standard = tuning->settings->transmission == FEOSM_STANDARD;
+        joint->robin.k0 = FEOSM_PI / fmax(fmin(link->extent, tuning->longest * link->h), link->h);
+        joint->robin.k1 = FEOSM_PI / link->h;
+        choose_p(joint, l ? joint - 1 : NULL, tuning->settings);
+        tune_parties(interface, joint, tuning->slack);
+    }
+}
+
+static double face_of(const feosm_party *party, const double T[2])
+{
+    return (party->weight[0] * T[0] + party->weight[1] * T[1]) /
+           (party->weight[0] + party->weight[1]);
+}
+
+double feosm_transmission_wanted(const feosm_interface *interface, feosm_index party,
+                                 const feosm_medium *kirchhoff)
+{
+    const feosm_party *own = &interface->parties[party];
+    if (!kirchhoff) return own->tau;
+    return own->tau / feosm_medium_usable(kirchhoff, face_of(own, interface->joints[own->link].T));
+}
+
+/* The mean conductivity from a party's face to the temperature that would close its link. With it
+ * the Robin condition is linear in the integral of kappa dT, so one solve meets it. */
+static double secant_conductivity(const feosm_party *party, const feosm_medium *medium,
+                                  const double T[2], double excess)
+{
+    double from = face_of(party, T), kappa = feosm_medium_usable(medium, from);
+    double lean = party->weight[0] - party->weight[1];
+    if (fabs(lean) < 0.999) return kappa;
+    double step = -excess / lean;
+    double middle = feosm_curve_value(&medium->curve, from + step / 2);
+    double end = feosm_curve_value(&medium->curve, from + step);
+    if (!feosm_is_conductivity(middle) || !feosm_is_conductivity(end)) return kappa;
+    return fmin((kappa + 4 * middle + end) / 6, 10 * kappa);
+}
+
+void feosm_transmission_receive(feosm_interface *interface, int subdomain,
+                                const feosm_medium *kirchhoff)
+{
+    for (feosm_index i = interface->first_party[subdomain];
+         i < interface->first_party[subdomain + 1]; i++) {
+        feosm_party *party = &interface->parties[i];
+        double q = 0, T[2];
+        others_of(interface, i, &q);
+        double excess = feosm_interface_gap(interface, party->link, T) + party->first_gap -
+                        interface->joints[party->link].robin.Rc * q;
+        double tau = party->factored;
+        if (kirchhoff) tau *= secant_conductivity(party, kirchhoff, T, excess);
+        interface->answer[i] = q + tau * excess + party->first_flux;
+        party->first_gap = party->first_flux = 0;
+    }
+}
+
+double feosm_transmission_predict(const feosm_interface *interface)
+{
+    double worst = NAN;
+    for (size_t l = 0; l < interface->links.count; l++) {
+        const feosm_joint *joint = &interface->joints[l];
+        if (joint->end - joint->first > 1)
+            worst = fmax(worst, feosm_robin_worst(&joint->robin, joint->p));
+    }
+    return worst;
+}

@@ -1,0 +1,36 @@
+/* The Robin conditions: the local p* at each link, and the data that a subdomain receives.
+ *
+ * Party i takes q_i = q_j + tau_i (gap - Rc q_j), where q_j is the other side's last flux. That is
+ * the paper's phi_i + tau_i T_i = (tau_i Rc - 1) phi_j + tau_i T_j. Its fixed point, q_i = q_j and
+ * gap = Rc q, does not depend on tau. A lone party takes its own last flux for q_j, which is the
+ * augmented Lagrangian method. */
+#ifndef FEOSM_SCHWARZ_TRANSMISSION_H
+#define FEOSM_SCHWARZ_TRANSMISSION_H
+
+#include "schwarz/interface.h"
+
+typedef struct {
+    const feosm_solver_settings *settings;
+    double longest; /* waves longer than this many elements are left to the coarse correction */
+    double slack;   /* the least resistance of a lone party, in units of an element's */
+} feosm_tuning;
+
+/* Evaluates both sides' conductivities at each joint's T. */
+void feosm_transmission_observe(feosm_interface *interface, const feosm_physics *physics);
+
+/* Chooses p, and each party's xi and tau, for those and the resistances in use. */
+void feosm_transmission_tune(feosm_interface *interface, const feosm_tuning *tuning);
+
+/* The coefficient that a party's subdomain would best factor now. `kirchhoff` is that subdomain's
+ * medium if it solves for the integral of kappa dT, and otherwise NULL. */
+double feosm_transmission_wanted(const feosm_interface *interface, feosm_index party,
+                                 const feosm_medium *kirchhoff);
+
+/* Leaves a subdomain's new q in `answer`, so that others can still read the old. */
+void feosm_transmission_receive(feosm_interface *interface, int subdomain,
+                                const feosm_medium *kirchhoff);
+
+/* The largest convergence factor of an alternating sweep; NaN if no link joins two subdomains. */
+double feosm_transmission_predict(const feosm_interface *interface);
+
+#endif

@@ -1,0 +1,95 @@
+#include "study/doubts.h"
+
+typedef struct {
+    double low, high;
+} interval;
+
+static const interval NOTHING = {INFINITY, -INFINITY};
+
+static interval join(interval range, double low, double high)
+{
+    return (interval){fmin(range.low, low), fmax(range.high, high)};
+}
+
+static void check_tables(feosm_stage *stage, const feosm_law *const *laws, size_t count,
+                         interval range)
+{
+    double slack = 10 * stage->setup->solver.tolerance;
+    for (size_t i = 0; i < count; i++) {
+        const double *knots = NULL;
+        int n = feosm_law_knots(laws[i], &knots);
+        if (n == 0 || (range.low >= knots[0] - slack && range.high <= knots[n - 1] + slack) ||
+            !feosm_herald_is_news(&stage->herald, feosm_law_where(laws[i])))
+            continue;
+        feosm_tell(&stage->herald.options, FEOSM_WARNING,
+                   "%s is a table from T = %g to %g, but T ranges from %g to %g there; beyond its "
+                   "ends the table is held constant, so extend it",
+                   feosm_law_where(laws[i]), knots[0], knots[n - 1], range.low, range.high);
+    }
+}
+
+static void check_region(feosm_stage *stage, const feosm_run *run, int r)
+{
+    const feosm_material *given = &stage->setup->materials[r];
+    interval range = NOTHING;
+    for (int i = 0; i < run->n_steps; i++)
+        range = join(range, run->steps[i].regions[r].T_min, run->steps[i].regions[r].T_max);
+    for (int row = 0; row < 3; row++)
+        check_tables(stage, given->conductivity[row], 3, range);
+    const feosm_law *laws[] = {given->source, given->power, given->reaction, given->density,
+                               given->specific_heat};
+    check_tables(stage, laws, run->transient ? 5 : 3, range);
+
+    /* A manufactured solution may be negative, and a step in time may undershoot a little. */
+    double kelvin = range.low + stage->setup->kelvin_offset;
+    if (!given->exact && kelvin < -0.05 * (range.high - range.low) - 1e-3 &&
+        feosm_herald_is_news(&stage->herald, "absolute zero"))
+        feosm_tell(&stage->herald.options, FEOSM_WARNING,
+                   "%s: \"%s\" reaches %g K, below absolute zero; check temperature_unit, and the "
+                   "signs of sources and fluxes",
+                   given->group.where, given->group.name, kelvin);
+}
+
+static void check_boundary(feosm_stage *stage, const feosm_run *run, int b)
+{
+    const feosm_boundary *given = &stage->setup->boundaries[b];
+    interval range = NOTHING;
+    for (int i = 0; i < run->n_steps; i++)
+        range = join(range, run->steps[i].boundaries[b].T_min, run->steps[i].boundaries[b].T_max);
+    const feosm_law *laws[] = {given->heat_flux,    given->heat_flow,
+                               given->convection_h, given->convection_ambient,
+                               given->emissivity,   given->radiation_ambient};
+    check_tables(stage, laws, sizeof laws / sizeof *laws, range);
+}
+
+/* A contact's T is the mean of its faces: at each link in the end, and on average before. */
+static void check_contact(feosm_stage *stage, const feosm_run *run, int c)
+{
+    const feosm_model *model = stage->model;
+    const feosm_law *laws[FEOSM_CONTACT_LAWS];
+    int count = feosm_contact_laws(&stage->setup->contacts[c], laws);
+    if (!(stage->setup->contacts[c].uses & FEOSM_USES_T)) return;
+    interval range = NOTHING;
+    for (int i = 0; i < run->n_steps; i++) {
+        double T = (run->steps[i].contacts[c].T1_mean + run->steps[i].contacts[c].T2_mean) / 2;
+        range = join(range, T, T);
+    }
+    for (size_t l = 0; l < model->links.count; l++) {
+        if (model->links.links[l].owner != c) continue;
+        double T[2];
+        feosm_solution_faces(feosm_solver_show(stage->solver).solution, model,
+                             &model->links.links[l], T);
+        range = join(range, (T[0] + T[1]) / 2, (T[0] + T[1]) / 2);
+    }
+    check_tables(stage, laws, (size_t)count, range);
+}
+
+void feosm_doubts_tell(feosm_stage *stage, const feosm_run *run)
+{
+    for (int r = 0; r < stage->setup->n_materials; r++)
+        check_region(stage, run, r);
+    for (int b = 0; b < stage->setup->n_boundaries; b++)
+        check_boundary(stage, run, b);
+    for (int c = 0; c < stage->setup->n_contacts; c++)
+        check_contact(stage, run, c);
+}

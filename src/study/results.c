@@ -1,0 +1,174 @@
+#include "study/results.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Each begins with what the caller sees. */
+typedef struct {
+    feosm_run run;
+    int slot;
+    bool finished;
+    size_t step_capacity, record_capacity;
+} owned_run;
+
+typedef struct {
+    feosm_results results;
+    owned_run **slots; /* by point and then run; NULL until begun */
+    char **names;      /* sorted */
+    size_t n_names, name_capacity;
+} owned_results;
+
+const char *feosm_results_name(feosm_results *results, const char *text, feosm_error *err)
+{
+    owned_results *own = (owned_results *)results;
+    size_t low = 0;
+    for (size_t high = own->n_names; low < high;) {
+        size_t middle = (low + high) / 2;
+        int order = strcmp(text, own->names[middle]);
+        if (order == 0) return own->names[middle];
+        if (order < 0)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    if (feosm_reserve(&own->names, &own->name_capacity, own->n_names + 1, sizeof(char *), err))
+        return NULL;
+    char *copy = feosm_string_copy(text, err);
+    if (!copy) return NULL;
+    memmove(own->names + low + 1, own->names + low, (own->n_names++ - low) * sizeof(char *));
+    return own->names[low] = copy;
+}
+
+feosm_status feosm_results_create(const feosm_plan *plan, feosm_results **out, feosm_error *err)
+{
+    owned_results *own = FEOSM_NEW(owned_results, 1, err);
+    feosm_results *results = *out = (feosm_results *)own;
+    if (!own) return err->status;
+    results->n_planned = plan->n_points * plan->n_runs;
+    own->slots = FEOSM_NEW(owned_run *, results->n_planned, err);
+    results->runs = FEOSM_NEW(feosm_run *, results->n_planned, err);
+    results->rectifications = FEOSM_NEW(feosm_rectification, plan->n_points, err);
+    results->swept = FEOSM_NEW(const char *, plan->n_swept, err);
+    results->title = feosm_results_name(results, plan->title, err);
+    results->temperature_unit = feosm_results_name(results, plan->temperature_unit, err);
+    if (plan->rectification_boundary.name)
+        results->rectification_boundary =
+            feosm_results_name(results, plan->rectification_boundary.name, err);
+    for (; results->n_swept < plan->n_swept && !err->status; results->n_swept++)
+        results->swept[results->n_swept] =
+            feosm_results_name(results, plan->swept[results->n_swept], err);
+    if (err->status) {
+        feosm_results_destroy(results);
+        *out = NULL;
+    }
+    return err->status;
+}
+
+static void destroy_run(owned_run *own)
+{
+    if (!own) return;
+    feosm_run *run = &own->run;
+    for (int i = 0; i < run->n_steps; i++) {
+        feosm_free(run->steps[i].regions);
+        feosm_free(run->steps[i].boundaries);
+        feosm_free(run->steps[i].contacts);
+        feosm_free(run->steps[i].probes);
+    }
+    feosm_free(run->steps);
+    feosm_free(run->records);
+    feosm_free(run->parameters);
+    feosm_free(run->failure);
+    feosm_free(run->field);
+    feosm_free(own);
+}
+
+void feosm_results_destroy(feosm_results *results)
+{
+    owned_results *own = (owned_results *)results;
+    if (!own) return;
+    for (int i = 0; own->slots && i < results->n_planned; i++)
+        destroy_run(own->slots[i]);
+    for (size_t i = 0; i < own->n_names; i++)
+        feosm_free(own->names[i]);
+    feosm_free(own->names);
+    feosm_free(own->slots);
+    feosm_free(results->swept);
+    feosm_free(results->rectifications);
+    feosm_free(results->runs);
+    feosm_free(own);
+}
+
+feosm_run *feosm_results_begin_run(feosm_results *results, const feosm_plan *plan, int point,
+                                   int position, const feosm_setup *setup, feosm_error *err)
+{
+    int slot = point * plan->n_runs + position;
+    owned_run *own = ((owned_results *)results)->slots[slot] = FEOSM_NEW(owned_run, 1, err);
+    if (!own) return NULL;
+    own->slot = slot;
+    feosm_run *run = &own->run;
+    run->name = feosm_results_name(results, plan->runs[position], err);
+    run->point = point;
+    run->transient = setup->time.transient;
+    run->axisymmetric = setup->mesh.axisymmetric;
+    run->parameters = FEOSM_NEW(feosm_value, setup->n_parameters, err);
+    for (; run->n_parameters < setup->n_parameters && !err->status; run->n_parameters++) {
+        const feosm_value *given = &setup->parameters[run->n_parameters];
+        run->parameters[run->n_parameters] =
+            (feosm_value){feosm_results_name(results, given->name, err), given->value};
+    }
+    return err->status ? NULL : run;
+}
+
+feosm_snapshot *feosm_run_add_step(feosm_run *run, feosm_snapshot shape, feosm_error *err)
+{
+    if (feosm_reserve(&run->steps, &((owned_run *)run)->step_capacity, run->n_steps + 1U,
+                      sizeof shape, err))
+        return NULL;
+    shape.regions = FEOSM_NEW(feosm_region_result, shape.n_regions, err);
+    shape.boundaries = FEOSM_NEW(feosm_boundary_result, shape.n_boundaries, err);
+    shape.contacts = FEOSM_NEW(feosm_contact_result, shape.n_contacts, err);
+    shape.probes = FEOSM_NEW(feosm_value, shape.n_probes, err);
+    feosm_snapshot *step = &run->steps[run->n_steps++];
+    *step = shape;
+    run->last = step;
+    return err->status ? NULL : step;
+}
+
+feosm_status feosm_run_add_record(feosm_run *run, feosm_sweep_record record, feosm_error *err)
+{
+    if (!feosm_reserve(&run->records, &((owned_run *)run)->record_capacity, run->n_records + 1U,
+                       sizeof record, err))
+        run->records[run->n_records++] = record;
+    return err->status;
+}
+
+static void compare_runs(feosm_results *results, const owned_run *forward, const owned_run *reverse,
+                         int boundary)
+{
+    if (!forward || !reverse || !forward->finished || !reverse->finished) return;
+    feosm_rectification entry = {&forward->run, &reverse->run,
+                                 forward->run.last->boundaries[boundary].heat_flow,
+                                 reverse->run.last->boundaries[boundary].heat_flow, NAN};
+    if (forward->run.converged && reverse->run.converged)
+        entry.ratio = fabs(entry.forward_flow) / fabs(entry.reverse_flow);
+    results->rectifications[results->n_rectifications++] = entry;
+}
+
+void feosm_results_finish_run(feosm_results *results, const feosm_plan *plan, feosm_run *run,
+                              int boundary)
+{
+    owned_run *own = (owned_run *)run;
+    own->finished = true;
+    int at = results->n_runs++;
+    for (; at > 0 && ((owned_run *)results->runs[at - 1])->slot > own->slot; at--)
+        results->runs[at] = results->runs[at - 1];
+    results->runs[at] = run;
+
+    int position = own->slot % plan->n_runs;
+    owned_run **siblings = ((owned_results *)results)->slots + (own->slot - position);
+    if (results->rectification_boundary && (position == plan->forward || position == plan->reverse))
+        compare_runs(results, siblings[plan->forward], siblings[plan->reverse], boundary);
+    results->converged = results->n_runs == results->n_planned;
+    for (int i = 0; results->converged && i < results->n_runs; i++)
+        results->converged = results->runs[i]->converged;
+}

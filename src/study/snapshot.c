@@ -1,0 +1,192 @@
+#include "study/snapshot.h"
+
+#include "model/groups.h"
+#include "study/accuracy.h"
+#include "study/results.h"
+
+static double corner_T(const feosm_stage *stage, const feosm_solution *solution, feosm_index corner)
+{
+    return feosm_solution_T(solution, stage->model, stage->model->dofs.of_corner[corner]);
+}
+
+typedef struct {
+    double measure, T_min, T_mean, T_max;
+} face_summary;
+
+/* One side of a surface. On the axis, which has no area, its nodes count alike. */
+static face_summary summarise(const feosm_stage *stage, const feosm_solution *solution,
+                              const feosm_surface *surface, int side)
+{
+    face_summary face = {0, INFINITY, 0, -INFINITY};
+    double plain = 0, count = 0;
+    for (feosm_index f = 0; f < surface->count; f++) {
+        feosm_index corners[FEOSM_MAX_SIDE_NODES];
+        double shares[FEOSM_MAX_NODES];
+        int n = feosm_facet_corners(stage->model->mesh, &surface->facets[f], side, corners);
+        face.measure += feosm_facet_lump(stage->model, &surface->facets[f], shares);
+        for (int k = 0; k < n; k++) {
+            double T = corner_T(stage, solution, corners[k]);
+            face.T_min = T < face.T_min ? T : face.T_min;
+            face.T_max = T > face.T_max ? T : face.T_max;
+            face.T_mean += shares[k] * T;
+            plain += T;
+        }
+        count += n;
+    }
+    face.T_mean = face.measure > 0 ? face.T_mean / face.measure : plain / count;
+    face.T_mean = fmin(fmax(face.T_mean, face.T_min), face.T_max);
+    return face;
+}
+
+static feosm_boundary_result measure_boundary(const feosm_stage *stage,
+                                              const feosm_solver_view *view, int b)
+{
+    const feosm_model_boundary *boundary = &stage->model->boundaries[b];
+    face_summary face = summarise(stage, view->solution, &boundary->surface, 0);
+    bool loaded =
+        b < stage->setup->n_boundaries && feosm_boundary_has_load(&stage->setup->boundaries[b]);
+    return (feosm_boundary_result){NULL,
+                                   face.measure,
+                                   face.T_min,
+                                   face.T_mean,
+                                   face.T_max,
+                                   view->flows->boundary[b].net,
+                                   !boundary->fixed && !loaded};
+}
+
+static void include_p(feosm_contact_result *result, double p)
+{
+    result->p_min = fmin(result->p_min, p);
+    result->p_max = fmax(result->p_max, p);
+}
+
+/* Adds up the links of all contacts. `resistance` holds the conductance meanwhile. */
+static void sum_links(const feosm_model *model, const feosm_solution *solution,
+                      feosm_contact_result *results)
+{
+    for (size_t l = 0; l < model->links.count; l++) {
+        const feosm_link *link = &model->links.links[l];
+        feosm_contact_result *result = &results[link->owner];
+        double T[2];
+        feosm_solution_faces(solution, model, link, T);
+        result->measure += link->area;
+        result->T1_mean += link->area * T[0];
+        result->T2_mean += link->area * T[1];
+        result->resistance += link->area / solution->resistance[l];
+        include_p(result, solution->p[l]);
+    }
+}
+
+static void finish_contact(const feosm_stage *stage, const feosm_solution *solution,
+                           const feosm_model_contact *contact, feosm_contact_result *result)
+{
+    const feosm_model *model = stage->model;
+    result->resistance = contact->merged ? 0 : result->measure / result->resistance;
+    if (contact->apart) {
+        result->T1_mean /= result->measure;
+        result->T2_mean /= result->measure;
+        return;
+    }
+    /* The links leave out the nodes that the two sides share. */
+    face_summary first = summarise(stage, solution, &contact->surface, 0);
+    result->measure = first.measure;
+    result->T1_mean = first.T_mean;
+    result->T2_mean = summarise(stage, solution, &contact->surface, 1).T_mean;
+    for (feosm_index f = 0; contact->merged && solution->tie_p && f < contact->surface.count; f++) {
+        feosm_index corners[FEOSM_MAX_SIDE_NODES];
+        int n = feosm_facet_corners(model->mesh, &contact->surface.facets[f], 0, corners);
+        for (int k = 0; k < n; k++) {
+            double p = solution->tie_p[model->dofs.of_corner[corners[k]]];
+            if (p > 0) include_p(result, p);
+        }
+    }
+}
+
+static void measure_contacts(const feosm_stage *stage, const feosm_solver_view *view,
+                             feosm_contact_result *results)
+{
+    const feosm_model *model = stage->model;
+    for (int c = 0; c < model->n_contacts; c++)
+        results[c] = (feosm_contact_result){
+            .heat_flow = view->flows->contact[c].net, .p_min = NAN, .p_max = NAN};
+    sum_links(model, view->solution, results);
+    for (int c = 0; c < model->n_contacts; c++)
+        finish_contact(stage, view->solution, &model->contacts[c], &results[c]);
+}
+
+static double read_probe(const feosm_stage *stage, const feosm_solution *solution,
+                         const feosm_location *location)
+{
+    const feosm_index *start = stage->model->mesh->cells.start + location->cell;
+    double first = corner_T(stage, solution, start[0]), T = first;
+    for (int a = 1; a < start[1] - start[0]; a++)
+        T += location->N[a] * (corner_T(stage, solution, start[0] + a) - first);
+    return T;
+}
+
+static feosm_status give_names(const feosm_stage *stage, feosm_results *results,
+                               feosm_snapshot *step, feosm_error *err)
+{
+    const feosm_setup *setup = stage->setup;
+    for (int r = 0; r < step->n_regions; r++)
+        step->regions[r].name = feosm_results_name(results, setup->materials[r].group.name, err);
+    for (int b = 0; b < step->n_boundaries; b++) {
+        feosm_group_name own = feosm_group_name_of(stage->model->boundaries[b].group);
+        step->boundaries[b].name = feosm_results_name(
+            results, b < setup->n_boundaries ? setup->boundaries[b].group.name : own.text, err);
+    }
+    for (int c = 0; c < step->n_contacts; c++)
+        step->contacts[c].name = feosm_results_name(results, setup->contacts[c].group.name, err);
+    for (int i = 0; i < step->n_probes; i++)
+        step->probes[i].name = feosm_results_name(results, setup->probes[i].name, err);
+    return err->status;
+}
+
+feosm_status feosm_snapshot_take(feosm_stage *stage, feosm_results *results, feosm_run *run,
+                                 int sweeps, feosm_error *err)
+{
+    const feosm_model *model = stage->model;
+    feosm_solver_view view = feosm_solver_show(stage->solver);
+    const feosm_solution *solution = view.solution;
+    feosm_snapshot *step = feosm_run_add_step(run,
+                                              (feosm_snapshot){.time = stage->physics->step.time,
+                                                               .sweeps = sweeps,
+                                                               .balance = view.flows->balance,
+                                                               .n_regions = model->n_regions,
+                                                               .n_boundaries = model->n_boundaries,
+                                                               .n_contacts = model->n_contacts,
+                                                               .n_probes = stage->setup->n_probes},
+                                              err);
+    if (!step) return err->status;
+    for (int r = 0; r < step->n_regions; r++)
+        step->regions[r] = (feosm_region_result){NULL,
+                                                 stage->physics->media[r].measure,
+                                                 solution->T_min[r],
+                                                 solution->T_mean[r],
+                                                 solution->T_max[r],
+                                                 solution->tally.source[r].net,
+                                                 solution->tally.storage[r].net};
+    for (int b = 0; b < step->n_boundaries; b++)
+        step->boundaries[b] = measure_boundary(stage, &view, b);
+    measure_contacts(stage, &view, step->contacts);
+    for (int i = 0; i < step->n_probes; i++)
+        step->probes[i].value = read_probe(stage, solution, &stage->probes[i]);
+    if (give_names(stage, results, step, err)) return err->status;
+    return feosm_accuracy_measure(stage->physics, &view, &stage->herald.options, &step->error_L2,
+                                  &step->error_max, err);
+}
+
+feosm_status feosm_snapshot_find_boundary(const feosm_stage *stage, const feosm_reference *name,
+                                          int *position, feosm_error *err)
+{
+    const feosm_model *model = stage->model;
+    const feosm_group *group =
+        feosm_group_require(model->mesh, model->mesh->dimension - 1, name, "boundary", err);
+    if (!group) return err->status;
+    for (*position = 0; *position < stage->setup->n_boundaries; ++*position)
+        if (model->boundaries[*position].group == group) return FEOSM_OK;
+    return FEOSM_BAD_INPUT(err,
+                           "%s: no heat crosses boundary \"%s\", which is insulated; name one that "
+                           "is listed in [boundaries]",
+                           name->where, name->name);
+}
