@@ -5,6 +5,14 @@
 #include "mesh/mesh.h"
 #include "mesh/msh.h"
 
+/* Threads take fixed slices of a loop, so that sums do not depend on their count. */
+enum { FEOSM_SLICES = 16 };
+
+static inline feosm_index feosm_slice_start(feosm_index count, int slice)
+{
+    return (feosm_index)((int64_t)count * slice / FEOSM_SLICES);
+}
+
 typedef struct {
     feosm_index count;
     double measure;

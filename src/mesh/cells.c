@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { LOOK_AHEAD = 16 };
+enum { LOOK_AHEAD = 24 };
 
 typedef struct {
     feosm_msh_elements *list;
@@ -59,65 +59,99 @@ static void sort_by_lowest_node(const feosm_builder *b, sorter *s, feosm_index *
         order[end[lowest[i]]++] = i;
 }
 
-/* The labels take the place of the order. */
-static void gather(const feosm_builder *b, const sorter *s, feosm_elements *cells)
+static inline void copy_corners(feosm_index *to, const feosm_index *from, int count)
 {
-    const feosm_msh_elements list = *s->list;
-    const feosm_index *order = s->order;
-    cells->start[0] = 0;
-    for (feosm_index i = 0; i < list.count && !s->width; i++) {
-        cells->shape[i] = list.shape[order[i]];
-        cells->start[i + 1] = cells->start[i] + feosm_shapes[cells->shape[i]].n_nodes;
-    }
-    if (s->width) memset(cells->shape, list.shape[0], (size_t)list.count);
-#pragma omp parallel if (list.count > FEOSM_PARALLEL_WORK)
-    {
-#pragma omp for
-        for (feosm_index i = 0; i < list.count; i++) {
-            if (i < list.count - LOOK_AHEAD)
-                __builtin_prefetch(&list.nodes[first_corner(s, order[i + LOOK_AHEAD])]);
-            if (s->width) cells->start[i + 1] = (i + 1) * s->width;
-            feosm_index *to = &cells->nodes[s->width ? i * s->width : cells->start[i]];
-            const feosm_index *from = &list.nodes[first_corner(s, order[i])];
-            for (int k = 0, n = feosm_shapes[cells->shape[i]].n_nodes; k < n; k++)
-                to[k] = from[k];
+    if (count == 3) /* a known size spares a call */
+        memcpy(to, from, 3 * sizeof *to);
+    else if (count == 4)
+        memcpy(to, from, 4 * sizeof *to);
+    else
+        memcpy(to, from, count * sizeof *to);
+}
+
+/* The labels take the place of the order. */
+static void gather_range(const feosm_builder *b, sorter s, feosm_index first, feosm_index end)
+{
+    const feosm_msh_elements list = *s.list;
+    const feosm_elements cells = b->mesh->cells;
+    const feosm_index *origin_set = b->origin_set;
+    for (feosm_index i = first; i < end; i++) {
+        if (i < end - LOOK_AHEAD) {
+            __builtin_prefetch(&list.nodes[first_corner(&s, s.order[i + LOOK_AHEAD])]);
+            __builtin_prefetch(&list.origin[s.order[i + LOOK_AHEAD]]);
         }
-#pragma omp for
-        for (feosm_index i = 0; i < list.count; i++)
-            s->order[i] = b->origin_set[list.origin[order[i]]];
+        if (s.width) cells.start[i + 1] = (i + 1) * s.width;
+        feosm_index cell = s.order[i], to = s.width ? i * s.width : cells.start[i];
+        copy_corners(&cells.nodes[to], &list.nodes[first_corner(&s, cell)],
+                     cells.start[i + 1] - to);
+        cells.label[i] = origin_set[list.origin[cell]];
     }
 }
 
-/* Gives the label -1 to each repetition, after adding its groups to the first copy. Copies share
- * their lowest node, so the table need only remember the cells of that node. */
-static bool mark_repetitions(feosm_builder *b, const sorter *s)
+static void gather(const feosm_builder *b, const sorter *s)
 {
     const feosm_elements cells = b->mesh->cells;
-    int bits = 12;
-    while ((size_t)1 << bits < 2 * (size_t)s->longest)
-        bits++;
-    size_t mask = ((size_t)1 << bits) - 1;
-    feosm_index *table = feosm_indices_create(mask + 1, -1, b->err);
-    bool any = false;
-    for (feosm_index node = 0, cell = 0; table && node < b->mesh->n_nodes; node++)
-        for (feosm_index first = cell; cell < s->end[node]; cell++) {
+    cells.start[0] = 0;
+    for (feosm_index i = 0; i < cells.count && !s->width; i++) {
+        cells.shape[i] = s->list->shape[s->order[i]];
+        cells.start[i + 1] = cells.start[i] + feosm_shapes[cells.shape[i]].n_nodes;
+    }
+    if (s->width) memset(cells.shape, s->list->shape[0], (size_t)cells.count);
+#pragma omp parallel for schedule(dynamic) if (cells.count > FEOSM_PARALLEL_WORK)
+    for (int slice = 0; slice < FEOSM_SLICES; slice++)
+        gather_range(b, *s, feosm_slice_start(cells.count, slice),
+                     feosm_slice_start(cells.count, slice + 1));
+}
+
+/* Returns whether the cells of a slice of the lowest nodes hold a repetition. To `merge` is to add
+ * the groups of each to its first copy, and give it the label -1. Copies share their lowest node,
+ * so the table, of 2^bits cells plus one, need only remember the cells of that node. */
+static bool find_repetitions(feosm_builder *b, const sorter *s, int slice, feosm_index *table,
+                             int bits, bool merge)
+{
+    const feosm_elements cells = b->mesh->cells;
+    const size_t mask = ((size_t)1 << bits) - 1;
+    feosm_index node = feosm_slice_start(b->mesh->n_nodes, slice);
+    feosm_index last = feosm_slice_start(b->mesh->n_nodes, slice + 1);
+    for (feosm_index cell = node ? s->end[node - 1] : 0; node < last; node++)
+        for (feosm_index first = cell, end = s->end[node]; cell < end; cell++) {
             const feosm_index *nodes = &cells.nodes[cells.start[cell]];
             int n = cells.start[cell + 1] - cells.start[cell];
             size_t slot = feosm_corners_hash(nodes, n) >> (64 - bits);
-            feosm_index other = table[slot];
-            for (; other >= first; slot = (slot + 1) & mask, other = table[slot])
+            feosm_index other = table[slot] - 1;
+            for (; other >= first; slot = (slot + 1) & mask, other = table[slot] - 1)
                 if (feosm_corners_match(nodes, n, &cells.nodes[cells.start[other]],
                                         cells.start[other + 1] - cells.start[other]))
                     break;
             if (other < first) {
-                table[slot] = cell;
+                table[slot] = cell + 1;
                 continue;
             }
+            if (!merge) return true;
             cells.label[other] = feosm_build_unite(b, cells.label[other], cells.label[cell]);
             cells.label[cell] = -1;
-            any = true;
         }
-    feosm_free(table);
+    return false;
+}
+
+/* Most files repeat nothing, which threads can find out. */
+static bool mark_repetitions(feosm_builder *b, const sorter *s)
+{
+    int bits = 10;
+    while ((size_t)1 << bits < 2 * (size_t)s->longest)
+        bits++;
+    feosm_index *tables = FEOSM_NEW(feosm_index, (size_t)FEOSM_SLICES << bits, b->err);
+    if (!tables) return false;
+    bool any = false;
+#pragma omp parallel for schedule(dynamic)                                                         \
+    reduction(||                                                                                   \
+              : any) if (b->mesh->cells.count > FEOSM_PARALLEL_WORK)
+    for (int slice = 0; slice < FEOSM_SLICES; slice++)
+        any = any || find_repetitions(b, s, slice, tables + ((size_t)slice << bits), bits, false);
+    memset(tables, 0, sizeof *tables << bits);
+    for (int slice = 0; any && slice < FEOSM_SLICES; slice++)
+        find_repetitions(b, s, slice, tables, bits, true);
+    feosm_free(tables);
     return any;
 }
 
@@ -151,7 +185,7 @@ feosm_status feosm_build_cells(feosm_builder *b)
     s.end = FEOSM_NEW(feosm_index, b->mesh->n_nodes + 1U, b->err);
     if (!b->err->status && !find_starts(&s, b->err)) {
         sort_by_lowest_node(b, &s, cells->start);
-        gather(b, &s, cells);
+        gather(b, &s);
         feosm_msh_elements_release(s.list);
         if (mark_repetitions(b, &s)) drop_repetitions(cells);
     }

@@ -23,11 +23,12 @@ typedef struct {
     feosm_location *best;
 } finder;
 
-static void bound_cell(const void *context, feosm_index cell, feosm_box *box)
+static void bound_cells(const void *context, feosm_index first, feosm_index end, feosm_box *box)
 {
-    feosm_element element;
-    feosm_mesh_cell(context, cell, &element);
-    *box = feosm_box_around((const double *)element.x, feosm_shapes[element.shape].n_nodes, 0);
+    const feosm_mesh *mesh = context;
+    const feosm_index *start = mesh->cells.start;
+    *box =
+        feosm_box_around(mesh->xyz, &mesh->cells.nodes[start[first]], start[end] - start[first], 0);
 }
 
 static bool ranks_lower(const finder *f, feosm_index cell, feosm_index other)
@@ -41,7 +42,7 @@ static void try_cell(void *context, feosm_index cell)
 {
     finder *f = context;
     feosm_box box;
-    bound_cell(f->mesh, cell, &box);
+    bound_cells(f->mesh, cell, cell + 1, &box);
     if (feosm_box_gap(&box, &f->box) > f->reach) return;
     feosm_element element;
     feosm_location here = {.cell = cell};
@@ -71,7 +72,7 @@ static void try_boundary(finder *f, feosm_error *err)
         feosm_free(facets);
     }
     const double reach = 0;
-    feosm_box_oppose(&f->box, NULL);
+    feosm_box_oppose(&f->box);
     if (!err->status) feosm_tree_search(&f->skin.tree, &f->box, &reach, try_plate, f);
 }
 
@@ -80,14 +81,14 @@ feosm_status feosm_mesh_locate(const feosm_mesh *mesh, const double *xyz, int co
                                feosm_error *err)
 {
     feosm_tree tree;
-    if (count == 0 || feosm_tree_create(mesh->cells.count, PER_LEAF, bound_cell, mesh, &tree, err))
+    if (count == 0 || feosm_tree_create(mesh->cells.count, PER_LEAF, bound_cells, mesh, &tree, err))
         return err->status;
     finder f = {.mesh = mesh, .label_rank = label_rank};
     f.rounding = 1e-12 * feosm_distance(mesh->low, mesh->high) +
                  1e-15 * sqrt(feosm_dot(mesh->low, mesh->low));
     for (int i = 0; i < count && !err->status; i++) {
         f.x = &xyz[3 * (size_t)i];
-        f.box = feosm_box_around(f.x, 1, 0);
+        f.box = feosm_box_at(f.x, 0);
         f.reach = HUGE_VAL;
         f.best = &locations[i];
         *f.best = (feosm_location){.N = {1}, .distance = HUGE_VAL};

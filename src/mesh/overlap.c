@@ -189,7 +189,7 @@ static void integrate_faces(integrator *job)
         for (int i = 0; i < job->n_pieces; i++)
             prepare_target(job->plate, &job->pieces[i]);
         job->box = feosm_plate_box(first, job->plate);
-        feosm_box_oppose(&job->box, job->plate->normal);
+        feosm_box_oppose(&job->box);
         feosm_tree_search(&job->skins[1].tree, &job->box, &reach, integrate_plates, job);
     }
     feosm_free(plate_at);
@@ -218,8 +218,8 @@ static double least_distance(const feosm_skin skins[2])
                 r.skin = &skins[1 - s];
                 r.x = a < plate->n_nodes ? &r.skin->mesh->xyz[3 * (size_t)plate->nodes[a]]
                                          : plate->centre;
-                feosm_box box = feosm_box_around(r.x, 1, 0);
-                feosm_box_oppose(&box, NULL);
+                feosm_box box = feosm_box_at(r.x, 0);
+                feosm_box_oppose(&box);
                 feosm_tree_search(&r.skin->tree, &box, &r.least, measure_to_plate, &r);
             }
         }

@@ -98,19 +98,21 @@ static feosm_status estimate_bulges(feosm_skin *skin, feosm_error *err)
 
 feosm_box feosm_plate_box(const feosm_skin *skin, const feosm_plate *plate)
 {
-    feosm_element side;
-    feosm_mesh_side(skin->mesh, plate->cell, plate->side, &side);
-    feosm_box box =
-        feosm_box_around((const double *)side.x, plate->n_nodes, feosm_plate_margin(skin, plate));
+    feosm_box box = feosm_box_around(skin->mesh->xyz, plate->nodes, plate->n_nodes,
+                                     feosm_plate_margin(skin, plate));
     for (int k = 0; k < 3; k++)
         box.low[k + 3] = box.high[k + 3] = plate->normal[k];
     return box;
 }
 
-static void bound_plate(const void *context, feosm_index item, feosm_box *box)
+static void bound_plates(const void *context, feosm_index first, feosm_index end, feosm_box *box)
 {
     const feosm_skin *skin = context;
-    *box = feosm_plate_box(skin, &skin->plates[item]);
+    *box = feosm_plate_box(skin, &skin->plates[first]);
+    for (feosm_index i = first + 1; i < end; i++) {
+        feosm_box more = feosm_plate_box(skin, &skin->plates[i]);
+        feosm_box_enclose(box, &more);
+    }
 }
 
 static int compare_plates(const void *left, const void *right)
@@ -135,7 +137,7 @@ feosm_status feosm_skin_create(const feosm_mesh *mesh, const feosm_facet *facets
     }
     if (!sorted) qsort(plates, (size_t)count, sizeof *plates, compare_plates);
     if (estimate_bulges(skin, err)) return err->status;
-    return feosm_tree_create(count, PER_LEAF, bound_plate, skin, &skin->tree, err);
+    return feosm_tree_create(count, PER_LEAF, bound_plates, skin, &skin->tree, err);
 }
 
 void feosm_skin_release(feosm_skin *skin)
@@ -145,12 +147,13 @@ void feosm_skin_release(feosm_skin *skin)
     *skin = (feosm_skin){0};
 }
 
-void feosm_box_oppose(feosm_box *box, const double *normal)
+void feosm_box_oppose(feosm_box *box)
 {
-    double chord = sqrt(2 + 2 * FEOSM_OPPOSED);
-    for (int k = 0; k < 3; k++) {
-        box->low[k + 3] = normal ? -normal[k] - chord : -2;
-        box->high[k + 3] = normal ? -normal[k] + chord : 2;
+    double chord = sqrt(2 + 2 * FEOSM_OPPOSED) + 1e-9;
+    for (int k = 3; k < 6; k++) {
+        double low = box->low[k];
+        box->low[k] = -box->high[k] - chord;
+        box->high[k] = -low + chord;
     }
 }
 

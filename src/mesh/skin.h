@@ -38,8 +38,8 @@ static inline double feosm_plate_margin(const feosm_skin *skin, const feosm_plat
 }
 
 feosm_box feosm_plate_box(const feosm_skin *skin, const feosm_plate *plate);
-/* Makes a box admit the directions that are opposed to `normal`; all of them if that is NULL. */
-void feosm_box_oppose(feosm_box *box, const double *normal);
+/* Replaces a box's directions by those opposed to them. Directions of 0 give way to all. */
+void feosm_box_oppose(feosm_box *box);
 double feosm_plate_distance(const feosm_skin *skin, const feosm_plate *plate, const double x[3]);
 
 #endif

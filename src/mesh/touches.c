@@ -10,7 +10,9 @@
 #include <string.h>
 
 /* Flat facets touch when they are within this fraction of their size. */
-static const double SLACK = 1e-5;
+static const double SLACK = 1e-3;
+
+enum { BATCH = 16 };
 
 typedef struct {
     const feosm_skin *skin;
@@ -18,6 +20,12 @@ typedef struct {
     double reach;
     feosm_index partner; /* a cell, or -1 */
 } probe;
+
+typedef struct {
+    const feosm_skin *skin;
+    feosm_box box;
+    double reach; /* negative once a plate is found in the box */
+} batch;
 
 /* Whether the centre of `plate` lies on `other`. Facets of curved bodies stand a little apart or
  * cut into each other; the faces of a notch and of a thin wall look alike, but do not touch. */
@@ -50,10 +58,30 @@ static void try_plate(void *context, feosm_index item)
 static feosm_index find_partner(const feosm_skin *skin, const feosm_plate *plate)
 {
     probe p = {.skin = skin, .plate = plate, .partner = -1};
-    feosm_box box = feosm_box_around(plate->centre, 1, plate->bulge);
-    feosm_box_oppose(&box, plate->normal);
+    feosm_box box = feosm_box_at(plate->centre, plate->bulge);
+    for (int k = 0; k < 3; k++)
+        box.low[k + 3] = box.high[k + 3] = plate->normal[k];
+    feosm_box_oppose(&box);
     feosm_tree_search(&skin->tree, &box, &p.reach, try_plate, &p);
     return p.partner;
+}
+
+static void try_batch(void *context, feosm_index item)
+{
+    batch *b = context;
+    feosm_box box = feosm_plate_box(b->skin, &b->skin->plates[item]);
+    if (feosm_box_gap(&box, &b->box) == 0) b->reach = -1;
+}
+
+/* Most of a surface has nothing opposite it, which one search shows for a whole batch of plates. */
+static void find_partners(const feosm_skin *skin, feosm_index first, feosm_index *partner)
+{
+    feosm_index end = skin->count - first < BATCH ? skin->count : first + BATCH;
+    batch b = {.skin = skin, .box = feosm_tree_bound(&skin->tree, first, end)};
+    feosm_box_oppose(&b.box);
+    feosm_tree_search(&skin->tree, &b.box, &b.reach, try_batch, &b);
+    for (feosm_index i = first; i < end; i++)
+        partner[i] = b.reach < 0 ? find_partner(skin, &skin->plates[i]) : -1;
 }
 
 static feosm_status make_skin(const feosm_mesh *mesh, const feosm_facet *ignored,
@@ -106,9 +134,9 @@ feosm_status feosm_mesh_find_touches(const feosm_mesh *mesh, const feosm_facet *
                                ? NULL
                                : FEOSM_NEW(feosm_index, skin.count, err);
     if (partner) {
-#pragma omp parallel for schedule(dynamic, 1024) if (skin.count > FEOSM_PARALLEL_WORK)
-        for (feosm_index i = 0; i < skin.count; i++)
-            partner[i] = find_partner(&skin, &skin.plates[i]);
+#pragma omp parallel for schedule(dynamic, 64) if (skin.count > FEOSM_PARALLEL_WORK)
+        for (feosm_index first = 0; first < skin.count; first += BATCH)
+            find_partners(&skin, first, partner);
         list_examples(&skin, partner, touches, count, err);
     }
     feosm_free(partner);

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-static void enclose(feosm_box *box, const feosm_box *more)
+void feosm_box_enclose(feosm_box *box, const feosm_box *more)
 {
     for (int k = 0; k < 6; k++) {
         box->low[k] = more->low[k] < box->low[k] ? more->low[k] : box->low[k];
@@ -12,18 +12,22 @@ static void enclose(feosm_box *box, const feosm_box *more)
     }
 }
 
-feosm_box feosm_box_around(const double *xyz, int count, double margin)
+feosm_box feosm_box_at(const double x[3], double margin)
 {
-    feosm_box box = {{0}, {0}};
-    for (int k = 0; k < 3; k++) {
-        double low = xyz[k], high = xyz[k];
-        for (int a = 1; a < count; a++) {
-            low = xyz[3 * a + k] < low ? xyz[3 * a + k] : low;
-            high = xyz[3 * a + k] > high ? xyz[3 * a + k] : high;
+    return (feosm_box){{x[0] - margin, x[1] - margin, x[2] - margin},
+                       {x[0] + margin, x[1] + margin, x[2] + margin}};
+}
+
+feosm_box feosm_box_around(const double *xyz, const feosm_index *nodes, feosm_index count,
+                           double margin)
+{
+    feosm_box box = feosm_box_at(&xyz[3 * (size_t)nodes[0]], margin);
+    for (feosm_index a = 1; a < count; a++)
+        for (int k = 0; k < 3; k++) {
+            double x = xyz[3 * (size_t)nodes[a] + k];
+            box.low[k] = x - margin < box.low[k] ? x - margin : box.low[k];
+            box.high[k] = x + margin > box.high[k] ? x + margin : box.high[k];
         }
-        box.low[k] = low - margin;
-        box.high[k] = high + margin;
-    }
     return box;
 }
 
@@ -45,7 +49,7 @@ static feosm_index first_item(const feosm_tree *tree, size_t leaf)
     return item < (size_t)tree->count ? (feosm_index)item : tree->count;
 }
 
-feosm_status feosm_tree_create(feosm_index count, feosm_index per_leaf, feosm_bound_item *bound,
+feosm_status feosm_tree_create(feosm_index count, feosm_index per_leaf, feosm_bound_items *bound,
                                const void *context, feosm_tree *tree, feosm_error *err)
 {
     *tree = (feosm_tree){.count = count, .per_leaf = per_leaf, .n_leaves = 1};
@@ -55,20 +59,26 @@ feosm_status feosm_tree_create(feosm_index count, feosm_index per_leaf, feosm_bo
     if (!tree->boxes) return err->status;
 #pragma omp parallel for schedule(static, 64) if (count > FEOSM_PARALLEL_WORK)
     for (size_t leaf = 0; leaf < tree->n_leaves; leaf++) {
-        feosm_box all, one;
+        feosm_box *box = &tree->boxes[tree->n_leaves + leaf];
         for (int k = 0; k < 6; k++)
-            all.high[k] = -(all.low[k] = HUGE_VAL);
-        for (feosm_index item = first_item(tree, leaf); item < first_item(tree, leaf + 1); item++) {
-            bound(context, item, &one);
-            enclose(&all, &one);
-        }
-        tree->boxes[tree->n_leaves + leaf] = all;
+            box->high[k] = -(box->low[k] = HUGE_VAL);
+        if (first_item(tree, leaf) < count)
+            bound(context, first_item(tree, leaf), first_item(tree, leaf + 1), box);
     }
     for (size_t i = tree->n_leaves - 1; i > 0; i--) {
         tree->boxes[i] = tree->boxes[2 * i];
-        enclose(&tree->boxes[i], &tree->boxes[2 * i + 1]);
+        feosm_box_enclose(&tree->boxes[i], &tree->boxes[2 * i + 1]);
     }
     return FEOSM_OK;
+}
+
+feosm_box feosm_tree_bound(const feosm_tree *tree, feosm_index first, feosm_index end)
+{
+    const feosm_box *leaves = &tree->boxes[tree->n_leaves];
+    feosm_box box = leaves[first / tree->per_leaf];
+    for (feosm_index leaf = first / tree->per_leaf + 1; leaf <= (end - 1) / tree->per_leaf; leaf++)
+        feosm_box_enclose(&box, &leaves[leaf]);
+    return box;
 }
 
 void feosm_tree_search(const feosm_tree *tree, const feosm_box *box, const double *reach,

@@ -6,9 +6,6 @@
 #include "mesh/basis.h"
 #include "mesh/corners.h"
 
-/* Sums are taken over fixed slices, so that they do not depend on the thread count. */
-enum { SLICES = 16 };
-
 /* A cell is degenerate where det J is below this fraction of the product of its tangents. */
 static const double DEGENERATE = 1e-12;
 /* A 2D mesh may leave its plane by this fraction of its size: files often keep six digits. */
@@ -87,9 +84,9 @@ typedef struct {
 static verdict check_slice(const feosm_mesh *mesh, int slice, feosm_tally *tallies)
 {
     const feosm_elements cells = mesh->cells;
-    feosm_index end = (feosm_index)((int64_t)cells.count * (slice + 1) / SLICES);
+    feosm_index end = feosm_slice_start(cells.count, slice + 1);
     verdict found = {0};
-    for (feosm_index cell = (feosm_index)((int64_t)cells.count * slice / SLICES); cell < end;) {
+    for (feosm_index cell = feosm_slice_start(cells.count, slice); cell < end;) {
         feosm_index label = cells.label[cell];
         feosm_tally run = {0};
         for (; cell < end && cells.label[cell] == label; cell++) {
@@ -127,13 +124,13 @@ static void report_degenerate(feosm_builder *b, verdict found)
 feosm_status feosm_build_check_cells(feosm_builder *b)
 {
     size_t n_sets = (size_t)b->sets.count;
-    feosm_tally *tallies = FEOSM_NEW(feosm_tally, SLICES * n_sets, b->err);
+    feosm_tally *tallies = FEOSM_NEW(feosm_tally, FEOSM_SLICES * n_sets, b->err);
     if (!tallies) return b->err->status;
-    verdict verdicts[SLICES], all = {0};
+    verdict verdicts[FEOSM_SLICES], all = {0};
 #pragma omp parallel for schedule(dynamic) if (b->mesh->cells.count > FEOSM_PARALLEL_WORK)
-    for (int slice = 0; slice < SLICES; slice++)
+    for (int slice = 0; slice < FEOSM_SLICES; slice++)
         verdicts[slice] = check_slice(b->mesh, slice, &tallies[slice * n_sets]);
-    for (int slice = 0; slice < SLICES; slice++) {
+    for (int slice = 0; slice < FEOSM_SLICES; slice++) {
         if (all.n_degenerate == 0) all.example = verdicts[slice].example;
         all.n_degenerate += verdicts[slice].n_degenerate;
         for (size_t set = 0; set < n_sets; set++) {
