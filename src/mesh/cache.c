@@ -76,15 +76,16 @@ static void read_draft(const feosm_mesh_source *source, const char *draft,
     if (!stat(draft, &info) && info.st_size == 0)
         feosm_error_set(err, FEOSM_ERROR_INPUT,
                         "%s: Gmsh wrote no mesh; remove any Exit or Abort from the script, and "
-                        "check that the disk of %s has room",
+                        "check that there is room for %s",
                         source->path, draft);
     else if (feosm_msh_load(draft, NULL, options, msh, &reading) == FEOSM_ERROR_SYSTEM)
         *err = reading;
     else if (reading.status)
-        feosm_error_set(
-            err, strstr(reading.message, "cut short") ? FEOSM_ERROR_SYSTEM : reading.status,
-            "%s: the mesh that Gmsh wrote cannot be read, as happens on a full disk: %s",
-            source->path, reading.message);
+        feosm_error_set(err,
+                        strstr(reading.message, "cut short") ? FEOSM_ERROR_SYSTEM : reading.status,
+                        "%s: what Gmsh wrote cannot be read; check that the disk has room, and "
+                        "that the script does not set Mesh.Format (%s)",
+                        source->path, reading.message);
 }
 
 /* Meshes in `folder`, and keeps the result as `entry` unless that is NULL. */

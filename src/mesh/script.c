@@ -19,6 +19,7 @@ typedef struct {
 
 typedef struct {
     const feosm_mesh_source *source;
+    const feosm_options *options;
     feosm_error *err;
     uint64_t hash[2];
     bool uncertain;      /* it may read more than can be seen here */
@@ -184,6 +185,8 @@ static void note_word(study *s, const cursor *c)
 static void skim(study *s, const char *path, const char *text)
 {
     cursor c = {.path = path, .text = text, .previous = {text, 0}};
+    const char *newline = strrchr(text, '\n');
+    int n_last = 0; /* statements after it */
     for (c.present = after(c.previous); c.present.length && !s->err->status;
          c.previous = c.present, c.present = after(c.present)) {
         char first = c.present.text[0];
@@ -192,7 +195,13 @@ static void skim(study *s, const char *path, const char *text)
         if (first == '~') s->computes_names = true;
         if (strchr("[{(", first) && (c.brackets || is(c.previous, "DefineConstant"))) c.brackets++;
         if (strchr("]})", first) && c.brackets) c.brackets--;
+        n_last += first == ';' && (!newline || c.present.text > newline);
     }
+    if (n_last > 1)
+        feosm_tell(s->options, FEOSM_WARNING,
+                   "%s: Gmsh may skip all but the first statement of the last line; end that line "
+                   "with a newline",
+                   path);
 }
 
 static void study_file(study *s, const char *path, const char *where, bool script)
@@ -208,14 +217,14 @@ static void study_file(study *s, const char *path, const char *where, bool scrip
     feosm_free(bytes);
 }
 
-static void check_number(const study *s, int i, const feosm_options *options)
+static void check_number(const study *s, int i)
 {
     const feosm_mesh_source *source = s->source;
     const char *name = source->numbers[i].name,
                *where = source->where ? source->where : source->path;
     if (s->uses[i].used) return;
     if (s->uses[i].declared || s->uncertain || s->computes_names) {
-        feosm_tell(options, FEOSM_WARNING, "%s: %s seems to make no use of the number \"%s\"",
+        feosm_tell(s->options, FEOSM_WARNING, "%s: %s seems to make no use of the number \"%s\"",
                    where, source->path, name);
         return;
     }
@@ -240,11 +249,14 @@ static void study_option_files(study *s)
 feosm_status feosm_script_study(const feosm_mesh_source *source, const feosm_options *options,
                                 char digest[FEOSM_DIGEST_SIZE], feosm_error *err)
 {
-    study s = {.source = source, .err = err, .uses = FEOSM_NEW(number_use, source->n_numbers, err)};
+    study s = {.source = source,
+               .options = options,
+               .err = err,
+               .uses = FEOSM_NEW(number_use, source->n_numbers, err)};
     if (s.uses) study_file(&s, source->path, source->where, true);
     if (!err->status) study_option_files(&s);
     for (int i = 0; s.uses && i < source->n_numbers && !err->status; i++) {
-        check_number(&s, i, options);
+        check_number(&s, i);
         mix(&s, source->numbers[i].name, strlen(source->numbers[i].name));
         mix(&s, &source->numbers[i].value, sizeof(double));
     }
