@@ -2,20 +2,7 @@
 
 #include "base/text.h"
 
-#include <math.h>
-#include <stdarg.h>
 #include <string.h>
-
-void feosm_build_flaw(feosm_builder *b, const char *format, ...)
-{
-    if (b->mesh->flaw) return;
-    char cause[1024];
-    va_list args;
-    va_start(args, format);
-    vsnprintf(cause, sizeof cause, format, args);
-    va_end(args);
-    b->mesh->flaw = feosm_string_format(b->err, "%s: %s", b->mesh->path, cause);
-}
 
 static feosm_status find_dimension(feosm_builder *b)
 {
@@ -83,7 +70,7 @@ static void tell_of_omissions(const feosm_builder *b)
                    "%s links periodic boundaries, but periodicity is not applied: they are "
                    "insulated unless the case gives them a condition",
                    path);
-    if (b->msh->has_volumes && b->mesh->dimension == 2 && !b->mesh->flaw)
+    if (b->msh->has_volumes && b->mesh->dimension == 2 && !b->flaw.status)
         feosm_tell(b->options, FEOSM_WARNING,
                    "%s is taken as 2D, as its geometry has volumes but none of their cells were "
                    "saved; for 3D, add a Physical Volume and mesh with gmsh -3",
@@ -107,6 +94,8 @@ feosm_status feosm_mesh_build(feosm_msh *msh, const feosm_mesh_source *source,
     feosm_keys_release(&msh->node_tags);
     for (size_t i = 0; i < sizeof STEPS / sizeof *STEPS && !err->status; i++)
         if (!STEPS[i](&b)) feosm_poll(options, err);
+    if (b.flaw.status && !err->status)
+        mesh->flaw = feosm_string_format(err, "%s: %s", mesh->path, b.flaw.message);
     if (err->status) {
         feosm_mesh_destroy(mesh);
         *out = NULL;

@@ -26,6 +26,7 @@ typedef struct {
     double scale;
     const feosm_options *options;
     feosm_error *err;
+    feosm_error flaw;          /* the first reason not to solve on the mesh; building goes on */
     feosm_keys groups;         /* dimension << 32 | tag */
     feosm_keys sets;           /* smaller set << 32 | group */
     bool entities_stand_in[4]; /* by dimension */
@@ -52,7 +53,5 @@ feosm_status feosm_build_groups(feosm_builder *b);
 /* The union of two sets; 0 on failure. */
 feosm_index feosm_build_unite(feosm_builder *b, feosm_index first, feosm_index second);
 void feosm_build_tally(feosm_builder *b, feosm_index set, feosm_tally more);
-/* Gives the mesh a flaw, unless it has one. */
-FEOSM_PRINTF(2, 3) void feosm_build_flaw(feosm_builder *b, const char *format, ...);
 
 #endif

@@ -19,7 +19,7 @@ typedef struct {
 
 static size_t first_corner(const sorter *s, feosm_index cell)
 {
-    return s->width ? (size_t)cell * s->width : (size_t)s->start[cell];
+    return s->start ? (size_t)s->start[cell] : (size_t)cell * s->width;
 }
 
 static feosm_status find_starts(sorter *s, feosm_error *err)

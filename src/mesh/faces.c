@@ -66,7 +66,7 @@ feosm_status feosm_build_faces(feosm_builder *b)
 {
     feosm_mesh *mesh = b->mesh;
     matcher m = {.table = {.mesh = mesh}};
-    if (list_candidates(b, &m)) goto done;
+    if (list_candidates(b, &m) || !m.set || !m.measure) goto done;
     match(b, &m);
     size_t count = 0;
     for (feosm_index f = 0; f < m.table.keys.count; f++)

@@ -67,10 +67,10 @@ static void join_group(feosm_builder *b, feosm_index origin, int tag)
 static void explain_lost_groups(feosm_builder *b)
 {
     if (b->msh->version == 2)
-        feosm_build_flaw(b,
-                         "its physical groups have names but no elements, which is what "
-                         "Mesh.SaveAll (-save_all) does to MSH 2; save it without SaveAll, or as "
-                         "MSH 4.1");
+        feosm_error_set(&b->flaw, FEOSM_ERROR_INPUT,
+                        "its physical groups have names but no elements, which is what "
+                        "Mesh.SaveAll (-save_all) does to MSH 2; save it without SaveAll, or as "
+                        "MSH 4.1");
     else
         feosm_tell(b->options, FEOSM_WARNING,
                    "%s names physical groups but %s, so the names cannot be used; save it again "
@@ -86,7 +86,7 @@ static void let_entities_stand_in(feosm_builder *b)
     b->entities_stand_in[dimension] = b->entities_stand_in[dimension - 1] = true;
     for (feosm_index g = 0; g < b->groups.count; g++)
         b->entities_stand_in[feosm_keys_at(&b->groups, g) >> 32] = false;
-    if (b->entities_stand_in[dimension] && !b->mesh->flaw)
+    if (b->entities_stand_in[dimension] && !b->flaw.status)
         feosm_tell(b->options, FEOSM_NOTICE,
                    "%s has no physical groups%s, so they are addressed by entity number",
                    b->mesh->path, b->groups.count ? " of cells" : " of cells or faces");

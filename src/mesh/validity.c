@@ -112,13 +112,13 @@ static void report_degenerate(feosm_builder *b, verdict found)
     feosm_sample centre;
     feosm_mesh_cell(b->mesh, found.example, &cell);
     feosm_element_sample(&cell, FEOSM_RULE_CENTRE, &centre);
-    feosm_build_flaw(b,
-                     "the %s at (%g, %g, %g) in the mesh's units is degenerate: it has no %s, "
-                     "repeats a corner or folds over itself (%d of %d cells are so); repair the "
-                     "geometry there and mesh it again",
-                     feosm_shapes[cell.shape].name, centre.x[0] / b->scale, centre.x[1] / b->scale,
-                     centre.x[2] / b->scale, b->mesh->dimension == 2 ? "area" : "volume",
-                     found.n_degenerate, b->mesh->cells.count);
+    feosm_error_set(&b->flaw, FEOSM_ERROR_INPUT,
+                    "the %s at (%g, %g, %g) in the mesh's units is degenerate: it has no %s, "
+                    "repeats a corner or folds over itself (%d of %d cells are so); repair the "
+                    "geometry there and mesh it again",
+                    feosm_shapes[cell.shape].name, centre.x[0] / b->scale, centre.x[1] / b->scale,
+                    centre.x[2] / b->scale, b->mesh->dimension == 2 ? "area" : "volume",
+                    found.n_degenerate, b->mesh->cells.count);
 }
 
 feosm_status feosm_build_check_cells(feosm_builder *b)
@@ -173,12 +173,11 @@ feosm_status feosm_build_check_plane(feosm_builder *b)
     double length = extend_span(mesh, span, 0), width = extend_span(mesh, span, 1);
     double height = extend_span(mesh, span, 2);
     if (height > FLAT * length || (height > 1e-2 * width && height > 1e-12 * length))
-        feosm_build_flaw(b,
-                         "%s: its surfaces do not lie in one plane, and a curved shell cannot be "
-                         "solved; for a solid, add a Physical Volume and mesh with gmsh -3, since "
-                         "Gmsh saves nothing outside the physical groups",
-                         b->msh->has_volumes
-                             ? "only boundary groups were saved, and no volume cells"
-                             : "it has no volume cells");
+        feosm_error_set(&b->flaw, FEOSM_ERROR_INPUT,
+                        "%s: its surfaces do not lie in one plane, and a curved shell cannot be "
+                        "solved; for a solid, add a Physical Volume and mesh with gmsh -3, since "
+                        "Gmsh saves nothing outside the physical groups",
+                        b->msh->has_volumes ? "only boundary groups were saved, and no volume cells"
+                                            : "it has no volume cells");
     return b->err->status;
 }

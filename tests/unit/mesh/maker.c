@@ -31,6 +31,7 @@ static void add_element(maker *m, feosm_shape shape, int group, const int *box, 
 
 static void add_all(maker *m, feosm_shape shape, int group, const int *box, const char *list)
 {
+    CHECK(list);
     for (size_t at = 0; at < strlen(list); at += feosm_shapes[shape].n_nodes + 1U)
         add_element(m, shape, group, box, list + at);
 }
