@@ -1,0 +1,109 @@
+"""Boundary loads, sources and tables, against hand calculations."""
+import math
+import unittest
+
+from scipy.optimize import brentq
+
+import grids
+import support
+
+SIGMA = 5.670374419e-8
+BAR = '[mesh]\nfile = "box.msh"\n'
+
+
+class Loads(support.Case):
+    def bar(self, counts=(20, 2), shape="quadrangle", **box):
+        self.write("box.msh", grids.Mesh().box(counts, shape, **box).text())
+
+    def test_loads_add_up_on_one_boundary(self):
+        """In Celsius. A bar of conductance 20 ends in a face that gains 300 W/m2 and loses heat."""
+        def gain(T):
+            return 300 + 15 * (10 - T) + 0.8 * SIGMA * (323.15 ** 4 - (T + 273.15) ** 4)
+
+        face = brentq(lambda T: gain(T) - 20 * (T - 400), 0, 400, xtol=1e-12)
+        for counts, shape, area, mesh in (((6, 2), "triangle", 1, ""),
+                                          ((2, 6), "quadrangle", math.pi, "axisymmetric = true"),
+                                          ((6, 2, 2), "hexahedron", 1, "")):
+            with self.subTest(shape):
+                cold, hot = ("top", "bottom") if mesh else ("right", "left")
+                self.bar(counts, shape)
+                run = self.solve(f"""temperature_unit = "C"\n{BAR}{mesh}
+                    [materials]
+                    body.conductivity = 20
+                    [boundaries.{hot}]
+                    temperature = 400
+                    [boundaries.{cold}]
+                    heat_flux = 100
+                    heat_flow = {200 * area}
+                    convection = {{ h = 15, ambient = 10 }}
+                    radiation = {{ emissivity = 0.8, ambient = 50 }}
+                    """).run
+                self.assertClose(run["boundaries"][cold]["T_mean"], face, delta=1e-5)
+                self.assertClose(run["boundaries"][cold]["heat_flow"], area * gain(face), rel=1e-6)
+                self.assertClose(run["balance"], 0, delta=1e-7)
+
+    def test_power_radiated_to_deep_space(self):
+        self.bar(region=grids.halves)
+        run = self.solve(BAR + """
+            [materials]
+            a = { conductivity = 200, power = 5000 }
+            b.conductivity = "50 + 0.1*T"
+            [contacts]
+            joint = { between = ["a", "b"], resistance = 0.01 }
+            [boundaries]
+            right.radiation = { emissivity = 0.5, ambient = 3 }
+            """).run
+        self.assertClose(run["boundaries"]["right"]["T_mean"], (1e4 / SIGMA + 81) ** 0.25, rel=1e-7)
+        joint = run["contacts"]["joint"]
+        self.assertClose(joint["T1_mean"] - joint["T2_mean"], 50, rel=1e-6)
+        self.assertClose(run["regions"]["a"]["source"], 5000, rel=1e-12)
+
+    def test_natural_convection(self):
+        self.bar()
+        run = self.solve(BAR + """
+            [materials]
+            body.conductivity = 100
+            [boundaries]
+            left.heat_flux = 800
+            right.convection = { h = "1.5*abs(T - 290)^0.25", ambient = 290 }
+            """).run
+        self.assertClose(run["boundaries"]["right"]["T_mean"], 290 + (800 / 1.5) ** 0.8, rel=1e-7)
+
+    def test_a_fin_as_a_reaction_or_as_a_source_of_T(self):
+        self.bar((200, 1))
+        for terms in ("reaction = 18, source = 5400", 'source = "18*(300 - T)"'):
+            run = self.solve(BAR + f"""
+                [materials]
+                body = {{ conductivity = 2, {terms} }}
+                [boundaries]
+                left.temperature = 400
+                """).run
+            self.assertClose(run["boundaries"]["left"]["heat_flow"], 600 * math.tanh(3), rel=1e-4)
+            self.assertClose(run["balance"], 0, delta=1e-7)
+
+    def test_a_table_is_held_beyond_its_ends_with_a_warning(self):
+        self.bar((400, 1))
+        case = BAR + """
+            [materials]
+            body.conductivity.table = [[300, 1], [400, 3]]
+            [boundaries]
+            left.temperature = 400
+            right.temperature = 300
+            """
+        result = self.solve(case)
+        self.assertClose(result.run["boundaries"]["left"]["heat_flow"], 200, rel=1e-7)
+        self.assertNotIn("warning", result.stderr)
+        result = self.solve(case, "--set", "boundaries.left.temperature=450")
+        self.assertClose(result.run["boundaries"]["left"]["heat_flow"], 350, rel=1e-5)
+        self.assertIn("held constant", result.stderr)
+
+    def test_flows_of_fixed_boundaries_that_meet(self):
+        self.bar((5, 7), "triangle", place=grids.wavy)
+        run = self.solve(BAR + "[materials]\nbody.conductivity = 2\n"
+                         + grids.held(2, "300 + 10*x + 30*y")).run
+        for name, flow in (("left", -20), ("right", 20), ("bottom", -60), ("top", 60)):
+            self.assertClose(run["boundaries"][name]["heat_flow"], flow, rel=1e-9)
+
+
+if __name__ == "__main__":
+    unittest.main()

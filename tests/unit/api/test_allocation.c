@@ -1,0 +1,107 @@
+/* Fails each allocation of a whole solve in turn. */
+#include "check.h"
+
+#include <ftw.h>
+#include <stdio.h>
+#include <unistd.h>
+
+enum { COLUMNS = 6, ROWS = 2 };
+
+static const char CASE[] = "mesh.file = 'bar.msh'\n"
+                           "[parameters]\n"
+                           "hot = 400\n"
+                           "[materials]\n"
+                           "1 = { conductivity = '1 + T/300', density = 1, specific_heat = 'T' }\n"
+                           "2 = { conductivity = 2, source = 'x', density = 1, specific_heat = 1 }\n"
+                           "3 = { conductivity = 3, exact = 300, density = 1, specific_heat = 1 }\n"
+                           "[contacts]\n"
+                           "loose = { between = ['1', '2'], resistance = '100/T' }\n"
+                           "tight = { between = ['2', '3'], resistance = 0 }\n"
+                           "[boundaries]\n"
+                           "4.temperature = 'hot'\n"
+                           "5.convection = { h = 5, ambient = 300 }\n"
+                           "[probes]\n"
+                           "p = [1.5, 0.5]\n"
+                           "[solver]\n"
+                           "tolerance = 1e-3\n";
+
+static int node_at(int i, int j)
+{
+    return 1 + i * (ROWS + 1) + j;
+}
+
+/* Three materials side by side, between the boundaries 4 and 5. */
+static void write_mesh(FILE *file)
+{
+    fprintf(file, "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n%d\n", node_at(COLUMNS, ROWS));
+    for (int n = 0; n < node_at(COLUMNS, ROWS); n++)
+        fprintf(file, "%d %d %d 0\n", n + 1, n / (ROWS + 1), n % (ROWS + 1));
+    fprintf(file, "$EndNodes\n$Elements\n%d\n", (COLUMNS + 2) * ROWS);
+    for (int j = 0, id = 1; j < ROWS; j++) {
+        for (int i = 0; i < COLUMNS; i++)
+            fprintf(file, "%d 3 2 %d 1 %d %d %d %d\n", id++, 1 + i / 2, node_at(i, j),
+                    node_at(i + 1, j), node_at(i + 1, j + 1), node_at(i, j + 1));
+        for (int end = 0; end < 2; end++)
+            fprintf(file, "%d 1 2 %d 1 %d %d\n", id++, 4 + end, node_at(end * COLUMNS, j),
+                    node_at(end * COLUMNS, j + 1));
+    }
+    fprintf(file, "$EndElements\n");
+}
+
+static int enter_folder(void **state)
+{
+    static char folder[] = "/tmp/fe-osm-test-XXXXXX";
+    *state = folder;
+    if (!mkdtemp(folder) || chdir(folder)) return 1;
+    FILE *mesh = fopen("bar.msh", "w"), *text = fopen("bar.toml", "w");
+    CHECK(mesh && text);
+    write_mesh(mesh);
+    fputs(CASE, text);
+    return fclose(mesh) | fclose(text);
+}
+
+static int remove_entry(const char *path, const struct stat *info, int kind, struct FTW *place)
+{
+    (void)info, (void)kind, (void)place;
+    return remove(path);
+}
+
+static int leave_folder(void **state)
+{
+    return chdir("/") || nftw(*state, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+}
+
+/* `context` is a key and its value. */
+static feosm_status solve(void *context, feosm_error *err)
+{
+    const char **setting = context;
+    feosm_case *c = NULL;
+    feosm_results *results = NULL;
+    feosm_options options = {.output_folder = "out", .threads = 1};
+    if (!feosm_case_load("bar.toml", &c, err) && !feosm_case_set(c, setting[0], setting[1], err) &&
+        !feosm_case_solve(c, &options, &results, err))
+        CHECK(results->converged);
+    feosm_results_destroy(results);
+    feosm_case_destroy(c);
+    return err->status;
+}
+
+static void in_split_regions(void **state)
+{
+    (void)state;
+    check_allocation_failures(solve, (const char *[]){"solver.subdomains", "4"});
+}
+
+static void in_a_transient(void **state)
+{
+    (void)state;
+    check_allocation_failures(solve,
+                              (const char *[]){"time", "{ end = 2, step = 1, initial = 300 }"});
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(in_split_regions),
+                                       cmocka_unit_test(in_a_transient)};
+    return cmocka_run_group_tests(tests, enter_folder, leave_folder);
+}
