@@ -3,6 +3,7 @@
 #include "linalg/blas.h"
 #include "linalg/dissection.h"
 #include "linalg/partition.h"
+#include "linalg/supernodal.h"
 
 #include <cholmod.h>
 #include <math.h>
@@ -16,6 +17,7 @@ enum { SMALL_2D = 5000, SMALL_3D = 600 };
 struct feosm_cholesky {
     cholmod_common common;
     cholmod_factor *factor;
+    bool flat;            /* CHOLMOD finds the pattern, and supernodal.h the values */
     feosm_index *columns; /* 0, 1, ..., n: the supernodes of a factor that has none */
     feosm_triangular *solves;
 };
@@ -73,6 +75,16 @@ static feosm_cholesky *start_cholmod(bool supernodal, feosm_error *err)
     common->grow2 = 0; /* no gaps between columns */
     common->quick_return_if_not_posdef = true;
     return cholesky;
+}
+
+/* CHOLMOD pads supernodes with zeros to call BLAS less often. Without BLAS, few zeros pay. */
+static void make_flat(feosm_cholesky *cholesky)
+{
+    const size_t widths[] = {2, 8, 16};
+    const double shares_of_zeros[] = {0.3, 0.05, 0.02};
+    memcpy(cholesky->common.nrelax, widths, sizeof widths);
+    memcpy(cholesky->common.zrelax, shares_of_zeros, sizeof shares_of_zeros);
+    cholesky->flat = true;
 }
 
 /* Finds the factor's pattern for an order, or for that of minimum degree if there is none. */
@@ -137,8 +149,11 @@ feosm_status feosm_cholesky_create(const feosm_matrix *pattern, const double *xy
         for (feosm_index j = 0; cholesky->columns && j <= pattern->n; j++)
             cholesky->columns[j] = j;
     }
-    if (cholesky && !small && !feosm_blas_prepare(err))
-        dissect_and_analyse(cholesky, pattern, xyz, dimension, err);
+    if (cholesky && !small) {
+        if (dimension == 2) make_flat(cholesky);
+        if (cholesky->flat || !feosm_blas_prepare(err))
+            dissect_and_analyse(cholesky, pattern, xyz, dimension, err);
+    }
     return hand_over(cholesky, out, err);
 }
 
@@ -188,18 +203,27 @@ static bool has_finite_diagonal(const feosm_factor *factor)
     return true;
 }
 
-feosm_status feosm_cholesky_factor(feosm_cholesky *cholesky, const feosm_matrix *matrix,
-                                   bool *definite, feosm_error *err)
+static feosm_status factor_by_cholmod(feosm_cholesky *cholesky, const feosm_matrix *matrix,
+                                      bool *definite, feosm_error *err)
 {
-    *definite = false;
-    if (allocate_values(cholesky, err)) return err->status;
     factor_on_one_thread(cholesky, matrix);
     check_cholmod(cholesky, err);
     cholmod_free_work(&cholesky->common);
     if (err->status || cholesky->factor->minor < cholesky->factor->n) return err->status;
     const feosm_factor factor = view_factor(cholesky);
     *definite = has_finite_diagonal(&factor);
-    if (!cholesky->solves) feosm_triangular_create(&factor, &cholesky->solves, err);
+    return FEOSM_OK;
+}
+
+feosm_status feosm_cholesky_factor(feosm_cholesky *cholesky, const feosm_matrix *matrix,
+                                   bool *definite, feosm_error *err)
+{
+    *definite = false;
+    if (allocate_values(cholesky, err)) return err->status;
+    if (!cholesky->flat && factor_by_cholmod(cholesky, matrix, definite, err)) return err->status;
+    const feosm_factor factor = view_factor(cholesky);
+    if (cholesky->flat) feosm_supernodal_factor(&factor, matrix, definite, err);
+    if (*definite && !cholesky->solves) feosm_triangular_create(&factor, &cholesky->solves, err);
     return err->status;
 }
 

@@ -117,6 +117,10 @@ static void build_slab(const couplings *all, row_slab *slab, feosm_index *length
     feosm_index *seen = FEOSM_NEW(feosm_index, all->n, err);
     feosm_index *found = FEOSM_NEW(feosm_index, (size_t)all->n + SHORT_ROW, err);
     if (!seen || !found || list_cliques(all, slab, err)) goto done;
+    /* Enough for simplices. An array that need not grow can lie on huge pages. */
+    slab->capacity = slab->end[slab->count] + 2 * (size_t)slab->count;
+    slab->column = FEOSM_NEW(feosm_index, slab->capacity, err);
+    if (!slab->column) goto done;
     for (feosm_index i = 0; i < slab->count; i++) {
         int length = gather_row(all, slab, i, seen, found);
         size_t needed = slab->n_columns + (size_t)length;

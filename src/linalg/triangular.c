@@ -11,6 +11,9 @@ enum {
     STACK_ROWS = 512         /* rows that are gathered at a time */
 };
 
+/* In values: how far ahead a solve asks for the factor, and for how much at a time. */
+enum { AHEAD = 768, MOST_PREFETCHED = 1024, CACHE_LINE = 8 };
+
 /* The supernodes [first, root] of the elimination tree, which depend on no others. What they
  * subtract from the root's ancestors waits at work[spill], in the order of the root's rows. */
 typedef struct {
@@ -114,6 +117,15 @@ static inline feosm_index lesser(feosm_index a, feosm_index b)
     return a < b ? a : b;
 }
 
+/* Asks for values before they are needed. The processor does not foresee short strided reads. */
+static inline void prefetch(const feosm_factor *factor, int64_t first, int64_t count)
+{
+    if (count > MOST_PREFETCHED) count = MOST_PREFETCHED;
+    if (first < 0 || first + count > factor->value_start[factor->n_supernodes]) return;
+    for (int64_t k = first; k < first + count; k += CACHE_LINE)
+        __builtin_prefetch(factor->value + k, 0, 2);
+}
+
 /* Solves with L for the supernodes [first, end). */
 FEOSM_VECTORISED static void forward(const feosm_factor *factor, feosm_index first, feosm_index end,
                                      double *work)
@@ -122,6 +134,7 @@ FEOSM_VECTORISED static void forward(const feosm_factor *factor, feosm_index fir
         const feosm_supernode node = feosm_factor_supernode(factor, s);
         const size_t stride = (size_t)node.height;
         double *x = work + node.first, y[STACK_ROWS];
+        prefetch(factor, (int64_t)factor->value_start[s] + AHEAD, node.width * node.height);
         for (feosm_index j = 0; j < node.width; j += FEOSM_PANEL) {
             const feosm_index stop = lesser(j + FEOSM_PANEL, node.width);
             for (feosm_index c = j; c < stop; c++) {
@@ -151,6 +164,7 @@ FEOSM_VECTORISED static void backward(const feosm_factor *factor, feosm_index fi
         const feosm_supernode node = feosm_factor_supernode(factor, s);
         const size_t stride = (size_t)node.height;
         double *x = work + node.first, y[STACK_ROWS];
+        prefetch(factor, factor->value_start[s] - AHEAD, node.width * node.height);
         for (feosm_index i = node.width; i < node.height; i += STACK_ROWS) {
             const feosm_index m = lesser(STACK_ROWS, node.height - i);
             for (feosm_index k = 0; k < m; k++)
