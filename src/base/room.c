@@ -1,6 +1,8 @@
 #include "base/room.h"
 
 #include <math.h>
+#include <omp.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -31,6 +33,22 @@ static double limit_of(int resource)
 double feosm_room_limit(void)
 {
     return fmin(limit_of(RLIMIT_AS), limit_of(RLIMIT_DATA));
+}
+
+feosm_status feosm_room_start_threads(feosm_error *err)
+{
+    pthread_attr_t defaults;
+    if (isinf(feosm_room_limit()) || pthread_attr_init(&defaults)) return FEOSM_OK;
+    size_t stack = 0, guard = 0, n_more = (size_t)omp_get_max_threads() - 1;
+    pthread_attr_getstacksize(&defaults, &stack);
+    pthread_attr_getguardsize(&defaults, &guard);
+    pthread_attr_destroy(&defaults);
+    if (feosm_room_check(n_more * (stack + guard), "threads", err)) return err->status;
+#pragma omp parallel
+    {
+#pragma omp barrier /* keeps the compiler from dropping the region */
+    }
+    return FEOSM_OK;
 }
 
 /* The file holds a number of bytes, or "max". */

@@ -11,6 +11,10 @@
  * "needed for". */
 feosm_status feosm_room_check(size_t bytes, const char *purpose, feosm_error *err);
 
+/* Under a memory limit, starts OpenMP's threads now or fails as out of memory. OpenMP ends the
+ * process when it finds no room for a thread's stack. */
+feosm_status feosm_room_start_threads(feosm_error *err);
+
 /* The bytes that `ulimit -v` or `ulimit -d` allows this process; HUGE_VAL if neither is set. */
 double feosm_room_limit(void);
 

@@ -1,4 +1,4 @@
-/* Sparse Cholesky factorisation, by CHOLMOD. linear.h has the contracts. */
+/* Sparse Cholesky factorisation, by CHOLMOD and supernodal.h. linear.h has the contracts. */
 #ifndef FEOSM_LINALG_CHOLESKY_H
 #define FEOSM_LINALG_CHOLESKY_H
 

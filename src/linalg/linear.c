@@ -6,6 +6,9 @@
 
 #include <math.h>
 
+/* Below this many rows, multigrid cannot gain what starting MPI costs. */
+enum { FEWEST_FOR_MULTIGRID = 3000 };
+
 /* At most one is set, and neither for an empty matrix under Cholesky. */
 struct feosm_linear {
     feosm_cholesky *cholesky;
@@ -17,17 +20,27 @@ bool feosm_linear_has_multigrid(void)
     return FEOSM_HAS_MPI;
 }
 
+/* The constants are seconds, fitted on one core to tetrahedral meshes of 1,000 to 160,000 rows. A
+ * system takes about 10 sweeps with Cholesky and 20 with multigrid, each with its residual. */
+static bool cholesky_is_faster(double rows, double entries, int n_systems)
+{
+    const double residual = 2e-7 * rows;
+    const double factor = 1.3e-5 * rows + 1.7e-10 * rows * rows, solve = 5e-10 * entries;
+    const double setup = 0.012 + 2.6e-6 * rows, cycle = 8e-8 * rows;
+    return factor + 10.0 * n_systems * (solve + residual) <=
+           setup + 20.0 * n_systems * (cycle + residual);
+}
+
 feosm_linear_method feosm_linear_choose(feosm_index n, int dimension, int n_systems)
 {
-    if (!FEOSM_HAS_MPI || n < 5000) return FEOSM_CHOLESKY;
+    if (!FEOSM_HAS_MPI || n < FEWEST_FOR_MULTIGRID) return FEOSM_CHOLESKY;
     const double rows = n;
-    const double entries = dimension == 2 ? 3.2 * rows * log2(rows) : 9 * pow(rows, 4.0 / 3);
-    if (entries > 0.5 * FEOSM_INDEX_MAX || entries * sizeof(double) > 0.5 * feosm_room_total())
+    const double entries = dimension == 2 ? 3 * rows * log2(rows) : 10 * pow(rows, 4.0 / 3);
+    /* The mesh and the other subdomains need memory too. */
+    if (entries > 0.5 * FEOSM_INDEX_MAX || entries * sizeof(double) > feosm_room_total() / 3)
         return FEOSM_MULTIGRID;
-    if (dimension == 2) return FEOSM_CHOLESKY;
-    const double cholesky = 8e-6 * rows + 4e-10 * rows * rows + n_systems * 8e-9 * entries;
-    const double multigrid = 0.03 + 2e-6 * rows + n_systems * 2e-6 * rows;
-    return cholesky <= multigrid ? FEOSM_CHOLESKY : FEOSM_MULTIGRID;
+    return dimension == 2 || cholesky_is_faster(rows, entries, n_systems) ? FEOSM_CHOLESKY
+                                                                          : FEOSM_MULTIGRID;
 }
 
 feosm_status feosm_linear_create(const feosm_matrix *pattern, const double *xyz, int dimension,
@@ -48,7 +61,7 @@ feosm_status feosm_linear_create(const feosm_matrix *pattern, const double *xyz,
         status = feosm_cholesky_create(pattern, xyz, dimension, &linear->cholesky, err);
 #if FEOSM_HAS_MPI
     if (method == FEOSM_MULTIGRID)
-        status = feosm_multigrid_create(pattern->n, dimension, sharing, &linear->multigrid, err);
+        status = feosm_multigrid_create(pattern->n, sharing, &linear->multigrid, err);
 #endif
     if (status)
         feosm_linear_destroy(linear);

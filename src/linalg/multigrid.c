@@ -15,14 +15,14 @@ enum { MOST_ITERATIONS = 200 };
 enum { BYTES_PER_ENTRY = 48, BYTES_PER_ROW = 200, BYTES_TO_START = 4 << 20, CG_VECTORS = 5 };
 
 /* hypre's codes for its methods. */
-enum { HMIS = 10, EXTENDED_I = 6, FORWARD_SEIDEL = 13, BACKWARD_SEIDEL = 14, SYMMETRIC_SEIDEL = 8 };
-enum { GOING_DOWN = 1, GOING_UP = 2, COARSEST = 3 };
+enum { PMIS = 8, EXTENDED_I_BY_PRODUCTS = 17 };
+enum { FORWARD_SEIDEL = 13, BACKWARD_SEIDEL = 14, SYMMETRIC_SEIDEL = 8 };
+enum { GOING_DOWN = 1, GOING_UP = 2 };
 
 struct feosm_multigrid {
     feosm_sharing *sharing;
     feosm_ranks *ranks;
     MPI_Comm communicator;
-    int dimension;
     feosm_index n;
     feosm_index *number;  /* [n] hypre's number for each row */
     feosm_index range[2]; /* of the numbers that this rank owns */
@@ -64,8 +64,8 @@ static feosm_status number_rows(feosm_multigrid *multigrid, feosm_error *err)
     return err->status;
 }
 
-feosm_status feosm_multigrid_create(feosm_index n, int dimension, feosm_sharing *sharing,
-                                    feosm_multigrid **out, feosm_error *err)
+feosm_status feosm_multigrid_create(feosm_index n, feosm_sharing *sharing, feosm_multigrid **out,
+                                    feosm_error *err)
 {
     feosm_multigrid *multigrid = FEOSM_NEW(feosm_multigrid, 1, err);
     *out = NULL;
@@ -73,7 +73,6 @@ feosm_status feosm_multigrid_create(feosm_index n, int dimension, feosm_sharing 
     *multigrid = (feosm_multigrid){.sharing = sharing,
                                    .ranks = feosm_sharing_ranks(sharing),
                                    .communicator = sharing ? MPI_COMM_WORLD : MPI_COMM_SELF,
-                                   .dimension = dimension,
                                    .n = n};
     if (feosm_ranks_need_mpi(err) || number_rows(multigrid, err)) {
         feosm_multigrid_destroy(multigrid);
@@ -145,7 +144,8 @@ static feosm_status check_entries(const feosm_multigrid *multigrid, const feosm_
     return err->status;
 }
 
-/* Hands hypre this rank's part of the sum. workspace[n] holds row lengths, then columns. */
+/* Hands hypre this rank's part of the sum. workspace[2 * n] comes as zeros; it holds row lengths,
+ * then columns. */
 static void copy_matrix(feosm_multigrid *multigrid, const feosm_matrix *matrix,
                         feosm_index *workspace)
 {
@@ -155,7 +155,11 @@ static void copy_matrix(feosm_multigrid *multigrid, const feosm_matrix *matrix,
     for (feosm_index i = 0; i < matrix->n; i++)
         if (owns(multigrid, i))
             workspace[multigrid->number[i] - first] = matrix->start[i + 1] - matrix->start[i];
-    HYPRE_IJMatrixSetRowSizes(multigrid->matrix, workspace);
+    /* Exact lengths spare hypre a copy, but other ranks may add to a row. */
+    if (multigrid->sharing)
+        HYPRE_IJMatrixSetRowSizes(multigrid->matrix, workspace);
+    else
+        HYPRE_IJMatrixSetDiagOffdSizes(multigrid->matrix, workspace, workspace + matrix->n);
     HYPRE_IJMatrixInitialize(multigrid->matrix);
     for (feosm_index i = 0; i < matrix->n; i++) {
         HYPRE_Int length = matrix->start[i + 1] - matrix->start[i];
@@ -168,16 +172,17 @@ static void copy_matrix(feosm_multigrid *multigrid, const feosm_matrix *matrix,
 }
 
 /* One symmetric V-cycle from a zero start, as conjugate gradients need. */
-static HYPRE_Solver create_cycle(int dimension)
+static HYPRE_Solver create_cycle(void)
 {
     HYPRE_Solver cycle = NULL;
     HYPRE_BoomerAMGCreate(&cycle);
     HYPRE_BoomerAMGSetMaxIter(cycle, 1);
     HYPRE_BoomerAMGSetTol(cycle, 0);
-    HYPRE_BoomerAMGSetCoarsenType(cycle, HMIS);
-    HYPRE_BoomerAMGSetInterpType(cycle, EXTENDED_I);
-    HYPRE_BoomerAMGSetPMaxElmts(cycle, dimension == 2 ? 4 : 3);
+    HYPRE_BoomerAMGSetCoarsenType(cycle, PMIS);
+    HYPRE_BoomerAMGSetInterpType(cycle, EXTENDED_I_BY_PRODUCTS);
+    HYPRE_BoomerAMGSetPMaxElmts(cycle, 4);
     HYPRE_BoomerAMGSetStrongThreshold(cycle, 0.25);
+    HYPRE_BoomerAMGSetRelaxType(cycle, SYMMETRIC_SEIDEL); /* where coarsening ends early */
     HYPRE_BoomerAMGSetCycleRelaxType(cycle, FORWARD_SEIDEL, GOING_DOWN);
     HYPRE_BoomerAMGSetCycleRelaxType(cycle, BACKWARD_SEIDEL, GOING_UP);
     return cycle;
@@ -191,7 +196,7 @@ feosm_status feosm_multigrid_setup(feosm_multigrid *multigrid, const feosm_matri
     if (multigrid->empty || check_entries(multigrid, matrix, definite, err) || !*definite)
         return err->status;
     const size_t n = (size_t)matrix->n, n_entries = n ? (size_t)matrix->start[n] : 0;
-    feosm_index *workspace = FEOSM_NEW(feosm_index, n, err);
+    feosm_index *workspace = FEOSM_NEW(feosm_index, 2 * n, err);
     feosm_room_check(BYTES_TO_START + BYTES_PER_ROW * n + BYTES_PER_ENTRY * n_entries, "multigrid",
                      err);
     if (!feosm_ranks_agree(multigrid->ranks, err) && workspace) {
@@ -199,7 +204,7 @@ feosm_status feosm_multigrid_setup(feosm_multigrid *multigrid, const feosm_matri
         copy_matrix(multigrid, matrix, workspace);
         multigrid->right_side = create_vector(multigrid);
         multigrid->solution = create_vector(multigrid);
-        multigrid->cycle = create_cycle(multigrid->dimension);
+        multigrid->cycle = create_cycle();
         HYPRE_BoomerAMGSetup(multigrid->cycle, matrix_of(multigrid),
                              vector_of(multigrid->right_side), vector_of(multigrid->solution));
         check_hypre(err);

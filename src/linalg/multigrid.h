@@ -8,8 +8,8 @@
 
 typedef struct feosm_multigrid feosm_multigrid;
 
-feosm_status feosm_multigrid_create(feosm_index n, int dimension, feosm_sharing *sharing,
-                                    feosm_multigrid **out, feosm_error *err);
+feosm_status feosm_multigrid_create(feosm_index n, feosm_sharing *sharing, feosm_multigrid **out,
+                                    feosm_error *err);
 void feosm_multigrid_destroy(feosm_multigrid *multigrid); /* accepts NULL */
 
 feosm_status feosm_multigrid_setup(feosm_multigrid *multigrid, const feosm_matrix *matrix,
