@@ -97,6 +97,66 @@ static void solves_a_diagonal_matrix_in_one_step(void **state)
     for_each_solver(check_diagonal_matrix);
 }
 
+/* The diagonal stays positive, so only elimination can tell. */
+static void cholesky_finds_a_negative_pivot(void **state)
+{
+    (void)state;
+    const int boxes[][3] = {{12, 12, 1}, {170, 150, 1}, {12, 11, 10}};
+    for (int s = 0; s < 3; s++) {
+        grid g = grid_create(boxes[s][0], boxes[s][1], boxes[s][2]);
+        feosm_linear *linear = grid_solver(&g, FEOSM_CHOLESKY);
+        /* Then the entries sum to less than 0: a constant vector has negative energy. */
+        for (feosm_index i = 0; i < g.matrix.n; i++)
+            g.matrix.value[feosm_matrix_find(&g.matrix, i, i)] -= 1.01 / boxes[s][0];
+        CHECK(!refactor(linear, &g.matrix));
+        feosm_linear_destroy(linear);
+        grid_release(&g);
+    }
+}
+
+/* Coordinates only guide the order. Here they are all equal, on a line, tilted, and scattered. */
+static void cholesky_is_right_wherever_the_rows_lie(void **state)
+{
+    (void)state;
+    for (int layout = 0; layout < 4; layout++) {
+        grid g = grid_create(90, 80, 1);
+        for (feosm_index i = 0; i < g.matrix.n; i++) {
+            const double x = g.xyz[3 * i], y = g.xyz[3 * i + 1];
+            const double at[4][3] = {
+                {7, 7, 7}, {x, x, 0}, {1e9 + x, y, x - y}, {sin(i), sin(1e3 * i * i), 0}};
+            memcpy(g.xyz + 3 * i, at[layout], sizeof at[layout]);
+        }
+        feosm_linear *linear = grid_solver(&g, FEOSM_CHOLESKY);
+        CHECK_NEAR(solve_error(linear, &g.matrix, 1), 0, ACCURACY);
+        feosm_linear_destroy(linear);
+        grid_release(&g);
+    }
+}
+
+/* Islands of all sizes from one row up give a forest of elimination trees. */
+static void solves_disconnected_pieces(void **state)
+{
+    (void)state;
+    grid g = grid_create(170, 150, 1);
+    feosm_matrix *a = &g.matrix;
+    feosm_index kept = 0;
+    for (feosm_index i = 0, k = 0; i < a->n; a->start[++i] = kept)
+        for (; k < a->start[i + 1]; k++) {
+            const feosm_index j = a->column[k];
+            if (ilogb(1 + g.xyz[3 * i]) != ilogb(1 + g.xyz[3 * j]) ||
+                ilogb(1 + g.xyz[3 * i + 1]) != ilogb(1 + g.xyz[3 * j + 1]))
+                continue;
+            a->value[kept] = a->value[k];
+            a->column[kept++] = j;
+        }
+    for (int m = 0; m < N_METHODS; m++) {
+        feosm_linear *linear = grid_solver(&g, methods[m]);
+        CHECK_NEAR(solve_error(linear, a, 1e-14), 0, ACCURACY);
+        feosm_linear_destroy(linear);
+    }
+    grid_release(&g);
+}
+
 static double *solution_of(const grid *g)
 {
     feosm_error err = {0};
@@ -182,6 +242,9 @@ int main(void)
         cmocka_unit_test(refactors_at_any_scale_and_contrast),
         cmocka_unit_test(reports_an_indefinite_matrix_and_recovers),
         cmocka_unit_test(solves_a_diagonal_matrix_in_one_step),
+        cmocka_unit_test(cholesky_finds_a_negative_pivot),
+        cmocka_unit_test(cholesky_is_right_wherever_the_rows_lie),
+        cmocka_unit_test(solves_disconnected_pieces),
         cmocka_unit_test(cholesky_gives_the_same_bits_on_any_threads),
         cmocka_unit_test(chooses_multigrid_for_large_solids),
         cmocka_unit_test(survives_each_failed_allocation),

@@ -1,7 +1,13 @@
-/* Holds for any number of ranks: run it alone, and under mpirun. */
+/* Holds for any number of ranks. Started alone, it also starts itself under mpirun. */
 #include "grid.h"
 
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
 enum { SIDE = 40, N = SIDE * SIDE };
+
+static int expected_ranks = 1;
 
 static int start_ranks(void **state)
 {
@@ -16,6 +22,42 @@ static int stop_ranks(void **state)
 {
     feosm_ranks_stop(*state);
     return 0;
+}
+
+/* More values than MPI is given at a time. */
+static void reduces_and_broadcasts_long_arrays(void **state)
+{
+    enum { LENGTH = 300000 };
+    static double sums[LENGTH], largest[LENGTH], copies[LENGTH];
+    feosm_error err = {0};
+    const int me = feosm_ranks_index(*state), count = feosm_ranks_count(*state);
+    CHECK(count == expected_ranks && feosm_ranks_count_here(*state) == count);
+    for (int i = 0; i < LENGTH; i++) {
+        sums[i] = copies[i] = i + me;
+        largest[i] = i % count == me ? i : -1;
+    }
+    CHECK_OK(feosm_ranks_sum(*state, sums, LENGTH, &err), err);
+    CHECK_OK(feosm_ranks_max(*state, largest, LENGTH, &err), err);
+    CHECK_OK(feosm_ranks_broadcast(*state, count - 1, copies, sizeof copies, &err), err);
+    for (int i = 0; i < LENGTH; i++) {
+        CHECK(sums[i] == count * (i + 0.5 * (count - 1)));
+        CHECK(largest[i] == i && copies[i] == i + count - 1);
+    }
+}
+
+/* Rank r brings r items, so the first brings none. */
+static void gathers_in_order(void **state)
+{
+    feosm_error err = {0};
+    const int me = feosm_ranks_index(*state);
+    size_t count = (size_t)me, next = 0;
+    feosm_index *items = me ? feosm_indices_create(count, me, &err) : NULL;
+    CHECK_OK(feosm_ranks_gather(*state, &items, &count, sizeof *items, &err), err);
+    for (int r = 0; r < feosm_ranks_count(*state); r++)
+        for (int k = 0; k < r; k++)
+            CHECK(items && next < count && items[next++] == r);
+    CHECK(next == count);
+    feosm_free(items);
 }
 
 /* Rank r holds the multiples of r + 1, in falling order. */
@@ -128,9 +170,32 @@ static void one_ranks_error_reaches_all(void **state)
     CHECK(!sharing);
 }
 
-int main(void)
+/* Runs this program on so many ranks, and tells whether it passed. */
+static bool passes_under_mpirun(char *program, char *count)
 {
+    char *command[] = {"mpirun", "--oversubscribe", "--timeout", "300", "-n",
+                       count,    program,           count,       NULL};
+    setenv("OMPI_ALLOW_RUN_AS_ROOT", "1", 0);
+    setenv("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1", 0);
+    setenv("OMPI_MCA_mpi_yield_when_idle", "1", 0);
+    pid_t child = 0;
+    int status = 0;
+    if (!posix_spawnp(&child, command[0], NULL, NULL, command, environ) &&
+        waitpid(child, &status, 0) == child && status == 0)
+        return true;
+    print_error("failed under mpirun -n %s\n", count);
+    return false;
+}
+
+int main(int argc, char **argv)
+{
+    char *counts[] = {"1", "2", "3"};
+    for (int k = 0; FEOSM_HAS_MPI && argc == 1 && k < 3; k++)
+        if (!passes_under_mpirun(argv[0], counts[k])) return EXIT_FAILURE;
+    if (argc > 1) expected_ranks = (int)strtol(argv[1], NULL, 10);
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(reduces_and_broadcasts_long_arrays),
+        cmocka_unit_test(gathers_in_order),
         cmocka_unit_test(sums_and_copies),
         cmocka_unit_test(solves_a_sum_of_matrices),
         cmocka_unit_test(one_ranks_error_reaches_all),
