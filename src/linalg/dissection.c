@@ -2,9 +2,9 @@
 
 #include "base/machine.h"
 #include "base/vector.h"
+#include "linalg/tasks.h"
 
 #include <float.h>
-#include <omp.h>
 #include <string.h>
 
 enum {
@@ -32,6 +32,7 @@ typedef struct {
 
 /* Pieces are ranges of `points`. No edge joins two pieces, so tasks never share an entry. */
 typedef struct {
+    feosm_index n;
     const feosm_index *start, *column;
     point *points, *spare;
     uint8_t *side;        /* by row */
@@ -269,17 +270,17 @@ static void dissect(const dissection *d, feosm_index first, feosm_index count, i
     dissect(d, first + n_left, n_right, level + 1);
 }
 
-static void dissect_in_tasks(const dissection *d, feosm_index n)
+static void dissect_all(void *context)
 {
-#pragma omp taskgroup
-    dissect(d, 0, n, 0);
+    const dissection *d = context;
+    dissect(d, 0, d->n, 0);
 }
 
 feosm_status feosm_dissection_order(const feosm_matrix *pattern, const double *xyz,
                                     feosm_index *order, feosm_error *err)
 {
     const feosm_index n = pattern->n;
-    dissection d = {.start = pattern->start, .column = pattern->column, .order = order};
+    dissection d = {.n = n, .start = pattern->start, .column = pattern->column, .order = order};
     d.points = FEOSM_NEW(point, n, err);
     d.spare = FEOSM_NEW(point, n, err);
     d.side = FEOSM_NEW(uint8_t, n, err);
@@ -287,13 +288,7 @@ feosm_status feosm_dissection_order(const feosm_matrix *pattern, const double *x
     d.border = FEOSM_NEW(feosm_index, n, err);
     if (err->status) goto done;
     place_points(&d, xyz, n);
-    if (omp_in_parallel() || n <= FEOSM_PARALLEL_WORK) {
-        dissect_in_tasks(&d, n);
-    } else {
-#pragma omp parallel
-#pragma omp single
-        dissect_in_tasks(&d, n);
-    }
+    feosm_tasks_run(dissect_all, &d, n);
 done:
     feosm_free(d.border);
     feosm_free(d.crossed);

@@ -4,6 +4,7 @@
 
 #include "base/machine.h"
 #include "linalg/block.h"
+#include "linalg/tasks.h"
 
 #include <math.h>
 #include <omp.h>
@@ -28,10 +29,10 @@ typedef struct {
     feosm_index tallest;
     feosm_index *workspace[FEOSM_MAX_THREADS]; /* each [n + tallest], allocated on first use */
     atomic_bool failed;
+    feosm_error *err;
 } factoring;
 
-/* Advances the cursor of each supernode past its updates, and records them if there is a place to.
- */
+/* Advances each supernode's cursor past its updates, and records them if there is a place to. */
 static void scan_updates(const factoring *f, const feosm_index *owner, feosm_index *cursor)
 {
     for (feosm_index s = 0; s < f->factor->n_supernodes; s++) {
@@ -198,11 +199,11 @@ static bool factor_supernode(const factoring *f, feosm_index s, feosm_index *wor
 }
 
 /* Climbs from each leaf in a range for as long as it has factored a supernode's last child. */
-static void factor_from_leaves(factoring *f, feosm_index first, feosm_index end, feosm_error *err)
+static void factor_from_leaves(factoring *f, feosm_index first, feosm_index end)
 {
     feosm_index **workspace = &f->workspace[feosm_thread_index()];
     if (!*workspace)
-        *workspace = FEOSM_NEW(feosm_index, (size_t)f->factor->n + (size_t)f->tallest, err);
+        *workspace = FEOSM_NEW(feosm_index, (size_t)f->factor->n + (size_t)f->tallest, f->err);
     for (feosm_index leaf = first; *workspace && leaf < end && !f->failed; leaf++) {
         if (f->update_start[leaf] < f->update_start[leaf + 1]) continue;
         feosm_index s = leaf;
@@ -213,30 +214,23 @@ static void factor_from_leaves(factoring *f, feosm_index first, feosm_index end,
     }
 }
 
-static void factor_in_tasks(factoring *f, feosm_error *err)
+static void factor_in_tasks(void *context)
 {
+    factoring *f = context;
     const int64_t count = f->factor->n_supernodes;
     const int64_t wanted = count / TASK_SUPERNODES + 1, most = 16 * omp_get_num_threads();
     const int64_t n_tasks = wanted < most ? wanted : most;
 #pragma omp taskloop grainsize(1)
     for (int64_t t = 0; t < n_tasks; t++)
         factor_from_leaves(f, (feosm_index)(count * t / n_tasks),
-                           (feosm_index)(count * (t + 1) / n_tasks), err);
+                           (feosm_index)(count * (t + 1) / n_tasks));
 }
 
 feosm_status feosm_supernodal_factor(const feosm_factor *factor, const feosm_matrix *matrix,
                                      bool *definite, feosm_error *err)
 {
-    factoring f = {.factor = factor, .matrix = matrix};
-    if (plan(&f, err)) goto done;
-    if (omp_in_parallel() || factor->n <= FEOSM_PARALLEL_WORK) {
-        factor_in_tasks(&f, err);
-    } else {
-#pragma omp parallel
-#pragma omp single
-        factor_in_tasks(&f, err);
-    }
-done:
+    factoring f = {.factor = factor, .matrix = matrix, .err = err};
+    if (!plan(&f, err)) feosm_tasks_run(factor_in_tasks, &f, factor->n);
     *definite = !err->status && !f.failed;
     for (int t = 0; t < FEOSM_MAX_THREADS; t++)
         feosm_free(f.workspace[t]);
