@@ -41,19 +41,29 @@ int feosm_ranks_count_here(const feosm_ranks *ranks)
 #if FEOSM_HAS_MPI
 #include <mpi.h>
 
+/* Open MPI never frees some of what it allocates as it starts and stops. It unloads its plug-ins
+ * before the leak check, which then cannot tell those blocks by their origin. */
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#define IGNORING_LEAKS(call) (__lsan_disable(), (call), __lsan_enable())
+#else
+#define IGNORING_LEAKS(call) (call)
+#endif
+
 /* Address space for MPI's plug-ins and threads. */
 enum { MPI_BYTES = 128 << 20 };
 
 static feosm_status start_mpi(feosm_error *err)
 {
-    int running = 0, finished = 0, provided = 0;
+    int running = 0, finished = 0, provided = 0, result = 0;
     MPI_Finalized(&finished);
     if (finished)
         return FEOSM_SYSTEM_FAILURE(err, "MPI is needed, but has been finalised and cannot start "
                                          "again; finalise it after the last solve");
     MPI_Initialized(&running);
     if (running || feosm_room_check(MPI_BYTES, "MPI", err)) return err->status;
-    if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided) == MPI_SUCCESS) return FEOSM_OK;
+    IGNORING_LEAKS(result = MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided));
+    if (result == MPI_SUCCESS) return FEOSM_OK;
     return FEOSM_SYSTEM_FAILURE(err, "MPI did not start; check its installation");
 }
 
@@ -84,7 +94,7 @@ static void stop_mpi(void)
 {
     int finished = 0;
     MPI_Finalized(&finished);
-    if (!finished) MPI_Finalize();
+    if (!finished) IGNORING_LEAKS(MPI_Finalize());
 }
 
 feosm_status feosm_ranks_need_mpi(feosm_error *err)

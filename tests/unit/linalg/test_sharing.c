@@ -170,6 +170,15 @@ static void one_ranks_error_reaches_all(void **state)
     CHECK(!sharing);
 }
 
+/* LeakSanitizer asks for this by name. Under mpirun, the event loop of Open MPI's own thread leaks
+ * one block; only the slow unwinder sees that far up its stack. */
+__attribute__((visibility("default"))) const char *
+leaks_of_mpi(void) __asm__("__lsan_default_suppressions");
+const char *leaks_of_mpi(void)
+{
+    return "leak:event_base_loop";
+}
+
 /* Runs this program on so many ranks, and tells whether it passed. */
 static bool passes_under_mpirun(char *program, char *count)
 {
@@ -178,6 +187,7 @@ static bool passes_under_mpirun(char *program, char *count)
     setenv("OMPI_ALLOW_RUN_AS_ROOT", "1", 0);
     setenv("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1", 0);
     setenv("OMPI_MCA_mpi_yield_when_idle", "1", 0);
+    setenv("LSAN_OPTIONS", "fast_unwind_on_malloc=0", 1);
     pid_t child = 0;
     int status = 0;
     if (!posix_spawnp(&child, command[0], NULL, NULL, command, environ) &&
