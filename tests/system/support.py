@@ -94,6 +94,12 @@ def read_grid(path):
         field_data=arrays(grid.GetFieldData()))
 
 
+def triangles(grid):
+    """The points of each cell, for a grid of triangles."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    return vtk_to_numpy(grid.vtk.GetCells().GetConnectivityArray()).reshape(-1, 3)
+
+
 class Result:
     """One finished call: `status`, `stdout`, `stderr`, and the files in `folder`."""
 
