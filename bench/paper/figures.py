@@ -56,9 +56,10 @@ def draw_sweeps_against_p(program: Program, folder: Path, n: int) -> None:
 
 
 def draw_p_against_h(program: Program, folder: Path) -> None:
-    families = [{f"$R_c$ = {Rc:g}": (2, 0.01, Rc) for Rc in (1e-6, 1e-4, 1e-2, 1)},
-                {rf"$\kappa_{{1,2}}$ = {2 * m:g}, {0.01 * m:g}": (2 * m, 0.01 * m, 0.01)
-                 for m in (1e-2, 1, 1e2, 1e4)}]
+    families: list[dict[str, tuple[float, float, float]]] = [
+        {f"$R_c$ = {Rc:g}": (2, 0.01, Rc) for Rc in (1e-6, 1e-4, 1e-2, 1)},
+        {rf"$\kappa_{{1,2}}$ = {2 * m:g}, {0.01 * m:g}": (2 * m, 0.01 * m, 0.01)
+         for m in (1e-2, 1, 1e2, 1e4)}]
     sizes, counts = np.geomspace(1e-10, 0.1, 28), (32, 128)
     figure, panels = new_figure(2)
     for axes, family in zip(panels, families):
@@ -67,8 +68,9 @@ def draw_p_against_h(program: Program, folder: Path) -> None:
                                         for h in sizes], label=label)
             runs = [solve_error_equation(program, {"n": n, "kappa1": kappa1, "kappa2": kappa2,
                                                    "Rc": Rc}).run for n in counts]
-            axes.loglog([1 / n for n in counts], [run["contacts"]["joint"]["p_max"] for run in runs],
-                        "o", color=line.get_color(), fillstyle="none")
+            chosen = [run["contacts"]["joint"]["p_max"] for run in runs]
+            axes.loglog([1 / n for n in counts], chosen, "o", color=line.get_color(),
+                        fillstyle="none")
         axes.set(xlabel="mesh size $h$", ylabel="best parameter $p^*$")
         axes.legend(title="circles: chosen by fe-osm", fontsize="small")
     figure.savefig(folder / "p-against-h.png", dpi=150)

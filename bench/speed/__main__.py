@@ -54,7 +54,7 @@ class Benchmark:
             if timing.heat_flow and base.heat_flow:
                 self.agreed &= abs(timing.heat_flow / base.heat_flow - 1) <= AGREEMENT
                 flow = f"{timing.heat_flow:.9g}"
-            work = (f"{timing.run['sweeps']} / {timing.run['factorizations']}" if timing.run else "")
+            work = f"{timing.run['sweeps']} / {timing.run['factorizations']}" if timing.run else ""
             rows.append([name, f"{timing.seconds:.3g}", f"{timing.seconds / base.seconds:.1f}",
                          f"{timing.gigabytes:.2f}", work, flow])
             if timing.after_reading:
@@ -107,7 +107,7 @@ def main() -> int:
     benchmark.print_phases(meshes if arguments.quick else
                            [SMALL_2D, MEDIUM_2D, LARGE_2D, SMALL_3D, LARGE_3D])
     benchmark.print_costs(meshes)
-    print("The heat flows " + ("agree to" if benchmark.agreed else "DIFFER by more than"), AGREEMENT)
+    print("The heat flows", "agree to" if benchmark.agreed else "DIFFER by more than", AGREEMENT)
     return 0 if benchmark.agreed else 1
 
 

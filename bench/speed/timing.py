@@ -79,6 +79,6 @@ def time_getdp(mesh: Path) -> Timing:
 
 
 def time_dolfinx(mesh: Path, dimension: int) -> Timing:
-    timing = time_process([sys.executable, PEERS / "rectifier_dolfinx.py", mesh, dimension], ranks=2)
+    timing = time_process([sys.executable, PEERS / "rectifier_dolfinx.py", mesh, dimension], 2)
     timing.after_reading = number_after("seconds_after_reading", timing.stdout)
     return timing

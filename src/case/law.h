@@ -4,6 +4,8 @@
 
 #include "base/memory.h"
 
+#include <math.h>
+
 typedef struct feosm_law feosm_law;
 
 /* What a law may read. Temperatures are in the case's unit. */
@@ -33,6 +35,13 @@ const char *feosm_law_where(const feosm_law *law);
 int feosm_law_knots(const feosm_law *law, const double **T);
 
 typedef enum { FEOSM_FINITE, FEOSM_NOT_NEGATIVE, FEOSM_POSITIVE, FEOSM_FRACTION } feosm_range;
+
+static inline bool feosm_range_holds(feosm_range range, double value)
+{
+    if (!isfinite(value)) return false;
+    if (range == FEOSM_POSITIVE) return value > 0;
+    return range == FEOSM_FINITE || (value >= 0 && (range == FEOSM_NOT_NEGATIVE || value <= 1));
+}
 
 /* Evaluates, and fails as bad input when the value is out of range. The message gives the law's
  * place, the value, the arguments that the law reads, and a remedy. Returns the value either way.

@@ -44,6 +44,8 @@ typedef struct {
     bool insulating;            /* the conductance is the constant 0 */
     unsigned uses;              /* FEOSM_USES_ flags of all its paths */
     bool uses_conductivity;     /* a path reads k1 and k2 */
+    int n_laws;
+    const feosm_law **laws; /* of all its paths */
     feosm_contact_paths *paths;
 } feosm_contact;
 
@@ -54,6 +56,10 @@ typedef struct {
  * conductivities k1 and k2. A value out of its range fails as bad input. */
 double feosm_contact_resistance(const feosm_contact *contact, const feosm_point *at, double k1,
                                 double k2, feosm_error *err);
+
+/* Lists the laws of its paths, some of which may be NULL. Returns their count. */
+enum { FEOSM_CONTACT_LAWS = 13 };
+int feosm_contact_laws(const feosm_contact *contact, const feosm_law *laws[FEOSM_CONTACT_LAWS]);
 
 typedef struct {
     const char *name, *where;

@@ -87,13 +87,6 @@ feosm_status feosm_physics_expect(feosm_physics *physics, double low, double hig
     return err->status;
 }
 
-static bool in_range(double value, feosm_range range)
-{
-    if (!isfinite(value)) return false;
-    if (range == FEOSM_POSITIVE) return value > 0;
-    return range == FEOSM_FINITE || (value >= 0 && (range == FEOSM_NOT_NEGATIVE || value <= 1));
-}
-
 static feosm_error *record_for(feosm_physics *physics, unsigned uses)
 {
     return uses & FEOSM_USES_T ? &physics->fault : &physics->mistake;
@@ -103,7 +96,7 @@ double feosm_physics_value(feosm_physics *physics, const feosm_law *law, const f
                            feosm_range range, double stand_in)
 {
     double value = feosm_law_value(law, at);
-    if (in_range(value, range)) return value;
+    if (feosm_range_holds(range, value)) return value;
     feosm_law_checked(law, at, range, record_for(physics, feosm_law_uses(law)));
     return stand_in;
 }

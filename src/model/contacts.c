@@ -5,32 +5,6 @@
 
 #include <strings.h>
 
-/* Lists every inner facet between cells of different labels. */
-static feosm_status list_joints(const feosm_mesh *mesh, feosm_surface *joints, feosm_error *err)
-{
-    const feosm_elements *cells = &mesh->cells;
-    feosm_index *label = feosm_indices_create(mesh->n_nodes, -1, err);
-    uint8_t *marked = FEOSM_NEW(uint8_t, mesh->n_nodes, err);
-    if (err->status) goto done;
-    for (feosm_index cell = 0; cell < cells->count; cell++)
-        for (feosm_index corner = cells->start[cell]; corner < cells->start[cell + 1]; corner++) {
-            feosm_index node = cells->nodes[corner];
-            if (label[node] >= 0 && label[node] != cells->label[cell]) marked[node] = 1;
-            label[node] = cells->label[cell];
-        }
-    feosm_index count = 0;
-    if (feosm_mesh_list_facets(mesh, marked, &joints->facets, &count, err)) goto done;
-    for (feosm_index f = 0; f < count; f++) {
-        const feosm_index *cell = joints->facets[f].cell;
-        if (cell[1] >= 0 && cells->label[cell[0]] != cells->label[cell[1]])
-            joints->facets[joints->count++] = joints->facets[f];
-    }
-done:
-    feosm_free(marked);
-    feosm_free(label);
-    return err->status;
-}
-
 /* Copies the facets that lie between the two groups of `between`, turned to face that way. */
 static feosm_status select_between(const feosm_mesh *mesh, const feosm_contact *given,
                                    const feosm_surface *from, feosm_surface *to, feosm_error *err)
@@ -108,7 +82,7 @@ static feosm_status bind_shared(const feosm_mesh *mesh, const feosm_contact *giv
                        "%s: contact \"%s\" differs from the group \"%s\" in letter case, so it is "
                        "taken as all that its two regions share",
                        given->group.where, given->group.name, mesh->groups[g].name);
-    if (!joints->facets && list_joints(mesh, joints, err)) return err->status;
+    if (!joints->facets && feosm_mesh_list_joints(mesh, &joints->facets, &joints->count, err)) return err->status;
     if (select_between(mesh, given, joints, surface, err) || surface->count) return err->status;
     return FEOSM_BAD_INPUT(err,
                            "%s: \"%s\" and \"%s\" share no face in %s; join them with "

@@ -143,8 +143,8 @@ static feosm_status absorb(feosm_anderson *anderson, const double *x, const doub
  */
 static void solve_normal_equations(const feosm_anderson *anderson, double *rhs)
 {
-    double lower[MOST_DEPTH][MOST_DEPTH];
-    int m = anderson->count;
+    double lower[MOST_DEPTH][MOST_DEPTH] = {{0}};
+    int m = anderson->count < MOST_DEPTH ? anderson->count : MOST_DEPTH;
     for (int a = 0; a < m; a++) {
         const double *row = anderson->gram[column(anderson, a)];
         for (int b = 0; b <= a; b++) {

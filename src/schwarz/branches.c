@@ -18,7 +18,7 @@ static void add(branch_list *list, feosm_index a, feosm_index b, double conducta
 {
     if (a == b) return;
     feosm_branch branch = {a > b ? a : b, a > b ? b : a, conductance};
-    for (feosm_index k = list->head[branch.a]; k >= 0; k = list->next[k])
+    for (feosm_index k = list->head[branch.a]; k >= 0 && list->count; k = list->next[k])
         if (list->branches[k].b == branch.b) {
             list->branches[k].conductance += conductance;
             return;

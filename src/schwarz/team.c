@@ -19,7 +19,7 @@ static bool pays_side_by_side(const feosm_solver *solver, int count, bool thread
         total += cells;
         largest = fmax(largest, cells);
     }
-    if (solver->setting.ranks || total < FEOSM_PARALLEL_WORK / 4) return false;
+    if (solver->setting.ranks || 4 * total < FEOSM_PARALLEL_WORK) return false;
     if (threaded && largest > 2 * FEOSM_PARALLEL_WORK)
         return total >= 2 * omp_get_max_threads() * largest;
     return largest < 0.8 * total;

@@ -59,7 +59,7 @@ static void check_boundary(feosm_stage *stage, const feosm_run *run, int b)
     const feosm_law *laws[] = {given->heat_flux,    given->heat_flow,
                                given->convection_h, given->convection_ambient,
                                given->emissivity,   given->radiation_ambient};
-    check_tables(stage, laws, sizeof laws / sizeof *laws, range);
+    check_tables(stage, laws, sizeof laws / sizeof(const feosm_law *), range);
 }
 
 /* A contact's T is the mean of its faces: at each link in the end, and on average before. */

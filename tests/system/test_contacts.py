@@ -132,10 +132,11 @@ class Apart(support.Case):
                 for n in (3, 6):
                     mesh = grids.Mesh().box([2 * n, 3 * n, *depth], shape, lambda *x: "a", ring(1),
                                             prefix="a_")
-                    mesh.box([2 * n, 5 * n, *(d + 1 for d in depth)], shape, lambda *x: "b", ring(2),
-                             prefix="b_")
+                    mesh.box([2 * n, 5 * n, *(d + 1 for d in depth)], shape, lambda *x: "b",
+                             ring(2), prefix="b_")
                     self.write("box.msh", mesh.text())
-                    errors.append(self.solve(case, "--set", f"parameters.Rc={Rc}").run["error"]["L2"])
+                    run = self.solve(case, "--set", f"parameters.Rc={Rc}").run
+                    errors.append(run["error"]["L2"])
                 with self.subTest(shape=shape, Rc=Rc):
                     self.assertClose(math.log2(errors[0] / errors[1]), 2, delta=0.15)
 

@@ -22,7 +22,8 @@ class Examples(support.Case):
         self.assertClose(run["boundaries"]["fins"]["heat_flow"], -40, rel=1e-6)
         fins, grease = run["boundaries"]["fins"], run["contacts"]["grease"]
         self.assertClose(fins["T_mean"], 25 + 40 / (120 * fins["measure"]), delta=1e-5)
-        self.assertClose(grease["T1_mean"] - grease["T2_mean"], 40 / 0.012 ** 2 * 50e-6 / 3, rel=1e-6)
+        self.assertClose(grease["T1_mean"] - grease["T2_mean"], 40 / 0.012 ** 2 * 50e-6 / 3,
+                         rel=1e-6)
         self.assertClose(run["probes"]["junction"], run["regions"]["die"]["T_max"], delta=0.05)
 
     def test_transient(self):
@@ -51,7 +52,8 @@ class Examples(support.Case):
             rows = self.solve(support.ROOT / "bench" / "paper" / "error-equation.toml", "--set",
                               "parameters.n=64", "--set", f"parameters.Rc={Rc}", "--set",
                               "solver.transmission=standard").rows("convergence.csv")
-            self.assertClose(sum(float(row["error"]) >= 1e-6 for row in rows) + 1, published, delta=2)
+            sweeps = 1 + sum(float(row["error"]) >= 1e-6 for row in rows)
+            self.assertClose(sweeps, published, delta=2)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,153 @@
+#include "case/csv.h"
+
+#include "case/columns.h"
+#include "case/encoding.h"
+#include "case/numeral.h"
+
+typedef struct {
+    feosm_sheet sheet;
+    const char *path;
+    int columns[2];
+    size_t end; /* the row after the data */
+    feosm_error *err;
+} parser;
+
+/* One of the two cells of a row of data; the row is NO_ROW for none. */
+typedef struct {
+    size_t row;
+    int column;
+} place;
+#define NO_ROW SIZE_MAX
+
+static const char *cell_at(const parser *p, place at)
+{
+    return feosm_sheet_cell(&p->sheet, at.row, p->columns[at.column]);
+}
+
+/* Steps through the cells of the data. */
+static place next_place(const parser *p, place at)
+{
+    if (at.column == 0) return (place){at.row, 1};
+    do
+        at.row++;
+    while (at.row < p->end && p->sheet.rows[at.row].comment);
+    return (place){at.row, 0};
+}
+
+static void refuse_cell(const parser *p, place at, const char *complaint)
+{
+    feosm_error_set(p->err, FEOSM_ERROR_INPUT, "%s:%d: the %s \"%.60s\" %s", p->path,
+                    p->sheet.rows[at.row].line, at.column ? "value" : "temperature", cell_at(p, at),
+                    complaint);
+}
+
+static bool resembles_data(const parser *p, size_t row)
+{
+    return !p->sheet.rows[row].comment && (feosm_resembles_numeral(cell_at(p, (place){row, 0})) ||
+                                           feosm_resembles_numeral(cell_at(p, (place){row, 1})));
+}
+
+/* Notes may follow the data. A mistyped first or last row must not pass for a heading or a note. */
+static void find_extent(parser *p)
+{
+    size_t above = p->sheet.first_data;
+    while (above > 0 && p->sheet.rows[above - 1].comment)
+        above--;
+    if (above > 0 && resembles_data(p, above - 1)) p->sheet.first_data = above - 1;
+    for (p->end = p->sheet.n_rows; p->end > p->sheet.first_data + 1; p->end--)
+        if (resembles_data(p, p->end - 1)) break;
+}
+
+/* Cells that rule out each decimal mark, and one that reads differently with the two. */
+typedef struct {
+    place not_point, not_comma, doubtful;
+} evidence;
+
+static evidence gather_evidence(const parser *p)
+{
+    evidence e = {{NO_ROW, 0}, {NO_ROW, 0}, {NO_ROW, 0}};
+    for (place at = {p->sheet.first_data, 0}; at.row < p->end; at = next_place(p, at)) {
+        feosm_numeral point = feosm_numeral_read(cell_at(p, at), '.');
+        feosm_numeral comma = feosm_numeral_read(cell_at(p, at), ',');
+        if (!point.valid && !comma.valid) {
+            refuse_cell(p, at,
+                        *cell_at(p, at) ? "is not a number; correct it, or begin the line with #"
+                                        : "is missing; fill it in, or begin the line with #");
+            break;
+        }
+        place *slot = !point.valid ? &e.not_point : !comma.valid ? &e.not_comma : &e.doubtful;
+        if (slot->row == NO_ROW && (slot != &e.doubtful || point.value != comma.value)) *slot = at;
+    }
+    return e;
+}
+
+static char choose_mark(const parser *p, char stated)
+{
+    evidence e = gather_evidence(p);
+    bool point = e.not_point.row == NO_ROW, comma = e.not_comma.row == NO_ROW;
+    if (stated && !(stated == '.' ? point : comma))
+        refuse_cell(p, stated == '.' ? e.not_point : e.not_comma,
+                    "does not have the decimal mark that the case gives; correct `decimal`");
+    if (stated) return stated;
+    if (!point && !comma)
+        refuse_cell(p, e.not_point.row > e.not_comma.row ? e.not_point : e.not_comma,
+                    "mixes decimal points and decimal commas with the other cells; use only one");
+    if (point != comma || e.doubtful.row == NO_ROW) return point ? '.' : ',';
+
+    /* Semicolons come with decimal commas, and other delimiters with points. */
+    char usual = p->sheet.delimiter == ';' ? ',' : '.';
+    for (place at = e.doubtful; at.row < p->end; at = next_place(p, at))
+        if (feosm_numeral_read(cell_at(p, at), usual).grouped)
+            refuse_cell(p, at,
+                        "may have a decimal mark or a thousands separator; add decimal = \".\" or "
+                        "decimal = \",\" beside `file`");
+    return usual;
+}
+
+/* A spreadsheet that groups digits shows the same decimals all down a column. So 1.234 among 0,5
+ * and 2,5 was typed, and may well be meant as 1,234. */
+static void check_grouping(const parser *p, char mark)
+{
+    place bare[2] = {{NO_ROW, 0}, {NO_ROW, 0}};
+    bool fraction[2] = {false, false};
+    for (place at = {p->sheet.first_data, 0}; at.row < p->end; at = next_place(p, at)) {
+        feosm_numeral numeral = feosm_numeral_read(cell_at(p, at), mark);
+        fraction[at.column] |= numeral.fraction;
+        if (numeral.grouped && !numeral.fraction) bare[at.column] = at;
+        if (fraction[at.column] && bare[at.column].row != NO_ROW) {
+            refuse_cell(p, bare[at.column],
+                        "may have a decimal mark or a thousands separator; remove a separator, or "
+                        "use one decimal mark throughout");
+            return;
+        }
+    }
+}
+
+static feosm_table *read_rows(parser *p, const feosm_csv_form *form, feosm_pool *pool)
+{
+    find_extent(p);
+    char mark = choose_mark(p, form->decimal);
+    if (!form->decimal) check_grouping(p, mark);
+    feosm_table *table = feosm_table_create(pool, p->end - p->sheet.first_data, p->path, p->err);
+    for (size_t row = p->sheet.first_data; table && row < p->end; row++)
+        if (!p->sheet.rows[row].comment)
+            feosm_table_add(table, feosm_numeral_read(cell_at(p, (place){row, 0}), mark).value,
+                            feosm_numeral_read(cell_at(p, (place){row, 1}), mark).value,
+                            p->sheet.rows[row].line);
+    return table;
+}
+
+feosm_table *feosm_csv_read(const char *bytes, size_t size, const char *path,
+                            const feosm_csv_form *form, feosm_pool *pool, feosm_error *err)
+{
+    parser p = {.path = path, .err = err};
+    feosm_table *table = NULL;
+    bool guessed = false; /* digits are the same in every code page */
+    char *text = feosm_encoding_decode(bytes, size, path, &guessed, err);
+    if (text && !feosm_sheet_read(text, path, &p.sheet, err) &&
+        !feosm_columns_choose(&p.sheet, path, form, p.columns, err))
+        table = read_rows(&p, form, pool);
+    feosm_sheet_release(&p.sheet);
+    feosm_free(text);
+    return table;
+}

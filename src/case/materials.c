@@ -1,0 +1,110 @@
+/* [materials]. */
+#include "case/sections.h"
+
+#include <math.h>
+#include <string.h>
+
+static const char TENSOR[] =
+    "[kx, ky], [kx, ky, kz], or a symmetric 2 x 2 or 3 x 3 matrix by rows; "
+    "a table against T is written { table = [[T, value], ...] }";
+
+static bool same_but_for_spaces(const char *a, const char *b)
+{
+    for (;; a++, b++) {
+        a += strspn(a, " ");
+        b += strspn(b, " ");
+        if (*a != *b || !*a) return *a == *b;
+    }
+}
+
+static bool same_table(const feosm_table *a, const feosm_table *b)
+{
+    bool same = a->count == b->count;
+    for (int i = 0; same && i < a->count; i++)
+        same = a->T[i] == b->T[i] && a->value[i] == b->value[i];
+    return same;
+}
+
+/* Constants may differ by rounding; formulas must be written alike. */
+static bool same_law(const feosm_law *a, const feosm_law *b, const char *a_text, const char *b_text)
+{
+    if (a->formula && b->formula) return same_but_for_spaces(a_text, b_text);
+    if (a->table && b->table) return same_table(a->table, b->table);
+    return !a->uses && !b->uses && fabs(a->constant - b->constant) <= 1e-12 * fabs(a->constant);
+}
+
+static void read_matrix(feosm_reader *r, const feosm_node *rows, feosm_material *material)
+{
+    int n = rows->count;
+    for (int i = 0; i < n && feosm_read_array(r, rows->items[i], n, n, TENSOR); i++)
+        for (int j = 0; j < n; j++)
+            material->conductivity[i][j] =
+                feosm_read_law(r, rows->items[i]->items[j], FEOSM_OF_STATE,
+                               i == j ? FEOSM_POSITIVE : FEOSM_FINITE);
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j < i && !r->err->status; j++) {
+            const feosm_node *lower = rows->items[i]->items[j], *upper = rows->items[j]->items[i];
+            if (!same_law(material->conductivity[i][j], material->conductivity[j][i], lower->text,
+                          upper->text))
+                feosm_node_refuse(
+                    lower, r->err,
+                    "is not symmetric: write row %d, column %d just as row %d, column "
+                    "%d; or, for a table against T, write { table = [...] }",
+                    i + 1, j + 1, j + 1, i + 1);
+            material->conductivity[i][j] = material->conductivity[j][i];
+        }
+}
+
+static void read_conductivity(feosm_reader *r, const feosm_node *node, feosm_material *material)
+{
+    if (!node || node->kind != FEOSM_NODE_ARRAY) {
+        material->conductivity[0][0] = feosm_read_law(r, node, FEOSM_OF_STATE, FEOSM_POSITIVE);
+        return;
+    }
+    if (!feosm_read_array(r, node, 2, 3, TENSOR)) return;
+    material->tensor_size = node->count;
+    if (node->first->kind == FEOSM_NODE_ARRAY)
+        read_matrix(r, node, material);
+    else
+        for (int i = 0; i < node->count; i++)
+            material->conductivity[i][i] =
+                feosm_read_law(r, node->items[i], FEOSM_OF_STATE, FEOSM_POSITIVE);
+}
+
+static const feosm_law *read_capacity(feosm_reader *r, const feosm_node *table, const char *key)
+{
+    const feosm_node *node = feosm_node_find(table, key);
+    if (!node && r->setup->time.transient)
+        feosm_node_refuse(table, r->err,
+                          "has no %s; with [time], give each material a density (kg/m3) and a "
+                          "specific_heat (J/(kg K))",
+                          key);
+    return feosm_read_law(r, node, FEOSM_OF_STATE, FEOSM_POSITIVE);
+}
+
+static void read_material(feosm_reader *r, const feosm_node *table, feosm_material *material)
+{
+    material->group = (feosm_reference){table->key, feosm_read_where(r, table)};
+    read_conductivity(r, feosm_read_required(r, table, "conductivity", "1.5"), material);
+    material->source =
+        feosm_read_law(r, feosm_node_find(table, "source"), FEOSM_OF_STATE, FEOSM_FINITE);
+    material->power =
+        feosm_read_law(r, feosm_node_find(table, "power"), FEOSM_OF_STATE, FEOSM_FINITE);
+    material->reaction =
+        feosm_read_law(r, feosm_node_find(table, "reaction"), FEOSM_OF_STATE, FEOSM_FINITE);
+    material->density = read_capacity(r, table, "density");
+    material->specific_heat = read_capacity(r, table, "specific_heat");
+    material->exact =
+        feosm_read_law(r, feosm_node_find(table, "exact"), FEOSM_OF_PLACE, FEOSM_FINITE);
+}
+
+void feosm_read_materials(feosm_reader *r, const feosm_node *table)
+{
+    if (!feosm_read_table(r, table, NULL)) return;
+    feosm_setup *setup = r->setup;
+    const char *const *keys = FEOSM_NAMES("conductivity", "source", "power", "reaction", "density",
+                                          "specific_heat", "exact");
+    setup->materials = FEOSM_POOL_NEW(r->pool, feosm_material, table->count, r->err);
+    for (const feosm_node *node = table->first; feosm_read_table(r, node, keys); node = node->next)
+        read_material(r, node, &setup->materials[setup->n_materials++]);
+}

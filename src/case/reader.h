@@ -1,0 +1,65 @@
+/* Reads the values of one run from a document. Every function does nothing, and returns zero or its
+ * default, once the reader's error holds a failure. A node that is NULL gives the default too. */
+#ifndef FEOSM_CASE_READER_H
+#define FEOSM_CASE_READER_H
+
+#include "case/document.h"
+#include "case/law_forms.h"
+
+/* What is compiled or read once for all runs of a plan. */
+typedef struct {
+    const feosm_document *document;
+    const feosm_node *parameters; /* NULL if there are none */
+    bool *is_read;                /* for each parameter: by any formula so far */
+    int n_nodes;
+    feosm_formula **formulas;   /* by node id */
+    const feosm_table **tables; /* by node id; owned by the pool */
+    feosm_pool pool;
+} feosm_cache;
+
+typedef struct {
+    feosm_cache *cache;
+    feosm_setup *setup;
+    feosm_pool *pool; /* the setup's */
+    feosm_error *err;
+} feosm_reader;
+
+/* A list of names that ends in NULL. */
+#define FEOSM_NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+/* Whether `node` is there, and is a table with no other keys than these; NULL allows any. */
+bool feosm_read_table(feosm_reader *r, const feosm_node *node, const char *const *keys);
+
+/* A member that must be there. `example` shows a value for it. */
+const feosm_node *feosm_read_required(feosm_reader *r, const feosm_node *table, const char *key,
+                                      const char *example);
+
+/* Whether `node` is an array of between `least` and `most` items; else `example` shows one. */
+bool feosm_read_array(feosm_reader *r, const feosm_node *node, int least, int most,
+                      const char *example);
+
+const char *feosm_read_string(feosm_reader *r, const feosm_node *node, const char *fallback);
+bool feosm_read_flag(feosm_reader *r, const feosm_node *node, bool fallback);
+
+/* The position of a string among `choices`; 0 by default. */
+int feosm_read_choice(feosm_reader *r, const feosm_node *node, const char *const *choices);
+
+/* A path in the case, as seen from the working directory. */
+const char *feosm_read_path(feosm_reader *r, const feosm_node *node);
+
+/* "wall.toml:14". */
+const char *feosm_read_where(feosm_reader *r, const feosm_node *node);
+
+/* The group that a string or a whole number names. */
+feosm_reference feosm_read_reference(feosm_reader *r, const feosm_node *node);
+
+/* The compiled form of a string, which may read the variables in `allowed`. */
+const feosm_formula *feosm_read_formula(feosm_reader *r, const feosm_node *node, unsigned allowed);
+
+/* A number, or a formula of the parameters. */
+double feosm_read_number(feosm_reader *r, const feosm_node *node, feosm_range range,
+                         double fallback);
+double feosm_read_whole(feosm_reader *r, const feosm_node *node, double least, double most,
+                        double fallback);
+
+#endif

@@ -1,0 +1,21 @@
+/* Each of these reads one table of a case, which may be NULL, into the reader's setup. */
+#ifndef FEOSM_CASE_SECTIONS_H
+#define FEOSM_CASE_SECTIONS_H
+
+#include "case/property.h"
+
+void feosm_read_mesh(feosm_reader *r, const feosm_node *table);
+void feosm_read_time(feosm_reader *r, const feosm_node *table);
+void feosm_read_solver(feosm_reader *r, const feosm_node *table);
+void feosm_read_probes(feosm_reader *r, const feosm_node *table);
+
+/* These come after feosm_read_time. */
+void feosm_read_materials(feosm_reader *r, const feosm_node *table);
+void feosm_read_boundaries(feosm_reader *r, const feosm_node *table);
+void feosm_read_contacts(feosm_reader *r, const feosm_node *table);
+
+/* Reads them all, at a point of [sweep] and for a table of [runs] or NULL. NULL on failure. */
+feosm_setup *feosm_setup_create(feosm_cache *cache, int point, const feosm_node *run,
+                                feosm_error *err);
+
+#endif
