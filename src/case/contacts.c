@@ -47,10 +47,8 @@ static void add_path(feosm_reader *r, feosm_contact *contact, feosm_path path)
 {
     const feosm_law **laws = contact->paths->inputs[path];
     unsigned uses = 0;
-    for (int i = 0; i < FEOSM_MAX_INPUTS && laws[i]; i++) {
-        contact->laws[contact->n_laws++] = laws[i];
-        uses |= laws[i]->uses;
-    }
+    for (int i = 0; i < FEOSM_MAX_INPUTS; i++)
+        uses |= feosm_law_uses(laws[i]);
     const feosm_point warm = {.T1 = 300, .T2 = 300};
     double R = uses ? NAN : feosm_path_resistance(contact->paths, path, &warm, 1, 1, r->err);
     contact->perfect |= R == 0;
@@ -63,9 +61,7 @@ static void add_path(feosm_reader *r, feosm_contact *contact, feosm_path path)
 static void read_paths(feosm_reader *r, const feosm_node *table, feosm_contact *contact)
 {
     contact->paths = FEOSM_POOL_NEW(r->pool, feosm_contact_paths, 1, r->err);
-    contact->laws =
-        FEOSM_POOL_NEW(r->pool, const feosm_law *, FEOSM_N_PATHS *FEOSM_MAX_INPUTS, r->err);
-    if (!contact->laws) return;
+    if (!contact->paths) return;
     contact->paths->kelvin_offset = r->setup->kelvin_offset;
     contact->insulating = true;
     for (feosm_path path = 0; path < FEOSM_N_PATHS; path++) {
@@ -73,7 +69,8 @@ static void read_paths(feosm_reader *r, const feosm_node *table, feosm_contact *
         read_path(r, node, path, contact->paths->inputs[path]);
         if (node && !r->err->status) add_path(r, contact, path);
     }
-    if (contact->n_laws == 0)
+    const feosm_law *laws[FEOSM_CONTACT_LAWS];
+    if (feosm_contact_laws(contact, laws) == 0)
         feosm_node_refuse(table, r->err,
                           "says nothing of how heat crosses; add resistance (0 is perfect), "
                           "conductance, pressed, gas, radiation or layer");

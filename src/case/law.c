@@ -29,11 +29,12 @@ int feosm_law_knots(const feosm_law *law, const double **T)
 
 const char *feosm_range_demand(feosm_range range, double value)
 {
-    if (!isfinite(value)) return "a finite number";
-    if (range == FEOSM_POSITIVE && value <= 0) return "positive";
-    if (range == FEOSM_NOT_NEGATIVE && value < 0) return "zero or positive";
-    if (range == FEOSM_FRACTION && (value < 0 || value > 1)) return "between 0 and 1";
-    return NULL;
+    static const char *const DEMANDS[] = {[FEOSM_FINITE] = "a finite number",
+                                          [FEOSM_NOT_NEGATIVE] = "zero or positive",
+                                          [FEOSM_POSITIVE] = "positive",
+                                          [FEOSM_FRACTION] = "between 0 and 1"};
+    if (feosm_range_holds(range, value)) return NULL;
+    return DEMANDS[isfinite(value) ? range : FEOSM_FINITE];
 }
 
 /* Writes " at x = 1, T = 300". */

@@ -4,7 +4,7 @@
 
 #include "case/setup.h"
 
-enum { FEOSM_N_PATHS = 6, FEOSM_MAX_INPUTS = 4 };
+enum { FEOSM_MAX_INPUTS = 4 };
 
 typedef enum {
     FEOSM_PATH_RESISTANCE,
@@ -12,7 +12,8 @@ typedef enum {
     FEOSM_PATH_PRESSED,
     FEOSM_PATH_GAS,
     FEOSM_PATH_RADIATION,
-    FEOSM_PATH_LAYER
+    FEOSM_PATH_LAYER,
+    FEOSM_N_PATHS
 } feosm_path;
 
 typedef struct {

@@ -44,8 +44,6 @@ typedef struct {
     bool insulating;            /* the conductance is the constant 0 */
     unsigned uses;              /* FEOSM_USES_ flags of all its paths */
     bool uses_conductivity;     /* a path reads k1 and k2 */
-    int n_laws;
-    const feosm_law **laws; /* of all its paths */
     feosm_contact_paths *paths;
 } feosm_contact;
 
