@@ -84,6 +84,11 @@ static void check_unit(const chooser *c, int column, char expected)
     for (size_t row = c->sheet->first_data, seen = 0; row-- > 0 && seen++ < 2;) {
         const char *heading = heading_at(c->sheet, row, column);
         char unit = unit_of(heading);
+        if (!strncasecmp(heading, "time", 4))
+            feosm_error_set(c->err, FEOSM_ERROR_INPUT,
+                            "%s:%d: the rows go by \"%.60s\", but a table goes by temperature; "
+                            "write a law of time as a formula of t",
+                            c->path, c->sheet->rows[row].line, heading);
         if (unit == 'F' || (unit && unit != expected))
             feosm_error_set(c->err, FEOSM_ERROR_INPUT,
                             "%s:%d: the temperatures are headed \"%.60s\", but the case's "

@@ -50,10 +50,11 @@ static bool resembles_data(const parser *p, size_t row)
 /* Notes may follow the data. A mistyped first or last row must not pass for a heading or a note. */
 static void find_extent(parser *p)
 {
-    size_t above = p->sheet.first_data;
-    while (above > 0 && p->sheet.rows[above - 1].comment)
-        above--;
-    if (above > 0 && resembles_data(p, above - 1)) p->sheet.first_data = above - 1;
+    for (size_t row = p->sheet.first_data; row-- > 0;)
+        if (resembles_data(p, row))
+            p->sheet.first_data = row;
+        else if (p->sheet.rows[row].n_cells > 1 && !p->sheet.rows[row].comment)
+            break; /* anything may stand above the headings */
     for (p->end = p->sheet.n_rows; p->end > p->sheet.first_data + 1; p->end--)
         if (resembles_data(p, p->end - 1)) break;
 }

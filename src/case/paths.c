@@ -1,5 +1,7 @@
 #include "case/paths.h"
 
+#include "case/law_forms.h"
+
 #include <math.h>
 
 const feosm_path_model feosm_path_models[FEOSM_N_PATHS] = {
@@ -47,8 +49,12 @@ double feosm_path_resistance(const feosm_contact_paths *paths, feosm_path path,
 {
     const feosm_law *const *laws = paths->inputs[path];
     double input[FEOSM_MAX_INPUTS] = {0}, offset = paths->kelvin_offset;
-    for (int i = 0; i < FEOSM_MAX_INPUTS && laws[i]; i++)
-        input[i] = feosm_law_checked(laws[i], at, feosm_path_models[path].ranges[i], err);
+    for (int i = 0; i < FEOSM_MAX_INPUTS && laws[i]; i++) {
+        feosm_point here = *at;
+        /* A table of emissivity describes one face. */
+        if (path == FEOSM_PATH_RADIATION && laws[i]->table) here.T = i ? at->T2 : at->T1;
+        input[i] = feosm_law_checked(laws[i], &here, feosm_path_models[path].ranges[i], err);
+    }
     switch (path) {
     case FEOSM_PATH_RESISTANCE:
         return input[0];
