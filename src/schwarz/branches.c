@@ -108,6 +108,7 @@ static void add_link(branch_list *list, const feosm_interface *interface, size_t
                      double (*ends)[2], feosm_error *err)
 {
     const feosm_joint *joint = &interface->joints[link];
+    if (joint->dormant) return;
     feosm_index end[2] = {-1, -1};
     double largest[2] = {0, 0}, resistance = joint->robin.Rc;
     for (feosm_index m = joint->first; m < joint->end; m++) {

@@ -70,7 +70,7 @@ static void add_links(feosm_coarse *coarse, const feosm_interface *interface, do
         if (!feosm_interface_hosts(interface, i)) continue;
         const feosm_party *party = &interface->parties[i];
         double area = interface->links.links[party->link].area, q = interface->q[i];
-        double disagreement = q - feosm_interface_flux(interface, party->link);
+        double disagreement = feosm_interface_excess(interface, i);
         for (feosm_index k = interface->start[i]; k < interface->start[i + 1]; k++) {
             const feosm_term *term = feosm_interface_term(interface, k);
             feosm_index a = coarse->aggregates.of_node[party->subdomain][interface->nodes[k]];
@@ -114,6 +114,7 @@ feosm_status feosm_coarse_correct(feosm_coarse *coarse, const feosm_subdomain *s
     size_t count = (size_t)aggregates->count + n_bodies;
     double *in_body = coarse->heat + aggregates->count;
     memset(coarse->heat, 0, count * sizeof *coarse->heat);
+    feosm_interface_agree(setting->interface);
     add_links(coarse, setting->interface, in_body);
     bool floats = memchr(setting->floating, 1, (size_t)n_bodies);
     for (int s = 0; floats && s < aggregates->n_subdomains; s++)

@@ -2,6 +2,7 @@
 #include "schwarz/state.h"
 
 #include "base/machine.h"
+#include "schwarz/ties.h"
 
 #include <string.h>
 
@@ -92,21 +93,15 @@ static feosm_status collect_temperatures(feosm_solver *solver, feosm_error *err)
 static void collect_ties(feosm_solver *solver)
 {
     const feosm_interface *interface = &solver->interface;
-    feosm_solution *solution = &solver->solution;
-    if (!solution->tie_p) return;
-    double *best = solution->tie_p; /* holds a conductivity until the last pass */
-    for (int pass = 0; pass < 3; pass++)
-        for (feosm_index i = 0; i < interface->n_parties; i++) {
-            feosm_index link = interface->parties[i].link;
-            if ((size_t)link < solver->model->links.count) continue;
-            const feosm_term *term = feosm_interface_term(interface, interface->start[i]);
-            feosm_index dof = solver->model->dofs.of_corner[term->corner];
-            int side = term->coefficient < 0;
-            double kappa = interface->joints[link].robin.kappa[side];
-            if (pass == 1 && kappa <= best[dof]) continue;
-            if (pass == 1) solution->u[dof] = interface->face[i][side];
-            best[dof] = pass == 0 ? 0 : pass == 1 ? kappa : interface->joints[link].p;
-        }
+    for (feosm_index i = 0; i < interface->n_parties; i++) {
+        const feosm_party *party = &interface->parties[i];
+        if (interface->links.links[party->link].owner != FEOSM_TIE || party->weight[0] == 0)
+            continue;
+        const feosm_term *term = feosm_interface_term(interface, interface->start[i]);
+        feosm_index dof = solver->model->dofs.of_corner[term->corner];
+        solver->solution.u[dof] = interface->face[i][0];
+        solver->solution.tie_p[dof] = interface->joints[party->link].p;
+    }
 }
 
 static feosm_status collect_loads(feosm_solver *solver, feosm_error *err)
@@ -126,12 +121,12 @@ feosm_status feosm_solver_collect(feosm_solver *solver, feosm_error *err)
     if (feosm_solver_observe(solver, err) || collect_temperatures(solver, err) ||
         feosm_solver_measure_regions(solver, err) || collect_loads(solver, err))
         return err->status;
-    feosm_transmission_observe(&solver->interface, solver->setting.physics);
-    feosm_transmission_tune(&solver->interface, &solver->tuning);
+    feosm_transmission_tune(&solver->interface, solver->setting.physics, &solver->tuning);
+    feosm_interface_agree(&solver->interface);
     collect_ties(solver);
     for (size_t l = 0; l < solver->model->links.count; l++) {
-        solution->q[l] = feosm_interface_flux(&solver->interface, (feosm_index)l);
-        solution->resistance[l] = solver->interface.joints[l].robin.Rc;
+        solution->q[l] = solver->interface.flux[l];
+        solution->resistance[l] = solver->interface.resistance[l];
         solution->p[l] = solver->interface.joints[l].p;
     }
     solver->flows = feosm_ledger_account(solver->ledger, solver->setting.physics, solution);

@@ -67,9 +67,10 @@ double feosm_subdomain_staleness(feosm_subdomain *subdomain, const feosm_setting
     const feosm_medium *kirchhoff = feosm_subdomain_kirchhoff(subdomain, setting);
     double worst = 1;
     for (feosm_index i = first[0]; i < first[1]; i++) {
-        double ratio =
-            feosm_transmission_wanted(interface, i, kirchhoff) / interface->parties[i].factored;
-        worst = fmax(worst, fmax(ratio, 1 / ratio));
+        const feosm_party *party = &interface->parties[i];
+        if (interface->joints[party->link].dormant) continue;
+        double ratio = feosm_transmission_wanted(interface, i, kirchhoff) / party->factored;
+        worst = fmax(worst, fmax(ratio, 1 / ratio) + party->shift * (1 + party->tau * party->xi));
     }
     if (subdomain->slope && find_slopes(subdomain, setting))
         worst =
@@ -136,6 +137,7 @@ static void add_robin_terms(feosm_subdomain *subdomain, const feosm_setting *set
     const feosm_index *first = interface->first_party + subdomain->index, *nodes = interface->nodes;
     for (feosm_index i = first[0]; i < first[1]; i++) {
         feosm_party *party = &interface->parties[i];
+        party->shift = 0;
         party->factored =
             feosm_transmission_wanted(interface, i, feosm_subdomain_kirchhoff(subdomain, setting));
         if (!feosm_interface_hosts(interface, i)) continue;

@@ -102,7 +102,7 @@ static void pretend(feosm_solver *solver, feosm_index link, const double T[2], d
     feosm_interface_gap(interface, link, now);
     for (feosm_index m = joint->first; m < joint->end; m++) {
         feosm_index i = interface->members[m];
-        interface->q[i] = q;
+        interface->q[i] = joint->dormant ? 0 : q;
         interface->parties[i].first_gap = 0;
         for (feosm_index n = joint->first; n < joint->end; n++) {
             const double *weight = interface->parties[interface->members[n]].weight;

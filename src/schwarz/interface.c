@@ -16,18 +16,24 @@ static int compare_terms(const void *left, const void *right)
     return (a->term > b->term) - (a->term < b->term);
 }
 
-static feosm_status list_links(feosm_interface *interface, const feosm_layout *layout,
+/* A contact leans on the best copy of each of its unknowns, as the ties do. */
+static feosm_status list_links(feosm_interface *interface, const feosm_copies *copies,
                                feosm_error *err)
 {
-    const feosm_links *given = &interface->model->links;
-    for (size_t l = 0; l < given->count; l++) {
-        const feosm_link *link = &given->links[l];
-        if (feosm_links_add(&interface->links, *link, given->terms + link->start,
-                            (size_t)(link->end - link->start), err))
+    const feosm_model *model = interface->model;
+    feosm_links *links = &interface->links;
+    for (size_t l = 0; l < model->links.count; l++) {
+        const feosm_link *link = &model->links.links[l];
+        const feosm_term *terms = model->links.terms + link->start;
+        if (feosm_links_add(links, *link, terms, (size_t)(link->end - link->start), err))
             return err->status;
+        for (int side = 0; side < 2 && !model->contacts[link->owner].apart; side++)
+            feosm_copies_attach(copies, feosm_copies_best(copies, terms[side].corner), links, l,
+                                side);
     }
-    if (layout->count == 1) return FEOSM_OK;
-    return feosm_ties_add(&interface->links, interface->model, layout->of_cell, err);
+    interface->tied = copies->shared;
+    if (feosm_junctions_find(&interface->junctions, links, copies, err)) return err->status;
+    return feosm_ties_add(links, copies, err);
 }
 
 /* The free terms, by subdomain and then by link. Returns their count. */
@@ -46,6 +52,16 @@ static feosm_index sort_terms(const feosm_interface *interface, const feosm_layo
     }
     qsort(order, (size_t)count, sizeof *order, compare_terms);
     return count;
+}
+
+static void weigh_party(feosm_interface *interface, feosm_index party)
+{
+    double *weight = interface->parties[party].weight;
+    weight[0] = weight[1] = 0;
+    for (feosm_index k = interface->start[party]; k < interface->start[party + 1]; k++) {
+        double coefficient = feosm_interface_term(interface, k)->coefficient;
+        weight[coefficient < 0] += fabs(coefficient);
+    }
 }
 
 static bool starts_party(const placed_term *order, feosm_index i)
@@ -75,11 +91,11 @@ static feosm_status form_parties(feosm_interface *interface, int n_subdomains,
                 (feosm_party){.link = order[i].link, .subdomain = order[i].subdomain};
             interface->first_party[order[i].subdomain + 1]++;
         }
-        double coefficient = interface->links.terms[order[i].term].coefficient;
-        interface->parties[interface->n_parties - 1].weight[coefficient < 0] += fabs(coefficient);
         interface->start[interface->n_parties] = i + 1;
         interface->terms[i] = order[i].term;
     }
+    for (feosm_index i = 0; i < n; i++)
+        weigh_party(interface, i);
     for (int s = 0; s < n_subdomains; s++)
         interface->first_party[s + 1] += interface->first_party[s];
     return FEOSM_OK;
@@ -100,24 +116,44 @@ static void list_members(feosm_interface *interface)
         interface->members[joints[interface->parties[i].link].end++] = i;
 }
 
-feosm_status feosm_interface_create(const feosm_model *model, const feosm_layout *layout,
+static feosm_status create_joints(feosm_interface *interface, feosm_error *err)
+{
+    const feosm_junctions *all = &interface->junctions;
+    interface->joints = FEOSM_NEW(feosm_joint, interface->links.count, err);
+    interface->resistance = FEOSM_NEW(double, interface->links.count, err);
+    interface->flux = FEOSM_NEW(double, interface->links.count, err);
+    interface->shift = FEOSM_NEW(double, interface->links.count, err);
+    for (size_t j = 0; j < all->count && !err->status; j++)
+        for (feosm_index s = all->junctions[j].first; s < all->junctions[j].end; s++)
+            interface->joints[all->spokes[s].link].dormant = true;
+    return err->status;
+}
+
+feosm_status feosm_interface_create(const feosm_physics *physics, const feosm_layout *layout,
                                     feosm_interface *interface, feosm_error *err)
 {
-    interface->model = model;
-    if (list_links(interface, layout, err)) return err->status;
-    interface->joints = FEOSM_NEW(feosm_joint, interface->links.count, err);
-    placed_term *order = FEOSM_NEW(placed_term, interface->links.n_terms, err);
-    if (!err->status &&
+    feosm_copies copies = {0};
+    placed_term *order = NULL;
+    interface->model = physics->model;
+    if (!feosm_copies_list(physics, layout->of_cell, layout->count, &copies, err) &&
+        !list_links(interface, &copies, err) && !create_joints(interface, err))
+        order = FEOSM_NEW(placed_term, interface->links.n_terms, err);
+    if (order &&
         !form_parties(interface, layout->count, order, sort_terms(interface, layout, order), err))
         list_members(interface);
     feosm_free(order);
+    feosm_copies_release(&copies);
     return err->status;
 }
 
 void feosm_interface_release(feosm_interface *interface)
 {
     feosm_links_release(&interface->links);
+    feosm_junctions_release(&interface->junctions);
     feosm_free(interface->joints);
+    feosm_free(interface->resistance);
+    feosm_free(interface->flux);
+    feosm_free(interface->shift);
     feosm_free(interface->parties);
     feosm_free(interface->first_party);
     feosm_free(interface->members);
@@ -177,15 +213,42 @@ double feosm_interface_gap(const feosm_interface *interface, feosm_index link, d
     return (joint->base[0] - joint->base[1]) + (face[0] - face[1]);
 }
 
-double feosm_interface_flux(const feosm_interface *interface, feosm_index link)
+static double agreed_flux(const feosm_interface *interface, feosm_index link)
 {
     const feosm_joint *joint = &interface->joints[link];
     if (joint->end - joint->first == 1) return interface->q[interface->members[joint->first]];
-    double drive = feosm_interface_gap(interface, link, NULL), resistance = joint->robin.Rc;
+    double T[2], drive = feosm_interface_gap(interface, link, T);
+    double resistance = interface->resistance[link];
+    /* Equal fixed temperatures may differ by the rounding of their levels. */
+    if (joint->first == joint->end && (resistance == 0 || fabs(drive) <= 1e-14 * fabs(T[0])))
+        return 0;
     for (feosm_index m = joint->first; m < joint->end; m++) {
         feosm_index i = interface->members[m];
         drive += interface->parties[i].xi * interface->q[i];
         resistance += interface->parties[i].xi;
     }
     return resistance > 0 ? drive / resistance : 0;
+}
+
+void feosm_interface_agree(feosm_interface *interface)
+{
+    for (size_t l = 0; l < interface->links.count; l++)
+        interface->flux[l] = agreed_flux(interface, (feosm_index)l);
+    feosm_junctions_recover(&interface->junctions, &interface->links, interface->resistance,
+                            interface->flux);
+}
+
+bool feosm_interface_reduce(feosm_interface *interface)
+{
+    if (interface->junctions.count == 0) return false;
+    feosm_junctions_reduce(&interface->junctions, &interface->links, interface->resistance,
+                           interface->shift);
+    bool moved = false;
+    for (size_t l = 0; l < interface->links.count; l++)
+        moved = moved || interface->shift[l] > 0;
+    for (feosm_index i = 0; moved && i < interface->n_parties; i++) {
+        interface->parties[i].shift += interface->shift[interface->parties[i].link];
+        weigh_party(interface, i);
+    }
+    return moved;
 }

@@ -59,7 +59,7 @@ feosm_status feosm_response_prepare(feosm_response *response, feosm_interface *i
         if (responds(physics, link))
             response->any = true;
         else
-            interface->joints[l].robin.Rc = evaluate(physics, link, (double[2]){0, 0}, NULL, err);
+            interface->resistance[l] = evaluate(physics, link, (double[2]){0, 0}, NULL, err);
     }
     return err->status;
 }
@@ -123,6 +123,7 @@ void feosm_response_update(feosm_response *response, feosm_interface *interface,
     response->repaced = false;
     response->lag = 0;
     if (!response->any) return;
+    feosm_interface_agree(interface);
     measure_misses(response, interface, physics, T_mean, fresh);
     for (int c = 0; c < model->n_contacts; c++)
         response->repaced |= adjust_pace(&response->paces[c]);
@@ -130,8 +131,8 @@ void feosm_response_update(feosm_response *response, feosm_interface *interface,
         const feosm_link *link = &model->links.links[l];
         if (!responds(physics, link)) continue;
         const feosm_contact_pace *pace = &response->paces[link->owner];
-        double *Rc = &interface->joints[l].robin.Rc, least = least_resistance(physics, link);
-        double miss = response->miss[l], flux = feosm_interface_flux(interface, (feosm_index)l);
+        double *Rc = &interface->resistance[l], least = least_resistance(physics, link);
+        double miss = response->miss[l], flux = interface->flux[l];
         if (miss != 0)
             response->lag = fmax(response->lag, fmin(fabs(miss), 1) * fabs(flux) * (*Rc + least));
         response->logarithm[l] += fmax(fmin(pace->relaxation * miss, pace->reach), -pace->reach);

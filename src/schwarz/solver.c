@@ -157,7 +157,7 @@ static feosm_status add_acceleration(feosm_solver *solver, feosm_error *err)
     bool plain = solver->made_for.acceleration == FEOSM_ACCELERATE_NONE;
     bool floats = memchr(solver->floating, 1, (size_t)model->n_bodies);
     bool crossing = solver->interface.crossing;
-    bool tied = solver->interface.links.count > model->links.count;
+    bool tied = solver->interface.tied;
     bool chosen_freely = feosm_layout_may_merge(&solver->made_for);
     solver->has_coarse = crossing ? !plain && (floats || solver->layout.split ||
                                                solver->layout.count > 2 || (tied && chosen_freely))
@@ -189,14 +189,13 @@ feosm_status feosm_solver_create(feosm_physics *physics, const feosm_options *op
         feosm_prescribed_evaluate(&solver->prescribed, physics, true, NULL, err) ||
         find_floating(solver, err) ||
         feosm_layout_create(physics, &solver->prescribed, options->ranks, &solver->layout, err) ||
-        feosm_interface_create(model, &solver->layout, &solver->interface, err) ||
+        feosm_interface_create(physics, &solver->layout, &solver->interface, err) ||
         feosm_response_create(model, &solver->response, err) ||
         feosm_ledger_create(model, physics->setup, &solver->ledger, err) ||
         build_parts(solver, err) || choose_methods(solver, n_systems, err) ||
         allocate_state(solver, err) || measure_regions(solver, err) ||
         add_acceleration(solver, err) ||
-        feosm_solution_create(model, solver->interface.links.count > model->links.count,
-                              &solver->solution, err)) {
+        feosm_solution_create(model, solver->interface.tied, &solver->solution, err)) {
         feosm_solver_destroy(solver);
         *out = NULL;
         return err->status;
@@ -246,7 +245,7 @@ static void check_given_p(const feosm_solver *solver, const feosm_solver_setting
     double Rc = 0;
     for (size_t l = 0; l < solver->model->links.count; l++) {
         const feosm_joint *joint = &solver->interface.joints[l];
-        if (joint->end - joint->first > 1) Rc = fmax(Rc, joint->robin.Rc);
+        if (joint->end - joint->first > 1) Rc = fmax(Rc, solver->interface.resistance[l]);
     }
     if (settings->p * Rc >= 2)
         feosm_tell(solver->options, FEOSM_WARNING,

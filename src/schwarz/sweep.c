@@ -31,9 +31,12 @@ feosm_status feosm_solver_tune(feosm_solver *solver, bool fresh, feosm_error *er
         return err->status;
     feosm_response_update(&solver->response, &solver->interface, solver->setting.physics,
                           solver->solution.T_mean, fresh);
-    feosm_transmission_observe(&solver->interface, solver->setting.physics);
-    feosm_transmission_tune(&solver->interface, &solver->tuning);
-    return FEOSM_OK;
+    if (feosm_interface_reduce(&solver->interface)) {
+        feosm_interface_rebase(&solver->interface, &solver->solution);
+        feosm_solver_publish(solver, err);
+    }
+    feosm_transmission_tune(&solver->interface, solver->setting.physics, &solver->tuning);
+    return err->status;
 }
 
 /* The range follows the iterate, so it slows a wild step but never bars the way to a solution. */

@@ -2,13 +2,13 @@
 #ifndef FEOSM_SCHWARZ_TIES_H
 #define FEOSM_SCHWARZ_TIES_H
 
-#include "model/model.h"
+#include "schwarz/copies.h"
 
 /* The owner of a link that is a tie. */
 enum { FEOSM_TIE = -1 };
 
-/* Appends enough ties to connect all copies of each free unknown. subdomain[] is by cell. */
-feosm_status feosm_ties_add(feosm_links *links, const feosm_model *model,
-                            const feosm_index *subdomain, feosm_error *err);
+/* Ties each copy of a free unknown to its best one. Heat between two good conductors that meet at a
+ * point then need not be relayed by a poor one, and no heat can circle around the point. */
+feosm_status feosm_ties_add(feosm_links *links, const feosm_copies *copies, feosm_error *err);
 
 #endif

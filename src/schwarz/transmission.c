@@ -4,8 +4,10 @@
 
 /* A search for p is repeated when its data have moved by more than this share. */
 static const double MOVED = 1e-3;
+/* A Robin condition this much stiffer than its own side is as good as a fixed temperature. */
+static const double STIFFEST = 1e-8;
 
-void feosm_transmission_observe(feosm_interface *interface, const feosm_physics *physics)
+static void observe(feosm_interface *interface, const feosm_physics *physics)
 {
     for (size_t l = 0; l < interface->links.count; l++) {
         const feosm_link *link = &interface->links.links[l];
@@ -66,39 +68,61 @@ static double others_of(const feosm_interface *interface, feosm_index party, dou
     return xi;
 }
 
-static void tune_parties(feosm_interface *interface, const feosm_joint *joint, double slack)
+/* How far a party's terms give way to a unit of q at frequency k. Heat at a junction enters single
+ * nodes, so it is weighted twice; across a mortar, its neighbours' heat makes up for one weight. */
+static double give_of(const feosm_interface *interface, const feosm_physics *physics,
+                      feosm_index party, double k)
+{
+    feosm_index l = interface->parties[party].link;
+    const feosm_link *link = &interface->links.links[l];
+    const feosm_robin *robin = &interface->joints[l].robin;
+    double xi[2] = {feosm_robin_xi(robin, 0, k), feosm_robin_xi(robin, 1, k)}, sum = 0;
+    for (feosm_index t = interface->start[party]; t < interface->start[party + 1]; t++) {
+        const feosm_term *term = feosm_interface_term(interface, t);
+        int side = term->coefficient < 0;
+        double weight = fabs(term->coefficient);
+        sum += xi[side] * (link->owner == FEOSM_JUNCTION ? weight * weight : weight) *
+               (physics->media[link->region[side]].typical /
+                physics->media[feosm_model_region_of(physics->model, term->cell)].typical);
+    }
+    return sum;
+}
+
+static void tune_parties(feosm_interface *interface, const feosm_physics *physics,
+                         const feosm_joint *joint, double slack)
 {
     const feosm_robin *robin = &joint->robin;
     double k = robin->standard ? sqrt(robin->k0 * robin->k1) : joint->p;
-    double xi[2] = {feosm_robin_xi(robin, 0, k), feosm_robin_xi(robin, 1, k)};
+    for (feosm_index m = joint->first; m < joint->end; m++)
+        interface->parties[interface->members[m]].xi =
+            give_of(interface, physics, interface->members[m], k);
     for (feosm_index m = joint->first; m < joint->end; m++) {
-        feosm_party *party = &interface->parties[interface->members[m]];
-        party->xi = party->weight[0] * xi[0] + party->weight[1] * xi[1];
-    }
-    for (feosm_index m = joint->first; m < joint->end; m++) {
-        feosm_party *party = &interface->parties[interface->members[m]];
-        if (joint->end - joint->first == 1) {
-            double element = party->weight[0] * feosm_robin_xi(robin, 0, robin->k1) +
-                             party->weight[1] * feosm_robin_xi(robin, 1, robin->k1);
-            party->tau = 1 / fmax(robin->Rc, slack * element);
-        } else if (robin->standard) {
+        feosm_index i = interface->members[m];
+        feosm_party *party = &interface->parties[i];
+        if (joint->dormant)
+            party->tau = 0;
+        else if (joint->end - joint->first == 1)
+            party->tau = 1 / fmax(robin->Rc, slack * give_of(interface, physics, i, robin->k1));
+        else if (robin->standard)
             party->tau = joint->p;
-        } else {
-            party->tau = 1 / (robin->Rc + others_of(interface, interface->members[m], NULL));
-        }
+        else
+            party->tau = 1 / fmax(robin->Rc + others_of(interface, i, NULL), STIFFEST * party->xi);
     }
 }
 
-void feosm_transmission_tune(feosm_interface *interface, const feosm_tuning *tuning)
+void feosm_transmission_tune(feosm_interface *interface, const feosm_physics *physics,
+                             const feosm_tuning *tuning)
 {
+    observe(interface, physics);
     for (size_t l = 0; l < interface->links.count; l++) {
         const feosm_link *link = &interface->links.links[l];
         feosm_joint *joint = &interface->joints[l];
         joint->robin.standard = tuning->settings->transmission == FEOSM_STANDARD;
         joint->robin.k0 = FEOSM_PI / fmax(fmin(link->extent, tuning->longest * link->h), link->h);
         joint->robin.k1 = FEOSM_PI / link->h;
+        joint->robin.Rc = interface->resistance[l];
         choose_p(joint, l ? joint - 1 : NULL, tuning->settings);
-        tune_parties(interface, joint, tuning->slack);
+        tune_parties(interface, physics, joint, tuning->slack);
     }
 }
 
@@ -140,10 +164,11 @@ void feosm_transmission_receive(feosm_interface *interface, int subdomain,
         double q = 0, T[2];
         others_of(interface, i, &q);
         double excess = feosm_interface_gap(interface, party->link, T) + party->first_gap -
-                        interface->joints[party->link].robin.Rc * q;
+                        interface->resistance[party->link] * q;
         double tau = party->factored;
         if (kirchhoff) tau *= secant_conductivity(party, kirchhoff, T, excess);
-        interface->answer[i] = q + tau * excess + party->first_flux;
+        interface->answer[i] =
+            interface->joints[party->link].dormant ? 0 : q + tau * excess + party->first_flux;
         party->first_gap = party->first_flux = 0;
     }
 }
@@ -153,7 +178,7 @@ double feosm_transmission_predict(const feosm_interface *interface)
     double worst = NAN;
     for (size_t l = 0; l < interface->links.count; l++) {
         const feosm_joint *joint = &interface->joints[l];
-        if (joint->end - joint->first > 1)
+        if (joint->end - joint->first > 1 && !joint->dormant)
             worst = fmax(worst, feosm_robin_worst(&joint->robin, joint->p));
     }
     return worst;

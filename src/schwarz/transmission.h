@@ -15,11 +15,9 @@ typedef struct {
     double slack;   /* the least resistance of a lone party, in units of an element's */
 } feosm_tuning;
 
-/* Evaluates both sides' conductivities at each joint's T. */
-void feosm_transmission_observe(feosm_interface *interface, const feosm_physics *physics);
-
-/* Chooses p, and each party's xi and tau, for those and the resistances in use. */
-void feosm_transmission_tune(feosm_interface *interface, const feosm_tuning *tuning);
+/* Chooses p, and each party's xi and tau, for each joint's T and the resistances in use. */
+void feosm_transmission_tune(feosm_interface *interface, const feosm_physics *physics,
+                             const feosm_tuning *tuning);
 
 /* The coefficient that a party's subdomain would best factor now. `kirchhoff` is that subdomain's
  * medium if it solves for the integral of kappa dT, and otherwise NULL. */

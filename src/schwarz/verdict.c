@@ -28,8 +28,7 @@ static double sum_disagreement(const feosm_interface *interface)
     double sum = 0;
     for (feosm_index i = 0; i < interface->n_parties; i++) {
         feosm_index link = interface->parties[i].link;
-        sum += interface->links.links[link].area *
-               fabs(interface->q[i] - feosm_interface_flux(interface, link));
+        sum += interface->links.links[link].area * fabs(feosm_interface_excess(interface, i));
     }
     return sum;
 }
