@@ -21,7 +21,7 @@ file(CREATE_LINK ${PROJECT_SOURCE_DIR}/postprocess/fe-osm-report ${PROJECT_BINAR
 # The examples and the manual.
 install(DIRECTORY cases geo meshes DESTINATION ${data} PATTERN results EXCLUDE)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN *.1 EXCLUDE)
-install(FILES README.md TYPE DOC)
+install(FILES README.md TYPE DOC OPTIONAL)
 file(CREATE_LINK fe-osm.1 ${staged}/fe-osm-report.1 SYMBOLIC)
 install(FILES docs/fe-osm.1 ${staged}/fe-osm-report.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 

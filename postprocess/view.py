@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from feosm_report.results import BadInput, Record, Results
+from feosm_report.results import BadInput, Record, Results, length_unit
 
 try:
     from paraview import simple  # type: ignore
@@ -55,30 +55,41 @@ def open_field(results: Results, run: Record) -> Any:
     return simple.OpenDataFile(str(path.resolve()))
 
 
-def halve(source: Any, axis: str) -> Any:
-    """Keeps whole cells. Clip and Slice merge coincident points, which would blur the jump."""
-    normal = [1.0 * (axis == name) for name in "xyz"]
+def halve(source: Any, axis: str, toward: list[float]) -> Any:
+    """Keeps the half that lies away from the camera."""
+    normal = [x * (axis == name) for x, name in zip(toward, "xyz")]
     bounds = source.GetDataInformation().GetBounds()
-    clip = simple.Clip(Input=source, ClipType="Plane", Crinkleclip=1, Invert=int(axis != "y"))
+    clip = simple.Clip(Input=source, ClipType="Plane", Invert=1)
     clip.ClipType.Origin = [(bounds[2 * i] + bounds[2 * i + 1]) / 2 for i in range(3)]
     clip.ClipType.Normal = normal
     return clip
+
+
+def ticks(low: float, high: float, most: int) -> list[float]:
+    """At most this many round numbers between two limits."""
+    if high <= low:
+        return []
+    decade = 10.0 ** math.floor(math.log10((high - low) / most))
+    step = next(decade * k for k in (1, 2, 5, 10, 20) if (high - low) / (decade * k) < most)
+    first, last = math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6)
+    return [i * step for i in range(first, last + 1)]
 
 
 def colour(source: Any, view: Any, unit: str, limits: tuple[float, float]) -> None:
     display = simple.Show(source, view)
     simple.ColorBy(display, ("POINTS", "temperature"))
     table = simple.GetColorTransferFunction("temperature")
-    table.ApplyPreset("Inferno (matplotlib)", True)
+    table.ApplyPreset("Plasma (matplotlib)", True)
     table.AutomaticRescaleRangeMode = "Never"
     table.RescaleTransferFunction(*limits)
     display.SetScalarBarVisibility(view, True)
-    digits = max(0, 2 - math.floor(math.log10(limits[1] - limits[0])))
+    
     simple.SetProperties(
         simple.GetScalarBar(table, view), Title=f"Temperature ({unit})", ComponentTitle="",
         TitleColor=INK, LabelColor=INK, TitleFontSize=36, LabelFontSize=32, ScalarBarThickness=30,
-        ScalarBarLength=0.6, WindowLocation="Any Location", Position=[0.86, 0.2],
-        RangeLabelFormat=f"%.{digits}f")
+        ScalarBarLength=0.6, WindowLocation="Any Location", Position=[0.84, 0.2],
+        AddRangeLabels=0, UseCustomLabels=1, CustomLabels=ticks(*limits, 10),
+        AutomaticLabelFormat=0, LabelFormat="%.8g  ")
 
 
 def temperature_limits(source: Any, times: list[float]) -> tuple[float, float]:
@@ -100,9 +111,22 @@ def plane_normal(source: Any) -> list[float]:
     return [x / largest * (-1 if normal[1] == largest else 1) for x in normal]
 
 
-def aim(view: Any, source: Any, flat: bool) -> None:
-    """Square on to a 2D mesh, and from a corner in 3D, with room for the colour bar."""
-    toward = plane_normal(source) if flat else [0.55, -0.8, 0.55]
+def hot_corner(source: Any) -> list[float]:
+    """The direction of the corner from which the hottest part shows."""
+    low, high = source.PointData["temperature"].GetRange()
+    hot = simple.Threshold(Input=source, Scalars=["POINTS", "temperature"], AllScalars=0,
+                           LowerThreshold=high - 0.05 * (high - low), UpperThreshold=math.inf)
+    hot.UpdatePipeline(simple.GetTimeKeeper().Time)
+    part, whole = (each.GetDataInformation().GetBounds() for each in (hot, source))
+    simple.Delete(hot)
+    places = [(part[k] + part[k + 1] - whole[k] - whole[k + 1]) / (whole[k + 1] - whole[k])
+              for k in (0, 2, 4)]
+    return [math.copysign(usual, place) if abs(place) > 0.3 else usual
+            for usual, place in zip([0.55, -0.8, 0.4], places)]
+
+
+def aim(view: Any, source: Any, toward: list[float]) -> None:
+    """Looks at the model from this direction, and leaves room for the colour bar."""
     view.CameraParallelProjection = 1
     view.CameraFocalPoint, view.CameraPosition = [0, 0, 0], toward
     view.CameraViewUp = [0, 1, 0] if toward[2] == 1 else [0, 0, 1]
@@ -111,27 +135,34 @@ def aim(view: Any, source: Any, flat: bool) -> None:
     rotation, bounds = camera.GetViewTransformMatrix(), source.GetDataInformation().GetBounds()
     width, height = (sum(abs(rotation.GetElement(row, k)) * (bounds[2 * k + 1] - bounds[2 * k])
                          for k in range(3)) for row in (0, 1))
-    scale = max(height / 0.76, width / 0.66 * SIZE[1] / SIZE[0]) / 2
-    shift = [0.1 * scale * rotation.GetElement(0, k) for k in range(3)]
+    scale = max(height / 0.76, width / 0.56 * SIZE[1] / SIZE[0]) / 2
+    shift = [0.18 * scale * rotation.GetElement(0, k) for k in range(3)]
     view.CameraParallelScale = scale
     view.CameraPosition = [x + d for x, d in zip(view.CameraPosition, shift)]
     view.CameraFocalPoint = [x + d for x, d in zip(view.CameraFocalPoint, shift)]
 
 
-def add_axes(view: Any, run: Record) -> None:
+def add_axes(view: Any, source: Any, run: Record) -> None:
+    bounds = source.GetDataInformation().GetBounds()
+    size = max(bounds[k + 1] - bounds[k] for k in (0, 2, 4))
+    metres, unit = length_unit(size)
     view.OrientationAxesVisibility = 0
-    grid = view.AxesGrid
-    grid.Visibility, grid.GridColor = 1, [0.5, 0.5, 0.5]
-    for axis, name in zip("XYZ", "ryz" if run["axisymmetric"] else "xyz"):
-        simple.SetProperties(grid, **{
-            f"{axis}Title": f"  {name} (m)  ", f"{axis}TitleColor": INK, f"{axis}LabelColor": INK,
-            f"{axis}TitleFontSize": 32, f"{axis}LabelFontSize": 26})
+    simple.SetProperties(view.AxesGrid, Visibility=1, GridColor=[0.5] * 3, DataScale=[metres] * 3,
+                         AxesToLabel=63 if run["dimension"] == 3 else 7)
+    for k, (axis, name) in enumerate(zip("XYZ", "ryz" if run["axisymmetric"] else "xyz")):
+        low, high = bounds[2 * k] / metres, bounds[2 * k + 1] / metres
+        marks = ticks(low, high, 3 + round(4 * (high - low) * metres / size))
+        if run["dimension"] == 3:  # labels would collide where two edges meet
+            marks = [x for x in marks if min(x - low, high - x) > 0.02 * size / metres] or marks
+        simple.SetProperties(view.AxesGrid, **{
+            f"{axis}Title": f" \n   {name} ({unit})   \n ", f"{axis}TitleColor": INK,
+            f"{axis}TitleFontSize": 34, f"{axis}LabelColor": INK, f"{axis}LabelFontSize": 28,
+            f"{axis}AxisUseCustomLabels": 1, f"{axis}AxisLabels": marks})
 
 
 def add_title(view: Any, source: Any, results: Results, run: Record) -> None:
     # VTK typesets what stands between dollar signs, and splits a line at each bar.
-    named = len(results.runs) > 1 or not run["converged"]
-    title = results.title + (f": {results.label(run)}" if named else "")
+    title = ": ".join(filter(None, [results.title, results.heading(run)]))
     text = simple.Text(Text=title.replace("$", "＄").replace("|", "¦"))
     simple.Show(text, view, Color=INK, FontSize=36, WindowLocation="Upper Center")
     if run["transient"]:
@@ -152,14 +183,16 @@ def compose(results: Results, run: Record, arguments: argparse.Namespace) -> Any
         scene.UpdateAnimationUsingDataTimeSteps()
         scene.AnimationTime = view.ViewTime = min(times, key=lambda time: abs(time - wanted))
     flat = run["dimension"] == 2
-    shown = halve(source, arguments.cut) if arguments.cut and not flat else source
+    source.UpdatePipeline(view.ViewTime)
+    toward = plane_normal(source) if flat else hot_corner(source)
+    shown = halve(source, arguments.cut, toward) if arguments.cut and not flat else source
     colour(shown, view, results.unit, limits)
     # Light would change the colours, so a solid gets only enough to show its shape.
-    simple.SetDisplayProperties(shown, view, Ambient=1 if flat else 0.6, Diffuse=0 if flat else 0.5)
-    add_axes(view, run)
+    simple.SetDisplayProperties(shown, view, Ambient=1 if flat else 0.7, Diffuse=0 if flat else 0.4)
+    add_axes(view, shown, run)
     add_title(view, source, results, run)
     simple.Render(view)
-    aim(view, shown, flat)
+    aim(view, shown, toward)
     simple.SetActiveSource(shown)
     return view
 
@@ -180,6 +213,7 @@ def main() -> int:
         simple.SaveState(str(arguments.save))
     else:
         simple.SaveScreenshot(str(arguments.save), view, ImageResolution=SIZE)
+    simple.Disconnect()  # closes the window while its display is still open
     return 0
 
 

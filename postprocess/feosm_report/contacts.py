@@ -9,7 +9,7 @@ import numpy as np
 from . import drawing
 from .drawing import Panel, Picture
 from .raster import View, rasterise
-from .results import Record, Results, spread
+from .results import Record, Results, length_unit, spread
 from .simplices import Array, Simplices, normals, read_contacts
 
 JUMP = "Jump $T_1 - T_2$ (K)"
@@ -37,17 +37,17 @@ def chains(segments: Array) -> list[list[int]]:
 
 
 def unroll(contact: Simplices) -> tuple[Array, Array, int]:
-    """Distances along a curve's pieces, laid end to end with NaN between; the point at each
-    distance; and the count of pieces. Each piece begins at its least x, then y, then z."""
+    """Distances along each piece of a curve, followed by NaN; the point at each distance; and the
+    count of pieces. Each piece begins at its least x, then y, then z."""
     places, first, welded = np.unique(contact.points, axis=0, return_index=True,
                                       return_inverse=True)
     paths = chains(welded.ravel()[contact.cells])
-    distances, points, reached = [], [], 0.0
+    distances, points = [], []
     for path in paths:
         steps = np.linalg.norm(np.diff(places[path], axis=0), axis=1)
-        distances.append(np.r_[reached, reached + np.cumsum(steps), np.nan])
+        distances.append(np.r_[0, np.cumsum(steps), np.nan])
         points.append(first[path + path[-1:]])
-        reached += steps.sum()
+        
     return np.concatenate(distances), np.concatenate(points), len(paths)
 
 
@@ -63,7 +63,7 @@ def parameter_label(results: Results) -> str:
 
 def draw_curve(results: Results, samples: Samples, name: str, file: str) -> list[Picture]:
     figure, graphs = drawing.plots(1 + has_parameter(samples))
-    metres, unit = drawing.length_unit(samples[0][1].size)
+    metres, unit = length_unit(samples[0][1].size)
     for (run, jump, p), style in zip(samples, drawing.run_styles([run for run, _, _ in samples])):
         distances, points, n_pieces = unroll(jump)
         for graph, field in zip(graphs, (jump, p)):
@@ -78,7 +78,7 @@ def draw_curve(results: Results, samples: Samples, name: str, file: str) -> list
     what = "jump and the local Robin parameter" if len(graphs) > 1 else "jump"
     caption = f"The {what} along the contact “{name}”{when(samples)}."
     if n_pieces > 1:
-        caption += f" Its {n_pieces} pieces are laid end to end."
+        caption += f" Its {n_pieces} pieces are drawn over one another."
     return [drawing.finish(figure, file, caption)]
 
 
@@ -102,10 +102,10 @@ def draw_surface(results: Results, samples: Samples, name: str, file: str) -> li
                       [p for _, _, p in samples]))
     pictures = []
     for stem, what, label, surfaces in kinds:
-        panels = [Panel(results.label(run), rasterise(surface, view, pixels))
+        panels = [Panel(results.heading(run), rasterise(surface, view, pixels))
                   for (run, _, _), surface in zip(samples, surfaces)]
         scale = drawing.colour_scale([surface.values for surface in surfaces], "viridis")
-        figure = drawing.maps(panels, scale, label)
+        figure = drawing.maps(panels, scale, label, tallest=2.4)
         pictures.append(drawing.finish(figure, stem,
                                        f"The {what} on the contact “{name}”{when(samples)}."))
     return pictures

@@ -138,7 +138,8 @@ def draw_histories(results: Results, runs: list[Record]) -> list[Picture]:
             graph.set(xlabel="Time (s)", ylabel=label)
             drawing.add_legend(graph)
         name = "history" if len(runs) == 1 else f"history-{len(pictures) + 1}"
-        pictures.append(drawing.finish(figure, name, f"Each time step of {results.label(run)}."))
+        pictures.append(drawing.finish(figure, name,
+                                       f"Every time step of the run “{results.label(run)}”."))
     return pictures
 
 
@@ -152,8 +153,7 @@ def draw_convergence(results: Results, runs: list[Record]) -> list[Picture]:
     if not any(np.isfinite(positive(table["change"])).any() for table in tables if table):
         return []
     transient = runs[0]["transient"]
-    has_residual = any(np.isfinite(positive(table["residual"])).any() for table in tables if table)
-    figure, graphs = drawing.plots(2 if transient or has_residual else 1)
+    figure, graphs = drawing.plots(2 if transient else 1)
     for run, table, style in zip(runs, tables, drawing.run_styles(runs)):
         if not table:
             continue
@@ -164,14 +164,12 @@ def draw_convergence(results: Results, runs: list[Record]) -> list[Picture]:
                        label=drawing.literal(results.label(run)))
         if transient:
             graphs[1].plot(steps, counts, drawstyle="steps-mid", **style)
-        elif has_residual:
-            graphs[1].plot(sweeps, positive(table["residual"]), marker="o", **style)
+        
     graphs[0].set(xlabel="Sweep", ylabel="Largest change of $T$ (K)", yscale="log")
     if transient:
         graphs[1].set(xlabel="Time step", ylabel="Sweeps", ylim=(0, graphs[1].get_ylim()[1] + 1))
         graphs[1].yaxis.set_major_locator(MaxNLocator(integer=True))
-    elif has_residual:
-        graphs[1].set(xlabel="Sweep", ylabel="Unbalanced heat / largest flow", yscale="log")
+    
     for graph in graphs:
         graph.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if len(runs) > 1:

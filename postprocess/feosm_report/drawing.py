@@ -18,6 +18,7 @@ from matplotlib.figure import Figure  # type: ignore
 from matplotlib.patheffects import withStroke  # type: ignore
 
 from .raster import Raster
+from .results import length_unit
 from .simplices import Array
 
 WIDTH = 7.2  # inches: two columns of a journal
@@ -32,7 +33,8 @@ matplotlib.rcParams.update({
     "font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "legend.frameon": False,
     "lines.linewidth": 1.3, "lines.markersize": 3.5, "axes.linewidth": 0.6, "grid.linewidth": 0.4,
     "grid.color": "#dddddd", "axes.formatter.useoffset": False, "axes.formatter.limits": (-4, 6),
-    "axes.formatter.use_mathtext": True, "figure.constrained_layout.use": True})
+    "axes.formatter.use_mathtext": True, "figure.constrained_layout.use": True,
+    "figure.constrained_layout.wspace": 0.06})
 warnings.filterwarnings("ignore", "Glyph .* missing")
 
 
@@ -64,19 +66,15 @@ def literal(text: str, width: int = 44) -> str:
     return re.sub("^_", "\u200b_", "\n".join(lines).replace("$", r"\$"))
 
 
-def length_unit(size: float) -> tuple[float, str]:
-    """The unit that suits a model of this size, as its metres and its name."""
-    for metres, name in ((1.0, "m"), (1e-3, "mm"), (1e-6, "µm")):
-        if size >= 0.9 * metres:
-            return metres, name
-    return 1e-9, "nm"
+def shade(index: int, count: int, family: int = 0) -> dict[str, Any]:
+    """For curves in a sequence: from dark to light. Families differ in their dashes."""
+    return {"color": ScalarMappable(Normalize(0, count - 0.5), "viridis").to_rgba(index),
+            "linestyle": DASHES[family % len(DASHES)]}
 
 
-def style(index: int, count: int, family: int = 0) -> dict[str, Any]:
-    """Distinct colours for a few curves, and a gradient for many. Families differ in dashes."""
-    colour = (COLOURS[index] if count <= len(COLOURS)
-              else ScalarMappable(Normalize(0, count), "viridis").to_rgba(index))
-    return {"color": colour, "linestyle": DASHES[family % len(DASHES)]}
+def style(index: int, count: int) -> dict[str, Any]:
+    """For curves in no order: distinct colours, as long as there are enough."""
+    return {"color": COLOURS[index]} if count <= len(COLOURS) else shade(index, count)
 
 
 def run_styles(runs: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -85,7 +83,7 @@ def run_styles(runs: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
     names = list(dict.fromkeys(run["name"] for run in runs))
     if len(points) == 1:
         return [style(i, len(runs)) for i in range(len(runs))]
-    return [style(points.index(run["point"]), len(points), names.index(run["name"]))
+    return [shade(points.index(run["point"]), len(points), names.index(run["name"]))
             for run in runs]
 
 
@@ -107,7 +105,7 @@ def add_legend(graph: Any, shared: bool = False) -> None:
     if not labels:
         return
     every = math.ceil(len(labels) / MOST_IN_LEGEND)
-    room = 11 * (graph.figure.get_figwidth() if shared else WIDTH / 2)  # characters
+    room = 16 * (graph.figure.get_figwidth() if shared else 0.4 * WIDTH)  # characters
     columns = max(1, min(len(labels), int(room // (max(map(len, labels)) + 5))))
     place = {"loc": "upper center", "ncol": columns, "columnspacing": 1.2}
     if shared:
@@ -147,12 +145,11 @@ def add_triad(graph: Any, axes: Array) -> None:
 
 
 def add_line(graph: Any, ends: Array) -> None:
-    halo = [withStroke(linewidth=1.5, foreground="black")]
-    graph.plot(*ends.T, color="white", linewidth=0.7, path_effects=halo, scalex=False, scaley=False)
+    graph.plot(*ends.T, color="white", linewidth=0.7, scalex=False, scaley=False,
+               path_effects=[withStroke(linewidth=1.3, foreground="black")])
     for name, end in zip("AB", ends):
-        graph.annotate(name, end + 0.04 * (ends.mean(axis=0) - end), xytext=(3, 3), color="white",
-                       textcoords="offset points", fontsize=7, path_effects=halo,
-                       annotation_clip=False)
+        graph.annotate(name, end, ha="center", va="center_baseline", fontsize=6,
+                       bbox={"boxstyle": "circle,pad=0.15", "fc": "white", "lw": 0.4})
 
 
 def show_panel(graph: Any, panel: Panel, scale: Any, axisymmetric: bool) -> None:
@@ -174,19 +171,24 @@ def show_panel(graph: Any, panel: Panel, scale: Any, axisymmetric: bool) -> None
         add_line(graph, panel.line @ raster.view.axes[:2].T / metres)
 
 
-def maps(panels: Sequence[Panel], scale: Any, quantity: str, axisymmetric: bool = False) -> Any:
-    """A figure of fields, with one colour bar."""
+def maps(panels: Sequence[Panel], scale: Any, quantity: str, axisymmetric: bool = False,
+         tallest: float = 3.6) -> Any:
+    """A figure of fields, with one colour bar. No panel is higher than `tallest` inches."""
     height, width = panels[0].raster.values.shape
     aspect = height / width
     fitting = 1 if aspect < 0.25 else 2 if aspect < 0.7 or len(panels) == 4 else 3
     columns = min(len(panels), fitting)
     rows = math.ceil(len(panels) / columns)
-    side = min((WIDTH - 1) / columns - 0.65, 3.6 / aspect)
-    figure = Figure(figsize=(columns * (max(side, 1.2) + 0.65) + 1, rows * (side * aspect + 0.75)))
+    side = min((WIDTH - 1) / columns - 0.65, tallest / aspect)
+    titles = [literal(panel.title, max(int(14 * side), 22)) for panel in panels]
+    above = 0.75 + 0.25 * max(title.count("\n") for title in titles)
+    figure = Figure(figsize=(columns * (max(side, 1.2) + 0.65) + 1, rows * (side * aspect + above)))
     axes = [figure.add_subplot(rows, columns, i + 1) for i in range(len(panels))]
-    for graph, panel in zip(axes, panels):
+    for i, (graph, panel) in enumerate(zip(axes, panels)):
         show_panel(graph, panel, scale, axisymmetric)
-        graph.set_title(literal(panel.title, max(int(14 * side), 22)))
+        graph.set_title(titles[i])
+        graph.yaxis.label.set_visible(i % columns == 0)
+        graph.xaxis.label.set_visible(i + columns >= len(panels))
     if not panels[0].raster.view.flat:
         add_triad(axes[(rows - 1) * columns], panels[0].raster.view.axes)
     bar = figure.colorbar(scale, ax=axes, label=quantity, shrink=min(1.0, 1.6 / rows),

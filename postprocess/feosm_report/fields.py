@@ -9,7 +9,7 @@ from . import drawing
 from .drawing import Panel, Picture
 from .line import Line, Profile, choose_line, line_between, section_normal, trace
 from .raster import View, rasterise
-from .results import BadInput, Frame, Record, Results, number, spread
+from .results import BadInput, Frame, Record, Results, length_unit, number, spread
 from .simplices import Array, Simplices, read_body, read_contacts
 
 
@@ -56,7 +56,7 @@ class Survey:
 
 
 def spell(point: Array, size: float) -> str:
-    metres, unit = drawing.length_unit(size)
+    metres, unit = length_unit(size)
     rounded = np.where(np.abs(point) < 1e-9 * size, 0, point / metres)
     return f"({', '.join(f'{x:.4g}' for x in rounded)}) {unit}"
 
@@ -72,7 +72,7 @@ def draw_maps(results: Results, survey: Survey) -> list[Picture]:
                   f"Temperature on the outer surface. The model measures {box} {unit}."),
                  ("section", survey.sections, "Temperature in the cut through "
                   f"{spell(survey.line.origin, size)} with normal ({normal}).")]
-    scale = drawing.colour_scale([np.array(survey.extremes)], "inferno")
+    scale = drawing.colour_scale([np.array(survey.extremes)], "plasma")
     pictures = []
     for kind, panels, caption in kinds:
         caption += " Dark lines bound the regions."
@@ -91,8 +91,8 @@ def profile_styles(frames: list[Frame]) -> list[dict[str, Any]]:
     if frames[0].time is None:
         return drawing.run_styles([frame.run for frame in frames])
     times = sorted({number(frame.time) for frame in frames})
-    labels = list(dict.fromkeys(id(frame.run) for frame in frames))
-    return [drawing.style(times.index(number(frame.time)), len(times), labels.index(id(frame.run)))
+    runs = list(dict.fromkeys(id(frame.run) for frame in frames))
+    return [drawing.shade(times.index(number(frame.time)), len(times), runs.index(id(frame.run)))
             for frame in frames]
 
 

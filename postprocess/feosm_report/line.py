@@ -58,8 +58,15 @@ def across_contact(body: Simplices, jump: Simplices) -> tuple[Array, Array]:
                   else unit(np.cross(corners[:, 1] - corners[:, 0], plane_normal(body))))
     centres = corners.mean(axis=1)
     off_centre = distances(centres, centres.mean(axis=0)) / body.size
-    best = np.argmin(off_centre - 0.1 * np.abs(directions).max(axis=1))
-    return centres[best], directions[best]
+    # Of equals, such as the parts of a ring, take one that faces an axis, and lies to the right.
+    best = np.argmin(off_centre - 0.1 * np.abs(directions).max(axis=1)
+                     - 0.01 * centres[:, 0] / body.size)
+    # Where a plane of symmetry passes through that element, move onto it.
+    middle = (body.points.min(axis=0) + body.points.max(axis=0)) / 2
+    centre, direction = centres[best], directions[best]
+    near = np.abs(middle - centre) <= np.ptp(corners[best], axis=0)
+    across = np.abs(plane_normal(body)) < 1e-9 if corners.shape[1] == 2 else True
+    return np.where(near & across & (np.abs(direction) < 0.1), middle, centre), direction
 
 
 def from_hot_to_cold(body: Simplices) -> tuple[Array, Array]:
@@ -87,12 +94,17 @@ def choose_line(body: Simplices, jump: Simplices | None) -> Line:
 
 
 def section_normal(body: Simplices, line: Line) -> Array:
-    """Of the plane that holds the line. In 3D it faces an axis if it can, the thinnest first."""
+    """Of the plane that holds the line. In 3D, the one that reaches furthest of those that most
+    nearly face an axis."""
     if body.cells.shape[1] == 3:
         return plane_normal(body)
-    extent = np.ptp(body.points, axis=0)
-    axis = AXES[np.argmin(np.abs(line.direction) + 0.01 * extent / extent.max())]
-    return unit(axis - (axis @ line.direction) * line.direction)
+    def reach(normal: Array) -> float:
+        section = body.cut(line.origin, normal)
+        return section.size if len(section.cells) else 0
+
+    slant = np.abs(line.direction)
+    return max((unit(axis - (axis @ line.direction) * line.direction)
+                for axis in AXES[slant <= slant.min() + 0.01]), key=reach)
 
 
 def trace(section: Simplices, normal: Array, line: Line) -> Profile | None:

@@ -27,6 +27,7 @@ img { display: block; max-width: 100%; margin: 0 auto .5rem; }
 figcaption, .caption, .note, .about { color: #555; font-size: .92rem; }
 .caption { margin: 1.4rem 0 .3rem; break-after: avoid; }
 .problem { background: #fdecea; border-left: 4px solid #b3261e; padding: .6rem .9rem; }
+code { white-space: nowrap; }
 .table { overflow: auto; }
 table { border-collapse: collapse; font-size: .92rem; font-variant-numeric: tabular-nums; }
 th, td { padding: .2rem .75rem; text-align: right; white-space: nowrap; }

@@ -98,6 +98,8 @@ def light_of(mesh: Simplices, view: View, owner: Array) -> Array:
         edge[1:] |= np.abs((normal[1:] * normal[:-1]).sum(axis=2)) < 0.8
         edge[:, 1:] |= np.abs((normal[:, 1:] * normal[:, :-1]).sum(axis=2)) < 0.8
         light -= 0.15 * (1 - np.abs(normal @ unit(np.array([0.3, 0.5, 0.8])))) * (owner >= 0)
+    edge[:-1] |= edge[1:]
+    edge[:, :-1] |= edge[:, 1:]
     light[edge] = 0.3
     return light
 

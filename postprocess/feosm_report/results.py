@@ -33,6 +33,14 @@ def number(value: Any) -> float:
     return math.nan if value in (None, "") else float(value)
 
 
+def length_unit(size: float) -> tuple[float, str]:
+    """The unit that suits a model of this size, as its metres and its name."""
+    for metres, name in ((1.0, "m"), (1e-3, "mm"), (1e-6, "µm")):
+        if size >= 0.9 * metres:
+            return metres, name
+    return 1e-9, "nm"
+
+
 @dataclass
 class Frame:
     """One stored field of a run."""
@@ -89,6 +97,10 @@ class Results:
     def label(self, run: Record) -> str:
         return self.name(run) + ("" if run["converged"] else " (not converged)")
 
+    def heading(self, run: Record) -> str:
+        """The label, unless the run is the only one and needs no warning."""
+        return self.label(run) if len(self.runs) > 1 or not run["converged"] else ""
+
     def problems(self) -> list[str]:
         """Why the numbers are incomplete or cannot be trusted."""
         failed = [f"Run {self.name(run)} did not converge: {run.get('failure')}"
@@ -122,13 +134,13 @@ class Results:
         series = self.file(run["series"]) if run["transient"] else None
         if not series:
             path = self.file(run["field"])
-            return [Frame(run, self.label(run), path)] if path else []
+            return [Frame(run, self.heading(run), path)] if path else []
         try:
             listed = [(float(entry.attrib["timestep"]), self.file(entry.attrib["file"]))
                       for entry in ElementTree.parse(series).iter("DataSet")]
         except (OSError, ElementTree.ParseError, KeyError, ValueError) as error:
             raise BadInput(f"cannot read {series} ({error}); solve the case again") from error
-        named = f"{self.label(run)}, " if len(self.runs) > 1 or not run["converged"] else ""
+        named = self.heading(run) and f"{self.heading(run)}, "
         return [Frame(run, f"{named}t = {time:g} s", path, time) for time, path in listed if path]
 
     def columns(self, name: str, runs: list[Record]) -> list[dict[str, list[float]]]:

@@ -28,7 +28,7 @@ def cells(record: Record, *keys: str) -> list[str]:
 
 def by_group(results: Results, caption: str, headings: list[str], kind: str, row: Any) -> Table:
     """A row for each group of one kind in each run. `row` spells a group's numbers."""
-    named = len(results.runs) > 1 or not results.runs[0]["converged"]
+    named = bool(results.heading(results.runs[0]))
     return Table(caption, ["Run"] * named + headings, 1 + named,
                  [[results.label(run)] * named + [name] + row(group)
                   for run in results.runs for name, group in run[kind].items()])

@@ -109,12 +109,12 @@ class Geometry(Case):
             view = raster.View(np.array([[0, side, 0], [0, 0, 1], [side, 0, 0]]), False)
             np.testing.assert_allclose(raster.rasterise(skin, view, 40).values[2:-2, 2:-2], seen)
 
-    def test_a_contact_in_pieces_is_unrolled_end_to_end(self):
+    def test_each_piece_of_a_contact_is_unrolled(self):
         points = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [5, 0, 0], [7, 0, 0.0]])
         segments = np.array([[2, 3], [5, 4], [1, 0], [1, 2], [3, 0]])
         distances, order, count = contacts.unroll(
             simplices.Simplices(points, np.zeros(6), segments, np.zeros(5)))
-        np.testing.assert_array_equal(distances, [0, 2, np.nan, 2, 3, 4, 5, 6, np.nan])
+        np.testing.assert_array_equal(distances, [0, 2, np.nan, 0, 1, 2, 3, 4, np.nan])
         self.assertEqual((order[np.isfinite(distances)].tolist(), count),
                          ([4, 5, 0, 3, 2, 1, 0], 2))
 
