@@ -10,7 +10,7 @@ from typing import Any
 from feosm_report.results import BadInput, Record, Results, length_unit
 
 try:
-    from paraview import simple  # type: ignore
+    from paraview import simple
 except ImportError:
     sys.exit("error: this script needs ParaView's Python; run it with pvpython (python3-paraview)")
 
@@ -83,7 +83,6 @@ def colour(source: Any, view: Any, unit: str, limits: tuple[float, float]) -> No
     table.AutomaticRescaleRangeMode = "Never"
     table.RescaleTransferFunction(*limits)
     display.SetScalarBarVisibility(view, True)
-    
     simple.SetProperties(
         simple.GetScalarBar(table, view), Title=f"Temperature ({unit})", ComponentTitle="",
         TitleColor=INK, LabelColor=INK, TitleFontSize=36, LabelFontSize=32, ScalarBarThickness=30,

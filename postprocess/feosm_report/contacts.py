@@ -47,7 +47,6 @@ def unroll(contact: Simplices) -> tuple[Array, Array, int]:
         steps = np.linalg.norm(np.diff(places[path], axis=0), axis=1)
         distances.append(np.r_[0, np.cumsum(steps), np.nan])
         points.append(first[path + path[-1:]])
-        
     return np.concatenate(distances), np.concatenate(points), len(paths)
 
 

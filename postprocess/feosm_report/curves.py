@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, Callable, Sequence
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator  # type: ignore
+from matplotlib.ticker import MaxNLocator
 
 from . import drawing
 from .drawing import Picture
@@ -164,12 +164,10 @@ def draw_convergence(results: Results, runs: list[Record]) -> list[Picture]:
                        label=drawing.literal(results.label(run)))
         if transient:
             graphs[1].plot(steps, counts, drawstyle="steps-mid", **style)
-        
     graphs[0].set(xlabel="Sweep", ylabel="Largest change of $T$ (K)", yscale="log")
     if transient:
         graphs[1].set(xlabel="Time step", ylabel="Sweeps", ylim=(0, graphs[1].get_ylim()[1] + 1))
         graphs[1].yaxis.set_major_locator(MaxNLocator(integer=True))
-    
     for graph in graphs:
         graph.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if len(runs) > 1:

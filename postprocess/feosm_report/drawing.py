@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Sequence
 
-import matplotlib  # type: ignore
+import matplotlib
 import numpy as np
-from matplotlib.cm import ScalarMappable  # type: ignore
-from matplotlib.colors import Normalize  # type: ignore
-from matplotlib.figure import Figure  # type: ignore
-from matplotlib.patheffects import withStroke  # type: ignore
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from .raster import Raster
 from .results import length_unit

@@ -63,7 +63,7 @@ def spell(point: Array, size: float) -> str:
 
 def draw_maps(results: Results, survey: Survey) -> list[Picture]:
     size = float(survey.extent.max())
-    metres, unit = drawing.length_unit(size)
+    metres, unit = length_unit(size)
     box = " × ".join(f"{side / metres:.4g}" for side in survey.extent)
     kinds = [("temperature", survey.sections, "Temperature.")]
     if survey.skins:
@@ -99,7 +99,7 @@ def profile_styles(frames: list[Frame]) -> list[dict[str, Any]]:
 def draw_profile(results: Results, line: Line, profiles: list[tuple[Frame, Profile]]) -> Picture:
     frames, ends = [frame for frame, _ in profiles], profiles[0][1].ends
     length = float(np.linalg.norm(ends[1] - ends[0]))
-    metres, unit = drawing.length_unit(length)
+    metres, unit = length_unit(length)
     figure, (graph,) = drawing.plots(1, 3.2)
     for (frame, profile), style in zip(profiles, profile_styles(frames)):
         start = 0 if line.axis is None else profile.ends[0, line.axis]

@@ -98,6 +98,7 @@ def section_normal(body: Simplices, line: Line) -> Array:
     nearly face an axis."""
     if body.cells.shape[1] == 3:
         return plane_normal(body)
+
     def reach(normal: Array) -> float:
         section = body.cut(line.origin, normal)
         return section.size if len(section.cells) else 0

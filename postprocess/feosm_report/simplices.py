@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from vtkmodules import vtkCommonCore, vtkFiltersGeneral, vtkFiltersGeometry  # type: ignore
-from vtkmodules import vtkIOXML
-from vtkmodules.util.numpy_support import vtk_to_numpy  # type: ignore
+from vtkmodules import vtkCommonCore, vtkFiltersGeneral, vtkFiltersGeometry, vtkIOXML
+from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from .results import BadInput
 
