@@ -4,6 +4,8 @@
 #include "case/encoding.h"
 #include "case/numeral.h"
 
+#include <math.h>
+
 typedef struct {
     feosm_sheet sheet;
     const char *path;
@@ -59,14 +61,16 @@ static void find_extent(parser *p)
         if (resembles_data(p, p->end - 1)) break;
 }
 
-/* Cells that rule out each decimal mark, and one that reads differently with the two. */
 typedef struct {
-    place not_point, not_comma, doubtful;
+    place not_point, not_comma; /* cells that rule out each decimal mark */
+    place doubtful;             /* one that reads differently with the two */
+    bool both_marks;            /* a cell such as 1.234,5 shows that digits are grouped */
+    double largest_whole;       /* among the values that have no mark */
 } evidence;
 
 static evidence gather_evidence(const parser *p)
 {
-    evidence e = {{NO_ROW, 0}, {NO_ROW, 0}, {NO_ROW, 0}};
+    evidence e = {{NO_ROW, 0}, {NO_ROW, 0}, {NO_ROW, 0}, false, 0};
     for (place at = {p->sheet.first_data, 0}; at.row < p->end; at = next_place(p, at)) {
         feosm_numeral point = feosm_numeral_read(cell_at(p, at), '.');
         feosm_numeral comma = feosm_numeral_read(cell_at(p, at), ',');
@@ -76,33 +80,14 @@ static evidence gather_evidence(const parser *p)
                                         : "is missing; fill it in, or begin the line with #");
             break;
         }
+        e.both_marks |= (point.valid && point.grouped && point.fraction) ||
+                        (comma.valid && comma.grouped && comma.fraction);
+        if (at.column == 1 && !point.fraction && !point.grouped && point.valid)
+            e.largest_whole = fmax(e.largest_whole, fabs(point.value));
         place *slot = !point.valid ? &e.not_point : !comma.valid ? &e.not_comma : &e.doubtful;
         if (slot->row == NO_ROW && (slot != &e.doubtful || point.value != comma.value)) *slot = at;
     }
     return e;
-}
-
-static char choose_mark(const parser *p, char stated)
-{
-    evidence e = gather_evidence(p);
-    bool point = e.not_point.row == NO_ROW, comma = e.not_comma.row == NO_ROW;
-    if (stated && !(stated == '.' ? point : comma))
-        refuse_cell(p, stated == '.' ? e.not_point : e.not_comma,
-                    "does not have the decimal mark that the case gives; correct `decimal`");
-    if (stated) return stated;
-    if (!point && !comma)
-        refuse_cell(p, e.not_point.row > e.not_comma.row ? e.not_point : e.not_comma,
-                    "mixes decimal points and decimal commas with the other cells; use only one");
-    if (point != comma || e.doubtful.row == NO_ROW) return point ? '.' : ',';
-
-    /* Semicolons come with decimal commas, and other delimiters with points. */
-    char usual = p->sheet.delimiter == ';' ? ',' : '.';
-    for (place at = e.doubtful; at.row < p->end; at = next_place(p, at))
-        if (feosm_numeral_read(cell_at(p, at), usual).grouped)
-            refuse_cell(p, at,
-                        "may have a decimal mark or a thousands separator; add decimal = \".\" or "
-                        "decimal = \",\" beside `file`");
-    return usual;
 }
 
 /* A spreadsheet that groups digits shows the same decimals all down a column. So 1.234 among 0,5
@@ -124,11 +109,44 @@ static void check_grouping(const parser *p, char mark)
     }
 }
 
+/* For a file that reads with either mark. Semicolons come with decimal commas, and other delimiters
+ * with points; but 1.125 after 900 is more likely a thousand and more. */
+static char usual_mark(const parser *p, const evidence *e)
+{
+    char usual = p->sheet.delimiter == ';' ? ',' : '.';
+    for (place at = e->doubtful; at.row < p->end; at = next_place(p, at)) {
+        feosm_numeral numeral = feosm_numeral_read(cell_at(p, at), usual);
+        bool leaps = at.column == 1 && p->sheet.delimiter != ',' && numeral.fraction &&
+                     e->largest_whole > 30 * fabs(numeral.value);
+        if (numeral.grouped || leaps)
+            refuse_cell(p, at,
+                        "may have a decimal mark or a thousands separator; add decimal = \".\" or "
+                        "decimal = \",\" beside `file`");
+    }
+    return usual;
+}
+
+static char choose_mark(const parser *p, char stated)
+{
+    evidence e = gather_evidence(p);
+    bool point = e.not_point.row == NO_ROW, comma = e.not_comma.row == NO_ROW;
+    if (stated && !(stated == '.' ? point : comma))
+        refuse_cell(p, stated == '.' ? e.not_point : e.not_comma,
+                    "does not have the decimal mark that the case gives; correct `decimal`");
+    if (stated) return stated;
+    if (point && comma) return usual_mark(p, &e);
+    if (!point && !comma)
+        refuse_cell(p, e.not_point.row > e.not_comma.row ? e.not_point : e.not_comma,
+                    "mixes decimal points and decimal commas with the other cells; use only one");
+    char mark = point ? '.' : ',';
+    if (!e.both_marks) check_grouping(p, mark);
+    return mark;
+}
+
 static feosm_table *read_rows(parser *p, const feosm_csv_form *form, feosm_pool *pool)
 {
     find_extent(p);
     char mark = choose_mark(p, form->decimal);
-    if (!form->decimal) check_grouping(p, mark);
     feosm_table *table = feosm_table_create(pool, p->end - p->sheet.first_data, p->path, p->err);
     for (size_t row = p->sheet.first_data; table && row < p->end; row++)
         if (!p->sheet.rows[row].comment)

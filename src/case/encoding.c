@@ -4,7 +4,7 @@
 #include <iconv.h>
 #include <string.h>
 
-static const char BYTE_ORDER_MARK[] = "\uFEFF", REPLACEMENT[] = "\uFFFD", LEGACY[] = "CP1252";
+static const char BYTE_ORDER_MARK[] = "\uFEFF", REPLACEMENT[] = "\uFFFD";
 
 size_t feosm_prefix_length(const char *text, const char *prefix)
 {
@@ -48,28 +48,54 @@ static const char *detect(const char *bytes, size_t size)
     return ascii ? NULL : "UTF-8";
 }
 
-/* `text` has room for 3 * size bytes. Returns whether all was converted. */
-static bool convert(const char *encoding, const char *bytes, size_t size, char *text,
-                    size_t *length, feosm_error *err)
+/* What is left to convert, and the room that is left for it. */
+typedef struct {
+    char *from, *to;
+    size_t size, room;
+} stream;
+
+static bool open_converter(const char *encoding, iconv_t *converter, feosm_error *err)
 {
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1) {
-        feosm_error_set(err, FEOSM_ERROR_SYSTEM, "cannot convert from %s: %s; save files as UTF-8",
-                        encoding, errno == ENOMEM ? "out of memory" : "the C library lacks it");
-        return false;
-    }
-    char *from = (char *)bytes, *to = text;
-    size_t room = 3 * size;
-    while (iconv(converter, &from, &size, &to, &room) == (size_t)-1 && encoding == LEGACY) {
-        /* Five bytes mean nothing in this code page, but do in others. */
-        to = stpcpy(to, REPLACEMENT);
-        room -= strlen(REPLACEMENT);
-        from++;
-        size--;
-    }
+    *converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)*converter != -1) return true;
+    feosm_error_set(err, FEOSM_ERROR_SYSTEM, "cannot convert from %s: %s; save files as UTF-8",
+                    encoding, errno == ENOMEM ? "out of memory" : "the C library lacks it");
+    return false;
+}
+
+/* Stops at the first byte that does not belong. Returns whether it reached the end. */
+static bool advance(iconv_t converter, stream *s)
+{
+    iconv(converter, &s->from, &s->size, &s->to, &s->room);
+    return s->size == 0;
+}
+
+/* Reads each byte that is not UTF-8 as Windows-1252, which also suits a file edited in both. */
+static void finish_legacy(iconv_t utf8, stream *s, feosm_error *err)
+{
+    iconv_t legacy;
+    if (!open_converter("CP1252", &legacy, err)) return;
+    do {
+        stream byte = {s->from, s->to, 1, s->room};
+        if (!advance(legacy, &byte)) byte.to = stpcpy(byte.to, REPLACEMENT);
+        *s = (stream){s->from + 1, byte.to, s->size - 1, s->room - (size_t)(byte.to - s->to)};
+    } while (!advance(utf8, s));
+    iconv_close(legacy);
+}
+
+/* Returns whether some of it was read as Windows-1252. */
+static bool convert(const char *encoding, stream *s, const char *path, feosm_error *err)
+{
+    iconv_t converter;
+    if (!open_converter(encoding, &converter, err)) return false;
+    bool stuck = !advance(converter, s);
+    if (stuck && !strcmp(encoding, "UTF-8"))
+        finish_legacy(converter, s, err);
+    else if (stuck)
+        feosm_error_set(err, FEOSM_ERROR_INPUT, "%s is damaged %s text; save it again, as UTF-8",
+                        path, encoding);
     iconv_close(converter);
-    *length = (size_t)(to - text);
-    return size == 0;
+    return stuck;
 }
 
 /* Drops byte-order marks and DOS's end-of-file mark, and ends each line in LF. */
@@ -94,18 +120,12 @@ char *feosm_encoding_decode(const char *bytes, size_t size, const char *path, bo
     char *text = FEOSM_NEW(char, 3 * size + 1, err);
     if (!text) return NULL;
     const char *encoding = detect(bytes, size);
-    size_t length = size;
-    if (!encoding) {
-        memcpy(text, bytes, size);
-    } else if (!convert(encoding, bytes, size, text, &length, err)) {
-        *guessed = !strcmp(encoding, "UTF-8");
-        size_t mark = begins(bytes, size, BYTE_ORDER_MARK, 3) ? 3 : 0;
-        if (*guessed)
-            convert(LEGACY, bytes + mark, size - mark, text, &length, err);
-        else
-            feosm_error_set(err, FEOSM_ERROR_INPUT,
-                            "%s is damaged %s text; save it again, as UTF-8", path, encoding);
-    }
+    stream s = {(char *)bytes, text, size, 3 * size};
+    if (encoding)
+        *guessed = convert(encoding, &s, path, err);
+    else
+        s.to = mempcpy(text, bytes, size);
+    size_t length = (size_t)(s.to - text);
     text[length] = '\0';
     if (strlen(text) < length)
         feosm_error_set(

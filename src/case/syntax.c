@@ -41,24 +41,58 @@ static const char *explain_character(const char *at)
            "[materials.\"b\u00E9ton\"]";
 }
 
+/* What has been seen outside strings and comments. */
+typedef struct {
+    char open[FEOSM_MAX_NESTING]; /* brackets and braces */
+    int depth, dots;
+    char previous; /* the last character other than a blank */
+} context;
+
+static bool names_a_table(const char *bracket)
+{
+    const char *name = bracket + 1 + (bracket[1] == '[');
+    while (feosm_space_length(name))
+        name += feosm_space_length(name);
+    return isalnum((unsigned char)*name) || (unsigned char)*name >= 0x80 ||
+           (*name && strchr("_-\"'", *name));
+}
+
+static const char *screen_character(context *seen, const char *c)
+{
+    bool opens = *c == '[' || *c == '{', closes = *c == ']' || *c == '}';
+    if ((unsigned char)*c >= 0x80) return explain_character(c);
+    if (*c == '[' && seen->depth == 0 && seen->previous == '\n' && !names_a_table(c))
+        return "a name must follow the [ that begins a table, as in [materials.copper]";
+    if (seen->previous == '=' && (closes || *c == ',' || *c == '\n'))
+        return "a value must follow the =, on the same line";
+    if (isdigit((unsigned char)*c) && !strchr("=,.[{\n", seen->previous) && c[-1] == ' ')
+        return "a blank comes before a digit; write numbers without blanks, part items by commas, "
+               "and put a formula or a name with spaces in quotes";
+    if (closes && seen->depth > 0 && seen->open[--seen->depth] != (*c == ']' ? '[' : '{'))
+        return "the brackets do not match; close each [ with ], and each { with }";
+    seen->dots = strchr("=,\n", *c) ? 0 : seen->dots + (*c == '.');
+    if (seen->dots > FEOSM_MAX_NESTING || (opens && seen->depth == FEOSM_MAX_NESTING))
+        return "keys or arrays are nested deeper than the limit; flatten them";
+    if (opens) seen->open[seen->depth++] = *c;
+    return NULL;
+}
+
 /* toml++ recurses once for each part of a dotted key, and its checks of some other slips are only
  * assertions. This finds them first, and moves *at to the place. */
 static const char *screen(char **at)
 {
-    int dots = 0, brackets = 0;
+    context seen = {.previous = '\n'};
     for (char *c = *at; *c;) {
         *at = c;
-        if (*c == '"' || *c == '\'' || *c == '#') {
-            c = *c == '#' ? strchrnul(c, '\n') : skip_string(c);
+        memset(c, ' ', feosm_space_length(c));
+        if (*c == ' ' || *c == '#') {
+            c = *c == '#' ? strchrnul(c, '\n') : c + 1;
             continue;
         }
-        memset(c, ' ', feosm_space_length(c));
-        if ((unsigned char)*c >= 0x80) return explain_character(c);
-        dots = strchr("=,\n", *c) ? 0 : dots + (*c == '.');
-        brackets += (*c == '[' || *c == '{') - (*c == ']' || *c == '}');
-        if (dots > FEOSM_MAX_NESTING || brackets > FEOSM_MAX_NESTING)
-            return "keys or arrays are nested deeper than the limit; flatten them";
-        c++;
+        const char *cause = screen_character(&seen, c);
+        if (cause) return cause;
+        seen.previous = *c;
+        c = *c == '"' || *c == '\'' ? skip_string(c) : c + 1;
     }
     return NULL;
 }

@@ -62,6 +62,14 @@ class SavedForms(support.Case):
             with self.subTest(words):
                 self.assertRegex(self.attempt(case, table, status=2).stderr, words)
 
+    def test_the_case_in_the_reference(self):
+        page = (support.ROOT / "docs" / "case.md").read_text(encoding="utf-8")
+        case = page.split("```toml\n")[1].split("```")[0].replace("../geo", str(support.GEO))
+        run = self.solve(case).run
+        # 40 K across four resistances in series, with each k at its plate's mean temperature.
+        flux = 40 / (0.01 / 15.56 + 2e-4 + 0.01 / 32.7 + 1 / 500)
+        self.assertClose(run["boundaries"]["left"]["heat_flow"], 0.02 * flux, rel=1e-3)
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -214,9 +214,11 @@ static void mistakes_name_their_line(void **state)
         {"parameters.a = .5", {"digit on each side"}},
         {"parameters.a = 2*b", {"in quotes"}},
         {"mesh.file = 'b.msh'", {"only once"}},
-        {"[[[materials]]]", {"a.toml:2"}},
-        {"[.a]", {"a.toml:2"}},
-        {"a = [1, }]", {"a.toml:2"}}};
+        {"[[[materials]]]", {"a name must follow"}},
+        {"[.a]", {"a name must follow"}},
+        {"parameters.a = 1 000", {"without blanks"}},
+        {"parameters.a = # later", {"a value must follow"}},
+        {"a = [1, }]", {"do not match"}}};
     sample s = {0};
     for (size_t i = 0; i < COUNT(BAD); i++) {
         check_refusal(sample_read(&s, MESH "%s\n", BAD[i].text), &s.err, &BAD[i]);

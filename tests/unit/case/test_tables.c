@@ -70,7 +70,8 @@ static void ordinary_files(void **state)
         {"Leitf\xE4higkeit \x81\nT (K);k\n300;1,5\n400;2,25\n1.000;1200\n", ""},
         {"sep=;\n300;1.5;\n;;\n400;2.25;\n\n1'000;1 200.0;\n", ""},
         {"300;1,50\n400;2,25\n1\u202F000;1.200,00\n", ""},
-        {"300;1,500\n400;2,250\n1000;1200\n", ""},
+        {"300;1,500\n400;2,250\n1000;1200,000\n", ""},
+        {"300,0;1,5\n400;2,25\n1.000;1.200,0\n", ""},
         {"T\tk\n1000\t1,2E+03\n400\t2,25\n300\t1,5\n", ""},
         {"Steel 304 at 1 bar\n  T (K)   k (W/m K)\n  300   1.5\n 400 2.25 # 2 samples\n1e3 1.2D3",
          ""},
@@ -91,6 +92,11 @@ static void ordinary_files(void **state)
         read_csv(&s, FORMS[i][0], FORMS[i][1]);
         check_rows(&s, FORMS[i][0]);
     }
+    CHECK_OK(read_csv(&s, "300;1,500\n400;2,250\n", ""), s.err);
+    CHECK(value_at(&s, 400) == 2.25);
+    CHECK_READS(s, MESH "title = '\xE9 \u00E9 \x80'");
+    assert_string_equal(s.plan->title, "\u00E9 \u00E9 \u20AC");
+    CHECK(strstr(s.told, "Windows-1252"));
     sample_release(&s);
 }
 
@@ -126,6 +132,7 @@ static void doubtful_files(void **state)
         {"300\t1,500\n400\t2,250\n", {"k.csv:1", "thousands separator"}},
         {"300;1.500\n400;2.250\n", {"k.csv:1", "decimal = "}},
         {"300;0,5\n400;1.234\n500;2,5\n", {"k.csv:2", "thousands separator"}},
+        {"300\t900\n400\t1.125\n", {"k.csv:2", "thousands separator"}},
         {"300;1,5\n400;2.25\n", {"k.csv:2", "mixes"}},
         {"3OO,1.5\n400,2\n500,3\n", {"k.csv:1", "not a number"}},
         {"T,k\n300,n/a\n400,2\n500,3\n", {"k.csv:2", "not a number"}},
