@@ -51,7 +51,7 @@ def unroll(contact: Simplices) -> tuple[Array, Array, int]:
 
 
 def has_parameter(samples: Samples) -> bool:
-    """The monolithic method has none, nor has a contact inside one subdomain."""
+    """A perfect contact inside one subdomain has none."""
     return any((np.nan_to_num(p.values) > 0).any() for _, _, p in samples)
 
 

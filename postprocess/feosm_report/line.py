@@ -35,10 +35,9 @@ def line_between(coordinates: list[float]) -> Line:
 
 
 def straighten(direction: Array) -> Array:
-    """The axis that is within ten degrees, or else the direction itself, pointing forward."""
-    axis = int(np.abs(direction).argmax())
-    return np.asarray(AXES[axis] if abs(direction[axis]) > 0.985
-                      else direction * np.sign(direction[axis]))
+    """Turned onto an axis or a coordinate plane that is within ten degrees, pointing forward."""
+    forward = direction * np.sign(direction[np.abs(direction).argmax()])
+    return unit(np.where(np.abs(forward) < np.sin(np.radians(10)), 0, forward))
 
 
 def plane_normal(body: Simplices) -> Array:

@@ -117,13 +117,22 @@ static void write_sections(feosm_writer *writer, const array_list *list, bool pa
     }
 }
 
+/* The page cache may take huge pages for one large write, and a virtual machine can be slow to
+ * supply them. In slices a large field was measured to be written about five times as fast. */
+static void write_in_slices(feosm_writer *writer, const char *bytes, size_t size, feosm_error *err)
+{
+    const size_t slice = (size_t)256 << 10;
+    for (size_t at = 0; at < size; at += slice)
+        feosm_writer_bytes(writer, bytes + at, size - at < slice ? size - at : slice, err);
+}
+
 static void write_blocks(feosm_writer *writer, const array_list *list, feosm_error *err)
 {
     feosm_writer_print(writer, err, "<AppendedData encoding=\"raw\">\n_");
     for (int i = list->count - 1; i >= 0; i--) {
         uint64_t bytes = bytes_of(&list->items[i]);
         feosm_writer_bytes(writer, &bytes, sizeof bytes, err);
-        feosm_writer_bytes(writer, list->items[i].values, bytes, err);
+        write_in_slices(writer, list->items[i].values, bytes, err);
     }
     feosm_writer_print(writer, err, "\n</AppendedData>\n");
 }
