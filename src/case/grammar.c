@@ -42,6 +42,7 @@ static const infix OPERATORS[] = {{"**", "^", ARITHMETIC},     {"^", "^", ARITHM
 typedef struct {
     int function, n_commas, open_questions;
     bool compared, comma_in_number;
+    bool joined; /* the operand follows && or || */
 } group;
 
 typedef struct {
@@ -198,8 +199,17 @@ static bool read_operand(scanner *s)
     return false;
 }
 
+/* When muparser folds constants it takes 0.5 && 1 for 0 && 1, so each operand is compared with 0.
+ */
+static void end_condition(scanner *s, bool joins)
+{
+    if (joins || s->group->joined) emit(s, "!=0", 0);
+    s->group->joined = joins;
+}
+
 static void end_argument(scanner *s)
 {
+    end_condition(s, false);
     if (s->group->open_questions) refuse(s, "write a choice as condition ? this : that");
     s->group->compared = false;
 }
@@ -241,6 +251,7 @@ static void read_infix(scanner *s, const infix *found)
     if (found->kind == COMPARISON && g->compared)
         refuse(s, "comparisons do not chain; write 300 < T && T < 400");
     if (found->kind != ARITHMETIC) g->compared = found->kind == COMPARISON;
+    if (found->kind == LOGIC) end_condition(s, *s->at == '&' || *s->at == '|');
     g->open_questions += (*s->at == '?') - (*s->at == ':');
     if (g->open_questions < 0) end_argument(s);
     emit(s, found->meant, strlen(found->written));

@@ -10,6 +10,7 @@ enum {
     FEOSM_MAX_KEY_LENGTH = 256, /* bytes */
     FEOSM_MAX_FORMULA_LENGTH = 10000,
     FEOSM_MAX_PARENTHESES = 100,
+    FEOSM_MAX_FORMULAS = 20000,
     FEOSM_MAX_PARAMETERS = 1000,
     FEOSM_MAX_NAMED_RUNS = 10000,
     FEOSM_MAX_RUNS = 100000, /* named runs times points of the sweep */

@@ -1,6 +1,7 @@
 #include "case/reader.h"
 
 #include "base/text.h"
+#include "case/limits.h"
 
 #include <limits.h>
 #include <math.h>
@@ -146,6 +147,13 @@ const feosm_formula *feosm_read_formula(feosm_reader *r, const feosm_node *node,
     feosm_cache *cache = r->cache;
     feosm_formula **formula = &cache->formulas[node->id];
     if (*formula) return *formula;
+    if (++cache->n_formulas > FEOSM_MAX_FORMULAS) {
+        feosm_node_refuse(
+            node, r->err,
+            "is one formula more than the limit of %d; write plain numbers without quotes",
+            FEOSM_MAX_FORMULAS);
+        return NULL;
+    }
     *formula = feosm_formula_create(node, cache->parameters, allowed, r->err);
     for (int i = 0; *formula && i < (*formula)->n_arguments; i++) {
         const feosm_argument *argument = &(*formula)->arguments[i];

@@ -11,7 +11,7 @@ typedef struct {
     const feosm_document *document;
     const feosm_node *parameters; /* NULL if there are none */
     bool *is_read;                /* for each parameter: by any formula so far */
-    int n_nodes;
+    int n_nodes, n_formulas;
     feosm_formula **formulas;   /* by node id */
     const feosm_table **tables; /* by node id; owned by the pool */
     feosm_pool pool;

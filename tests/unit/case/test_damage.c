@@ -64,6 +64,7 @@ static void damage(const char *path, const char *text, int n_trials)
     size_t size = strlen(text);
     int n_loaded = 0;
     unsigned seed = 1;
+    CHECK(size > 0 && size < sizeof CASE);
     write_files();
     for (size_t length = 0; length < size; length++)
         loads(path, text, length);

@@ -35,6 +35,7 @@ static void values_agree_with_c(void **state)
                     {"asinh(sinh(y)) + acosh(cosh(z)) + atanh(tanh(x))", x + y + z},
                     {"T > 300 && T <= 400 ? 1 : 2", 1},
                     {"T < 300 ? 1 : T != 400 || x == 1 ? 2 : 3", 3},
+                    {"(0.5 && 1) + (0 || 0.5) + (x < 0 || 0) + max(1 && 0, -1)", 2},
                     {"(T >= 400)*\u03BA + T1", 14},
                     {"413 \u2212 a\u00D7T\u00A0+ 2\u00B7x", -386}};
     sample s = {0};
