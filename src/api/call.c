@@ -2,6 +2,7 @@
 
 #include "base/machine.h"
 #include "base/ranks.h"
+#include "base/room.h"
 
 #include <omp.h>
 #include <stdlib.h>
@@ -28,6 +29,8 @@ feosm_status feosm_call_begin(feosm_call *call, const feosm_options *options, fe
     if (feosm_ranks_index(call->options.ranks) != 0) call->options.message = NULL;
     call->options.threads = count_threads(&call->options);
     omp_set_num_threads(call->options.threads);
+    if (feosm_ranks_agree(call->options.ranks, err) || feosm_room_start_threads(err))
+        return err->status;
     call->locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     if (!call->locale) return FEOSM_SYSTEM_FAILURE(err, "out of memory");
     call->caller_locale = uselocale(call->locale);

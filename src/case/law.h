@@ -28,6 +28,17 @@ double feosm_law_value(const feosm_law *law, const feosm_point *at);
 /* FEOSM_USES_ flags; 0 for a constant and for NULL. */
 unsigned feosm_law_uses(const feosm_law *law);
 
+static inline bool feosm_law_is_zero(const feosm_law *law)
+{
+    return !feosm_law_uses(law) && feosm_law_value(law, &(feosm_point){.T = 0}) == 0;
+}
+
+/* Whether it reads T, T1 or T2. */
+static inline bool feosm_law_reads_T(const feosm_law *law)
+{
+    return feosm_law_uses(law) & FEOSM_USES_T;
+}
+
 /* "wall.toml:14: materials.brick.conductivity", to begin a message. */
 const char *feosm_law_where(const feosm_law *law);
 

@@ -132,11 +132,39 @@ static feosm_status find_junctions(feosm_ledger *ledger, feosm_error *err)
     return err->status;
 }
 
-static feosm_status connect(feosm_ledger *ledger, const feosm_index *local, feosm_error *err)
+/* Until the sweeps have converged fully, the sectors of a free unknown leave some heat over. It is
+ * taken from the best conductor, whose residual is the least sure. Returns the count of branches.
+ */
+static size_t add_drains(const feosm_ledger *ledger, const feosm_physics *physics,
+                         feosm_branch *branches, feosm_error *err)
+{
+    const feosm_model *model = ledger->model;
+    feosm_index *drain = NULL; /* by unknown: its branch */
+    double *best = FEOSM_NEW(double, 2 * ledger->n_channels, err);
+    size_t count = 0;
+    for (size_t i = 0; i < 2 * ledger->n_channels && !err->status; i++) {
+        const channel *c = &ledger->channels[i / 2];
+        feosm_index dof = ledger->part->dof[c->to];
+        if (model->fixed[dof]) continue;
+        if (!drain) drain = feosm_indices_create(model->dofs.count, -1, err);
+        if (!drain) break;
+        if (drain[dof] < 0) drain[dof] = (feosm_index)count++;
+        double kappa = physics->media[feosm_model_region_of(model, c->facet.cell[i % 2])].typical;
+        if (kappa <= best[drain[dof]]) continue;
+        best[drain[dof]] = kappa;
+        branches[drain[dof]] = feosm_conductor(i % 2 ? c->from : c->to, -1, c->area);
+    }
+    feosm_free(best);
+    feosm_free(drain);
+    return count;
+}
+
+static feosm_status connect(feosm_ledger *ledger, const feosm_physics *physics,
+                            const feosm_index *local, feosm_error *err)
 {
     const feosm_model *model = ledger->model;
     const feosm_index *sector = model->sectors.of_corner;
-    feosm_branch *branches = FEOSM_NEW(feosm_branch, ledger->n_channels, err);
+    feosm_branch *branches = FEOSM_NEW(feosm_branch, 2 * ledger->n_channels, err);
     ledger->term_node = FEOSM_NEW(feosm_index, model->links.n_terms, err);
     if (err->status) goto done;
     for (size_t t = 0; t < model->links.n_terms; t++)
@@ -145,18 +173,20 @@ static feosm_status connect(feosm_ledger *ledger, const feosm_index *local, feos
         channel *c = &ledger->channels[i];
         c->to = local[sector[c->to]];
         if (c->from >= 0) c->from = local[sector[c->from]];
-        branches[i] = (feosm_branch){c->to, c->from, c->area};
+        branches[i] = feosm_conductor(c->to, c->from, c->area);
     }
-    if (!find_junctions(ledger, err))
-        feosm_network_create(ledger->part->n, branches, ledger->n_channels, &ledger->network, err);
+    size_t count =
+        ledger->n_channels + add_drains(ledger, physics, branches + ledger->n_channels, err);
+    if (!err->status && !find_junctions(ledger, err))
+        feosm_network_create(ledger->part->n, branches, count, &ledger->network, err);
 done:
     feosm_free(branches);
     return err->status;
 }
 
-feosm_status feosm_ledger_create(const feosm_model *model, const feosm_setup *setup,
-                                 feosm_ledger **out, feosm_error *err)
+feosm_status feosm_ledger_create(const feosm_physics *physics, feosm_ledger **out, feosm_error *err)
 {
+    const feosm_model *model = physics->model;
     feosm_ledger *ledger = *out = FEOSM_NEW(feosm_ledger, 1, err);
     if (!ledger) return err->status;
     ledger->model = model;
@@ -164,8 +194,9 @@ feosm_status feosm_ledger_create(const feosm_model *model, const feosm_setup *se
     ledger->flows.contact = FEOSM_NEW(feosm_flow, model->n_contacts, err);
     ledger->flows.merged_flux = FEOSM_NEW(double *, model->n_contacts, err);
     feosm_index *local = feosm_indices_create(model->sectors.count, -1, err);
-    if (!err->status && !list_channels(ledger, err) && !gather_cells(ledger, setup, local, err) &&
-        !connect(ledger, local, err)) {
+    if (!err->status && !list_channels(ledger, err) &&
+        !gather_cells(ledger, physics->setup, local, err) &&
+        !connect(ledger, physics, local, err)) {
         ledger->T.level = FEOSM_NEW(double, ledger->part->n, err);
         ledger->T.u = FEOSM_NEW(double, ledger->part->n, err);
         ledger->inflow = FEOSM_NEW(double, ledger->part->n, err);
@@ -226,17 +257,19 @@ static void find_residual(feosm_ledger *ledger, feosm_physics *physics,
     }
 }
 
-/* The heat through a channel by the flux of the cells beside it. */
+/* The heat through a channel by the flux of the cells beside it. The poorer conductor counts more,
+ * as the same error of T makes less of a flux there. */
 static double estimate(const channel *c, feosm_physics *physics, const feosm_solution *solution)
 {
-    double normal[3], flux[3], sum = 0;
+    double normal[3], flux[3], sum = 0, weights = 0;
     int n_cells = c->from < 0 ? 1 : 2;
     feosm_facet_normal(physics->model->mesh, &c->facet, normal);
     for (int k = 0; k < n_cells; k++) {
-        feosm_solution_flux(solution, physics, c->facet.cell[k], flux);
-        sum -= feosm_dot(flux, normal);
+        double weight = 1 / feosm_solution_flux(solution, physics, c->facet.cell[k], flux);
+        sum -= weight * feosm_dot(flux, normal);
+        weights += weight;
     }
-    return c->area * sum / n_cells;
+    return c->area * sum / weights;
 }
 
 /* The least change to the estimates, weighted by area, that balances every sector. */

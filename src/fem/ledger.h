@@ -19,9 +19,9 @@ typedef struct {
     double balance; /* their net, over the largest; 0 if nothing flows */
 } feosm_flows;
 
-/* Borrows model. On failure *out is NULL. */
-feosm_status feosm_ledger_create(const feosm_model *model, const feosm_setup *setup,
-                                 feosm_ledger **out, feosm_error *err);
+/* Borrows the model, but not the physics. On failure *out is NULL. */
+feosm_status feosm_ledger_create(const feosm_physics *physics, feosm_ledger **out,
+                                 feosm_error *err);
 void feosm_ledger_destroy(feosm_ledger *ledger); /* accepts NULL */
 
 /* Call it as feosm_conduction_prepare. */

@@ -5,11 +5,6 @@
 /* The step of T in difference quotients, K. */
 static const double NUDGE = 1e-4;
 
-static bool reads_T(const feosm_law *law)
-{
-    return feosm_law_uses(law) & FEOSM_USES_T;
-}
-
 /* Heat given as a density, and as a total to be spread evenly over `measure`. */
 typedef struct {
     const feosm_law *density, *total;
@@ -32,8 +27,8 @@ static supply supply_of_boundary(const feosm_physics *physics, int boundary)
 /* The laws that read T, or those that do not. */
 static supply select_supply(supply all, bool with_T)
 {
-    if (reads_T(all.density) != with_T) all.density = NULL;
-    if (reads_T(all.total) != with_T) all.total = NULL;
+    if (feosm_law_reads_T(all.density) != with_T) all.density = NULL;
+    if (feosm_law_reads_T(all.total) != with_T) all.total = NULL;
     return all;
 }
 
@@ -278,9 +273,10 @@ void feosm_loads_inflow(const feosm_part *part, feosm_physics *physics, feosm_te
 static bool coefficients_read_T(const exchange *e)
 {
     const feosm_boundary *given = e->boundary;
-    return (e->uses & FEOSM_USES_T) ||
-           (given && (reads_T(given->convection_h) || reads_T(given->convection_ambient) ||
-                      reads_T(given->emissivity) || reads_T(given->radiation_ambient)));
+    return (e->uses & FEOSM_USES_T) || (given && (feosm_law_reads_T(given->convection_h) ||
+                                                  feosm_law_reads_T(given->convection_ambient) ||
+                                                  feosm_law_reads_T(given->emissivity) ||
+                                                  feosm_law_reads_T(given->radiation_ambient)));
 }
 
 static void add_slopes(const feosm_part *part, feosm_physics *physics, const feosm_lumps *lumps,

@@ -18,7 +18,9 @@ static void describe_medium(feosm_physics *physics, feosm_medium *medium)
                     feosm_law_uses(given->reaction);
     if (physics->setup->time.transient) uses |= feosm_capacity_uses(given);
     if (uses & FEOSM_USES_T) physics->nonlinear = true;
-    if (given->source || given->power || given->reaction) physics->bounded = false;
+    if (!feosm_law_is_zero(given->source) || !feosm_law_is_zero(given->power) ||
+        !feosm_law_is_zero(given->reaction))
+        physics->bounded = false;
 }
 
 static void describe_boundary(feosm_physics *physics, const feosm_boundary *given)
@@ -26,7 +28,8 @@ static void describe_boundary(feosm_physics *physics, const feosm_boundary *give
     unsigned uses = feosm_law_uses(given->heat_flux) | feosm_law_uses(given->heat_flow) |
                     feosm_law_uses(given->convection_h) | feosm_law_uses(given->convection_ambient);
     if ((uses & FEOSM_USES_T) || given->emissivity) physics->nonlinear = true;
-    if (given->heat_flux || given->heat_flow) physics->bounded = false;
+    if (!feosm_law_is_zero(given->heat_flux) || !feosm_law_is_zero(given->heat_flow))
+        physics->bounded = false;
 }
 
 feosm_status feosm_physics_create(const feosm_model *model, const feosm_setup *setup,

@@ -164,7 +164,6 @@ feosm_status feosm_cholesky_create_blank(const feosm_matrix *pattern, feosm_chol
     if (cholesky && !analyse(cholesky, pattern, NULL, err) && !allocate_values(cholesky, err)) {
         *factor = view_factor(cholesky);
         memset(factor->value, 0, cholesky->factor->xsize * sizeof(double));
-        feosm_triangular_create(factor, &cholesky->solves, err);
     }
     return hand_over(cholesky, out, err);
 }

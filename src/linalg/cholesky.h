@@ -16,8 +16,8 @@ feosm_status feosm_cholesky_factor(feosm_cholesky *cholesky, const feosm_matrix 
                                    bool *definite, feosm_error *err);
 void feosm_cholesky_solve(feosm_cholesky *cholesky, double *x);
 
-/* For a caller that eliminates by itself: orders by minimum degree, and shows in *factor a factor
- * of zeros to fill in before solving. */
+/* For a caller that eliminates and solves by itself: orders by minimum degree, and shows in *factor
+ * a factor of zeros. */
 feosm_status feosm_cholesky_create_blank(const feosm_matrix *pattern, feosm_cholesky **out,
                                          feosm_factor *factor, feosm_error *err);
 

@@ -8,10 +8,17 @@
 
 typedef struct feosm_network feosm_network;
 
+/* Carries rate[0] x_a - rate[1] x_b from a to b. The rates differ where the two potentials are on
+ * different scales. */
 typedef struct {
-    feosm_index a, b;   /* b is -1 for ground; a == b is passed over; pairs may repeat */
-    double conductance; /* not negative */
+    feosm_index a, b; /* b is -1 for ground; a == b is passed over; pairs may repeat */
+    double rate[2];   /* both positive, or both 0 */
 } feosm_branch;
+
+static inline feosm_branch feosm_conductor(feosm_index a, feosm_index b, double conductance)
+{
+    return (feosm_branch){a, b, {conductance, conductance}};
+}
 
 /* Orders and factors. A group of nodes with no path to ground has one of them held at 0. */
 feosm_status feosm_network_create(feosm_index n_nodes, const feosm_branch *branches,

@@ -41,8 +41,7 @@ feosm_status feosm_triangular_create(const feosm_factor *factor, feosm_triangula
                                      feosm_error *err);
 void feosm_triangular_destroy(feosm_triangular *plan); /* accepts NULL */
 
-/* Overwrites x[n] with the solution, with the same bits for any thread count. An infinite diagonal
- * entry holds its unknown at 0. */
+/* Overwrites x[n] with the solution, with the same bits for any thread count. */
 void feosm_triangular_solve(feosm_triangular *plan, const feosm_factor *factor, double *x);
 
 #endif

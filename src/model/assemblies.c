@@ -3,16 +3,6 @@
 
 #include "base/sets.h"
 
-static bool is_zero(const feosm_law *law)
-{
-    return !feosm_law_uses(law) && feosm_law_value(law, &(feosm_point){0}) == 0;
-}
-
-static bool reads_T(const feosm_law *law)
-{
-    return feosm_law_uses(law) & FEOSM_USES_T;
-}
-
 static feosm_index body_at(const feosm_model *model, feosm_index corner)
 {
     return model->body[model->dofs.of_corner[corner]];
@@ -25,15 +15,18 @@ static void mark_anchored(const feosm_model *model, const feosm_setup *setup,
     for (int b = 0; b < setup->n_boundaries; b++) {
         const feosm_boundary *given = &setup->boundaries[b];
         const feosm_surface *surface = &model->boundaries[b].surface;
-        if (!given->temperature && is_zero(given->convection_h) && is_zero(given->emissivity) &&
-            !reads_T(given->heat_flux) && !reads_T(given->heat_flow))
+        if (!given->temperature && feosm_law_is_zero(given->convection_h) &&
+            feosm_law_is_zero(given->emissivity) && !feosm_law_reads_T(given->heat_flux) &&
+            !feosm_law_reads_T(given->heat_flow))
             continue;
         for (feosm_index f = 0; f < surface->count; f++)
             anchored[assembly[body_at(model, cells->start[surface->facets[f].cell[0]])]] = 1;
     }
     for (int r = 0; r < model->n_regions; r++) {
         const feosm_material *given = &setup->materials[r];
-        if (is_zero(given->reaction) && !reads_T(given->source) && !reads_T(given->power)) continue;
+        if (feosm_law_is_zero(given->reaction) && !feosm_law_reads_T(given->source) &&
+            !feosm_law_reads_T(given->power))
+            continue;
         for (feosm_index cell = 0; cell < cells->count; cell++)
             if (feosm_model_region_of(model, cell) == r)
                 anchored[assembly[body_at(model, cells->start[cell])]] = 1;

@@ -82,7 +82,8 @@ static feosm_status bind_shared(const feosm_mesh *mesh, const feosm_contact *giv
                        "%s: contact \"%s\" differs from the group \"%s\" in letter case, so it is "
                        "taken as all that its two regions share",
                        given->group.where, given->group.name, mesh->groups[g].name);
-    if (!joints->facets && feosm_mesh_list_joints(mesh, &joints->facets, &joints->count, err)) return err->status;
+    if (!joints->facets && feosm_mesh_list_joints(mesh, &joints->facets, &joints->count, err))
+        return err->status;
     if (select_between(mesh, given, joints, surface, err) || surface->count) return err->status;
     return FEOSM_BAD_INPUT(err,
                            "%s: \"%s\" and \"%s\" share no face in %s; join them with "

@@ -180,7 +180,8 @@ static feosm_status add_links(mortar *m, int contact, feosm_error *err)
     if (m->entries) qsort(m->entries, m->n_entries, sizeof(entry), compare_entries);
     double *extents = feosm_surface_extents(m->model->mesh, m->face[0], err);
     feosm_term *terms = FEOSM_NEW(feosm_term, m->n_entries, err);
-    for (size_t first = 0, end = 0; m->entries && first < m->n_entries && !err->status; first = end) {
+    for (size_t first = 0, end = 0; m->entries && first < m->n_entries && !err->status;
+         first = end) {
         while (end < m->n_entries && m->entries[end].row == m->entries[first].row)
             end++;
         feosm_link link = {.owner = contact, .extent = extents[m->entries[first].facet[0]]};

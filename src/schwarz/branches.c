@@ -3,8 +3,6 @@
 #include "base/vector.h"
 #include "fem/conduction.h"
 
-#include <string.h>
-
 /* Sums conductances by pair. Each aggregate heads a chain of its branches to lower ones. */
 typedef struct {
     const feosm_aggregates *aggregates;
@@ -13,18 +11,19 @@ typedef struct {
     size_t count, capacity, next_capacity;
 } branch_list;
 
-static void add(branch_list *list, feosm_index a, feosm_index b, double conductance,
-                feosm_error *err)
+static void add(branch_list *list, feosm_branch branch, feosm_error *err)
 {
-    if (a == b) return;
-    feosm_branch branch = {a > b ? a : b, a > b ? b : a, conductance};
+    if (branch.a == branch.b) return;
+    if (branch.a < branch.b)
+        branch = (feosm_branch){branch.b, branch.a, {branch.rate[1], branch.rate[0]}};
     for (feosm_index k = list->head[branch.a]; k >= 0 && list->count; k = list->next[k])
         if (list->branches[k].b == branch.b) {
-            list->branches[k].conductance += conductance;
+            list->branches[k].rate[0] += branch.rate[0];
+            list->branches[k].rate[1] += branch.rate[1];
             return;
         }
     if (feosm_reserve(&list->branches, &list->capacity, list->count + 1, sizeof branch, err) ||
-        feosm_reserve(&list->next, &list->next_capacity, list->count + 1, sizeof a, err))
+        feosm_reserve(&list->next, &list->next_capacity, list->count + 1, sizeof branch.a, err))
         return;
     list->next[list->count] = list->head[branch.a];
     list->head[branch.a] = (feosm_index)list->count;
@@ -54,7 +53,7 @@ static void add_block(branch_list *list, const feosm_subdomain *subdomain, const
 {
     const feosm_index *of_node = list->aggregates->of_node[subdomain->index];
     double kappa[FEOSM_BLOCK_CELLS];
-    feosm_block_conductivity(block, physics, subdomain->T, kappa);
+    if (!subdomain->kirchhoff) feosm_block_conductivity(block, physics, subdomain->T, kappa);
     const double *weight = block->weights;
     for (feosm_index i = 0; i < block->count; i++)
         for (int a = 1; a < block->n_nodes; a++)
@@ -63,25 +62,24 @@ static void add_block(branch_list *list, const feosm_subdomain *subdomain, const
                 feosm_index node[2] = {nodes[a], nodes[b]};
                 feosm_index ends[2] = {of_node[node[0]], of_node[node[1]]};
                 if (ends[0] == ends[1]) continue;
-                add(list, ends[0], ends[1],
-                    kappa[i] * *weight *
-                        spreading(list->aggregates, subdomain->part, block->region, node, ends),
-                    err);
+                double conductance =
+                    (subdomain->kirchhoff ? 1 : kappa[i]) * *weight *
+                    spreading(list->aggregates, subdomain->part, block->region, node, ends);
+                add(list, feosm_conductor(ends[0], ends[1], conductance), err);
             }
 }
 
 static void add_subdomain(branch_list *list, const feosm_subdomain *subdomain,
-                          feosm_physics *physics, feosm_error *err)
+                          const feosm_setting *setting, feosm_error *err)
 {
     const feosm_part *part = subdomain->part;
+    const feosm_index *of_node = list->aggregates->of_node[subdomain->index];
     for (int b = 0; list->aggregates->size && b < part->n_blocks && !err->status; b++)
-        add_block(list, subdomain, &part->blocks[b], physics, err);
-    if (!feosm_loads_have_slope(part, physics)) return;
-    memset(subdomain->work, 0, (size_t)part->n * sizeof *subdomain->work);
-    feosm_loads_slope(part, physics, subdomain->T, subdomain->work);
+        add_block(list, subdomain, &part->blocks[b], setting->physics, err);
+    if (!feosm_subdomain_slopes(subdomain, setting)) return;
     for (feosm_index i = 0; i < part->n_free && !err->status; i++)
         if (subdomain->work[i] > 0)
-            add(list, list->aggregates->of_node[subdomain->index][i], -1, subdomain->work[i], err);
+            add(list, feosm_conductor(of_node[i], -1, subdomain->work[i]), err);
 }
 
 /* For each party and side, 1 + the aggregate of its largest term there. */
@@ -104,25 +102,31 @@ static feosm_status find_ends(const feosm_aggregates *aggregates, const feosm_se
 }
 
 /* Each party's xi stands for the way from its face to its aggregate's centre. */
-static void add_link(branch_list *list, const feosm_interface *interface, size_t link,
-                     double (*ends)[2], feosm_error *err)
+static void add_link(branch_list *list, const feosm_subdomain *subdomains,
+                     const feosm_setting *setting, size_t link, double (*ends)[2], feosm_error *err)
 {
+    const feosm_interface *interface = setting->interface;
     const feosm_joint *joint = &interface->joints[link];
     if (joint->dormant) return;
     feosm_index end[2] = {-1, -1};
-    double largest[2] = {0, 0}, resistance = joint->robin.Rc;
+    double largest[2] = {0, 0}, scale[2] = {1, 1}, resistance = joint->robin.Rc;
     for (feosm_index m = joint->first; m < joint->end; m++) {
-        const feosm_party *party = &interface->parties[interface->members[m]];
-        resistance += party->xi;
+        feosm_index i = interface->members[m];
+        const feosm_party *party = &interface->parties[i];
+        const feosm_medium *kirchhoff =
+            feosm_subdomain_kirchhoff(&subdomains[party->subdomain], setting);
+        /* Whole bodies move rigidly. */
+        resistance = list->aggregates->size ? resistance + party->xi : 1 / party->tau;
         for (int side = 0; side < 2; side++)
             if (party->weight[side] > largest[side]) {
                 largest[side] = party->weight[side];
-                end[side] = (feosm_index)ends[interface->members[m]][side] - 1;
+                end[side] = (feosm_index)ends[i][side] - 1;
+                scale[side] = kirchhoff ? 1 / feosm_medium_usable(kirchhoff, joint->T[side]) : 1;
             }
     }
-    if (list->aggregates->size == 0 && joint->first < joint->end) /* bodies move rigidly */
-        resistance = 1 / interface->parties[interface->members[joint->first]].tau;
-    add(list, end[0], end[1], interface->links.links[link].area / resistance, err);
+    double conductance = interface->links.links[link].area / resistance;
+    add(list, (feosm_branch){end[0], end[1], {conductance * scale[0], conductance * scale[1]}},
+        err);
 }
 
 feosm_status feosm_branches_list(const feosm_aggregates *aggregates,
@@ -133,15 +137,15 @@ feosm_status feosm_branches_list(const feosm_aggregates *aggregates,
     branch_list list = {aggregates, .head = feosm_indices_create(aggregates->count, -1, err)};
     double(*ends)[2] = feosm_allocate(interface->n_parties, sizeof *ends, err);
     for (int s = 0; s < aggregates->n_subdomains && !err->status; s++)
-        add_subdomain(&list, &subdomains[s], setting->physics, err);
+        add_subdomain(&list, &subdomains[s], setting, err);
     /* Obtuse cells have negative weights, which a small contact between aggregates may not offset.
      */
     for (size_t k = 0; k < list.count; k++)
-        list.branches[k].conductance = fabs(list.branches[k].conductance);
+        list.branches[k].rate[0] = list.branches[k].rate[1] = fabs(list.branches[k].rate[0]);
     if (!err->status && !find_ends(aggregates, setting, ends, err) &&
         feosm_ranks_index(setting->ranks) == 0)
         for (size_t l = 0; l < interface->links.count && !err->status; l++)
-            add_link(&list, interface, l, ends, err);
+            add_link(&list, subdomains, setting, l, ends, err);
     if (!err->status)
         feosm_ranks_gather(setting->ranks, &list.branches, &list.count, sizeof **branches, err);
     *branches = list.branches;

@@ -41,8 +41,8 @@ static void find_shares(feosm_coarse *coarse, const feosm_branch *branches, size
     for (size_t k = 0; k < count; k++) {
         const feosm_branch *branch = &branches[k];
         if (branch->b >= 0 && body[branch->a] == body[branch->b]) continue;
-        coarse->share[branch->a] += branch->conductance;
-        if (branch->b >= 0) coarse->share[branch->b] += branch->conductance;
+        coarse->share[branch->a] += branch->rate[0];
+        if (branch->b >= 0) coarse->share[branch->b] += branch->rate[1];
     }
     for (feosm_index a = 0; a < n; a++)
         total[body[a]] += coarse->share[a];
@@ -98,7 +98,8 @@ static feosm_status prolong(const feosm_coarse *coarse, const feosm_subdomain *s
     double *step = subdomain->work;
     for (feosm_index i = 0; i < subdomain->part->n_free; i++)
         step[i] = of_node[i] < 0 ? 0 : coarse->heat[of_node[i]];
-    feosm_guard_step(subdomain->part, setting->physics, subdomain->T, NULL, setting->trust, step);
+    feosm_guard_step(subdomain->part, setting->physics, subdomain->T,
+                     feosm_subdomain_kirchhoff(subdomain, setting), setting->trust, step);
     if (setting->physics->nonlinear) feosm_sharing_copy(subdomain->sharing, step, err);
     for (feosm_index i = 0; i < subdomain->part->n_free; i++)
         subdomain->T.u[i] += step[i];

@@ -2,7 +2,8 @@
  *
  * After a sweep each subdomain is balanced with its own fluxes, so the network is driven by what
  * the parties of each link still disagree on, and by the net heat left in each floating body. Its
- * solution is added to the temperatures. Every rank solves the whole network; calls are collective.
+ * solution is added to T or, in Kirchhoff's form, to the integral of kappa dT. Every rank solves
+ * the whole network; calls are collective.
  */
 #ifndef FEOSM_SCHWARZ_COARSE_H
 #define FEOSM_SCHWARZ_COARSE_H

@@ -18,8 +18,7 @@ static bool wants_kirchhoff(const feosm_subdomain *subdomain, const feosm_settin
     return medium->of_T_only && medium->uses;
 }
 
-/* Puts the lumped terms' diagonal in `work`. Returns false, and may leave it, if there are none. */
-static bool find_slopes(const feosm_subdomain *subdomain, const feosm_setting *setting)
+bool feosm_subdomain_slopes(const feosm_subdomain *subdomain, const feosm_setting *setting)
 {
     const feosm_part *part = subdomain->part;
     const feosm_medium *kirchhoff = feosm_subdomain_kirchhoff(subdomain, setting);
@@ -72,7 +71,7 @@ double feosm_subdomain_staleness(feosm_subdomain *subdomain, const feosm_setting
         double ratio = feosm_transmission_wanted(interface, i, kirchhoff) / party->factored;
         worst = fmax(worst, fmax(ratio, 1 / ratio) + party->shift * (1 + party->tau * party->xi));
     }
-    if (subdomain->slope && find_slopes(subdomain, setting))
+    if (subdomain->slope && feosm_subdomain_slopes(subdomain, setting))
         worst =
             fmax(worst, largest_ratio(subdomain, subdomain->slope,
                                       1e-3 * mean_of_work(subdomain) + 1e-30 * subdomain->unit));
@@ -114,7 +113,7 @@ static feosm_status add_slopes(feosm_subdomain *subdomain, const feosm_setting *
                                feosm_error *err)
 {
     feosm_matrix *matrix = &subdomain->pattern;
-    bool sloped = find_slopes(subdomain, setting);
+    bool sloped = feosm_subdomain_slopes(subdomain, setting);
     if (sloped && !subdomain->slope) subdomain->slope = FEOSM_NEW(float, matrix->n, err);
     if (!subdomain->kirchhoff && !subdomain->diagonal)
         subdomain->diagonal = FEOSM_NEW(float, matrix->n, err);

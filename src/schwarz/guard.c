@@ -179,3 +179,21 @@ double feosm_guard_step(const feosm_part *part, feosm_physics *physics, feosm_te
             fmax(held, guard_region(part, physics, T, &part->regions[r], !kirchhoff, least, step));
     return held;
 }
+
+bool feosm_guard_conducts(const feosm_part *part, const feosm_physics *physics, feosm_temperature T)
+{
+    int invalid = 0;
+    for (const feosm_lumps *lumps = part->regions; lumps < part->regions + part->n_regions;
+         lumps++) {
+        const feosm_medium *medium = &physics->media[lumps->owner];
+        if (!(medium->uses & FEOSM_USES_T)) continue;
+#pragma omp parallel for reduction(| : invalid) if (lumps->count > FEOSM_PARALLEL_WORK)
+        for (feosm_index i = 0; i < lumps->count; i++) {
+            feosm_index node = lumps->nodes[i];
+            feosm_point at =
+                feosm_part_point(part, physics, medium->uses, node, T.level[node] + T.u[node]);
+            invalid |= isnan(feosm_medium_conductivity(medium, &at));
+        }
+    }
+    return !invalid;
+}

@@ -16,4 +16,8 @@ typedef struct {
 double feosm_guard_step(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
                         const feosm_medium *kirchhoff, feosm_trust trust, double *step);
 
+/* Whether every conductivity that depends on T is valid at the nodes. */
+bool feosm_guard_conducts(const feosm_part *part, const feosm_physics *physics,
+                          feosm_temperature T);
+
 #endif

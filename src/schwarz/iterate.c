@@ -13,7 +13,15 @@
 static const double STALE = 1.8, STALE_IF_SLOW = 1.25, STALE_FOR_PICARD = 1 + 1e-6;
 /* The reductions asked of multigrid when it is not applied as one cycle. */
 static const double EXACT = 1e-8, ROUGH = 1e-3;
-enum { PATIENCE = 15, CELLS_FOR_ONE_CYCLE = 30000 };
+enum { CELLS_FOR_ONE_CYCLE = 30000 };
+/* How much of the estimate of a slow mode's reach lasts to the next sweep. */
+static const double FADING = 0.8;
+/* A sweep is wild if it changes T by this share of the range; then only this share of it is kept.
+ */
+static const double WILD = 0.15, CALMED = 0.35;
+/* The sweeps without progress after which the acceleration restarts, and stronger remedies apply.
+ */
+enum { RESTART = 6, PATIENCE = 20 };
 
 typedef struct {
     int sweep;        /* from 1 */
@@ -21,7 +29,11 @@ typedef struct {
     double second;    /* that of the second sweep, which no longer depends on the start */
     double best;      /* the least change, since the last remedy */
     int best_sweep, refresh_sweep;
-    double moved; /* the sum of changes since conduction was last checked for staleness */
+    double moved;  /* the sum of changes since conduction was last checked for staleness */
+    double wild;   /* the share of the range from which a sweep is calmed */
+    double span;   /* the range of T after the last sweep */
+    double mixing; /* the size of the accelerated step, K */
+    double reach;  /* the largest recent ratio of that to the change */
     feosm_audit audit;
 } progress;
 
@@ -71,28 +83,34 @@ static void note_sweep(progress *state, const feosm_sweep *sweep)
     }
 }
 
-/* When the sweeps have stalled: solve the subdomains in earnest, with fresh factors. */
+/* When the sweeps have stalled: solve the subdomains in earnest, or change the linearisation. */
 static void apply_remedies(feosm_solver *solver, progress *state)
 {
     feosm_setting *setting = &solver->setting;
+    if (solver->anderson && setting->physics->nonlinear && state->sweep > state->best_sweep &&
+        (state->sweep - state->best_sweep) % RESTART == 0 &&
+        state->best > 1e-3 * (solver->high - solver->low))
+        feosm_anderson_forget(solver->anderson, false);
     if (state->sweep < state->best_sweep + PATIENCE || state->best <= setting->tolerance) return;
     state->best = state->recent[0];
     state->best_sweep = state->sweep;
     if (solver->uses_multigrid && setting->reduction > ROUGH)
         setting->reduction = ROUGH;
-    else if (setting->physics->nonlinear && !setting->picard)
-        setting->picard = true;
-    else
+    else if (!setting->physics->nonlinear)
         return;
+    else if (solver->tuning.settings->linearization == FEOSM_FROZEN)
+        setting->picard = !setting->picard;
+    state->wild /= 2;
     if (solver->anderson) feosm_anderson_forget(solver->anderson, false);
 }
 
 /* Estimates how far the iterate still is from the solution, and finds the accelerated step. */
-static feosm_status look_ahead(feosm_solver *solver, const progress *state,
-                               const feosm_sweep *sweep, double *distance, feosm_error *err)
+static feosm_status look_ahead(feosm_solver *solver, progress *state, const feosm_sweep *sweep,
+                               double *distance, feosm_error *err)
 {
     double ratio = fmin(state->recent[0] / state->recent[1], 0.999);
     *distance = state->sweep == 1 ? 0 : sweep->change * ratio / (1 - ratio);
+    state->mixing = 0;
     if (!solver->anderson || state->sweep == 1) return FEOSM_OK;
     bool nonlinear = solver->setting.physics->nonlinear;
     if ((sweep->refreshed && !solver->setting.picard) || solver->response.repaced ||
@@ -100,17 +118,46 @@ static feosm_status look_ahead(feosm_solver *solver, const progress *state,
         feosm_anderson_forget(solver->anderson, true);
     double size = NAN;
     feosm_anderson_propose(solver->anderson, solver->before, solver->state, &size, err);
-    if (!isnan(size)) *distance = size;
+    if (isnan(size)) return err->status;
+    /* A slow mode shows only in some of the accelerated steps. */
+    state->mixing = size;
+    state->reach = fmax(FADING * state->reach, fmin(size / sweep->change, 1e3));
+    *distance = state->reach * sweep->change;
     return err->status;
 }
 
-static void accelerate(feosm_solver *solver, const progress *state, double size)
+/* Steep laws can throw the temperatures to and fro across their whole range. Such a sweep is mostly
+ * taken back. Returns whether it was. */
+static bool calm(feosm_solver *solver, progress *state)
 {
-    if (!solver->anderson || state->sweep == 1 || getenv("NOAND")) return;
-    double most = fmax(state->recent[0], 0.1 * (solver->high - solver->low));
-    bool nonlinear = solver->setting.physics->nonlinear;
-    feosm_anderson_apply(solver->anderson, nonlinear && size > most ? most / size : 1,
-                         solver->state);
+    double span = solver->high - solver->low, span_before = state->span;
+    state->span = span;
+    if (!solver->setting.physics->nonlinear || !solver->anderson || state->sweep <= 2 ||
+        state->recent[0] <= state->wild * span || span > (1 + WILD) * span_before)
+        return false;
+    for (size_t i = 0; i < solver->n_state; i++)
+        solver->state[i] = solver->before[i] + CALMED * (solver->state[i] - solver->before[i]);
+    feosm_anderson_forget(solver->anderson, false);
+    return true;
+}
+
+/* A long step on a nonlinear problem is cut short, and taken back if it leaves a law's range. */
+static feosm_status accelerate(feosm_solver *solver, const progress *state, feosm_error *err)
+{
+    feosm_physics *physics = solver->setting.physics;
+    double span = solver->high - solver->low, most = fmax(state->recent[0], 0.1 * span);
+    if (!(state->mixing > 0)) return FEOSM_OK;
+    double share = physics->nonlinear ? fmin(most / state->mixing, 1) : 1, invalid = 0;
+    feosm_anderson_apply(solver->anderson, share, solver->state);
+    if (!physics->nonlinear || state->mixing < 0.01 * span) return FEOSM_OK;
+    for (int s = 0; s < solver->layout.count && invalid == 0; s++)
+        invalid =
+            !feosm_guard_conducts(solver->subdomains[s].part, physics, solver->subdomains[s].T);
+    if (!feosm_ranks_max(solver->setting.ranks, &invalid, 1, err) && invalid != 0) {
+        feosm_anderson_apply(solver->anderson, -1, solver->state);
+        feosm_anderson_forget(solver->anderson, false);
+    }
+    return err->status;
 }
 
 static int count_factorizations(const feosm_solver *solver)
@@ -150,8 +197,8 @@ static feosm_status iterate(feosm_solver *solver, progress *state, feosm_sweep *
                     solver->high, solver->response.lag, sweep->refreshed ? "R" : "",
                     solver->response.repaced ? "p" : "", solver->setting.picard ? "P" : "");
         if (watcher->sweep(watcher->context, record, err) || *converged || last) return err->status;
+        if (!calm(solver, state) && accelerate(solver, state, err)) return err->status;
         if (settled) feosm_solver_relevel(solver);
-        accelerate(solver, state, distance);
         apply_remedies(solver, state);
     }
 }
@@ -160,7 +207,8 @@ feosm_status feosm_solver_solve(feosm_solver *solver, double position, const feo
                                 feosm_outcome *outcome, feosm_error *err)
 {
     *outcome = (feosm_outcome){.factorizations = -count_factorizations(solver)};
-    progress state = {.audit = {.best = INFINITY}};
+    progress state = {.wild = WILD,
+                      .audit = {.least_residual = INFINITY, .least_change = INFINITY}};
     feosm_sweep sweep = {0};
     choose_setting(solver);
     if (solver->anderson) feosm_anderson_forget(solver->anderson, false);

@@ -191,10 +191,9 @@ feosm_status feosm_solver_create(feosm_physics *physics, const feosm_options *op
         feosm_layout_create(physics, &solver->prescribed, options->ranks, &solver->layout, err) ||
         feosm_interface_create(physics, &solver->layout, &solver->interface, err) ||
         feosm_response_create(model, &solver->response, err) ||
-        feosm_ledger_create(model, physics->setup, &solver->ledger, err) ||
-        build_parts(solver, err) || choose_methods(solver, n_systems, err) ||
-        allocate_state(solver, err) || measure_regions(solver, err) ||
-        add_acceleration(solver, err) ||
+        feosm_ledger_create(physics, &solver->ledger, err) || build_parts(solver, err) ||
+        choose_methods(solver, n_systems, err) || allocate_state(solver, err) ||
+        measure_regions(solver, err) || add_acceleration(solver, err) ||
         feosm_solution_create(model, solver->interface.tied, &solver->solution, err)) {
         feosm_solver_destroy(solver);
         *out = NULL;

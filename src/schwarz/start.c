@@ -123,7 +123,7 @@ static feosm_status start_cold(feosm_solver *solver, feosm_error *err)
 feosm_status feosm_solver_start(feosm_solver *solver, double position, bool *tuned,
                                 feosm_error *err)
 {
-    *tuned = solver->n_memories == 0;
+    *tuned = solver->n_memories == 0 || feosm_solver_is_idle(solver);
     if (fix_levels(solver, err) ||
         (*tuned ? start_cold(solver, err) : start_warm(solver, position, err)))
         return err->status;

@@ -50,6 +50,14 @@ struct feosm_solver {
     feosm_memory memories[FEOSM_MEMORIES]; /* the newest first */
 };
 
+/* Whether the solution is one temperature throughout, so that there are no flows to balance. */
+static inline bool feosm_solver_is_idle(const feosm_solver *solver)
+{
+    const feosm_physics *physics = solver->setting.physics;
+    return physics->bounded && !physics->setup->time.transient &&
+           solver->prescribed.low == solver->prescribed.high;
+}
+
 /* ---- start.c ---- */
 
 /* Sets the state from which the sweeps begin. *tuned tells whether the joints already hold

@@ -54,6 +54,10 @@ void feosm_subdomain_release(feosm_subdomain *subdomain);
 const feosm_medium *feosm_subdomain_kirchhoff(const feosm_subdomain *subdomain,
                                               const feosm_setting *setting);
 
+/* Puts the lumped terms' diagonal, in the factor's form, in `work`. Returns false if there are
+ * none. */
+bool feosm_subdomain_slopes(const feosm_subdomain *subdomain, const feosm_setting *setting);
+
 /* The largest ratio between a term of the factor and what it would be now; infinite without a
  * usable factor. The conduction terms, which cost most, are compared only if `thorough`. */
 double feosm_subdomain_staleness(feosm_subdomain *subdomain, const feosm_setting *setting,

@@ -2,6 +2,7 @@
 #include "schwarz/state.h"
 
 #include "base/machine.h"
+#include "schwarz/ties.h"
 
 #include <string.h>
 
@@ -20,8 +21,11 @@ feosm_status feosm_solver_observe(feosm_solver *solver, feosm_error *err)
 {
     feosm_interface *interface = &solver->interface;
     if (feosm_solver_publish(solver, err)) return err->status;
-    for (size_t l = 0; l < interface->links.count; l++)
-        feosm_interface_gap(interface, (feosm_index)l, interface->joints[l].T);
+    for (size_t l = 0; l < interface->links.count; l++) {
+        double *T = interface->joints[l].T;
+        feosm_interface_gap(interface, (feosm_index)l, T);
+        if (interface->links.links[l].owner == FEOSM_TIE) T[0] = T[1] = (T[0] + T[1]) / 2;
+    }
     return FEOSM_OK;
 }
 
@@ -99,7 +103,8 @@ static feosm_status solve_colour(feosm_solver *solver, int colour, feosm_error *
         const feosm_subdomain *subdomain = &solver->subdomains[s];
         if (subdomain->colour != colour) continue;
         feosm_transmission_receive(&solver->interface, s,
-                                   feosm_subdomain_kirchhoff(subdomain, &solver->setting));
+                                   feosm_subdomain_kirchhoff(subdomain, &solver->setting),
+                                   solver->setting.trust);
         solver->chosen[count++] = s;
     }
     return feosm_solver_run(solver, count, solve, NULL, true, err);

@@ -6,6 +6,9 @@
 static const double MOVED = 1e-3;
 /* A Robin condition this much stiffer than its own side is as good as a fixed temperature. */
 static const double STIFFEST = 1e-8;
+/* A mortar averages both the flux and the temperature, so its shortest waves answer this much less.
+ */
+static const double MORTAR_FILTER = 12;
 
 static void observe(feosm_interface *interface, const feosm_physics *physics)
 {
@@ -120,6 +123,8 @@ void feosm_transmission_tune(feosm_interface *interface, const feosm_physics *ph
         joint->robin.standard = tuning->settings->transmission == FEOSM_STANDARD;
         joint->robin.k0 = FEOSM_PI / fmax(fmin(link->extent, tuning->longest * link->h), link->h);
         joint->robin.k1 = FEOSM_PI / link->h;
+        if (link->owner >= 0 && physics->model->contacts[link->owner].apart)
+            joint->robin.k1 *= MORTAR_FILTER;
         joint->robin.Rc = interface->resistance[l];
         choose_p(joint, l ? joint - 1 : NULL, tuning->settings);
         tune_parties(interface, physics, joint, tuning->slack);
@@ -140,23 +145,32 @@ double feosm_transmission_wanted(const feosm_interface *interface, feosm_index p
     return own->tau / feosm_medium_usable(kirchhoff, face_of(own, interface->joints[own->link].T));
 }
 
-/* The mean conductivity from a party's face to the temperature that would close its link. With it
- * the Robin condition is linear in the integral of kappa dT, so one solve meets it. */
-static double secant_conductivity(const feosm_party *party, const feosm_medium *medium,
-                                  const double T[2], double excess)
+/* By Simpson's rule, on more panels if it varies much. */
+static double mean_conductivity(const feosm_medium *medium, double from, double to)
 {
-    double from = face_of(party, T), kappa = feosm_medium_usable(medium, from);
-    double lean = party->weight[0] - party->weight[1];
-    if (fabs(lean) < 0.999) return kappa;
-    double step = -excess / lean;
-    double middle = feosm_curve_value(&medium->curve, from + step / 2);
-    double end = feosm_curve_value(&medium->curve, from + step);
-    if (!feosm_is_conductivity(middle) || !feosm_is_conductivity(end)) return kappa;
-    return fmin((kappa + 4 * middle + end) / 6, 10 * kappa);
+    double first = feosm_medium_usable(medium, from), last = feosm_medium_usable(medium, to);
+    int n = first < 1.5 * last && last < 1.5 * first ? 2 : 16;
+    double sum = first + last;
+    for (int i = 1; i < n; i++)
+        sum += (i % 2 ? 4 : 2) * feosm_medium_usable(medium, from + (to - from) * i / n);
+    return sum / (3 * n);
+}
+
+/* In Kirchhoff's form, tau takes the mean conductivity from a party's face to the temperature that
+ * would close its link. The condition is then linear in the integral of kappa dT, so one solve
+ * meets it. But a tau much above 1/Rc would magnify the other side's flux. */
+static double secant_tau(const feosm_party *party, const feosm_medium *medium, feosm_trust trust,
+                         const double T[2], double excess, double Rc)
+{
+    double from = face_of(party, T), lean = party->weight[0] - party->weight[1];
+    double to = fabs(lean) < 0.999 ? from : fmin(fmax(from - excess / lean, trust.low), trust.high);
+    return fmin(party->factored * mean_conductivity(medium, from, to),
+                fmax(1.2 / Rc,
+                     fmin(party->factored * feosm_medium_usable(medium, from), 1.8 * party->tau)));
 }
 
 void feosm_transmission_receive(feosm_interface *interface, int subdomain,
-                                const feosm_medium *kirchhoff)
+                                const feosm_medium *kirchhoff, feosm_trust trust)
 {
     for (feosm_index i = interface->first_party[subdomain];
          i < interface->first_party[subdomain + 1]; i++) {
@@ -165,8 +179,9 @@ void feosm_transmission_receive(feosm_interface *interface, int subdomain,
         others_of(interface, i, &q);
         double excess = feosm_interface_gap(interface, party->link, T) + party->first_gap -
                         interface->resistance[party->link] * q;
-        double tau = party->factored;
-        if (kirchhoff) tau *= secant_conductivity(party, kirchhoff, T, excess);
+        double tau = kirchhoff ? secant_tau(party, kirchhoff, trust, T, excess,
+                                            interface->resistance[party->link])
+                               : party->factored;
         interface->answer[i] =
             interface->joints[party->link].dormant ? 0 : q + tau * excess + party->first_flux;
         party->first_gap = party->first_flux = 0;

@@ -7,6 +7,7 @@
 #ifndef FEOSM_SCHWARZ_TRANSMISSION_H
 #define FEOSM_SCHWARZ_TRANSMISSION_H
 
+#include "schwarz/guard.h"
 #include "schwarz/interface.h"
 
 typedef struct {
@@ -26,7 +27,7 @@ double feosm_transmission_wanted(const feosm_interface *interface, feosm_index p
 
 /* Leaves a subdomain's new q in `answer`, so that others can still read the old. */
 void feosm_transmission_receive(feosm_interface *interface, int subdomain,
-                                const feosm_medium *kirchhoff);
+                                const feosm_medium *kirchhoff, feosm_trust trust);
 
 /* The largest convergence factor of an alternating sweep; NaN if no link joins two subdomains. */
 double feosm_transmission_predict(const feosm_interface *interface);

@@ -20,7 +20,7 @@ static double rounding_of(const feosm_solver *solver)
 bool feosm_solver_is_settled(const feosm_solver *solver, double change, double distance)
 {
     double tolerance = solver->setting.tolerance;
-    return change <= tolerance && (distance <= tolerance || change <= rounding_of(solver));
+    return change <= tolerance && (distance <= tolerance || change <= 0.05 * rounding_of(solver));
 }
 
 static double sum_disagreement(const feosm_interface *interface)
@@ -33,14 +33,6 @@ static double sum_disagreement(const feosm_interface *interface)
     return sum;
 }
 
-/* Whether the solution is one temperature throughout, so that there are no flows to balance. */
-static bool is_idle(const feosm_solver *solver)
-{
-    const feosm_physics *physics = solver->setting.physics;
-    return physics->bounded && !physics->setup->time.transient &&
-           solver->prescribed.low == solver->prescribed.high;
-}
-
 feosm_status feosm_solver_audit(feosm_solver *solver, double change, feosm_audit *audit,
                                 feosm_error *err)
 {
@@ -51,12 +43,21 @@ feosm_status feosm_solver_audit(feosm_solver *solver, double change, feosm_audit
     if (solver->flows->largest > 0)
         audit->residual =
             fmax(audit->residual, WEIGHT_OF_DISAGREEMENT * disagreement / solver->flows->largest);
-    audit->stalls = audit->residual < 0.7 * audit->best ? 0 : audit->stalls + 1;
-    if (audit->stalls == 0) audit->best = audit->residual;
-    audit->passed =
-        is_idle(solver) ||
-        audit->residual <= fmin(fmax(BALANCE_PER_KELVIN * tolerance, LEAST_BALANCE), MOST_BALANCE);
     bool vanishes = fmax(fabs(solver->low), fabs(solver->high)) <= tolerance;
+    /* A step in time cannot be more exact than the temperatures that it starts from. */
+    double negligible = solver->setting.physics->step.T_old ? 1e-3 * rounding_of(solver) : 1e-30;
+    audit->stalls++;
+    if (audit->residual < 0.7 * audit->least_residual) {
+        audit->least_residual = audit->residual;
+        audit->stalls = 0;
+    }
+    if (change < 0.7 * audit->least_change && change > negligible && !vanishes) {
+        audit->least_change = change;
+        audit->stalls = 0;
+    }
+    audit->passed =
+        feosm_solver_is_idle(solver) ||
+        audit->residual <= fmin(fmax(BALANCE_PER_KELVIN * tolerance, LEAST_BALANCE), MOST_BALANCE);
     audit->excused = !audit->passed && audit->stalls >= MOST_STALLS &&
                      (change <= rounding_of(solver) || vanishes);
     audit->passed = audit->passed || audit->excused;

@@ -8,9 +8,9 @@
 #define FEOSM_RUNAWAY 1e30
 
 typedef struct {
-    double residual; /* the unbalanced heat, over the largest flow */
-    double best;     /* the least residual so far; starts infinite */
-    int stalls;      /* audits since that fell */
+    double residual;                     /* the unbalanced heat, over the largest flow */
+    double least_residual, least_change; /* so far; they start infinite */
+    int stalls;                          /* audits since either fell */
     bool passed;
     bool excused; /* passed although the heat does not balance, since rounding hides the flows */
 } feosm_audit;

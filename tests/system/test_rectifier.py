@@ -86,9 +86,11 @@ class Rectifier(support.Case):
                                    flows(self.solve(SHIPPED)), rtol=1e-7)
 
     def test_factors_are_reported(self):
-        run = self.solve(SHIPPED, "--set", "solver.acceleration=none").run
-        self.assertClose(run["observed_factor"], run["predicted_factor"], delta=0.05)
-        self.assertLess(run["predicted_factor"], 0.1)
+        """On the paper's two squares, where the theory of half spaces nearly holds."""
+        run = self.solve(support.ROOT / "bench" / "paper" / "error-equation.toml", "--set",
+                         "parameters.n=32", "--set", "solver.tolerance=1e-30").run
+        self.assertClose(run["predicted_factor"], 0.018498810, rel=1e-6)
+        self.assertClose(run["observed_factor"], 0.0185, rel=0.3)
 
     def test_a_large_standard_p_is_warned_of(self):
         result = self.solve(SHIPPED, "--set", "solver.transmission=standard", "--set",

@@ -7,23 +7,24 @@
 
 enum { COLUMNS = 6, ROWS = 2 };
 
-static const char CASE[] = "mesh.file = 'bar.msh'\n"
-                           "[parameters]\n"
-                           "hot = 400\n"
-                           "[materials]\n"
-                           "1 = { conductivity = '1 + T/300', density = 1, specific_heat = 'T' }\n"
-                           "2 = { conductivity = 2, source = 'x', density = 1, specific_heat = 1 }\n"
-                           "3 = { conductivity = 3, exact = 300, density = 1, specific_heat = 1 }\n"
-                           "[contacts]\n"
-                           "loose = { between = ['1', '2'], resistance = '100/T' }\n"
-                           "tight = { between = ['2', '3'], resistance = 0 }\n"
-                           "[boundaries]\n"
-                           "4.temperature = 'hot'\n"
-                           "5.convection = { h = 5, ambient = 300 }\n"
-                           "[probes]\n"
-                           "p = [1.5, 0.5]\n"
-                           "[solver]\n"
-                           "tolerance = 1e-3\n";
+static const char CASE[] =
+    "mesh.file = 'bar.msh'\n"
+    "[parameters]\n"
+    "hot = 400\n"
+    "[materials]\n"
+    "1 = { conductivity = '1 + T/300', density = 1, specific_heat = 'T' }\n"
+    "2 = { conductivity = 2, source = 'x', density = 1, specific_heat = 1 }\n"
+    "3 = { conductivity = 3, exact = 300, density = 1, specific_heat = 1 }\n"
+    "[contacts]\n"
+    "loose = { between = ['1', '2'], resistance = '100/T' }\n"
+    "tight = { between = ['2', '3'], resistance = 0 }\n"
+    "[boundaries]\n"
+    "4.temperature = 'hot'\n"
+    "5.convection = { h = 5, ambient = 300 }\n"
+    "[probes]\n"
+    "p = [1.5, 0.5]\n"
+    "[solver]\n"
+    "tolerance = 1e-3\n";
 
 static int node_at(int i, int j)
 {

@@ -13,8 +13,9 @@ static void solve(feosm_index n, const feosm_branch *branches, size_t count, dou
 static void adds_in_series_and_in_parallel(void **state)
 {
     (void)state;
-    const feosm_branch branches[] = {{0, -1, 2}, {0, 1, 1}, {1, 0, 3},
-                                     {1, 1, 9},  {2, 1, 5}, {0, 2, 0}};
+    const feosm_branch branches[] = {feosm_conductor(0, -1, 2), feosm_conductor(0, 1, 1),
+                                     feosm_conductor(1, 0, 3),  feosm_conductor(1, 1, 9),
+                                     feosm_conductor(2, 1, 5),  feosm_conductor(0, 2, 0)};
     double x[3] = {0, 0, 20};
     solve(3, branches, 6, x);
     CHECK_NEAR(x[0], 10, 1e-13);
@@ -25,7 +26,8 @@ static void adds_in_series_and_in_parallel(void **state)
 static void holds_one_node_of_each_floating_group(void **state)
 {
     (void)state;
-    const feosm_branch branches[] = {{0, 1, 2}, {1, 2, 4}, {4, -1, 8}, {3, 4, 0}};
+    const feosm_branch branches[] = {feosm_conductor(0, 1, 2), feosm_conductor(1, 2, 4),
+                                     feosm_conductor(4, -1, 8), feosm_conductor(3, 4, 0)};
     double x[5] = {4, 0, -4, 1, 4};
     solve(5, branches, 4, x);
     CHECK_NEAR(x[0] - x[1], 2, 1e-14);
@@ -43,7 +45,7 @@ static feosm_branch *branches_of(const grid *g, double conductance)
     feosm_branch *branches = FEOSM_NEW(feosm_branch, g->n_edges + g->matrix.n, &err);
     CHECK(branches);
     for (feosm_index k = 0; k < g->n_edges; k++)
-        branches[k] = (feosm_branch){g->ends[2 * k], g->ends[2 * k + 1], conductance};
+        branches[k] = feosm_conductor(g->ends[2 * k], g->ends[2 * k + 1], conductance);
     return branches;
 }
 
@@ -55,7 +57,7 @@ static void finds_a_known_solution(void **state)
         const feosm_index n = g->matrix.n;
         feosm_branch *branches = branches_of(g, 1);
         for (feosm_index i = 0; i < n; i++)
-            branches[g->n_edges + i] = (feosm_branch){i, -1, g->xyz[3 * i] == 0};
+            branches[g->n_edges + i] = feosm_conductor(i, -1, g->xyz[3 * i] == 0);
         double *x = known_product(&g->matrix);
         solve(n, branches, (size_t)g->n_edges + (size_t)n, x);
         CHECK_NEAR(known_error(x, n), 0, 1e-10);
@@ -65,6 +67,29 @@ static void finds_a_known_solution(void **state)
     }
 }
 
+/* Potentials on a scale of their own at each node are those of the plain network, scaled. */
+static void takes_unequal_rates(void **state)
+{
+    (void)state;
+    grid g = grid_create(30, 20, 1);
+    const feosm_index n = g.matrix.n;
+    feosm_branch *branches = branches_of(&g, 1);
+    for (feosm_index i = 0; i < n; i++)
+        branches[g.n_edges + i] = feosm_conductor(i, -1, g.xyz[3 * i] == 0);
+    for (feosm_index k = 0; k < g.n_edges + n; k++) {
+        branches[k].rate[0] *= 1 + branches[k].a % 7;
+        branches[k].rate[1] *= 1 + branches[k].b % 7;
+    }
+    double *x = known_product(&g.matrix);
+    solve(n, branches, (size_t)g.n_edges + (size_t)n, x);
+    for (feosm_index i = 0; i < n; i++)
+        x[i] *= 1 + i % 7;
+    CHECK_NEAR(known_error(x, n), 0, 1e-10);
+    feosm_free(x);
+    feosm_free(branches);
+    grid_release(&g);
+}
+
 /* All the flow leaves through the one weak branch, which sets the potential of every node. */
 static void keeps_a_weak_path_to_ground(void **state)
 {
@@ -72,7 +97,7 @@ static void keeps_a_weak_path_to_ground(void **state)
     enum { SIDE = 30, N = SIDE * SIDE };
     grid g = grid_create(SIDE, SIDE, 1);
     feosm_branch *branches = branches_of(&g, 1e12);
-    branches[g.n_edges] = (feosm_branch){17, -1, 1e-60};
+    branches[g.n_edges] = feosm_conductor(17, -1, 1e-60);
     double x[N] = {[500] = 3};
     solve(N, branches, (size_t)g.n_edges + 1, x);
     for (int i = 0; i < N; i++)
@@ -92,7 +117,7 @@ static feosm_status create(void *context, feosm_error *err)
 static void survives_each_failed_allocation(void **state)
 {
     (void)state;
-    feosm_branch branches[] = {{0, -1, 2}, {0, 1, 1}};
+    feosm_branch branches[] = {feosm_conductor(0, -1, 2), feosm_conductor(0, 1, 1)};
     check_allocation_failures(create, branches);
 }
 
@@ -102,6 +127,7 @@ int main(void)
         cmocka_unit_test(adds_in_series_and_in_parallel),
         cmocka_unit_test(holds_one_node_of_each_floating_group),
         cmocka_unit_test(finds_a_known_solution),
+        cmocka_unit_test(takes_unequal_rates),
         cmocka_unit_test(keeps_a_weak_path_to_ground),
         cmocka_unit_test(survives_each_failed_allocation),
     };

@@ -65,8 +65,7 @@ static void keeps_its_digits_when_capacity_dominates(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(matches_the_tabulated_optima),
-        cmocka_unit_test(has_a_limit_as_h_vanishes),
+        cmocka_unit_test(matches_the_tabulated_optima), cmocka_unit_test(has_a_limit_as_h_vanishes),
         cmocka_unit_test(approaches_the_asymptote_without_resistance),
         cmocka_unit_test(no_other_standard_parameter_is_better),
         cmocka_unit_test(keeps_its_digits_when_capacity_dominates)};
