@@ -56,7 +56,7 @@ int main(int argc, char **argv)
 {
     char *end = NULL;
     double measured = argc == 4 ? strtod(argv[3], &end) : 0;
-    if (measured == 0 || *end) {
+    if (!end || *end || measured == 0) {
         fprintf(stderr, "usage: find-rc CASE.toml BOUNDARY FLOW\n");
         return EXIT_FAILURE;
     }

@@ -29,9 +29,10 @@ struct feosm_store {
     feosm_album *album;
     const char *transmission;
     bool fields;
-    bool leads;           /* this rank writes the files that all share */
-    bool used;            /* the folder has been created */
-    double opened, spent; /* clock time; seconds spent on rewriting */
+    bool leads;                 /* this rank writes the files that all share */
+    bool used;                  /* the folder has been created */
+    double opened;              /* clock time */
+    double on_series, on_lists; /* seconds spent on rewriting each */
 };
 
 /* Writes `text` unless `err` holds a failure, and frees it. */
@@ -151,9 +152,9 @@ static feosm_status save_lists(feosm_store *store, const feosm_results *results,
     return save(store->folder, "convergence.csv", &text, err);
 }
 
-static bool may_rewrite(const feosm_store *store, double now)
+static bool may_rewrite(const feosm_store *store, double spent, double now)
 {
-    return store->leads && store->spent <= FREE_SECONDS + SHARE * (now - store->opened);
+    return store->leads && spent <= FREE_SECONDS + SHARE * (now - store->opened);
 }
 
 static feosm_status on_field(void *context, feosm_run *run, const feosm_field *field,
@@ -163,9 +164,9 @@ static feosm_status on_field(void *context, feosm_run *run, const feosm_field *f
     if (use_folder(store, err) || feosm_album_add(store->album, run, field, err))
         return err->status;
     double now = feosm_clock();
-    if (!run->transient || !may_rewrite(store, now)) return FEOSM_OK;
+    if (!run->transient || !may_rewrite(store, store->on_series, now)) return FEOSM_OK;
     feosm_album_write_series(store->album, err);
-    store->spent += feosm_clock() - now;
+    store->on_series += feosm_clock() - now;
     return err->status;
 }
 
@@ -173,9 +174,10 @@ static feosm_status on_run_finished(void *context, const feosm_results *results,
 {
     feosm_store *store = context;
     double now = feosm_clock();
-    if (results->n_runs == results->n_planned || !may_rewrite(store, now)) return FEOSM_OK;
+    if (results->n_runs == results->n_planned || !may_rewrite(store, store->on_lists, now))
+        return FEOSM_OK;
     if (!save_lists(store, results, err)) save_summary(store, results, UNFINISHED, err);
-    store->spent += feosm_clock() - now;
+    store->on_lists += feosm_clock() - now;
     return err->status;
 }
 

@@ -8,7 +8,6 @@ import time
 import unittest
 from xml.etree import ElementTree
 
-import meshio
 import numpy as np
 
 import support
@@ -71,6 +70,7 @@ class Fields(support.Case):
         self.assertTrue((grid.point_data["p"] < 4 * np.pi).all())
 
     def test_meshio_reads_what_vtk_reads(self):
+        import meshio
         result = self.solve(WALL)
         for name, array in (("solution.vtu", "temperature"), ("solution_contacts.vtu", "jump")):
             mesh, grid = meshio.read(result.folder / name), result.grid(name)
