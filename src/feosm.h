@@ -167,6 +167,11 @@ FEOSM_API feosm_status feosm_case_solve(feosm_case *c, const feosm_options *opti
                                         feosm_results **out, feosm_error *err);
 FEOSM_API void feosm_results_destroy(feosm_results *results); /* accepts NULL */
 
+/* For a case that fails before it is solved: keeps an earlier summary.json in the output folder
+ * from passing for its own, by replacing it with one that gives `reason`. feosm_case_solve does so
+ * itself. */
+FEOSM_API void feosm_results_withdraw(const feosm_options *options, const char *reason);
+
 /* ---- Reports as text, to be released with free() ---- */
 
 /* Makes every check that comes before solving, and says what would be solved. */

@@ -1,5 +1,4 @@
 #include "api/call.h"
-#include "api/withdraw.h"
 #include "output/store.h"
 
 struct feosm_case {

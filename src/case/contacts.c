@@ -64,13 +64,14 @@ static void read_paths(feosm_reader *r, const feosm_node *table, feosm_contact *
     if (!contact->paths) return;
     contact->paths->kelvin_offset = r->setup->kelvin_offset;
     contact->insulating = true;
+    bool any = false;
     for (feosm_path path = 0; path < FEOSM_N_PATHS; path++) {
         const feosm_node *node = feosm_node_find(table, feosm_path_models[path].key);
         read_path(r, node, path, contact->paths->inputs[path]);
+        any = any || node;
         if (node && !r->err->status) add_path(r, contact, path);
     }
-    const feosm_law *laws[FEOSM_CONTACT_LAWS];
-    if (feosm_contact_laws(contact, laws) == 0)
+    if (!any)
         feosm_node_refuse(table, r->err,
                           "says nothing of how heat crosses; add resistance (0 is perfect), "
                           "conductance, pressed, gas, radiation or layer");

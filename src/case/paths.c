@@ -89,11 +89,13 @@ double feosm_contact_resistance(const feosm_contact *contact, const feosm_point 
     return total >= 0 && total < FEOSM_INSULATING ? total : FEOSM_INSULATING;
 }
 
-int feosm_contact_laws(const feosm_contact *contact, const feosm_law *laws[FEOSM_CONTACT_LAWS])
+int feosm_contact_laws(const feosm_contact *contact, int face,
+                       const feosm_law *laws[FEOSM_CONTACT_LAWS])
 {
     int count = 0;
     for (int path = 0; path < FEOSM_N_PATHS; path++)
         for (int i = 0; i < FEOSM_MAX_INPUTS && contact->paths->inputs[path][i]; i++)
-            laws[count++] = contact->paths->inputs[path][i];
+            if (face == (path == FEOSM_PATH_RADIATION ? i : FEOSM_BOTH_FACES))
+                laws[count++] = contact->paths->inputs[path][i];
     return count;
 }

@@ -55,9 +55,11 @@ typedef struct {
 double feosm_contact_resistance(const feosm_contact *contact, const feosm_point *at, double k1,
                                 double k2, feosm_error *err);
 
-/* Lists the laws of its paths, some of which may be NULL. Returns their count. */
-enum { FEOSM_CONTACT_LAWS = 13 };
-int feosm_contact_laws(const feosm_contact *contact, const feosm_law *laws[FEOSM_CONTACT_LAWS]);
+/* Lists the laws whose tables go by the temperature of face 0 or 1, or by the mean of the two.
+ * Returns their count. */
+enum { FEOSM_CONTACT_LAWS = 13, FEOSM_BOTH_FACES = 2 };
+int feosm_contact_laws(const feosm_contact *contact, int face,
+                       const feosm_law *laws[FEOSM_CONTACT_LAWS]);
 
 typedef struct {
     const char *name, *where;

@@ -1,4 +1,3 @@
-#include "api/withdraw.h"
 #include "cli/arguments.h"
 #include "cli/signals.h"
 #include "cli/table.h"

@@ -26,6 +26,8 @@ struct feosm_ledger {
     size_t n_channels, capacity;
     channel *channels;
     feosm_network *network; /* shares the residual among the channels */
+    size_t n_drains;
+    feosm_branch *drains;
     feosm_temperature T;
     double *inflow;
     feosm_flows flows;
@@ -175,8 +177,10 @@ static feosm_status connect(feosm_ledger *ledger, const feosm_physics *physics,
         if (c->from >= 0) c->from = local[sector[c->from]];
         branches[i] = feosm_conductor(c->to, c->from, c->area);
     }
-    size_t count =
-        ledger->n_channels + add_drains(ledger, physics, branches + ledger->n_channels, err);
+    feosm_branch *drains = branches + ledger->n_channels;
+    ledger->n_drains = add_drains(ledger, physics, drains, err);
+    ledger->drains = feosm_duplicate(drains, ledger->n_drains, sizeof *drains, err);
+    size_t count = ledger->n_channels + ledger->n_drains;
     if (!err->status && !find_junctions(ledger, err))
         feosm_network_create(ledger->part->n, branches, count, &ledger->network, err);
 done:
@@ -221,6 +225,7 @@ void feosm_ledger_destroy(feosm_ledger *ledger)
     feosm_free(ledger->T.u);
     feosm_free(ledger->T.level);
     feosm_network_destroy(ledger->network);
+    feosm_free(ledger->drains);
     feosm_free(ledger->channels);
     feosm_free(ledger->term_node);
     feosm_part_destroy(ledger->part);
@@ -284,6 +289,9 @@ static void share_residual(feosm_ledger *ledger, feosm_physics *physics,
         if (c->from >= 0) excess[c->from] -= c->heat;
     }
     feosm_network_solve(ledger->network, excess);
+    ledger->flows.left_over = 0;
+    for (size_t i = 0; i < ledger->n_drains; i++)
+        ledger->flows.left_over += fabs(ledger->drains[i].rate[0] * excess[ledger->drains[i].a]);
     for (size_t i = 0; i < ledger->n_channels; i++) {
         channel *c = &ledger->channels[i];
         c->heat += c->area * ((c->from < 0 ? 0 : excess[c->from]) - excess[c->to]);

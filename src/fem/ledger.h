@@ -15,8 +15,9 @@ typedef struct {
     feosm_flow *contact;  /* by contact, from side 1 to side 2 */
     /* By perfect contact, else NULL: the flux at each node of each facet, laid out as link_at. */
     double **merged_flux;
-    double largest; /* of all boundary flows, sources and storage */
-    double balance; /* their net, over the largest; 0 if nothing flows */
+    double left_over; /* by the nodes of perfect contacts, summed without signs */
+    double largest;   /* of all boundary flows, sources and storage */
+    double balance;   /* their net, over the largest; 0 if nothing flows */
 } feosm_flows;
 
 /* Borrows the model, but not the physics. On failure *out is NULL. */

@@ -13,6 +13,7 @@ typedef struct {
     bool of_T_only; /* the conductivity is a scalar: a constant, or a law of T alone */
     double typical; /* a valid conductivity, which stands in for invalid ones while iterating */
     double measure; /* of the region; the solver sets it */
+    double depth;   /* that over the area of its contacts; likewise */
     feosm_curve curve;
     feosm_enthalpy enthalpy;
 } feosm_medium;

@@ -4,7 +4,7 @@
 
 /* By dimension: the least size, and the count past which they grow so that the network stays cheap.
  */
-static const int LEAST_SIZE[4] = {0, 0, 16, 48}, MOST_COUNT[4] = {0, 0, 15000, 3000};
+static const int LEAST_SIZE[4] = {0, 0, 5, 16}, MOST_COUNT[4] = {0, 0, 15000, 3000};
 
 /* What is summed over an aggregate's nodes. */
 enum { SUM_NODES = 3, SUM_BODY, SUM_REGION, SUMS };

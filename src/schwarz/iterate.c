@@ -28,7 +28,7 @@ typedef struct {
     double recent[4]; /* the changes of the last sweeps, the newest first */
     double second;    /* that of the second sweep, which no longer depends on the start */
     double best;      /* the least change, since the last remedy */
-    int best_sweep, refresh_sweep;
+    int best_sweep, refresh_sweep, remedies;
     double moved;  /* the sum of changes since conduction was last checked for staleness */
     double wild;   /* the share of the range from which a sweep is calmed */
     double span;   /* the range of T after the last sweep */
@@ -101,6 +101,7 @@ static void apply_remedies(feosm_solver *solver, progress *state)
     else if (solver->tuning.settings->linearization == FEOSM_FROZEN)
         setting->picard = !setting->picard;
     state->wild /= 2;
+    state->remedies++;
     if (solver->anderson) feosm_anderson_forget(solver->anderson, false);
 }
 
@@ -112,8 +113,12 @@ static feosm_status look_ahead(feosm_solver *solver, progress *state, const feos
     *distance = state->sweep == 1 ? 0 : sweep->change * ratio / (1 - ratio);
     state->mixing = 0;
     if (!solver->anderson || state->sweep == 1) return FEOSM_OK;
+    if (solver->response.steering) {
+        feosm_anderson_forget(solver->anderson, false);
+        return FEOSM_OK;
+    }
     bool nonlinear = solver->setting.physics->nonlinear;
-    if ((sweep->refreshed && !solver->setting.picard) || solver->response.repaced ||
+    if ((sweep->refreshed && !solver->setting.picard) ||
         (nonlinear && sweep->change > 4 * state->recent[1]))
         feosm_anderson_forget(solver->anderson, true);
     double size = NAN;
@@ -133,7 +138,8 @@ static bool calm(feosm_solver *solver, progress *state)
     double span = solver->high - solver->low, span_before = state->span;
     state->span = span;
     if (!solver->setting.physics->nonlinear || !solver->anderson || state->sweep <= 2 ||
-        state->recent[0] <= state->wild * span || span > (1 + WILD) * span_before)
+        solver->response.steering || state->recent[0] <= state->wild * span ||
+        span > (1 + WILD) * span_before || span < span_before / 2)
         return false;
     for (size_t i = 0; i < solver->n_state; i++)
         solver->state[i] = solver->before[i] + CALMED * (solver->state[i] - solver->before[i]);
@@ -160,6 +166,16 @@ static feosm_status accelerate(feosm_solver *solver, const progress *state, feos
     return err->status;
 }
 
+/* Not where the settings ask for a certain kind of sweep. */
+static bool may_give_way(const feosm_solver *solver, const progress *state)
+{
+    feosm_solver_settings settings = *solver->tuning.settings;
+    settings.subdomains = 0;
+    return solver->interface.crossing && feosm_layout_may_merge(&settings) &&
+           !solver->setting.physics->setup->time.transient && state->sweep < settings.max_sweeps &&
+           state->recent[0] > settings.tolerance;
+}
+
 static int count_factorizations(const feosm_solver *solver)
 {
     int count = 0;
@@ -169,7 +185,7 @@ static int count_factorizations(const feosm_solver *solver)
 }
 
 static feosm_status iterate(feosm_solver *solver, progress *state, feosm_sweep *sweep,
-                            const feosm_watcher *watcher, bool *converged, feosm_error *err)
+                            const feosm_watcher *watcher, feosm_outcome *outcome, feosm_error *err)
 {
     const feosm_solver_settings *settings = solver->tuning.settings;
     for (state->sweep = 1;; state->sweep++) {
@@ -185,18 +201,20 @@ static feosm_status iterate(feosm_solver *solver, progress *state, feosm_sweep *
             (!lost && look_ahead(solver, state, sweep, &distance, err)))
             return err->status;
         bool settled = feosm_solver_is_settled(solver, sweep->change, distance);
-        bool last = lost || state->sweep == settings->max_sweeps;
+        outcome->gave_way = (lost || state->remedies > 1) && may_give_way(solver, state);
+        bool last = lost || outcome->gave_way || state->sweep == settings->max_sweeps;
         if (settled || last) {
             if (feosm_solver_audit(solver, sweep->change, &state->audit, err)) return err->status;
             record.residual = state->audit.residual;
-            *converged = settled && state->audit.passed;
+            outcome->converged = settled && state->audit.passed;
         }
         if (getenv("TRACE"))
             fprintf(stderr, "%3d change %.3e dist %.3e res %.2e range %g %g lag %.1e %s%s%s\n",
                     state->sweep, sweep->change, distance, record.residual, solver->low,
                     solver->high, solver->response.lag, sweep->refreshed ? "R" : "",
-                    solver->response.repaced ? "p" : "", solver->setting.picard ? "P" : "");
-        if (watcher->sweep(watcher->context, record, err) || *converged || last) return err->status;
+                    solver->response.steering ? "p" : "", solver->setting.picard ? "P" : "");
+        if (watcher->sweep(watcher->context, record, err) || outcome->converged || last)
+            return err->status;
         if (!calm(solver, state) && accelerate(solver, state, err)) return err->status;
         if (settled) feosm_solver_relevel(solver);
         apply_remedies(solver, state);
@@ -213,7 +231,7 @@ feosm_status feosm_solver_solve(feosm_solver *solver, double position, const feo
     choose_setting(solver);
     if (solver->anderson) feosm_anderson_forget(solver->anderson, false);
     if (feosm_solver_start(solver, position, &sweep.tuned, err) ||
-        iterate(solver, &state, &sweep, watcher, &outcome->converged, err))
+        iterate(solver, &state, &sweep, watcher, outcome, err))
         return err->status;
 
     outcome->sweeps = state.sweep;

@@ -1,8 +1,10 @@
 #include "schwarz/response.h"
 
-static const double FIRST_REACH = 2, LEAST_RELAXATION = 1e-3;
+static const double FIRST_REACH = 2;
+/* An open contact starts with about a thousand times its materials' resistance. */
+static const double MOST_AT_FIRST = 1e5;
 /* A smaller miss is left to the acceleration. */
-static const double SMALL_MISS = 0.02;
+static const double SMALL_MISS = 0.1;
 
 feosm_status feosm_response_create(const feosm_model *model, feosm_response *response,
                                    feosm_error *err)
@@ -88,6 +90,9 @@ static void measure_misses(feosm_response *response, const feosm_interface *inte
             target = fresh ? log(100 * least) : response->logarithm[l];
         }
         if (fresh) response->logarithm[l] = target;
+        if (fresh && !physics->setup->time.transient)
+            response->logarithm[l] =
+                fmin(target, log(MOST_AT_FIRST * least * link->extent / link->h));
         double miss = target - response->logarithm[l], before = response->miss[l];
         feosm_contact_pace *pace = &response->paces[link->owner];
         pace->size = fmax(pace->size, fabs(miss));
@@ -96,37 +101,39 @@ static void measure_misses(feosm_response *response, const feosm_interface *inte
     }
 }
 
-/* Slows down when the miss changes sign without shrinking much, and speeds up on a long way. */
+/* A secant rule for the largest miss, kept within a reach that halves at each change of sign, as in
+ * bisection. Returns whether the contact is still far from its target. */
 static bool adjust_pace(feosm_contact_pace *pace)
 {
-    bool swings = pace->overlap < 0 && pace->size > fmax(SMALL_MISS, 0.5 * pace->size_before);
-    bool limited = pace->relaxation * pace->size > pace->reach;
-    bool creeps = pace->overlap > 0 && pace->size > fmax(SMALL_MISS, 0.8 * pace->size_before) &&
-                  pace->relaxation < 1;
-    if (swings) {
-        pace->relaxation = fmax(pace->relaxation / 2, LEAST_RELAXATION);
-        pace->reach = fmin(pace->reach / 2, FIRST_REACH);
-    } else if (limited && pace->overlap > 0) {
-        pace->reach *= 1.5;
-    } else if (creeps) {
-        pace->relaxation = fmin(1.2 * pace->relaxation, 1);
+    bool far = pace->size > SMALL_MISS;
+    if (far && pace->overlap < 0) {
+        pace->relaxation = pace->step / (pace->size_before + pace->size);
+        pace->reach = pace->step / 2;
+        pace->bracketed = true;
+    } else if (far && pace->overlap > 0) {
+        double gain = pace->size_before - pace->size;
+        pace->relaxation = gain > 0 ? pace->step / gain : 1;
+        if (pace->step == pace->reach) pace->reach *= pace->bracketed ? 1.3 : 2;
     }
+    pace->relaxation = fmin(pace->relaxation, 1);
+    pace->reach = fmax(pace->reach, SMALL_MISS / 10);
+    pace->step = fmin(pace->relaxation * pace->size, pace->reach);
     pace->size_before = pace->size;
     pace->size = pace->overlap = 0;
-    return swings || limited || creeps;
+    return far;
 }
 
 void feosm_response_update(feosm_response *response, feosm_interface *interface,
                            feosm_physics *physics, const double *T_mean, bool fresh)
 {
     const feosm_model *model = physics->model;
-    response->repaced = false;
+    response->steering = false;
     response->lag = 0;
     if (!response->any) return;
     feosm_interface_agree(interface);
     measure_misses(response, interface, physics, T_mean, fresh);
     for (int c = 0; c < model->n_contacts; c++)
-        response->repaced |= adjust_pace(&response->paces[c]);
+        response->steering |= adjust_pace(&response->paces[c]);
     for (size_t l = 0; l < model->links.count; l++) {
         const feosm_link *link = &model->links.links[l];
         if (!responds(physics, link)) continue;

@@ -10,6 +10,8 @@
 typedef struct {
     double relaxation;                 /* the share of the way that a sweep goes */
     double reach;                      /* the most that it goes */
+    double step;                       /* what the last sweep went */
+    bool bracketed;                    /* the miss has changed sign */
     double size, size_before, overlap; /* sums over links, of this miss and the last */
 } feosm_contact_pace;
 
@@ -18,7 +20,7 @@ typedef struct {
     double *miss;              /* by link: how far that was from its target */
     feosm_contact_pace *paces; /* by contact */
     bool any, uses_means;      /* in this run */
-    bool repaced;              /* the last update was no smooth function of the state */
+    bool steering;             /* some contact is far off, and must be left to its own rule */
     double lag;                /* the temperature difference that the last miss amounts to, K */
 } feosm_response;
 

@@ -4,14 +4,13 @@
 #include "base/machine.h"
 #include "fem/conduction.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* The least resistance of a link inside a subdomain, in units of an element's. The multiplier makes
  * up the difference, so these only trade sweeps against the condition of the matrix. */
 static const double SLACK_OF_CHOLESKY = 1e-5, SLACK_OF_MULTIGRID = 3e-2;
 /* The coarse correction takes over from waves this many aggregates long. */
-static const double AGGREGATES_IN_A_WAVE = 10;
+static const double AGGREGATES_IN_A_WAVE = 3;
 /* The acceleration remembers fewer sweeps on a model of more unknowns than this. */
 enum { LARGE = 200000, DEPTH_IF_SMALL = 40, DEPTH_IF_LARGE = 16 };
 
@@ -167,7 +166,7 @@ static feosm_status add_acceleration(feosm_solver *solver, feosm_error *err)
                                                   &solver->setting, crossing, &solver->coarse, err))
         return err->status;
     if (solver->has_coarse && crossing)
-        solver->tuning.longest = (getenv("WAVE") ? atof(getenv("WAVE")) : AGGREGATES_IN_A_WAVE) *
+        solver->tuning.longest = AGGREGATES_IN_A_WAVE *
                                  pow(solver->coarse.aggregates.size, 1.0 / model->mesh->dimension);
     if (plain) return FEOSM_OK;
     return feosm_anderson_create(solver->n_state, solver->n_temperatures,
@@ -253,6 +252,18 @@ static void check_given_p(const feosm_solver *solver, const feosm_solver_setting
                    settings->where, 2 / Rc, settings->p);
 }
 
+static void measure_depths(feosm_physics *physics)
+{
+    const feosm_links *links = &physics->model->links;
+    for (int r = 0; r < physics->model->n_regions; r++)
+        physics->media[r].depth = 0;
+    for (size_t l = 0; l < links->count; l++)
+        for (int side = 0; side < 2; side++)
+            physics->media[links->links[l].region[side]].depth += links->links[l].area;
+    for (int r = 0; r < physics->model->n_regions; r++)
+        physics->media[r].depth = physics->media[r].measure / physics->media[r].depth;
+}
+
 static feosm_status begin_run(feosm_solver *solver, feosm_physics *physics, feosm_error *err)
 {
     feosm_index *assembly = NULL, n_assemblies = 0;
@@ -263,6 +274,7 @@ static feosm_status begin_run(feosm_solver *solver, feosm_physics *physics, feos
         physics->media[r].measure = solver->measure[r];
         has_tensor = has_tensor || physics->media[r].given->tensor_size;
     }
+    measure_depths(physics);
     /* A tensor may change in a direction that its diagonal hides. */
     for (int s = 0; has_tensor && s < solver->layout.count; s++)
         solver->subdomains[s].factored = false;

@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     bool converged;
     char failure[sizeof((feosm_error){0}.message)]; /* why not, and what to try */
+    bool gave_way; /* it stopped early, since one subdomain is likelier to converge */
     int sweeps, factorizations;
     double predicted_factor, observed_factor; /* as in feosm_run */
     double factor_seconds;

@@ -72,9 +72,10 @@ static double others_of(const feosm_interface *interface, feosm_index party, dou
 }
 
 /* How far a party's terms give way to a unit of q at frequency k. Heat at a junction enters single
- * nodes, so it is weighted twice; across a mortar, its neighbours' heat makes up for one weight. */
+ * nodes, so it is weighted twice; across a mortar, its neighbours' heat makes up for one weight.
+ * To the coarse correction, a thin layer must not seem to resist more than its depth does. */
 static double give_of(const feosm_interface *interface, const feosm_physics *physics,
-                      feosm_index party, double k)
+                      feosm_index party, double k, bool sees_depth)
 {
     feosm_index l = interface->parties[party].link;
     const feosm_link *link = &interface->links.links[l];
@@ -84,7 +85,9 @@ static double give_of(const feosm_interface *interface, const feosm_physics *phy
         const feosm_term *term = feosm_interface_term(interface, t);
         int side = term->coefficient < 0;
         double weight = fabs(term->coefficient);
-        sum += xi[side] * (link->owner == FEOSM_JUNCTION ? weight * weight : weight) *
+        if (link->owner == FEOSM_JUNCTION) weight *= weight;
+        if (sees_depth) weight *= fmin(2 * k * physics->media[link->region[side]].depth, 1);
+        sum += xi[side] * weight *
                (physics->media[link->region[side]].typical /
                 physics->media[feosm_model_region_of(physics->model, term->cell)].typical);
     }
@@ -92,20 +95,21 @@ static double give_of(const feosm_interface *interface, const feosm_physics *phy
 }
 
 static void tune_parties(feosm_interface *interface, const feosm_physics *physics,
-                         const feosm_joint *joint, double slack)
+                         const feosm_joint *joint, const feosm_tuning *tuning)
 {
     const feosm_robin *robin = &joint->robin;
     double k = robin->standard ? sqrt(robin->k0 * robin->k1) : joint->p;
     for (feosm_index m = joint->first; m < joint->end; m++)
         interface->parties[interface->members[m]].xi =
-            give_of(interface, physics, interface->members[m], k);
+            give_of(interface, physics, interface->members[m], k, isfinite(tuning->longest));
     for (feosm_index m = joint->first; m < joint->end; m++) {
         feosm_index i = interface->members[m];
         feosm_party *party = &interface->parties[i];
         if (joint->dormant)
             party->tau = 0;
         else if (joint->end - joint->first == 1)
-            party->tau = 1 / fmax(robin->Rc, slack * give_of(interface, physics, i, robin->k1));
+            party->tau = 1 / fmax(robin->Rc,
+                                  tuning->slack * give_of(interface, physics, i, robin->k1, false));
         else if (robin->standard)
             party->tau = joint->p;
         else
@@ -127,7 +131,7 @@ void feosm_transmission_tune(feosm_interface *interface, const feosm_physics *ph
             joint->robin.k1 *= MORTAR_FILTER;
         joint->robin.Rc = interface->resistance[l];
         choose_p(joint, l ? joint - 1 : NULL, tuning->settings);
-        tune_parties(interface, physics, joint, tuning->slack);
+        tune_parties(interface, physics, joint, tuning);
     }
 }
 

@@ -38,7 +38,7 @@ feosm_status feosm_solver_audit(feosm_solver *solver, double change, feosm_audit
 {
     if (feosm_solver_collect(solver, err)) return err->status;
     double tolerance = solver->setting.tolerance;
-    double disagreement = sum_disagreement(&solver->interface);
+    double disagreement = sum_disagreement(&solver->interface) + solver->flows->left_over;
     audit->residual = fabs(solver->flows->balance);
     if (solver->flows->largest > 0)
         audit->residual =
@@ -127,7 +127,7 @@ static const char *advise(const feosm_solver *solver, const feosm_ending *ending
     if (!physics->bounded)
         return "there may be no steady state, as when heat is made faster than it can leave; check "
                "the sources and fluxes, or follow the case in time with [time]";
-    return "try solver.method = \"monolithic\", or smooth any step in a law of T";
+    return "smooth any step in a law of T, or refine the mesh where the conductivity is steep";
 }
 
 feosm_status feosm_solver_explain(feosm_solver *solver, const feosm_ending *ending,

@@ -62,25 +62,31 @@ static void check_boundary(feosm_stage *stage, const feosm_run *run, int b)
     check_tables(stage, laws, sizeof laws / sizeof(const feosm_law *), range);
 }
 
-/* A contact's T is the mean of its faces: at each link in the end, and on average before. */
-static void check_contact(feosm_stage *stage, const feosm_run *run, int c)
+static interval join_face(interval range, const double T[2], int face)
+{
+    double own = face == FEOSM_BOTH_FACES ? (T[0] + T[1]) / 2 : T[face];
+    return join(range, own, own);
+}
+
+/* Goes by each link's temperatures in the end, and by their means before. */
+static void check_contact(feosm_stage *stage, const feosm_run *run, int c, int face)
 {
     const feosm_model *model = stage->model;
-    const feosm_law *laws[FEOSM_CONTACT_LAWS];
-    int count = feosm_contact_laws(&stage->setup->contacts[c], laws);
     if (!(stage->setup->contacts[c].uses & FEOSM_USES_T)) return;
     interval range = NOTHING;
     for (int i = 0; i < run->n_steps; i++) {
-        double T = (run->steps[i].contacts[c].T1_mean + run->steps[i].contacts[c].T2_mean) / 2;
-        range = join(range, T, T);
+        const feosm_contact_result *step = &run->steps[i].contacts[c];
+        range = join_face(range, (double[2]){step->T1_mean, step->T2_mean}, face);
     }
     for (size_t l = 0; l < model->links.count; l++) {
         if (model->links.links[l].owner != c) continue;
         double T[2];
         feosm_solution_faces(feosm_solver_show(stage->solver).solution, model,
                              &model->links.links[l], T);
-        range = join(range, (T[0] + T[1]) / 2, (T[0] + T[1]) / 2);
+        range = join_face(range, T, face);
     }
+    const feosm_law *laws[FEOSM_CONTACT_LAWS];
+    int count = feosm_contact_laws(&stage->setup->contacts[c], face, laws);
     check_tables(stage, laws, (size_t)count, range);
 }
 
@@ -91,5 +97,6 @@ void feosm_doubts_tell(feosm_stage *stage, const feosm_run *run)
     for (int b = 0; b < stage->setup->n_boundaries; b++)
         check_boundary(stage, run, b);
     for (int c = 0; c < stage->setup->n_contacts; c++)
-        check_contact(stage, run, c);
+        for (int face = 0; face <= FEOSM_BOTH_FACES; face++)
+            check_contact(stage, run, c, face);
 }

@@ -39,6 +39,7 @@ static feosm_status on_sweep(void *context, feosm_sweep_record record, feosm_err
 {
     runner *r = context;
     record.step = r->step;
+    if (!r->run->transient) record.sweep += r->run->sweeps; /* of earlier attempts */
     if (feosm_run_add_record(r->run, record, err)) return err->status;
     double now = feosm_clock();
     if (r->run->n_records == 1 || now > r->reported + SECONDS_BETWEEN_REPORTS) {
@@ -74,6 +75,9 @@ static feosm_status solve(runner *r, double position, feosm_error *err)
     if (feosm_solver_solve(r->stage->solver, position, &(feosm_watcher){on_sweep, r}, &r->outcome,
                            err))
         return err->status;
+    feosm_solver_view view = feosm_solver_show(r->stage->solver);
+    run->subdomains = view.n_subdomains;
+    run->linear = view.linear;
     run->converged = r->outcome.converged;
     run->sweeps += r->outcome.sweeps;
     run->factorizations += r->outcome.factorizations;
@@ -101,6 +105,9 @@ static feosm_status solve_steady(runner *r, double position, feosm_error *err)
         feosm_solver_forget(solver);
         if (solve(r, position, err)) return err->status;
     }
+    if (r->outcome.gave_way &&
+        (feosm_stage_merge(r->stage, r->outcome.sweeps, err) || solve(r, position, err)))
+        return err->status;
     if (!r->run->converged) r->run->failure = feosm_string_copy(r->outcome.failure, err);
     return err->status ? err->status : record(r, r->run->sweeps, true, err);
 }
@@ -131,13 +138,10 @@ static feosm_status solve_transient(runner *r, feosm_error *err)
 feosm_status feosm_run_solve(feosm_stage *stage, const feosm_observer *observer, double position,
                              feosm_results *results, feosm_run *run, feosm_error *err)
 {
-    feosm_solver_view view = feosm_solver_show(stage->solver);
     run->dimension = stage->model->mesh->dimension;
     run->nodes = stage->model->mesh->n_nodes;
     run->cells = stage->model->mesh->cells.count;
     run->unknowns = stage->model->dofs.count;
-    run->subdomains = view.n_subdomains;
-    run->linear = view.linear;
     runner r = {.stage = stage, .observer = observer, .results = results, .run = run};
     if (!(run->transient ? solve_transient(&r, err) : solve_steady(&r, position, err)) &&
         run->converged)

@@ -147,6 +147,17 @@ static feosm_status begin_transient(feosm_stage *stage, feosm_error *err)
     return err->status;
 }
 
+static feosm_status bind_solver(feosm_stage *stage, feosm_error *err)
+{
+    const feosm_setup *setup = stage->setup;
+    if (stage->solver && !feosm_solver_fits(stage->solver, &setup->solver)) drop_solver(stage);
+    double n_systems = (double)stage->n_runs * (setup->time.transient ? setup->time.n_steps : 1);
+    if (!stage->solver && feosm_solver_create(stage->physics, &stage->herald.options,
+                                              (int)fmin(n_systems, 1e6), &stage->solver, err))
+        return err->status;
+    return feosm_solver_prepare(stage->solver, stage->physics, true, err);
+}
+
 feosm_status feosm_stage_set(feosm_stage *stage, feosm_setup *setup, feosm_error *err)
 {
     drop_run(stage);
@@ -155,10 +166,16 @@ feosm_status feosm_stage_set(feosm_stage *stage, feosm_setup *setup, feosm_error
         feosm_physics_create(stage->model, setup, &stage->physics, err) ||
         (setup->time.transient && begin_transient(stage, err)))
         return err->status;
-    if (stage->solver && !feosm_solver_fits(stage->solver, &setup->solver)) drop_solver(stage);
-    double n_systems = (double)stage->n_runs * (setup->time.transient ? setup->time.n_steps : 1);
-    if (!stage->solver && feosm_solver_create(stage->physics, &stage->herald.options,
-                                              (int)fmin(n_systems, 1e6), &stage->solver, err))
-        return err->status;
-    return feosm_solver_prepare(stage->solver, stage->physics, true, err);
+    return bind_solver(stage, err);
+}
+
+feosm_status feosm_stage_merge(feosm_stage *stage, int sweeps_used, feosm_error *err)
+{
+    feosm_solver_settings *settings = &stage->setup->solver;
+    feosm_tell(&stage->herald.options, FEOSM_NOTICE,
+               "%s: the sweeps between subdomains stalled, so the same equations are solved as one",
+               settings->where);
+    settings->method = FEOSM_MONOLITHIC;
+    settings->max_sweeps -= sweeps_used;
+    return bind_solver(stage, err);
 }

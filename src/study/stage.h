@@ -28,6 +28,8 @@ typedef struct {
 /* Takes over `setup`, even on failure, and makes every check that comes before solving. A transient
  * is left ready for its first step. Collective. */
 feosm_status feosm_stage_set(feosm_stage *stage, feosm_setup *setup, feosm_error *err);
+/* Goes on with the present run in one subdomain, with the sweeps that are left. Collective. */
+feosm_status feosm_stage_merge(feosm_stage *stage, int sweeps_used, feosm_error *err);
 void feosm_stage_clear(feosm_stage *stage);
 
 /* Step n of a transient, from 1, without its temperatures. */

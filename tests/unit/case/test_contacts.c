@@ -37,7 +37,8 @@ static void each_model_against_a_hand_calculation(void **state)
     CHECK_NEAR(conductance(&s, "K", "resistance = 0.01\n" PRESSED GAS RADIATION LAYER),
                100 + 3531.3439 + 500 + 13.1049 + 2000, 2e-4);
     const feosm_law *laws[FEOSM_CONTACT_LAWS];
-    assert_int_equal(feosm_contact_laws(s.setup->contacts, laws), 12);
+    assert_int_equal(feosm_contact_laws(s.setup->contacts, FEOSM_BOTH_FACES, laws), 10);
+    assert_int_equal(feosm_contact_laws(s.setup->contacts, 1, laws), 1);
     CHECK_NEAR(conductance(&s, "K", "conductance = 'T + T1/T2 + Tmean1/Tmean2'"), 505, 1e-12);
     CHECK(s.setup->contacts->uses == (FEOSM_USES_T | FEOSM_USES_MEANS));
     sample_release(&s);
