@@ -172,7 +172,7 @@ static void copy_matrix(feosm_multigrid *multigrid, const feosm_matrix *matrix,
 }
 
 /* One symmetric V-cycle from a zero start, as conjugate gradients need. */
-static HYPRE_Solver create_cycle(void)
+static HYPRE_Solver create_cycle(bool spread)
 {
     HYPRE_Solver cycle = NULL;
     HYPRE_BoomerAMGCreate(&cycle);
@@ -185,6 +185,9 @@ static HYPRE_Solver create_cycle(void)
     HYPRE_BoomerAMGSetRelaxType(cycle, SYMMETRIC_SEIDEL); /* where coarsening ends early */
     HYPRE_BoomerAMGSetCycleRelaxType(cycle, FORWARD_SEIDEL, GOING_DOWN);
     HYPRE_BoomerAMGSetCycleRelaxType(cycle, BACKWARD_SEIDEL, GOING_UP);
+    /* Over several ranks, smaller coarse levels save memory and messages for a few more cycles. */
+    HYPRE_BoomerAMGSetAggNumLevels(cycle, spread ? 1 : 0);
+    HYPRE_BoomerAMGSetAggPMaxElmts(cycle, 4);
     return cycle;
 }
 
@@ -204,7 +207,7 @@ feosm_status feosm_multigrid_setup(feosm_multigrid *multigrid, const feosm_matri
         copy_matrix(multigrid, matrix, workspace);
         multigrid->right_side = create_vector(multigrid);
         multigrid->solution = create_vector(multigrid);
-        multigrid->cycle = create_cycle();
+        multigrid->cycle = create_cycle(multigrid->sharing);
         HYPRE_BoomerAMGSetup(multigrid->cycle, matrix_of(multigrid),
                              vector_of(multigrid->right_side), vector_of(multigrid->solution));
         check_hypre(err);

@@ -4,8 +4,6 @@
 #include "base/machine.h"
 #include "schwarz/verdict.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* The staleness at which a factor is made anew: in general, when sweeps are slow or have only
@@ -46,7 +44,6 @@ static void choose_setting(feosm_solver *solver)
     setting->reduction = solver->model->mesh->cells.count < CELLS_FOR_ONE_CYCLE ? EXACT
                          : solver->anderson && !setting->picard                 ? 1
                                                                                 : ROUGH;
-    if (getenv("REDUCTION")) setting->reduction = atof(getenv("REDUCTION"));
 }
 
 static void plan_sweep(const feosm_solver *solver, progress *state, feosm_sweep *sweep)
@@ -112,7 +109,10 @@ static feosm_status look_ahead(feosm_solver *solver, progress *state, const feos
     double ratio = fmin(state->recent[0] / state->recent[1], 0.999);
     *distance = state->sweep == 1 ? 0 : sweep->change * ratio / (1 - ratio);
     state->mixing = 0;
-    if (!solver->anderson || state->sweep == 1) return FEOSM_OK;
+    /* A first sweep is another map if it starts from a guess, or lacks the coarse correction. */
+    bool unusual =
+        sweep->tuned || solver->has_coarse || solver->tuning.settings->start == FEOSM_START_RANDOM;
+    if (!solver->anderson || (state->sweep == 1 && unusual)) return FEOSM_OK;
     if (solver->response.steering) {
         feosm_anderson_forget(solver->anderson, false);
         return FEOSM_OK;
@@ -208,11 +208,6 @@ static feosm_status iterate(feosm_solver *solver, progress *state, feosm_sweep *
             record.residual = state->audit.residual;
             outcome->converged = settled && state->audit.passed;
         }
-        if (getenv("TRACE"))
-            fprintf(stderr, "%3d change %.3e dist %.3e res %.2e range %g %g lag %.1e %s%s%s\n",
-                    state->sweep, sweep->change, distance, record.residual, solver->low,
-                    solver->high, solver->response.lag, sweep->refreshed ? "R" : "",
-                    solver->response.steering ? "p" : "", solver->setting.picard ? "P" : "");
         if (watcher->sweep(watcher->context, record, err) || outcome->converged || last)
             return err->status;
         if (!calm(solver, state) && accelerate(solver, state, err)) return err->status;

@@ -209,10 +209,16 @@ feosm_status feosm_layout_create(const feosm_physics *physics, const feosm_presc
     return describe_subdomains(model, layout, err);
 }
 
+void feosm_layout_trim(feosm_layout *layout)
+{
+    if (layout->of_cell != layout->held) feosm_free(layout->of_cell);
+    layout->of_cell = NULL;
+}
+
 void feosm_layout_release(feosm_layout *layout)
 {
-    if (layout->held != layout->of_cell) feosm_free(layout->held);
-    feosm_free(layout->of_cell);
+    feosm_layout_trim(layout);
+    feosm_free(layout->held);
     feosm_free(layout->n_cells);
     feosm_free(layout->region);
     *layout = (feosm_layout){0};

@@ -10,13 +10,15 @@ typedef struct {
     bool split;           /* some region lies in several */
     int *region;          /* by subdomain: its one region, or -1 if it has several */
     feosm_index *n_cells; /* by subdomain, on all ranks */
-    feosm_index *of_cell; /* the subdomain */
+    feosm_index *of_cell; /* the subdomain; NULL once trimmed */
     feosm_index *held;    /* by cell: the same, or -1 if another rank holds the cell */
 } feosm_layout;
 
 /* Every subdomain is spread over all ranks, so that none waits while the sweeps alternate. */
 feosm_status feosm_layout_create(const feosm_physics *physics, const feosm_prescribed *prescribed,
                                  const feosm_ranks *ranks, feosm_layout *layout, feosm_error *err);
+/* Drops what tells of other ranks' cells. */
+void feosm_layout_trim(feosm_layout *layout);
 void feosm_layout_release(feosm_layout *layout);
 
 /* Whether the settings leave it to us to put several regions in one subdomain. */

@@ -56,6 +56,7 @@ static feosm_status build_parts(feosm_solver *solver, feosm_error *err)
     if (err->status) return err->status;
     for (int s = 0; s < count; s++)
         solver->chosen[s] = solver->subdomains[s].index = s;
+    feosm_layout_trim(&solver->layout);
     part_job job = {0};
     if (!feosm_cells_sort(solver->layout.held, solver->model->mesh->cells.count, count, &job.cells,
                           &job.start, err))
@@ -75,14 +76,20 @@ static feosm_status choose_methods(feosm_solver *solver, int n_systems, feosm_er
         feosm_tell(solver->options, FEOSM_WARNING,
                    "%s: linear = \"cholmod\" cannot spread a factor over ranks, so \"amg\" is used",
                    settings->where);
+    /* Where one subdomain takes multigrid, that sets the count of sweeps: a costly factor
+     * elsewhere would not repay itself over many systems. */
+    int dimension = solver->model->mesh->dimension;
+    for (int s = 0; s < solver->layout.count; s++)
+        if (feosm_linear_choose(solver->subdomains[s].part->n_free, dimension, n_systems) ==
+            FEOSM_MULTIGRID)
+            n_systems = 1;
     for (int s = 0; s < solver->layout.count && !err->status; s++) {
         feosm_subdomain *subdomain = &solver->subdomains[s];
         const feosm_part *part = subdomain->part;
         if (ranks || settings->linear == FEOSM_LINEAR_AMG)
             subdomain->method = FEOSM_MULTIGRID;
         else if (settings->linear == FEOSM_LINEAR_AUTO)
-            subdomain->method =
-                feosm_linear_choose(part->n_free, solver->model->mesh->dimension, n_systems);
+            subdomain->method = feosm_linear_choose(part->n_free, dimension, n_systems);
         solver->uses_multigrid |= subdomain->method == FEOSM_MULTIGRID;
         solver->uses_cholesky |= subdomain->method == FEOSM_CHOLESKY;
         feosm_sharing_create(ranks, part->n_free, part->dof, solver->model->dofs.count,
@@ -303,6 +310,17 @@ feosm_status feosm_solver_prepare(feosm_solver *solver, feosm_physics *physics, 
     if (found->status) feosm_error_set(err, found->status, "%s", found->message);
     if (new_run) check_given_p(solver, &physics->setup->solver);
     return feosm_ranks_agree(solver->setting.ranks, err);
+}
+
+void feosm_solver_drop_factors(feosm_solver *solver)
+{
+    for (feosm_subdomain *s = solver->subdomains; s < solver->subdomains + solver->layout.count;
+         s++) {
+        feosm_linear_destroy(s->linear);
+        feosm_matrix_release(&s->pattern);
+        s->linear = NULL;
+        s->factored = false;
+    }
 }
 
 feosm_solver_view feosm_solver_show(const feosm_solver *solver)

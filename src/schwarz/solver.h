@@ -63,6 +63,9 @@ void feosm_solver_forget(feosm_solver *solver);
  */
 const double *feosm_solver_recall(const feosm_solver *solver, int age);
 
+/* Frees the factors, to make room for the output of a last solution. A later solve remakes them. */
+void feosm_solver_drop_factors(feosm_solver *solver);
+
 feosm_solver_view feosm_solver_show(const feosm_solver *solver);
 
 #endif

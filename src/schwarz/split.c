@@ -36,7 +36,7 @@ static feosm_status describe(const feosm_model *model, const feosm_index *cells,
     return FEOSM_OK;
 }
 
-/* A cell goes to the lowest piece among its nodes. Returns whether every piece has one. */
+/* A cell goes to the piece that has most of its nodes. Returns whether every piece has one. */
 static bool assign(const feosm_model *model, const feosm_index *cells, feosm_index count,
                    const cell_graph *graph, const feosm_index *part, int n_pieces, uint8_t *used,
                    feosm_index *piece)
@@ -44,10 +44,16 @@ static bool assign(const feosm_model *model, const feosm_index *cells, feosm_ind
     const feosm_index *start = model->mesh->cells.start, *dof = model->dofs.of_corner;
     int n_used = 0;
     for (feosm_index i = 0; i < count; i++) {
-        piece[i] = n_pieces - 1;
-        for (feosm_index corner = start[cells[i]]; corner < start[cells[i] + 1]; corner++)
-            if (part[graph->vertex[dof[corner]]] < piece[i])
-                piece[i] = part[graph->vertex[dof[corner]]];
+        feosm_index votes[FEOSM_MAX_NODES];
+        for (int a = 0, most = 0; a < start[cells[i] + 1] - start[cells[i]]; a++) {
+            votes[a] = part[graph->vertex[dof[start[cells[i]] + a]]];
+            int alike = 0;
+            for (int b = 0; b <= a; b++)
+                alike += votes[b] == votes[a];
+            if (alike <= most) continue;
+            most = alike;
+            piece[i] = votes[a];
+        }
         n_used += !used[piece[i]];
         used[piece[i]] = 1;
     }

@@ -108,6 +108,8 @@ static feosm_status solve_steady(runner *r, double position, feosm_error *err)
     if (r->outcome.gave_way &&
         (feosm_stage_merge(r->stage, r->outcome.sweeps, err) || solve(r, position, err)))
         return err->status;
+    if (r->results->n_runs + 1 == r->results->n_planned)
+        feosm_solver_drop_factors(r->stage->solver);
     if (!r->run->converged) r->run->failure = feosm_string_copy(r->outcome.failure, err);
     return err->status ? err->status : record(r, r->run->sweeps, true, err);
 }
