@@ -29,7 +29,7 @@ class Benchmark:
 
 def fibre_composite(Rc: float) -> float:
     """Hasselman and Johnson's conductivity across the fibres of cases/fibres.toml, at 300.5 K."""
-    matrix, fibre, fraction = 2 * (300.5 / 300) ** 0.5, 60 * 300 / 300.5, 0.3
+    matrix, fibre, fraction = 2 * math.sqrt(300.5 / 300), 60 * 300 / 300.5, 0.3
     apparent = fibre / (1 + Rc * fibre / (1e-5 * math.sqrt(fraction / math.pi)))
     dipole = fraction * (apparent - matrix) / (apparent + matrix)
     return matrix * (1 + dipole) / (1 - dipole)

@@ -35,7 +35,7 @@ class Docs(support.Case):
         figures = re.findall(r"`([\d.]+)`", (DOCS / "tutorial.md").read_text(encoding="utf-8"))
         self.assertEqual(len(figures), 3)
         for figure in figures:
-            self.assertIn(figure, printed)
+            self.assertIn(figure, printed.split())
         for name in ("plates/report.html", "plates/solution.vtu", "joints/results.csv"):
             self.assertTrue((self.folder / "results" / name).exists(), name)
 

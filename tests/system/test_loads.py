@@ -59,9 +59,9 @@ class Loads(support.Case):
         self.assertClose(run["regions"]["a"]["source"], 5000, rel=1e-12)
 
     def test_no_power_at_the_end_of_a_sweep(self):
-        runs = self.solve(support.WALL + "[sweep]\nP = [20, 10, 0]\n", "--set", "parameters.hot=300",
-                          "--set", "parameters.P=1", "--set", "materials.s1.power=P").summary["runs"]
-        self.assertEqual([runs[-1]["boundaries"]["left"]["heat_flow"], runs[-1]["balance"]], [0, 0])
+        case = support.WALL.replace("hot = 400", "hot = 300\nP = 1") + "[sweep]\nP = [20, 10, 0]\n"
+        run = self.solve(case, "--set", "materials.s1.power=P").summary["runs"][-1]
+        self.assertEqual([run["boundaries"]["left"]["heat_flow"], run["balance"]], [0, 0])
 
     def test_natural_convection(self):
         self.bar()

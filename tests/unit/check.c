@@ -26,7 +26,8 @@ void *failing_realloc(void *block, size_t size)
     return allocation_fails() ? NULL : real_realloc(block, size);
 }
 
-void check_allocation_failures(feosm_status (*work)(void *context, feosm_error *err), void *context)
+static void fail_each(feosm_status (*work)(void *context, feosm_error *err), void *context,
+                      bool may_cope)
 {
     for (long n = 0;; n++) {
         feosm_error err = {0};
@@ -38,8 +39,20 @@ void check_allocation_failures(feosm_status (*work)(void *context, feosm_error *
             CHECK(n > 0);
             return;
         }
+        if (may_cope && status == FEOSM_OK) continue;
         CHECK_THAT(status == FEOSM_ERROR_SYSTEM, "allocation %ld gave status %d: %s", n, status,
                    err.message);
         CHECK_SAYS(err, "out of memory");
     }
+}
+
+void check_allocation_failures(feosm_status (*work)(void *context, feosm_error *err), void *context)
+{
+    fail_each(work, context, false);
+}
+
+void check_allocation_failures_or_coping(feosm_status (*work)(void *context, feosm_error *err),
+                                         void *context)
+{
+    fail_each(work, context, true);
 }

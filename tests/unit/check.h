@@ -36,4 +36,8 @@
 void check_allocation_failures(feosm_status (*work)(void *context, feosm_error *err),
                                void *context);
 
+/* Likewise, but `work` may also do without the memory. It must then check its own result. */
+void check_allocation_failures_or_coping(feosm_status (*work)(void *context, feosm_error *err),
+                                         void *context);
+
 #endif

@@ -72,32 +72,46 @@ static int leave_folder(void **state)
     return chdir("/") || nftw(*state, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
 }
 
-/* `context` is a key and its value. */
+typedef struct {
+    const char *key, *value;
+    double probe; /* what a solve with enough memory gives; 0 until known */
+} variant;
+
 static feosm_status solve(void *context, feosm_error *err)
 {
-    const char **setting = context;
+    variant *v = context;
     feosm_case *c = NULL;
     feosm_results *results = NULL;
     feosm_options options = {.output_folder = "out", .threads = 1};
-    if (!feosm_case_load("bar.toml", &c, err) && !feosm_case_set(c, setting[0], setting[1], err) &&
-        !feosm_case_solve(c, &options, &results, err))
+    if (!feosm_case_load("bar.toml", &c, err) && !feosm_case_set(c, v->key, v->value, err) &&
+        !feosm_case_solve(c, &options, &results, err)) {
         CHECK(results->converged);
+        if (v->probe == 0) v->probe = results->runs[0]->last->probes[0].value;
+        CHECK_NEAR(results->runs[0]->last->probes[0].value, v->probe, 0);
+    }
     feosm_results_destroy(results);
     feosm_case_destroy(c);
     return err->status;
 }
 
+/* A thread that cannot have its own parser for a formula shares one. */
+static void check_variant(variant v)
+{
+    feosm_error err = {0};
+    CHECK_OK(solve(&v, &err), err);
+    check_allocation_failures_or_coping(solve, &v);
+}
+
 static void in_split_regions(void **state)
 {
     (void)state;
-    check_allocation_failures(solve, (const char *[]){"solver.subdomains", "4"});
+    check_variant((variant){"solver.subdomains", "4", 0});
 }
 
 static void in_a_transient(void **state)
 {
     (void)state;
-    check_allocation_failures(solve,
-                              (const char *[]){"time", "{ end = 2, step = 1, initial = 300 }"});
+    check_variant((variant){"time", "{ end = 2, step = 1, initial = 300 }", 0});
 }
 
 int main(void)
