@@ -81,7 +81,10 @@ class Benchmark:
                 rows.append([f"{large.dimension}D: {b.run['nodes'] / a.run['nodes']:.1f} times the "
                              "nodes", f"{b.seconds / a.seconds:.1f} times the time"])
         for mesh in meshes:
-            extra = self.ours(mesh, output_fields="true").seconds / self.ours(mesh).seconds - 1
+            # Two runs differ by more than the writing takes, so it is timed within one.
+            drawn = self.ours(mesh, output_fields="true")
+            writing = drawn.run["seconds"]["output"]
+            extra = writing / (drawn.seconds - writing)
             rows.append([f"{mesh.name}: writing the fields", f"{extra:+.0%}"])
             sweep = self.ours(mesh, 1, sweep_hot=list(range(320, 701, 20)))
             rows.append([f"{mesh.name}: a sweep of 20 hot temperatures",
