@@ -180,9 +180,7 @@ static bool choose_boundaries(draft *d)
 
 static void write_boundaries(draft *d)
 {
-    if (!choose_boundaries(d))
-        add_caution(d, "a body has no boundary group to take a temperature; add a Physical Curve "
-                       "(2D) or Physical Surface (3D)");
+    bool anchored = choose_boundaries(d);
     ADD(d, "\n# A boundary that is not listed is insulated. In place of `temperature`, it may have "
            "any of:\n"
            "#   heat_flux = 1000  # W/m2, inward\n"
@@ -194,6 +192,10 @@ static void write_boundaries(draft *d)
         ADD(d, "%stemperature = %d\n", d->chosen[g] ? "" : "# ",
             d->chosen[g] && !written++ ? 400 : 300);
     }
+    if (anchored) return;
+    ADD(d,
+        "\n# A body has no boundary group. \"exterior\" is all of the outside that is not listed.\n"
+        "[boundaries.exterior]\nconvection = { h = 10, ambient = 300 }\n");
 }
 
 static void write_contacts(draft *d)

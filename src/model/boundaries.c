@@ -1,7 +1,10 @@
 /* Binds the boundary conditions to facets. */
 #include "model/build.h"
 
+#include "mesh/facets.h"
 #include "model/groups.h"
+
+#include <string.h>
 
 /* Sets of facets, as feosm_sides_add keeps them. */
 typedef struct {
@@ -67,17 +70,52 @@ static feosm_status check_listed(const feosm_model_boundary *boundary, const feo
     return FEOSM_OK;
 }
 
-static feosm_status bind_listed(feosm_model *model, const feosm_setup *setup, taken_sides *taken,
+/* Unless the mesh has a group of this name, it stands for the outside that nothing else claims. */
+static const feosm_group EXTERIOR = {.name = "exterior"};
+
+static bool is_exterior(const feosm_mesh *mesh, const feosm_boundary *given)
+{
+    return !strcmp(given->group.name, EXTERIOR.name) &&
+           !feosm_group_find(mesh, mesh->dimension - 1, EXTERIOR.name);
+}
+
+static feosm_status list_exterior(const feosm_model *model, const feosm_reference *name,
+                                  const taken_sides *taken, feosm_surface *surface,
+                                  feosm_error *err)
+{
+    const feosm_mesh *mesh = model->mesh;
+    feosm_index count = 0;
+    if (feosm_mesh_list_outside(mesh, &surface->facets, &count, err)) return err->status;
+    for (feosm_index f = 0; f < count; f++) {
+        const feosm_facet *facet = &surface->facets[f];
+        feosm_element side;
+        feosm_mesh_side(mesh, facet->cell[0], facet->side[0], &side);
+        bool on_axis =
+            model->axisymmetric && fmax(side.x[0][0], side.x[1][0]) <= 1e-9 * mesh->high[0];
+        if (!on_axis && !feosm_sides_hold(taken->listed, facet) &&
+            !feosm_sides_hold(taken->apart, facet))
+            surface->facets[surface->count++] = *facet;
+    }
+    if (surface->count) return FEOSM_OK;
+    return FEOSM_BAD_INPUT(
+        err, "%s: the other boundaries leave nothing for \"exterior\"; remove it", name->where);
+}
+
+static feosm_status bind_listed(feosm_model *model, const feosm_boundary *given,
+                                feosm_model_boundary *boundary, taken_sides *taken,
                                 const feosm_options *options, feosm_error *err)
 {
     const feosm_mesh *mesh = model->mesh;
-    const feosm_boundary *given = &setup->boundaries[model->n_boundaries];
-    feosm_model_boundary *boundary = &model->boundaries[model->n_boundaries++];
     boundary->fixed = given->temperature != NULL;
-    boundary->group =
-        feosm_group_require(mesh, mesh->dimension - 1, &given->group, "boundary", err);
-    if (!boundary->group || feosm_group_surface(mesh, boundary->group, &boundary->surface, err))
-        return err->status;
+    if (is_exterior(mesh, given)) {
+        boundary->group = &EXTERIOR;
+        list_exterior(model, &given->group, taken, &boundary->surface, err);
+    } else {
+        boundary->group =
+            feosm_group_require(mesh, mesh->dimension - 1, &given->group, "boundary", err);
+        if (boundary->group) feosm_group_surface(mesh, boundary->group, &boundary->surface, err);
+    }
+    if (err->status) return err->status;
     boundary->measure = surface_measure(model, &boundary->surface);
     if (check_listed(boundary, given, taken, options, err)) return err->status;
     feosm_sides_add(taken->listed, &boundary->surface);
@@ -125,8 +163,12 @@ feosm_status feosm_model_bind_boundaries(feosm_model *model, const feosm_setup *
         feosm_sides_add(taken.apart, &contact->faces[0]);
         feosm_sides_add(taken.apart, &contact->faces[1]);
     }
-    while (model->n_boundaries < setup->n_boundaries && !err->status)
-        bind_listed(model, setup, &taken, options, err);
+    model->n_boundaries = setup->n_boundaries;
+    for (int last = 0; last < 2; last++)
+        for (int b = 0; b < setup->n_boundaries && !err->status; b++)
+            if (is_exterior(mesh, &setup->boundaries[b]) == last)
+                bind_listed(model, &setup->boundaries[b], &model->boundaries[b], &taken, options,
+                            err);
     for (int g = 0; g < mesh->n_groups && !err->status; g++)
         if (mesh->groups[g].dimension == mesh->dimension - 1 && !mesh->groups[g].entity)
             bind_unlisted(model, &mesh->groups[g], &taken, err);

@@ -4,6 +4,8 @@
 #include "study/accuracy.h"
 #include "study/results.h"
 
+#include <string.h>
+
 static double corner_T(const feosm_stage *stage, const feosm_solution *solution, feosm_index corner)
 {
     return feosm_solution_T(solution, stage->model, stage->model->dofs.of_corner[corner]);
@@ -180,6 +182,8 @@ feosm_status feosm_snapshot_find_boundary(const feosm_stage *stage, const feosm_
                                           int *position, feosm_error *err)
 {
     const feosm_model *model = stage->model;
+    for (*position = 0; *position < stage->setup->n_boundaries; ++*position)
+        if (!strcmp(stage->setup->boundaries[*position].group.name, name->name)) return FEOSM_OK;
     const feosm_group *group =
         feosm_group_require(model->mesh, model->mesh->dimension - 1, name, "boundary", err);
     if (!group) return err->status;

@@ -63,6 +63,19 @@ class Loads(support.Case):
         run = self.solve(case, "--set", "materials.s1.power=P").summary["runs"][-1]
         self.assertEqual([run["boundaries"]["left"]["heat_flow"], run["balance"]], [0, 0])
 
+    def test_the_exterior_is_what_is_left_but_the_axis(self):
+        self.bar((40, 2))
+        run = self.solve(BAR + """axisymmetric = true
+            [materials]
+            body = { conductivity = 2, source = 80 }
+            [boundaries]
+            exterior.temperature = 300
+            top = {}
+            bottom = {}
+            """).run
+        self.assertClose(run["boundaries"]["exterior"]["heat_flow"], -80 * math.pi, rel=1e-9)
+        self.assertClose(run["regions"]["body"]["T_max"], 310, delta=0.05)
+
     def test_natural_convection(self):
         self.bar()
         run = self.solve(BAR + """
