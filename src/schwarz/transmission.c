@@ -10,14 +10,30 @@ static const double STIFFEST = 1e-8;
  */
 static const double MORTAR_FILTER = 12;
 
+/* When heat gets no further than the first cells, their lumped capacity answers, and more stiffly
+ * than a half space would. This c does the same. */
+static double resolved_c(const feosm_mesh *mesh, const feosm_link *link, feosm_index cell,
+                         double kappa, double c)
+{
+    if (c * link->h * link->h < kappa) return c;
+    double inward[3];
+    feosm_cell_centre(mesh, cell, inward);
+    feosm_subtract(inward, link->x, inward);
+    double lumped = c * feosm_dot(inward, link->normal);
+    return fmax(c, lumped * lumped / kappa);
+}
+
 static void observe(feosm_interface *interface, const feosm_physics *physics)
 {
     for (size_t l = 0; l < interface->links.count; l++) {
         const feosm_link *link = &interface->links.links[l];
         feosm_joint *joint = &interface->joints[l];
-        for (int side = 0; side < 2; side++)
-            feosm_physics_half_space(physics, link->region[side], link, joint->T[side],
-                                     &joint->robin.kappa[side], &joint->robin.c[side]);
+        for (int side = 0; side < 2; side++) {
+            double *kappa = &joint->robin.kappa[side], c = 0;
+            feosm_physics_half_space(physics, link->region[side], link, joint->T[side], kappa, &c);
+            feosm_index cell = interface->links.terms[side ? link->end - 1 : link->start].cell;
+            joint->robin.c[side] = resolved_c(physics->model->mesh, link, cell, *kappa, c);
+        }
     }
 }
 

@@ -94,6 +94,22 @@ class Time(support.Case):
         self.assertClose(run["boundaries"]["left"]["heat_flow"],
                          10 / (erf(root) * math.sqrt(math.pi * 0.2)), rel=0.01)
 
+    def test_steps_too_short_for_the_mesh(self):
+        """Islands that conduct well, in a material that heat hardly enters within a step."""
+        self.write("box.msh", grids.Mesh().box(
+            [20, 20], "triangle", lambda x, y: "ab"[int(5 * x) % 2 * int(5 * y) % 2]).text())
+        case = """
+            mesh.file = "box.msh"
+            time = { end = 0.03, step = 0.01, initial = "300 + 200*x^2" }
+            [materials]
+            a = { conductivity = 0.01, density = 2000, specific_heat = "500 + T" }
+            b = { conductivity = 1e4, density = 1, specific_heat = 500 }
+            """
+        whole, apart = (self.solve(case, "--set", option).run
+                        for option in ("solver.method=monolithic", "solver.subdomains=2"))
+        self.assertLessEqual(apart["sweeps"], 30)
+        self.assertClose(apart["regions"]["b"]["T_max"], whole["regions"]["b"]["T_max"], delta=1e-5)
+
     def test_long_after_equilibrium(self):
         result = self.solve(support.WALL + "[time]\nend = 400\nstep = 4\ninitial = 250\n", "--set",
                             "parameters.hot=300", "--set", "output.fields=false")
