@@ -106,7 +106,7 @@ static void apply_remedies(feosm_solver *solver, progress *state)
 static feosm_status look_ahead(feosm_solver *solver, progress *state, const feosm_sweep *sweep,
                                double *distance, feosm_error *err)
 {
-    double ratio = fmin(state->recent[0] / state->recent[1], 0.999);
+    double ratio = fmin(state->recent[0] / state->recent[1], 1 - 1e-7);
     *distance = state->sweep == 1 ? 0 : sweep->change * ratio / (1 - ratio);
     state->mixing = 0;
     /* A first sweep is another map if it starts from a guess, or lacks the coarse correction. */

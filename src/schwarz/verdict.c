@@ -5,11 +5,14 @@
 
 #include <float.h>
 #include <stdio.h>
+#include <string.h>
 
 /* The imbalance allowed for each kelvin of tolerance, and its limits. */
 static const double BALANCE_PER_KELVIN = 0.1, LEAST_BALANCE = 1e-11, MOST_BALANCE = 1e-3;
 /* Disagreements at links are summed without their signs and largely cancel, so they count less. */
 static const double WEIGHT_OF_DISAGREEMENT = 0.03;
+/* Conduction's own rounding may leave this imbalance; a smaller change than this, in K, is none. */
+static const double MOST_EXCUSED = 1e-5, LEAST_CHANGE = 1e-30;
 enum { MOST_STALLS = 5 };
 
 static double rounding_of(const feosm_solver *solver)
@@ -33,6 +36,31 @@ static double sum_disagreement(const feosm_interface *interface)
     return sum;
 }
 
+/* The heat by which the rounding of T moves the loads and the storage, W. */
+static double noise_of_loads(const feosm_solver *solver, feosm_error *err)
+{
+    double slope = 0;
+    for (int s = 0; s < solver->layout.count; s++) {
+        const feosm_subdomain *subdomain = &solver->subdomains[s];
+        memset(subdomain->work, 0, (size_t)subdomain->part->n * sizeof *subdomain->work);
+        feosm_loads_slope(subdomain->part, solver->setting.physics, subdomain->T, subdomain->work);
+        for (feosm_index i = 0; i < subdomain->part->n; i++)
+            slope += subdomain->work[i];
+    }
+    feosm_ranks_sum(solver->setting.ranks, &slope, 1, err);
+    return 0.05 * rounding_of(solver) * slope;
+}
+
+/* Tiny changes may also be sweeps that crawl, so a large imbalance needs a cause in the rounding.
+ */
+static bool is_lost_in_rounding(const feosm_solver *solver, double change, double residual,
+                                feosm_error *err)
+{
+    return change <= rounding_of(solver) &&
+           (residual <= MOST_EXCUSED || change <= LEAST_CHANGE ||
+            residual * solver->flows->largest <= noise_of_loads(solver, err));
+}
+
 feosm_status feosm_solver_audit(feosm_solver *solver, double change, feosm_audit *audit,
                                 feosm_error *err)
 {
@@ -45,7 +73,8 @@ feosm_status feosm_solver_audit(feosm_solver *solver, double change, feosm_audit
             fmax(audit->residual, WEIGHT_OF_DISAGREEMENT * disagreement / solver->flows->largest);
     bool vanishes = fmax(fabs(solver->low), fabs(solver->high)) <= tolerance;
     /* A step in time cannot be more exact than the temperatures that it starts from. */
-    double negligible = solver->setting.physics->step.T_old ? 1e-3 * rounding_of(solver) : 1e-30;
+    double negligible =
+        solver->setting.physics->step.T_old ? 1e-3 * rounding_of(solver) : LEAST_CHANGE;
     audit->stalls++;
     if (audit->residual < 0.7 * audit->least_residual) {
         audit->least_residual = audit->residual;
@@ -59,9 +88,9 @@ feosm_status feosm_solver_audit(feosm_solver *solver, double change, feosm_audit
         feosm_solver_is_idle(solver) ||
         audit->residual <= fmin(fmax(BALANCE_PER_KELVIN * tolerance, LEAST_BALANCE), MOST_BALANCE);
     audit->excused = !audit->passed && audit->stalls >= MOST_STALLS &&
-                     (change <= rounding_of(solver) || vanishes);
+                     (vanishes || is_lost_in_rounding(solver, change, audit->residual, err));
     audit->passed = audit->passed || audit->excused;
-    return FEOSM_OK;
+    return err->status;
 }
 
 static double region_error(const feosm_subdomain *subdomain, const feosm_lumps *lumps,
@@ -113,13 +142,13 @@ static const char *advise(const feosm_solver *solver, const feosm_ending *ending
     const feosm_physics *physics = solver->setting.physics;
     if (ending->change > settings->tolerance && ending->change <= rounding_of(solver))
         return "that is the rounding of the temperatures, so raise solver.tolerance";
-    if (sweeps < 8 || ending->change < 0.8 * ending->earlier ||
-        ending->change <= settings->tolerance)
-        return "raise solver.max_sweeps";
+    if (sweeps < 8 || ending->change < 0.8 * ending->earlier) return "raise solver.max_sweeps";
     if (solver->interface.crossing &&
         (settings->transmission == FEOSM_STANDARD || settings->parameter != FEOSM_P_OPTIMIZED ||
          !solver->anderson))
         return "try the default transmission, parameter and acceleration in [solver]";
+    if (ending->change <= settings->tolerance)
+        return "rounding may hide the flows; look for a value with a wrong exponent";
     if (physics->setup->time.transient) return "try a shorter time.step";
     if (solver->response.any)
         return "a contact law with a step in it may have no steady state; smooth the law, or "

@@ -140,6 +140,24 @@ class Composites(support.Case):
         self.assertFalse(result.summary["converged"])
         self.assertFalse(result.run["converged"])
 
+    def test_sweeps_that_crawl_have_not_converged(self):
+        """Plain sweeps hardly move the middle layer, which is 25 K from where it belongs."""
+        self.write("box.msh", grids.Mesh().box([12, 3], "triangle",
+                                               lambda x, y: "abc"[int(3 * x)]).text())
+        result = self.solve(ENDS + """
+            [materials]
+            a.conductivity = 1e4
+            b.conductivity = 1e4
+            c.conductivity = 1e4
+            [contacts]
+            ab = { between = ["a", "b"], resistance = 1e6 }
+            bc = { between = ["b", "c"], resistance = 3e6 }
+            [solver]
+            acceleration = "none"
+            subdomains = 12
+            """, "--set", "mesh.scale=1e-4", status=3)
+        self.assertIn("acceleration", result.stderr)
+
     def test_hundred_floating_fibres(self):
         for run in self.solve(FIBRES, "--set", "parameters.hot=600", "--set", "sweep.Rc=[1e-6]",
                               "--set", "mesh.numbers.h=0.01").summary["runs"]:
