@@ -91,6 +91,7 @@ static void apply_remedies(feosm_solver *solver, progress *state)
     if (state->sweep < state->best_sweep + PATIENCE || state->best <= setting->tolerance) return;
     state->best = state->recent[0];
     state->best_sweep = state->sweep;
+    state->remedies++;
     if (solver->uses_multigrid && setting->reduction > ROUGH)
         setting->reduction = ROUGH;
     else if (!setting->physics->nonlinear)
@@ -98,7 +99,6 @@ static void apply_remedies(feosm_solver *solver, progress *state)
     else if (solver->tuning.settings->linearization == FEOSM_FROZEN)
         setting->picard = !setting->picard;
     state->wild /= 2;
-    state->remedies++;
     if (solver->anderson) feosm_anderson_forget(solver->anderson, false);
 }
 

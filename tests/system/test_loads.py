@@ -76,6 +76,21 @@ class Loads(support.Case):
         self.assertClose(run["boundaries"]["exterior"]["heat_flow"], -80 * math.pi, rel=1e-9)
         self.assertClose(run["regions"]["body"]["T_max"], 310, delta=0.05)
 
+    def test_boiling_in_any_number_of_subdomains(self):
+        """Split, these sweeps run away, and the run goes on in one subdomain."""
+        for count in (1, 8):
+            run = self.solve(f"""
+                mesh.file = "{support.GEO}/strips.geo"
+                mesh.numbers = {{ n = 1, w = 0.1, H = 0.1, h = 0.005 }}
+                materials.s1.conductivity = 400
+                solver.subdomains = {count}
+                [boundaries]
+                left.heat_flux = 1e6
+                right.convection = {{ h = "150*max(T - 373, 0)^2 + 10", ambient = 373 }}
+                """).run
+            excess = brentq(lambda d: 150 * d ** 3 + 10 * d - 1e6, 0, 100, xtol=1e-12)
+            self.assertClose(run["boundaries"]["right"]["T_mean"], 373 + excess, delta=1e-5)
+
     def test_natural_convection(self):
         self.bar()
         run = self.solve(BAR + """
