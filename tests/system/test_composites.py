@@ -32,6 +32,7 @@ class Composites(support.Case):
         expected = reference.grid().point_data["temperature"]
         for options in variants:
             result = self.solve(case, *options)
+            self.assertNotIn("solved as one", result.stderr)  # or it would be its own reference
             np.testing.assert_allclose(result.grid().point_data["temperature"], expected, rtol=0,
                                        atol=1e-5, err_msg=str(options))
             self.assertClose(result.run["balance"], 0, delta=1e-6)

@@ -105,7 +105,8 @@ class Loads(support.Case):
         face = brentq(lambda T: 0.9 * SIGMA * (T ** 4 - 81) + (T - 3) / 4.001 - 1e5, 3, 2000,
                       xtol=1e-12)
         self.assertClose(result.run["boundaries"]["left"]["T_mean"], face, delta=1e-5)
-        self.assertEqual(result.run["subdomains"], 1 if "stalled" in result.stderr else 12)
+        self.assertIn("solved as one", result.stderr)
+        self.assertEqual(result.run["subdomains"], 1)
 
     def test_natural_convection(self):
         self.bar()
