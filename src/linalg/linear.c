@@ -15,11 +15,6 @@ struct feosm_linear {
     feosm_multigrid *multigrid;
 };
 
-bool feosm_linear_has_multigrid(void)
-{
-    return FEOSM_HAS_MPI;
-}
-
 /* The constants are seconds, fitted on one core to tetrahedral meshes of 1,000 to 160,000 rows. A
  * system takes about 10 sweeps with Cholesky and 20 with multigrid, each with its residual. */
 static bool cholesky_is_faster(double rows, double entries, int n_systems)

@@ -12,9 +12,6 @@ typedef struct feosm_linear feosm_linear;
  * count. Multigrid solvers must be called from the main thread, outside parallel regions. */
 typedef enum { FEOSM_CHOLESKY, FEOSM_MULTIGRID } feosm_linear_method;
 
-/* False in a build without hypre. */
-bool feosm_linear_has_multigrid(void);
-
 /* The method predicted to be faster within the machine's memory, for n rows of a mesh of the given
  * dimension, factored once and then used for about n_systems solutions to full accuracy. */
 feosm_linear_method feosm_linear_choose(feosm_index n, int dimension, int n_systems);

@@ -117,8 +117,7 @@ feosm_status feosm_coarse_correct(feosm_coarse *coarse, const feosm_subdomain *s
     memset(coarse->heat, 0, count * sizeof *coarse->heat);
     feosm_interface_agree(setting->interface);
     add_links(coarse, setting->interface, in_body);
-    bool floats = memchr(setting->floating, 1, (size_t)n_bodies);
-    for (int s = 0; floats && s < aggregates->n_subdomains; s++)
+    for (int s = 0; setting->any_floating && s < aggregates->n_subdomains; s++)
         add_loads(&subdomains[s], setting->physics, in_body);
     if (feosm_ranks_sum(setting->ranks, coarse->heat, count, err)) return err->status;
     for (feosm_index a = 0; a < aggregates->count; a++)

@@ -25,7 +25,7 @@ void feosm_solver_scatter(feosm_solver *solver, bool with_u)
 void feosm_solver_relevel(feosm_solver *solver)
 {
     const feosm_model *model = solver->model;
-    if (!memchr(solver->floating, 1, (size_t)model->n_bodies)) return;
+    if (!solver->setting.any_floating) return;
     /* Bodies are numbered in the order of their first unknowns. */
     for (feosm_index dof = 0, body = 0; body < model->n_bodies; dof++) {
         if (model->body[dof] != body) continue;

@@ -57,7 +57,7 @@ feosm_status feosm_guess_levels(feosm_solver *solver, feosm_error *err)
 {
     const feosm_model *model = solver->model;
     const feosm_physics *physics = solver->setting.physics;
-    if (!memchr(solver->floating, 1, (size_t)model->n_bodies)) return FEOSM_OK;
+    if (!solver->setting.any_floating) return FEOSM_OK;
     feosm_index *assembly = NULL, count = 0;
     feosm_model_find_assemblies(model, physics->setup, &assembly, &count, err);
     level_search *searches = FEOSM_NEW(level_search, count, err);

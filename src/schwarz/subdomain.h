@@ -17,6 +17,7 @@ typedef struct {
     feosm_interface *interface;
     feosm_ranks *ranks;
     const uint8_t *floating; /* by body: no temperature is fixed on it */
+    bool any_floating;
     feosm_trust trust;
     bool picard;      /* refactor and solve until T settles */
     double tolerance; /* K */

@@ -195,8 +195,7 @@ static void cholesky_gives_the_same_bits_on_any_threads(void **state)
 static void chooses_multigrid_for_large_solids(void **state)
 {
     (void)state;
-    const feosm_linear_method large =
-        feosm_linear_has_multigrid() ? FEOSM_MULTIGRID : FEOSM_CHOLESKY;
+    const feosm_linear_method large = FEOSM_HAS_MPI ? FEOSM_MULTIGRID : FEOSM_CHOLESKY;
     CHECK(feosm_linear_choose(0, 3, 1) == FEOSM_CHOLESKY);
     CHECK(feosm_linear_choose(1000, 3, 1) == FEOSM_CHOLESKY);
     CHECK(feosm_linear_choose(200000, 2, 1) == FEOSM_CHOLESKY);
