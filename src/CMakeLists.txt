@@ -8,7 +8,7 @@ target_link_libraries(feosm_settings INTERFACE OpenMP::OpenMP_C m)
 # Each folder is a static library that uses only the folders and libraries named here.
 function(feosm_folder name)
   cmake_parse_arguments(FOLDER "" "" "USES;LIBRARIES" ${ARGN})
-  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.c ${name}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.c ${name}/*.cpp)
   add_library(feosm_${name}_objects OBJECT ${sources})
   target_link_libraries(feosm_${name}_objects PRIVATE feosm_settings ${FOLDER_LIBRARIES})
   add_library(feosm_${name} STATIC $<TARGET_OBJECTS:feosm_${name}_objects>)

@@ -1,7 +1,7 @@
 /* Drafts a case for a mesh. It solves as it stands, with example values for the user to replace. */
 #include "api/call.h"
 #include "mesh/corners.h"
-#include "mesh/survey.h"
+#include "mesh/search/survey.h"
 #include "output/escape.h"
 
 #include <stdio.h>

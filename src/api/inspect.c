@@ -1,6 +1,6 @@
 /* Describes a mesh, for a person or as JSON. */
 #include "api/call.h"
-#include "mesh/survey.h"
+#include "mesh/search/survey.h"
 #include "output/escape.h"
 
 #include <stdio.h>

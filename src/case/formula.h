@@ -2,8 +2,8 @@
 #ifndef FEOSM_CASE_FORMULA_H
 #define FEOSM_CASE_FORMULA_H
 
-#include "case/law.h"
 #include "case/node.h"
+#include "formula/law.h"
 
 typedef struct {
     const char *name;

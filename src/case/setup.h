@@ -5,7 +5,7 @@
 #ifndef FEOSM_CASE_SETUP_H
 #define FEOSM_CASE_SETUP_H
 
-#include "case/law.h"
+#include "formula/law.h"
 
 #define FEOSM_STEFAN_BOLTZMANN 5.670374419e-8 /* W/(m2 K4) */
 

@@ -12,9 +12,10 @@ typedef struct {
 } job;
 
 /* Whether the weights hold the conductivity itself, leaving a factor of 1. */
-static bool is_folded(const feosm_medium *medium)
+static bool is_folded(const feosm_properties *properties)
 {
-    return medium->given->tensor_size || (medium->uses && !(medium->uses & FEOSM_USES_T));
+    return properties->given->tensor_size ||
+           (properties->uses && !(properties->uses & FEOSM_USES_T));
 }
 
 /* T[block->count] may be NULL if the conductivity does not read it. */
@@ -33,9 +34,9 @@ static void fold(const feosm_block *block, feosm_physics *physics, const double 
 static void prepare_block(const feosm_block *block, void *context)
 {
     const job *work = context;
-    const feosm_medium *medium = &work->physics->media[block->region];
-    if (is_folded(medium) && !(medium->uses & FEOSM_USES_T) &&
-        (work->new_run || (medium->uses & FEOSM_USES_TIME)))
+    const feosm_properties *properties = &work->physics->properties[block->region];
+    if (is_folded(properties) && !(properties->uses & FEOSM_USES_T) &&
+        (work->new_run || (properties->uses & FEOSM_USES_TIME)))
         fold(block, work->physics, NULL);
 }
 
@@ -67,14 +68,15 @@ KERNEL void centre_temperatures(const feosm_block *block, int n, feosm_temperatu
 static inline void evaluate_scalar(const feosm_block *block, feosm_physics *physics,
                                    double *restrict values)
 {
-    const feosm_medium *medium = &physics->media[block->region];
-    const feosm_curve curve = medium->curve;
+    const feosm_properties *properties = &physics->properties[block->region];
+    const feosm_curve curve = properties->curve;
     for (feosm_index i = 0; i < block->count; i++) {
-        double kappa = medium->of_T_only ? feosm_curve_value(&curve, values[i]) : NAN;
+        double kappa = properties->of_T_only ? feosm_curve_value(&curve, values[i]) : NAN;
         if (!feosm_is_conductivity(kappa)) {
             feosm_point at = {.t = physics->step.time, .T = values[i]};
             feosm_cell_centre(physics->model->mesh, block->cells[i], at.x);
-            kappa = feosm_physics_value(physics, curve.law, &at, FEOSM_POSITIVE, medium->typical);
+            kappa =
+                feosm_physics_value(physics, curve.law, &at, FEOSM_POSITIVE, properties->typical);
         }
         values[i] = kappa;
     }
@@ -84,16 +86,16 @@ FEOSM_VECTORISED
 static void block_conductivity(const feosm_block *block, feosm_physics *physics,
                                feosm_temperature T, double *kappa)
 {
-    const feosm_medium *medium = &physics->media[block->region];
-    if (medium->uses & FEOSM_USES_T) {
+    const feosm_properties *properties = &physics->properties[block->region];
+    if (properties->uses & FEOSM_USES_T) {
         FOR_NODE_COUNT(centre_temperatures, block, T, kappa);
-        if (!is_folded(medium)) {
+        if (!is_folded(properties)) {
             evaluate_scalar(block, physics, kappa);
             return;
         }
         fold(block, physics, kappa);
     }
-    double factor = is_folded(medium) ? 1 : feosm_curve_value(&medium->curve, 0);
+    double factor = is_folded(properties) ? 1 : feosm_curve_value(&properties->curve, 0);
     for (feosm_index i = 0; i < block->count; i++)
         kappa[i] = factor;
 }

@@ -5,7 +5,7 @@
 #ifndef FEOSM_FEM_CURVE_H
 #define FEOSM_FEM_CURVE_H
 
-#include "case/law.h"
+#include "formula/law.h"
 
 #include <math.h>
 

@@ -111,14 +111,14 @@ double feosm_element_flux(feosm_physics *physics, feosm_index cell, double level
             gradient[k] += (u[a] - u[0]) * samples->grad[a][k];
     }
     int region = feosm_model_region_of(physics->model, cell);
-    const feosm_medium *medium = &physics->media[region];
+    const feosm_properties *properties = &physics->properties[region];
     feosm_point at = {.t = physics->step.time, .T = level + sum / n};
-    if (!medium->of_T_only) feosm_cell_centre(mesh, cell, at.x);
-    double kappa = feosm_medium_conductivity(medium, &at), tensor[3][3];
-    if (medium->given->tensor_size) feosm_physics_tensor(physics, region, &at, tensor);
-    if (isnan(kappa)) kappa = medium->typical;
+    if (!properties->of_T_only) feosm_cell_centre(mesh, cell, at.x);
+    double kappa = feosm_properties_conductivity(properties, &at), tensor[3][3];
+    if (properties->given->tensor_size) feosm_physics_tensor(physics, region, &at, tensor);
+    if (isnan(kappa)) kappa = properties->typical;
     for (int k = 0; k < 3; k++)
         flux[k] =
-            medium->given->tensor_size ? -feosm_dot(tensor[k], gradient) : -kappa * gradient[k];
+            properties->given->tensor_size ? -feosm_dot(tensor[k], gradient) : -kappa * gradient[k];
     return kappa;
 }

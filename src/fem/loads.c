@@ -13,8 +13,8 @@ typedef struct {
 
 static supply supply_of_region(const feosm_physics *physics, int region)
 {
-    const feosm_medium *medium = &physics->media[region];
-    return (supply){medium->given->source, medium->given->power, medium->measure};
+    const feosm_properties *properties = &physics->properties[region];
+    return (supply){properties->given->source, properties->given->power, properties->measure};
 }
 
 static supply supply_of_boundary(const feosm_physics *physics, int boundary)
@@ -80,32 +80,32 @@ static void integrate_block(const feosm_block *block, void *context)
 }
 
 static feosm_status prepare_load(const feosm_part *part, feosm_physics *physics, supply heat,
-                                 bool new_run, feosm_lumps *lumps, feosm_error *err)
+                                 bool new_run, feosm_nodal_weights *nodal, feosm_error *err)
 {
     heat = select_supply(heat, false);
     if (!heat.density && !heat.total) return FEOSM_OK;
     if (!new_run && !(supply_uses(&heat) & FEOSM_USES_TIME)) return FEOSM_OK;
-    if (!lumps->load) lumps->load = FEOSM_NEW(double, lumps->count, err);
-    if (!lumps->load) return err->status;
+    if (!nodal->load) nodal->load = FEOSM_NEW(double, nodal->count, err);
+    if (!nodal->load) return err->status;
     if (!(supply_uses(&heat) & FEOSM_USES_POSITION)) {
         double density = supplied(physics, &heat, &(feosm_point){.t = physics->step.time});
-        for (feosm_index i = 0; i < lumps->count; i++)
-            lumps->load[i] = density * lumps->measure[i];
+        for (feosm_index i = 0; i < nodal->count; i++)
+            nodal->load[i] = density * nodal->measure[i];
         return FEOSM_OK;
     }
     double *sums = FEOSM_NEW(double, part->n, err);
     if (!sums) return err->status;
-    if (lumps->surface.count == 0)
-        feosm_part_run(part, integrate_block, &(supply_job){physics, &heat, lumps->owner, sums});
-    for (feosm_index f = 0; f < lumps->surface.count; f++) {
-        const feosm_facet *facet = &lumps->surface.facets[f];
+    if (nodal->surface.count == 0)
+        feosm_part_run(part, integrate_block, &(supply_job){physics, &heat, nodal->owner, sums});
+    for (feosm_index f = 0; f < nodal->surface.count; f++) {
+        const feosm_facet *facet = &nodal->surface.facets[f];
         feosm_element side;
         feosm_mesh_side(part->model->mesh, facet->cell[0], facet->side[0], &side);
-        integrate_supply(physics, &heat, &side, lumps->facet_nodes + FEOSM_MAX_SIDE_NODES * f,
+        integrate_supply(physics, &heat, &side, nodal->facet_nodes + FEOSM_MAX_SIDE_NODES * f,
                          sums);
     }
-    for (feosm_index i = 0; i < lumps->count; i++)
-        lumps->load[i] = sums[lumps->nodes[i]];
+    for (feosm_index i = 0; i < nodal->count; i++)
+        nodal->load[i] = sums[nodal->nodes[i]];
     feosm_free(sums);
     return FEOSM_OK;
 }
@@ -118,28 +118,28 @@ static double checked_capacity(feosm_physics *physics, const feosm_material *giv
 }
 
 static feosm_status prepare_storage(const feosm_part *part, feosm_physics *physics,
-                                    feosm_lumps *lumps, feosm_error *err)
+                                    feosm_nodal_weights *nodal, feosm_error *err)
 {
-    if (!lumps->T_old) lumps->T_old = FEOSM_NEW(double, lumps->count, err);
-    if (!lumps->stored_before) lumps->stored_before = FEOSM_NEW(double, lumps->count, err);
-    if (!lumps->capacity) lumps->capacity = FEOSM_NEW(double, lumps->count, err);
+    if (!nodal->T_old) nodal->T_old = FEOSM_NEW(double, nodal->count, err);
+    if (!nodal->stored_before) nodal->stored_before = FEOSM_NEW(double, nodal->count, err);
+    if (!nodal->capacity) nodal->capacity = FEOSM_NEW(double, nodal->count, err);
     if (err->status) return err->status;
     const feosm_step *step = &physics->step;
-    const feosm_medium *medium = &physics->media[lumps->owner];
-    unsigned uses = feosm_capacity_uses(medium->given);
-    double constant = uses ? 0 : feosm_capacity(medium->given, &(feosm_point){0});
-#pragma omp parallel for if (lumps->count > FEOSM_PARALLEL_WORK)
-    for (feosm_index i = 0; i < lumps->count; i++) {
-        feosm_index dof = part->dof[lumps->nodes[i]];
-        feosm_point at = feosm_part_point(part, physics, uses, lumps->nodes[i], step->T_old[dof]);
-        lumps->T_old[i] = at.T;
-        lumps->capacity[i] = uses ? checked_capacity(physics, medium->given, &at) : constant;
+    const feosm_properties *properties = &physics->properties[nodal->owner];
+    unsigned uses = feosm_capacity_uses(properties->given);
+    double constant = uses ? 0 : feosm_capacity(properties->given, &(feosm_point){0});
+#pragma omp parallel for if (nodal->count > FEOSM_PARALLEL_WORK)
+    for (feosm_index i = 0; i < nodal->count; i++) {
+        feosm_index dof = part->dof[nodal->nodes[i]];
+        feosm_point at = feosm_part_point(part, physics, uses, nodal->nodes[i], step->T_old[dof]);
+        nodal->T_old[i] = at.T;
+        nodal->capacity[i] = uses ? checked_capacity(physics, properties->given, &at) : constant;
         double rise = 0;
         if (step->rate[1] != 0)
             rise = uses & FEOSM_USES_T
-                       ? feosm_enthalpy_rise(&medium->enthalpy, &at, step->T_older[dof])
-                       : lumps->capacity[i] * (at.T - step->T_older[dof]);
-        lumps->stored_before[i] = step->rate[1] * rise;
+                       ? feosm_enthalpy_rise(&properties->enthalpy, &at, step->T_older[dof])
+                       : nodal->capacity[i] * (at.T - step->T_older[dof]);
+        nodal->stored_before[i] = step->rate[1] * rise;
     }
     return FEOSM_OK;
 }
@@ -148,13 +148,13 @@ feosm_status feosm_loads_prepare(feosm_part *part, feosm_physics *physics, bool 
                                  feosm_error *err)
 {
     for (int r = 0; r < part->n_regions && !err->status; r++) {
-        feosm_lumps *lumps = &part->regions[r];
-        prepare_load(part, physics, supply_of_region(physics, lumps->owner), new_run, lumps, err);
-        if (physics->step.rate[0] > 0) prepare_storage(part, physics, lumps, err);
+        feosm_nodal_weights *nodal = &part->regions[r];
+        prepare_load(part, physics, supply_of_region(physics, nodal->owner), new_run, nodal, err);
+        if (physics->step.rate[0] > 0) prepare_storage(part, physics, nodal, err);
     }
     for (int b = 0; b < part->n_boundaries && !err->status; b++) {
-        feosm_lumps *lumps = &part->boundaries[b];
-        prepare_load(part, physics, supply_of_boundary(physics, lumps->owner), new_run, lumps, err);
+        feosm_nodal_weights *nodal = &part->boundaries[b];
+        prepare_load(part, physics, supply_of_boundary(physics, nodal->owner), new_run, nodal, err);
     }
     return err->status;
 }
@@ -168,17 +168,17 @@ typedef struct {
     bool any;
 } exchange;
 
-static exchange exchange_of(const feosm_physics *physics, const feosm_lumps *lumps)
+static exchange exchange_of(const feosm_physics *physics, const feosm_nodal_weights *nodal)
 {
     exchange e = {0};
-    if (lumps->surface.count) {
-        e.heat = supply_of_boundary(physics, lumps->owner);
-        e.boundary = &physics->setup->boundaries[lumps->owner];
+    if (nodal->surface.count) {
+        e.heat = supply_of_boundary(physics, nodal->owner);
+        e.boundary = &physics->setup->boundaries[nodal->owner];
         e.uses = FEOSM_USES_POSITION;
         e.any = e.boundary->convection_h || e.boundary->emissivity;
     } else {
-        e.heat = supply_of_region(physics, lumps->owner);
-        e.reaction = physics->media[lumps->owner].given->reaction;
+        e.heat = supply_of_region(physics, nodal->owner);
+        e.reaction = physics->properties[nodal->owner].given->reaction;
     }
     e.heat = select_supply(e.heat, true);
     e.uses |= supply_uses(&e.heat) | feosm_law_uses(e.reaction);
@@ -220,37 +220,39 @@ static double exchanged(feosm_physics *physics, const exchange *e, const feosm_p
 }
 
 static inline double stored(const feosm_part *part, const feosm_physics *physics,
-                            const feosm_lumps *lumps, unsigned uses, feosm_index i,
+                            const feosm_nodal_weights *nodal, unsigned uses, feosm_index i,
                             feosm_temperature T)
 {
-    feosm_index node = lumps->nodes[i];
-    double rise = lumps->capacity[i] * (T.level[node] - lumps->T_old[i] + T.u[node]);
+    feosm_index node = nodal->nodes[i];
+    double rise = nodal->capacity[i] * (T.level[node] - nodal->T_old[i] + T.u[node]);
     if (uses & FEOSM_USES_T) {
         feosm_point at = feosm_part_point(part, physics, uses, node, T.level[node] + T.u[node]);
-        rise = feosm_enthalpy_rise(&physics->media[lumps->owner].enthalpy, &at, lumps->T_old[i]);
+        rise =
+            feosm_enthalpy_rise(&physics->properties[nodal->owner].enthalpy, &at, nodal->T_old[i]);
     }
-    return lumps->measure[i] * (physics->step.rate[0] * rise + lumps->stored_before[i]);
+    return nodal->measure[i] * (physics->step.rate[0] * rise + nodal->stored_before[i]);
 }
 
 /* `gained` and `kept` may be NULL. Their sums need one thread, to come in a fixed order. */
-static void add_lumps(const feosm_part *part, feosm_physics *physics, const feosm_lumps *lumps,
-                      feosm_temperature T, double *inflow, feosm_flow *gained, feosm_flow *kept)
+static void add_nodal(const feosm_part *part, feosm_physics *physics,
+                      const feosm_nodal_weights *nodal, feosm_temperature T, double *inflow,
+                      feosm_flow *gained, feosm_flow *kept)
 {
-    const exchange e = exchange_of(physics, lumps);
-    if (!e.any && !lumps->load && !lumps->T_old) return;
-    unsigned uses = lumps->T_old ? feosm_capacity_uses(physics->media[lumps->owner].given) : 0;
-#pragma omp parallel for if (!gained && lumps->count > FEOSM_PARALLEL_WORK)
-    for (feosm_index i = 0; i < lumps->count; i++) {
-        feosm_index node = lumps->nodes[i];
-        double gain = lumps->load ? lumps->load[i] : 0, linear = 0;
+    const exchange e = exchange_of(physics, nodal);
+    if (!e.any && !nodal->load && !nodal->T_old) return;
+    unsigned uses = nodal->T_old ? feosm_capacity_uses(physics->properties[nodal->owner].given) : 0;
+#pragma omp parallel for if (!gained && nodal->count > FEOSM_PARALLEL_WORK)
+    for (feosm_index i = 0; i < nodal->count; i++) {
+        feosm_index node = nodal->nodes[i];
+        double gain = nodal->load ? nodal->load[i] : 0, linear = 0;
         if (e.any) {
             feosm_point at =
                 feosm_part_point(part, physics, e.uses, node, T.level[node] + T.u[node]);
-            double heat = lumps->measure[i] * exchanged(physics, &e, &at, &linear);
+            double heat = nodal->measure[i] * exchanged(physics, &e, &at, &linear);
             if (gained) gained->gross += fabs(gain) + fabs(heat) - fabs(gain + heat);
             gain += heat;
         }
-        double storage = lumps->T_old ? stored(part, physics, lumps, uses, i, T) : 0;
+        double storage = nodal->T_old ? stored(part, physics, nodal, uses, i, T) : 0;
         if (inflow) inflow[node] += gain - storage;
         if (gained) feosm_flow_add(gained, gain);
         if (kept) feosm_flow_add(kept, storage);
@@ -262,11 +264,11 @@ void feosm_loads_inflow(const feosm_part *part, feosm_physics *physics, feosm_te
 {
     for (int r = 0; r < part->n_regions; r++) {
         int region = part->regions[r].owner;
-        add_lumps(part, physics, &part->regions[r], T, inflow,
+        add_nodal(part, physics, &part->regions[r], T, inflow,
                   tally ? &tally->source[region] : NULL, tally ? &tally->storage[region] : NULL);
     }
     for (int b = 0; b < part->n_boundaries; b++)
-        add_lumps(part, physics, &part->boundaries[b], T, inflow,
+        add_nodal(part, physics, &part->boundaries[b], T, inflow,
                   tally ? &tally->boundary[part->boundaries[b].owner] : NULL, NULL);
 }
 
@@ -279,28 +281,28 @@ static bool coefficients_read_T(const exchange *e)
                                                   feosm_law_reads_T(given->radiation_ambient)));
 }
 
-static void add_slopes(const feosm_part *part, feosm_physics *physics, const feosm_lumps *lumps,
-                       feosm_temperature T, double *slope)
+static void add_slopes(const feosm_part *part, feosm_physics *physics,
+                       const feosm_nodal_weights *nodal, feosm_temperature T, double *slope)
 {
-    const exchange e = exchange_of(physics, lumps);
-    if (!e.any && !lumps->T_old) return;
-    const feosm_material *stores = lumps->T_old ? physics->media[lumps->owner].given : NULL;
+    const exchange e = exchange_of(physics, nodal);
+    if (!e.any && !nodal->T_old) return;
+    const feosm_material *stores = nodal->T_old ? physics->properties[nodal->owner].given : NULL;
     unsigned uses = stores ? feosm_capacity_uses(stores) : 0;
     bool differentiate = coefficients_read_T(&e);
-#pragma omp parallel for if (lumps->count > FEOSM_PARALLEL_WORK)
-    for (feosm_index i = 0; i < lumps->count; i++) {
-        feosm_index node = lumps->nodes[i];
+#pragma omp parallel for if (nodal->count > FEOSM_PARALLEL_WORK)
+    for (feosm_index i = 0; i < nodal->count; i++) {
+        feosm_index node = nodal->nodes[i];
         feosm_point at =
             feosm_part_point(part, physics, e.uses | uses, node, T.level[node] + T.u[node]);
         double rate = 0, unused = 0;
         if (stores)
             rate =
                 physics->step.rate[0] *
-                (uses & FEOSM_USES_T ? checked_capacity(physics, stores, &at) : lumps->capacity[i]);
+                (uses & FEOSM_USES_T ? checked_capacity(physics, stores, &at) : nodal->capacity[i]);
         double linear = 0, gain = e.any ? exchanged(physics, &e, &at, &linear) : 0;
         at.T += NUDGE;
         if (differentiate) linear = (gain - exchanged(physics, &e, &at, &unused)) / NUDGE;
-        slope[node] += lumps->measure[i] * (rate + fmax(linear, 0));
+        slope[node] += nodal->measure[i] * (rate + fmax(linear, 0));
     }
 }
 

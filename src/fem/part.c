@@ -137,12 +137,13 @@ static inline void lump(lumper *sums, int n, const feosm_index *nodes, const dou
     }
 }
 
-static feosm_status take_lumps(lumper *sums, int owner, feosm_lumps *lumps, feosm_error *err)
+static feosm_status take_nodal(lumper *sums, int owner, feosm_nodal_weights *nodal,
+                               feosm_error *err)
 {
-    lumps->owner = owner;
-    lumps->count = sums->count;
-    lumps->nodes = feosm_duplicate(sums->nodes, sums->count, sizeof *sums->nodes, err);
-    lumps->measure = feosm_duplicate(sums->measure, sums->count, sizeof *sums->measure, err);
+    nodal->owner = owner;
+    nodal->count = sums->count;
+    nodal->nodes = feosm_duplicate(sums->nodes, sums->count, sizeof *sums->nodes, err);
+    nodal->measure = feosm_duplicate(sums->measure, sums->count, sizeof *sums->measure, err);
     while (sums->count > 0)
         sums->slot[sums->nodes[--sums->count]] = 0;
     return err->status;
@@ -150,7 +151,7 @@ static feosm_status take_lumps(lumper *sums, int owner, feosm_lumps *lumps, feos
 
 static feosm_status measure_cells(feosm_part *part, lumper *sums, feosm_error *err)
 {
-    part->regions = FEOSM_NEW(feosm_lumps, part->n_blocks, err);
+    part->regions = FEOSM_NEW(feosm_nodal_weights, part->n_blocks, err);
     for (int b = 0; b < part->n_blocks && !err->status; b++) {
         const feosm_block *block = &part->blocks[b];
         for (feosm_index i = 0; i < block->count; i++) {
@@ -160,7 +161,7 @@ static feosm_status measure_cells(feosm_part *part, lumper *sums, feosm_error *e
             lump(sums, block->n_nodes, block->nodes + i * block->n_nodes, shares);
         }
         if (b + 1 == part->n_blocks || block[1].region != block->region)
-            take_lumps(sums, block->region, &part->regions[part->n_regions++], err);
+            take_nodal(sums, block->region, &part->regions[part->n_regions++], err);
     }
     return err->status;
 }
@@ -174,22 +175,22 @@ static feosm_status measure_boundary(feosm_part *part, const feosm_part_source *
     for (feosm_index f = 0; f < whole->count; f++)
         count += source->cell_part[whole->facets[f].cell[0]] == source->id;
     if (count == 0) return FEOSM_OK;
-    feosm_lumps *lumps = &part->boundaries[part->n_boundaries++];
-    lumps->surface.facets = FEOSM_NEW(feosm_facet, count, err);
-    lumps->facet_nodes = FEOSM_NEW(feosm_index, FEOSM_MAX_SIDE_NODES * count, err);
+    feosm_nodal_weights *nodal = &part->boundaries[part->n_boundaries++];
+    nodal->surface.facets = FEOSM_NEW(feosm_facet, count, err);
+    nodal->facet_nodes = FEOSM_NEW(feosm_index, FEOSM_MAX_SIDE_NODES * count, err);
     if (err->status) return err->status;
-    for (const feosm_facet *facet = whole->facets; lumps->surface.count < count; facet++) {
+    for (const feosm_facet *facet = whole->facets; nodal->surface.count < count; facet++) {
         if (source->cell_part[facet->cell[0]] != source->id) continue;
-        feosm_index *nodes = lumps->facet_nodes + FEOSM_MAX_SIDE_NODES * lumps->surface.count;
+        feosm_index *nodes = nodal->facet_nodes + FEOSM_MAX_SIDE_NODES * nodal->surface.count;
         int n = feosm_facet_corners(part->model->mesh, facet, 0, nodes);
         for (int k = 0; k < n; k++)
             nodes[k] = local[source->numbering->of_corner[nodes[k]]];
         double shares[FEOSM_MAX_NODES];
         feosm_facet_lump(part->model, facet, shares);
         lump(sums, n, nodes, shares);
-        lumps->surface.facets[lumps->surface.count++] = *facet;
+        nodal->surface.facets[nodal->surface.count++] = *facet;
     }
-    return take_lumps(sums, boundary, lumps, err);
+    return take_nodal(sums, boundary, nodal, err);
 }
 
 static feosm_status measure(feosm_part *part, const feosm_setup *setup,
@@ -198,7 +199,7 @@ static feosm_status measure(feosm_part *part, const feosm_setup *setup,
 {
     lumper sums = {0, FEOSM_NEW(feosm_index, part->n, err), FEOSM_NEW(feosm_index, part->n, err),
                    FEOSM_NEW(double, part->n, err)};
-    part->boundaries = FEOSM_NEW(feosm_lumps, setup->n_boundaries, err);
+    part->boundaries = FEOSM_NEW(feosm_nodal_weights, setup->n_boundaries, err);
     if (!err->status) measure_cells(part, &sums, err);
     for (int b = 0; b < setup->n_boundaries && !err->status; b++)
         if (feosm_boundary_has_load(&setup->boundaries[b]))
@@ -252,18 +253,18 @@ feosm_status feosm_part_create(const feosm_model *model, const feosm_setup *setu
     return err->status;
 }
 
-static void release_lumps(feosm_lumps *all, int count)
+static void release_nodal(feosm_nodal_weights *all, int count)
 {
     for (int i = 0; i < count; i++) {
-        feosm_lumps *lumps = &all[i];
-        feosm_free(lumps->nodes);
-        feosm_free(lumps->measure);
-        feosm_free(lumps->load);
-        feosm_free(lumps->T_old);
-        feosm_free(lumps->stored_before);
-        feosm_free(lumps->capacity);
-        feosm_free(lumps->surface.facets);
-        feosm_free(lumps->facet_nodes);
+        feosm_nodal_weights *nodal = &all[i];
+        feosm_free(nodal->nodes);
+        feosm_free(nodal->measure);
+        feosm_free(nodal->load);
+        feosm_free(nodal->T_old);
+        feosm_free(nodal->stored_before);
+        feosm_free(nodal->capacity);
+        feosm_free(nodal->surface.facets);
+        feosm_free(nodal->facet_nodes);
     }
     feosm_free(all);
 }
@@ -271,8 +272,8 @@ static void release_lumps(feosm_lumps *all, int count)
 void feosm_part_destroy(feosm_part *part)
 {
     if (!part) return;
-    release_lumps(part->regions, part->n_regions);
-    release_lumps(part->boundaries, part->n_boundaries);
+    release_nodal(part->regions, part->n_regions);
+    release_nodal(part->boundaries, part->n_boundaries);
     feosm_free(part->blocks);
     feosm_free(part->cells);
     feosm_free(part->nodes);

@@ -39,7 +39,7 @@ typedef struct {
     /* A boundary. */
     feosm_surface surface;
     feosm_index *facet_nodes; /* [FEOSM_MAX_SIDE_NODES] by facet */
-} feosm_lumps;
+} feosm_nodal_weights;
 
 typedef struct {
     const feosm_model *model;
@@ -49,7 +49,7 @@ typedef struct {
     int n_blocks, n_colours;
     feosm_block *blocks; /* by rising colour */
     int n_regions, n_boundaries;
-    feosm_lumps *regions, *boundaries; /* only boundaries with a load */
+    feosm_nodal_weights *regions, *boundaries; /* only boundaries with a load */
 
     /* The blocks' arrays, end to end. */
     feosm_index *cells, *nodes;

@@ -5,17 +5,18 @@
 /* Fitting a curve costs about as much as evaluating its law once in this many cells. */
 enum { CELLS_WORTH_A_CURVE = 2000 };
 
-static void describe_medium(feosm_physics *physics, feosm_medium *medium)
+static void describe_material(feosm_physics *physics, feosm_properties *properties)
 {
-    const feosm_material *given = medium->given;
+    const feosm_material *given = properties->given;
     for (int i = 0; i < 9; i++)
-        medium->uses |= feosm_law_uses(given->conductivity[i / 3][i % 3]);
-    medium->of_T_only = given->tensor_size == 0 && !(medium->uses & ~(unsigned)FEOSM_USES_T);
-    medium->typical = 1;
-    medium->curve.law = given->conductivity[0][0];
-    medium->enthalpy.material = given;
-    unsigned uses = medium->uses | feosm_law_uses(given->source) | feosm_law_uses(given->power) |
-                    feosm_law_uses(given->reaction);
+        properties->uses |= feosm_law_uses(given->conductivity[i / 3][i % 3]);
+    properties->of_T_only =
+        given->tensor_size == 0 && !(properties->uses & ~(unsigned)FEOSM_USES_T);
+    properties->typical = 1;
+    properties->curve.law = given->conductivity[0][0];
+    properties->enthalpy.material = given;
+    unsigned uses = properties->uses | feosm_law_uses(given->source) |
+                    feosm_law_uses(given->power) | feosm_law_uses(given->reaction);
     if (physics->setup->time.transient) uses |= feosm_capacity_uses(given);
     if (uses & FEOSM_USES_T) physics->nonlinear = true;
     if (!feosm_law_is_zero(given->source) || !feosm_law_is_zero(given->power) ||
@@ -36,22 +37,22 @@ feosm_status feosm_physics_create(const feosm_model *model, const feosm_setup *s
                                   feosm_physics **out, feosm_error *err)
 {
     feosm_physics *physics = FEOSM_NEW(feosm_physics, 1, err);
-    feosm_medium *media = FEOSM_NEW(feosm_medium, model->n_regions, err);
+    feosm_properties *properties = FEOSM_NEW(feosm_properties, model->n_regions, err);
     *out = NULL;
     if (err->status) {
-        feosm_free(media);
+        feosm_free(properties);
         feosm_free(physics);
         return err->status;
     }
     *physics = (feosm_physics){.model = model,
                                .setup = setup,
-                               .media = media,
+                               .properties = properties,
                                .bounded = true,
                                .low = INFINITY,
                                .high = -INFINITY};
     for (int r = 0; r < model->n_regions; r++) {
-        media[r].given = &setup->materials[r];
-        describe_medium(physics, &media[r]);
+        properties[r].given = &setup->materials[r];
+        describe_material(physics, &properties[r]);
     }
     for (int b = 0; b < setup->n_boundaries; b++)
         describe_boundary(physics, &setup->boundaries[b]);
@@ -65,10 +66,10 @@ void feosm_physics_destroy(feosm_physics *physics)
 {
     if (!physics) return;
     for (int r = 0; r < physics->model->n_regions; r++) {
-        feosm_free(physics->media[r].curve.cubics);
-        feosm_free(physics->media[r].enthalpy.panels);
+        feosm_free(physics->properties[r].curve.cubics);
+        feosm_free(physics->properties[r].enthalpy.panels);
     }
-    feosm_free(physics->media);
+    feosm_free(physics->properties);
     feosm_free(physics);
 }
 
@@ -80,12 +81,12 @@ feosm_status feosm_physics_expect(feosm_physics *physics, double low, double hig
     physics->high = high + margin;
     bool transient = physics->setup->time.transient;
     for (int r = 0; r < physics->model->n_regions && !err->status; r++) {
-        feosm_medium *medium = &physics->media[r];
-        if (medium->of_T_only && medium->uses &&
+        feosm_properties *properties = &physics->properties[r];
+        if (properties->of_T_only && properties->uses &&
             physics->model->regions[r].n_cells >= CELLS_WORTH_A_CURVE / (transient ? 20 : 1))
-            feosm_curve_fit(&medium->curve, physics->low, physics->high, err);
-        if (transient && feosm_capacity_uses(medium->given) == FEOSM_USES_T)
-            feosm_enthalpy_tabulate(&medium->enthalpy, physics->low, physics->high, err);
+            feosm_curve_fit(&properties->curve, physics->low, physics->high, err);
+        if (transient && feosm_capacity_uses(properties->given) == FEOSM_USES_T)
+            feosm_enthalpy_tabulate(&properties->enthalpy, physics->low, physics->high, err);
     }
     return err->status;
 }
@@ -132,10 +133,10 @@ static bool evaluate_tensor(const feosm_material *given, const feosm_point *at, 
 void feosm_physics_tensor(feosm_physics *physics, int region, const feosm_point *at,
                           double tensor[3][3])
 {
-    const feosm_medium *medium = &physics->media[region];
-    const feosm_material *given = medium->given;
+    const feosm_properties *properties = &physics->properties[region];
+    const feosm_material *given = properties->given;
     if (evaluate_tensor(given, at, tensor)) return;
-    feosm_error *record = record_for(physics, medium->uses);
+    feosm_error *record = record_for(physics, properties->uses);
     for (int i = 0; i == 0 || i < given->tensor_size; i++)
         feosm_law_checked(given->conductivity[i][i], at, FEOSM_POSITIVE, record);
     feosm_error_set(record, FEOSM_ERROR_INPUT,
@@ -143,18 +144,18 @@ void feosm_physics_tensor(feosm_physics *physics, int region, const feosm_point 
                     "from cold to hot; make its off-diagonal terms smaller",
                     feosm_law_where(given->conductivity[0][0]), at->x[0], at->x[1], at->x[2],
                     at->T);
-    set_isotropic(medium->typical, tensor);
+    set_isotropic(properties->typical, tensor);
 }
 
-double feosm_medium_conductivity(const feosm_medium *medium, const feosm_point *at)
+double feosm_properties_conductivity(const feosm_properties *properties, const feosm_point *at)
 {
-    if (medium->of_T_only) {
-        double kappa = feosm_curve_value(&medium->curve, at->T);
+    if (properties->of_T_only) {
+        double kappa = feosm_curve_value(&properties->curve, at->T);
         return feosm_is_conductivity(kappa) ? kappa : NAN;
     }
     double k[3][3];
-    if (!evaluate_tensor(medium->given, at, k)) return NAN;
-    if (medium->given->tensor_size == 2) return (k[0][0] + k[1][1]) / 2;
+    if (!evaluate_tensor(properties->given, at, k)) return NAN;
+    if (properties->given->tensor_size == 2) return (k[0][0] + k[1][1]) / 2;
     return (k[0][0] + k[1][1] + k[2][2]) / 3;
 }
 
@@ -168,11 +169,11 @@ static double quadratic_form(double k[3][3], const double *a, const double *b)
 void feosm_physics_half_space(const feosm_physics *physics, int region, const feosm_link *link,
                               double T, double *kappa, double *c)
 {
-    const feosm_medium *medium = &physics->media[region];
-    const feosm_material *given = medium->given;
+    const feosm_properties *properties = &physics->properties[region];
+    const feosm_material *given = properties->given;
     feosm_point at = feosm_physics_point(physics, link->x, T);
     double k[3][3], tangent[3];
-    if (!evaluate_tensor(given, &at, k)) set_isotropic(medium->typical, k);
+    if (!evaluate_tensor(given, &at, k)) set_isotropic(properties->typical, k);
     double normal = given->tensor_size ? quadratic_form(k, link->normal, link->normal) : k[0][0];
     if (given->tensor_size == 0) {
         *kappa = normal;

@@ -16,7 +16,7 @@ typedef struct {
     double depth;   /* that over the area of its contacts; likewise */
     feosm_curve curve;
     feosm_enthalpy enthalpy;
-} feosm_medium;
+} feosm_properties;
 
 /* A time step: the stored power is rate[0] (H - H_old) + rate[1] (H_old - H_older). */
 typedef struct {
@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     const feosm_model *model;
     const feosm_setup *setup;
-    feosm_medium *media; /* by region */
+    feosm_properties *properties; /* by region */
     feosm_step step;
     bool nonlinear;   /* some value depends on T */
     bool bounded;     /* nothing makes heat, so T stays among the prescribed temperatures */
@@ -57,7 +57,7 @@ void feosm_physics_tensor(feosm_physics *physics, int region, const feosm_point 
                           double tensor[3][3]);
 
 /* The conductivity, or the mean of a tensor's diagonal; NaN if it is not valid. Records nothing. */
-double feosm_medium_conductivity(const feosm_medium *medium, const feosm_point *at);
+double feosm_properties_conductivity(const feosm_properties *properties, const feosm_point *at);
 
 /* How a half space of a region answers at a link, as the isotropic kappa and c that do the same.
  * c is the reaction and the capacity over the time step. Always valid. */
@@ -70,10 +70,10 @@ static inline bool feosm_is_conductivity(double kappa)
 }
 
 /* A conductivity of T alone, or the typical one where it is not valid. */
-static inline double feosm_medium_usable(const feosm_medium *medium, double T)
+static inline double feosm_properties_usable(const feosm_properties *properties, double T)
 {
-    double kappa = feosm_curve_value(&medium->curve, T);
-    return feosm_is_conductivity(kappa) ? kappa : medium->typical;
+    double kappa = feosm_curve_value(&properties->curve, T);
+    return feosm_is_conductivity(kappa) ? kappa : properties->typical;
 }
 
 /* The arguments of a law at a place, now. */

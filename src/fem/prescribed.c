@@ -61,7 +61,7 @@ feosm_status feosm_prescribed_list(const feosm_model *model, feosm_prescribed *p
 static feosm_status check_conductivity(feosm_physics *physics, int region, const feosm_point *at,
                                        feosm_error *err)
 {
-    if (!isnan(feosm_medium_conductivity(&physics->media[region], at))) return FEOSM_OK;
+    if (!isnan(feosm_properties_conductivity(&physics->properties[region], at))) return FEOSM_OK;
     double tensor[3][3];
     feosm_error_clear(&physics->fault);
     feosm_physics_tensor(physics, region, at, tensor);
@@ -79,7 +79,7 @@ static double evaluate_node(feosm_fixed_node *first, const feosm_fixed_node *end
         feosm_point at = feosm_physics_point(physics, x, 0);
         at.T = feosm_law_checked(physics->setup->boundaries[node->boundary].temperature, &at,
                                  FEOSM_FINITE, err);
-        if (!err->status && (physics->media[node->region].uses & FEOSM_USES_T))
+        if (!err->status && (physics->properties[node->region].uses & FEOSM_USES_T))
             check_conductivity(physics, node->region, &at, err);
         widen(&values, at.T);
         widen(&by_region[node->region], at.T);
@@ -142,8 +142,8 @@ static void add_initial(const feosm_physics *physics, interval *by_region)
 static feosm_status check_range(feosm_physics *physics, int region, interval range,
                                 feosm_error *err)
 {
-    const feosm_medium *medium = &physics->media[region];
-    if (!medium->of_T_only || !medium->uses || range.low > range.high) return FEOSM_OK;
+    const feosm_properties *properties = &physics->properties[region];
+    if (!properties->of_T_only || !properties->uses || range.low > range.high) return FEOSM_OK;
     for (int i = 0; i <= RANGE_SAMPLES && !err->status; i++) {
         feosm_point at = {.T = range.low + (range.high - range.low) * i / RANGE_SAMPLES};
         check_conductivity(physics, region, &at, err);
@@ -155,15 +155,15 @@ static feosm_status check_range(feosm_physics *physics, int region, interval ran
 static feosm_status choose_typical(feosm_physics *physics, int region, interval range,
                                    feosm_error *err)
 {
-    feosm_medium *medium = &physics->media[region];
+    feosm_properties *properties = &physics->properties[region];
     feosm_point at = {.t = physics->step.time};
     feosm_cell_centre(physics->model->mesh, physics->model->regions[region].first_cell, at.x);
     double middle = (range.low + range.high) / 2;
     for (int i = 0; i < RANGE_SAMPLES; i++) {
         at.T = middle + (i == 0 ? 0 : (i % 2 ? 1 : -1) * pow(1.2, i));
-        double kappa = feosm_medium_conductivity(medium, &at);
+        double kappa = feosm_properties_conductivity(properties, &at);
         if (isnan(kappa)) continue;
-        medium->typical = kappa;
+        properties->typical = kappa;
         return FEOSM_OK;
     }
     at.T = middle;

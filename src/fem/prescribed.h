@@ -22,7 +22,7 @@ feosm_status feosm_prescribed_list(const feosm_model *model, feosm_prescribed *p
                                    feosm_error *err);
 
 /* Evaluates them at physics->step. Fails if a conductivity is invalid at a temperature that its
- * material is given. For a new run, also chooses each medium's typical conductivity. */
+ * material is given. For a new run, also chooses each material's typical conductivity. */
 feosm_status feosm_prescribed_evaluate(feosm_prescribed *prescribed, feosm_physics *physics,
                                        bool new_run, const feosm_options *options,
                                        feosm_error *err);

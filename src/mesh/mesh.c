@@ -1,8 +1,8 @@
 #include "mesh/mesh.h"
 
-#include "mesh/build.h"
+#include "mesh/build/build.h"
 #include "mesh/corners.h"
-#include "mesh/gmsh.h"
+#include "mesh/gmsh/gmsh.h"
 
 #include <math.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 #define FEOSM_MESH_MESH_H
 
 #include "base/memory.h"
-#include "mesh/shape.h"
+#include "mesh/element/shape.h"
 
 typedef struct {
     feosm_index count;

@@ -1,7 +1,7 @@
 #include "model/model.h"
 
 #include "base/vector.h"
-#include "mesh/search.h"
+#include "mesh/search/search.h"
 #include "model/build.h"
 #include "model/groups.h"
 #include "model/links.h"

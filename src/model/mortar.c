@@ -6,7 +6,7 @@
  * it hands its function to a neighbour. */
 #include "model/build.h"
 
-#include "mesh/search.h"
+#include "mesh/search/search.h"
 #include "model/links.h"
 
 #include <math.h>

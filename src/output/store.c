@@ -26,7 +26,7 @@
 
 struct feosm_store {
     const char *folder;
-    feosm_album *album;
+    feosm_series *series;
     const char *transmission;
     bool fields;
     bool leads;                 /* this rank writes the files that all share */
@@ -52,7 +52,7 @@ static feosm_status save_summary(const feosm_store *store, const feosm_results *
                                  const char *unfinished, feosm_error *err)
 {
     feosm_text text = {0};
-    feosm_summary summary = {unfinished, results, store->album, store->transmission};
+    feosm_summary summary = {unfinished, results, store->series, store->transmission};
     feosm_summary_add(&text, &summary, err);
     return save(store->folder, SUMMARY, &text, err);
 }
@@ -125,7 +125,7 @@ feosm_status feosm_store_open(const char *folder, const feosm_plan *plan, feosm_
                            .fields = plan->fields,
                            .leads = feosm_ranks_index(ranks) == 0,
                            .opened = feosm_clock()};
-    if (err->status || feosm_album_create(folder, plan, ranks, &store->album, err))
+    if (err->status || feosm_series_create(folder, plan, ranks, &store->series, err))
         feosm_free(store);
     else
         *out = store;
@@ -144,7 +144,7 @@ static feosm_status use_folder(feosm_store *store, feosm_error *err)
 
 static feosm_status save_lists(feosm_store *store, const feosm_results *results, feosm_error *err)
 {
-    if (use_folder(store, err) || feosm_album_write_series(store->album, err)) return err->status;
+    if (use_folder(store, err) || feosm_series_write(store->series, err)) return err->status;
     feosm_text text = {0};
     feosm_csv_add_results(&text, results, err);
     save(store->folder, "results.csv", &text, err);
@@ -161,11 +161,11 @@ static feosm_status on_field(void *context, feosm_run *run, const feosm_field *f
                              feosm_error *err)
 {
     feosm_store *store = context;
-    if (use_folder(store, err) || feosm_album_add(store->album, run, field, err))
+    if (use_folder(store, err) || feosm_series_add(store->series, run, field, err))
         return err->status;
     double now = feosm_clock();
     if (!run->transient || !may_rewrite(store, store->on_series, now)) return FEOSM_OK;
-    feosm_album_write_series(store->album, err);
+    feosm_series_write(store->series, err);
     store->on_series += feosm_clock() - now;
     return err->status;
 }
@@ -203,6 +203,6 @@ void feosm_store_close(feosm_store *store, const feosm_results *results, feosm_e
     } else if (store->leads) {
         feosm_store_withdraw(store->folder, err->message);
     }
-    feosm_album_destroy(store->album);
+    feosm_series_destroy(store->series);
     feosm_free(store);
 }

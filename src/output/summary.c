@@ -160,7 +160,7 @@ static void add_effort(json *out, const feosm_run *run)
     end(out, '}');
 }
 
-static void add_run(json *out, const feosm_run *run, const feosm_album *album)
+static void add_run(json *out, const feosm_run *run, const feosm_series *series)
 {
     begin(out, NULL, '{');
     add_string(out, "name", run->name);
@@ -169,8 +169,8 @@ static void add_run(json *out, const feosm_run *run, const feosm_album *album)
     add_flag(out, "converged", run->converged);
     if (run->failure) add_string(out, "failure", run->failure);
     add_string(out, "field", run->field);
-    add_string(out, "contact_field", feosm_album_contacts(album, run));
-    add_string(out, "series", feosm_album_series(album, run));
+    add_string(out, "contact_field", feosm_series_contacts(series, run));
+    add_string(out, "series", feosm_series_name(series, run));
     add_number(out, "dimension", run->dimension);
     add_flag(out, "axisymmetric", run->axisymmetric);
     add_string(out, "flow_unit", run->dimension == 2 && !run->axisymmetric ? "W/m" : "W");
@@ -222,7 +222,7 @@ void feosm_summary_add(feosm_text *text, const feosm_summary *summary, feosm_err
     if (results) add_case(&out, results, summary->transmission);
     begin(&out, "runs", '[');
     for (int i = 0; results && i < results->n_runs; i++)
-        add_run(&out, results->runs[i], summary->album);
+        add_run(&out, results->runs[i], summary->series);
     end(&out, ']');
     begin(&out, "rectification", '[');
     for (int i = 0; results && i < results->n_rectifications; i++)

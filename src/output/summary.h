@@ -3,7 +3,7 @@
 #define FEOSM_OUTPUT_SUMMARY_H
 
 #include "base/text.h"
-#include "output/album.h"
+#include "output/series.h"
 
 /* Every summary begins with this, which tells it from another program's file of the same name. */
 #define FEOSM_SUMMARY_OPENING "{\n  \"format\": 1,\n  \"program\": \"fe-osm\""
@@ -11,7 +11,7 @@
 typedef struct {
     const char *unfinished;       /* why the study is not complete; NULL if it is */
     const feosm_results *results; /* NULL for a summary of no runs, which needs nothing below */
-    const feosm_album *album;
+    const feosm_series *series;
     const char *transmission; /* "scaled" or "standard", which decides the unit of p */
 } feosm_summary;
 

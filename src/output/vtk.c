@@ -1,7 +1,7 @@
 #include "output/vtk.h"
 
 #include "base/file.h"
-#include "mesh/shape.h"
+#include "mesh/element/shape.h"
 #include "output/escape.h"
 
 #include <string.h>

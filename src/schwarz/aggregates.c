@@ -34,12 +34,13 @@ static void find_regions(const feosm_subdomain *subdomain, const feosm_physics *
     double *region = subdomain->work;
     for (feosm_index i = 0; i < part->n; i++)
         region[i] = -1;
-    for (const feosm_lumps *lumps = part->regions; lumps < part->regions + part->n_regions; lumps++)
-        for (feosm_index i = 0; i < lumps->count; i++) {
-            double *best = &region[lumps->nodes[i]];
+    for (const feosm_nodal_weights *nodal = part->regions; nodal < part->regions + part->n_regions;
+         nodal++)
+        for (feosm_index i = 0; i < nodal->count; i++) {
+            double *best = &region[nodal->nodes[i]];
             if (*best < 0 ||
-                physics->media[lumps->owner].typical > physics->media[(int)*best].typical)
-                *best = lumps->owner;
+                physics->properties[nodal->owner].typical > physics->properties[(int)*best].typical)
+                *best = nodal->owner;
         }
 }
 

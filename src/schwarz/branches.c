@@ -113,7 +113,7 @@ static void add_link(branch_list *list, const feosm_subdomain *subdomains,
     for (feosm_index m = joint->first; m < joint->end; m++) {
         feosm_index i = interface->members[m];
         const feosm_party *party = &interface->parties[i];
-        const feosm_medium *kirchhoff =
+        const feosm_properties *kirchhoff =
             feosm_subdomain_kirchhoff(&subdomains[party->subdomain], setting);
         /* Whole bodies move rigidly. */
         resistance = list->aggregates->size ? resistance + party->xi : 1 / party->tau;
@@ -121,7 +121,8 @@ static void add_link(branch_list *list, const feosm_subdomain *subdomains,
             if (party->weight[side] > largest[side]) {
                 largest[side] = party->weight[side];
                 end[side] = (feosm_index)ends[i][side] - 1;
-                scale[side] = kirchhoff ? 1 / feosm_medium_usable(kirchhoff, joint->T[side]) : 1;
+                scale[side] =
+                    kirchhoff ? 1 / feosm_properties_usable(kirchhoff, joint->T[side]) : 1;
             }
     }
     double conductance = interface->links.links[link].area / resistance;

@@ -36,18 +36,19 @@ void feosm_solver_relevel(feosm_solver *solver)
 }
 
 /* Until all ranks have added theirs, T_mean holds an integral and T_min its negative. */
-static void add_region(const feosm_lumps *lumps, feosm_temperature T, feosm_solution *solution)
+static void add_region(const feosm_nodal_weights *nodal, feosm_temperature T,
+                       feosm_solution *solution)
 {
     double sum = 0, low = INFINITY, high = -INFINITY;
-    for (feosm_index i = 0; i < lumps->count; i++) {
-        double value = T.level[lumps->nodes[i]] + T.u[lumps->nodes[i]];
-        sum += lumps->measure[i] * value;
+    for (feosm_index i = 0; i < nodal->count; i++) {
+        double value = T.level[nodal->nodes[i]] + T.u[nodal->nodes[i]];
+        sum += nodal->measure[i] * value;
         low = value < low ? value : low;
         high = value > high ? value : high;
     }
-    solution->T_mean[lumps->owner] += sum;
-    solution->T_min[lumps->owner] = fmax(solution->T_min[lumps->owner], -low);
-    solution->T_max[lumps->owner] = fmax(solution->T_max[lumps->owner], high);
+    solution->T_mean[nodal->owner] += sum;
+    solution->T_min[nodal->owner] = fmax(solution->T_min[nodal->owner], -low);
+    solution->T_max[nodal->owner] = fmax(solution->T_max[nodal->owner], high);
 }
 
 feosm_status feosm_solver_measure_regions(feosm_solver *solver, feosm_error *err)
@@ -129,6 +130,6 @@ feosm_status feosm_solver_collect(feosm_solver *solver, feosm_error *err)
         solution->resistance[l] = solver->interface.resistance[l];
         solution->p[l] = solver->interface.joints[l].p;
     }
-    solver->flows = feosm_ledger_account(solver->ledger, solver->setting.physics, solution);
+    solver->flows = feosm_heat_flows_compute(solver->heat_flows, solver->setting.physics, solution);
     return FEOSM_OK;
 }

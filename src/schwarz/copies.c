@@ -45,7 +45,7 @@ static feosm_status list_corners(feosm_copies *list, const feosm_physics *physic
             break;
         list->copies[list->count++] =
             (feosm_copy){model->dofs.of_corner[corner], list->subdomain[cell], cell, corner,
-                         physics->media[feosm_model_region_of(model, cell)].typical};
+                         physics->properties[feosm_model_region_of(model, cell)].typical};
     }
     return err->status;
 }

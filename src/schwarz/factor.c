@@ -14,14 +14,14 @@ static const double FIRST_SHIFT = 1e-14, LAST_SHIFT = 1e-5;
 static bool wants_kirchhoff(const feosm_subdomain *subdomain, const feosm_setting *setting)
 {
     if (setting->picard || subdomain->region < 0) return false;
-    const feosm_medium *medium = &setting->physics->media[subdomain->region];
-    return medium->of_T_only && medium->uses;
+    const feosm_properties *properties = &setting->physics->properties[subdomain->region];
+    return properties->of_T_only && properties->uses;
 }
 
 bool feosm_subdomain_slopes(const feosm_subdomain *subdomain, const feosm_setting *setting)
 {
     const feosm_part *part = subdomain->part;
-    const feosm_medium *kirchhoff = feosm_subdomain_kirchhoff(subdomain, setting);
+    const feosm_properties *kirchhoff = feosm_subdomain_kirchhoff(subdomain, setting);
     double *slope = subdomain->work;
     if (!feosm_loads_have_slope(part, setting->physics)) return false;
     memset(slope, 0, (size_t)part->n * sizeof *slope);
@@ -30,7 +30,8 @@ bool feosm_subdomain_slopes(const feosm_subdomain *subdomain, const feosm_settin
 #pragma omp parallel for if (part->n > FEOSM_PARALLEL_WORK)
     for (feosm_index i = 0; i < part->n_free; i++)
         if (slope[i] != 0)
-            slope[i] /= feosm_medium_usable(kirchhoff, subdomain->T.level[i] + subdomain->T.u[i]);
+            slope[i] /=
+                feosm_properties_usable(kirchhoff, subdomain->T.level[i] + subdomain->T.u[i]);
     return true;
 }
 
@@ -63,7 +64,7 @@ double feosm_subdomain_staleness(feosm_subdomain *subdomain, const feosm_setting
         return INFINITY;
     const feosm_interface *interface = setting->interface;
     const feosm_index *first = interface->first_party + subdomain->index;
-    const feosm_medium *kirchhoff = feosm_subdomain_kirchhoff(subdomain, setting);
+    const feosm_properties *kirchhoff = feosm_subdomain_kirchhoff(subdomain, setting);
     double worst = 1;
     for (feosm_index i = first[0]; i < first[1]; i++) {
         const feosm_party *party = &interface->parties[i];

@@ -65,15 +65,15 @@ static void record_fault(const feosm_part *part, feosm_physics *physics, int reg
 
 FEOSM_VECTORISED
 static double invert_range(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
-                           const feosm_medium *medium, feosm_trust trust, feosm_index first,
+                           const feosm_properties *properties, feosm_trust trust, feosm_index first,
                            feosm_index end, double *step)
 {
-    const feosm_curve curve = medium->curve;
+    const feosm_curve curve = properties->curve;
     double held = 0;
     for (feosm_index i = first; i < end; i++) {
         double from = T.level[i] + T.u[i], kappa = feosm_curve_value(&curve, from);
         bool valid = feosm_is_conductivity(kappa);
-        double change = step[i] / (valid ? kappa : medium->typical);
+        double change = step[i] / (valid ? kappa : properties->typical);
         if (!valid || !(fabs(change) > 1e-5 * (trust.high - trust.low))) {
             step[i] = change;
             continue;
@@ -83,20 +83,20 @@ static double invert_range(const feosm_part *part, feosm_physics *physics, feosm
         if (short_by == 0) continue;
         held = fmax(held, fabs(change));
         double beyond = from + step[i] + 1e-3 * (limit - from);
-        record_fault(part, physics, (int)(medium - physics->media), i, beyond);
+        record_fault(part, physics, (int)(properties - physics->properties), i, beyond);
     }
     return held;
 }
 
 static double invert(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
-                     const feosm_medium *medium, feosm_trust trust, double *step)
+                     const feosm_properties *properties, feosm_trust trust, double *step)
 {
     enum { CHUNK = 4096 };
     double held = 0;
 #pragma omp parallel for schedule(dynamic) reduction(max : held) if (part->n_free > CHUNK)
     for (feosm_index first = 0; first < part->n_free; first += CHUNK) {
         feosm_index end = part->n_free - first < CHUNK ? part->n_free : first + CHUNK;
-        held = fmax(held, invert_range(part, physics, T, medium, trust, first, end, step));
+        held = fmax(held, invert_range(part, physics, T, properties, trust, first, end, step));
     }
     return held;
 }
@@ -117,11 +117,11 @@ static double confine(const feosm_part *part, feosm_temperature T, feosm_trust t
 static double keep_conducting(const feosm_part *part, feosm_physics *physics, int region,
                               feosm_index node, feosm_point at, double step)
 {
-    const feosm_medium *medium = &physics->media[region];
-    double from = at.T, kappa = feosm_medium_conductivity(medium, &at);
+    const feosm_properties *properties = &physics->properties[region];
+    double from = at.T, kappa = feosm_properties_conductivity(properties, &at);
     for (int i = 0; i < MOST_HALVINGS && !isnan(kappa); i++, step /= 2) {
         at.T = from + step;
-        double after = feosm_medium_conductivity(medium, &at);
+        double after = feosm_properties_conductivity(properties, &at);
         if (isnan(after))
             record_fault(part, physics, region, node, at.T);
         else if (i >= HALVINGS_FOR_STEEPNESS || within(kappa, after, STEEP))
@@ -131,44 +131,46 @@ static double keep_conducting(const feosm_part *part, feosm_physics *physics, in
 }
 
 /* Takes in no more than twice the heat that the present capacity promised. */
-static double keep_storing(const feosm_medium *medium, feosm_point at, double step)
+static double keep_storing(const feosm_properties *properties, feosm_point at, double step)
 {
-    double from = at.T, most = 2 * feosm_capacity(medium->given, &at) * fabs(step);
+    double from = at.T, most = 2 * feosm_capacity(properties->given, &at) * fabs(step);
     at.T = from + step;
-    if (!(most > 0) || fabs(feosm_enthalpy_rise(&medium->enthalpy, &at, from)) <= most) return step;
+    if (!(most > 0) || fabs(feosm_enthalpy_rise(&properties->enthalpy, &at, from)) <= most)
+        return step;
     double low = 0, high = step;
     for (int i = 0; i < BISECTIONS; i++) {
         at.T = from + (low + high) / 2;
-        *(fabs(feosm_enthalpy_rise(&medium->enthalpy, &at, from)) > most ? &high : &low) =
+        *(fabs(feosm_enthalpy_rise(&properties->enthalpy, &at, from)) > most ? &high : &low) =
             at.T - from;
     }
     return high;
 }
 
 static double guard_region(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
-                           const feosm_lumps *lumps, bool conduction, double least, double *step)
+                           const feosm_nodal_weights *nodal, bool conduction, double least,
+                           double *step)
 {
-    const feosm_medium *medium = &physics->media[lumps->owner];
-    unsigned capacity = lumps->T_old ? feosm_capacity_uses(medium->given) : 0;
-    conduction = conduction && (medium->uses & FEOSM_USES_T);
+    const feosm_properties *properties = &physics->properties[nodal->owner];
+    unsigned capacity = nodal->T_old ? feosm_capacity_uses(properties->given) : 0;
+    conduction = conduction && (properties->uses & FEOSM_USES_T);
     if (!conduction && !(capacity & FEOSM_USES_T)) return 0;
     double held = 0;
-#pragma omp parallel for reduction(max : held) if (lumps->count > FEOSM_PARALLEL_WORK)
-    for (feosm_index i = 0; i < lumps->count; i++) {
-        feosm_index node = lumps->nodes[i];
+#pragma omp parallel for reduction(max : held) if (nodal->count > FEOSM_PARALLEL_WORK)
+    for (feosm_index i = 0; i < nodal->count; i++) {
+        feosm_index node = nodal->nodes[i];
         if (node >= part->n_free || !(fabs(step[node]) > least)) continue;
         double full = step[node];
-        feosm_point at = feosm_part_point(part, physics, medium->uses | capacity, node,
+        feosm_point at = feosm_part_point(part, physics, properties->uses | capacity, node,
                                           T.level[node] + T.u[node]);
-        if (conduction) step[node] = keep_conducting(part, physics, lumps->owner, node, at, full);
-        if (capacity & FEOSM_USES_T) step[node] = keep_storing(medium, at, step[node]);
+        if (conduction) step[node] = keep_conducting(part, physics, nodal->owner, node, at, full);
+        if (capacity & FEOSM_USES_T) step[node] = keep_storing(properties, at, step[node]);
         if (step[node] != full) held = fmax(held, fabs(full));
     }
     return held;
 }
 
 double feosm_guard_step(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
-                        const feosm_medium *kirchhoff, feosm_trust trust, double *step)
+                        const feosm_properties *kirchhoff, feosm_trust trust, double *step)
 {
     if (!physics->nonlinear) return 0;
     double held = kirchhoff ? invert(part, physics, T, kirchhoff, trust, step)
@@ -183,16 +185,16 @@ double feosm_guard_step(const feosm_part *part, feosm_physics *physics, feosm_te
 bool feosm_guard_conducts(const feosm_part *part, const feosm_physics *physics, feosm_temperature T)
 {
     int invalid = 0;
-    for (const feosm_lumps *lumps = part->regions; lumps < part->regions + part->n_regions;
-         lumps++) {
-        const feosm_medium *medium = &physics->media[lumps->owner];
-        if (!(medium->uses & FEOSM_USES_T)) continue;
-#pragma omp parallel for reduction(| : invalid) if (lumps->count > FEOSM_PARALLEL_WORK)
-        for (feosm_index i = 0; i < lumps->count; i++) {
-            feosm_index node = lumps->nodes[i];
+    for (const feosm_nodal_weights *nodal = part->regions; nodal < part->regions + part->n_regions;
+         nodal++) {
+        const feosm_properties *properties = &physics->properties[nodal->owner];
+        if (!(properties->uses & FEOSM_USES_T)) continue;
+#pragma omp parallel for reduction(| : invalid) if (nodal->count > FEOSM_PARALLEL_WORK)
+        for (feosm_index i = 0; i < nodal->count; i++) {
+            feosm_index node = nodal->nodes[i];
             feosm_point at =
-                feosm_part_point(part, physics, medium->uses, node, T.level[node] + T.u[node]);
-            invalid |= isnan(feosm_medium_conductivity(medium, &at));
+                feosm_part_point(part, physics, properties->uses, node, T.level[node] + T.u[node]);
+            invalid |= isnan(feosm_properties_conductivity(properties, &at));
         }
     }
     return !invalid;

@@ -11,10 +11,10 @@ typedef struct {
 
 /* Overwrites step[n_free] with changes of T that stay within the trusted range, keep the
  * conductivity valid and do not leap over a latent heat. It comes as changes of T or, given the
- * part's one medium as `kirchhoff`, of the integral of kappa dT. Returns the largest change that
- * was cut short, at its full size; 0 if none was. */
+ * part's one properties as `kirchhoff`, of the integral of kappa dT. Returns the largest change
+ * that was cut short, at its full size; 0 if none was. */
 double feosm_guard_step(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
-                        const feosm_medium *kirchhoff, feosm_trust trust, double *step);
+                        const feosm_properties *kirchhoff, feosm_trust trust, double *step);
 
 /* Whether every conductivity that depends on T is valid at the nodes. */
 bool feosm_guard_conducts(const feosm_part *part, const feosm_physics *physics,

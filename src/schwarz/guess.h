@@ -2,7 +2,7 @@
 #ifndef FEOSM_SCHWARZ_GUESS_H
 #define FEOSM_SCHWARZ_GUESS_H
 
-#include "schwarz/solver.h"
+#include "solve/solver.h"
 
 /* Moves each assembly that has no fixed temperature to where its loads balance. Radiation from a
  * cold start would otherwise overshoot by orders of magnitude. */

@@ -59,7 +59,7 @@ static void plan_sweep(const feosm_solver *solver, progress *state, feosm_sweep 
                                           : STALE;
     bool varies = false;
     for (int r = 0; first && r < solver->model->n_regions; r++)
-        varies = varies || (physics->media[r].uses & (FEOSM_USES_T | FEOSM_USES_TIME));
+        varies = varies || (physics->properties[r].uses & (FEOSM_USES_T | FEOSM_USES_TIME));
     sweep->thorough =
         first ? solver->new_run || varies
               : physics->nonlinear && (solver->setting.picard || slow ||

@@ -19,12 +19,12 @@ bool feosm_layout_may_merge(const feosm_solver_settings *settings)
            settings->acceleration != FEOSM_ACCELERATE_NONE && settings->start == FEOSM_START_AUTO;
 }
 
-static bool is_steep(const feosm_medium *medium, const feosm_prescribed *prescribed)
+static bool is_steep(const feosm_properties *properties, const feosm_prescribed *prescribed)
 {
     double least = INFINITY, most = 0, span = prescribed->high - prescribed->low;
-    for (int i = 0; medium->of_T_only && i <= STEEPNESS_SAMPLES; i++) {
+    for (int i = 0; properties->of_T_only && i <= STEEPNESS_SAMPLES; i++) {
         feosm_point at = {.T = prescribed->low + span * i / STEEPNESS_SAMPLES};
-        double kappa = feosm_medium_conductivity(medium, &at);
+        double kappa = feosm_properties_conductivity(properties, &at);
         least = fmin(least, kappa);
         most = fmax(most, kappa);
     }
@@ -60,7 +60,7 @@ static feosm_status merge_regions(const feosm_physics *physics, const feosm_pres
     feosm_index *met = feosm_indices_create(model->n_bodies, -1, err); /* a region of each body */
     if (err->status) goto done;
     for (int r = 0; r < model->n_regions; r++)
-        steep[r] = is_steep(&physics->media[r], prescribed);
+        steep[r] = is_steep(&physics->properties[r], prescribed);
     for (feosm_index cell = 0; cell < cells->count; cell++) {
         int region = feosm_model_region_of(model, cell);
         feosm_index *other = &met[model->body[model->dofs.of_corner[cells->start[cell]]]];

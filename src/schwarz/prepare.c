@@ -22,12 +22,13 @@ static void measure_depths(feosm_physics *physics)
 {
     const feosm_links *links = &physics->model->links;
     for (int r = 0; r < physics->model->n_regions; r++)
-        physics->media[r].depth = 0;
+        physics->properties[r].depth = 0;
     for (size_t l = 0; l < links->count; l++)
         for (int side = 0; side < 2; side++)
-            physics->media[links->links[l].region[side]].depth += links->links[l].area;
+            physics->properties[links->links[l].region[side]].depth += links->links[l].area;
     for (int r = 0; r < physics->model->n_regions; r++)
-        physics->media[r].depth = physics->media[r].measure / physics->media[r].depth;
+        physics->properties[r].depth =
+            physics->properties[r].measure / physics->properties[r].depth;
 }
 
 static feosm_status begin_run(feosm_solver *solver, feosm_physics *physics, feosm_error *err)
@@ -37,8 +38,8 @@ static feosm_status begin_run(feosm_solver *solver, feosm_physics *physics, feos
     feosm_free(assembly);
     bool has_tensor = false;
     for (int r = 0; r < solver->model->n_regions; r++) {
-        physics->media[r].measure = solver->measure[r];
-        has_tensor = has_tensor || physics->media[r].given->tensor_size;
+        physics->properties[r].measure = solver->measure[r];
+        has_tensor = has_tensor || physics->properties[r].given->tensor_size;
     }
     measure_depths(physics);
     /* A tensor may change in a direction that its diagonal hides. */
@@ -58,7 +59,7 @@ feosm_status feosm_solver_prepare(feosm_solver *solver, feosm_physics *physics, 
         feosm_prescribed_evaluate(&solver->prescribed, physics, new_run, solver->options, err) ||
         feosm_response_prepare(&solver->response, &solver->interface, physics, err) ||
         feosm_physics_expect(physics, solver->prescribed.low, solver->prescribed.high, err) ||
-        feosm_ledger_prepare(solver->ledger, physics, new_run, err))
+        feosm_heat_flows_prepare(solver->heat_flows, physics, new_run, err))
         return err->status;
     for (int s = 0; s < solver->layout.count && !err->status; s++) {
         feosm_conduction_prepare(solver->subdomains[s].part, physics, new_run);

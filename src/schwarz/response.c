@@ -26,7 +26,8 @@ static bool responds(const feosm_physics *physics, const feosm_link *link)
     const feosm_contact *given = &physics->setup->contacts[link->owner];
     unsigned uses = given->uses;
     if (given->uses_conductivity)
-        uses |= physics->media[link->region[0]].uses | physics->media[link->region[1]].uses;
+        uses |=
+            physics->properties[link->region[0]].uses | physics->properties[link->region[1]].uses;
     return uses & (FEOSM_USES_T | FEOSM_USES_MEANS);
 }
 
@@ -70,8 +71,8 @@ feosm_status feosm_response_prepare(feosm_response *response, feosm_interface *i
 static double least_resistance(const feosm_physics *physics, const feosm_link *link)
 {
     return 0.01 * link->h *
-           (1 / physics->media[link->region[0]].typical +
-            1 / physics->media[link->region[1]].typical);
+           (1 / physics->properties[link->region[0]].typical +
+            1 / physics->properties[link->region[1]].typical);
 }
 
 static void measure_misses(feosm_response *response, const feosm_interface *interface,

@@ -197,7 +197,7 @@ feosm_status feosm_solver_create(feosm_physics *physics, const feosm_options *op
         feosm_layout_create(physics, &solver->prescribed, options->ranks, &solver->layout, err) ||
         feosm_interface_create(physics, &solver->layout, &solver->interface, err) ||
         feosm_response_create(model, &solver->response, err) ||
-        feosm_ledger_create(physics, &solver->ledger, err) || build_parts(solver, err) ||
+        feosm_heat_flows_create(physics, &solver->heat_flows, err) || build_parts(solver, err) ||
         choose_methods(solver, n_systems, err) || allocate_state(solver, err) ||
         measure_regions(solver, err) || add_acceleration(solver, err) ||
         feosm_solution_create(model, solver->interface.tied, &solver->solution, err)) {
@@ -216,7 +216,7 @@ void feosm_solver_destroy(feosm_solver *solver)
         feosm_free(solver->memories[k].T);
         feosm_free(solver->memories[k].q);
     }
-    feosm_ledger_destroy(solver->ledger);
+    feosm_heat_flows_destroy(solver->heat_flows);
     feosm_solution_release(&solver->solution);
     feosm_anderson_destroy(solver->anderson);
     feosm_coarse_release(&solver->coarse);

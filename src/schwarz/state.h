@@ -5,8 +5,8 @@
 #include "schwarz/anderson.h"
 #include "schwarz/coarse.h"
 #include "schwarz/response.h"
-#include "schwarz/solver.h"
 #include "schwarz/transmission.h"
+#include "solve/solver.h"
 
 enum { FEOSM_MEMORIES = 3 };
 
@@ -43,7 +43,7 @@ struct feosm_solver {
     bool new_run;     /* no sweep has been made since the run began */
 
     feosm_solution solution;
-    feosm_ledger *ledger;
+    feosm_heat_flows *heat_flows;
     const feosm_flows *flows;
 
     int n_memories;

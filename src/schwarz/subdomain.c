@@ -58,10 +58,10 @@ void feosm_subdomain_release(feosm_subdomain *subdomain)
     feosm_free(subdomain->slope);
 }
 
-const feosm_medium *feosm_subdomain_kirchhoff(const feosm_subdomain *subdomain,
-                                              const feosm_setting *setting)
+const feosm_properties *feosm_subdomain_kirchhoff(const feosm_subdomain *subdomain,
+                                                  const feosm_setting *setting)
 {
-    return subdomain->kirchhoff ? &setting->physics->media[subdomain->region] : NULL;
+    return subdomain->kirchhoff ? &setting->physics->properties[subdomain->region] : NULL;
 }
 
 /* The heat that each node gains, by the nonlinear equations. */

@@ -51,9 +51,9 @@ feosm_status feosm_subdomain_create(feosm_subdomain *subdomain, const feosm_sett
                                     feosm_index n_cells, feosm_index *local, feosm_error *err);
 void feosm_subdomain_release(feosm_subdomain *subdomain);
 
-/* Its medium if the factor is in Kirchhoff's form, else NULL. */
-const feosm_medium *feosm_subdomain_kirchhoff(const feosm_subdomain *subdomain,
-                                              const feosm_setting *setting);
+/* Its properties if the factor is in Kirchhoff's form, else NULL. */
+const feosm_properties *feosm_subdomain_kirchhoff(const feosm_subdomain *subdomain,
+                                                  const feosm_setting *setting);
 
 /* Puts the lumped terms' diagonal, in the factor's form, in `work`. Returns false if there are
  * none. */

@@ -102,10 +102,10 @@ static double give_of(const feosm_interface *interface, const feosm_physics *phy
         int side = term->coefficient < 0;
         double weight = fabs(term->coefficient);
         if (link->owner == FEOSM_JUNCTION) weight *= weight;
-        if (sees_depth) weight *= fmin(2 * k * physics->media[link->region[side]].depth, 1);
+        if (sees_depth) weight *= fmin(2 * k * physics->properties[link->region[side]].depth, 1);
         sum += xi[side] * weight *
-               (physics->media[link->region[side]].typical /
-                physics->media[feosm_model_region_of(physics->model, term->cell)].typical);
+               (physics->properties[link->region[side]].typical /
+                physics->properties[feosm_model_region_of(physics->model, term->cell)].typical);
     }
     return sum;
 }
@@ -158,39 +158,41 @@ static double face_of(const feosm_party *party, const double T[2])
 }
 
 double feosm_transmission_wanted(const feosm_interface *interface, feosm_index party,
-                                 const feosm_medium *kirchhoff)
+                                 const feosm_properties *kirchhoff)
 {
     const feosm_party *own = &interface->parties[party];
     if (!kirchhoff) return own->tau;
-    return own->tau / feosm_medium_usable(kirchhoff, face_of(own, interface->joints[own->link].T));
+    return own->tau /
+           feosm_properties_usable(kirchhoff, face_of(own, interface->joints[own->link].T));
 }
 
 /* By Simpson's rule, on more panels if it varies much. */
-static double mean_conductivity(const feosm_medium *medium, double from, double to)
+static double mean_conductivity(const feosm_properties *properties, double from, double to)
 {
-    double first = feosm_medium_usable(medium, from), last = feosm_medium_usable(medium, to);
+    double first = feosm_properties_usable(properties, from),
+           last = feosm_properties_usable(properties, to);
     int n = first < 1.5 * last && last < 1.5 * first ? 2 : 16;
     double sum = first + last;
     for (int i = 1; i < n; i++)
-        sum += (i % 2 ? 4 : 2) * feosm_medium_usable(medium, from + (to - from) * i / n);
+        sum += (i % 2 ? 4 : 2) * feosm_properties_usable(properties, from + (to - from) * i / n);
     return sum / (3 * n);
 }
 
 /* In Kirchhoff's form, tau takes the mean conductivity from a party's face to the temperature that
  * would close its link. The condition is then linear in the integral of kappa dT, so one solve
  * meets it. But a tau much above 1/Rc would magnify the other side's flux. */
-static double secant_tau(const feosm_party *party, const feosm_medium *medium, feosm_trust trust,
-                         const double T[2], double excess, double Rc)
+static double secant_tau(const feosm_party *party, const feosm_properties *properties,
+                         feosm_trust trust, const double T[2], double excess, double Rc)
 {
     double from = face_of(party, T), lean = party->weight[0] - party->weight[1];
     double to = fabs(lean) < 0.999 ? from : fmin(fmax(from - excess / lean, trust.low), trust.high);
-    return fmin(party->factored * mean_conductivity(medium, from, to),
-                fmax(1.2 / Rc,
-                     fmin(party->factored * feosm_medium_usable(medium, from), 1.8 * party->tau)));
+    return fmin(party->factored * mean_conductivity(properties, from, to),
+                fmax(1.2 / Rc, fmin(party->factored * feosm_properties_usable(properties, from),
+                                    1.8 * party->tau)));
 }
 
 void feosm_transmission_receive(feosm_interface *interface, int subdomain,
-                                const feosm_medium *kirchhoff, feosm_trust trust)
+                                const feosm_properties *kirchhoff, feosm_trust trust)
 {
     for (feosm_index i = interface->first_party[subdomain];
          i < interface->first_party[subdomain + 1]; i++) {

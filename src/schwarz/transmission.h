@@ -21,13 +21,13 @@ void feosm_transmission_tune(feosm_interface *interface, const feosm_physics *ph
                              const feosm_tuning *tuning);
 
 /* The coefficient that a party's subdomain would best factor now. `kirchhoff` is that subdomain's
- * medium if it solves for the integral of kappa dT, and otherwise NULL. */
+ * properties if it solves for the integral of kappa dT, and otherwise NULL. */
 double feosm_transmission_wanted(const feosm_interface *interface, feosm_index party,
-                                 const feosm_medium *kirchhoff);
+                                 const feosm_properties *kirchhoff);
 
 /* Leaves a subdomain's new q in `answer`, so that others can still read the old. */
 void feosm_transmission_receive(feosm_interface *interface, int subdomain,
-                                const feosm_medium *kirchhoff, feosm_trust trust);
+                                const feosm_properties *kirchhoff, feosm_trust trust);
 
 /* The largest convergence factor of an alternating sweep; NaN if no link joins two subdomains. */
 double feosm_transmission_predict(const feosm_interface *interface);

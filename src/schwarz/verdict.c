@@ -93,15 +93,15 @@ feosm_status feosm_solver_audit(feosm_solver *solver, double change, feosm_audit
     return err->status;
 }
 
-static double region_error(const feosm_subdomain *subdomain, const feosm_lumps *lumps,
+static double region_error(const feosm_subdomain *subdomain, const feosm_nodal_weights *nodal,
                            const feosm_physics *physics)
 {
-    const feosm_law *exact = physics->media[lumps->owner].given->exact;
+    const feosm_law *exact = physics->properties[nodal->owner].given->exact;
     unsigned uses = feosm_law_uses(exact);
     double largest = 0;
-#pragma omp parallel for reduction(max : largest) if (lumps->count > FEOSM_PARALLEL_WORK)
-    for (feosm_index i = 0; i < lumps->count; i++) {
-        feosm_index node = lumps->nodes[i];
+#pragma omp parallel for reduction(max : largest) if (nodal->count > FEOSM_PARALLEL_WORK)
+    for (feosm_index i = 0; i < nodal->count; i++) {
+        feosm_index node = nodal->nodes[i];
         feosm_point at = feosm_part_point(subdomain->part, physics, uses, node, 0);
         largest = fmax(largest, fabs(subdomain->T.level[node] - feosm_law_value(exact, &at) +
                                      subdomain->T.u[node]));
@@ -114,13 +114,13 @@ feosm_status feosm_solver_measure_error(const feosm_solver *solver, double *erro
     const feosm_physics *physics = solver->setting.physics;
     bool any = false;
     for (int r = 0; r < solver->model->n_regions; r++)
-        any = any || physics->media[r].given->exact;
+        any = any || physics->properties[r].given->exact;
     if (!any || physics->setup->time.transient) return FEOSM_OK;
     *error = 0;
     for (int s = 0; s < solver->layout.count; s++) {
         const feosm_part *part = solver->subdomains[s].part;
         for (int r = 0; r < part->n_regions; r++)
-            if (physics->media[part->regions[r].owner].given->exact)
+            if (physics->properties[part->regions[r].owner].given->exact)
                 *error =
                     fmax(*error, region_error(&solver->subdomains[s], &part->regions[r], physics));
     }

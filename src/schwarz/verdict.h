@@ -2,7 +2,7 @@
 #ifndef FEOSM_SCHWARZ_VERDICT_H
 #define FEOSM_SCHWARZ_VERDICT_H
 
-#include "schwarz/solver.h"
+#include "solve/solver.h"
 
 /* A change of T past which the iteration is given up, K. */
 #define FEOSM_RUNAWAY 1e30

@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 
-/* Points and elements. Shapes and node order are those of mesh/shape.h. */
+/* Points and elements. Shapes and node order are those of mesh/element/shape.h. */
 typedef struct {
     feosm_index n_points, n_elements;
     const double *xyz;        /* [3 * n_points] m */

@@ -9,25 +9,27 @@ static const char *unit_of(const feosm_model *model, int dimension)
     return units[dimension + model->axisymmetric];
 }
 
-static void add_boundary(feosm_text *text, const feosm_stage *stage, int b, feosm_error *err)
+static void add_boundary(feosm_text *text, const feosm_workspace *workspace, int b,
+                         feosm_error *err)
 {
-    const feosm_model_boundary *boundary = &stage->model->boundaries[b];
+    const feosm_model_boundary *boundary = &workspace->model->boundaries[b];
     feosm_group_name name = feosm_group_name_of(boundary->group);
     feosm_boundary given = {.group.name = name.text};
-    if (b < stage->setup->n_boundaries) given = stage->setup->boundaries[b];
+    if (b < workspace->setup->n_boundaries) given = workspace->setup->boundaries[b];
     feosm_text_add(text, err, "boundary  %s: %.6g %s%s%s%s%s%s%s\n", given.group.name,
-                   boundary->measure, unit_of(stage->model, stage->model->mesh->dimension - 1),
+                   boundary->measure,
+                   unit_of(workspace->model, workspace->model->mesh->dimension - 1),
                    given.temperature ? ", fixed temperature" : "",
                    given.heat_flux ? ", heat flux" : "", given.heat_flow ? ", heat flow" : "",
                    given.convection_h ? ", convection" : "", given.emissivity ? ", radiation" : "",
                    given.temperature || feosm_boundary_has_load(&given) ? "" : ", insulated");
 }
 
-static void add_contact(feosm_text *text, const feosm_stage *stage, int c, feosm_error *err)
+static void add_contact(feosm_text *text, const feosm_workspace *workspace, int c, feosm_error *err)
 {
-    const feosm_model *model = stage->model;
+    const feosm_model *model = workspace->model;
     const feosm_model_contact *contact = &model->contacts[c];
-    const feosm_contact *given = &stage->setup->contacts[c];
+    const feosm_contact *given = &workspace->setup->contacts[c];
     double measure = 0, shares[FEOSM_MAX_NODES];
     int region[2] = {0, 0};
     for (feosm_index f = 0; !contact->apart && f < contact->surface.count; f++) {
@@ -42,11 +44,12 @@ static void add_contact(feosm_text *text, const feosm_stage *stage, int c, feosm
         for (int side = 0; side < 2; side++)
             region[side] = link->region[side];
     }
-    feosm_text_add(
-        text, err, "contact   %s: %.6g %s, from %s to %s, %s%s\n", given->group.name, measure,
-        unit_of(model, model->mesh->dimension - 1), stage->setup->materials[region[0]].group.name,
-        stage->setup->materials[region[1]].group.name,
-        given->perfect ? "perfect" : "with resistance", contact->apart ? ", meshed apart" : "");
+    feosm_text_add(text, err, "contact   %s: %.6g %s, from %s to %s, %s%s\n", given->group.name,
+                   measure, unit_of(model, model->mesh->dimension - 1),
+                   workspace->setup->materials[region[0]].group.name,
+                   workspace->setup->materials[region[1]].group.name,
+                   given->perfect ? "perfect" : "with resistance",
+                   contact->apart ? ", meshed apart" : "");
 }
 
 static void add_study(feosm_text *text, const feosm_plan *plan, const feosm_time_settings *time,
@@ -65,30 +68,30 @@ static void add_study(feosm_text *text, const feosm_plan *plan, const feosm_time
     feosm_text_add(text, err, "; temperatures in %s\n", plan->temperature_unit);
 }
 
-void feosm_outline_add(feosm_text *text, const feosm_plan *plan, const feosm_stage *stage,
+void feosm_outline_add(feosm_text *text, const feosm_plan *plan, const feosm_workspace *workspace,
                        feosm_error *err)
 {
-    const feosm_model *model = stage->model;
-    const feosm_setup *setup = stage->setup;
+    const feosm_model *model = workspace->model;
+    const feosm_setup *setup = workspace->setup;
     if (*plan->title) feosm_text_add(text, err, "%s\n", plan->title);
     feosm_text_add(text, err, "mesh      %s: ", model->mesh->path);
-    feosm_stage_describe(stage, text, err);
+    feosm_workspace_describe(workspace, text, err);
     feosm_text_add(text, err, "\n");
     for (int r = 0; r < model->n_regions; r++)
         feosm_text_add(text, err, "material  %s: %.6g %s, %d cells\n",
-                       setup->materials[r].group.name, stage->physics->media[r].measure,
+                       setup->materials[r].group.name, workspace->physics->properties[r].measure,
                        unit_of(model, model->mesh->dimension), model->regions[r].n_cells);
     for (int b = 0; b < model->n_boundaries; b++)
-        add_boundary(text, stage, b, err);
+        add_boundary(text, workspace, b, err);
     for (int c = 0; c < model->n_contacts; c++)
-        add_contact(text, stage, c, err);
+        add_contact(text, workspace, c, err);
     for (int i = 0; i < setup->n_probes; i++)
         feosm_text_add(
             text, err, "probe     %s: in %s\n", setup->probes[i].name,
-            setup->materials[feosm_model_region_of(model, stage->probes[i].cell)].group.name);
+            setup->materials[feosm_model_region_of(model, workspace->probes[i].cell)].group.name);
     add_study(text, plan, &setup->time, err);
-    feosm_solver_view view = feosm_solver_show(stage->solver);
+    feosm_solver_view view = feosm_solver_show(workspace->solver);
     feosm_text_add(text, err, "solver    %d unknowns, %s, %d subdomain%s, %s\n", model->dofs.count,
-                   stage->physics->nonlinear ? "nonlinear" : "linear", view.n_subdomains,
+                   workspace->physics->nonlinear ? "nonlinear" : "linear", view.n_subdomains,
                    view.n_subdomains == 1 ? "" : "s", view.linear);
 }

@@ -1,14 +1,15 @@
 #include "study/snapshot.h"
 
 #include "model/groups.h"
-#include "study/accuracy.h"
+#include "study/exact_error.h"
 #include "study/results.h"
 
 #include <string.h>
 
-static double corner_T(const feosm_stage *stage, const feosm_solution *solution, feosm_index corner)
+static double corner_T(const feosm_workspace *workspace, const feosm_solution *solution,
+                       feosm_index corner)
 {
-    return feosm_solution_T(solution, stage->model, stage->model->dofs.of_corner[corner]);
+    return feosm_solution_T(solution, workspace->model, workspace->model->dofs.of_corner[corner]);
 }
 
 typedef struct {
@@ -16,7 +17,7 @@ typedef struct {
 } face_summary;
 
 /* One side of a surface. On the axis, which has no area, its nodes count alike. */
-static face_summary summarise(const feosm_stage *stage, const feosm_solution *solution,
+static face_summary summarise(const feosm_workspace *workspace, const feosm_solution *solution,
                               const feosm_surface *surface, int side)
 {
     face_summary face = {0, INFINITY, 0, -INFINITY};
@@ -24,10 +25,10 @@ static face_summary summarise(const feosm_stage *stage, const feosm_solution *so
     for (feosm_index f = 0; f < surface->count; f++) {
         feosm_index corners[FEOSM_MAX_SIDE_NODES];
         double shares[FEOSM_MAX_NODES];
-        int n = feosm_facet_corners(stage->model->mesh, &surface->facets[f], side, corners);
-        face.measure += feosm_facet_lump(stage->model, &surface->facets[f], shares);
+        int n = feosm_facet_corners(workspace->model->mesh, &surface->facets[f], side, corners);
+        face.measure += feosm_facet_lump(workspace->model, &surface->facets[f], shares);
         for (int k = 0; k < n; k++) {
-            double T = corner_T(stage, solution, corners[k]);
+            double T = corner_T(workspace, solution, corners[k]);
             face.T_min = T < face.T_min ? T : face.T_min;
             face.T_max = T > face.T_max ? T : face.T_max;
             face.T_mean += shares[k] * T;
@@ -40,13 +41,13 @@ static face_summary summarise(const feosm_stage *stage, const feosm_solution *so
     return face;
 }
 
-static feosm_boundary_result measure_boundary(const feosm_stage *stage,
+static feosm_boundary_result measure_boundary(const feosm_workspace *workspace,
                                               const feosm_solver_view *view, int b)
 {
-    const feosm_model_boundary *boundary = &stage->model->boundaries[b];
-    face_summary face = summarise(stage, view->solution, &boundary->surface, 0);
-    bool loaded =
-        b < stage->setup->n_boundaries && feosm_boundary_has_load(&stage->setup->boundaries[b]);
+    const feosm_model_boundary *boundary = &workspace->model->boundaries[b];
+    face_summary face = summarise(workspace, view->solution, &boundary->surface, 0);
+    bool loaded = b < workspace->setup->n_boundaries &&
+                  feosm_boundary_has_load(&workspace->setup->boundaries[b]);
     return (feosm_boundary_result){NULL,
                                    face.measure,
                                    face.T_min,
@@ -79,10 +80,10 @@ static void sum_links(const feosm_model *model, const feosm_solution *solution,
     }
 }
 
-static void finish_contact(const feosm_stage *stage, const feosm_solution *solution,
+static void finish_contact(const feosm_workspace *workspace, const feosm_solution *solution,
                            const feosm_model_contact *contact, feosm_contact_result *result)
 {
-    const feosm_model *model = stage->model;
+    const feosm_model *model = workspace->model;
     result->resistance = contact->merged ? 0 : result->measure / result->resistance;
     if (contact->apart) {
         result->T1_mean /= result->measure;
@@ -90,10 +91,10 @@ static void finish_contact(const feosm_stage *stage, const feosm_solution *solut
         return;
     }
     /* The links leave out the nodes that the two sides share. */
-    face_summary first = summarise(stage, solution, &contact->surface, 0);
+    face_summary first = summarise(workspace, solution, &contact->surface, 0);
     result->measure = first.measure;
     result->T1_mean = first.T_mean;
-    result->T2_mean = summarise(stage, solution, &contact->surface, 1).T_mean;
+    result->T2_mean = summarise(workspace, solution, &contact->surface, 1).T_mean;
     for (feosm_index f = 0; contact->merged && solution->tie_p && f < contact->surface.count; f++) {
         feosm_index corners[FEOSM_MAX_SIDE_NODES];
         int n = feosm_facet_corners(model->mesh, &contact->surface.facets[f], 0, corners);
@@ -104,36 +105,36 @@ static void finish_contact(const feosm_stage *stage, const feosm_solution *solut
     }
 }
 
-static void measure_contacts(const feosm_stage *stage, const feosm_solver_view *view,
+static void measure_contacts(const feosm_workspace *workspace, const feosm_solver_view *view,
                              feosm_contact_result *results)
 {
-    const feosm_model *model = stage->model;
+    const feosm_model *model = workspace->model;
     for (int c = 0; c < model->n_contacts; c++)
         results[c] = (feosm_contact_result){
             .heat_flow = view->flows->contact[c].net, .p_min = NAN, .p_max = NAN};
     sum_links(model, view->solution, results);
     for (int c = 0; c < model->n_contacts; c++)
-        finish_contact(stage, view->solution, &model->contacts[c], &results[c]);
+        finish_contact(workspace, view->solution, &model->contacts[c], &results[c]);
 }
 
-static double read_probe(const feosm_stage *stage, const feosm_solution *solution,
+static double read_probe(const feosm_workspace *workspace, const feosm_solution *solution,
                          const feosm_location *location)
 {
-    const feosm_index *start = stage->model->mesh->cells.start + location->cell;
-    double first = corner_T(stage, solution, start[0]), T = first;
+    const feosm_index *start = workspace->model->mesh->cells.start + location->cell;
+    double first = corner_T(workspace, solution, start[0]), T = first;
     for (int a = 1; a < start[1] - start[0]; a++)
-        T += location->N[a] * (corner_T(stage, solution, start[0] + a) - first);
+        T += location->N[a] * (corner_T(workspace, solution, start[0] + a) - first);
     return T;
 }
 
-static feosm_status give_names(const feosm_stage *stage, feosm_results *results,
+static feosm_status give_names(const feosm_workspace *workspace, feosm_results *results,
                                feosm_snapshot *step, feosm_error *err)
 {
-    const feosm_setup *setup = stage->setup;
+    const feosm_setup *setup = workspace->setup;
     for (int r = 0; r < step->n_regions; r++)
         step->regions[r].name = feosm_results_name(results, setup->materials[r].group.name, err);
     for (int b = 0; b < step->n_boundaries; b++) {
-        feosm_group_name own = feosm_group_name_of(stage->model->boundaries[b].group);
+        feosm_group_name own = feosm_group_name_of(workspace->model->boundaries[b].group);
         step->boundaries[b].name = feosm_results_name(
             results, b < setup->n_boundaries ? setup->boundaries[b].group.name : own.text, err);
     }
@@ -144,50 +145,53 @@ static feosm_status give_names(const feosm_stage *stage, feosm_results *results,
     return err->status;
 }
 
-feosm_status feosm_snapshot_take(feosm_stage *stage, feosm_results *results, feosm_run *run,
+feosm_status feosm_snapshot_take(feosm_workspace *workspace, feosm_results *results, feosm_run *run,
                                  int sweeps, feosm_error *err)
 {
-    const feosm_model *model = stage->model;
-    feosm_solver_view view = feosm_solver_show(stage->solver);
+    const feosm_model *model = workspace->model;
+    feosm_solver_view view = feosm_solver_show(workspace->solver);
     const feosm_solution *solution = view.solution;
-    feosm_snapshot *step = feosm_run_add_step(run,
-                                              (feosm_snapshot){.time = stage->physics->step.time,
-                                                               .sweeps = sweeps,
-                                                               .balance = view.flows->balance,
-                                                               .n_regions = model->n_regions,
-                                                               .n_boundaries = model->n_boundaries,
-                                                               .n_contacts = model->n_contacts,
-                                                               .n_probes = stage->setup->n_probes},
-                                              err);
+    feosm_snapshot *step =
+        feosm_run_add_step(run,
+                           (feosm_snapshot){.time = workspace->physics->step.time,
+                                            .sweeps = sweeps,
+                                            .balance = view.flows->balance,
+                                            .n_regions = model->n_regions,
+                                            .n_boundaries = model->n_boundaries,
+                                            .n_contacts = model->n_contacts,
+                                            .n_probes = workspace->setup->n_probes},
+                           err);
     if (!step) return err->status;
     for (int r = 0; r < step->n_regions; r++)
         step->regions[r] = (feosm_region_result){NULL,
-                                                 stage->physics->media[r].measure,
+                                                 workspace->physics->properties[r].measure,
                                                  solution->T_min[r],
                                                  solution->T_mean[r],
                                                  solution->T_max[r],
                                                  solution->tally.source[r].net,
                                                  solution->tally.storage[r].net};
     for (int b = 0; b < step->n_boundaries; b++)
-        step->boundaries[b] = measure_boundary(stage, &view, b);
-    measure_contacts(stage, &view, step->contacts);
+        step->boundaries[b] = measure_boundary(workspace, &view, b);
+    measure_contacts(workspace, &view, step->contacts);
     for (int i = 0; i < step->n_probes; i++)
-        step->probes[i].value = read_probe(stage, solution, &stage->probes[i]);
-    if (give_names(stage, results, step, err)) return err->status;
-    return feosm_accuracy_measure(stage->physics, &view, &stage->herald.options, &step->error_L2,
-                                  &step->error_max, err);
+        step->probes[i].value = read_probe(workspace, solution, &workspace->probes[i]);
+    if (give_names(workspace, results, step, err)) return err->status;
+    return feosm_accuracy_measure(workspace->physics, &view, &workspace->messages.options,
+                                  &step->error_L2, &step->error_max, err);
 }
 
-feosm_status feosm_snapshot_find_boundary(const feosm_stage *stage, const feosm_reference *name,
-                                          int *position, feosm_error *err)
+feosm_status feosm_snapshot_find_boundary(const feosm_workspace *workspace,
+                                          const feosm_reference *name, int *position,
+                                          feosm_error *err)
 {
-    const feosm_model *model = stage->model;
-    for (*position = 0; *position < stage->setup->n_boundaries; ++*position)
-        if (!strcmp(stage->setup->boundaries[*position].group.name, name->name)) return FEOSM_OK;
+    const feosm_model *model = workspace->model;
+    for (*position = 0; *position < workspace->setup->n_boundaries; ++*position)
+        if (!strcmp(workspace->setup->boundaries[*position].group.name, name->name))
+            return FEOSM_OK;
     const feosm_group *group =
         feosm_group_require(model->mesh, model->mesh->dimension - 1, name, "boundary", err);
     if (!group) return err->status;
-    for (*position = 0; *position < stage->setup->n_boundaries; ++*position)
+    for (*position = 0; *position < workspace->setup->n_boundaries; ++*position)
         if (model->boundaries[*position].group == group) return FEOSM_OK;
     return FEOSM_BAD_INPUT(err,
                            "%s: no heat crosses boundary \"%s\", which is insulated; name one that "

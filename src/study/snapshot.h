@@ -2,14 +2,15 @@
 #ifndef FEOSM_STUDY_SNAPSHOT_H
 #define FEOSM_STUDY_SNAPSHOT_H
 
-#include "study/stage.h"
+#include "study/workspace.h"
 
 /* Appends to a run the solver's last solution. Collective. */
-feosm_status feosm_snapshot_take(feosm_stage *stage, feosm_results *results, feosm_run *run,
+feosm_status feosm_snapshot_take(feosm_workspace *workspace, feosm_results *results, feosm_run *run,
                                  int sweeps, feosm_error *err);
 
 /* The position among the snapshots' boundaries of the one that [rectification] names. */
-feosm_status feosm_snapshot_find_boundary(const feosm_stage *stage, const feosm_reference *name,
-                                          int *position, feosm_error *err);
+feosm_status feosm_snapshot_find_boundary(const feosm_workspace *workspace,
+                                          const feosm_reference *name, int *position,
+                                          feosm_error *err);
 
 #endif

@@ -9,7 +9,7 @@
 #include <string.h>
 
 struct feosm_study {
-    feosm_shelf shelf;
+    feosm_mesh_cache mesh_cache;
 };
 
 feosm_status feosm_study_create(feosm_study **out, feosm_error *err)
@@ -21,7 +21,7 @@ feosm_status feosm_study_create(feosm_study **out, feosm_error *err)
 void feosm_study_destroy(feosm_study *study)
 {
     if (!study) return;
-    feosm_shelf_clear(&study->shelf);
+    feosm_mesh_cache_clear(&study->mesh_cache);
     feosm_free(study);
 }
 
@@ -29,7 +29,7 @@ void feosm_study_destroy(feosm_study *study)
  * unless that would mean meshing again. */
 typedef struct {
     const feosm_plan *plan;
-    feosm_stage stage;
+    feosm_workspace workspace;
     int point, position; /* of the present run, in [sweep] and in [runs] */
     int boundary;        /* of [rectification] */
 } tour;
@@ -37,8 +37,9 @@ typedef struct {
 static void begin_tour(tour *t, feosm_study *study, const feosm_plan *plan,
                        const feosm_options *options)
 {
-    *t = (tour){plan, {.shelf = &study->shelf, .n_runs = plan->n_points * plan->n_runs}, 0, 0, 0};
-    feosm_herald_begin(&t->stage.herald, options);
+    *t = (tour){
+        plan, {.mesh_cache = &study->mesh_cache, .n_runs = plan->n_points * plan->n_runs}, 0, 0, 0};
+    feosm_messages_begin(&t->workspace.messages, options);
 }
 
 static feosm_status visit(tour *t, int index, feosm_error *err)
@@ -47,11 +48,11 @@ static feosm_status visit(tour *t, int index, feosm_error *err)
     t->point = plan->mesh_varies ? index / plan->n_runs : index % plan->n_points;
     t->position = plan->mesh_varies ? index % plan->n_runs : index / plan->n_points;
     feosm_setup *setup = NULL;
-    if (feosm_poll(&t->stage.herald.options, err) ||
+    if (feosm_poll(&t->workspace.messages.options, err) ||
         feosm_plan_setup(plan, t->point, t->position, &setup, err) ||
-        feosm_stage_set(&t->stage, setup, err) || !plan->rectification_boundary.name)
+        feosm_workspace_set(&t->workspace, setup, err) || !plan->rectification_boundary.name)
         return err->status;
-    return feosm_snapshot_find_boundary(&t->stage, &plan->rectification_boundary, &t->boundary,
+    return feosm_snapshot_find_boundary(&t->workspace, &plan->rectification_boundary, &t->boundary,
                                         err);
 }
 
@@ -84,13 +85,13 @@ static bool is_next_in_line(const feosm_plan *plan, const feosm_run *before, con
     return is;
 }
 
-static feosm_status echo_size(feosm_stage *stage, feosm_error *err)
+static feosm_status echo_size(feosm_workspace *workspace, feosm_error *err)
 {
     feosm_text text = {0};
-    feosm_stage_describe(stage, &text, err);
+    feosm_workspace_describe(workspace, &text, err);
     if (!err->status)
-        feosm_tell(&stage->herald.options, FEOSM_NOTICE, "%s: %s", stage->model->mesh->path,
-                   text.data);
+        feosm_tell(&workspace->messages.options, FEOSM_NOTICE, "%s: %s",
+                   workspace->model->mesh->path, text.data);
     feosm_free(text.data);
     return err->status;
 }
@@ -101,19 +102,19 @@ static feosm_run *solve_next(tour *t, int index, const feosm_run *before,
                              feosm_error *err)
 {
     const feosm_plan *plan = t->plan;
-    feosm_stage *stage = &t->stage;
+    feosm_workspace *workspace = &t->workspace;
     double start = feosm_clock();
-    if (visit(t, index, err) || echo_size(stage, err)) return NULL;
+    if (visit(t, index, err) || echo_size(workspace, err)) return NULL;
     feosm_run *run =
-        feosm_results_begin_run(results, plan, t->point, t->position, stage->setup, err);
+        feosm_results_begin_run(results, plan, t->point, t->position, workspace->setup, err);
     if (!run) return NULL;
-    run->seconds.mesh = stage->mesh_seconds;
-    run->seconds.setup = feosm_clock() - start - stage->mesh_seconds;
-    bool continues = may_continue(plan, stage->setup);
+    run->seconds.mesh = workspace->mesh_seconds;
+    run->seconds.setup = feosm_clock() - start - workspace->mesh_seconds;
+    bool continues = may_continue(plan, workspace->setup);
     double position = continues ? swept_value(plan, run, plan->n_swept - 1) : 0;
-    if (!continues || !is_next_in_line(plan, before, run)) feosm_solver_forget(stage->solver);
-    if (feosm_run_solve(stage, observer, position, results, run, err) ||
-        (continues && feosm_solver_remember(stage->solver, position, err)))
+    if (!continues || !is_next_in_line(plan, before, run)) feosm_solver_forget(workspace->solver);
+    if (feosm_run_solve(workspace, observer, position, results, run, err) ||
+        (continues && feosm_solver_remember(workspace->solver, position, err)))
         return NULL;
     run->seconds.total = feosm_clock() - start;
     feosm_results_finish_run(results, plan, run, t->boundary);
@@ -128,11 +129,11 @@ feosm_status feosm_study_solve(feosm_study *study, const feosm_plan *plan,
     tour t;
     begin_tour(&t, study, plan, options);
     const feosm_run *run = NULL;
-    for (int index = 0; index < t.stage.n_runs && !err->status; index++) {
+    for (int index = 0; index < t.workspace.n_runs && !err->status; index++) {
         run = solve_next(&t, index, run, observer, *out, err);
         if (run && observer->run_finished) observer->run_finished(observer->context, *out, err);
     }
-    feosm_stage_clear(&t.stage);
+    feosm_workspace_clear(&t.workspace);
     return err->status;
 }
 
@@ -142,10 +143,11 @@ feosm_status feosm_study_check(feosm_study *study, const feosm_plan *plan,
     tour t;
     feosm_text outline = {0};
     begin_tour(&t, study, plan, options);
-    for (int index = 0; index < t.stage.n_runs && !err->status; index++)
-        if (!visit(&t, index, err) && index == 0) feosm_outline_add(&outline, plan, &t.stage, err);
+    for (int index = 0; index < t.workspace.n_runs && !err->status; index++)
+        if (!visit(&t, index, err) && index == 0)
+            feosm_outline_add(&outline, plan, &t.workspace, err);
     feosm_text_add(&outline, err, "No mistake found.\n");
-    feosm_stage_clear(&t.stage);
+    feosm_workspace_clear(&t.workspace);
     *text = outline.data;
     return err->status;
 }

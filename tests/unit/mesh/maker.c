@@ -1,6 +1,6 @@
 #include "maker.h"
 
-#include "mesh/build.h"
+#include "mesh/build/build.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -2,8 +2,8 @@
 #include "maker.h"
 
 #include "base/vector.h"
-#include "mesh/decimal.h"
-#include "mesh/survey.h"
+#include "mesh/msh/decimal.h"
+#include "mesh/search/survey.h"
 
 #include <stdio.h>
 

@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 #include "mesh/facets.h"
-#include "mesh/search.h"
+#include "mesh/search/search.h"
 
 /* Two blocks that meet at x = 1, or stand `gap` apart, with 3 and 5 divisions times `fineness`. */
 static feosm_mesh *make_pair(feosm_shape first, feosm_shape second, double gap, int fineness,

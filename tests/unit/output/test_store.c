@@ -1,7 +1,7 @@
 #include "check.h"
 
 #include "base/file.h"
-#include "mesh/shape.h"
+#include "mesh/element/shape.h"
 #include "output/store.h"
 
 #include <glob.h>

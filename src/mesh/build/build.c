@@ -1,0 +1,112 @@
+#include "mesh/build/build.h"
+
+#include "base/text.h"
+
+#include <string.h>
+
+static feosm_status find_dimension(feosm_builder *b)
+{
+    const feosm_msh *msh = b->msh;
+    b->mesh->dimension = msh->elements[3].count ? 3 : 2;
+    if (msh->elements[b->mesh->dimension].count) return FEOSM_OK;
+    if (msh->n_physical_tags && (msh->elements[0].count || msh->elements[1].count))
+        return FEOSM_BAD_INPUT(
+            b->err,
+            "%s has no cells, only boundary groups: once there is a physical "
+            "group, Gmsh saves nothing outside the groups; add a Physical Surface "
+            "(2D) or Physical Volume (3D) for each material, and mesh with -2 or "
+            "-3",
+            b->mesh->path);
+    return FEOSM_BAD_INPUT(b->err,
+                           "%s has no cells of two or three dimensions; mesh the surfaces or "
+                           "volumes before saving (gmsh -2 or gmsh -3)",
+                           b->mesh->path);
+}
+
+static double measure_in_file(const feosm_builder *b, feosm_shape shape, const feosm_index *nodes)
+{
+    feosm_element element = {.shape = shape};
+    for (int a = 0; a < feosm_shapes[shape].n_nodes; a++)
+        for (int k = 0; k < 3; k++)
+            element.x[a][k] = b->scale * b->msh->xyz[3 * (size_t)nodes[a] + k];
+    return feosm_element_measure(&element);
+}
+
+/* Points, edges and faces may use nodes that no cell does, so they are measured before those go. */
+static feosm_status measure_lower_dimensions(feosm_builder *b)
+{
+    const feosm_msh *msh = b->msh;
+    int of_faces = b->mesh->dimension - 1;
+    b->face_measure = FEOSM_NEW(double, msh->elements[of_faces].count, b->err);
+    if (!b->face_measure) return b->err->status;
+    for (feosm_index i = 0; i < msh->origin_keys.count; i++)
+        if (msh->origins[i].dimension == 0)
+            feosm_build_tally(b, b->origin_set[i], (feosm_tally){msh->origins[i].n_elements, 0});
+    for (int d = 1; d <= of_faces; d++) {
+        const feosm_msh_elements *list = &msh->elements[d];
+        const feosm_index *nodes = list->nodes;
+        for (feosm_index i = 0; i < list->count; i++) {
+            double measure = measure_in_file(b, list->shape[i], nodes);
+            nodes += feosm_shapes[list->shape[i]].n_nodes;
+            if (d == of_faces)
+                b->face_measure[i] = measure;
+            else
+                feosm_build_tally(b, b->origin_set[list->origin[i]], (feosm_tally){1, measure});
+        }
+    }
+    return b->err->status;
+}
+
+static void tell_of_omissions(const feosm_builder *b)
+{
+    const char *path = b->mesh->path;
+    if (b->msh->higher_order)
+        feosm_tell(b->options, FEOSM_NOTICE,
+                   "%s has elements of higher order; they are solved on their corner nodes, as "
+                   "straight first-order cells",
+                   path);
+    if (b->msh->periodic)
+        feosm_tell(b->options, FEOSM_WARNING,
+                   "%s links periodic boundaries, but periodicity is not applied: they are "
+                   "insulated unless the case gives them a condition",
+                   path);
+    if (b->msh->has_volumes && b->mesh->dimension == 2 && !b->flaw.status)
+        feosm_tell(b->options, FEOSM_WARNING,
+                   "%s is taken as 2D, as its geometry has volumes but none of their cells were "
+                   "saved; for 3D, add a Physical Volume and mesh with gmsh -3",
+                   path);
+}
+
+feosm_status feosm_mesh_build(feosm_msh *msh, const feosm_mesh_source *source,
+                              const feosm_options *options, feosm_mesh **out, feosm_error *err)
+{
+    static feosm_status (*const STEPS[])(feosm_builder *) = {
+        find_dimension,          feosm_build_sets,  measure_lower_dimensions,
+        feosm_build_nodes,       feosm_build_cells, feosm_build_check_plane,
+        feosm_build_check_cells, feosm_build_faces, feosm_build_groups};
+    feosm_mesh *mesh = *out = FEOSM_NEW(feosm_mesh, 1, err);
+    if (!mesh) return err->status;
+    feosm_builder b = {
+        .msh = msh, .mesh = mesh, .scale = source->scale, .options = options, .err = err};
+    mesh->path = feosm_string_copy(source->path, err);
+    mesh->n_file_nodes = msh->node_tags.count;
+    memcpy(mesh->format, msh->format, sizeof mesh->format);
+    feosm_keys_release(&msh->node_tags);
+    for (size_t i = 0; i < sizeof STEPS / sizeof *STEPS && !err->status; i++)
+        if (!STEPS[i](&b)) feosm_poll(options, err);
+    if (b.flaw.status && !err->status)
+        mesh->flaw = feosm_string_format(err, "%s: %s", mesh->path, b.flaw.message);
+    if (err->status) {
+        feosm_mesh_destroy(mesh);
+        *out = NULL;
+    } else {
+        tell_of_omissions(&b);
+    }
+    feosm_keys_release(&b.groups);
+    feosm_keys_release(&b.sets);
+    feosm_free(b.origin_set);
+    feosm_free(b.node_number);
+    feosm_free(b.face_measure);
+    feosm_free(b.tallies);
+    return err->status;
+}

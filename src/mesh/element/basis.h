@@ -1,0 +1,26 @@
+/* Basis functions on reference elements, whose coordinates run from 0 to 1. */
+#ifndef FEOSM_MESH_ELEMENT_BASIS_H
+#define FEOSM_MESH_ELEMENT_BASIS_H
+
+#include "mesh/element/shape.h"
+
+typedef struct {
+    double xi[3], weight;
+} feosm_rule_point;
+
+/* Fills at most FEOSM_MAX_SAMPLES points and returns their count. */
+int feosm_rule_points(feosm_shape shape, feosm_rule rule, feosm_rule_point *points);
+
+/* The map from the reference element, at one point. */
+typedef struct {
+    double N[FEOSM_MAX_NODES], dN[FEOSM_MAX_NODES][3];
+    double offset[3];     /* from the element's first corner */
+    double tangent[3][3]; /* dx/dxi_i */
+    double dual[3][3];    /* grad xi_i; zero where the map is singular */
+    double normal[3];     /* of a surface, with length |det J| */
+    double det;           /* signed in a volume */
+} feosm_frame;
+
+void feosm_element_frame(const feosm_element *element, const double xi[3], feosm_frame *frame);
+
+#endif

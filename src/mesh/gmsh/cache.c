@@ -1,0 +1,157 @@
+/* Keeps the meshes that Gmsh has made. A file gets its name only after it has been read whole. */
+#include "mesh/gmsh/gmsh.h"
+
+#include "base/file.h"
+#include "base/text.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { KEPT_SECONDS = 30 * 24 * 3600, WAIT_MS = 20 };
+
+static const char DRAFT_SUFFIX[] = ".part.msh";
+
+/* The first of $XDG_CACHE_HOME/fe-osm and ~/.cache/fe-osm that can be written; else NULL. */
+static char *find_folder(feosm_error *err)
+{
+    const char *roots[2] = {getenv("XDG_CACHE_HOME"), getenv("HOME")};
+    for (int i = 0; i < 2; i++) {
+        if (!roots[i] || !roots[i][0]) continue;
+        char *folder = feosm_string_format(err, "%s%s/fe-osm", roots[i], i ? "/.cache" : "");
+        feosm_error attempt = {0};
+        if (!folder) return NULL;
+        if (!feosm_folder_create(folder, &attempt) && !access(folder, W_OK | X_OK)) return folder;
+        feosm_free(folder);
+        if (!strncmp(attempt.message, "out of memory", 13)) {
+            *err = attempt;
+            return NULL;
+        }
+    }
+    return NULL;
+}
+
+/* Removes our files that have not been used for a long time. */
+static void prune(const char *folder)
+{
+    DIR *listing = opendir(folder);
+    if (!listing) return;
+    for (const struct dirent *entry; (entry = readdir(listing));) {
+        const char *name = entry->d_name;
+        struct stat info;
+        bool ours =
+            strspn(name, "0123456789abcdef") == FEOSM_DIGEST_SIZE - 1 || strstr(name, DRAFT_SUFFIX);
+        if (ours && !fstatat(dirfd(listing), name, &info, 0) &&
+            time(NULL) - info.st_mtime > KEPT_SECONDS)
+            unlinkat(dirfd(listing), name, 0);
+    }
+    closedir(listing);
+}
+
+/* Returns false, with `err` clear, if the file is missing or damaged. */
+static bool read_file(const char *path, const feosm_options *options, feosm_msh *msh,
+                      feosm_error *err)
+{
+    if (feosm_msh_load(path, NULL, options, msh, err) != FEOSM_ERROR_INPUT) {
+        utimensat(AT_FDCWD, path, NULL, 0);
+        return true;
+    }
+    feosm_error_clear(err);
+    feosm_msh_release(msh);
+    return false;
+}
+
+static void read_draft(const feosm_mesh_source *source, const char *draft,
+                       const feosm_options *options, feosm_msh *msh, feosm_error *err)
+{
+    struct stat info;
+    feosm_error reading = {0};
+    if (!stat(draft, &info) && info.st_size == 0)
+        feosm_error_set(err, FEOSM_ERROR_INPUT,
+                        "%s: Gmsh wrote no mesh; remove any Exit or Abort from the script, and "
+                        "check that there is room for %s",
+                        source->path, draft);
+    else if (feosm_msh_load(draft, NULL, options, msh, &reading) == FEOSM_ERROR_SYSTEM)
+        *err = reading;
+    else if (reading.status)
+        feosm_error_set(err,
+                        strstr(reading.message, "cut short") ? FEOSM_ERROR_SYSTEM : reading.status,
+                        "%s: what Gmsh wrote cannot be read; check that the disk has room, and "
+                        "that the script does not set Mesh.Format (%s)",
+                        source->path, reading.message);
+}
+
+/* Meshes in `folder`, and keeps the result as `entry` unless that is NULL. */
+static void mesh_afresh(const feosm_mesh_source *source, const char *folder, const char *entry,
+                        const feosm_options *options, feosm_msh *msh, feosm_error *err)
+{
+    char *draft = feosm_string_format(err, "%s/fe-osm-XXXXXX%s", folder, DRAFT_SUFFIX);
+    if (!draft) return;
+    int file = mkostemps(draft, sizeof DRAFT_SUFFIX - 1, O_CLOEXEC);
+    if (file < 0) {
+        feosm_error_set(
+            err, FEOSM_ERROR_SYSTEM,
+            "cannot write the mesh of %s in %s: %s; set XDG_CACHE_HOME to a folder with "
+            "room",
+            source->path, folder, strerror(errno));
+    } else {
+        close(file);
+        if (!feosm_gmsh_run(source, draft, options, err))
+            read_draft(source, draft, options, msh, err);
+        if (err->status || !entry || rename(draft, entry)) unlink(draft);
+    }
+    feosm_free(draft);
+}
+
+/* Lets one process mesh while the others wait for its result. Without the lock each would mesh for
+ * itself, which is slower but as safe. */
+static int take_turn(const char *path, const feosm_options *options, feosm_error *err)
+{
+    int lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    while (lock >= 0 && flock(lock, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK &&
+           !feosm_poll(options, err))
+        poll(NULL, 0, WAIT_MS);
+    return lock;
+}
+
+static void mesh_through_cache(const feosm_mesh_source *source, const char *folder,
+                               const char *digest, const feosm_options *options, feosm_msh *msh,
+                               feosm_error *err)
+{
+    char *entry = feosm_string_format(err, "%s/%s.msh", folder, digest);
+    char *lock_path = feosm_string_format(err, "%s/%s.lock", folder, digest);
+    if (entry && lock_path && !read_file(entry, options, msh, err)) {
+        int lock = take_turn(lock_path, options, err);
+        if (!err->status && !read_file(entry, options, msh, err)) {
+            prune(folder);
+            mesh_afresh(source, folder, entry, options, msh, err);
+        }
+        unlink(lock_path);
+        if (lock >= 0) close(lock);
+    }
+    feosm_free(lock_path);
+    feosm_free(entry);
+}
+
+feosm_status feosm_gmsh_mesh(const feosm_mesh_source *source, const feosm_options *options,
+                             feosm_msh *msh, feosm_error *err)
+{
+    char digest[FEOSM_DIGEST_SIZE];
+    if (feosm_script_study(source, options, digest, err)) return err->status;
+    char *folder = find_folder(err);
+    const char *scratch = getenv("TMPDIR");
+    if (!scratch || !scratch[0]) scratch = "/tmp";
+    if (folder && digest[0])
+        mesh_through_cache(source, folder, digest, options, msh, err);
+    else if (!err->status)
+        mesh_afresh(source, folder ? folder : scratch, NULL, options, msh, err);
+    feosm_free(folder);
+    return err->status;
+}

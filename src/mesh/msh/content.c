@@ -1,0 +1,306 @@
+/* Stores the nodes, elements and origins that the section readers find. */
+#include "mesh/msh/sections.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { POINT_TYPE = 15, MAX_ORDERS = 19 };
+
+/* Gmsh's type numbers and their node counts, for the complete and incomplete orders of a shape. */
+static const struct {
+    short number, n_nodes;
+} TYPES[FEOSM_SHAPES][MAX_ORDERS] = {
+    [FEOSM_LINE] =
+        {{1, 2}, {8, 3}, {26, 4}, {27, 5}, {28, 6}, {62, 7}, {63, 8}, {64, 9}, {65, 10}, {66, 11}},
+    [FEOSM_TRIANGLE] = {{2, 3},
+                        {9, 6},
+                        {20, 9},
+                        {21, 10},
+                        {22, 12},
+                        {23, 15},
+                        {24, 15},
+                        {25, 21},
+                        {42, 28},
+                        {43, 36},
+                        {44, 45},
+                        {45, 55},
+                        {46, 66},
+                        {52, 18},
+                        {53, 21},
+                        {54, 24},
+                        {55, 27},
+                        {56, 30}},
+    [FEOSM_QUADRANGLE] = {{3, 4},
+                          {10, 9},
+                          {16, 8},
+                          {36, 16},
+                          {37, 25},
+                          {38, 36},
+                          {39, 12},
+                          {40, 16},
+                          {41, 20},
+                          {47, 49},
+                          {48, 64},
+                          {49, 81},
+                          {50, 100},
+                          {51, 121},
+                          {57, 24},
+                          {58, 28},
+                          {59, 32},
+                          {60, 36},
+                          {61, 40}},
+    [FEOSM_TETRAHEDRON] = {{4, 4},
+                           {11, 10},
+                           {29, 20},
+                           {30, 35},
+                           {31, 56},
+                           {32, 22},
+                           {33, 28},
+                           {71, 84},
+                           {72, 120},
+                           {73, 165},
+                           {74, 220},
+                           {75, 286},
+                           {79, 34},
+                           {80, 40},
+                           {81, 46},
+                           {82, 52},
+                           {83, 58},
+                           {137, 16}},
+    [FEOSM_HEXAHEDRON] =
+        {
+            {5, 8},
+            {12, 27},
+            {17, 20},
+            {92, 64},
+            {93, 125},
+            {94, 216},
+            {95, 343},
+            {96, 512},
+            {97, 729},
+            {98, 1000},
+            {99, 32},
+            {100, 44},
+            {101, 56},
+            {102, 68},
+            {103, 80},
+            {104, 92},
+            {105, 104}},
+    [FEOSM_PRISM] = {{6, 6},
+                     {13, 18},
+                     {18, 15},
+                     {90, 40},
+                     {91, 75},
+                     {106, 126},
+                     {107, 196},
+                     {108, 288},
+                     {109, 405},
+                     {110, 550},
+                     {111, 24},
+                     {112, 33},
+                     {113, 42},
+                     {114, 51},
+                     {115, 60},
+                     {116, 69},
+                     {117, 78}},
+    [FEOSM_PYRAMID] = {{7, 5},
+                       {14, 14},
+                       {19, 13},
+                       {118, 30},
+                       {119, 55},
+                       {120, 91},
+                       {121, 140},
+                       {122, 204},
+                       {123, 285},
+                       {124, 385},
+                       {125, 21},
+                       {126, 29},
+                       {127, 37},
+                       {128, 45},
+                       {129, 53},
+                       {130, 61},
+                       {131, 69}}};
+
+bool feosm_reader_type(feosm_reader *reader, int number, feosm_element_type *type)
+{
+    *type = (feosm_element_type){.n_nodes = 1};
+    if (number == POINT_TYPE) return true;
+    for (int order = 0; order < MAX_ORDERS && number > 0; order++)
+        for (int shape = 0; shape < FEOSM_SHAPES; shape++) {
+            if (TYPES[shape][order].number != number) continue;
+            *type = (feosm_element_type){feosm_shapes[shape].dimension, shape,
+                                         TYPES[shape][order].n_nodes};
+            if (order > 0) reader->msh->higher_order = true;
+            return true;
+        }
+    feosm_scan_fail(&reader->in,
+                    "element type %d is not a point, line, triangle, quadrangle, tetrahedron, "
+                    "hexahedron, prism or pyramid; mesh with those",
+                    number);
+    return false;
+}
+
+/* Like feosm_reserve, and asks for huge pages when the array grows. */
+static inline void reserve(void *address, size_t *capacity, size_t needed, size_t size,
+                           feosm_error *err)
+{
+    if (needed <= *capacity || feosm_reserve(address, capacity, needed, size, err)) return;
+    void *block = NULL;
+    memcpy(&block, address, sizeof block);
+    feosm_memory_advise(block, *capacity * size);
+}
+
+void feosm_reader_expect_nodes(feosm_reader *reader, uint64_t count)
+{
+    feosm_msh *msh = reader->msh;
+    size_t backed = feosm_scan_backed(&reader->in, count, reader->in.binary ? 28 : 8);
+    if (count > FEOSM_MAX_FILE_NODES)
+        feosm_scan_fail(&reader->in,
+                        "%" PRIu64 " nodes are more than the limit of %d; use a coarser mesh, or "
+                        "save the file again if it is damaged",
+                        count, FEOSM_MAX_FILE_NODES);
+    else
+        reserve(&msh->xyz, &msh->xyz_capacity, msh->node_tags.count + backed, 3 * sizeof(double),
+                reader->in.err);
+}
+
+void feosm_reader_add_node(feosm_reader *reader, uint64_t tag, const double x[3])
+{
+    feosm_msh *msh = reader->msh;
+    feosm_index count = msh->node_tags.count;
+    if (!(isfinite(x[0]) && isfinite(x[1]) && isfinite(x[2])))
+        feosm_scan_fail(&reader->in, "node %" PRIu64 " is at (%g, %g, %g); mesh the model again",
+                        tag, x[0], x[1], x[2]);
+    if (count == FEOSM_MAX_FILE_NODES) feosm_reader_expect_nodes(reader, count + 1U);
+    reserve(&msh->xyz, &msh->xyz_capacity, count + 1U, 3 * sizeof(double), reader->in.err);
+    feosm_index node =
+        feosm_reader_ok(reader) ? feosm_keys_add(&msh->node_tags, tag, reader->in.err) : -1;
+    if (node < 0) return;
+    double *stored = &msh->xyz[3 * (size_t)node];
+    if (node == count)
+        memcpy(stored, x, 3 * sizeof *x);
+    else if (stored[0] != x[0] || stored[1] != x[1] || stored[2] != x[2])
+        feosm_scan_fail(&reader->in,
+                        "node %" PRIu64 " is given twice, at different places; renumber the nodes, "
+                        "or merge the meshes in Gmsh",
+                        tag);
+}
+
+static void reserve_elements(feosm_reader *reader, const feosm_element_type *type, size_t count)
+{
+    feosm_msh_elements *list = &reader->msh->elements[type->dimension];
+    feosm_error *err = reader->in.err;
+    size_t n_corners = list->n_corners + count * feosm_shapes[type->shape].n_nodes;
+    if (n_corners > FEOSM_MAX_CORNERS) {
+        feosm_scan_fail(&reader->in,
+                        "the elements have more corners than the limit of %d; use a coarser mesh",
+                        FEOSM_MAX_CORNERS);
+        return;
+    }
+    reserve(&list->shape, &list->shape_capacity, list->count + count, sizeof *list->shape, err);
+    reserve(&list->origin, &list->origin_capacity, list->count + count, sizeof *list->origin, err);
+    reserve(&list->nodes, &list->node_capacity, n_corners, sizeof *list->nodes, err);
+}
+
+void feosm_reader_expect_elements(feosm_reader *reader, const feosm_element_type *type,
+                                  uint64_t count)
+{
+    size_t bytes = (size_t)(type->n_nodes + 1) * (reader->in.binary ? reader->tag_width : 2);
+    if (type->dimension > 0)
+        reserve_elements(reader, type, feosm_scan_backed(&reader->in, count, bytes));
+}
+
+void feosm_reader_add_elements(feosm_reader *reader, const feosm_element_type *type,
+                               feosm_index origin, const uint64_t *records, size_t count)
+{
+    feosm_msh *msh = reader->msh;
+    if (!feosm_reader_ok(reader) || msh->origins[origin].seam) return;
+    if (type->dimension == 0) {
+        feosm_index *n_points = &msh->elements[0].count;
+        if (*n_points > FEOSM_MAX_FILE_NODES) return;
+        *n_points += (feosm_index)count;
+        msh->origins[origin].n_elements += (feosm_index)count;
+        return;
+    }
+    reserve_elements(reader, type, count);
+    if (!feosm_reader_ok(reader)) return;
+    feosm_msh_elements *list = &msh->elements[type->dimension];
+    const feosm_keys tags = msh->node_tags;
+    const int n = feosm_shapes[type->shape].n_nodes, stride = type->n_nodes + 1;
+    feosm_index *nodes = list->nodes + list->n_corners, *origins = list->origin + list->count;
+    for (size_t i = 0; i < count; i++, records += stride, nodes += n) {
+        origins[i] = origin;
+        for (int k = 0; k < n; k++) {
+            nodes[k] = feosm_keys_find(&tags, records[1 + k]);
+            if (nodes[k] >= 0) continue;
+            feosm_scan_fail(&reader->in,
+                            "element %" PRIu64 " uses node %" PRIu64
+                            ", which no $Nodes before it lists; save the whole mesh again",
+                            records[0], records[1 + k]);
+            return;
+        }
+    }
+    memset(list->shape + list->count, (int)type->shape, count);
+    list->shapes |= 1U << type->shape;
+    list->count += (feosm_index)count;
+    list->n_corners += (feosm_index)count * n;
+    msh->origins[origin].n_elements += (feosm_index)count;
+}
+
+feosm_index feosm_reader_origin(feosm_reader *reader, int dimension, int entity, int physical)
+{
+    feosm_msh *msh = reader->msh;
+    feosm_index count = msh->origin_keys.count;
+    uint64_t key =
+        (uint64_t)dimension << 62 | (uint64_t)abs(physical) << 31 | (uint64_t)abs(entity);
+    if (feosm_reserve(&msh->origins, &msh->origin_capacity, count + 1U, sizeof *msh->origins,
+                      reader->in.err))
+        return -1;
+    feosm_index origin = feosm_keys_add(&msh->origin_keys, key, reader->in.err);
+    if (origin != count) return origin;
+    msh->origins[origin] = (feosm_origin){.dimension = dimension, .entity = abs(entity)};
+    feosm_reader_add_physical(reader, origin, physical);
+    return origin;
+}
+
+void feosm_reader_add_physical(feosm_reader *reader, feosm_index origin, int tag)
+{
+    feosm_msh *msh = reader->msh;
+    if (tag == 0 || feosm_reserve(&msh->physical_tags, &msh->tag_capacity, msh->n_physical_tags + 1,
+                                  sizeof(int), reader->in.err))
+        return;
+    feosm_origin *owner = &msh->origins[origin];
+    if (owner->n_tags == FEOSM_MAX_MEMBERSHIPS) {
+        feosm_scan_fail(&reader->in,
+                        "entity %d is in more physical groups than the limit of %d; remove some",
+                        owner->entity, FEOSM_MAX_MEMBERSHIPS);
+        return;
+    }
+    if (owner->n_tags++ == 0) owner->first_tag = msh->n_physical_tags;
+    msh->physical_tags[msh->n_physical_tags++] = abs(tag); /* the sign is an orientation */
+}
+
+void feosm_msh_elements_release(feosm_msh_elements *elements)
+{
+    feosm_free(elements->shape);
+    feosm_free(elements->origin);
+    feosm_free(elements->nodes);
+    *elements = (feosm_msh_elements){0};
+}
+
+void feosm_msh_release(feosm_msh *msh)
+{
+    for (int d = 0; d <= 3; d++)
+        feosm_msh_elements_release(&msh->elements[d]);
+    for (size_t i = 0; i < msh->n_names; i++)
+        feosm_free(msh->names[i].text);
+    feosm_keys_release(&msh->node_tags);
+    feosm_keys_release(&msh->origin_keys);
+    feosm_free(msh->xyz);
+    feosm_free(msh->origins);
+    feosm_free(msh->physical_tags);
+    feosm_free(msh->names);
+    *msh = (feosm_msh){0};
+}

@@ -1,0 +1,68 @@
+/* The content of an MSH file, before it is made a mesh. */
+#ifndef FEOSM_MESH_MSH_MSH_H
+#define FEOSM_MESH_MSH_MSH_H
+
+#include "mesh/element/shape.h"
+#include "mesh/keys.h"
+
+#include <stdio.h>
+
+enum {
+    FEOSM_MAX_FILE_NODES = 500000000,
+    FEOSM_MAX_CORNERS = 2000000000, /* of all elements of one dimension */
+    FEOSM_MAX_MEMBERSHIPS = 256,    /* groups that hold one element */
+    FEOSM_MAX_NAME = 255            /* bytes of a group's name */
+};
+
+/* What a run of elements has in common: an entity, and its physical groups. */
+typedef struct {
+    int dimension, entity;
+    bool seam; /* made by partitioning, inside an entity of higher dimension */
+    int n_tags;
+    size_t first_tag; /* in physical_tags */
+    feosm_index n_elements;
+} feosm_origin;
+
+typedef struct {
+    int dimension; /* -1 if the file does not say */
+    int tag;
+    char *text; /* UTF-8 */
+} feosm_msh_name;
+
+/* The elements of one dimension, by their corners. */
+typedef struct {
+    feosm_index count, n_corners;
+    unsigned shapes; /* a bit for each that occurs */
+    uint8_t *shape;
+    feosm_index *origin, *nodes;
+    size_t shape_capacity, origin_capacity, node_capacity;
+} feosm_msh_elements;
+
+/* Starts as all zero. */
+typedef struct {
+    char format[48];
+    int version; /* 2, 40 or 41 */
+    feosm_keys node_tags;
+    double *xyz;                    /* [3 * node_tags.count] */
+    feosm_msh_elements elements[4]; /* by dimension; points are only counted, in their origins */
+    feosm_keys origin_keys;
+    feosm_origin *origins; /* [origin_keys.count] */
+    int *physical_tags;
+    feosm_msh_name *names;
+    size_t n_physical_tags, n_names;
+    size_t xyz_capacity, origin_capacity, tag_capacity, name_capacity;
+    bool has_entities, has_volumes; /* in $Entities */
+    bool higher_order, periodic;
+} feosm_msh;
+
+/* Reads an open file of `size` bytes, 0 if unknown. Release `msh` whatever the status. */
+feosm_status feosm_msh_read(FILE *file, uint64_t size, const char *name,
+                            const feosm_options *options, feosm_msh *msh, feosm_error *err);
+/* The same for a path. `where`, unless NULL, begins the message about a missing file. */
+feosm_status feosm_msh_load(const char *path, const char *where, const feosm_options *options,
+                            feosm_msh *msh, feosm_error *err);
+/* Each leaves its argument all zero. */
+void feosm_msh_release(feosm_msh *msh);
+void feosm_msh_elements_release(feosm_msh_elements *elements);
+
+#endif

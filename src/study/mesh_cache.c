@@ -1,0 +1,68 @@
+#include "study/mesh_cache.h"
+
+#include "base/ranks.h"
+#include "base/text.h"
+
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+static char *key_of(const feosm_setup *setup, feosm_error *err)
+{
+    struct stat file = {0};
+    (void)stat(setup->mesh.path, &file);
+    feosm_text key = {0};
+    feosm_text_add(&key, err, "%s\n%lld %lld.%ld %a", setup->mesh.path, (long long)file.st_size,
+                   (long long)file.st_mtim.tv_sec, file.st_mtim.tv_nsec, setup->mesh.scale);
+    for (int i = 0; i < setup->mesh.n_numbers; i++)
+        feosm_text_add(&key, err, "\n%s %a", setup->mesh.numbers[i].name,
+                       setup->mesh.numbers[i].value);
+    return key.data;
+}
+
+bool feosm_mesh_cache_holds(const feosm_mesh_cache *mesh_cache, const feosm_setup *setup,
+                            feosm_error *err)
+{
+    if (!mesh_cache->mesh) return false;
+    char *key = key_of(setup, err);
+    bool same = key && !err->status && !strcmp(key, mesh_cache->key);
+    feosm_free(key);
+    return same;
+}
+
+void feosm_mesh_cache_clear(feosm_mesh_cache *mesh_cache)
+{
+    feosm_mesh_destroy(mesh_cache->mesh);
+    feosm_free(mesh_cache->key);
+    *mesh_cache = (feosm_mesh_cache){0};
+}
+
+static feosm_status check_same_everywhere(const feosm_mesh *mesh, feosm_ranks *ranks,
+                                          feosm_error *err)
+{
+    double sizes[4] = {mesh->n_nodes, -mesh->n_nodes, mesh->cells.count, -mesh->cells.count};
+    if (feosm_ranks_max(ranks, sizes, 4, err)) return err->status;
+    if (sizes[0] == -sizes[1] && sizes[2] == -sizes[3]) return FEOSM_OK;
+    return FEOSM_BAD_INPUT(err,
+                           "%s gives different meshes on different ranks; mesh it once, and name a "
+                           ".msh file that all ranks can read",
+                           mesh->path);
+}
+
+feosm_status feosm_mesh_cache_load(feosm_mesh_cache *mesh_cache, const feosm_setup *setup,
+                                   const feosm_options *options, feosm_error *err)
+{
+    feosm_mesh_cache_clear(mesh_cache);
+    mesh_cache->key = key_of(setup, err);
+    feosm_mesh_source source = {setup->mesh.path, setup->mesh.where, setup->mesh.n_numbers,
+                                setup->mesh.numbers, setup->mesh.scale};
+    /* The first rank runs Gmsh, and the others then find its mesh in the cache. */
+    const char *extension = strrchr(source.path, '.');
+    bool waits = feosm_ranks_index(options->ranks) && extension && !strcasecmp(extension, ".geo");
+    if (!waits && !err->status) feosm_mesh_load(&source, options, &mesh_cache->mesh, err);
+    if (!feosm_ranks_agree(options->ranks, err) && waits)
+        feosm_mesh_load(&source, options, &mesh_cache->mesh, err);
+    if (err->status || check_same_everywhere(mesh_cache->mesh, options->ranks, err))
+        feosm_mesh_cache_clear(mesh_cache);
+    return err->status;
+}

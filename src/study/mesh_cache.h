@@ -1,0 +1,22 @@
+/* Keeps the last mesh, for the runs and the calls that ask for the same one. */
+#ifndef FEOSM_STUDY_MESH_CACHE_H
+#define FEOSM_STUDY_MESH_CACHE_H
+
+#include "case/setup.h"
+#include "mesh/mesh.h"
+
+typedef struct {
+    feosm_mesh *mesh;
+    char *key; /* tells the file, its state, its numbers and its scale */
+} feosm_mesh_cache;
+
+/* Whether it holds the mesh of this setup. */
+bool feosm_mesh_cache_holds(const feosm_mesh_cache *mesh_cache, const feosm_setup *setup,
+                            feosm_error *err);
+
+/* Replaces the mesh by that of this setup. Collective. */
+feosm_status feosm_mesh_cache_load(feosm_mesh_cache *mesh_cache, const feosm_setup *setup,
+                                   const feosm_options *options, feosm_error *err);
+void feosm_mesh_cache_clear(feosm_mesh_cache *mesh_cache);
+
+#endif

@@ -1,0 +1,102 @@
+#include "study/warnings.h"
+
+typedef struct {
+    double low, high;
+} interval;
+
+static const interval NOTHING = {INFINITY, -INFINITY};
+
+static interval join(interval range, double low, double high)
+{
+    return (interval){fmin(range.low, low), fmax(range.high, high)};
+}
+
+static void check_tables(feosm_workspace *workspace, const feosm_law *const *laws, size_t count,
+                         interval range)
+{
+    double slack = 10 * workspace->setup->solver.tolerance;
+    for (size_t i = 0; i < count; i++) {
+        const double *knots = NULL;
+        int n = feosm_law_knots(laws[i], &knots);
+        if (n == 0 || (range.low >= knots[0] - slack && range.high <= knots[n - 1] + slack) ||
+            !feosm_messages_is_new(&workspace->messages, feosm_law_where(laws[i])))
+            continue;
+        feosm_tell(&workspace->messages.options, FEOSM_WARNING,
+                   "%s is a table from T = %g to %g, but T ranges from %g to %g there; beyond its "
+                   "ends the table is held constant, so extend it",
+                   feosm_law_where(laws[i]), knots[0], knots[n - 1], range.low, range.high);
+    }
+}
+
+static void check_region(feosm_workspace *workspace, const feosm_run *run, int r)
+{
+    const feosm_material *given = &workspace->setup->materials[r];
+    interval range = NOTHING;
+    for (int i = 0; i < run->n_steps; i++)
+        range = join(range, run->steps[i].regions[r].T_min, run->steps[i].regions[r].T_max);
+    for (int row = 0; row < 3; row++)
+        check_tables(workspace, given->conductivity[row], 3, range);
+    const feosm_law *laws[] = {given->source, given->power, given->reaction, given->density,
+                               given->specific_heat};
+    check_tables(workspace, laws, run->transient ? 5 : 3, range);
+
+    /* A manufactured solution may be negative, and a step in time may undershoot a little. */
+    double kelvin = range.low + workspace->setup->kelvin_offset;
+    if (!given->exact && kelvin < -0.05 * (range.high - range.low) - 1e-3 &&
+        feosm_messages_is_new(&workspace->messages, "absolute zero"))
+        feosm_tell(&workspace->messages.options, FEOSM_WARNING,
+                   "%s: \"%s\" reaches %g K, below absolute zero; check temperature_unit, and the "
+                   "signs of sources and fluxes",
+                   given->group.where, given->group.name, kelvin);
+}
+
+static void check_boundary(feosm_workspace *workspace, const feosm_run *run, int b)
+{
+    const feosm_boundary *given = &workspace->setup->boundaries[b];
+    interval range = NOTHING;
+    for (int i = 0; i < run->n_steps; i++)
+        range = join(range, run->steps[i].boundaries[b].T_min, run->steps[i].boundaries[b].T_max);
+    const feosm_law *laws[] = {given->heat_flux,    given->heat_flow,
+                               given->convection_h, given->convection_ambient,
+                               given->emissivity,   given->radiation_ambient};
+    check_tables(workspace, laws, sizeof laws / sizeof(const feosm_law *), range);
+}
+
+static interval join_face(interval range, const double T[2], int face)
+{
+    double own = face == FEOSM_BOTH_FACES ? (T[0] + T[1]) / 2 : T[face];
+    return join(range, own, own);
+}
+
+/* Goes by each link's temperatures in the end, and by their means before. */
+static void check_contact(feosm_workspace *workspace, const feosm_run *run, int c, int face)
+{
+    const feosm_model *model = workspace->model;
+    if (!(workspace->setup->contacts[c].uses & FEOSM_USES_T)) return;
+    interval range = NOTHING;
+    for (int i = 0; i < run->n_steps; i++) {
+        const feosm_contact_result *step = &run->steps[i].contacts[c];
+        range = join_face(range, (double[2]){step->T1_mean, step->T2_mean}, face);
+    }
+    for (size_t l = 0; l < model->links.count; l++) {
+        if (model->links.links[l].owner != c) continue;
+        double T[2];
+        feosm_solution_faces(feosm_solver_show(workspace->solver).solution, model,
+                             &model->links.links[l], T);
+        range = join_face(range, T, face);
+    }
+    const feosm_law *laws[FEOSM_CONTACT_LAWS];
+    int count = feosm_contact_laws(&workspace->setup->contacts[c], face, laws);
+    check_tables(workspace, laws, (size_t)count, range);
+}
+
+void feosm_warnings_tell(feosm_workspace *workspace, const feosm_run *run)
+{
+    for (int r = 0; r < workspace->setup->n_materials; r++)
+        check_region(workspace, run, r);
+    for (int b = 0; b < workspace->setup->n_boundaries; b++)
+        check_boundary(workspace, run, b);
+    for (int c = 0; c < workspace->setup->n_contacts; c++)
+        for (int face = 0; face <= FEOSM_BOTH_FACES; face++)
+            check_contact(workspace, run, c, face);
+}
