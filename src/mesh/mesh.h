@@ -1,4 +1,4 @@
-/* A mesh of first-order cells, with the faces and groups that its file names. */
+/* A mesh of linear or of quadratic cells, with the faces and groups that its file names. */
 #ifndef FEOSM_MESH_MESH_H
 #define FEOSM_MESH_MESH_H
 
@@ -33,8 +33,9 @@ typedef struct {
     char *path;               /* as the user named it, for messages */
     char format[48];          /* "MSH 4.1 binary" */
     int dimension;            /* 2 or 3. A 2D mesh is flat, in any plane. */
+    int order;                /* of all its cells: 1 or 2 */
     feosm_index n_file_nodes; /* with unused and higher-order nodes */
-    feosm_index n_nodes;      /* corners of cells, numbered along a space-filling curve */
+    feosm_index n_nodes;      /* those of the cells, numbered along a space-filling curve */
     double *xyz;              /* [3 * n_nodes] m */
     double low[3], high[3];   /* bounding box */
     feosm_elements cells;     /* each once, near cells near in memory, 3D cells right-handed */
@@ -66,8 +67,15 @@ feosm_status feosm_mesh_read(const feosm_mesh_source *source, const feosm_option
                              feosm_mesh **out, feosm_error *err);
 void feosm_mesh_destroy(feosm_mesh *mesh); /* accepts NULL */
 
+/* The most nodes that a side can have: the stride for arrays by facet. */
+static inline int feosm_mesh_side_width(const feosm_mesh *mesh)
+{
+    if (mesh->dimension == 2) return mesh->order + 1;
+    return mesh->order == 2 ? FEOSM_MAX_SIDE_NODES : FEOSM_MAX_SIDE_CORNERS;
+}
+
 void feosm_mesh_cell(const feosm_mesh *mesh, feosm_index cell, feosm_element *element);
-/* One side of a cell, with its corners in the order of feosm_shape_info.side_nodes. */
+/* One side of a cell, with its nodes in the order of feosm_shape_info.side_nodes. */
 void feosm_mesh_side(const feosm_mesh *mesh, feosm_index cell, int side, feosm_element *element);
 
 /* Lists, once each and in a fixed order, the facets that have at least one marked node; all facets

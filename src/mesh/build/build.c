@@ -25,7 +25,8 @@ static feosm_status find_dimension(feosm_builder *b)
 
 static double measure_in_file(const feosm_builder *b, feosm_shape shape, const feosm_index *nodes)
 {
-    feosm_element element = {.shape = shape};
+    feosm_element element;
+    element.shape = shape;
     for (int a = 0; a < feosm_shapes[shape].n_nodes; a++)
         for (int k = 0; k < 3; k++)
             element.x[a][k] = b->scale * b->msh->xyz[3 * (size_t)nodes[a] + k];
@@ -89,6 +90,7 @@ feosm_status feosm_mesh_build(feosm_msh *msh, const feosm_mesh_source *source,
     feosm_builder b = {
         .msh = msh, .mesh = mesh, .scale = source->scale, .options = options, .err = err};
     mesh->path = feosm_string_copy(source->path, err);
+    mesh->order = 1;
     mesh->n_file_nodes = msh->node_tags.count;
     memcpy(mesh->format, msh->format, sizeof mesh->format);
     feosm_keys_release(&msh->node_tags);

@@ -21,6 +21,11 @@ typedef struct {
     double det;           /* signed in a volume */
 } feosm_frame;
 
+/* Fills only N and dN. */
+void feosm_shape_basis(feosm_shape shape, const double xi[3], feosm_frame *frame);
 void feosm_element_frame(const feosm_element *element, const double xi[3], feosm_frame *frame);
+/* Like feosm_element_sample, at points of the caller's choice. */
+void feosm_element_sample_at(const feosm_element *element, const feosm_rule_point *points,
+                             int count, feosm_sample *samples);
 
 #endif

@@ -10,7 +10,7 @@ enum { MAX_STEPS = 30 };
 /* Gauss-Newton steps towards the foot of x on the element, continued past its sides. Returns
  * whether they settled. */
 static bool project(const feosm_element *element, const double x[3], feosm_frame *frame,
-                    double miss[3])
+                    double miss[3], double xi[3])
 {
     feosm_rule_point at;
     feosm_rule_points(element->shape, FEOSM_RULE_CENTRE, &at);
@@ -19,6 +19,7 @@ static bool project(const feosm_element *element, const double x[3], feosm_frame
         feosm_element_frame(element, at.xi, frame);
         for (int k = 0; k < 3; k++)
             miss[k] = x[k] - element->x[0][k] - frame->offset[k];
+        memcpy(xi, at.xi, sizeof at.xi);
         if (frame->det == 0) return false;
         if (change < 1e-9) return true;
         change = 0;
@@ -44,12 +45,21 @@ static double locate_on_line(const feosm_element *line, const double x[3], doubl
     return sqrt(feosm_dot(miss, miss));
 }
 
+static double locate_on_ends(const feosm_element *line, const double x[3], double *N)
+{
+    double distance[2] = {feosm_distance(line->x[0], x), feosm_distance(line->x[1], x)};
+    int nearer = distance[1] < distance[0];
+    N[nearer] = 1;
+    return distance[nearer];
+}
+
 static double locate_on_sides(const feosm_element *element, const double x[3], double *N)
 {
     const feosm_shape_info *info = &feosm_shapes[element->shape];
     double least = HUGE_VAL;
     for (int s = 0; s < info->n_sides; s++) {
-        feosm_element side = {.shape = info->side_shape[s]};
+        feosm_element side;
+        side.shape = info->side_shape[s];
         double on_side[FEOSM_MAX_NODES];
         int n = feosm_shapes[side.shape].n_nodes;
         for (int k = 0; k < n; k++)
@@ -70,13 +80,16 @@ double feosm_element_locate(const feosm_element *element, const double x[3],
     const feosm_shape_info *info = &feosm_shapes[element->shape];
     memset(N, 0, FEOSM_MAX_NODES * sizeof *N);
     if (element->shape == FEOSM_LINE) return locate_on_line(element, x, N);
-    feosm_frame frame = {0};
-    double miss[3];
-    bool inside = project(element, x, &frame, miss);
-    for (int a = 0; a < info->n_nodes; a++)
-        inside = inside && frame.N[a] >= -1e-14;
-    if (!inside) return locate_on_sides(element, x, N);
+    feosm_frame frame, corners;
+    double miss[3], xi[3];
+    bool inside = project(element, x, &frame, miss, xi);
+    feosm_shape_basis(info->linear, xi, &corners);
+    for (int a = 0; a < info->n_corners; a++)
+        inside = inside && corners.N[a] >= -1e-14;
+    if (!inside)
+        return info->dimension == 1 ? locate_on_ends(element, x, N)
+                                    : locate_on_sides(element, x, N);
     memcpy(N, frame.N, info->n_nodes * sizeof *N);
-    if (info->dimension == 3) return 0;
-    return fabs(feosm_dot(miss, frame.normal)) / frame.det;
+    if (info->dimension == 1) return sqrt(feosm_dot(miss, miss));
+    return info->dimension == 3 ? 0 : fabs(feosm_dot(miss, frame.normal)) / frame.det;
 }

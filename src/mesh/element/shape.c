@@ -1,171 +1,103 @@
-#include "mesh/element/basis.h"
+/* The tables that describe the shapes. */
+#include "mesh/element/shape.h"
 
-#include "base/vector.h"
-
-#include <string.h>
-
-enum { L = FEOSM_LINE, T = FEOSM_TRIANGLE, Q = FEOSM_QUADRANGLE };
+enum {
+    L = FEOSM_LINE,
+    T = FEOSM_TRIANGLE,
+    Q = FEOSM_QUADRANGLE,
+    L2 = FEOSM_LINE3,
+    T2 = FEOSM_TRIANGLE6,
+    Q2 = FEOSM_QUADRANGLE9
+};
 
 /* The sides of a right-handed volume run anticlockwise, seen from outside. */
+/* clang-format off */
 const feosm_shape_info feosm_shapes[FEOSM_SHAPES] = {
-    {"line", "lines", 1, 2, 0, {0}, {{0}}},
-    {"triangle", "triangles", 2, 3, 3, {L, L, L}, {{0, 1}, {1, 2}, {2, 0}}},
-    {"quadrangle", "quadrangles", 2, 4, 4, {L, L, L, L}, {{0, 1}, {1, 2}, {2, 3}, {3, 0}}},
-    {"tetrahedron",
-     "tetrahedra",
-     3,
-     4,
-     4,
-     {T, T, T, T},
-     {{0, 2, 1}, {0, 1, 3}, {0, 3, 2}, {1, 2, 3}}},
-    {"hexahedron",
-     "hexahedra",
-     3,
-     8,
-     6,
-     {Q, Q, Q, Q, Q, Q},
-     {{0, 3, 2, 1}, {0, 1, 5, 4}, {0, 4, 7, 3}, {1, 2, 6, 5}, {2, 3, 7, 6}, {4, 5, 6, 7}}},
-    {"prism",
-     "prisms",
-     3,
-     6,
-     5,
-     {T, T, Q, Q, Q},
-     {{0, 2, 1}, {3, 4, 5}, {0, 1, 4, 3}, {0, 3, 5, 2}, {1, 2, 5, 4}}},
-    {"pyramid",
-     "pyramids",
-     3,
-     5,
-     5,
-     {Q, T, T, T, T},
-     {{0, 3, 2, 1}, {0, 1, 4}, {1, 2, 4}, {2, 3, 4}, {3, 0, 4}}}};
+    {"line", "lines", 1, 1, 2, 2, 0, FEOSM_LINE,
+     {0}, {{0}}},
+    {"triangle", "triangles", 2, 1, 3, 3, 3, FEOSM_TRIANGLE,
+     {L, L, L}, {{0, 1}, {1, 2}, {2, 0}}},
+    {"quadrangle", "quadrangles", 2, 1, 4, 4, 4, FEOSM_QUADRANGLE,
+     {L, L, L, L}, {{0, 1}, {1, 2}, {2, 3}, {3, 0}}},
+    {"tetrahedron", "tetrahedra", 3, 1, 4, 4, 4, FEOSM_TETRAHEDRON,
+     {T, T, T, T}, {{0, 2, 1}, {0, 1, 3}, {0, 3, 2}, {1, 2, 3}}},
+    {"hexahedron", "hexahedra", 3, 1, 8, 8, 6, FEOSM_HEXAHEDRON,
+     {Q, Q, Q, Q, Q, Q}, {{0, 3, 2, 1}, {0, 1, 5, 4}, {0, 4, 7, 3}, {1, 2, 6, 5}, {2, 3, 7, 6}, {4, 5, 6, 7}}},
+    {"prism", "prisms", 3, 1, 6, 6, 5, FEOSM_PRISM,
+     {T, T, Q, Q, Q}, {{0, 2, 1}, {3, 4, 5}, {0, 1, 4, 3}, {0, 3, 5, 2}, {1, 2, 5, 4}}},
+    {"pyramid", "pyramids", 3, 1, 5, 5, 5, FEOSM_PYRAMID,
+     {Q, T, T, T, T}, {{0, 3, 2, 1}, {0, 1, 4}, {1, 2, 4}, {2, 3, 4}, {3, 0, 4}}},
+    {"line", "lines", 1, 2, 3, 2, 0, FEOSM_LINE,
+     {0}, {{0}}},
+    {"triangle", "triangles", 2, 2, 6, 3, 3, FEOSM_TRIANGLE,
+     {L2, L2, L2}, {{0, 1, 3}, {1, 2, 4}, {2, 0, 5}}},
+    {"quadrangle", "quadrangles", 2, 2, 9, 4, 4, FEOSM_QUADRANGLE,
+     {L2, L2, L2, L2}, {{0, 1, 4}, {1, 2, 5}, {2, 3, 6}, {3, 0, 7}}},
+    {"tetrahedron", "tetrahedra", 3, 2, 10, 4, 4, FEOSM_TETRAHEDRON,
+     {T2, T2, T2, T2}, {{0, 2, 1, 6, 5, 4}, {0, 1, 3, 4, 9, 7}, {0, 3, 2, 7, 8, 6}, {1, 2, 3, 5, 8, 9}}},
+    {"hexahedron", "hexahedra", 3, 2, 27, 8, 6, FEOSM_HEXAHEDRON,
+     {Q2, Q2, Q2, Q2, Q2, Q2}, {{0, 3, 2, 1, 9, 13, 11, 8, 20},
+      {0, 1, 5, 4, 8, 12, 16, 10, 21},
+      {0, 4, 7, 3, 10, 17, 15, 9, 22},
+      {1, 2, 6, 5, 11, 14, 18, 12, 23},
+      {2, 3, 7, 6, 13, 15, 19, 14, 24},
+      {4, 5, 6, 7, 16, 18, 19, 17, 25}}},
+    {"prism", "prisms", 3, 2, 18, 6, 5, FEOSM_PRISM,
+     {T2, T2, Q2, Q2, Q2}, {{0, 2, 1, 7, 9, 6},
+      {3, 4, 5, 12, 14, 13},
+      {0, 1, 4, 3, 6, 10, 12, 8, 15},
+      {0, 3, 5, 2, 8, 13, 11, 7, 16},
+      {1, 2, 5, 4, 9, 11, 14, 10, 17}}},
+    {"pyramid", "pyramids", 3, 2, 14, 5, 5, FEOSM_PYRAMID,
+     {Q2, T2, T2, T2, T2}, {{0, 3, 2, 1, 6, 10, 8, 5, 13},
+      {0, 1, 4, 5, 9, 7},
+      {1, 2, 4, 8, 11, 9},
+      {2, 3, 4, 10, 12, 11},
+      {3, 0, 4, 6, 7, 12}}}};
+/* clang-format on */
 
-static void set_function(feosm_frame *frame, int a, double N, double du, double dv, double dw)
-{
-    frame->N[a] = N;
-    frame->dN[a][0] = du;
-    frame->dN[a][1] = dv;
-    frame->dN[a][2] = dw;
-}
+static const char *const PARENTS[FEOSM_LINEAR_SHAPES][FEOSM_MAX_NODES] = {
+    [FEOSM_LINE] = {"0", "1", "01"},
+    [FEOSM_TRIANGLE] = {"0", "1", "2", "01", "12", "20"},
+    [FEOSM_QUADRANGLE] = {"0", "1", "2", "3", "01", "12", "23", "30", "0123"},
+    [FEOSM_TETRAHEDRON] = {"0", "1", "2", "3", "01", "12", "20", "30", "32", "31"},
+    [FEOSM_HEXAHEDRON] = {"0",  "1",  "2",    "3",    "4",    "5",    "6",    "7",    "01",
+                          "03", "04", "12",   "15",   "23",   "26",   "37",   "45",   "47",
+                          "56", "67", "0321", "0154", "0473", "1265", "2376", "4567", "01234567"},
+    [FEOSM_PRISM] = {"0", "1", "2", "3", "4", "5", "01", "02", "03", "12", "14", "25", "34", "35",
+                     "45", "0143", "0352", "1254"},
+    [FEOSM_PYRAMID] = {"0", "1", "2", "3", "4", "01", "03", "04", "12", "14", "23", "24", "34",
+                       "0123"}};
 
-static void simplex_basis(int dimension, const double *xi, feosm_frame *frame)
-{
-    set_function(frame, 0, 1, 0, 0, 0);
-    for (int d = 0; d < dimension; d++) {
-        set_function(frame, d + 1, xi[d], d == 0, d == 1, d == 2);
-        frame->N[0] -= xi[d];
-        frame->dN[0][d] = -1;
-    }
-}
+static const uint8_t CORNERS[FEOSM_LINEAR_SHAPES][FEOSM_MAX_CELL_CORNERS][3] = {
+    [FEOSM_LINE] = {{0}, {1}},
+    [FEOSM_TRIANGLE] = {{0, 0}, {1, 0}, {0, 1}},
+    [FEOSM_QUADRANGLE] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}},
+    [FEOSM_TETRAHEDRON] = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
+    [FEOSM_HEXAHEDRON] =
+        {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0, 1, 1}},
+    [FEOSM_PRISM] = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {0, 1, 1}},
+    [FEOSM_PYRAMID] = {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}}};
 
-static void square_basis(double u, double v, feosm_frame *frame)
+int feosm_shape_parents(feosm_shape shape, int node, int corners[FEOSM_MAX_CELL_CORNERS])
 {
-    set_function(frame, 0, (1 - u) * (1 - v), v - 1, u - 1, 0);
-    set_function(frame, 1, u * (1 - v), 1 - v, -u, 0);
-    set_function(frame, 2, u * v, v, u, 0);
-    set_function(frame, 3, (1 - u) * v, -v, 1 - u, 0);
-}
-
-/* Turns the n functions of a base into those of the bottom and the top of a column. */
-static void extrude_basis(int n, double w, feosm_frame *frame)
-{
-    for (int a = 0; a < n; a++) {
-        double N = frame->N[a], du = frame->dN[a][0], dv = frame->dN[a][1];
-        set_function(frame, a, N * (1 - w), du * (1 - w), dv * (1 - w), -N);
-        set_function(frame, a + n, N * w, du * w, dv * w, N);
-    }
-}
-
-/* A pyramid is a hexahedron whose top is one point, which gives the usual rational basis. */
-static void evaluate_basis(feosm_shape shape, const double *xi, feosm_frame *frame)
-{
-    if (shape == FEOSM_PRISM) {
-        simplex_basis(2, xi, frame);
-        extrude_basis(3, xi[2], frame);
-    } else if (shape == FEOSM_QUADRANGLE || shape == FEOSM_HEXAHEDRON || shape == FEOSM_PYRAMID) {
-        square_basis(xi[0], xi[1], frame);
-        if (shape != FEOSM_QUADRANGLE) extrude_basis(4, xi[2], frame);
-        if (shape == FEOSM_PYRAMID) set_function(frame, 4, xi[2], 0, 0, 1);
-    } else {
-        simplex_basis(feosm_shapes[shape].dimension, xi, frame);
-    }
-}
-
-static void invert_tangents(int dimension, feosm_frame *frame)
-{
-    double(*t)[3] = frame->tangent, divisor = 0;
-    feosm_cross(t[0], t[1], frame->normal);
-    memset(frame->dual, 0, sizeof frame->dual);
-    if (dimension == 1) {
-        memcpy(frame->dual[0], t[0], sizeof t[0]);
-        divisor = feosm_dot(t[0], t[0]);
-    } else {
-        const double *third = dimension == 2 ? frame->normal : t[2];
-        feosm_cross(t[1], third, frame->dual[0]);
-        feosm_cross(third, t[0], frame->dual[1]);
-        if (dimension == 3) memcpy(frame->dual[2], frame->normal, sizeof frame->normal);
-        divisor = feosm_dot(frame->normal, third);
-    }
-    frame->det = dimension == 3 ? divisor : sqrt(divisor);
-    double inverse = divisor != 0 ? 1 / divisor : 0;
-    for (int d = 0; d < 3; d++)
-        for (int k = 0; k < 3; k++)
-            frame->dual[d][k] *= inverse;
-}
-
-void feosm_element_frame(const feosm_element *element, const double xi[3], feosm_frame *frame)
-{
-    const feosm_shape_info *info = &feosm_shapes[element->shape];
-    evaluate_basis(element->shape, xi, frame);
-    for (int k = 0; k < 3; k++) {
-        double sum[4] = {0, 0, 0, 0};
-        for (int a = 1; a < info->n_nodes; a++) {
-            double x = element->x[a][k] - element->x[0][k];
-            for (int d = 0; d < 3; d++)
-                sum[d] += frame->dN[a][d] * x;
-            sum[3] += frame->N[a] * x;
-        }
-        for (int d = 0; d < 3; d++)
-            frame->tangent[d][k] = sum[d];
-        frame->offset[k] = sum[3];
-    }
-    invert_tangents(info->dimension, frame);
-}
-
-int feosm_element_sample(const feosm_element *element, feosm_rule rule, feosm_sample *samples)
-{
-    feosm_rule_point points[FEOSM_MAX_SAMPLES];
-    feosm_frame frame = {0};
-    int count = feosm_rule_points(element->shape, rule, points);
-    for (int i = 0; i < count; i++) {
-        feosm_sample *sample = &samples[i];
-        feosm_element_frame(element, points[i].xi, &frame);
-        sample->weight = points[i].weight * fabs(frame.det);
-        for (int k = 0; k < 3; k++)
-            sample->x[k] = element->x[0][k] + frame.offset[k];
-        for (int a = 0; a < feosm_shapes[element->shape].n_nodes; a++) {
-            const double *dN = frame.dN[a];
-            sample->N[a] = frame.N[a];
-            for (int k = 0; k < 3; k++)
-                sample->grad[a][k] =
-                    dN[0] * frame.dual[0][k] + dN[1] * frame.dual[1][k] + dN[2] * frame.dual[2][k];
-        }
-    }
+    int count = 0;
+    for (const char *digit = PARENTS[feosm_shapes[shape].linear][node]; *digit; digit++)
+        corners[count++] = *digit - '0';
     return count;
 }
 
-double feosm_element_measure(const feosm_element *element)
+void feosm_shape_node(feosm_shape shape, int node, double xi[3])
 {
-    const feosm_shape_info *info = &feosm_shapes[element->shape];
-    if (element->shape == FEOSM_LINE) return feosm_distance(element->x[0], element->x[1]);
-    feosm_rule rule =
-        info->n_nodes == info->dimension + 1 ? FEOSM_RULE_CENTRE : FEOSM_RULE_STANDARD;
-    feosm_rule_point points[FEOSM_MAX_SAMPLES];
-    feosm_frame frame = {0};
-    double measure = 0;
-    for (int i = 0, count = feosm_rule_points(element->shape, rule, points); i < count; i++) {
-        feosm_element_frame(element, points[i].xi, &frame);
-        measure += points[i].weight * fabs(frame.det);
+    feosm_shape linear = feosm_shapes[shape].linear;
+    int corners[FEOSM_MAX_CELL_CORNERS], count = feosm_shape_parents(shape, node, corners);
+    for (int d = 0; d < 3; d++) {
+        int sum = 0;
+        for (int i = 0; i < count; i++)
+            sum += CORNERS[linear][corners[i]][d];
+        xi[d] = (double)sum / count;
     }
-    return measure;
+    /* The apex stands for the whole top of a cube, so the edges to it are vertical. */
+    for (int d = 0; d < 2 && linear == FEOSM_PYRAMID && xi[2] > 0; d++)
+        xi[d] *= count;
 }

@@ -1,4 +1,4 @@
-/* First-order element shapes, with nodes in Gmsh's order, and their basis functions. */
+/* Linear and quadratic element shapes, with nodes in Gmsh's order, and their basis functions. */
 #ifndef FEOSM_MESH_ELEMENT_SHAPE_H
 #define FEOSM_MESH_ELEMENT_SHAPE_H
 
@@ -13,21 +13,49 @@ typedef enum {
     FEOSM_HEXAHEDRON,
     FEOSM_PRISM,
     FEOSM_PYRAMID,
+    FEOSM_LINE3, /* the quadratic ones, in the same order, named by their count of nodes */
+    FEOSM_TRIANGLE6,
+    FEOSM_QUADRANGLE9,
+    FEOSM_TETRAHEDRON10,
+    FEOSM_HEXAHEDRON27,
+    FEOSM_PRISM18,
+    FEOSM_PYRAMID14,
     FEOSM_SHAPES
 } feosm_shape;
 
-enum { FEOSM_MAX_NODES = 8, FEOSM_MAX_SIDE_NODES = 4, FEOSM_MAX_SAMPLES = 27 };
+enum {
+    FEOSM_LINEAR_SHAPES = FEOSM_LINE3,
+    FEOSM_MAX_CELL_CORNERS = 8,
+    FEOSM_MAX_SIDE_CORNERS = 4,
+    FEOSM_MAX_NODES = 27,
+    FEOSM_MAX_SIDE_NODES = 9,
+    FEOSM_MAX_SAMPLES = 64
+};
 
 typedef struct {
     const char *name, *plural;
-    int dimension, n_nodes, n_sides;
+    int dimension, order, n_nodes;
+    int n_corners; /* the first of the nodes */
+    int n_sides;
+    feosm_shape linear; /* the shape of the corners alone */
     uint8_t side_shape[6];
-    uint8_t side_nodes[6][FEOSM_MAX_SIDE_NODES]; /* in order around the side */
+    uint8_t side_nodes[6][FEOSM_MAX_SIDE_NODES]; /* corners around the side, then the rest */
 } feosm_shape_info;
 
 extern const feosm_shape_info feosm_shapes[FEOSM_SHAPES];
 
-/* An element's corners in space. Lines and surfaces may lie anywhere in 3D. */
+static inline feosm_shape feosm_shape_of_order(feosm_shape shape, int order)
+{
+    return (feosm_shape)(feosm_shapes[shape].linear + (order - 1) * FEOSM_LINEAR_SHAPES);
+}
+
+/* The 1, 2, 4 or 8 corners whose middle a node of the quadratic shape is; those of a face in order
+ * around it. Returns their count. */
+int feosm_shape_parents(feosm_shape shape, int node, int corners[FEOSM_MAX_CELL_CORNERS]);
+/* The reference coordinates of such a node. */
+void feosm_shape_node(feosm_shape shape, int node, double xi[3]);
+
+/* An element's nodes in space. Lines and surfaces may lie anywhere in 3D. */
 typedef struct {
     feosm_shape shape;
     double x[FEOSM_MAX_NODES][3];
@@ -42,10 +70,10 @@ typedef struct {
 } feosm_sample;
 
 typedef enum {
-    FEOSM_RULE_CENTRE,   /* one point where every N is 1/n_nodes; its weight is approximate */
+    FEOSM_RULE_CENTRE,   /* one point where every linear N is the same; its weight is approximate */
     FEOSM_RULE_STANDARD, /* interior points, positive weights; exact for N_a N_b when J is constant,
                             and passes the patch test on distorted cells */
-    FEOSM_RULE_FINE      /* degree 4 or more, for error norms */
+    FEOSM_RULE_FINE      /* degree 2 order + 3, for error norms */
 } feosm_rule;
 
 /* Fills at most FEOSM_MAX_SAMPLES samples and returns their count. */

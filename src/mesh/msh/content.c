@@ -11,7 +11,7 @@ enum { POINT_TYPE = 15, MAX_ORDERS = 19 };
 /* Gmsh's type numbers and their node counts, for the complete and incomplete orders of a shape. */
 static const struct {
     short number, n_nodes;
-} TYPES[FEOSM_SHAPES][MAX_ORDERS] = {
+} TYPES[FEOSM_LINEAR_SHAPES][MAX_ORDERS] = {
     [FEOSM_LINE] =
         {{1, 2}, {8, 3}, {26, 4}, {27, 5}, {28, 6}, {62, 7}, {63, 8}, {64, 9}, {65, 10}, {66, 11}},
     [FEOSM_TRIANGLE] = {{2, 3},
@@ -128,7 +128,7 @@ bool feosm_reader_type(feosm_reader *reader, int number, feosm_element_type *typ
     *type = (feosm_element_type){.n_nodes = 1};
     if (number == POINT_TYPE) return true;
     for (int order = 0; order < MAX_ORDERS && number > 0; order++)
-        for (int shape = 0; shape < FEOSM_SHAPES; shape++) {
+        for (int shape = 0; shape < FEOSM_LINEAR_SHAPES; shape++) {
             if (TYPES[shape][order].number != number) continue;
             *type = (feosm_element_type){feosm_shapes[shape].dimension, shape,
                                          TYPES[shape][order].n_nodes};

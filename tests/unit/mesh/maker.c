@@ -43,14 +43,15 @@ static void fill_box(maker *m, maker_block b, int *box, int i)
         const char *cells;
         feosm_shape face;
         const char *low, *high;
-    } CUTS[FEOSM_SHAPES] = {[FEOSM_TRIANGLE] = {"013 023", FEOSM_LINE, "02", "13"},
-                            [FEOSM_QUADRANGLE] = {"0132", FEOSM_LINE, "02", "31"},
-                            [FEOSM_TETRAHEDRON] = {"0137 0157 0237 0267 0457 0467", FEOSM_TRIANGLE,
-                                                   "026 046", "137 157"},
-                            [FEOSM_HEXAHEDRON] = {"02314675", FEOSM_QUADRANGLE, "0264", "1375"},
-                            [FEOSM_PRISM] = {"013457 023467", FEOSM_QUADRANGLE, "0264", "1375"},
-                            [FEOSM_PYRAMID] = {"01328 45768 01548 23768 02648 13758",
-                                               FEOSM_QUADRANGLE, "0264", "1375"}};
+    } CUTS[FEOSM_LINEAR_SHAPES] = {
+        [FEOSM_TRIANGLE] = {"013 023", FEOSM_LINE, "02", "13"},
+        [FEOSM_QUADRANGLE] = {"0132", FEOSM_LINE, "02", "31"},
+        [FEOSM_TETRAHEDRON] = {"0137 0157 0237 0267 0457 0467", FEOSM_TRIANGLE, "026 046",
+                               "137 157"},
+        [FEOSM_HEXAHEDRON] = {"02314675", FEOSM_QUADRANGLE, "0264", "1375"},
+        [FEOSM_PRISM] = {"013457 023467", FEOSM_QUADRANGLE, "0264", "1375"},
+        [FEOSM_PYRAMID] = {"01328 45768 01548 23768 02648 13758", FEOSM_QUADRANGLE, "0264",
+                           "1375"}};
     if (b.shape == FEOSM_PYRAMID) {
         CHECK(m->n_nodes < MAKER_NODES);
         box[8] = m->n_nodes++;

@@ -57,8 +57,8 @@ static void check_faces(const feosm_mesh *mesh)
 static void every_form_and_shape_is_read(void **state)
 {
     (void)state;
-    const int cells[FEOSM_SHAPES] = {0, 18, 9, 162, 27, 54, 162};
-    for (int trial = N_FORMS; trial < N_FORMS * FEOSM_SHAPES; trial++) {
+    const int cells[FEOSM_LINEAR_SHAPES] = {0, 18, 9, 162, 27, 54, 162};
+    for (int trial = N_FORMS; trial < N_FORMS * FEOSM_LINEAR_SHAPES; trial++) {
         size_t size = 0;
         char *bytes = write_block(trial / N_FORMS, 3, trial % N_FORMS, &size);
         feosm_mesh *mesh = NULL;

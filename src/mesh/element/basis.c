@@ -1,0 +1,205 @@
+#include "mesh/element/basis.h"
+
+#include "base/vector.h"
+
+#include <string.h>
+
+static void set_function(feosm_frame *frame, int a, double N, double du, double dv, double dw)
+{
+    frame->N[a] = N;
+    frame->dN[a][0] = du;
+    frame->dN[a][1] = dv;
+    frame->dN[a][2] = dw;
+}
+
+static void simplex_basis(int dimension, const double *xi, feosm_frame *frame)
+{
+    set_function(frame, 0, 1, 0, 0, 0);
+    for (int d = 0; d < dimension; d++) {
+        set_function(frame, d + 1, xi[d], d == 0, d == 1, d == 2);
+        frame->N[0] -= xi[d];
+        frame->dN[0][d] = -1;
+    }
+}
+
+static void square_basis(double u, double v, feosm_frame *frame)
+{
+    set_function(frame, 0, (1 - u) * (1 - v), v - 1, u - 1, 0);
+    set_function(frame, 1, u * (1 - v), 1 - v, -u, 0);
+    set_function(frame, 2, u * v, v, u, 0);
+    set_function(frame, 3, (1 - u) * v, -v, 1 - u, 0);
+}
+
+/* Turns the n functions of a base into those of the bottom and the top of a column. */
+static void extrude_basis(int n, double w, feosm_frame *frame)
+{
+    for (int a = 0; a < n; a++) {
+        double N = frame->N[a], du = frame->dN[a][0], dv = frame->dN[a][1];
+        set_function(frame, a, N * (1 - w), du * (1 - w), dv * (1 - w), -N);
+        set_function(frame, a + n, N * w, du * w, dv * w, N);
+    }
+}
+
+/* A pyramid is a hexahedron whose top is one point, which gives the usual rational basis. */
+static void linear_basis(feosm_shape shape, const double *xi, feosm_frame *frame)
+{
+    if (shape == FEOSM_PRISM) {
+        simplex_basis(2, xi, frame);
+        extrude_basis(3, xi[2], frame);
+    } else if (shape == FEOSM_QUADRANGLE || shape == FEOSM_HEXAHEDRON || shape == FEOSM_PYRAMID) {
+        square_basis(xi[0], xi[1], frame);
+        if (shape != FEOSM_QUADRANGLE) extrude_basis(4, xi[2], frame);
+        if (shape == FEOSM_PYRAMID) set_function(frame, 4, xi[2], 0, 0, 1);
+    } else {
+        simplex_basis(feosm_shapes[shape].dimension, xi, frame);
+    }
+}
+
+static void set_product(feosm_frame *frame, int node, double factor, int a, int b)
+{
+    frame->N[node] = factor * frame->N[a] * frame->N[b];
+    for (int d = 0; d < 3; d++)
+        frame->dN[node][d] =
+            factor * (frame->dN[a][d] * frame->N[b] + frame->N[a] * frame->dN[b][d]);
+}
+
+/* Each node first gets a product of linear functions L: a corner its own L, and any other node
+ * that of two opposite corners around it, scaled to 1 there. Going from the inside outwards, each
+ * function then loses its values at the nodes that it should vanish at. On a pyramid this gives the
+ * space of Bergot, Cohen and Durufle (2010). */
+static void quadratic_basis(feosm_shape shape, const double *xi, feosm_frame *frame)
+{
+    const feosm_shape_info *info = &feosm_shapes[shape];
+    int parents[FEOSM_MAX_NODES][FEOSM_MAX_CELL_CORNERS], count[FEOSM_MAX_NODES];
+    unsigned mask[FEOSM_MAX_NODES];
+    linear_basis(info->linear, xi, frame);
+    for (int a = 0; a < info->n_nodes; a++) {
+        count[a] = feosm_shape_parents(shape, a, parents[a]);
+        mask[a] = 0;
+        for (int i = 0; i < count[a]; i++)
+            mask[a] |= 1U << parents[a][i];
+        int opposite = count[a] == 8 ? 6 : count[a] / 2;
+        if (count[a] > 1)
+            set_product(frame, a, count[a] * count[a], parents[a][0], parents[a][opposite]);
+    }
+    for (int a = info->n_nodes - 1; a >= info->n_corners; a--)
+        for (int b = 0; b < a; b++) {
+            if (mask[b] & ~mask[a]) continue;
+            double value = (double)count[b] / count[a];
+            if (count[b] > 1) value *= value;
+            frame->N[b] -= value * frame->N[a];
+            for (int d = 0; d < 3; d++)
+                frame->dN[b][d] -= value * frame->dN[a][d];
+        }
+}
+
+/* Tetrahedra and triangles are most cells, and need no search for what to subtract. */
+static void quadratic_simplex_basis(feosm_shape shape, const double *xi, feosm_frame *frame)
+{
+    static const uint8_t EDGES[6][2] = {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}};
+    const feosm_shape_info *info = &feosm_shapes[shape];
+    simplex_basis(info->dimension, xi, frame);
+    for (int a = info->n_corners; a < info->n_nodes; a++)
+        set_product(frame, a, 4, EDGES[a - info->n_corners][0], EDGES[a - info->n_corners][1]);
+    for (int a = 0; a < info->n_corners; a++) {
+        for (int d = 0; d < 3; d++)
+            frame->dN[a][d] *= 4 * frame->N[a] - 1;
+        frame->N[a] *= 2 * frame->N[a] - 1;
+    }
+}
+
+void feosm_shape_basis(feosm_shape shape, const double xi[3], feosm_frame *frame)
+{
+    const feosm_shape_info *info = &feosm_shapes[shape];
+    if (info->order == 1)
+        linear_basis(shape, xi, frame);
+    else if (info->n_corners == info->dimension + 1)
+        quadratic_simplex_basis(shape, xi, frame);
+    else
+        quadratic_basis(shape, xi, frame);
+}
+
+static void invert_tangents(int dimension, feosm_frame *frame)
+{
+    double(*t)[3] = frame->tangent, divisor = 0;
+    feosm_cross(t[0], t[1], frame->normal);
+    memset(frame->dual, 0, sizeof frame->dual);
+    if (dimension == 1) {
+        memcpy(frame->dual[0], t[0], sizeof t[0]);
+        divisor = feosm_dot(t[0], t[0]);
+    } else {
+        const double *third = dimension == 2 ? frame->normal : t[2];
+        feosm_cross(t[1], third, frame->dual[0]);
+        feosm_cross(third, t[0], frame->dual[1]);
+        if (dimension == 3) memcpy(frame->dual[2], frame->normal, sizeof frame->normal);
+        divisor = feosm_dot(frame->normal, third);
+    }
+    frame->det = dimension == 3 ? divisor : sqrt(divisor);
+    double inverse = divisor != 0 ? 1 / divisor : 0;
+    for (int d = 0; d < 3; d++)
+        for (int k = 0; k < 3; k++)
+            frame->dual[d][k] *= inverse;
+}
+
+void feosm_element_frame(const feosm_element *element, const double xi[3], feosm_frame *frame)
+{
+    const feosm_shape_info *info = &feosm_shapes[element->shape];
+    feosm_shape_basis(element->shape, xi, frame);
+    for (int k = 0; k < 3; k++) {
+        double sum[4] = {0, 0, 0, 0};
+        for (int a = 1; a < info->n_nodes; a++) {
+            double x = element->x[a][k] - element->x[0][k];
+            for (int d = 0; d < 3; d++)
+                sum[d] += frame->dN[a][d] * x;
+            sum[3] += frame->N[a] * x;
+        }
+        for (int d = 0; d < 3; d++)
+            frame->tangent[d][k] = sum[d];
+        frame->offset[k] = sum[3];
+    }
+    invert_tangents(info->dimension, frame);
+}
+
+void feosm_element_sample_at(const feosm_element *element, const feosm_rule_point *points,
+                             int count, feosm_sample *samples)
+{
+    feosm_frame frame;
+    for (int i = 0; i < count; i++) {
+        feosm_sample *sample = &samples[i];
+        feosm_element_frame(element, points[i].xi, &frame);
+        sample->weight = points[i].weight * fabs(frame.det);
+        for (int k = 0; k < 3; k++)
+            sample->x[k] = element->x[0][k] + frame.offset[k];
+        for (int a = 0; a < feosm_shapes[element->shape].n_nodes; a++) {
+            const double *dN = frame.dN[a];
+            sample->N[a] = frame.N[a];
+            for (int k = 0; k < 3; k++)
+                sample->grad[a][k] =
+                    dN[0] * frame.dual[0][k] + dN[1] * frame.dual[1][k] + dN[2] * frame.dual[2][k];
+        }
+    }
+}
+
+int feosm_element_sample(const feosm_element *element, feosm_rule rule, feosm_sample *samples)
+{
+    feosm_rule_point points[FEOSM_MAX_SAMPLES];
+    int count = feosm_rule_points(element->shape, rule, points);
+    feosm_element_sample_at(element, points, count, samples);
+    return count;
+}
+
+double feosm_element_measure(const feosm_element *element)
+{
+    const feosm_shape_info *info = &feosm_shapes[element->shape];
+    if (element->shape == FEOSM_LINE) return feosm_distance(element->x[0], element->x[1]);
+    feosm_rule rule =
+        info->n_nodes == info->dimension + 1 ? FEOSM_RULE_CENTRE : FEOSM_RULE_STANDARD;
+    feosm_rule_point points[FEOSM_MAX_SAMPLES];
+    feosm_frame frame;
+    double measure = 0;
+    for (int i = 0, count = feosm_rule_points(element->shape, rule, points); i < count; i++) {
+        feosm_element_frame(element, points[i].xi, &frame);
+        measure += points[i].weight * fabs(frame.det);
+    }
+    return measure;
+}
