@@ -4,6 +4,7 @@
 
 #include "fem/curve.h"
 #include "fem/enthalpy.h"
+#include "fem/step.h"
 #include "model/model.h"
 
 /* A region's material. */
@@ -17,13 +18,6 @@ typedef struct {
     feosm_curve curve;
     feosm_enthalpy enthalpy;
 } feosm_properties;
-
-/* A time step: the stored power is rate[0] (H - H_old) + rate[1] (H_old - H_older). */
-typedef struct {
-    double time;
-    double rate[2];                /* 1/s; both 0 in a steady run */
-    const double *T_old, *T_older; /* by unknown; T_older is read only if rate[1] is not 0 */
-} feosm_step;
 
 typedef struct {
     const feosm_model *model;
