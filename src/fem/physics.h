@@ -24,6 +24,7 @@ typedef struct {
     const feosm_setup *setup;
     feosm_properties *properties; /* by region */
     feosm_step step;
+    double shift;     /* 1/s: derivatives by T also count this times the heat capacity as a loss */
     bool nonlinear;   /* some value depends on T */
     bool bounded;     /* nothing makes heat, so T stays among the prescribed temperatures */
     double low, high; /* the range that the curves cover */
