@@ -10,14 +10,10 @@
 #include <omp.h>
 #include <string.h>
 
-/* Up to these numbers of rows, minimum degree and a factorisation column by column are fastest.
- * They also need no BLAS, and so little address space. */
-enum { SMALL_2D = 5000, SMALL_3D = 600 };
-
 struct feosm_cholesky {
     cholmod_common common;
     cholmod_factor *factor;
-    bool flat;            /* CHOLMOD finds the pattern, and supernodal.h the values */
+    bool builtin;         /* CHOLMOD finds the pattern, and supernodal.h the values */
     feosm_index *columns; /* 0, 1, ..., n: the supernodes of a factor that has none */
     feosm_triangular *solves;
 };
@@ -78,13 +74,13 @@ static feosm_cholesky *start_cholmod(bool supernodal, feosm_error *err)
 }
 
 /* CHOLMOD pads supernodes with zeros to call BLAS less often. Without BLAS, few zeros pay. */
-static void make_flat(feosm_cholesky *cholesky)
+static void use_builtin(feosm_cholesky *cholesky)
 {
     const size_t widths[] = {2, 8, 16};
     const double shares_of_zeros[] = {0.3, 0.05, 0.02};
     memcpy(cholesky->common.nrelax, widths, sizeof widths);
     memcpy(cholesky->common.zrelax, shares_of_zeros, sizeof shares_of_zeros);
-    cholesky->flat = true;
+    cholesky->builtin = true;
 }
 
 /* Finds the factor's pattern for an order, or for that of minimum degree if there is none. */
@@ -140,9 +136,9 @@ static feosm_status hand_over(feosm_cholesky *cholesky, feosm_cholesky **out, fe
 }
 
 feosm_status feosm_cholesky_create(const feosm_matrix *pattern, const double *xyz, int dimension,
-                                   feosm_cholesky **out, feosm_error *err)
+                                   bool builtin, feosm_cholesky **out, feosm_error *err)
 {
-    const bool small = pattern->n <= (dimension == 2 ? SMALL_2D : SMALL_3D);
+    const bool small = !builtin && pattern->n <= (dimension == 2 ? FEOSM_SMALL_2D : FEOSM_SMALL_3D);
     feosm_cholesky *cholesky = start_cholmod(!small, err);
     if (cholesky && small && !analyse(cholesky, pattern, NULL, err)) {
         cholesky->columns = FEOSM_NEW(feosm_index, pattern->n + 1, err);
@@ -150,8 +146,8 @@ feosm_status feosm_cholesky_create(const feosm_matrix *pattern, const double *xy
             cholesky->columns[j] = j;
     }
     if (cholesky && !small) {
-        if (dimension == 2) make_flat(cholesky);
-        if (cholesky->flat || !feosm_blas_prepare(err))
+        if (builtin) use_builtin(cholesky);
+        if (cholesky->builtin || !feosm_blas_prepare(err))
             dissect_and_analyse(cholesky, pattern, xyz, dimension, err);
     }
     return hand_over(cholesky, out, err);
@@ -219,9 +215,10 @@ feosm_status feosm_cholesky_factor(feosm_cholesky *cholesky, const feosm_matrix 
 {
     *definite = false;
     if (allocate_values(cholesky, err)) return err->status;
-    if (!cholesky->flat && factor_by_cholmod(cholesky, matrix, definite, err)) return err->status;
+    if (!cholesky->builtin && factor_by_cholmod(cholesky, matrix, definite, err))
+        return err->status;
     const feosm_factor factor = view_factor(cholesky);
-    if (cholesky->flat) feosm_supernodal_factor(&factor, matrix, definite, err);
+    if (cholesky->builtin) feosm_supernodal_factor(&factor, matrix, definite, err);
     if (*definite && !cholesky->solves) feosm_triangular_create(&factor, &cholesky->solves, err);
     return err->status;
 }

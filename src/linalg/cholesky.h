@@ -7,9 +7,14 @@
 
 typedef struct feosm_cholesky feosm_cholesky;
 
-/* The pattern has at least one row. */
+/* Up to these numbers of rows, minimum degree and CHOLMOD's factorisation column by column are
+ * fastest. They also need no BLAS, and so little address space. */
+enum { FEOSM_SMALL_2D = 5000, FEOSM_SMALL_3D = 600 };
+
+/* The pattern has at least one row. CHOLMOD finds the factor's pattern, and unless `builtin` is set
+ * its values too. */
 feosm_status feosm_cholesky_create(const feosm_matrix *pattern, const double *xyz, int dimension,
-                                   feosm_cholesky **out, feosm_error *err);
+                                   bool builtin, feosm_cholesky **out, feosm_error *err);
 void feosm_cholesky_destroy(feosm_cholesky *cholesky); /* accepts NULL */
 
 feosm_status feosm_cholesky_factor(feosm_cholesky *cholesky, const feosm_matrix *matrix,

@@ -26,15 +26,22 @@ static bool cholesky_is_faster(double rows, double entries, int n_systems)
            setup + 20.0 * n_systems * (cycle + residual);
 }
 
+const char *feosm_linear_name(feosm_linear_method method)
+{
+    return method == FEOSM_CHOLMOD ? "cholmod" : method == FEOSM_BUILTIN ? "builtin" : "amg";
+}
+
 feosm_linear_method feosm_linear_choose(feosm_index n, int dimension, int n_systems)
 {
-    if (!FEOSM_HAS_MPI || n < FEWEST_FOR_MULTIGRID) return FEOSM_CHOLESKY;
+    const feosm_linear_method cholesky =
+        dimension == 2 && n > FEOSM_SMALL_2D ? FEOSM_BUILTIN : FEOSM_CHOLMOD;
+    if (!FEOSM_HAS_MPI || n < FEWEST_FOR_MULTIGRID) return cholesky;
     const double rows = n;
     const double entries = dimension == 2 ? 3 * rows * log2(rows) : 10 * pow(rows, 4.0 / 3);
     /* The mesh and the other subdomains need memory too. */
     if (entries > 0.5 * FEOSM_INDEX_MAX || entries * sizeof(double) > feosm_room_total() / 3)
         return FEOSM_MULTIGRID;
-    return dimension == 2 || cholesky_is_faster(rows, entries, n_systems) ? FEOSM_CHOLESKY
+    return dimension == 2 || cholesky_is_faster(rows, entries, n_systems) ? cholesky
                                                                           : FEOSM_MULTIGRID;
 }
 
@@ -46,14 +53,15 @@ feosm_status feosm_linear_create(const feosm_matrix *pattern, const double *xyz,
     if (method == FEOSM_MULTIGRID && !FEOSM_HAS_MPI)
         return FEOSM_BAD_INPUT(err, "this build has no multigrid; set solver.linear = "
                                     "\"cholmod\", or build with -DFEOSM_MPI=ON");
-    if (method == FEOSM_CHOLESKY && sharing)
+    if (method != FEOSM_MULTIGRID && sharing)
         return FEOSM_BAD_INPUT(err, "Cholesky cannot factor a matrix that is spread over ranks; "
                                     "set solver.linear = \"auto\"");
     feosm_linear *linear = FEOSM_NEW(feosm_linear, 1, err);
     if (!linear) return err->status;
     feosm_status status = FEOSM_OK;
-    if (method == FEOSM_CHOLESKY && pattern->n > 0)
-        status = feosm_cholesky_create(pattern, xyz, dimension, &linear->cholesky, err);
+    if (method != FEOSM_MULTIGRID && pattern->n > 0)
+        status = feosm_cholesky_create(pattern, xyz, dimension, method == FEOSM_BUILTIN,
+                                       &linear->cholesky, err);
 #if FEOSM_HAS_MPI
     if (method == FEOSM_MULTIGRID)
         status = feosm_multigrid_create(pattern->n, sharing, &linear->multigrid, err);

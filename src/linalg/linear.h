@@ -10,7 +10,15 @@ typedef struct feosm_linear feosm_linear;
 
 /* Cholesky solvers may work side by side on different threads, with the same bits for any thread
  * count. Multigrid solvers must be called from the main thread, outside parallel regions. */
-typedef enum { FEOSM_CHOLESKY, FEOSM_MULTIGRID } feosm_linear_method;
+typedef enum {
+    FEOSM_CHOLMOD, /* Cholesky, by CHOLMOD */
+    FEOSM_BUILTIN, /* Cholesky, by supernodal.h: faster on large flat meshes */
+    FEOSM_MULTIGRID,
+    FEOSM_CHOLESKY = FEOSM_CHOLMOD
+} feosm_linear_method;
+
+/* As a case and a summary spell it. */
+const char *feosm_linear_name(feosm_linear_method method);
 
 /* The method predicted to be faster within the machine's memory, for n rows of a mesh of the given
  * dimension, factored once and then used for about n_systems solutions to full accuracy. */

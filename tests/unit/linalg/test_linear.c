@@ -2,8 +2,8 @@
 
 #include <omp.h>
 
-static const feosm_linear_method methods[] = {FEOSM_CHOLESKY, FEOSM_MULTIGRID};
-enum { N_METHODS = FEOSM_HAS_MPI ? 2 : 1 };
+static const feosm_linear_method methods[] = {FEOSM_CHOLMOD, FEOSM_BUILTIN, FEOSM_MULTIGRID};
+enum { N_METHODS = FEOSM_HAS_MPI ? 3 : 2 };
 
 /* From no rows to sizes that take every path: small, dissected, ordered by METIS, threaded. */
 static const int sizes[][3] = {{0, 1, 1},   {1, 1, 1},     {2, 1, 1}, {1, 300, 1}, {7, 5, 1},
@@ -102,9 +102,10 @@ static void cholesky_finds_a_negative_pivot(void **state)
 {
     (void)state;
     const int boxes[][3] = {{12, 12, 1}, {170, 150, 1}, {12, 11, 10}};
-    for (int s = 0; s < 3; s++) {
+    for (int k = 0; k < 6; k++) {
+        const int s = k / 2;
         grid g = grid_create(boxes[s][0], boxes[s][1], boxes[s][2]);
-        feosm_linear *linear = grid_solver(&g, FEOSM_CHOLESKY);
+        feosm_linear *linear = grid_solver(&g, methods[k % 2]);
         /* Then the entries sum to less than 0: a constant vector has negative energy. */
         for (feosm_index i = 0; i < g.matrix.n; i++)
             g.matrix.value[feosm_matrix_find(&g.matrix, i, i)] -= 1.01 / boxes[s][0];
@@ -126,7 +127,7 @@ static void cholesky_is_right_wherever_the_rows_lie(void **state)
                 {7, 7, 7}, {x, x, 0}, {1e9 + x, y, x - y}, {sin(i), sin(1e3 * i * i), 0}};
             memcpy(g.xyz + 3 * i, at[layout], sizeof at[layout]);
         }
-        feosm_linear *linear = grid_solver(&g, FEOSM_CHOLESKY);
+        feosm_linear *linear = grid_solver(&g, FEOSM_BUILTIN);
         CHECK_NEAR(solve_error(linear, &g.matrix, 1), 0, ACCURACY);
         feosm_linear_destroy(linear);
         grid_release(&g);
@@ -160,7 +161,7 @@ static void solves_disconnected_pieces(void **state)
 static double *solution_of(const grid *g)
 {
     feosm_error err = {0};
-    feosm_linear *linear = grid_solver(g, FEOSM_CHOLESKY);
+    feosm_linear *linear = grid_solver(g, g->dimension == 2 ? FEOSM_BUILTIN : FEOSM_CHOLMOD);
     double *x = known_product(&g->matrix);
     CHECK_OK(feosm_linear_solve(linear, x, 1, &err), err);
     feosm_linear_destroy(linear);
@@ -195,13 +196,13 @@ static void cholesky_gives_the_same_bits_on_any_threads(void **state)
 static void chooses_multigrid_for_large_solids(void **state)
 {
     (void)state;
-    const feosm_linear_method large = FEOSM_HAS_MPI ? FEOSM_MULTIGRID : FEOSM_CHOLESKY;
-    CHECK(feosm_linear_choose(0, 3, 1) == FEOSM_CHOLESKY);
-    CHECK(feosm_linear_choose(1000, 3, 1) == FEOSM_CHOLESKY);
-    CHECK(feosm_linear_choose(200000, 2, 1) == FEOSM_CHOLESKY);
-    CHECK(feosm_linear_choose(20000, 3, 1000) == FEOSM_CHOLESKY);
-    CHECK(feosm_linear_choose(200000, 3, 1) == large);
-    CHECK(feosm_linear_choose(100000000, 2, 1000) == large);
+    CHECK(feosm_linear_choose(0, 3, 1) == FEOSM_CHOLMOD);
+    CHECK(feosm_linear_choose(1000, 3, 1) == FEOSM_CHOLMOD);
+    CHECK(feosm_linear_choose(200000, 2, 1) == FEOSM_BUILTIN);
+    CHECK(feosm_linear_choose(20000, 3, 1000) == FEOSM_CHOLMOD);
+    CHECK(feosm_linear_choose(200000, 3, 1) == (FEOSM_HAS_MPI ? FEOSM_MULTIGRID : FEOSM_CHOLMOD));
+    CHECK(feosm_linear_choose(100000000, 2, 1000) ==
+          (FEOSM_HAS_MPI ? FEOSM_MULTIGRID : FEOSM_BUILTIN));
 }
 
 typedef struct {

@@ -132,7 +132,7 @@ static void check_spread_solve(feosm_ranks *ranks, int first, int nx, int ny)
     bool definite = false;
     CHECK_OK(feosm_sharing_create(ranks, part.matrix.n, part.ids, N, &sharing, &err), err);
     CHECK_OK(feosm_linear_create(&part.matrix, g.xyz, 2,
-                                 FEOSM_HAS_MPI ? FEOSM_MULTIGRID : FEOSM_CHOLESKY, sharing, &linear,
+                                 FEOSM_HAS_MPI ? FEOSM_MULTIGRID : FEOSM_CHOLMOD, sharing, &linear,
                                  &err),
              err);
     for (int again = 0; again < 2; again++)
