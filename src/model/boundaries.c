@@ -117,6 +117,7 @@ static feosm_status bind_listed(feosm_model *model, const feosm_boundary *given,
     }
     if (err->status) return err->status;
     boundary->measure = surface_measure(model, &boundary->surface);
+    boundary->insulated = !boundary->fixed && !feosm_boundary_has_load(given);
     if (check_listed(boundary, given, taken, options, err)) return err->status;
     feosm_sides_add(taken->listed, &boundary->surface);
     if (boundary->fixed) {
@@ -140,7 +141,7 @@ static feosm_status bind_unlisted(feosm_model *model, const feosm_group *group,
         feosm_group_find(model->mesh, group->dimension, feosm_group_name_of(group).text) == group;
     if (insulated && own_name)
         model->boundaries[model->n_boundaries++] =
-            (feosm_model_boundary){group, surface, surface_measure(model, &surface), false};
+            (feosm_model_boundary){group, surface, surface_measure(model, &surface), false, true};
     else
         feosm_free(surface.facets);
     return FEOSM_OK;

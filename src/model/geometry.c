@@ -3,33 +3,76 @@
 
 #include "base/vector.h"
 
+#include <string.h>
+
 double feosm_model_sweep(const feosm_model *model, const double x[3])
 {
     return model->axisymmetric ? 2 * FEOSM_PI * fmax(x[0], 0) : 1;
 }
 
-double feosm_facet_lump(const feosm_model *model, const feosm_facet *facet, double *shares)
+/* Adds the integrals of the basis functions, or of their squares, and returns the measure. */
+static double add_shares(const feosm_model *model, const feosm_sample *samples, int n_samples,
+                         int n_nodes, bool squared, double *shares)
+{
+    double measure = 0;
+    for (const feosm_sample *s = samples; s < samples + n_samples; s++) {
+        double weight = s->weight * feosm_model_sweep(model, s->x);
+        for (int a = 0; a < n_nodes; a++)
+            shares[a] += weight * s->N[a] * (squared ? s->N[a] : 1);
+        measure += weight;
+    }
+    return measure;
+}
+
+static double lump_pieces(const feosm_model *model, const feosm_facet *facet,
+                          const feosm_piece *pieces, int n_pieces, double *shares)
 {
     feosm_element side;
+    feosm_sample samples[FEOSM_MAX_SAMPLES];
     feosm_mesh_side(model->mesh, facet->cell[0], facet->side[0], &side);
     const feosm_shape_info *info = &feosm_shapes[side.shape];
     int n = info->n_nodes;
-    if (n == info->dimension + 1 && !model->axisymmetric) {
-        double measure = feosm_element_measure(&side);
-        for (int a = 0; a < n; a++)
-            shares[a] = measure / n;
-        return measure;
+    bool even = n == info->dimension + 1 && !model->axisymmetric && n_pieces == 0;
+    double measure = even ? feosm_element_measure(&side) : 0;
+    for (int a = 0; a < n; a++)
+        shares[a] = measure / n;
+    for (int i = 0; !even && i < (n_pieces ? n_pieces : 1); i++) {
+        int count = n_pieces ? feosm_piece_sample(&side, &pieces[i], FEOSM_RULE_STANDARD, samples)
+                             : feosm_element_sample(&side, FEOSM_RULE_STANDARD, samples);
+        measure += add_shares(model, samples, count, n, false, shares);
     }
+    return measure;
+}
+
+double feosm_facet_lump(const feosm_model *model, const feosm_facet *facet, double *shares)
+{
+    return lump_pieces(model, facet, NULL, 0, shares);
+}
+
+double feosm_surface_lump(const feosm_model *model, const feosm_surface *surface, feosm_index f,
+                          double *shares)
+{
+    const feosm_piece *pieces = NULL;
+    int n_pieces = feosm_surface_pieces(surface, f, &pieces);
+    return lump_pieces(model, &surface->facets[f], pieces, n_pieces, shares);
+}
+
+/* The diagonal of the mass matrix, scaled to the measure (Hinton, Rock and Zienkiewicz). */
+double feosm_facet_positive_shares(const feosm_model *model, const feosm_facet *facet,
+                                   double *shares)
+{
+    if (model->mesh->order == 1) return feosm_facet_lump(model, facet, shares);
+    feosm_element side;
     feosm_sample samples[FEOSM_MAX_SAMPLES];
-    int n_samples = feosm_element_sample(&side, FEOSM_RULE_STANDARD, samples);
-    double measure = 0;
-    for (int a = 0; a < n; a++) {
-        shares[a] = 0;
-        for (int i = 0; i < n_samples; i++)
-            shares[a] +=
-                samples[i].weight * feosm_model_sweep(model, samples[i].x) * samples[i].N[a];
-        measure += shares[a];
-    }
+    feosm_mesh_side(model->mesh, facet->cell[0], facet->side[0], &side);
+    int n = feosm_shapes[side.shape].n_nodes;
+    memset(shares, 0, n * sizeof *shares);
+    int count = feosm_element_sample(&side, FEOSM_RULE_STANDARD, samples);
+    double measure = add_shares(model, samples, count, n, true, shares), sum = 0;
+    for (int a = 0; a < n; a++)
+        sum += shares[a];
+    for (int a = 0; a < n && sum > 0; a++)
+        shares[a] *= measure / sum;
     return measure;
 }
 
@@ -68,12 +111,12 @@ void feosm_facet_normal(const feosm_mesh *mesh, const feosm_facet *facet, double
     feosm_mesh_side(mesh, facet->cell[0], facet->side[0], &side);
     feosm_cell_centre(mesh, facet->cell[0], centre);
     feosm_subtract(side.x[0], centre, outward);
-    if (side.shape == FEOSM_LINE) {
+    if (feosm_shapes[side.shape].n_corners == 2) {
         feosm_subtract(side.x[1], side.x[0], u);
         feosm_cross(outward, u, v);
     } else { /* the diagonals of a quadrangle, or two edges of a triangle */
         feosm_subtract(side.x[2], side.x[0], u);
-        feosm_subtract(side.x[side.shape == FEOSM_QUADRANGLE ? 3 : 0], side.x[1], v);
+        feosm_subtract(side.x[feosm_shapes[side.shape].n_corners == 4 ? 3 : 0], side.x[1], v);
     }
     feosm_cross(u, v, normal);
     double length = copysign(sqrt(feosm_dot(normal, normal)), feosm_dot(normal, outward));

@@ -102,7 +102,7 @@ feosm_status feosm_group_surface(const feosm_mesh *mesh, const feosm_group *grou
     feosm_index count = 0;
     for (feosm_index f = 0; f < mesh->n_faces; f++)
         count += held[mesh->face_label[f]];
-    *surface = (feosm_surface){0, FEOSM_NEW(feosm_facet, count, err)};
+    *surface = (feosm_surface){.facets = FEOSM_NEW(feosm_facet, count, err)};
     for (feosm_index f = 0; surface->facets && f < mesh->n_faces; f++)
         if (held[mesh->face_label[f]]) surface->facets[surface->count++] = mesh->faces[f];
     feosm_free(held);

@@ -33,8 +33,8 @@ double feosm_facet_size(const feosm_mesh *mesh, const feosm_facet *facet)
     feosm_element side;
     feosm_mesh_side(mesh, facet->cell[0], facet->side[0], &side);
     double measure = feosm_element_measure(&side);
-    if (side.shape == FEOSM_LINE) return measure;
-    return sqrt(side.shape == FEOSM_TRIANGLE ? 2 * measure : measure);
+    if (feosm_shapes[side.shape].linear == FEOSM_LINE) return measure;
+    return sqrt(feosm_shapes[side.shape].linear == FEOSM_TRIANGLE ? 2 * measure : measure);
 }
 
 /* A node of a facet, with the key that it is sorted by. */
@@ -123,7 +123,7 @@ static size_t list_linked_nodes(const feosm_model *model, const feosm_surface *s
         double shares[FEOSM_MAX_NODES];
         int n = feosm_facet_corners(model->mesh, facet, 0, near);
         feosm_facet_corners(model->mesh, facet, 1, far);
-        feosm_facet_lump(model, facet, shares);
+        (ties ? feosm_facet_positive_shares : feosm_facet_lump)(model, facet, shares);
         for (int k = 0; k < n; k++) {
             bool shared = dof[near[k]] == dof[far[k]];
             if (shared != ties || (ties && model->fixed[dof[near[k]]])) continue;

@@ -15,7 +15,7 @@ static void find_plane(feosm_model *model)
     double u[3], v[3], *normal = model->plane_normal;
     feosm_mesh_cell(model->mesh, 0, &cell);
     feosm_subtract(cell.x[2], cell.x[0], u);
-    feosm_subtract(cell.x[cell.shape == FEOSM_QUADRANGLE ? 3 : 0], cell.x[1], v);
+    feosm_subtract(cell.x[feosm_shapes[cell.shape].n_corners == 4 ? 3 : 0], cell.x[1], v);
     feosm_cross(u, v, normal);
     double length = sqrt(feosm_dot(normal, normal));
     for (int k = 0; k < 3; k++)
@@ -116,6 +116,13 @@ feosm_status feosm_model_create(const feosm_mesh *mesh, const feosm_setup *setup
         *out = NULL;
     }
     return err->status;
+}
+
+feosm_status feosm_model_derive(const feosm_model *parent, const feosm_mesh *mesh,
+                                const feosm_setup *setup, feosm_model **out, feosm_error *err)
+{
+    (void)parent;
+    return feosm_model_create(mesh, setup, NULL, out, err);
 }
 
 static void release_numbering(const feosm_numbering *numbering, const feosm_mesh *mesh)

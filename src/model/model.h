@@ -7,6 +7,7 @@
 
 #include "case/setup.h"
 #include "mesh/mesh.h"
+#include "mesh/search/piece.h"
 
 /* A number for each corner of each cell, such that cells on two sides of a cut differ. Numbers
  * below the mesh's n_nodes are those nodes; the rest are further copies. */
@@ -19,6 +20,9 @@ typedef struct {
 typedef struct {
     feosm_index count;
     feosm_facet *facets;
+    /* Where only some of a facet belongs to the surface; see feosm_surface_pieces. */
+    feosm_index *first_piece; /* [count + 1]; NULL if all facets are whole */
+    feosm_piece *pieces;
 } feosm_surface;
 
 /* One node's share in a link. */
@@ -28,7 +32,7 @@ typedef struct {
 } feosm_term;
 
 /* A lumped piece of interface, where sum(coefficient T) = Rc q, and q flows from side 1 to side 2.
- * Where meshes match, each side is a single node. */
+ * A link of two terms joins two copies of one node; any other weighs several nodes on each side. */
 typedef struct {
     feosm_index owner;      /* the contact */
     feosm_index start, end; /* its terms */
@@ -53,7 +57,8 @@ typedef struct {
     const feosm_group *group;
     feosm_surface surface;
     double measure;
-    bool fixed; /* its temperature is prescribed */
+    bool fixed;     /* its temperature is prescribed */
+    bool insulated; /* it has no condition, and no heat can cross it */
 } feosm_model_boundary;
 
 typedef struct {
@@ -91,6 +96,10 @@ typedef struct {
 /* Borrows mesh, but not setup. Warnings go to `options`. On failure *out is NULL. */
 feosm_status feosm_model_create(const feosm_mesh *mesh, const feosm_setup *setup,
                                 const feosm_options *options, feosm_model **out, feosm_error *err);
+/* The same for a mesh that was made from the parent's, by refining it or raising its order. What
+ * was checked and said of the parent is not repeated, and faces that it couples stay coupled. */
+feosm_status feosm_model_derive(const feosm_model *parent, const feosm_mesh *mesh,
+                                const feosm_setup *setup, feosm_model **out, feosm_error *err);
 void feosm_model_destroy(feosm_model *model); /* accepts NULL */
 
 /* Whether another run of the same plan, on the same mesh, can use this model. */
@@ -105,8 +114,25 @@ feosm_status feosm_model_find_assemblies(const feosm_model *model, const feosm_s
 /* What a length or area at x counts for: the circle that it sweeps, if axisymmetric, else 1. */
 double feosm_model_sweep(const feosm_model *model, const double x[3]);
 
-/* The integral of each basis function over a facet. Returns their sum. */
+/* The integral of each basis function over a facet. Returns their sum. At second order some are 0
+ * or negative. */
 double feosm_facet_lump(const feosm_model *model, const feosm_facet *facet, double *shares);
+
+/* The same at first order. At second order, shares with the same sum that are all positive. */
+double feosm_facet_positive_shares(const feosm_model *model, const feosm_facet *facet,
+                                   double *shares);
+
+/* The pieces of facet f that belong to a surface. Returns their count, or 0 if all of it does. */
+static inline int feosm_surface_pieces(const feosm_surface *surface, feosm_index f,
+                                       const feosm_piece **pieces)
+{
+    *pieces = surface->first_piece ? surface->pieces + surface->first_piece[f] : NULL;
+    return surface->first_piece ? surface->first_piece[f + 1] - surface->first_piece[f] : 0;
+}
+
+/* As feosm_facet_lump, over what belongs to a surface of its facet f. */
+double feosm_surface_lump(const feosm_model *model, const feosm_surface *surface, feosm_index f,
+                          double *shares);
 
 /* The corners of cell[which] that lie on a facet, in the node order of cell[0]. Returns their
  * count.

@@ -92,7 +92,11 @@ static bool asked_to_stop(void *context)
 
 static feosm_status mesh_with(void *number, feosm_error *err)
 {
-    const feosm_mesh_source source = {"a.geo", "case.toml:3", number != NULL, number, 2};
+    const feosm_mesh_source source = {.path = "a.geo",
+                                      .where = "case.toml:3",
+                                      .n_numbers = number != NULL,
+                                      .numbers = number,
+                                      .scale = 2};
     const feosm_options options = {.message = note_warning, .interrupted = asked_to_stop};
     feosm_mesh *mesh = NULL;
     warned = false;
