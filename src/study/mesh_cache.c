@@ -2,6 +2,7 @@
 
 #include "base/ranks.h"
 #include "base/text.h"
+#include "mesh/search/axis.h"
 
 #include <string.h>
 #include <strings.h>
@@ -12,8 +13,9 @@ static char *key_of(const feosm_setup *setup, feosm_error *err)
     struct stat file = {0};
     (void)stat(setup->mesh.path, &file);
     feosm_text key = {0};
-    feosm_text_add(&key, err, "%s\n%lld %lld.%ld %a", setup->mesh.path, (long long)file.st_size,
-                   (long long)file.st_mtim.tv_sec, file.st_mtim.tv_nsec, setup->mesh.scale);
+    feosm_text_add(&key, err, "%s\n%lld %lld.%ld %a %d", setup->mesh.path, (long long)file.st_size,
+                   (long long)file.st_mtim.tv_sec, file.st_mtim.tv_nsec, setup->mesh.scale,
+                   setup->mesh.axisymmetric);
     for (int i = 0; i < setup->mesh.n_numbers; i++)
         feosm_text_add(&key, err, "\n%s %a", setup->mesh.numbers[i].name,
                        setup->mesh.numbers[i].value);
@@ -54,8 +56,11 @@ feosm_status feosm_mesh_cache_load(feosm_mesh_cache *mesh_cache, const feosm_set
 {
     feosm_mesh_cache_clear(mesh_cache);
     mesh_cache->key = key_of(setup, err);
-    feosm_mesh_source source = {setup->mesh.path, setup->mesh.where, setup->mesh.n_numbers,
-                                setup->mesh.numbers, setup->mesh.scale};
+    feosm_mesh_source source = {.path = setup->mesh.path,
+                                .where = setup->mesh.where,
+                                .n_numbers = setup->mesh.n_numbers,
+                                .numbers = setup->mesh.numbers,
+                                .scale = setup->mesh.scale};
     /* The first rank runs Gmsh, and the others then find its mesh in the cache. */
     const char *extension = strrchr(source.path, '.');
     bool waits = feosm_ranks_index(options->ranks) && extension && !strcasecmp(extension, ".geo");
@@ -64,5 +69,7 @@ feosm_status feosm_mesh_cache_load(feosm_mesh_cache *mesh_cache, const feosm_set
         feosm_mesh_load(&source, options, &mesh_cache->mesh, err);
     if (err->status || check_same_everywhere(mesh_cache->mesh, options->ranks, err))
         feosm_mesh_cache_clear(mesh_cache);
+    else if (setup->mesh.axisymmetric)
+        feosm_mesh_snap_to_axis(mesh_cache->mesh);
     return err->status;
 }

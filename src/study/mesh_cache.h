@@ -7,7 +7,7 @@
 
 typedef struct {
     feosm_mesh *mesh;
-    char *key; /* tells the file, its state, its numbers and its scale */
+    char *key; /* tells the file's state, and all that [mesh] says */
 } feosm_mesh_cache;
 
 /* Whether it holds the mesh of this setup. */

@@ -5,9 +5,9 @@ bool feosm_messages_is_new(feosm_messages *messages, const char *subject)
     uint64_t hash = 0xcbf29ce484222325U; /* FNV-1a */
     for (const char *c = subject; *c; c++)
         hash = (hash ^ (unsigned char)*c) * 0x100000001b3U;
-    for (int i = 0; i < messages->count && i < FEOSM_HERALD_MEMORY; i++)
+    for (int i = 0; i < messages->count && i < FEOSM_MESSAGES_REMEMBERED; i++)
         if (messages->told[i] == hash) return false;
-    messages->told[messages->count++ % FEOSM_HERALD_MEMORY] = hash;
+    messages->told[messages->count++ % FEOSM_MESSAGES_REMEMBERED] = hash;
     return true;
 }
 

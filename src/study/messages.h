@@ -4,13 +4,13 @@
 
 #include "base/memory.h"
 
-enum { FEOSM_HERALD_MEMORY = 256 };
+enum { FEOSM_MESSAGES_REMEMBERED = 256 };
 
 typedef struct {
     feosm_options options; /* for the study to use; they point here, so do not move this */
     const feosm_options *caller;
     int count;
-    uint64_t told[FEOSM_HERALD_MEMORY]; /* hashes, in a ring */
+    uint64_t told[FEOSM_MESSAGES_REMEMBERED]; /* hashes, in a ring */
 } feosm_messages;
 
 void feosm_messages_begin(feosm_messages *messages, const feosm_options *caller);

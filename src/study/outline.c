@@ -16,40 +16,49 @@ static void add_boundary(feosm_text *text, const feosm_workspace *workspace, int
     feosm_group_name name = feosm_group_name_of(boundary->group);
     feosm_boundary given = {.group.name = name.text};
     if (b < workspace->setup->n_boundaries) given = workspace->setup->boundaries[b];
-    feosm_text_add(text, err, "boundary  %s: %.6g %s%s%s%s%s%s%s\n", given.group.name,
-                   boundary->measure,
-                   unit_of(workspace->model, workspace->model->mesh->dimension - 1),
-                   given.temperature ? ", fixed temperature" : "",
-                   given.heat_flux ? ", heat flux" : "", given.heat_flow ? ", heat flow" : "",
-                   given.convection_h ? ", convection" : "", given.emissivity ? ", radiation" : "",
-                   given.temperature || feosm_boundary_has_load(&given) ? "" : ", insulated");
+    feosm_text_add(
+        text, err, "boundary  %s: %.6g %s%s%s%s%s%s%s\n", given.group.name, boundary->measure,
+        unit_of(workspace->model, workspace->model->mesh->dimension - 1),
+        given.temperature ? ", fixed temperature" : "", given.heat_flux ? ", heat flux" : "",
+        given.heat_flow ? ", heat flow" : "", given.convection_h ? ", convection" : "",
+        given.emissivity ? ", radiation" : "", boundary->insulated ? ", insulated" : "");
 }
 
-static void add_contact(feosm_text *text, const feosm_workspace *workspace, int c, feosm_error *err)
+typedef struct {
+    double measure;
+    int region[2];
+} contact_extent;
+
+static void add_contacts(feosm_text *text, const feosm_workspace *workspace, feosm_error *err)
 {
     const feosm_model *model = workspace->model;
-    const feosm_model_contact *contact = &model->contacts[c];
-    const feosm_contact *given = &workspace->setup->contacts[c];
-    double measure = 0, shares[FEOSM_MAX_NODES];
-    int region[2] = {0, 0};
-    for (feosm_index f = 0; !contact->apart && f < contact->surface.count; f++) {
-        measure += feosm_facet_lump(model, &contact->surface.facets[f], shares);
-        for (int side = 0; side < 2; side++)
-            region[side] = feosm_model_region_of(model, contact->surface.facets[f].cell[side]);
-    }
-    for (size_t l = 0; contact->apart && l < model->links.count; l++) {
+    const feosm_setup *setup = workspace->setup;
+    contact_extent *of_links = FEOSM_NEW(contact_extent, model->n_contacts, err);
+    if (!of_links) return;
+    for (size_t l = 0; l < model->links.count; l++) {
         const feosm_link *link = &model->links.links[l];
-        if (link->owner != c) continue;
-        measure += link->area;
-        for (int side = 0; side < 2; side++)
-            region[side] = link->region[side];
+        of_links[link->owner] = (contact_extent){of_links[link->owner].measure + link->area,
+                                                 {link->region[0], link->region[1]}};
     }
-    feosm_text_add(text, err, "contact   %s: %.6g %s, from %s to %s, %s%s\n", given->group.name,
-                   measure, unit_of(model, model->mesh->dimension - 1),
-                   workspace->setup->materials[region[0]].group.name,
-                   workspace->setup->materials[region[1]].group.name,
-                   given->perfect ? "perfect" : "with resistance",
-                   contact->apart ? ", meshed apart" : "");
+    for (int c = 0; c < model->n_contacts; c++) {
+        const feosm_model_contact *contact = &model->contacts[c];
+        contact_extent extent = contact->apart ? of_links[c] : (contact_extent){0};
+        for (feosm_index f = 0; !contact->apart && f < contact->surface.count; f++) {
+            double shares[FEOSM_MAX_NODES];
+            extent.measure += feosm_facet_lump(model, &contact->surface.facets[f], shares);
+            for (int side = 0; side < 2; side++)
+                extent.region[side] =
+                    feosm_model_region_of(model, contact->surface.facets[f].cell[side]);
+        }
+        feosm_text_add(text, err, "contact   %s: %.6g %s, from %s to %s, %s%s\n",
+                       setup->contacts[c].group.name, extent.measure,
+                       unit_of(model, model->mesh->dimension - 1),
+                       setup->materials[extent.region[0]].group.name,
+                       setup->materials[extent.region[1]].group.name,
+                       setup->contacts[c].perfect ? "perfect" : "with resistance",
+                       contact->apart ? ", meshed apart" : "");
+    }
+    feosm_free(of_links);
 }
 
 static void add_study(feosm_text *text, const feosm_plan *plan, const feosm_time_settings *time,
@@ -83,8 +92,7 @@ void feosm_outline_add(feosm_text *text, const feosm_plan *plan, const feosm_wor
                        unit_of(model, model->mesh->dimension), model->regions[r].n_cells);
     for (int b = 0; b < model->n_boundaries; b++)
         add_boundary(text, workspace, b, err);
-    for (int c = 0; c < model->n_contacts; c++)
-        add_contact(text, workspace, c, err);
+    add_contacts(text, workspace, err);
     for (int i = 0; i < setup->n_probes; i++)
         feosm_text_add(
             text, err, "probe     %s: in %s\n", setup->probes[i].name,

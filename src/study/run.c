@@ -91,7 +91,9 @@ static feosm_status solve(runner *r, double position, feosm_error *err)
 static feosm_status record(runner *r, int sweeps, bool with_field, feosm_error *err)
 {
     double start = feosm_clock();
-    if (feosm_snapshot_take(r->workspace, r->results, r->run, sweeps, err)) return err->status;
+    feosm_solver_view view = feosm_solver_show(r->workspace->solver);
+    if (feosm_snapshot_take(r->workspace, &view, r->results, r->run, sweeps, err))
+        return err->status;
     r->run->seconds.results += feosm_clock() - start;
     return with_field || !r->run->converged ? show_field(r, r->run->converged, err) : FEOSM_OK;
 }
@@ -148,7 +150,7 @@ feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_observer *o
     runner r = {.workspace = workspace, .observer = observer, .results = results, .run = run};
     if (!(run->transient ? solve_transient(&r, err) : solve_steady(&r, position, err)) &&
         run->converged)
-        feosm_warnings_tell(workspace, run);
+        feosm_warnings_tell(workspace, run, err);
     feosm_fields_destroy(r.fields);
     return err->status;
 }

@@ -26,7 +26,7 @@ static face_summary summarise(const feosm_workspace *workspace, const feosm_solu
         feosm_index corners[FEOSM_MAX_SIDE_NODES];
         double shares[FEOSM_MAX_NODES];
         int n = feosm_facet_corners(workspace->model->mesh, &surface->facets[f], side, corners);
-        face.measure += feosm_facet_lump(workspace->model, &surface->facets[f], shares);
+        face.measure += feosm_surface_lump(workspace->model, surface, f, shares);
         for (int k = 0; k < n; k++) {
             double T = corner_T(workspace, solution, corners[k]);
             face.T_min = T < face.T_min ? T : face.T_min;
@@ -46,15 +46,13 @@ static feosm_boundary_result measure_boundary(const feosm_workspace *workspace,
 {
     const feosm_model_boundary *boundary = &workspace->model->boundaries[b];
     face_summary face = summarise(workspace, view->solution, &boundary->surface, 0);
-    bool loaded = b < workspace->setup->n_boundaries &&
-                  feosm_boundary_has_load(&workspace->setup->boundaries[b]);
     return (feosm_boundary_result){NULL,
                                    face.measure,
                                    face.T_min,
                                    face.T_mean,
                                    face.T_max,
                                    view->flows->boundary[b].net,
-                                   !boundary->fixed && !loaded};
+                                   boundary->insulated};
 }
 
 static void include_p(feosm_contact_result *result, double p)
@@ -145,17 +143,17 @@ static feosm_status give_names(const feosm_workspace *workspace, feosm_results *
     return err->status;
 }
 
-feosm_status feosm_snapshot_take(feosm_workspace *workspace, feosm_results *results, feosm_run *run,
-                                 int sweeps, feosm_error *err)
+feosm_status feosm_snapshot_take(feosm_workspace *workspace, const feosm_solver_view *view,
+                                 feosm_results *results, feosm_run *run, int sweeps,
+                                 feosm_error *err)
 {
     const feosm_model *model = workspace->model;
-    feosm_solver_view view = feosm_solver_show(workspace->solver);
-    const feosm_solution *solution = view.solution;
+    const feosm_solution *solution = view->solution;
     feosm_snapshot *step =
         feosm_run_add_step(run,
                            (feosm_snapshot){.time = workspace->physics->step.time,
                                             .sweeps = sweeps,
-                                            .balance = view.flows->balance,
+                                            .balance = view->flows->balance,
                                             .n_regions = model->n_regions,
                                             .n_boundaries = model->n_boundaries,
                                             .n_contacts = model->n_contacts,
@@ -171,12 +169,12 @@ feosm_status feosm_snapshot_take(feosm_workspace *workspace, feosm_results *resu
                                                  solution->tally.source[r].net,
                                                  solution->tally.storage[r].net};
     for (int b = 0; b < step->n_boundaries; b++)
-        step->boundaries[b] = measure_boundary(workspace, &view, b);
-    measure_contacts(workspace, &view, step->contacts);
+        step->boundaries[b] = measure_boundary(workspace, view, b);
+    measure_contacts(workspace, view, step->contacts);
     for (int i = 0; i < step->n_probes; i++)
         step->probes[i].value = read_probe(workspace, solution, &workspace->probes[i]);
     if (give_names(workspace, results, step, err)) return err->status;
-    return feosm_accuracy_measure(workspace->physics, &view, &workspace->messages.options,
+    return feosm_accuracy_measure(workspace->physics, view, &workspace->messages.options,
                                   &step->error_L2, &step->error_max, err);
 }
 

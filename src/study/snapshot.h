@@ -4,9 +4,10 @@
 
 #include "study/workspace.h"
 
-/* Appends to a run the solver's last solution. Collective. */
-feosm_status feosm_snapshot_take(feosm_workspace *workspace, feosm_results *results, feosm_run *run,
-                                 int sweeps, feosm_error *err);
+/* Appends to a run a solution on the workspace's model. Collective. */
+feosm_status feosm_snapshot_take(feosm_workspace *workspace, const feosm_solver_view *view,
+                                 feosm_results *results, feosm_run *run, int sweeps,
+                                 feosm_error *err);
 
 /* The position among the snapshots' boundaries of the one that [rectification] names. */
 feosm_status feosm_snapshot_find_boundary(const feosm_workspace *workspace,

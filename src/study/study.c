@@ -30,30 +30,40 @@ void feosm_study_destroy(feosm_study *study)
 typedef struct {
     const feosm_plan *plan;
     feosm_workspace workspace;
+    feosm_setup *setup;  /* of the present run */
     int point, position; /* of the present run, in [sweep] and in [runs] */
     int boundary;        /* of [rectification] */
-} tour;
+} study_cursor;
 
-static void begin_tour(tour *t, feosm_study *study, const feosm_plan *plan,
-                       const feosm_options *options)
+static void begin_study(study_cursor *cursor, feosm_study *study, const feosm_plan *plan,
+                        const feosm_options *options)
 {
-    *t = (tour){
-        plan, {.mesh_cache = &study->mesh_cache, .n_runs = plan->n_points * plan->n_runs}, 0, 0, 0};
-    feosm_messages_begin(&t->workspace.messages, options);
+    *cursor = (study_cursor){
+        .plan = plan,
+        .workspace = {.mesh_cache = &study->mesh_cache, .n_runs = plan->n_points * plan->n_runs}};
+    feosm_messages_begin(&cursor->workspace.messages, options);
 }
 
-static feosm_status visit(tour *t, int index, feosm_error *err)
+static void end_study(study_cursor *cursor)
 {
-    const feosm_plan *plan = t->plan;
-    t->point = plan->mesh_varies ? index / plan->n_runs : index % plan->n_points;
-    t->position = plan->mesh_varies ? index % plan->n_runs : index / plan->n_points;
-    feosm_setup *setup = NULL;
-    if (feosm_poll(&t->workspace.messages.options, err) ||
-        feosm_plan_setup(plan, t->point, t->position, &setup, err) ||
-        feosm_workspace_set(&t->workspace, setup, err) || !plan->rectification_boundary.name)
+    feosm_workspace_clear(&cursor->workspace);
+    feosm_setup_destroy(cursor->setup);
+}
+
+static feosm_status set_run(study_cursor *cursor, int index, feosm_error *err)
+{
+    const feosm_plan *plan = cursor->plan;
+    cursor->point = plan->mesh_varies ? index / plan->n_runs : index % plan->n_points;
+    cursor->position = plan->mesh_varies ? index % plan->n_runs : index / plan->n_points;
+    feosm_setup_destroy(cursor->setup);
+    cursor->setup = NULL;
+    if (feosm_poll(&cursor->workspace.messages.options, err) ||
+        feosm_plan_setup(plan, cursor->point, cursor->position, &cursor->setup, err) ||
+        feosm_workspace_set(&cursor->workspace, cursor->setup, err) ||
+        !plan->rectification_boundary.name)
         return err->status;
-    return feosm_snapshot_find_boundary(&t->workspace, &plan->rectification_boundary, &t->boundary,
-                                        err);
+    return feosm_snapshot_find_boundary(&cursor->workspace, &plan->rectification_boundary,
+                                        &cursor->boundary, err);
 }
 
 static double swept_value(const feosm_plan *plan, const feosm_run *run, int key)
@@ -97,16 +107,16 @@ static feosm_status echo_size(feosm_workspace *workspace, feosm_error *err)
 }
 
 /* Returns the run; NULL on failure. */
-static feosm_run *solve_next(tour *t, int index, const feosm_run *before,
+static feosm_run *solve_next(study_cursor *cursor, int index, const feosm_run *before,
                              const feosm_observer *observer, feosm_results *results,
                              feosm_error *err)
 {
-    const feosm_plan *plan = t->plan;
-    feosm_workspace *workspace = &t->workspace;
+    const feosm_plan *plan = cursor->plan;
+    feosm_workspace *workspace = &cursor->workspace;
     double start = feosm_clock();
-    if (visit(t, index, err) || echo_size(workspace, err)) return NULL;
-    feosm_run *run =
-        feosm_results_begin_run(results, plan, t->point, t->position, workspace->setup, err);
+    if (set_run(cursor, index, err) || echo_size(workspace, err)) return NULL;
+    feosm_run *run = feosm_results_begin_run(results, plan, cursor->point, cursor->position,
+                                             workspace->setup, err);
     if (!run) return NULL;
     run->seconds.mesh = workspace->mesh_seconds;
     run->seconds.setup = feosm_clock() - start - workspace->mesh_seconds;
@@ -117,7 +127,7 @@ static feosm_run *solve_next(tour *t, int index, const feosm_run *before,
         (continues && feosm_solver_remember(workspace->solver, position, err)))
         return NULL;
     run->seconds.total = feosm_clock() - start;
-    feosm_results_finish_run(results, plan, run, t->boundary);
+    feosm_results_finish_run(results, plan, run, cursor->boundary);
     return run;
 }
 
@@ -126,28 +136,28 @@ feosm_status feosm_study_solve(feosm_study *study, const feosm_plan *plan,
                                feosm_results **out, feosm_error *err)
 {
     if (feosm_results_create(plan, out, err)) return err->status;
-    tour t;
-    begin_tour(&t, study, plan, options);
+    study_cursor cursor;
+    begin_study(&cursor, study, plan, options);
     const feosm_run *run = NULL;
-    for (int index = 0; index < t.workspace.n_runs && !err->status; index++) {
-        run = solve_next(&t, index, run, observer, *out, err);
+    for (int index = 0; index < cursor.workspace.n_runs && !err->status; index++) {
+        run = solve_next(&cursor, index, run, observer, *out, err);
         if (run && observer->run_finished) observer->run_finished(observer->context, *out, err);
     }
-    feosm_workspace_clear(&t.workspace);
+    end_study(&cursor);
     return err->status;
 }
 
 feosm_status feosm_study_check(feosm_study *study, const feosm_plan *plan,
                                const feosm_options *options, char **text, feosm_error *err)
 {
-    tour t;
+    study_cursor cursor;
     feosm_text outline = {0};
-    begin_tour(&t, study, plan, options);
-    for (int index = 0; index < t.workspace.n_runs && !err->status; index++)
-        if (!visit(&t, index, err) && index == 0)
-            feosm_outline_add(&outline, plan, &t.workspace, err);
+    begin_study(&cursor, study, plan, options);
+    for (int index = 0; index < cursor.workspace.n_runs && !err->status; index++)
+        if (!set_run(&cursor, index, err) && index == 0)
+            feosm_outline_add(&outline, plan, &cursor.workspace, err);
     feosm_text_add(&outline, err, "No mistake found.\n");
-    feosm_workspace_clear(&t.workspace);
+    end_study(&cursor);
     *text = outline.data;
     return err->status;
 }

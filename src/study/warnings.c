@@ -62,41 +62,49 @@ static void check_boundary(feosm_workspace *workspace, const feosm_run *run, int
     check_tables(workspace, laws, sizeof laws / sizeof(const feosm_law *), range);
 }
 
-static interval join_face(interval range, const double T[2], int face)
+/* Widens the range of each face of a contact, and that of their mean. */
+static void join_faces(interval ranges[FEOSM_BOTH_FACES + 1], double T1, double T2)
 {
-    double own = face == FEOSM_BOTH_FACES ? (T[0] + T[1]) / 2 : T[face];
-    return join(range, own, own);
+    const double T[] = {T1, T2, (T1 + T2) / 2};
+    for (int face = 0; face <= FEOSM_BOTH_FACES; face++)
+        ranges[face] = join(ranges[face], T[face], T[face]);
 }
 
 /* Goes by each link's temperatures in the end, and by their means before. */
-static void check_contact(feosm_workspace *workspace, const feosm_run *run, int c, int face)
+static feosm_status check_contacts(feosm_workspace *workspace, const feosm_run *run,
+                                   feosm_error *err)
 {
     const feosm_model *model = workspace->model;
-    if (!(workspace->setup->contacts[c].uses & FEOSM_USES_T)) return;
-    interval range = NOTHING;
-    for (int i = 0; i < run->n_steps; i++) {
-        const feosm_contact_result *step = &run->steps[i].contacts[c];
-        range = join_face(range, (double[2]){step->T1_mean, step->T2_mean}, face);
+    interval(*ranges)[FEOSM_BOTH_FACES + 1] =
+        feosm_allocate((size_t)model->n_contacts, sizeof *ranges, err);
+    if (!ranges) return err->status;
+    for (int c = 0; c < model->n_contacts; c++) {
+        ranges[c][0] = ranges[c][1] = ranges[c][FEOSM_BOTH_FACES] = NOTHING;
+        for (int i = 0; i < run->n_steps; i++)
+            join_faces(ranges[c], run->steps[i].contacts[c].T1_mean,
+                       run->steps[i].contacts[c].T2_mean);
     }
+    const feosm_solution *solution = feosm_solver_show(workspace->solver).solution;
     for (size_t l = 0; l < model->links.count; l++) {
-        if (model->links.links[l].owner != c) continue;
         double T[2];
-        feosm_solution_faces(feosm_solver_show(workspace->solver).solution, model,
-                             &model->links.links[l], T);
-        range = join_face(range, T, face);
+        feosm_solution_faces(solution, model, &model->links.links[l], T);
+        join_faces(ranges[model->links.links[l].owner], T[0], T[1]);
     }
-    const feosm_law *laws[FEOSM_CONTACT_LAWS];
-    int count = feosm_contact_laws(&workspace->setup->contacts[c], face, laws);
-    check_tables(workspace, laws, (size_t)count, range);
+    for (int c = 0; c < model->n_contacts; c++)
+        for (int face = 0; face <= FEOSM_BOTH_FACES; face++) {
+            const feosm_law *laws[FEOSM_CONTACT_LAWS];
+            int count = feosm_contact_laws(&workspace->setup->contacts[c], face, laws);
+            check_tables(workspace, laws, (size_t)count, ranges[c][face]);
+        }
+    feosm_free(ranges);
+    return FEOSM_OK;
 }
 
-void feosm_warnings_tell(feosm_workspace *workspace, const feosm_run *run)
+feosm_status feosm_warnings_tell(feosm_workspace *workspace, const feosm_run *run, feosm_error *err)
 {
     for (int r = 0; r < workspace->setup->n_materials; r++)
         check_region(workspace, run, r);
     for (int b = 0; b < workspace->setup->n_boundaries; b++)
         check_boundary(workspace, run, b);
-    for (int c = 0; c < workspace->setup->n_contacts; c++)
-        for (int face = 0; face <= FEOSM_BOTH_FACES; face++)
-            check_contact(workspace, run, c, face);
+    return check_contacts(workspace, run, err);
 }

@@ -5,6 +5,7 @@
 #include "study/workspace.h"
 
 /* Warns of tables that were read beyond their ends, and of temperatures below absolute zero. */
-void feosm_warnings_tell(feosm_workspace *workspace, const feosm_run *run);
+feosm_status feosm_warnings_tell(feosm_workspace *workspace, const feosm_run *run,
+                                 feosm_error *err);
 
 #endif

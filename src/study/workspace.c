@@ -9,7 +9,6 @@
 static void drop_run(feosm_workspace *workspace)
 {
     feosm_physics_destroy(workspace->physics);
-    feosm_setup_destroy(workspace->setup);
     feosm_free(workspace->initial);
     workspace->physics = NULL;
     workspace->setup = NULL;
@@ -58,10 +57,18 @@ static void describe_mesh(const feosm_mesh *mesh, bool axisymmetric, feosm_text 
 
 void feosm_workspace_describe(const feosm_workspace *workspace, feosm_text *text, feosm_error *err)
 {
-    describe_mesh(workspace->mesh_cache->mesh, workspace->setup->mesh.axisymmetric, text, err);
+    describe_mesh(workspace->model->mesh, workspace->setup->mesh.axisymmetric, text, err);
 }
 
-static feosm_status bind_model(feosm_workspace *workspace, feosm_error *err)
+void feosm_workspace_derive(feosm_workspace *workspace, const feosm_workspace *parent,
+                            const feosm_mesh *mesh)
+{
+    *workspace = (feosm_workspace){.parent = parent->model, .derived = mesh, .n_runs = 1};
+    feosm_messages_begin(&workspace->messages, parent->messages.caller);
+    workspace->messages.options.message = NULL;
+}
+
+static feosm_status load_mesh(feosm_workspace *workspace, feosm_error *err)
 {
     const feosm_options *options = &workspace->messages.options;
     double start = feosm_clock(),
@@ -73,12 +80,19 @@ static feosm_status bind_model(feosm_workspace *workspace, feosm_error *err)
             return err->status;
     }
     workspace->mesh_seconds = feosm_clock() - start;
-    if (workspace->model && workspace->model->axisymmetric == workspace->setup->mesh.axisymmetric &&
-        feosm_model_fits(workspace->model, workspace->setup))
-        return FEOSM_OK;
+    return FEOSM_OK;
+}
+
+static feosm_status bind_model(feosm_workspace *workspace, feosm_error *err)
+{
+    if (!workspace->derived && load_mesh(workspace, err)) return err->status;
+    if (workspace->model && feosm_model_fits(workspace->model, workspace->setup)) return FEOSM_OK;
     drop_model(workspace);
-    return feosm_model_create(workspace->mesh_cache->mesh, workspace->setup, options,
-                              &workspace->model, err);
+    if (workspace->derived)
+        return feosm_model_derive(workspace->parent, workspace->derived, workspace->setup,
+                                  &workspace->model, err);
+    return feosm_model_create(workspace->mesh_cache->mesh, workspace->setup,
+                              &workspace->messages.options, &workspace->model, err);
 }
 
 static feosm_status check_probe(const feosm_mesh *mesh, const feosm_probe *probe,
@@ -164,12 +178,19 @@ static feosm_status bind_solver(feosm_workspace *workspace, feosm_error *err)
     return feosm_solver_prepare(workspace->solver, workspace->physics, true, err);
 }
 
-feosm_status feosm_workspace_set(feosm_workspace *workspace, feosm_setup *setup, feosm_error *err)
+feosm_status feosm_workspace_bind(feosm_workspace *workspace, const feosm_setup *setup,
+                                  feosm_error *err)
 {
     drop_run(workspace);
     workspace->setup = setup;
-    if (bind_model(workspace, err) || locate_probes(workspace, err) ||
-        feosm_physics_create(workspace->model, setup, &workspace->physics, err) ||
+    if (bind_model(workspace, err) || locate_probes(workspace, err)) return err->status;
+    return feosm_physics_create(workspace->model, setup, &workspace->physics, err);
+}
+
+feosm_status feosm_workspace_set(feosm_workspace *workspace, const feosm_setup *setup,
+                                 feosm_error *err)
+{
+    if (feosm_workspace_bind(workspace, setup, err) ||
         (setup->time.transient && begin_transient(workspace, err)))
         return err->status;
     return bind_solver(workspace, err);
@@ -177,7 +198,7 @@ feosm_status feosm_workspace_set(feosm_workspace *workspace, feosm_setup *setup,
 
 feosm_status feosm_workspace_merge(feosm_workspace *workspace, int sweeps_used, feosm_error *err)
 {
-    feosm_solver_settings *settings = &workspace->setup->solver;
+    feosm_solver_settings *settings = (feosm_solver_settings *)&workspace->setup->solver;
     feosm_tell(&workspace->messages.options, FEOSM_NOTICE,
                "%s: the sweeps between subdomains stalled, so the same equations are solved as one",
                settings->where);

@@ -9,7 +9,11 @@
 #include "study/messages.h"
 
 typedef struct {
-    feosm_mesh_cache *mesh_cache; /* borrowed */
+    /* The mesh is the cache's, or else one that was derived from a parent's. All are borrowed. */
+    feosm_mesh_cache *mesh_cache;
+    const feosm_model *parent;
+    const feosm_mesh *derived;
+
     feosm_messages messages;
     int n_runs; /* in the whole study */
 
@@ -19,15 +23,24 @@ typedef struct {
     feosm_location *probes;
 
     /* Of the present run. */
-    feosm_setup *setup;
+    const feosm_setup *setup; /* borrowed */
     feosm_physics *physics;
     double *initial; /* T by unknown, in a transient */
     double mesh_seconds;
 } feosm_workspace;
 
-/* Takes over `setup`, even on failure, and makes every check that comes before solving. A transient
- * is left ready for its first step. Collective. */
-feosm_status feosm_workspace_set(feosm_workspace *workspace, feosm_setup *setup, feosm_error *err);
+/* Begins a workspace that says nothing, on the mesh of another's model or on one made from that. It
+ * must not outlive that model, nor be moved. */
+void feosm_workspace_derive(feosm_workspace *workspace, const feosm_workspace *parent,
+                            const feosm_mesh *mesh);
+
+/* Makes the model, the probes and the physics of a setup, but no solver. Collective. */
+feosm_status feosm_workspace_bind(feosm_workspace *workspace, const feosm_setup *setup,
+                                  feosm_error *err);
+/* Also prepares a solver, and so makes every check that comes before solving. A transient is left
+ * ready for its first step. Collective. */
+feosm_status feosm_workspace_set(feosm_workspace *workspace, const feosm_setup *setup,
+                                 feosm_error *err);
 /* Goes on with the present run in one subdomain, with the sweeps that are left. Collective. */
 feosm_status feosm_workspace_merge(feosm_workspace *workspace, int sweeps_used, feosm_error *err);
 void feosm_workspace_clear(feosm_workspace *workspace);
