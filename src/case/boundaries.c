@@ -17,9 +17,9 @@ static void read_radiation(feosm_reader *r, const feosm_node *table, feosm_bound
                                           FEOSM_OF_STATE, FEOSM_FRACTION);
     const feosm_node *ambient = feosm_read_required(r, table, "ambient", "300");
     const feosm_law *law = feosm_read_law(r, ambient, FEOSM_OF_STATE, FEOSM_FINITE);
-    if (law && !law->uses && law->constant + r->setup->kelvin_offset < 0)
+    if (law && !law->variables && law->value + r->setup->kelvin_offset < 0)
         feosm_node_refuse(ambient, r->err, "is %g, below absolute zero; check temperature_unit",
-                          law->constant);
+                          law->value);
     boundary->radiation_ambient = law;
 }
 

@@ -1,7 +1,6 @@
 #include "case/columns.h"
 
 #include "base/text.h"
-#include "case/encoding.h"
 #include "case/limits.h"
 #include "case/numeral.h"
 

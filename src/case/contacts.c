@@ -12,14 +12,15 @@ static void read_sides(feosm_reader *r, const feosm_node *node, feosm_reference 
         sides[k] = feosm_read_reference(r, node->items[k]);
 }
 
+/* A table of emissivity describes one face. */
 static void read_emissivities(feosm_reader *r, const feosm_node *node, const feosm_law **laws)
 {
     bool is_pair = node && node->kind == FEOSM_NODE_ARRAY;
     if (is_pair && !feosm_read_array(r, node, 2, 2, "[e1, e2], or one value for both faces"))
         return;
     for (int k = 0; k < 2; k++)
-        laws[k] =
-            feosm_read_law(r, is_pair ? node->items[k] : node, FEOSM_OF_CONTACT, FEOSM_FRACTION);
+        laws[k] = feosm_read_law_by(r, is_pair ? node->items[k] : node, FEOSM_OF_CONTACT,
+                                    FEOSM_FRACTION, k ? FEOSM_VARIABLE_T2 : FEOSM_VARIABLE_T1);
 }
 
 static void read_path(feosm_reader *r, const feosm_node *node, feosm_path path,

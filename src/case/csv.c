@@ -143,30 +143,29 @@ static char choose_mark(const parser *p, char stated)
     return mark;
 }
 
-static feosm_table *read_rows(parser *p, const feosm_csv_form *form, feosm_pool *pool)
+static void read_rows(parser *p, const feosm_csv_form *form, feosm_rows *rows)
 {
     find_extent(p);
     char mark = choose_mark(p, form->decimal);
-    feosm_table *table = feosm_table_create(pool, p->end - p->sheet.first_data, p->path, p->err);
-    for (size_t row = p->sheet.first_data; table && row < p->end; row++)
-        if (!p->sheet.rows[row].comment)
-            feosm_table_add(table, feosm_numeral_read(cell_at(p, (place){row, 0}), mark).value,
-                            feosm_numeral_read(cell_at(p, (place){row, 1}), mark).value,
-                            p->sheet.rows[row].line);
-    return table;
+    for (size_t row = p->sheet.first_data; row < p->end && !p->err->status; row++) {
+        if (p->sheet.rows[row].comment) continue;
+        feosm_table_row read = {.line = p->sheet.rows[row].line};
+        read.argument = feosm_numeral_read(cell_at(p, (place){row, 0}), mark).value;
+        read.value = feosm_numeral_read(cell_at(p, (place){row, 1}), mark).value;
+        feosm_rows_add(rows, read, p->err);
+    }
 }
 
-feosm_table *feosm_csv_read(const char *bytes, size_t size, const char *path,
-                            const feosm_csv_form *form, feosm_pool *pool, feosm_error *err)
+feosm_status feosm_csv_read(const char *bytes, size_t size, const feosm_csv_form *form,
+                            feosm_rows *rows, feosm_error *err)
 {
-    parser p = {.path = path, .err = err};
-    feosm_table *table = NULL;
+    parser p = {.path = rows->origin, .err = err};
     bool guessed = false; /* digits are the same in every code page */
-    char *text = feosm_encoding_decode(bytes, size, path, &guessed, err);
-    if (text && !feosm_sheet_read(text, path, &p.sheet, err) &&
-        !feosm_columns_choose(&p.sheet, path, form, p.columns, err))
-        table = read_rows(&p, form, pool);
+    char *text = feosm_encoding_decode(bytes, size, p.path, &guessed, err);
+    if (text && !feosm_sheet_read(text, p.path, &p.sheet, err) &&
+        !feosm_columns_choose(&p.sheet, p.path, form, p.columns, err))
+        read_rows(&p, form, rows);
     feosm_sheet_release(&p.sheet);
     feosm_free(text);
-    return table;
+    return err->status;
 }

@@ -2,7 +2,7 @@
 #ifndef FEOSM_CASE_CSV_H
 #define FEOSM_CASE_CSV_H
 
-#include "case/table.h"
+#include "case/rows.h"
 
 /* What the case says about a file. Zero means that it does not say. */
 typedef struct {
@@ -13,9 +13,8 @@ typedef struct {
     bool unit_stated;    /* for this file, not only for the case; it then overrules the heading */
 } feosm_csv_form;
 
-/* Reads the bytes of a file into rows in the file's order. The table belongs to `pool` and borrows
- * `path`. NULL on failure. */
-feosm_table *feosm_csv_read(const char *bytes, size_t size, const char *path,
-                            const feosm_csv_form *form, feosm_pool *pool, feosm_error *err);
+/* Adds the rows in the bytes of the file rows->origin, in the file's order. */
+feosm_status feosm_csv_read(const char *bytes, size_t size, const feosm_csv_form *form,
+                            feosm_rows *rows, feosm_error *err);
 
 #endif

@@ -1,29 +1,12 @@
 #include "case/encoding.h"
 
+#include "formula/characters.h"
+
 #include <errno.h>
 #include <iconv.h>
 #include <string.h>
 
 static const char BYTE_ORDER_MARK[] = "\uFEFF", REPLACEMENT[] = "\uFFFD";
-
-size_t feosm_prefix_length(const char *text, const char *prefix)
-{
-    size_t length = strlen(prefix);
-    return strncmp(text, prefix, length) ? 0 : length;
-}
-
-size_t feosm_space_length(const char *text)
-{
-    if ((unsigned char)*text < 0x80) return *text == ' ' || *text == '\t';
-    return feosm_prefix_length(text, "\u00A0") + feosm_prefix_length(text, "\u202F") +
-           feosm_prefix_length(text, "\u2009");
-}
-
-size_t feosm_minus_length(const char *text)
-{
-    return (*text == '-') + feosm_prefix_length(text, "\u2212") +
-           feosm_prefix_length(text, "\u2013");
-}
 
 static bool begins(const char *bytes, size_t size, const char *mark, size_t length)
 {

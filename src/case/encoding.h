@@ -10,13 +10,4 @@
 char *feosm_encoding_decode(const char *bytes, size_t size, const char *path, bool *guessed,
                             feosm_error *err);
 
-/* The length of `prefix` if `text` begins with it; else 0. */
-size_t feosm_prefix_length(const char *text, const char *prefix);
-
-/* The bytes of the space, tab or no-break space that begins `text`; 0 if there is none. */
-size_t feosm_space_length(const char *text);
-
-/* The same for a hyphen, a typeset minus sign or the dash that stands in for it. */
-size_t feosm_minus_length(const char *text);
-
 #endif

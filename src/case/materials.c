@@ -2,35 +2,16 @@
 #include "case/sections.h"
 
 #include <math.h>
-#include <string.h>
 
 static const char TENSOR[] =
     "[kx, ky], [kx, ky, kz], or a symmetric 2 x 2 or 3 x 3 matrix by rows; "
     "a table against T is written { table = [[T, value], ...] }";
 
-static bool same_but_for_spaces(const char *a, const char *b)
-{
-    for (;; a++, b++) {
-        a += strspn(a, " ");
-        b += strspn(b, " ");
-        if (*a != *b || !*a) return *a == *b;
-    }
-}
-
-static bool same_table(const feosm_table *a, const feosm_table *b)
-{
-    bool same = a->count == b->count;
-    for (int i = 0; same && i < a->count; i++)
-        same = a->T[i] == b->T[i] && a->value[i] == b->value[i];
-    return same;
-}
-
 /* Constants may differ by rounding; formulas must be written alike. */
-static bool same_law(const feosm_law *a, const feosm_law *b, const char *a_text, const char *b_text)
+static bool same_law(const feosm_law *a, const feosm_law *b)
 {
-    if (a->formula && b->formula) return same_but_for_spaces(a_text, b_text);
-    if (a->table && b->table) return same_table(a->table, b->table);
-    return !a->uses && !b->uses && fabs(a->constant - b->constant) <= 1e-12 * fabs(a->constant);
+    if (a->variables || b->variables) return feosm_law_same(a, b);
+    return fabs(a->value - b->value) <= 1e-12 * fabs(a->value);
 }
 
 static void read_matrix(feosm_reader *r, const feosm_node *rows, feosm_material *material)
@@ -43,11 +24,9 @@ static void read_matrix(feosm_reader *r, const feosm_node *rows, feosm_material 
                                i == j ? FEOSM_POSITIVE : FEOSM_FINITE);
     for (int i = 0; i < n; i++)
         for (int j = 0; j < i && !r->err->status; j++) {
-            const feosm_node *lower = rows->items[i]->items[j], *upper = rows->items[j]->items[i];
-            if (!same_law(material->conductivity[i][j], material->conductivity[j][i], lower->text,
-                          upper->text))
+            if (!same_law(material->conductivity[i][j], material->conductivity[j][i]))
                 feosm_node_refuse(
-                    lower, r->err,
+                    rows->items[i]->items[j], r->err,
                     "is not symmetric: write row %d, column %d just as row %d, column "
                     "%d; or, for a table against T, write { table = [...] }",
                     i + 1, j + 1, j + 1, i + 1);

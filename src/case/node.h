@@ -2,7 +2,7 @@
 #ifndef FEOSM_CASE_NODE_H
 #define FEOSM_CASE_NODE_H
 
-#include "case/pool.h"
+#include "base/pool.h"
 
 typedef enum {
     FEOSM_NODE_TABLE,

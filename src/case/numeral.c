@@ -1,6 +1,6 @@
 #include "case/numeral.h"
 
-#include "case/encoding.h"
+#include "formula/characters.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -1,7 +1,8 @@
 #include "case/parameters.h"
 
-#include "case/grammar.h"
+#include "base/text.h"
 #include "case/limits.h"
+#include "formula/parser.h"
 
 #include <limits.h>
 #include <string.h>
@@ -13,8 +14,7 @@ static const feosm_node *section(const feosm_reader *r, const char *name)
 
 static void check_name(feosm_reader *r, const feosm_node *parameter)
 {
-    const feosm_variable *variable = feosm_variable_find(parameter->key);
-    if ((variable && !variable->contacts_only) || !strcmp(parameter->key, "pi"))
+    if (feosm_name_is_reserved(parameter->key))
         feosm_node_refuse(parameter, r->err,
                           "has a name that formulas keep for themselves (x, y, z, t, T, pi); "
                           "rename it");
@@ -82,20 +82,45 @@ static void refuse_cycle(feosm_reader *r, const definition *definitions, int sta
     feosm_free(cycle.data);
 }
 
-static void evaluate(feosm_reader *r, definition *definitions, int i)
+static void evaluate(feosm_reader *r, definition *definitions, int i, int *n_known);
+
+static void evaluate_inputs(feosm_reader *r, definition *definitions, int i, const feosm_law *tree,
+                            int *n_known)
+{
+    if (!tree || r->err->status) return;
+    if (tree->op == FEOSM_OP_PARAMETER) {
+        definitions[i].waits_for = tree->index;
+        evaluate(r, definitions, tree->index, n_known);
+    }
+    for (int k = 0; k < 3; k++)
+        evaluate_inputs(r, definitions, i, tree->operand[k], n_known);
+}
+
+static void evaluate(feosm_reader *r, definition *definitions, int i, int *n_known)
 {
     definition *d = &definitions[i];
     if (d->state == BEGUN) refuse_cycle(r, definitions, i);
     if (d->state != WAITING) return;
     d->state = BEGUN;
-    const feosm_formula *formula =
-        d->source->kind == FEOSM_NODE_STRING ? feosm_read_formula(r, d->source, 0) : NULL;
-    for (int k = 0; formula && k < formula->n_arguments && !r->err->status; k++) {
-        d->waits_for = formula->arguments[k].parameter;
-        evaluate(r, definitions, d->waits_for);
-    }
-    r->setup->parameters[i].value = feosm_read_number(r, d->source, FEOSM_FINITE, 0);
+    if (d->source->kind == FEOSM_NODE_STRING)
+        evaluate_inputs(r, definitions, i, feosm_read_tree(r, d->source, 0), n_known);
+    struct feosm_setup_storage *storage = r->setup->storage;
+    storage->definitions[i] = feosm_read_formula(r, d->source, 0, FEOSM_FINITE);
+    storage->order[(*n_known)++] = i;
+    r->setup->parameters[i].value = feosm_law_constant(storage->definitions[i]);
     d->state = KNOWN;
+}
+
+void feosm_setup_parameter_rates(const feosm_setup *setup, int parameter, double *rates)
+{
+    const struct feosm_setup_storage *storage = setup->storage;
+    const feosm_direction along = {.parameters = rates};
+    for (int k = 0; k < setup->n_parameters; k++) {
+        int i = storage->order[k];
+        rates[i] = i == parameter
+                       ? 1
+                       : feosm_law_derivative(storage->definitions[i], &along.point, &along);
+    }
 }
 
 /* The last key of [sweep] changes fastest. */
@@ -112,6 +137,8 @@ void feosm_parameters_read(feosm_reader *r, int point, const feosm_node *run)
     feosm_setup *setup = r->setup;
     int count = feosm_node_count(r->cache->parameters);
     setup->parameters = FEOSM_POOL_NEW(r->pool, feosm_value, count, r->err);
+    setup->storage->definitions = FEOSM_POOL_NEW(r->pool, const feosm_law *, count, r->err);
+    setup->storage->order = FEOSM_POOL_NEW(r->pool, int, count, r->err);
     definition *definitions = FEOSM_POOL_NEW(r->pool, definition, count, r->err);
     if (!definitions) return;
     const feosm_node *sweep = section(r, "sweep");
@@ -122,8 +149,8 @@ void feosm_parameters_read(feosm_reader *r, int point, const feosm_node *run)
         definitions[setup->n_parameters].source = source;
         setup->parameters[setup->n_parameters++].name = p->key;
     }
-    for (int i = 0; i < setup->n_parameters && !r->err->status; i++)
-        evaluate(r, definitions, i);
+    for (int i = 0, n_known = 0; i < setup->n_parameters && !r->err->status; i++)
+        evaluate(r, definitions, i, &n_known);
 }
 
 static void warn(feosm_reader *r, const feosm_options *options, const feosm_node *node,

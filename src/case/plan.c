@@ -137,9 +137,7 @@ static feosm_status open_cache(feosm_cache *cache, const feosm_document *documen
     cache->document = document;
     cache->parameters = feosm_node_find(document->root, "parameters");
     cache->is_read = FEOSM_POOL_NEW(&cache->pool, bool, feosm_node_count(cache->parameters), err);
-    cache->tables = FEOSM_POOL_NEW(&cache->pool, const feosm_table *, document->tree.n_nodes, err);
-    cache->formulas = FEOSM_POOL_NEW(&cache->pool, feosm_formula *, document->tree.n_nodes, err);
-    if (cache->formulas) cache->n_nodes = document->tree.n_nodes;
+    cache->laws = FEOSM_POOL_NEW(&cache->pool, const feosm_law *, document->tree.n_nodes, err);
     return err->status;
 }
 
@@ -171,10 +169,7 @@ feosm_status feosm_plan_create(const feosm_document *document, const feosm_optio
 void feosm_plan_destroy(feosm_plan *plan)
 {
     if (!plan) return;
-    feosm_cache *cache = &plan->storage->cache;
-    for (int i = 0; i < cache->n_nodes; i++)
-        feosm_formula_destroy(cache->formulas[i]);
-    feosm_pool_release(&cache->pool);
+    feosm_pool_release(&plan->storage->cache.pool);
     feosm_free(plan->storage);
 }
 

@@ -22,18 +22,20 @@ static bool has_formulas(const feosm_node *node)
     return false;
 }
 
-static feosm_table *read_rows(feosm_reader *r, const feosm_node *rows, feosm_pool *pool)
+static void read_rows(feosm_reader *r, const feosm_node *array, feosm_rows *rows)
 {
     static const char FORM[] = "[[T, value], [T, value], ...], with decimal points";
-    if (!feosm_read_array(r, rows, 0, INT_MAX, FORM)) return NULL;
-    feosm_table *table = feosm_table_create(pool, (size_t)rows->count, rows->origin, r->err);
-    if (!table) return NULL;
-    for (const feosm_node *row = rows->first; feosm_read_array(r, row, 2, 2, FORM);
+    rows->origin = array->origin;
+    if (!feosm_read_array(r, array, 0, INT_MAX, FORM)) return;
+    for (const feosm_node *row = array->first; feosm_read_array(r, row, 2, 2, FORM);
          row = row->next) {
-        double T = feosm_read_number(r, row->first, FEOSM_FINITE, 0);
-        feosm_table_add(table, T, feosm_read_number(r, row->last, FEOSM_FINITE, 0), row->line);
+        const feosm_law *argument = feosm_read_formula(r, row->first, 0, FEOSM_FINITE);
+        const feosm_law *value = feosm_read_formula(r, row->last, 0, FEOSM_FINITE);
+        if (!argument || !value) return;
+        feosm_rows_add(
+            rows, (feosm_table_row){argument->value, value->value, row->line, {argument, value}},
+            r->err);
     }
-    return table;
 }
 
 static feosm_csv_form read_form(feosm_reader *r, const feosm_node *node)
@@ -50,33 +52,16 @@ static feosm_csv_form read_form(feosm_reader *r, const feosm_node *node)
     return form;
 }
 
-static feosm_table *read_file(feosm_reader *r, const feosm_node *node, const char *where)
+static void read_file(feosm_reader *r, const feosm_node *node, const char *where, feosm_rows *rows)
 {
-    feosm_pool *pool = &r->cache->pool;
     feosm_csv_form form = read_form(r, node);
-    const char *path = feosm_read_path(r, feosm_node_find(node, "file"));
-    if (path) path = feosm_pool_string(pool, path, strlen(path), r->err);
+    rows->origin = feosm_read_path(r, feosm_node_find(node, "file"));
     char *bytes = NULL;
     size_t size = 0;
-    if (!path || feosm_file_read(path, where, FEOSM_MAX_CSV_BYTES, &bytes, &size, r->err))
-        return NULL;
-    feosm_table *table = feosm_csv_read(bytes, size, path, &form, pool, r->err);
+    if (rows->origin &&
+        !feosm_file_read(rows->origin, where, FEOSM_MAX_CSV_BYTES, &bytes, &size, r->err))
+        feosm_csv_read(bytes, size, &form, rows, r->err);
     feosm_free(bytes);
-    return table;
-}
-
-static void check_rows(feosm_reader *r, const feosm_table *table, const char *where,
-                       feosm_range range)
-{
-    for (int i = 0; i < table->count; i++) {
-        const char *demand = feosm_range_demand(range, table->value[i]);
-        if (!demand) continue;
-        feosm_error_set(r->err, FEOSM_ERROR_INPUT,
-                        "%s is %g at T = %g (%s%s%.0d), but must be %s; correct that row", where,
-                        table->value[i], table->T[i], table->origin, table->line[i] ? ":" : "",
-                        table->line[i], demand);
-        return;
-    }
 }
 
 static bool has_one_source(feosm_reader *r, const feosm_node *node)
@@ -92,47 +77,52 @@ static bool has_one_source(feosm_reader *r, const feosm_node *node)
                     : feosm_read_table(r, node, FEOSM_NAMES("table", "temperature_unit"));
 }
 
-static const feosm_table *read_table(feosm_reader *r, const feosm_node *node, const char *where,
-                                     feosm_range range)
+static const feosm_law *read_table(feosm_reader *r, const feosm_node *node, feosm_range range)
 {
-    const feosm_table **cached = &r->cache->tables[node->id];
+    const feosm_law **cached = &r->cache->laws[node->id];
     if (*cached || !has_one_source(r, node)) return *cached;
-    const feosm_node *rows = feosm_node_find(node, "table");
-    bool shared = !has_formulas(rows);
+    const char *where = feosm_pool_keep(r->pool, feosm_node_label(node, r->err), r->err);
+    const feosm_node *array = feosm_node_find(node, "table");
     double offset = r->setup->kelvin_offset, shift = feosm_read_unit(r, node, offset) - offset;
-    feosm_table *table =
-        rows ? read_rows(r, rows, shared ? &r->cache->pool : r->pool) : read_file(r, node, where);
-    if (!table || r->err->status) return NULL;
-    check_rows(r, table, where, range);
-    for (int i = 0; i < table->count; i++)
-        table->T[i] += shift;
-    if (r->err->status || feosm_table_order(table, where, r->err)) return NULL;
-    if (shared) *cached = table;
-    return table;
+    feosm_rows rows = {0};
+    if (array)
+        read_rows(r, array, &rows);
+    else
+        read_file(r, node, where, &rows);
+    feosm_rows_check(&rows, range, where, r->err);
+    for (size_t i = 0; i < rows.count; i++)
+        rows.items[i].argument += shift;
+    if (!r->err->status) feosm_rows_order(&rows, where, r->err);
+    bool shared = !has_formulas(array);
+    feosm_pool *pool = shared ? &r->cache->pool : r->pool;
+    feosm_law form = {.op = FEOSM_OP_TABLE, .operand = {feosm_law_variable(FEOSM_VARIABLE_T)}};
+    form.table = feosm_rows_tabulate(&rows, pool, r->err);
+    feosm_free(rows.items);
+    const feosm_law *law = feosm_law_make(form, pool, r->err);
+    if (shared) *cached = law;
+    return law;
+}
+
+const feosm_law *feosm_read_law_by(feosm_reader *r, const feosm_node *node, unsigned allowed,
+                                   feosm_range range, feosm_variable temperature)
+{
+    if (!node || r->err->status) return NULL;
+    if (!r->setup->time.transient) allowed &= ~(unsigned)FEOSM_USES_TIME;
+    if (node->kind == FEOSM_NODE_ARRAY && (allowed & FEOSM_USES_T))
+        feosm_node_refuse(node, r->err,
+                          "cannot be an array; give a number, a formula in quotes, or "
+                          "{ table = [[T, value], ...] }");
+    if (node->kind != FEOSM_NODE_TABLE || !(allowed & FEOSM_USES_T))
+        return feosm_read_named(r, node, feosm_read_formula(r, node, allowed, range));
+    const feosm_law *table = read_table(r, node, range);
+    if (!table) return NULL;
+    feosm_law form = *table;
+    form.operand[0] = feosm_law_variable(temperature);
+    return feosm_read_named(r, node, feosm_law_make(form, r->pool, r->err));
 }
 
 const feosm_law *feosm_read_law(feosm_reader *r, const feosm_node *node, unsigned allowed,
                                 feosm_range range)
 {
-    feosm_law *law = node ? FEOSM_POOL_NEW(r->pool, feosm_law, 1, r->err) : NULL;
-    if (!law) return NULL;
-    if (!r->setup->time.transient) allowed &= ~(unsigned)FEOSM_USES_TIME;
-    law->where = feosm_pool_keep(r->pool, feosm_node_label(node, r->err), r->err);
-    const feosm_formula *formula =
-        node->kind == FEOSM_NODE_STRING ? feosm_read_formula(r, node, allowed) : NULL;
-    if (formula && formula->uses) {
-        law->formula = formula;
-        law->parameters = r->setup->parameters;
-        law->uses = formula->uses;
-    } else if (node->kind == FEOSM_NODE_TABLE && (allowed & FEOSM_USES_T)) {
-        law->table = read_table(r, node, law->where, range);
-        law->uses = FEOSM_USES_T;
-    } else if (node->kind == FEOSM_NODE_ARRAY && (allowed & FEOSM_USES_T)) {
-        feosm_node_refuse(node, r->err,
-                          "cannot be an array; give a number, a formula in quotes, or "
-                          "{ table = [[T, value], ...] }");
-    } else {
-        law->constant = feosm_read_number(r, node, range, 0);
-    }
-    return r->err->status ? NULL : law;
+    return feosm_read_law_by(r, node, allowed, range, FEOSM_VARIABLE_T);
 }

@@ -4,17 +4,14 @@
 
 #include "case/reader.h"
 
-/* The variables that a key may read. */
-enum {
-    FEOSM_OF_PLACE = FEOSM_USES_POSITION | FEOSM_USES_TIME,
-    FEOSM_OF_STATE = FEOSM_OF_PLACE | FEOSM_USES_T,
-    FEOSM_OF_CONTACT = FEOSM_OF_STATE | FEOSM_USES_MEANS
-};
-
 /* A constant, and each row of a table, must lie in `range`. The setup's time settings and unit must
  * be known. NULL for a NULL node and on failure. */
 const feosm_law *feosm_read_law(feosm_reader *r, const feosm_node *node, unsigned allowed,
                                 feosm_range range);
+
+/* Likewise, for a law of a contact whose table goes by another temperature than T. */
+const feosm_law *feosm_read_law_by(feosm_reader *r, const feosm_node *node, unsigned allowed,
+                                   feosm_range range, feosm_variable temperature);
 
 /* The offset to kelvin of a table's `temperature_unit`. */
 double feosm_read_unit(feosm_reader *r, const feosm_node *table, double fallback);

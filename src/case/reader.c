@@ -141,44 +141,51 @@ feosm_reference feosm_read_reference(feosm_reader *r, const feosm_node *node)
     return reference;
 }
 
-const feosm_formula *feosm_read_formula(feosm_reader *r, const feosm_node *node, unsigned allowed)
+const feosm_law *feosm_read_tree(feosm_reader *r, const feosm_node *node, unsigned allowed)
 {
     if (!is_due(r, node)) return NULL;
     feosm_cache *cache = r->cache;
-    feosm_formula **formula = &cache->formulas[node->id];
-    if (*formula) return *formula;
-    if (++cache->n_formulas > FEOSM_MAX_FORMULAS) {
+    const feosm_law **tree = &cache->laws[node->id];
+    if (*tree) return *tree;
+    if (++cache->n_formulas > FEOSM_MAX_FORMULAS)
         feosm_node_refuse(
             node, r->err,
             "is one formula more than the limit of %d; write plain numbers without quotes",
             FEOSM_MAX_FORMULAS);
-        return NULL;
-    }
-    *formula = feosm_formula_create(node, cache->parameters, allowed, r->err);
-    for (int i = 0; *formula && i < (*formula)->n_arguments; i++) {
-        const feosm_argument *argument = &(*formula)->arguments[i];
-        if (!argument->variable) cache->is_read[argument->parameter] = true;
-    }
-    return *formula;
+    *tree =
+        feosm_names_parse(node, cache->parameters, cache->is_read, allowed, &cache->pool, r->err);
+    return *tree;
+}
+
+const feosm_law *feosm_read_formula(feosm_reader *r, const feosm_node *node, unsigned allowed,
+                                    feosm_range range)
+{
+    if (!is_due(r, node)) return NULL;
+    const feosm_law *law = NULL;
+    if (node->kind == FEOSM_NODE_STRING)
+        law = feosm_law_bind(feosm_read_tree(r, node, allowed), r->setup->parameters, r->pool,
+                             r->err);
+    else if (node->kind == FEOSM_NODE_NUMBER)
+        law = feosm_law_number(node->number, r->pool, r->err);
+    else
+        refuse_kind(r, node, "a number, or a formula in quotes");
+    if (law && !law->variables && !feosm_range_holds(range, law->value))
+        feosm_law_checked(feosm_read_named(r, node, law), &(feosm_point){.T = 0}, range, r->err);
+    return r->err->status ? NULL : law;
+}
+
+const feosm_law *feosm_read_named(feosm_reader *r, const feosm_node *node, const feosm_law *law)
+{
+    if (!law || !is_due(r, node)) return NULL;
+    const char *label = feosm_pool_keep(r->pool, feosm_node_label(node, r->err), r->err);
+    return feosm_law_named(law, label, r->pool, r->err);
 }
 
 double feosm_read_number(feosm_reader *r, const feosm_node *node, feosm_range range,
                          double fallback)
 {
-    if (!is_due(r, node)) return fallback;
-    feosm_law law = {.constant = node->number};
-    if (node->kind == FEOSM_NODE_STRING) {
-        const feosm_formula *formula = feosm_read_formula(r, node, 0);
-        if (formula) law.constant = feosm_formula_value(formula, r->setup->parameters, NULL);
-    } else if (node->kind != FEOSM_NODE_NUMBER) {
-        refuse_kind(r, node, "a number, or a formula in quotes");
-    }
-    if (!r->err->status && feosm_range_demand(range, law.constant)) {
-        law.where = feosm_node_label(node, r->err);
-        if (law.where) feosm_law_checked(&law, &(feosm_point){0}, range, r->err);
-        feosm_free(law.where);
-    }
-    return r->err->status ? fallback : law.constant;
+    const feosm_law *law = feosm_read_formula(r, node, 0, range);
+    return law ? law->value : fallback;
 }
 
 double feosm_read_whole(feosm_reader *r, const feosm_node *node, double least, double most,

@@ -4,18 +4,24 @@
 #define FEOSM_CASE_READER_H
 
 #include "case/document.h"
-#include "case/law_forms.h"
+#include "case/names.h"
 
 /* What is compiled or read once for all runs of a plan. */
 typedef struct {
     const feosm_document *document;
     const feosm_node *parameters; /* NULL if there are none */
     bool *is_read;                /* for each parameter: by any formula so far */
-    int n_nodes, n_formulas;
-    feosm_formula **formulas;   /* by node id */
-    const feosm_table **tables; /* by node id; owned by the pool */
+    int n_formulas;
+    const feosm_law **laws; /* by node id: formulas without their parameters' values, and tables */
     feosm_pool pool;
 } feosm_cache;
+
+struct feosm_setup_storage {
+    feosm_setup setup;
+    feosm_pool pool;
+    const feosm_law **definitions; /* by parameter */
+    int *order;                    /* the parameters, each after those that it reads */
+};
 
 typedef struct {
     feosm_cache *cache;
@@ -53,8 +59,15 @@ const char *feosm_read_where(feosm_reader *r, const feosm_node *node);
 /* The group that a string or a whole number names. */
 feosm_reference feosm_read_reference(feosm_reader *r, const feosm_node *node);
 
-/* The compiled form of a string, which may read the variables in `allowed`. */
-const feosm_formula *feosm_read_formula(feosm_reader *r, const feosm_node *node, unsigned allowed);
+/* The tree of a string, which may read the variables in `allowed`, for feosm_law_bind. */
+const feosm_law *feosm_read_tree(feosm_reader *r, const feosm_node *node, unsigned allowed);
+
+/* A number or a formula, with this run's parameters. One that is constant must lie in `range`. */
+const feosm_law *feosm_read_formula(feosm_reader *r, const feosm_node *node, unsigned allowed,
+                                    feosm_range range);
+
+/* The law, under the node's label in messages. NULL for a NULL law. */
+const feosm_law *feosm_read_named(feosm_reader *r, const feosm_node *node, const feosm_law *law);
 
 /* A number, or a formula of the parameters. */
 double feosm_read_number(feosm_reader *r, const feosm_node *node, feosm_range range,

@@ -1,8 +1,8 @@
 /* [mesh], [time], [solver] and [probes]. */
 #include "case/sections.h"
 
-#include "case/grammar.h"
 #include "case/limits.h"
+#include "formula/parser.h"
 
 #include <limits.h>
 #include <math.h>

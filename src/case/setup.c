@@ -1,11 +1,6 @@
 #include "case/parameters.h"
 #include "case/sections.h"
 
-struct feosm_setup_storage {
-    feosm_setup setup;
-    feosm_pool pool;
-};
-
 feosm_setup *feosm_setup_create(feosm_cache *cache, int point, const feosm_node *run,
                                 feosm_error *err)
 {

@@ -55,6 +55,12 @@ typedef struct {
 double feosm_contact_resistance(const feosm_contact *contact, const feosm_point *at, double k1,
                                 double k2, feosm_error *err);
 
+/* Its derivative, as the point and the parameters move `along`, and the conductivities by dk1 and
+ * dk2. The caller moves T with T1 and T2. 0 where the contact insulates. */
+double feosm_contact_resistance_derivative(const feosm_contact *contact, const feosm_point *at,
+                                           double k1, double k2, const feosm_direction *along,
+                                           double dk1, double dk2);
+
 /* Lists the laws whose tables go by the temperature of face 0 or 1, or by the mean of the two.
  * Returns their count. */
 enum { FEOSM_CONTACT_LAWS = 13, FEOSM_BOTH_FACES = 2 };
@@ -119,6 +125,9 @@ typedef struct {
 
     struct feosm_setup_storage *storage; /* owns the laws and strings */
 } feosm_setup;
+
+/* Fills rates[n_parameters] with the derivative of each parameter by this one, for a direction. */
+void feosm_setup_parameter_rates(const feosm_setup *setup, int parameter, double *rates);
 
 void feosm_setup_destroy(feosm_setup *setup); /* accepts NULL */
 

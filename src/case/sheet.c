@@ -1,8 +1,8 @@
 #include "case/sheet.h"
 
-#include "case/encoding.h"
 #include "case/limits.h"
 #include "case/numeral.h"
+#include "formula/characters.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 #include "case/syntax.h"
 
-#include "case/encoding.h"
 #include "case/limits.h"
+#include "formula/characters.h"
 
 #include <ctype.h>
 #include <stdio.h>

@@ -10,12 +10,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 static void check_table(const feosm_table *table)
 {
     for (int i = 0; i < table->count; i++)
-        if (!isfinite(table->T[i]) || !isfinite(table->value[i]) ||
-            (i > 0 && table->T[i] <= table->T[i - 1]))
+        if (!isfinite(table->argument[i]) || !isfinite(table->value[i]) ||
+            (i > 0 && table->argument[i] <= table->argument[i - 1]))
             abort();
     int last = table->count - 1;
     if (feosm_table_value(table, INFINITY) != table->value[last]) abort();
-    feosm_table_value(table, table->T[last / 2]);
+    feosm_table_value(table, table->argument[last / 2]);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -28,10 +28,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                  .unit_stated = data[0] & 64};
     feosm_error err = {0};
     feosm_pool pool = {0};
-    feosm_table *table =
-        feosm_csv_read((const char *)data + 1, size - 1, "fuzz.csv", &form, &pool, &err);
-    if (!table != (err.status == FEOSM_ERROR_INPUT)) abort();
-    if (table && !feosm_table_order(table, "fuzz.csv", &err)) check_table(table);
+    feosm_rows rows = {.origin = "fuzz.csv"};
+    feosm_csv_read((const char *)data + 1, size - 1, &form, &rows, &err);
+    if (!err.status) feosm_rows_order(&rows, "fuzz.csv", &err);
+    if (!err.status) check_table(feosm_rows_tabulate(&rows, &pool, &err));
+    if (err.status && err.status != FEOSM_ERROR_INPUT) abort();
+    feosm_free(rows.items);
     feosm_pool_release(&pool);
     return 0;
 }

@@ -87,7 +87,7 @@ static void mistakes(void **state)
 
     CHECK_READS(s, CONTACT, "K", "gas = { conductivity = 1, gap = 'T2 - T1' }");
     feosm_contact_resistance(s.setup->contacts, &(feosm_point){.T1 = 5, .T2 = 3}, 1, 1, &s.err);
-    CHECK_SAYS(s.err, "a.toml:4: contacts.c.gas.gap is -2 at T2 = 3, T1 = 5");
+    CHECK_SAYS(s.err, "a.toml:4: contacts.c.gas.gap is -2 at T1 = 5, T2 = 3");
     sample_release(&s);
 }
 

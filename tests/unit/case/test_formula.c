@@ -1,8 +1,6 @@
 #include "sample.h"
 
-#include "case/limits.h"
-
-#include <omp.h>
+#include "formula/parser.h"
 
 #define SOURCE                                                                                     \
     MESH "parameters = { a = 2, min = 7, '\u03BA' = 5, T1 = 9 }\n"                                 \
@@ -118,13 +116,12 @@ static void limits_are_reached_but_not_passed(void **state)
     sample_release(&s);
 }
 
-/* Two runs share one formula. Two of the threads come too late to have a parser of their own. */
+/* Two runs share one formula. */
 static void threads_do_not_disturb_each_other(void **state)
 {
     (void)state;
     sample s = {0};
     feosm_setup *second = NULL;
-    omp_set_num_threads(2);
     CHECK_READS(s, SOURCE "sweep.a = [2, 3]", "a*T + x*(T - x)");
     CHECK_OK(feosm_plan_setup(s.plan, 1, 0, &second, &s.err), s.err);
     int n_wrong = 0;

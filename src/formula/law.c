@@ -1,30 +1,32 @@
-#include "case/law_forms.h"
+/* What a law reads, and messages about its values. */
+#include "formula/table.h"
+#include "formula/tree.h"
 
-#include <math.h>
 #include <stdio.h>
-
-double feosm_law_value(const feosm_law *law, const feosm_point *at)
-{
-    if (!law) return 0;
-    if (law->formula) return feosm_formula_value(law->formula, law->parameters, at);
-    return law->table ? feosm_table_value(law->table, at->T) : law->constant;
-}
 
 unsigned feosm_law_uses(const feosm_law *law)
 {
-    return law ? law->uses : 0;
+    enum {
+        POSITION = 1 << FEOSM_VARIABLE_X | 1 << FEOSM_VARIABLE_Y | 1 << FEOSM_VARIABLE_Z,
+        TIME = 1 << FEOSM_VARIABLE_TIME,
+        T = 1 << FEOSM_VARIABLE_T | 1 << FEOSM_VARIABLE_T1 | 1 << FEOSM_VARIABLE_T2,
+        MEANS = 1 << FEOSM_VARIABLE_TMEAN1 | 1 << FEOSM_VARIABLE_TMEAN2
+    };
+    unsigned read = law ? law->variables : 0;
+    return (read & POSITION ? FEOSM_USES_POSITION : 0) | (read & TIME ? FEOSM_USES_TIME : 0) |
+           (read & T ? FEOSM_USES_T : 0) | (read & MEANS ? FEOSM_USES_MEANS : 0);
 }
 
 const char *feosm_law_where(const feosm_law *law)
 {
-    return law ? law->where : "";
+    return law && law->where ? law->where : "";
 }
 
 int feosm_law_knots(const feosm_law *law, const double **T)
 {
-    const feosm_table *table = law ? law->table : NULL;
-    *T = table ? table->T : NULL;
-    return table ? table->count : 0;
+    bool is_table = feosm_law_reads_T(law) && law->op == FEOSM_OP_TABLE;
+    *T = is_table ? law->table->argument : NULL;
+    return is_table ? law->table->count : 0;
 }
 
 const char *feosm_range_demand(feosm_range range, double value)
@@ -41,14 +43,11 @@ const char *feosm_range_demand(feosm_range range, double value)
 static void list_arguments(const feosm_law *law, const feosm_point *at, char *text, size_t size)
 {
     size_t length = 0;
-    if (law->table) snprintf(text, size, " at T = %g", at->T);
-    for (int i = 0; law->formula && i < law->formula->n_arguments; i++) {
-        const feosm_variable *variable = law->formula->arguments[i].variable;
-        if (variable)
+    for (feosm_variable v = 0; v < FEOSM_N_VARIABLES; v++)
+        if (law->variables & 1U << v)
             length +=
                 (size_t)snprintf(text + length, size - length, "%s %s = %g", length ? "," : " at",
-                                 variable->name, feosm_variable_value(variable, at));
-    }
+                                 feosm_variable_names[v], feosm_point_get(at, v));
 }
 
 static void refuse_value(const feosm_law *law, const feosm_point *at, double value,
@@ -56,11 +55,12 @@ static void refuse_value(const feosm_law *law, const feosm_point *at, double val
 {
     char arguments[32 * FEOSM_N_VARIABLES] = "";
     list_arguments(law, at, arguments, sizeof arguments);
-    const char *remedy = law->uses ? "correct the formula, or bound it with max(...) or min(...)"
-                                   : "correct the value";
+    const char *remedy = law->variables
+                             ? "correct the formula, or bound it with max(...) or min(...)"
+                             : "correct the value";
     if (!isfinite(value))
         remedy = "look for a division by zero, or a root or logarithm of a negative number";
-    feosm_error_set(err, FEOSM_ERROR_INPUT, "%s is %g%s, but must be %s; %s", law->where,
+    feosm_error_set(err, FEOSM_ERROR_INPUT, "%s is %g%s, but must be %s; %s", feosm_law_where(law),
                     isnan(value) ? NAN : value, arguments, demand, remedy);
 }
 

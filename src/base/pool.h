@@ -1,6 +1,6 @@
 /* Many small blocks that are released together. */
-#ifndef FEOSM_CASE_POOL_H
-#define FEOSM_CASE_POOL_H
+#ifndef FEOSM_BASE_POOL_H
+#define FEOSM_BASE_POOL_H
 
 #include "base/memory.h"
 
