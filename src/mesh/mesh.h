@@ -2,8 +2,7 @@
 #ifndef FEOSM_MESH_MESH_H
 #define FEOSM_MESH_MESH_H
 
-#include "base/memory.h"
-#include "mesh/element/shape.h"
+#include "mesh/middles.h"
 
 typedef struct {
     feosm_index count;
@@ -19,6 +18,15 @@ typedef struct {
     uint8_t side[2];     /* which side of each cell */
 } feosm_facet;
 
+/* A facet of the outside, of a joint or of a face, as part of a surface without creases. */
+typedef struct {
+    feosm_facet facet;
+    feosm_index patch; /* that surface */
+    bool smooth;       /* the file says so; else it is a guess from the angles */
+    float misfit;      /* how far from that surface the true one may be, m; negative if unknown */
+} feosm_patch_facet;
+
+/* Its count and measure are those in the file, whatever has been refined since. */
 typedef struct {
     int dimension, tag;
     char *name;             /* UTF-8; "" if it has none */
@@ -47,6 +55,14 @@ typedef struct {
     feosm_group *groups; /* by falling dimension, then rising tag */
     double measure;      /* of all cells */
     char *flaw;          /* why it cannot be solved on; NULL from feosm_mesh_load */
+
+    /* The geometry, which refinement follows: as the file gave it, or as it has been handed down.
+     */
+    feosm_entity *node_entity; /* [n_nodes] or NULL */
+    bool middles_given;        /* the file's cells are of higher order, and these are linear */
+    feosm_middles middles;
+    feosm_index n_patch_facets;
+    feosm_patch_facet *patch_facets;
 } feosm_mesh;
 
 typedef struct {
@@ -55,6 +71,8 @@ typedef struct {
     int n_numbers;
     const feosm_value *numbers; /* passed to Gmsh as -setnumber */
     double scale;               /* metres in a mesh unit */
+    int order;                  /* 2 for quadratic cells; else they are linear */
+    double size_factor;         /* scales the cells of a script; 0 for 1 */
 } feosm_mesh_source;
 
 /* Reads a mesh to solve on. Refuses, by name, all that cannot be solved: no cells, degenerate

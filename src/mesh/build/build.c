@@ -1,14 +1,38 @@
 #include "mesh/build/build.h"
 
 #include "base/text.h"
+#include "base/vector.h"
 
 #include <string.h>
+
+static bool is_collinear(const feosm_msh *msh, feosm_index n_nodes)
+{
+    const feosm_index *ends = msh->elements[1].nodes;
+    const double *origin = &msh->xyz[3 * (size_t)ends[0]];
+    double along[3], way[3], across[3];
+    feosm_subtract(&msh->xyz[3 * (size_t)ends[1]], origin, along);
+    for (size_t node = 0; node < (size_t)n_nodes; node++) {
+        feosm_subtract(&msh->xyz[3 * node], origin, way);
+        feosm_cross(along, way, across);
+        if (feosm_dot(across, across) > 1e-12 * feosm_dot(along, along) * feosm_dot(way, way))
+            return false;
+    }
+    return true;
+}
 
 static feosm_status find_dimension(feosm_builder *b)
 {
     const feosm_msh *msh = b->msh;
     b->mesh->dimension = msh->elements[3].count ? 3 : 2;
     if (msh->elements[b->mesh->dimension].count) return FEOSM_OK;
+    if (msh->elements[1].count &&
+        (msh->has_entities ? !msh->has_surfaces : is_collinear(msh, b->mesh->n_file_nodes)))
+        return FEOSM_BAD_INPUT(
+            b->err,
+            "%s is a 1D mesh, and fe-osm solves in 2D and 3D; draw the line as a strip "
+            "of any width (Extrude {0, w, 0} { Curve{:}; Layers{1}; }), whose long sides stay "
+            "insulated, with a Physical Surface for each material",
+            b->mesh->path);
     if (msh->n_physical_tags && (msh->elements[0].count || msh->elements[1].count))
         return FEOSM_BAD_INPUT(
             b->err,
@@ -61,10 +85,16 @@ static feosm_status measure_lower_dimensions(feosm_builder *b)
 static void tell_of_omissions(const feosm_builder *b)
 {
     const char *path = b->mesh->path;
-    if (b->msh->higher_order)
+    if (b->order == 2 && !b->msh->higher_order)
+        feosm_tell(
+            b->options, FEOSM_NOTICE,
+            "%s has first-order elements, so its curved shapes are recovered from their corners; "
+            "to have them from the geometry, mesh with gmsh -order 2",
+            path);
+    if (b->order != 2 && b->msh->higher_order)
         feosm_tell(b->options, FEOSM_NOTICE,
                    "%s has elements of higher order; they are solved on their corner nodes, as "
-                   "straight first-order cells",
+                   "straight first-order cells, unless mesh.order = 2",
                    path);
     if (b->msh->periodic)
         feosm_tell(b->options, FEOSM_WARNING,
@@ -82,13 +112,17 @@ feosm_status feosm_mesh_build(feosm_msh *msh, const feosm_mesh_source *source,
                               const feosm_options *options, feosm_mesh **out, feosm_error *err)
 {
     static feosm_status (*const STEPS[])(feosm_builder *) = {
-        find_dimension,          feosm_build_sets,  measure_lower_dimensions,
-        feosm_build_nodes,       feosm_build_cells, feosm_build_check_plane,
-        feosm_build_check_cells, feosm_build_faces, feosm_build_groups};
+        find_dimension,     feosm_build_sets,        measure_lower_dimensions, feosm_build_nodes,
+        feosm_build_cells,  feosm_build_check_plane, feosm_build_check_cells,  feosm_build_faces,
+        feosm_build_groups, feosm_build_geometry,    feosm_build_order};
     feosm_mesh *mesh = *out = FEOSM_NEW(feosm_mesh, 1, err);
     if (!mesh) return err->status;
-    feosm_builder b = {
-        .msh = msh, .mesh = mesh, .scale = source->scale, .options = options, .err = err};
+    feosm_builder b = {.msh = msh,
+                       .mesh = mesh,
+                       .scale = source->scale,
+                       .order = source->order,
+                       .options = options,
+                       .err = err};
     mesh->path = feosm_string_copy(source->path, err);
     mesh->order = 1;
     mesh->n_file_nodes = msh->node_tags.count;

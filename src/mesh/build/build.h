@@ -24,6 +24,7 @@ typedef struct {
     feosm_msh *msh;
     feosm_mesh *mesh;
     double scale;
+    int order;
     const feosm_options *options;
     feosm_error *err;
     feosm_error flaw;          /* the first reason not to solve on the mesh; building goes on */
@@ -49,6 +50,8 @@ feosm_status feosm_build_check_cells(feosm_builder *b);
 feosm_status feosm_build_check_plane(feosm_builder *b);
 feosm_status feosm_build_faces(feosm_builder *b);
 feosm_status feosm_build_groups(feosm_builder *b);
+feosm_status feosm_build_geometry(feosm_builder *b);
+feosm_status feosm_build_order(feosm_builder *b);
 
 /* The union of two sets; 0 on failure. */
 feosm_index feosm_build_unite(feosm_builder *b, feosm_index first, feosm_index second);

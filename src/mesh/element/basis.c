@@ -78,7 +78,7 @@ static void quadratic_basis(feosm_shape shape, const double *xi, feosm_frame *fr
         mask[a] = 0;
         for (int i = 0; i < count[a]; i++)
             mask[a] |= 1U << parents[a][i];
-        int opposite = count[a] == 8 ? 6 : count[a] / 2;
+        int opposite = feosm_opposite_parent(0, count[a]);
         if (count[a] > 1)
             set_product(frame, a, count[a] * count[a], parents[a][0], parents[a][opposite]);
     }
@@ -202,4 +202,24 @@ double feosm_element_measure(const feosm_element *element)
         measure += points[i].weight * fabs(frame.det);
     }
     return measure;
+}
+
+double feosm_element_stretch(const feosm_element *element, const feosm_element *other)
+{
+    const feosm_shape_info *info = &feosm_shapes[element->shape];
+    feosm_rule_point points[FEOSM_MAX_SAMPLES];
+    int count = feosm_rule_points(info->linear, FEOSM_RULE_STANDARD, points);
+    for (int a = 0; a < info->n_nodes; a++)
+        feosm_shape_node(element->shape, a, points[count++].xi);
+    double least = HUGE_VAL;
+    for (int i = 0; i < count; i++) {
+        feosm_frame own, base;
+        feosm_element_frame(element, points[i].xi, &own);
+        feosm_element_frame(other, points[i].xi, &base);
+        if (base.det == 0) continue; /* a pyramid's apex */
+        least = fmin(least, info->dimension == 3
+                                ? own.det / base.det
+                                : feosm_dot(own.normal, base.normal) / (base.det * base.det));
+    }
+    return least;
 }

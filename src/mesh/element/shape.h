@@ -52,6 +52,11 @@ static inline feosm_shape feosm_shape_of_order(feosm_shape shape, int order)
 /* The 1, 2, 4 or 8 corners whose middle a node of the quadratic shape is; those of a face in order
  * around it. Returns their count. */
 int feosm_shape_parents(feosm_shape shape, int node, int corners[FEOSM_MAX_CELL_CORNERS]);
+/* Which of those lies across the middle from the i-th. */
+static inline int feosm_opposite_parent(int i, int count)
+{
+    return i ^ (count == 8 ? 6 : count / 2);
+}
 /* The reference coordinates of such a node. */
 void feosm_shape_node(feosm_shape shape, int node, double xi[3]);
 
@@ -81,6 +86,10 @@ int feosm_element_sample(const feosm_element *element, feosm_rule rule, feosm_sa
 
 /* Length, area or volume. */
 double feosm_element_measure(const feosm_element *element);
+
+/* The least ratio of det J to that of another element of the same dimension, over the nodes and the
+ * rule's points of the first. It is negative where the first is turned inside out. */
+double feosm_element_stretch(const feosm_element *element, const feosm_element *other);
 
 /* The basis at the element's point nearest to x. Returns the distance to that point. */
 double feosm_element_locate(const feosm_element *element, const double x[3],

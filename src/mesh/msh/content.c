@@ -6,142 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { POINT_TYPE = 15, MAX_ORDERS = 19 };
-
-/* Gmsh's type numbers and their node counts, for the complete and incomplete orders of a shape. */
-static const struct {
-    short number, n_nodes;
-} TYPES[FEOSM_LINEAR_SHAPES][MAX_ORDERS] = {
-    [FEOSM_LINE] =
-        {{1, 2}, {8, 3}, {26, 4}, {27, 5}, {28, 6}, {62, 7}, {63, 8}, {64, 9}, {65, 10}, {66, 11}},
-    [FEOSM_TRIANGLE] = {{2, 3},
-                        {9, 6},
-                        {20, 9},
-                        {21, 10},
-                        {22, 12},
-                        {23, 15},
-                        {24, 15},
-                        {25, 21},
-                        {42, 28},
-                        {43, 36},
-                        {44, 45},
-                        {45, 55},
-                        {46, 66},
-                        {52, 18},
-                        {53, 21},
-                        {54, 24},
-                        {55, 27},
-                        {56, 30}},
-    [FEOSM_QUADRANGLE] = {{3, 4},
-                          {10, 9},
-                          {16, 8},
-                          {36, 16},
-                          {37, 25},
-                          {38, 36},
-                          {39, 12},
-                          {40, 16},
-                          {41, 20},
-                          {47, 49},
-                          {48, 64},
-                          {49, 81},
-                          {50, 100},
-                          {51, 121},
-                          {57, 24},
-                          {58, 28},
-                          {59, 32},
-                          {60, 36},
-                          {61, 40}},
-    [FEOSM_TETRAHEDRON] = {{4, 4},
-                           {11, 10},
-                           {29, 20},
-                           {30, 35},
-                           {31, 56},
-                           {32, 22},
-                           {33, 28},
-                           {71, 84},
-                           {72, 120},
-                           {73, 165},
-                           {74, 220},
-                           {75, 286},
-                           {79, 34},
-                           {80, 40},
-                           {81, 46},
-                           {82, 52},
-                           {83, 58},
-                           {137, 16}},
-    [FEOSM_HEXAHEDRON] =
-        {
-            {5, 8},
-            {12, 27},
-            {17, 20},
-            {92, 64},
-            {93, 125},
-            {94, 216},
-            {95, 343},
-            {96, 512},
-            {97, 729},
-            {98, 1000},
-            {99, 32},
-            {100, 44},
-            {101, 56},
-            {102, 68},
-            {103, 80},
-            {104, 92},
-            {105, 104}},
-    [FEOSM_PRISM] = {{6, 6},
-                     {13, 18},
-                     {18, 15},
-                     {90, 40},
-                     {91, 75},
-                     {106, 126},
-                     {107, 196},
-                     {108, 288},
-                     {109, 405},
-                     {110, 550},
-                     {111, 24},
-                     {112, 33},
-                     {113, 42},
-                     {114, 51},
-                     {115, 60},
-                     {116, 69},
-                     {117, 78}},
-    [FEOSM_PYRAMID] = {{7, 5},
-                       {14, 14},
-                       {19, 13},
-                       {118, 30},
-                       {119, 55},
-                       {120, 91},
-                       {121, 140},
-                       {122, 204},
-                       {123, 285},
-                       {124, 385},
-                       {125, 21},
-                       {126, 29},
-                       {127, 37},
-                       {128, 45},
-                       {129, 53},
-                       {130, 61},
-                       {131, 69}}};
-
-bool feosm_reader_type(feosm_reader *reader, int number, feosm_element_type *type)
-{
-    *type = (feosm_element_type){.n_nodes = 1};
-    if (number == POINT_TYPE) return true;
-    for (int order = 0; order < MAX_ORDERS && number > 0; order++)
-        for (int shape = 0; shape < FEOSM_LINEAR_SHAPES; shape++) {
-            if (TYPES[shape][order].number != number) continue;
-            *type = (feosm_element_type){feosm_shapes[shape].dimension, shape,
-                                         TYPES[shape][order].n_nodes};
-            if (order > 0) reader->msh->higher_order = true;
-            return true;
-        }
-    feosm_scan_fail(&reader->in,
-                    "element type %d is not a point, line, triangle, quadrangle, tetrahedron, "
-                    "hexahedron, prism or pyramid; mesh with those",
-                    number);
-    return false;
-}
-
 /* Like feosm_reserve, and asks for huge pages when the array grows. */
 static inline void reserve(void *address, size_t *capacity, size_t needed, size_t size,
                            feosm_error *err)
@@ -212,6 +76,14 @@ void feosm_reader_expect_elements(feosm_reader *reader, const feosm_element_type
         reserve_elements(reader, type, feosm_scan_backed(&reader->in, count, bytes));
 }
 
+void feosm_reader_miss_node(feosm_reader *reader, const uint64_t *record, int position)
+{
+    feosm_scan_fail(&reader->in,
+                    "element %" PRIu64 " uses node %" PRIu64
+                    ", which no $Nodes before it lists; save the whole mesh again",
+                    record[0], record[1 + position]);
+}
+
 void feosm_reader_add_elements(feosm_reader *reader, const feosm_element_type *type,
                                feosm_index origin, const uint64_t *records, size_t count)
 {
@@ -235,12 +107,10 @@ void feosm_reader_add_elements(feosm_reader *reader, const feosm_element_type *t
         for (int k = 0; k < n; k++) {
             nodes[k] = feosm_keys_find(&tags, records[1 + k]);
             if (nodes[k] >= 0) continue;
-            feosm_scan_fail(&reader->in,
-                            "element %" PRIu64 " uses node %" PRIu64
-                            ", which no $Nodes before it lists; save the whole mesh again",
-                            records[0], records[1 + k]);
+            feosm_reader_miss_node(reader, records, k);
             return;
         }
+        if (type->order > 1) feosm_reader_add_middles(reader, type, records, nodes);
     }
     memset(list->shape + list->count, (int)type->shape, count);
     list->shapes |= 1U << type->shape;
@@ -298,6 +168,8 @@ void feosm_msh_release(feosm_msh *msh)
         feosm_free(msh->names[i].text);
     feosm_keys_release(&msh->node_tags);
     feosm_keys_release(&msh->origin_keys);
+    feosm_middles_release(&msh->middles);
+    feosm_free(msh->runs);
     feosm_free(msh->xyz);
     feosm_free(msh->origins);
     feosm_free(msh->physical_tags);

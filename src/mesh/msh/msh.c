@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 
 static const char RESAVE[] = "open it in Gmsh and export it as MSH 4.1";
@@ -13,10 +14,24 @@ static bool begins_with(feosm_scanner *in, const char *bytes)
     return feosm_scan_fetch(in, strlen(bytes)) && !memcmp(in->at, bytes, strlen(bytes));
 }
 
+static const char CAD[] =
+    "is CAD geometry, not a mesh; write a .geo script with "
+    "SetFactory(\"OpenCASCADE\"); Merge \"FILE\"; Coherence; and a Physical Volume for "
+    "each material, and name that script";
+
+static bool is_named_as_cad(const char *name)
+{
+    static const char *const ENDINGS[] = {".step", ".stp", ".iges", ".igs", ".brep"};
+    const char *dot = strrchr(name, '.');
+    for (size_t i = 0; dot && i < sizeof ENDINGS / sizeof *ENDINGS; i++)
+        if (!strcasecmp(dot, ENDINGS[i])) return true;
+    return false;
+}
+
 static void check_beginning(feosm_scanner *in)
 {
     static const struct {
-        const char *bytes, *verdict;
+        const char *bytes, *complaint;
     } FOREIGN[] = {
         {"\xFF\xFE", "is UTF-16 text; save it as UTF-8"},
         {"\xFE\xFF", "is UTF-16 text; save it as UTF-8"},
@@ -25,17 +40,21 @@ static void check_beginning(feosm_scanner *in)
         {"version https://git-lfs", "is a Git LFS pointer; fetch the mesh with git lfs pull"},
         {"(", "looks like a Fluent mesh, not Gmsh's MSH; export the mesh in Gmsh's format"},
         {"MESH", "looks like a GiD mesh, not Gmsh's MSH; export the mesh in Gmsh's format"},
+        {"ISO-10303", CAD},
+        {"DBRep_DrawableShape", CAD},
+        {"CASCADE Topology", CAD},
         {"$NOD", "is MSH version 1; open it in Gmsh and export it as MSH 4.1"}};
     if (begins_with(in, "\xEF\xBB\xBF")) in->at += 3;
     int first = feosm_scan_peek(in);
-    const char *verdict = first == EOF ? "is empty; save the mesh again"
-                          : first == '$'
-                              ? NULL
-                              : "is not in Gmsh's MSH format, which begins with $MeshFormat; "
-                                "export it from Gmsh as MSH 4.1, or name a script *.geo";
+    const char *complaint = first == EOF   ? "is empty; save the mesh again"
+                            : first == '$' ? NULL
+                            : is_named_as_cad(in->name)
+                                ? CAD
+                                : "is not in Gmsh's MSH format, which begins with $MeshFormat; "
+                                  "export it from Gmsh as MSH 4.1, or name a script *.geo";
     for (size_t i = 0; i < sizeof FOREIGN / sizeof *FOREIGN; i++)
-        if (begins_with(in, FOREIGN[i].bytes)) verdict = FOREIGN[i].verdict;
-    if (verdict) feosm_error_set(in->err, FEOSM_ERROR_INPUT, "%s %s", in->name, verdict);
+        if (begins_with(in, FOREIGN[i].bytes)) complaint = FOREIGN[i].complaint;
+    if (complaint) feosm_error_set(in->err, FEOSM_ERROR_INPUT, "%s %s", in->name, complaint);
 }
 
 static void read_byte_order(feosm_scanner *in)

@@ -2,8 +2,7 @@
 #ifndef FEOSM_MESH_MSH_MSH_H
 #define FEOSM_MESH_MSH_MSH_H
 
-#include "mesh/element/shape.h"
-#include "mesh/keys.h"
+#include "mesh/middles.h"
 
 #include <stdio.h>
 
@@ -38,6 +37,12 @@ typedef struct {
     size_t shape_capacity, origin_capacity, node_capacity;
 } feosm_msh_elements;
 
+/* Nodes in a row, up to `end`, that lie on one entity. */
+typedef struct {
+    feosm_index end;
+    feosm_entity entity;
+} feosm_node_run;
+
 /* Starts as all zero. */
 typedef struct {
     char format[48];
@@ -51,8 +56,11 @@ typedef struct {
     feosm_msh_name *names;
     size_t n_physical_tags, n_names;
     size_t xyz_capacity, origin_capacity, tag_capacity, name_capacity;
-    bool has_entities, has_volumes; /* in $Entities */
+    bool has_entities, has_surfaces, has_volumes; /* in $Entities */
     bool higher_order, periodic;
+    feosm_middles middles; /* under both diagonals of a face, as the nodes' order will change */
+    feosm_node_run *runs;  /* only in MSH 4 */
+    size_t n_runs, run_capacity;
 } feosm_msh;
 
 /* Reads an open file of `size` bytes, 0 if unknown. Release `msh` whatever the status. */

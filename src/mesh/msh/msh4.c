@@ -46,6 +46,7 @@ void feosm_read_entities_4(feosm_reader *reader, bool partitioned)
     uint64_t counts[4];
     feosm_scan_sizes(&reader->in, reader->size_width, 4, counts);
     reader->msh->has_entities = true;
+    if (counts[2] > 0) reader->msh->has_surfaces = true;
     if (counts[3] > 0) reader->msh->has_volumes = true;
     for (int dimension = 0; dimension <= 3; dimension++)
         for (uint64_t left = counts[dimension]; left > 0 && feosm_reader_ok(reader); left--)
@@ -113,23 +114,29 @@ static void read_tags_then_points(feosm_reader *reader, uint64_t count, size_t s
     feosm_keys_release(&tags);
 }
 
+static void read_tagged_points(feosm_reader *reader, uint64_t count, size_t size)
+{
+    for (; count > 0 && feosm_reader_ok(reader); count--) {
+        double x[6];
+        uint64_t tag = feosm_scan_size(&reader->in, reader->tag_width);
+        feosm_scan_reals(&reader->in, size, x);
+        feosm_reader_add_node(reader, tag, x);
+    }
+}
+
 void feosm_read_nodes_4(feosm_reader *reader)
 {
+    feosm_msh *msh = reader->msh;
     uint64_t total = 0, n_blocks = read_section_header(reader, &total);
     feosm_reader_expect_nodes(reader, total);
     for (; n_blocks > 0 && feosm_reader_ok(reader); n_blocks--) {
         block b = read_block_header(reader);
         size_t size = 3 + (b.kind ? b.dimension : 0);
-        if (reader->msh->version == 41) {
-            read_tags_then_points(reader, b.count, size);
-            continue;
-        }
-        for (; b.count > 0 && feosm_reader_ok(reader); b.count--) {
-            double x[6];
-            uint64_t tag = feosm_scan_size(&reader->in, reader->tag_width);
-            feosm_scan_reals(&reader->in, size, x);
-            feosm_reader_add_node(reader, tag, x);
-        }
+        (msh->version == 41 ? read_tags_then_points : read_tagged_points)(reader, b.count, size);
+        if (!feosm_reserve(&msh->runs, &msh->run_capacity, msh->n_runs + 1, sizeof *msh->runs,
+                           reader->in.err))
+            msh->runs[msh->n_runs++] =
+                (feosm_node_run){msh->node_tags.count, feosm_entity_of(b.dimension, b.entity)};
     }
 }
 

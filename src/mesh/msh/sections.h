@@ -15,6 +15,7 @@ typedef struct {
     int dimension;
     feosm_shape shape; /* unless it is a point */
     int n_nodes;       /* in the file */
+    int order;
 } feosm_element_type;
 
 static inline bool feosm_reader_ok(const feosm_reader *reader)
@@ -34,6 +35,11 @@ void feosm_reader_add_node(feosm_reader *reader, uint64_t tag, const double x[3]
 /* Each of the `count` records is an element's tag, then those of its nodes. */
 void feosm_reader_add_elements(feosm_reader *reader, const feosm_element_type *type,
                                feosm_index origin, const uint64_t *records, size_t count);
+/* Keeps the curved sides of the element in a record, whose corners have been looked up. */
+void feosm_reader_add_middles(feosm_reader *reader, const feosm_element_type *type,
+                              const uint64_t *record, const feosm_index *corners);
+/* Fails over a node of a record that the file has not listed. */
+void feosm_reader_miss_node(feosm_reader *reader, const uint64_t *record, int position);
 
 /* Finds or makes an origin; -1 on failure. `physical` is 0 unless the elements carry it. */
 feosm_index feosm_reader_origin(feosm_reader *reader, int dimension, int entity, int physical);

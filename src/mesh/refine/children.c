@@ -1,0 +1,42 @@
+#include "mesh/refine/children.h"
+
+#include "mesh/refine/steps.h"
+
+#include <string.h>
+
+feosm_status feosm_children_begin(const feosm_mesh *parent, int64_t n_children, int64_t n_corners,
+                                  feosm_refinement *out, feosm_error *err)
+{
+    if (n_corners > FEOSM_INDEX_MAX)
+        return FEOSM_BAD_INPUT(err, "%s is too large to refine; use a coarser mesh", parent->path);
+    out->mesh = FEOSM_NEW(feosm_mesh, 1, err);
+    if (!out->mesh) return err->status;
+    out->mesh->cells = (feosm_elements){.shape = FEOSM_NEW(uint8_t, n_children, err),
+                                        .start = FEOSM_NEW(feosm_index, n_children + 1, err),
+                                        .nodes = FEOSM_NEW(feosm_index, n_corners, err)};
+    out->first_child = FEOSM_NEW(feosm_index, parent->cells.count + 1U, err);
+    out->corners = feosm_allocate((size_t)n_corners, sizeof *out->corners, err);
+    return err->status;
+}
+
+void feosm_children_add(feosm_refinement *out, feosm_index parent, const feosm_child *child)
+{
+    feosm_elements *cells = &out->mesh->cells;
+    feosm_index first = cells->start[cells->count];
+    int n = feosm_shapes[child->shape].n_corners;
+    memcpy(&cells->nodes[first], child->nodes, n * sizeof *child->nodes);
+    memcpy(&out->corners[first], child->xi, n * sizeof *child->xi);
+    cells->shape[cells->count++] = child->shape;
+    cells->start[cells->count] = first + n;
+    out->first_child[parent + 1] = cells->count;
+}
+
+feosm_status feosm_children_end(const feosm_mesh *parent, feosm_index n_nodes, int order,
+                                feosm_refinement *out, feosm_error *err)
+{
+    const feosm_elements *cells = &out->mesh->cells;
+    out->mesh->n_nodes = n_nodes;
+    out->first_corner = feosm_duplicate(cells->start, cells->count, sizeof *cells->start, err);
+    if (err->status || feosm_refinement_finish(parent, order, out, err)) return err->status;
+    return feosm_refinement_curve(parent, out, err);
+}

@@ -1,0 +1,211 @@
+/* Moves the new nodes of a finer mesh from the parent's facets onto the surfaces behind them. */
+#include "mesh/refine/steps.h"
+
+#include "base/vector.h"
+#include "mesh/corners.h"
+#include "mesh/refine/quadric.h"
+
+#include <string.h>
+
+enum { MAX_SURFACES = 3, NEWTON_STEPS = 4 };
+
+/* A move is taken back if it leaves a cell less than this share of its det J somewhere. */
+static const double LEAST_DET = 0.2;
+
+/* A node, and the level that it is to have on each surface that it lies on. That is the level of
+ * its facet's nodes, interpolated, so that an imperfect fit moves none of those. */
+typedef struct {
+    feosm_index node;
+    int count;
+    feosm_index facet[MAX_SURFACES];
+    double level[MAX_SURFACES];
+    double before[3], lost; /* the length of a move that was taken back */
+} target;
+
+typedef struct {
+    const feosm_mesh *parent;
+    feosm_refinement *refinement;
+    feosm_patches patches;
+    feosm_quadric *quadrics; /* by facet of the patches */
+    feosm_index *target_of;  /* by node, or -1 */
+    target *targets;
+    size_t n_targets, capacity;
+    feosm_error *err;
+} curver;
+
+/* Gives the finer mesh its patch facets. For now each names the parent's facet as its patch. */
+static feosm_status hand_down(curver *c)
+{
+    feosm_mesh *mesh = c->refinement->mesh;
+    feosm_facet *pieces = NULL;
+    size_t room = 0, capacity = 0;
+    for (feosm_index f = 0; f < c->patches.count; f++) {
+        feosm_patch_facet whole = c->patches.facets[f];
+        feosm_index count = 0;
+        if (feosm_refinement_add_facets(c->parent, c->refinement, whole.facet, &pieces, &count,
+                                        &room, c->err) ||
+            feosm_reserve(&mesh->patch_facets, &capacity, (size_t)mesh->n_patch_facets + count,
+                          sizeof whole, c->err))
+            break;
+        if (whole.misfit < 0) whole.misfit = (float)c->quadrics[f].misfit;
+        for (feosm_index i = 0; i < count; i++)
+            mesh->patch_facets[mesh->n_patch_facets++] =
+                (feosm_patch_facet){pieces[i], f, whole.smooth, whole.misfit};
+    }
+    feosm_free(pieces);
+    return c->err->status;
+}
+
+static double interpolated_level(const curver *c, feosm_index facet, feosm_index child, int node)
+{
+    const feosm_elements *cells = &c->parent->cells;
+    feosm_index cell = c->patches.facets[facet].facet.cell[0];
+    double N[FEOSM_MAX_NODES], gradient[3], level = 0;
+    feosm_refinement_basis(c->refinement, cells->shape[cell], child, node, N);
+    for (feosm_index i = cells->start[cell]; i < cells->start[cell + 1]; i++)
+        if (N[i - cells->start[cell]] != 0)
+            level += N[i - cells->start[cell]] *
+                     feosm_quadric_level(&c->quadrics[facet],
+                                         &c->parent->xyz[3 * (size_t)cells->nodes[i]], gradient);
+    return level;
+}
+
+/* Gives a piece's surface to its nodes; a flat one only to those that have a target already. */
+static void add_targets(curver *c, const feosm_patch_facet *piece)
+{
+    const feosm_mesh *mesh = c->refinement->mesh;
+    feosm_index nodes[FEOSM_MAX_SIDE_NODES], child = piece->facet.cell[0], facet = piece->patch;
+    const uint8_t *local = feosm_shapes[mesh->cells.shape[child]].side_nodes[piece->facet.side[0]];
+    for (int k = feosm_side_nodes(mesh, child, piece->facet.side[0], nodes) - 1; k >= 0; k--) {
+        if (c->target_of[nodes[k]] < 0) {
+            if (!c->quadrics[facet].curved) continue;
+            if (feosm_reserve(&c->targets, &c->capacity, c->n_targets + 1, sizeof(target), c->err))
+                return;
+            c->target_of[nodes[k]] = (feosm_index)c->n_targets;
+            c->targets[c->n_targets++] = (target){.node = nodes[k]};
+        }
+        target *t = &c->targets[c->target_of[nodes[k]]];
+        bool known = t->count == MAX_SURFACES;
+        for (int i = 0; i < t->count; i++)
+            known = known || c->patches.facets[t->facet[i]].patch == c->patches.facets[facet].patch;
+        if (known) continue;
+        t->facet[t->count] = facet;
+        t->level[t->count++] = interpolated_level(c, facet, child, local[k]);
+    }
+}
+
+/* The shortest step to all surfaces of a target. Those within 10 degrees of the others add nothing.
+ */
+static void step_to_surfaces(const curver *c, const target *t, const double x[3], double step[3])
+{
+    double normals[MAX_SURFACES][3];
+    int count = 0;
+    step[0] = step[1] = step[2] = 0;
+    for (int i = 0; i < t->count; i++) {
+        double *normal = normals[count];
+        double gap = t->level[i] - feosm_quadric_level(&c->quadrics[t->facet[i]], x, normal);
+        double whole = feosm_dot(normal, normal);
+        gap -= feosm_dot(normal, step);
+        for (int j = 0; j < count; j++) {
+            double share = feosm_dot(normal, normals[j]) / feosm_dot(normals[j], normals[j]);
+            for (int k = 0; k < 3; k++)
+                normal[k] -= share * normals[j][k];
+        }
+        if (!(feosm_dot(normal, normal) > 0.03 * whole)) continue;
+        for (int k = 0; k < 3; k++)
+            step[k] += gap * normal[k] / feosm_dot(normal, normal);
+        count++;
+    }
+}
+
+static void move_nodes(const curver *c)
+{
+    for (target *t = c->targets; t < c->targets + c->n_targets; t++) {
+        double *x = &c->refinement->mesh->xyz[3 * (size_t)t->node], step[3];
+        memcpy(t->before, x, sizeof t->before);
+        for (int i = 0; i < NEWTON_STEPS; i++) {
+            step_to_surfaces(c, t, x, step);
+            for (int k = 0; k < 3; k++)
+                x[k] += step[k];
+        }
+    }
+}
+
+/* Takes back the moves that spoil a cell, and returns whether there were any. */
+static bool spare_cell(const curver *c, feosm_index cell)
+{
+    feosm_mesh *mesh = c->refinement->mesh;
+    const feosm_index *nodes = &mesh->cells.nodes[mesh->cells.start[cell]];
+    int n = mesh->cells.start[cell + 1] - mesh->cells.start[cell], n_moved = 0;
+    target *moved[FEOSM_MAX_NODES];
+    for (int a = 0; a < n; a++)
+        if (c->target_of[nodes[a]] >= 0) moved[n_moved++] = &c->targets[c->target_of[nodes[a]]];
+    if (n_moved == 0) return false;
+    feosm_element now, before;
+    feosm_mesh_cell(mesh, cell, &now);
+    before = now;
+    for (int a = 0; a < n; a++)
+        if (c->target_of[nodes[a]] >= 0)
+            memcpy(before.x[a], c->targets[c->target_of[nodes[a]]].before, sizeof before.x[a]);
+    if (feosm_element_stretch(&now, &before) >= LEAST_DET) return false;
+    bool any = false;
+    for (int i = 0; i < n_moved; i++) {
+        double *x = &mesh->xyz[3 * (size_t)moved[i]->node],
+               length = feosm_distance(x, moved[i]->before);
+        any = any || length != 0;
+        moved[i]->lost = fmax(moved[i]->lost, length);
+        memcpy(x, moved[i]->before, sizeof moved[i]->before);
+    }
+    return any;
+}
+
+static void count_lost_moves(const curver *c, feosm_patch_facet *piece)
+{
+    feosm_index nodes[FEOSM_MAX_SIDE_NODES];
+    for (int k = feosm_side_nodes(c->refinement->mesh, piece->facet.cell[0], piece->facet.side[0],
+                                  nodes) -
+                 1;
+         k >= 0; k--)
+        if (c->target_of[nodes[k]] >= 0)
+            piece->misfit = fmaxf(piece->misfit, (float)c->targets[c->target_of[nodes[k]]].lost);
+}
+
+static void curve(curver *c)
+{
+    feosm_mesh *mesh = c->refinement->mesh;
+    for (feosm_index f = 0; f < c->patches.count; f++)
+        feosm_quadric_fit(&c->patches, f, &c->quadrics[f]);
+    if (hand_down(c)) return;
+    for (int flat = 0; flat < 2; flat++)
+        for (feosm_index i = 0; i < mesh->n_patch_facets && !c->err->status; i++)
+            if (c->quadrics[mesh->patch_facets[i].patch].curved != flat)
+                add_targets(c, &mesh->patch_facets[i]);
+    move_nodes(c);
+    for (bool again = c->n_targets > 0; again;) {
+        again = false;
+        for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
+            again |= spare_cell(c, cell);
+    }
+    for (size_t i = 0; i < c->n_targets; i++)
+        feosm_mesh_widen_box(mesh, &mesh->xyz[3 * (size_t)c->targets[i].node]);
+    for (feosm_index i = 0; i < mesh->n_patch_facets; i++) {
+        count_lost_moves(c, &mesh->patch_facets[i]);
+        mesh->patch_facets[i].patch = c->patches.facets[mesh->patch_facets[i].patch].patch;
+    }
+}
+
+feosm_status feosm_refinement_curve(const feosm_mesh *parent, feosm_refinement *refinement,
+                                    feosm_error *err)
+{
+    curver c = {.parent = parent, .refinement = refinement, .err = err};
+    if (!feosm_patches_find(parent, &c.patches, err)) {
+        c.quadrics = FEOSM_NEW(feosm_quadric, c.patches.count, err);
+        c.target_of = feosm_indices_create(refinement->mesh->n_nodes, -1, err);
+    }
+    if (!err->status) curve(&c);
+    feosm_free(c.targets);
+    feosm_free(c.target_of);
+    feosm_free(c.quadrics);
+    feosm_patches_release(&c.patches);
+    return err->status;
+}

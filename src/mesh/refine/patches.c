@@ -1,0 +1,163 @@
+#include "mesh/refine/patches.h"
+
+#include "base/sets.h"
+#include "base/vector.h"
+#include "mesh/corners.h"
+#include "mesh/facets.h"
+
+/* Cosines of the turn between two facets beyond which they meet in a crease. Within one of Gmsh's
+ * entities it is 65 degrees, as a circle has at least 7 edges. Where the file does not tell, it is
+ * 35: a polygon of 12 sides is taken for a circle, and one of 10 is not. */
+static const double CREASE_IN_ENTITY = 0.42, CREASE = 0.82;
+
+const feosm_shape_info *feosm_patches_nodes(const feosm_patches *patches, feosm_index facet,
+                                            feosm_index nodes[FEOSM_MAX_SIDE_NODES])
+{
+    const feosm_mesh *mesh = patches->mesh;
+    const feosm_facet *f = &patches->facets[facet].facet;
+    feosm_side_nodes(mesh, f->cell[0], f->side[0], nodes);
+    return &feosm_shapes[feosm_shapes[mesh->cells.shape[f->cell[0]]].side_shape[f->side[0]]];
+}
+
+static feosm_status list_facets(feosm_patches *p, feosm_error *err)
+{
+    const feosm_mesh *mesh = p->mesh;
+    feosm_facet *lists[3] = {NULL, NULL, mesh->faces};
+    feosm_index counts[3] = {0, 0, mesh->n_faces};
+    uint8_t *listed = FEOSM_NEW(uint8_t, mesh->cells.count, err); /* a bit for each side */
+    if (listed && !feosm_mesh_list_outside(mesh, &lists[0], &counts[0], err) &&
+        !feosm_mesh_list_joints(mesh, &lists[1], &counts[1], err))
+        p->facets = FEOSM_NEW(feosm_patch_facet, (size_t)counts[0] + counts[1] + counts[2], err);
+    for (int i = 0; i < 3 && p->facets; i++)
+        for (feosm_index k = 0; k < counts[i]; k++) {
+            feosm_facet f = lists[i][k];
+            if (listed[f.cell[0]] >> f.side[0] & 1) continue;
+            for (int which = 0; which < 2 && f.cell[which] >= 0; which++)
+                listed[f.cell[which]] |= 1U << f.side[which];
+            p->facets[p->count++] = (feosm_patch_facet){.facet = f, .misfit = -1};
+        }
+    feosm_free(lists[0]);
+    feosm_free(lists[1]);
+    feosm_free(listed);
+    return err->status;
+}
+
+static feosm_status index_corners(feosm_patches *p, feosm_error *err)
+{
+    feosm_index nodes[FEOSM_MAX_SIDE_NODES], n_nodes = p->mesh->n_nodes;
+    p->start = FEOSM_NEW(feosm_index, n_nodes + 2U, err);
+    p->around = FEOSM_NEW(feosm_index, FEOSM_MAX_SIDE_CORNERS * (size_t)p->count, err);
+    if (err->status) return err->status;
+    for (feosm_index f = 0; f < p->count; f++)
+        for (int k = feosm_patches_nodes(p, f, nodes)->n_corners - 1; k >= 0; k--)
+            p->start[nodes[k] + 2]++;
+    for (feosm_index node = 0; node < n_nodes; node++)
+        p->start[node + 2] += p->start[node + 1];
+    for (feosm_index f = 0; f < p->count; f++)
+        for (int k = feosm_patches_nodes(p, f, nodes)->n_corners - 1; k >= 0; k--)
+            p->around[p->start[nodes[k] + 1]++] = f;
+    return FEOSM_OK;
+}
+
+static feosm_entity entity_of(const feosm_mesh *mesh, feosm_index node)
+{
+    return mesh->node_entity ? mesh->node_entity[node] : 0;
+}
+
+/* The curve or surface of the geometry that a facet lies on; 0 if none of its nodes tells. */
+static feosm_entity facet_entity(const feosm_patches *p, feosm_index facet)
+{
+    feosm_index nodes[FEOSM_MAX_SIDE_NODES];
+    for (int k = feosm_patches_nodes(p, facet, nodes)->n_corners - 1; k >= 0; k--)
+        if (feosm_entity_dimension(entity_of(p->mesh, nodes[k])) == p->mesh->dimension - 1)
+            return entity_of(p->mesh, nodes[k]);
+    return 0;
+}
+
+/* The unit vector from a ridge, square to it, into a facet. In 2D a ridge is one node, twice. */
+static void inward(const feosm_patches *p, feosm_index facet, const feosm_index ridge[2],
+                   double way[3])
+{
+    const double *xyz = p->mesh->xyz, *origin = &xyz[3 * (size_t)ridge[0]];
+    feosm_index nodes[FEOSM_MAX_SIDE_NODES];
+    double along[3];
+    feosm_subtract(&xyz[3 * (size_t)ridge[1]], origin, along);
+    way[0] = way[1] = way[2] = 0;
+    for (int i = 3 * feosm_patches_nodes(p, facet, nodes)->n_corners - 1; i >= 0; i--)
+        way[i % 3] += xyz[3 * (size_t)nodes[i / 3] + i % 3] - origin[i % 3];
+    double share = ridge[0] == ridge[1] ? 0 : feosm_dot(way, along) / feosm_dot(along, along);
+    for (int k = 0; k < 3; k++)
+        way[k] -= share * along[k];
+    double length = sqrt(feosm_dot(way, way));
+    for (int k = 0; k < 3; k++)
+        way[k] /= length;
+}
+
+/* The one other facet at a ridge; -1 if there are more or fewer. */
+static feosm_index facet_across(const feosm_patches *p, feosm_index facet,
+                                const feosm_index ridge[2])
+{
+    feosm_index found = -1;
+    for (feosm_index i = p->start[ridge[0]]; i < p->start[ridge[0] + 1]; i++) {
+        feosm_index other = p->around[i], first = p->start[ridge[1]];
+        if (other == facet ||
+            !feosm_corners_shared(&other, 1, &p->around[first], p->start[ridge[1] + 1] - first))
+            continue;
+        if (found >= 0) return -1;
+        found = other;
+    }
+    return found;
+}
+
+static bool is_crease(const feosm_patches *p, feosm_index f, feosm_index g,
+                      const feosm_index ridge[2])
+{
+    feosm_entity first = facet_entity(p, f), second = facet_entity(p, g);
+    feosm_entity ends[2] = {entity_of(p->mesh, ridge[0]), entity_of(p->mesh, ridge[1])};
+    if (first && second && first != second) return true;
+    if (ends[0] == ends[1] && feosm_entity_dimension(ends[0]) == p->mesh->dimension - 2)
+        return true;
+    double ways[2][3];
+    inward(p, f, ridge, ways[0]);
+    inward(p, g, ridge, ways[1]);
+    return !(-feosm_dot(ways[0], ways[1]) > (first && second ? CREASE_IN_ENTITY : CREASE));
+}
+
+static feosm_status join_facets(feosm_patches *p, feosm_error *err)
+{
+    feosm_index *patch = feosm_sets_create(p->count, err), nodes[FEOSM_MAX_SIDE_NODES];
+    if (!patch) return err->status;
+    for (feosm_index f = 0; f < p->count; f++)
+        for (int k = 0, n = feosm_patches_nodes(p, f, nodes)->n_corners; k < n; k++) {
+            feosm_index ridge[2] = {nodes[k], nodes[n == 2 ? k : (k + 1) % n]};
+            feosm_index g = facet_across(p, f, ridge);
+            if (g > f && !is_crease(p, f, g, ridge)) feosm_sets_join(patch, f, g);
+        }
+    for (feosm_index f = 0; f < p->count; f++) {
+        p->facets[f].patch = feosm_sets_find(patch, f);
+        if (facet_entity(p, f)) p->facets[p->facets[f].patch].smooth = true;
+    }
+    for (feosm_index f = 0; f < p->count; f++)
+        p->facets[f].smooth = p->facets[p->facets[f].patch].smooth;
+    feosm_free(patch);
+    return FEOSM_OK;
+}
+
+feosm_status feosm_patches_find(const feosm_mesh *mesh, feosm_patches *patches, feosm_error *err)
+{
+    *patches = (feosm_patches){.mesh = mesh, .count = mesh->n_patch_facets};
+    if (mesh->n_patch_facets) {
+        patches->facets =
+            feosm_duplicate(mesh->patch_facets, patches->count, sizeof *patches->facets, err);
+        return err->status ? err->status : index_corners(patches, err);
+    }
+    if (list_facets(patches, err) || index_corners(patches, err)) return err->status;
+    return join_facets(patches, err);
+}
+
+void feosm_patches_release(feosm_patches *patches)
+{
+    feosm_free(patches->facets);
+    feosm_free(patches->start);
+    feosm_free(patches->around);
+}

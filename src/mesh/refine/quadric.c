@@ -1,0 +1,211 @@
+#include "mesh/refine/quadric.h"
+
+#include "base/vector.h"
+#include "mesh/corners.h"
+
+#include <string.h>
+
+enum { MAX_POINTS = 96, MAX_FACETS = 48, TERMS = FEOSM_QUADRIC_TERMS };
+
+/* The terms, in the order in which they are tried: a plane, a paraboloid, and the rest. */
+enum { ONE, X, Y, XX, XY, YY, ZZ, XZ, YZ };
+
+/* A fit counts if it misses the nodes by less than this share of their height above the facet. A
+ * kink between planes misses by a tenth or more, so that needs the geometry's word for smoothness.
+ */
+static const double GOOD_FIT = 0.03, GOOD_FIT_IF_SMOOTH = 0.25;
+/* Within the facet, whose own nodes are met, the surface is off by less than this share of the
+ * largest miss; measured on ellipses, splines and tori. */
+static const double MISFIT_SHARE = 0.1;
+
+/* Nodes to fit, in 3D and in 2D: enough to show a kink up, or just enough to fix the terms. */
+static const int WANTED[2][2] = {{20, 12}, {6, 4}};
+
+typedef struct {
+    int count;
+    feosm_index nodes[MAX_POINTS]; /* the facet's own come first */
+    double at[MAX_POINTS][3];      /* in the quadric's frame */
+} stencil;
+
+static void to_frame(const feosm_quadric *q, const double x[3], double at[3])
+{
+    double offset[3];
+    feosm_subtract(x, q->origin, offset);
+    for (int d = 0; d < 3; d++)
+        at[d] = feosm_dot(q->axes[d], offset) / q->size;
+}
+
+static double normalise(double v[3])
+{
+    double length = sqrt(feosm_dot(v, v));
+    for (int k = 0; k < 3; k++)
+        v[k] /= length;
+    return length;
+}
+
+/* In 2D, y is normal to the plane of the mesh. */
+static void set_frame(const feosm_patches *patches, feosm_index facet, feosm_quadric *q)
+{
+    const feosm_facet *f = &patches->facets[facet].facet;
+    feosm_element side, cell;
+    feosm_mesh_side(patches->mesh, f->cell[0], f->side[0], &side);
+    *q = (feosm_quadric){0};
+    memcpy(q->origin, side.x[0], sizeof q->origin);
+    int n = feosm_shapes[side.shape].n_corners;
+    double other[3];
+    feosm_subtract(side.x[n == 4 ? 2 : 1], side.x[0], q->axes[0]);
+    q->size = normalise(q->axes[0]);
+    if (n == 2) {
+        feosm_mesh_cell(patches->mesh, f->cell[0], &cell);
+        feosm_subtract(cell.x[(f->side[0] + 2) % feosm_shapes[cell.shape].n_corners], side.x[0],
+                       other);
+    } else {
+        feosm_subtract(side.x[n - 1], side.x[1], other);
+        q->size = fmax(q->size, sqrt(feosm_dot(other, other)));
+    }
+    double *normal = q->axes[n == 2 ? 1 : 2];
+    feosm_cross(q->axes[0], other, normal);
+    normalise(normal);
+    feosm_cross(normal, q->axes[0], q->axes[n == 2 ? 2 : 1]);
+}
+
+static void add_nodes(const feosm_patches *patches, feosm_index facet, const feosm_quadric *q,
+                      stencil *s)
+{
+    feosm_index nodes[FEOSM_MAX_SIDE_NODES];
+    int n = feosm_patches_nodes(patches, facet, nodes)->n_nodes;
+    for (int k = 0; k < n && s->count < MAX_POINTS; k++) {
+        if (feosm_corners_shared(&nodes[k], 1, s->nodes, s->count)) continue;
+        to_frame(q, &patches->mesh->xyz[3 * (size_t)nodes[k]], s->at[s->count]);
+        s->nodes[s->count++] = nodes[k];
+    }
+}
+
+/* Adds the facets of the same patch, ring by ring, until there are `wanted` nodes. */
+static void widen(const feosm_patches *patches, feosm_index facet, const feosm_quadric *q,
+                  int wanted, stencil *s)
+{
+    feosm_index facets[MAX_FACETS] = {facet}, corners[FEOSM_MAX_SIDE_NODES];
+    for (int next = 0, count = 1; next < count && s->count < wanted;)
+        for (int end = count; next < end; next++)
+            for (int k = feosm_patches_nodes(patches, facets[next], corners)->n_corners - 1; k >= 0;
+                 k--)
+                for (feosm_index i = patches->start[corners[k]]; i < patches->start[corners[k] + 1];
+                     i++) {
+                    feosm_index other = patches->around[i];
+                    if (count == MAX_FACETS ||
+                        patches->facets[other].patch != patches->facets[facet].patch ||
+                        feosm_corners_shared(&other, 1, facets, count))
+                        continue;
+                    facets[count++] = other;
+                    add_nodes(patches, other, q, s);
+                }
+}
+
+static double height(const stencil *s)
+{
+    double most = 0;
+    for (int i = 0; i < s->count; i++)
+        most = fmax(most, fabs(s->at[i][2]));
+    return most;
+}
+
+static void evaluate_terms(const double *at, double terms[TERMS])
+{
+    double x = at[0], y = at[1], z = at[2];
+    memcpy(terms, (double[]){1, x, y, x * x, sqrt(2) * x * y, y * y, z * z, x * z, y * z},
+           TERMS * sizeof x);
+}
+
+static double level_in_frame(const double *c, const double *at, double slope[3])
+{
+    double terms[TERMS], level = at[2], x = at[0], y = at[1], z = at[2];
+    evaluate_terms(at, terms);
+    for (int j = 0; j < TERMS; j++)
+        level -= c[j] * terms[j];
+    slope[0] = -c[X] - 2 * c[XX] * x - sqrt(2) * c[XY] * y - c[XZ] * z;
+    slope[1] = -c[Y] - 2 * c[YY] * y - sqrt(2) * c[XY] * x - c[YZ] * z;
+    slope[2] = 1 - 2 * c[ZZ] * z - c[XZ] * x - c[YZ] * y;
+    return level;
+}
+
+double feosm_quadric_level(const feosm_quadric *quadric, const double x[3], double gradient[3])
+{
+    double at[3], slope[3];
+    to_frame(quadric, x, at);
+    double level = level_in_frame(quadric->c, at, slope);
+    for (int k = 0; k < 3; k++)
+        gradient[k] = slope[0] * quadric->axes[0][k] + slope[1] * quadric->axes[1][k] +
+                      slope[2] * quadric->axes[2][k];
+    return level * quadric->size;
+}
+
+/* Least squares by modified Gram-Schmidt. Column n_terms is the right-hand side. */
+static void solve_least_squares(double (*columns)[MAX_POINTS + TERMS], int n_rows, int n_terms,
+                                double *c)
+{
+    double R[TERMS][TERMS + 1];
+    for (int j = 0; j < n_terms; j++)
+        for (int k = j; k <= n_terms; k++) {
+            double product = 0;
+            for (int i = 0; i < n_rows; i++)
+                product += columns[j][i] * columns[k][i];
+            R[j][k] = k == j ? product : product / R[j][j];
+            for (int i = 0; i < n_rows && k > j; i++)
+                columns[k][i] -= R[j][k] * columns[j][i];
+        }
+    for (int j = n_terms - 1; j >= 0; j--) {
+        c[j] = R[j][n_terms];
+        for (int k = j + 1; k < n_terms; k++)
+            c[j] -= R[j][k] * c[k];
+    }
+}
+
+/* Fits the first n_terms, and returns the largest miss; infinite for a quadric that turns back
+ * among the nodes. With `round`, x^2 stands for x^2 + z^2. What the nodes leave open, such as the
+ * curvature across a band that is one cell wide, is made least by `damping`. */
+static double fit_terms(const stencil *s, int n_terms, bool round, double damping, double *c)
+{
+    double columns[TERMS + 1][MAX_POINTS + TERMS], terms[TERMS], slope[3], miss = 0;
+    for (int i = 0; i < s->count; i++) {
+        evaluate_terms(s->at[i], terms);
+        if (round) terms[XX] += terms[ZZ];
+        for (int j = 0; j <= n_terms; j++)
+            columns[j][i] = j < n_terms ? terms[j] : s->at[i][2];
+    }
+    for (int i = 0; i < n_terms; i++)
+        for (int j = 0; j <= n_terms; j++)
+            columns[j][s->count + i] = i == j ? damping : 0;
+    memset(c, 0, TERMS * sizeof *c);
+    solve_least_squares(columns, s->count + n_terms, n_terms, c);
+    if (round) c[ZZ] += c[XX];
+    for (int i = 0; i < s->count; i++) {
+        miss = fmax(miss, fabs(level_in_frame(c, s->at[i], slope)));
+        if (!(slope[2] > (n_terms > ZZ ? 0.3 : -1) && slope[2] < 3)) return INFINITY;
+    }
+    return miss;
+}
+
+void feosm_quadric_fit(const feosm_patches *patches, feosm_index facet, feosm_quadric *quadric)
+{
+    const feosm_mesh *mesh = patches->mesh;
+    bool smooth = patches->facets[facet].smooth, plane = mesh->dimension == 2;
+    stencil s;
+    s.count = 0;
+    set_frame(patches, facet, quadric);
+    add_nodes(patches, facet, quadric, &s);
+    double flat =
+        FEOSM_STRAIGHT + 1e-15 * sqrt(feosm_dot(quadric->origin, quadric->origin)) / quadric->size;
+    if (mesh->order == 2 && height(&s) <= flat) return;
+    widen(patches, facet, quadric, WANTED[plane][smooth && mesh->order == 1], &s);
+    if (height(&s) <= flat || (!smooth && s.count <= (plane ? 3 : ZZ))) return;
+
+    double damping = plane || mesh->order == 2 ? 1e-7 : 1e-4, miss = INFINITY;
+    if (plane ? s.count >= 7 : s.count > TERMS)
+        miss = fit_terms(&s, TERMS, plane, damping, quadric->c);
+    if (isinf(miss)) miss = fit_terms(&s, ZZ, plane, plane ? damping : 1e-2, quadric->c);
+    quadric->curved = miss < (smooth ? GOOD_FIT_IF_SMOOTH : GOOD_FIT) * height(&s);
+    if (quadric->curved || smooth)
+        quadric->misfit = MISFIT_SHARE * fmin(miss, height(&s)) * quadric->size;
+    if (!quadric->curved) memset(quadric->c, 0, sizeof quadric->c);
+}

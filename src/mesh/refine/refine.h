@@ -1,0 +1,47 @@
+/* Finer meshes: of higher order, split throughout, or bisected in places.
+ *
+ * A finer mesh has the groups and labels of its parent, and needs nothing of it afterwards. Its new
+ * nodes lie on the smooth surfaces that the parent's nodes trace. */
+#ifndef FEOSM_MESH_REFINE_REFINE_H
+#define FEOSM_MESH_REFINE_REFINE_H
+
+#include "mesh/mesh.h"
+
+/* A finer mesh, and where its cells lie in the parent's. */
+typedef struct {
+    feosm_mesh *mesh;
+    feosm_index *first_child;  /* [parent's cells + 1]; NULL if each cell is its parent's */
+    feosm_index *first_corner; /* by cell, into `corners` */
+    float (*corners)[3]; /* in the parent's reference element, with a pyramid's apex a point */
+} feosm_refinement;
+
+/* Each fills `out`, which the caller releases whatever the status. */
+
+/* The same cells, made quadratic. */
+feosm_status feosm_mesh_raise(const feosm_mesh *linear, feosm_refinement *out, feosm_error *err);
+/* Halves every edge, and keeps the order. */
+feosm_status feosm_mesh_split(const feosm_mesh *mesh, feosm_refinement *out, feosm_error *err);
+
+enum { FEOSM_MAX_BISECTIONS = 18 }; /* of one cell at a time, so that a float holds its corners */
+
+/* Whether all cells are triangles or tetrahedra, as bisection needs. */
+bool feosm_mesh_is_simplicial(const feosm_mesh *mesh);
+/* Bisects each cell by_cell[cell] times over, and goes on with the pieces at each corner until they
+ * have been bisected by_node[node] times. Other cells follow as far as conformity needs. */
+feosm_status feosm_mesh_bisect(const feosm_mesh *mesh, const uint8_t *by_cell,
+                               const uint8_t *by_node, feosm_refinement *out, feosm_error *err);
+
+void feosm_refinement_release(feosm_refinement *refinement);
+
+/* The children of a cell are those from this one to that of the next cell. */
+static inline feosm_index feosm_refinement_child(const feosm_refinement *refinement,
+                                                 feosm_index parent)
+{
+    return refinement->first_child ? refinement->first_child[parent] : parent;
+}
+
+/* The basis of a parent of this shape, at a node of its child. */
+void feosm_refinement_basis(const feosm_refinement *refinement, feosm_shape parent,
+                            feosm_index child, int node, double N[FEOSM_MAX_NODES]);
+
+#endif

@@ -1,0 +1,214 @@
+/* What a finer mesh inherits from its parent. */
+#include "mesh/refine/steps.h"
+
+#include "mesh/corners.h"
+#include "mesh/element/basis.h"
+
+#include <math.h>
+#include <string.h>
+
+void feosm_refinement_release(feosm_refinement *refinement)
+{
+    feosm_mesh_destroy(refinement->mesh);
+    feosm_free(refinement->first_child);
+    feosm_free(refinement->first_corner);
+    feosm_free(refinement->corners);
+    *refinement = (feosm_refinement){0};
+}
+
+void feosm_refinement_basis(const feosm_refinement *refinement, feosm_shape parent,
+                            feosm_index child, int node, double N[FEOSM_MAX_NODES])
+{
+    int corners[FEOSM_MAX_CELL_CORNERS];
+    int count = feosm_shape_parents(refinement->mesh->cells.shape[child], node, corners);
+    if (!refinement->first_child) { /* the parent is the linear form of the child */
+        memset(N, 0, FEOSM_MAX_CELL_CORNERS * sizeof *N);
+        for (int i = 0; i < count; i++)
+            N[corners[i]] = 1.0 / count;
+        return;
+    }
+    double xi[3] = {0, 0, 0};
+    for (int i = 0; i < count; i++)
+        for (int d = 0; d < 3; d++)
+            xi[d] += (double)refinement->corners[refinement->first_corner[child] + corners[i]][d] /
+                     count;
+    for (int d = 0; d < 2 && feosm_shapes[parent].linear == FEOSM_PYRAMID && xi[2] < 1; d++)
+        xi[d] /= 1 - xi[2];
+    feosm_frame frame;
+    feosm_shape_basis(parent, xi, &frame);
+    memcpy(N, frame.N, feosm_shapes[parent].n_nodes * sizeof *N);
+}
+
+/* Numbers the nodes as the cells come to them, which keeps near nodes near in memory. */
+static feosm_status renumber(feosm_mesh *mesh, feosm_error *err)
+{
+    feosm_index *number = feosm_indices_create(mesh->n_nodes, -1, err), *nodes = mesh->cells.nodes;
+    mesh->n_nodes = 0;
+    for (feosm_index i = 0; number && i < mesh->cells.start[mesh->cells.count]; i++) {
+        if (number[nodes[i]] < 0) number[nodes[i]] = mesh->n_nodes++;
+        nodes[i] = number[nodes[i]];
+    }
+    feosm_free(number);
+    return err->status;
+}
+
+/* Sums from the nearest node, so that a node or a coordinate that the parent has is kept exactly.
+ */
+static void interpolate(const feosm_mesh *parent, feosm_index cell, const double *N, double *x)
+{
+    const feosm_index *nodes = &parent->cells.nodes[parent->cells.start[cell]];
+    int n = parent->cells.start[cell + 1] - parent->cells.start[cell], nearest = 0;
+    for (int a = 1; a < n; a++)
+        if (N[a] > N[nearest]) nearest = a;
+    const double *origin = &parent->xyz[3 * (size_t)nodes[nearest]];
+    memcpy(x, origin, 3 * sizeof *x);
+    for (int a = 0; a < n; a++)
+        for (int k = 0; k < 3 && N[a] != 0; k++)
+            x[k] += N[a] * (parent->xyz[3 * (size_t)nodes[a] + k] - origin[k]);
+}
+
+static feosm_status place_nodes(const feosm_mesh *parent, feosm_refinement *out, feosm_error *err)
+{
+    feosm_mesh *mesh = out->mesh;
+    feosm_elements *cells = &mesh->cells;
+    uint8_t *placed = FEOSM_NEW(uint8_t, mesh->n_nodes, err);
+    mesh->xyz = FEOSM_NEW(double, 3 * (size_t)mesh->n_nodes, err);
+    cells->label = FEOSM_NEW(feosm_index, cells->count, err);
+    for (feosm_index cell = 0, child = 0; cell < parent->cells.count && !err->status; cell++)
+        for (; child < feosm_refinement_child(out, cell + 1); child++) {
+            cells->label[child] = parent->cells.label[cell];
+            for (feosm_index i = cells->start[child]; i < cells->start[child + 1]; i++) {
+                if (placed[cells->nodes[i]]) continue;
+                double N[FEOSM_MAX_NODES];
+                placed[cells->nodes[i]] = 1;
+                feosm_refinement_basis(out, parent->cells.shape[cell], child,
+                                       i - cells->start[child], N);
+                interpolate(parent, cell, N, &mesh->xyz[3 * (size_t)cells->nodes[i]]);
+            }
+        }
+    feosm_free(placed);
+    return err->status;
+}
+
+/* The side of a child that lies on a side of its parent; -1 if none does. */
+static int side_on(const feosm_refinement *refinement, feosm_shape parent, int parent_side,
+                   feosm_index child)
+{
+    const feosm_shape_info *outer = &feosm_shapes[feosm_shapes[parent].linear];
+    const feosm_shape_info *inner =
+        &feosm_shapes[feosm_shapes[refinement->mesh->cells.shape[child]].linear];
+    bool lies_on[FEOSM_MAX_CELL_CORNERS];
+    for (int a = 0; a < inner->n_corners; a++) {
+        double N[FEOSM_MAX_NODES], sum = 0;
+        feosm_refinement_basis(refinement, outer->linear, child, a, N);
+        for (int k = 0; k < feosm_shapes[outer->side_shape[parent_side]].n_corners; k++)
+            sum += N[outer->side_nodes[parent_side][k]];
+        lies_on[a] = sum > 1 - 1e-12;
+    }
+    for (int side = 0; side < inner->n_sides; side++) {
+        bool all = true;
+        for (int k = 0; k < feosm_shapes[inner->side_shape[side]].n_corners; k++)
+            all = all && lies_on[inner->side_nodes[side][k]];
+        if (all) return side;
+    }
+    return -1;
+}
+
+/* Gives a new facet the child of `beyond` that shares it. */
+static void find_neighbour(const feosm_refinement *refinement, feosm_index beyond,
+                           feosm_facet *facet)
+{
+    const feosm_mesh *mesh = refinement->mesh;
+    feosm_index own[FEOSM_MAX_SIDE_NODES], other[FEOSM_MAX_SIDE_NODES];
+    int count = feosm_side_nodes(mesh, facet->cell[0], facet->side[0], own);
+    for (feosm_index cell = refinement->first_child[beyond];
+         cell < refinement->first_child[beyond + 1]; cell++)
+        for (int side = 0; side < feosm_shapes[mesh->cells.shape[cell]].n_sides; side++) {
+            int n = feosm_side_nodes(mesh, cell, side, other);
+            if (!feosm_corners_shared(own, 1, other, n) ||
+                !feosm_corners_match(own, count, other, n))
+                continue;
+            facet->cell[1] = cell;
+            facet->side[1] = (uint8_t)side;
+            return;
+        }
+}
+
+feosm_status feosm_refinement_add_facets(const feosm_mesh *parent,
+                                         const feosm_refinement *refinement, feosm_facet facet,
+                                         feosm_facet **facets, feosm_index *count, size_t *capacity,
+                                         feosm_error *err)
+{
+    feosm_index first = feosm_refinement_child(refinement, facet.cell[0]);
+    feosm_index end = feosm_refinement_child(refinement, facet.cell[0] + 1);
+    if (feosm_reserve(facets, capacity, (size_t)*count + end - first, sizeof facet, err))
+        return err->status;
+    if (!refinement->first_child) {
+        (*facets)[(*count)++] = facet;
+        return FEOSM_OK;
+    }
+    for (feosm_index child = first; child < end; child++) {
+        int side = side_on(refinement, parent->cells.shape[facet.cell[0]], facet.side[0], child);
+        if (side < 0) continue;
+        feosm_facet *piece = &(*facets)[(*count)++];
+        *piece = (feosm_facet){{child, -1}, {(uint8_t)side, 0}};
+        if (facet.cell[1] >= 0) find_neighbour(refinement, facet.cell[1], piece);
+    }
+    return FEOSM_OK;
+}
+
+static feosm_status inherit_faces(const feosm_mesh *parent, feosm_refinement *out, feosm_error *err)
+{
+    feosm_mesh *mesh = out->mesh;
+    size_t capacity = 0, label_capacity = 0;
+    for (feosm_index f = 0, next = 0; f < parent->n_faces; f++) {
+        if (feosm_refinement_add_facets(parent, out, parent->faces[f], &mesh->faces, &mesh->n_faces,
+                                        &capacity, err) ||
+            feosm_reserve(&mesh->face_label, &label_capacity, mesh->n_faces, sizeof(feosm_index),
+                          err))
+            break;
+        while (next < mesh->n_faces)
+            mesh->face_label[next++] = parent->face_label[f];
+    }
+    return err->status;
+}
+
+static feosm_status inherit_groups(const feosm_mesh *parent, feosm_mesh *mesh, feosm_error *err)
+{
+    mesh->groups = FEOSM_NEW(feosm_group, parent->n_groups, err);
+    for (int g = 0; g < parent->n_groups && !err->status; g++, mesh->n_groups++) {
+        feosm_group *group = &mesh->groups[g];
+        *group = parent->groups[g];
+        group->name = feosm_string_copy(group->name, err);
+        group->labels = feosm_duplicate(group->labels, group->n_labels, sizeof *group->labels, err);
+    }
+    return err->status;
+}
+
+void feosm_mesh_widen_box(feosm_mesh *mesh, const double x[3])
+{
+    for (int k = 0; k < 3; k++) {
+        mesh->low[k] = fmin(mesh->low[k], x[k]);
+        mesh->high[k] = fmax(mesh->high[k], x[k]);
+    }
+}
+
+feosm_status feosm_refinement_finish(const feosm_mesh *parent, int order, feosm_refinement *out,
+                                     feosm_error *err)
+{
+    feosm_mesh *mesh = out->mesh;
+    mesh->path = feosm_string_copy(parent->path, err);
+    memcpy(mesh->format, parent->format, sizeof mesh->format);
+    memcpy(mesh->low, parent->low, sizeof mesh->low);
+    memcpy(mesh->high, parent->high, sizeof mesh->high);
+    mesh->dimension = parent->dimension;
+    mesh->order = order;
+    mesh->n_file_nodes = parent->n_file_nodes;
+    mesh->n_labels = parent->n_labels;
+    mesh->measure = parent->measure;
+    if (err->status || (out->first_child && renumber(mesh, err)) ||
+        (order == 2 && feosm_cells_add_middles(&mesh->cells, &mesh->n_nodes, err)) ||
+        place_nodes(parent, out, err) || inherit_faces(parent, out, err))
+        return err->status;
+    return inherit_groups(parent, mesh, err);
+}

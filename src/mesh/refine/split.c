@@ -1,0 +1,122 @@
+/* Uniform refinement: the nodes of a quadratic cell become the corners of its children. */
+#include "mesh/refine/children.h"
+
+#include "base/vector.h"
+
+#include <string.h>
+
+enum { MAX_CHILDREN = 10, DIAGONALS = 3 };
+
+typedef struct {
+    feosm_shape shape;
+    uint8_t nodes[FEOSM_MAX_CELL_CORNERS];
+} piece;
+
+/* A cell has a half-sized copy of itself at each corner. These fill the room between them. */
+static const piece INNER[FEOSM_LINEAR_SHAPES][5] = {
+    [FEOSM_TRIANGLE] = {{FEOSM_TRIANGLE, {3, 4, 5}}},
+    [FEOSM_PRISM] = {{FEOSM_PRISM, {6, 9, 7, 15, 17, 16}}, {FEOSM_PRISM, {15, 17, 16, 12, 14, 13}}},
+    [FEOSM_PYRAMID] = {{FEOSM_PYRAMID, {7, 12, 11, 9, 13}},
+                       {FEOSM_TETRAHEDRON, {5, 13, 7, 9}},
+                       {FEOSM_TETRAHEDRON, {8, 13, 9, 11}},
+                       {FEOSM_TETRAHEDRON, {10, 13, 11, 12}},
+                       {FEOSM_TETRAHEDRON, {6, 13, 12, 7}}}};
+
+/* In a tetrahedron that room is an octahedron: each of its diagonals, and the ring around it. */
+static const uint8_t OCTAHEDRON[DIAGONALS][6] = {
+    {4, 8, 5, 6, 7, 9}, {5, 7, 4, 9, 8, 6}, {6, 9, 4, 5, 8, 7}};
+
+/* The children of one shape. */
+typedef struct {
+    int count, n_corners;
+    piece pieces[MAX_CHILDREN];
+    float xi[FEOSM_MAX_NODES][3]; /* of the parent's nodes */
+} pattern;
+
+static int node_between(const pattern *p, int a, int b)
+{
+    for (int node = 0;; node++) {
+        bool same = true;
+        for (int d = 0; d < 3; d++)
+            same = same && 2 * p->xi[node][d] == p->xi[a][d] + p->xi[b][d];
+        if (same) return node;
+    }
+}
+
+static void make_pattern(feosm_shape shape, int diagonal, pattern *p)
+{
+    const feosm_shape_info *info = &feosm_shapes[feosm_shape_of_order(shape, 2)];
+    *p = (pattern){0};
+    for (int a = 0; a < info->n_nodes; a++) {
+        double xi[3];
+        feosm_shape_node(shape, a, xi);
+        for (int d = 0; d < 3; d++)
+            p->xi[a][d] = (float)(shape == FEOSM_PYRAMID && d < 2 ? xi[d] * (1 - xi[2]) : xi[d]);
+    }
+    for (; p->count < info->n_corners; p->count++) {
+        p->pieces[p->count].shape = shape;
+        for (int a = 0; a < info->n_corners; a++)
+            p->pieces[p->count].nodes[a] = (uint8_t)node_between(p, p->count, a);
+    }
+    for (int i = 0; i < 5 && INNER[shape][i].shape != FEOSM_LINE; i++)
+        p->pieces[p->count++] = INNER[shape][i];
+    const uint8_t *o = OCTAHEDRON[diagonal];
+    for (int i = 0; i < 4 && shape == FEOSM_TETRAHEDRON; i++)
+        p->pieces[p->count++] = (piece){shape, {o[0], o[1], o[2 + i], o[2 + (i + 1) % 4]}};
+    for (int i = 0; i < p->count; i++)
+        p->n_corners += feosm_shapes[p->pieces[i].shape].n_corners;
+}
+
+/* The shortest diagonal keeps repeated splitting from flattening the cells (Zhang 1995). */
+static int shortest_diagonal(const feosm_mesh *mesh, const feosm_index *nodes)
+{
+    int best = 0;
+    double least = HUGE_VAL;
+    for (int i = 0; i < DIAGONALS; i++) {
+        double length = feosm_distance(&mesh->xyz[3 * (size_t)nodes[OCTAHEDRON[i][0]]],
+                                       &mesh->xyz[3 * (size_t)nodes[OCTAHEDRON[i][1]]]);
+        if (length < least) best = i;
+        least = fmin(least, length);
+    }
+    return best;
+}
+
+static feosm_status split_quadratic(const feosm_mesh *mesh, int order, feosm_refinement *out,
+                                    feosm_error *err)
+{
+    const feosm_elements *cells = &mesh->cells;
+    pattern patterns[FEOSM_LINEAR_SHAPES][DIAGONALS];
+    for (int i = 0; i < FEOSM_LINEAR_SHAPES * DIAGONALS; i++)
+        make_pattern(i / DIAGONALS, i % DIAGONALS, &patterns[i / DIAGONALS][i % DIAGONALS]);
+    int64_t n_children = 0, n_corners = 0;
+    for (feosm_index cell = 0; cell < cells->count; cell++) {
+        n_children += patterns[feosm_shapes[cells->shape[cell]].linear]->count;
+        n_corners += patterns[feosm_shapes[cells->shape[cell]].linear]->n_corners;
+    }
+    if (feosm_children_begin(mesh, n_children, n_corners, out, err)) return err->status;
+    for (feosm_index cell = 0; cell < cells->count; cell++) {
+        const feosm_index *nodes = &cells->nodes[cells->start[cell]];
+        feosm_shape shape = feosm_shapes[cells->shape[cell]].linear;
+        const pattern *p =
+            &patterns[shape][shape == FEOSM_TETRAHEDRON ? shortest_diagonal(mesh, nodes) : 0];
+        for (const piece *part = p->pieces; part < p->pieces + p->count; part++) {
+            feosm_child child = {.shape = part->shape};
+            for (int a = 0; a < feosm_shapes[part->shape].n_corners; a++) {
+                child.nodes[a] = nodes[part->nodes[a]];
+                memcpy(child.xi[a], p->xi[part->nodes[a]], sizeof child.xi[a]);
+            }
+            feosm_children_add(out, cell, &child);
+        }
+    }
+    return feosm_children_end(mesh, mesh->n_nodes, order, out, err);
+}
+
+feosm_status feosm_mesh_split(const feosm_mesh *mesh, feosm_refinement *out, feosm_error *err)
+{
+    *out = (feosm_refinement){0};
+    if (mesh->order == 2) return split_quadratic(mesh, 2, out, err);
+    feosm_refinement raised;
+    if (!feosm_mesh_raise(mesh, &raised, err)) split_quadratic(raised.mesh, 1, out, err);
+    feosm_refinement_release(&raised);
+    return err->status;
+}

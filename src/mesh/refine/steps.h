@@ -1,0 +1,27 @@
+/* The steps that the kinds of refinement share. */
+#ifndef FEOSM_MESH_REFINE_STEPS_H
+#define FEOSM_MESH_REFINE_STEPS_H
+
+#include "mesh/refine/refine.h"
+
+/* Gives out->mesh, which holds only its linear cells and a bound on their nodes' numbers, all else
+ * that a mesh of the parent's dimension and of this order has. */
+feosm_status feosm_refinement_finish(const feosm_mesh *parent, int order, feosm_refinement *out,
+                                     feosm_error *err);
+
+/* Makes the cells quadratic and numbers the nodes anew. It places none of them. */
+feosm_status feosm_cells_add_middles(feosm_elements *cells, feosm_index *n_nodes, feosm_error *err);
+
+/* The facets that one of the parent's has become. Grows *facets, and adds to *count. */
+feosm_status feosm_refinement_add_facets(const feosm_mesh *parent,
+                                         const feosm_refinement *refinement, feosm_facet facet,
+                                         feosm_facet **facets, feosm_index *count, size_t *capacity,
+                                         feosm_error *err);
+
+void feosm_mesh_widen_box(feosm_mesh *mesh, const double x[3]);
+
+/* Moves the new nodes onto the parent's smooth surfaces, and hands those down. */
+feosm_status feosm_refinement_curve(const feosm_mesh *parent, feosm_refinement *refinement,
+                                    feosm_error *err);
+
+#endif
