@@ -42,6 +42,11 @@ static void read_conductivity(feosm_reader *r, const feosm_node *node, feosm_mat
     }
     if (!feosm_read_array(r, node, 2, 3, TENSOR)) return;
     material->tensor_size = node->count;
+    if (node->count == 3 && r->setup->mesh.axisymmetric)
+        feosm_read_tell(r, FEOSM_WARNING, node,
+                        "has three directions, which an axisymmetric case takes as (r, z, unused): "
+                        "the second is along the axis, and no heat flows around it; give two, "
+                        "[kr, kz]");
     if (node->first->kind == FEOSM_NODE_ARRAY)
         read_matrix(r, node, material);
     else
@@ -53,12 +58,34 @@ static void read_conductivity(feosm_reader *r, const feosm_node *node, feosm_mat
 static const feosm_law *read_capacity(feosm_reader *r, const feosm_node *table, const char *key)
 {
     const feosm_node *node = feosm_node_find(table, key);
-    if (!node && r->setup->time.transient)
+    if (!node && (r->setup->time.transient || r->setup->impedance.n_times))
         feosm_node_refuse(table, r->err,
-                          "has no %s; with [time], give each material a density (kg/m3) and a "
+                          "has no %s; with %s, give each material a density (kg/m3) and a "
                           "specific_heat (J/(kg K))",
-                          key);
+                          key, r->setup->time.transient ? "[time]" : "impedance.times");
     return feosm_read_law(r, node, FEOSM_OF_STATE, FEOSM_POSITIVE);
+}
+
+static void read_melting(feosm_reader *r, const feosm_node *table, feosm_material *material)
+{
+    if (!feosm_read_table(r, table, FEOSM_NAMES("from", "to", "latent_heat"))) return;
+    if (!feosm_node_find(table->parent, "density"))
+        feosm_node_refuse(table, r->err,
+                          "needs the material's density, as latent_heat is in J/kg; add, for "
+                          "example, density = 800");
+    const feosm_law *from =
+        feosm_read_law(r, feosm_read_required(r, table, "from", "316"), 0, FEOSM_FINITE);
+    const feosm_law *to =
+        feosm_read_law(r, feosm_read_required(r, table, "to", "318"), 0, FEOSM_FINITE);
+    material->melting.from = from;
+    material->melting.to = to;
+    material->melting.latent_heat = feosm_read_law(
+        r, feosm_read_required(r, table, "latent_heat", "2e5"), 0, FEOSM_NOT_NEGATIVE);
+    if (from && to && !(from->value < to->value))
+        feosm_node_refuse(table, r->err,
+                          "goes from %.15g to %.15g, but `to` must be the higher; give a pure "
+                          "substance a narrow range, such as 0.1 K",
+                          from->value, to->value);
 }
 
 static void read_material(feosm_reader *r, const feosm_node *table, feosm_material *material)
@@ -71,8 +98,11 @@ static void read_material(feosm_reader *r, const feosm_node *table, feosm_materi
         feosm_read_law(r, feosm_node_find(table, "power"), FEOSM_OF_STATE, FEOSM_FINITE);
     material->reaction =
         feosm_read_law(r, feosm_node_find(table, "reaction"), FEOSM_OF_STATE, FEOSM_FINITE);
+    read_melting(r, feosm_node_find(table, "melting"), material);
     material->density = read_capacity(r, table, "density");
     material->specific_heat = read_capacity(r, table, "specific_heat");
+    material->initial =
+        feosm_read_law(r, feosm_node_find(table, "initial"), FEOSM_OF_PLACE, FEOSM_FINITE);
     material->exact =
         feosm_read_law(r, feosm_node_find(table, "exact"), FEOSM_OF_PLACE, FEOSM_FINITE);
 }
@@ -82,7 +112,7 @@ void feosm_read_materials(feosm_reader *r, const feosm_node *table)
     if (!feosm_read_table(r, table, NULL)) return;
     feosm_setup *setup = r->setup;
     const char *const *keys = FEOSM_NAMES("conductivity", "source", "power", "reaction", "density",
-                                          "specific_heat", "exact");
+                                          "specific_heat", "melting", "initial", "exact");
     setup->materials = FEOSM_POOL_NEW(r->pool, feosm_material, table->count, r->err);
     for (const feosm_node *node = table->first; feosm_read_table(r, node, keys); node = node->next)
         read_material(r, node, &setup->materials[setup->n_materials++]);

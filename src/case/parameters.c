@@ -12,6 +12,11 @@ static const feosm_node *section(const feosm_reader *r, const char *name)
     return feosm_node_find(r->cache->document->root, name);
 }
 
+const feosm_node *feosm_parameters_steady_start(const feosm_reader *r)
+{
+    return feosm_node_find(feosm_node_find(section(r, "time"), "initial"), "steady");
+}
+
 static void check_name(feosm_reader *r, const feosm_node *parameter)
 {
     if (feosm_name_is_reserved(parameter->key))
@@ -26,7 +31,7 @@ static void check_name(feosm_reader *r, const feosm_node *parameter)
         feosm_node_refuse(parameter, r->err, "is no parameter; move it above the first [table]");
 }
 
-static void check_overrides(feosm_reader *r, const feosm_node *table)
+void feosm_parameters_check_names(feosm_reader *r, const feosm_node *table)
 {
     if (!feosm_read_table(r, table, NULL)) return;
     for (const feosm_node *member = table->first; member && !r->err->status; member = member->next)
@@ -52,8 +57,8 @@ void feosm_parameters_check(feosm_reader *r)
     }
     if (feosm_read_table(r, runs, NULL))
         for (const feosm_node *run = runs->first; run; run = run->next)
-            check_overrides(r, run);
-    check_overrides(r, sweep);
+            feosm_parameters_check_names(r, run);
+    feosm_parameters_check_names(r, sweep);
     for (const feosm_node *swept = feosm_node_first(sweep); swept; swept = swept->next)
         if (swept->kind == FEOSM_NODE_ARRAY || swept->kind == FEOSM_NODE_TABLE)
             feosm_read_array(r, swept, 1, INT_MAX, "[value, value, ...]");
@@ -132,7 +137,7 @@ static const feosm_node *swept_value(const feosm_node *swept, int point)
     return swept->items[point % swept->count];
 }
 
-void feosm_parameters_read(feosm_reader *r, int point, const feosm_node *run)
+void feosm_parameters_read(feosm_reader *r, const feosm_overrides *overrides)
 {
     feosm_setup *setup = r->setup;
     int count = feosm_node_count(r->cache->parameters);
@@ -143,22 +148,15 @@ void feosm_parameters_read(feosm_reader *r, int point, const feosm_node *run)
     if (!definitions) return;
     const feosm_node *sweep = section(r, "sweep");
     for (const feosm_node *p = feosm_node_first(r->cache->parameters); p; p = p->next) {
-        const feosm_node *source = feosm_node_find(run, p->key);
+        const feosm_node *source = feosm_node_find(overrides->start, p->key);
+        if (!source) source = feosm_node_find(overrides->run, p->key);
         const feosm_node *swept = feosm_node_find(sweep, p->key);
-        if (!source) source = swept ? swept_value(swept, point) : p;
+        if (!source) source = swept ? swept_value(swept, overrides->point) : p;
         definitions[setup->n_parameters].source = source;
         setup->parameters[setup->n_parameters++].name = p->key;
     }
     for (int i = 0, n_known = 0; i < setup->n_parameters && !r->err->status; i++)
         evaluate(r, definitions, i, &n_known);
-}
-
-static void warn(feosm_reader *r, const feosm_options *options, const feosm_node *node,
-                 const char *complaint)
-{
-    char *label = feosm_node_label(node, r->err);
-    if (label) feosm_tell(options, FEOSM_WARNING, "%s %s", label, complaint);
-    feosm_free(label);
 }
 
 /* A name that only --set gives, and that nothing reads, is a slip of the keyboard. */
@@ -176,8 +174,7 @@ static void refuse_stray(feosm_reader *r, const feosm_node *stray)
     feosm_free(names);
 }
 
-static void review(feosm_reader *r, const feosm_options *options, const feosm_node *parameter,
-                   bool is_read)
+static void review(feosm_reader *r, const feosm_node *parameter, bool is_read)
 {
     const feosm_node *runs = section(r, "runs"), *in_run = NULL;
     const feosm_node *swept = feosm_node_find(section(r, "sweep"), parameter->key);
@@ -188,22 +185,27 @@ static void review(feosm_reader *r, const feosm_options *options, const feosm_no
     }
     bool was_set = !parameter->line;
     const feosm_node *change = swept ? swept : was_set ? parameter : in_run;
+    if (!change) change = feosm_node_find(feosm_parameters_steady_start(r), parameter->key);
     if (!is_read && parameter->added && !swept && !in_run)
         refuse_stray(r, parameter);
     else if (!is_read && change)
-        warn(r, options, change, "has no effect, as no formula reads that parameter");
+        feosm_read_tell(r, FEOSM_WARNING, change,
+                        "has no effect, as no formula reads that parameter");
     else if (swept && in_run)
-        warn(r, options, in_run, "overrides [sweep], so that run keeps this value at every point");
+        feosm_read_tell(r, FEOSM_WARNING, in_run,
+                        "overrides [sweep], so that run keeps this value at every point");
     else if (was_set && !parameter->added && swept)
-        warn(r, options, parameter, "has no effect, as [sweep] overrides it; set that instead");
+        feosm_read_tell(r, FEOSM_WARNING, parameter,
+                        "has no effect, as [sweep] overrides it; set that instead");
     else if (was_set && !parameter->added && in_run && n_overrides == feosm_node_count(runs))
-        warn(r, options, parameter, "has no effect, as every run overrides it; set it in the runs");
+        feosm_read_tell(r, FEOSM_WARNING, parameter,
+                        "has no effect, as every run overrides it; set it in the runs");
 }
 
-void feosm_parameters_review(feosm_reader *r, const feosm_options *options)
+void feosm_parameters_review(feosm_reader *r)
 {
     const bool *is_read = r->cache->is_read;
     for (const feosm_node *p = feosm_node_first(r->cache->parameters); p && !r->err->status;
          p = p->next)
-        review(r, options, p, *is_read++);
+        review(r, p, *is_read++);
 }

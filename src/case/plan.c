@@ -86,7 +86,8 @@ static void read_outline(feosm_reader *r, feosm_plan *plan)
     feosm_read_table(r, root,
                      FEOSM_NAMES("title", "temperature_unit", "parameters", "mesh", "materials",
                                  "boundaries", "contacts", "probes", "runs", "sweep",
-                                 "rectification", "time", "solver", "output"));
+                                 "rectification", "time", "impedance", "accuracy", "solver",
+                                 "output"));
     plan->title = feosm_read_string(r, feosm_node_find(root, "title"), "");
     plan->temperature_unit = feosm_read_unit(r, root, 0) ? "C" : "K";
     feosm_read_table(r, output, FEOSM_NAMES("fields"));
@@ -95,14 +96,6 @@ static void read_outline(feosm_reader *r, feosm_plan *plan)
     read_runs(r, feosm_node_find(root, "runs"), plan);
     read_sweep(r, feosm_node_find(root, "sweep"), plan);
     read_rectification(r, feosm_node_find(root, "rectification"), plan);
-}
-
-static bool same_mesh(const feosm_setup *a, const feosm_setup *b)
-{
-    bool same = a->mesh.scale == b->mesh.scale;
-    for (int i = 0; same && i < a->mesh.n_numbers; i++)
-        same = a->mesh.numbers[i].value == b->mesh.numbers[i].value;
-    return same;
 }
 
 /* The first run's faults are the case's own; a later one's come from its parameters. */
@@ -119,14 +112,15 @@ static void name_run(const feosm_plan *plan, int point, int run, feosm_error *er
 /* This also fills the cache, which later setups only read. */
 static void check_runs(feosm_plan *plan, const feosm_options *options, feosm_error *err)
 {
-    feosm_setup *first = NULL;
-    if (feosm_plan_setup(plan, 0, 0, &first, err) || !first) return;
+    const feosm_overrides of_first = {.run = plan->storage->runs[0]};
+    feosm_setup *first = feosm_setup_create(&plan->storage->cache, &of_first, options, err);
+    if (!first) return;
     for (int i = 1; i < plan->n_points * plan->n_runs && !feosm_poll(options, err); i++) {
         int point = i / plan->n_runs, run = i % plan->n_runs;
         feosm_setup *setup = NULL;
         if (feosm_plan_setup(plan, point, run, &setup, err) == FEOSM_ERROR_INPUT)
             name_run(plan, point, run, err);
-        if (setup && !same_mesh(first, setup)) plan->mesh_varies = true;
+        if (setup && !feosm_setup_same_mesh(first, setup)) plan->mesh_varies = true;
         feosm_setup_destroy(setup);
     }
     feosm_setup_destroy(first);
@@ -155,10 +149,11 @@ feosm_status feosm_plan_create(const feosm_document *document, const feosm_optio
             "%s is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as "
             "UTF-8",
             document->path);
-    feosm_reader r = {.cache = &storage->cache, .pool = &storage->cache.pool, .err = err};
+    feosm_reader r = {
+        .cache = &storage->cache, .pool = &storage->cache.pool, .options = options, .err = err};
     if (!open_cache(&storage->cache, document, err)) read_outline(&r, plan);
     if (!err->status) check_runs(plan, options, err);
-    if (!err->status) feosm_parameters_review(&r, options);
+    if (!err->status) feosm_parameters_review(&r);
     if (err->status)
         feosm_plan_destroy(plan);
     else
@@ -176,6 +171,7 @@ void feosm_plan_destroy(feosm_plan *plan)
 feosm_status feosm_plan_setup(const feosm_plan *plan, int point, int run, feosm_setup **out,
                               feosm_error *err)
 {
-    *out = feosm_setup_create(&plan->storage->cache, point, plan->storage->runs[run], err);
+    const feosm_overrides overrides = {.point = point, .run = plan->storage->runs[run]};
+    *out = feosm_setup_create(&plan->storage->cache, &overrides, NULL, err);
     return err->status;
 }

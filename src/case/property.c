@@ -107,7 +107,7 @@ const feosm_law *feosm_read_law_by(feosm_reader *r, const feosm_node *node, unsi
                                    feosm_range range, feosm_variable temperature)
 {
     if (!node || r->err->status) return NULL;
-    if (!r->setup->time.transient) allowed &= ~(unsigned)FEOSM_USES_TIME;
+    if (!feosm_node_find(r->cache->document->root, "time")) allowed &= ~(unsigned)FEOSM_USES_TIME;
     if (node->kind == FEOSM_NODE_ARRAY && (allowed & FEOSM_USES_T))
         feosm_node_refuse(node, r->err,
                           "cannot be an array; give a number, a formula in quotes, or "

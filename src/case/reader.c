@@ -20,6 +20,13 @@ static void refuse_kind(feosm_reader *r, const feosm_node *node, const char *wan
     feosm_node_refuse(node, r->err, "is %s, but must be %s", KINDS[node->kind], wanted);
 }
 
+void feosm_read_tell(feosm_reader *r, feosm_level level, const feosm_node *node, const char *text)
+{
+    char *label = r->options && is_due(r, node) ? feosm_node_label(node, r->err) : NULL;
+    if (label) feosm_tell(r->options, level, "%s %s", label, text);
+    feosm_free(label);
+}
+
 /* The position of `name`; else -1, with a hint. */
 static int find_name(const char *name, const char *const *names, feosm_hint *hint)
 {
@@ -186,6 +193,25 @@ double feosm_read_number(feosm_reader *r, const feosm_node *node, feosm_range ra
 {
     const feosm_law *law = feosm_read_formula(r, node, 0, range);
     return law ? law->value : fallback;
+}
+
+double feosm_read_tolerance(feosm_reader *r, const feosm_node *node, double fallback)
+{
+    /* Sums over a mesh lose about four of a double's sixteen digits. */
+    static const double LEAST = 1e-12;
+    if (!is_due(r, node)) return fallback;
+    double value = feosm_read_number(r, node, FEOSM_FINITE, fallback);
+    if (value < LEAST)
+        feosm_node_refuse(node, r->err,
+                          "is %g, which no computation can meet, as rounding alone leaves about "
+                          "%g; ask for a share such as 1e-4",
+                          value, LEAST);
+    if (value >= 1)
+        feosm_node_refuse(node, r->err,
+                          "is %g, but is a share of the results' range, not kelvin or per cent; "
+                          "write 0.01 for 1%%",
+                          value);
+    return r->err->status ? fallback : value;
 }
 
 double feosm_read_whole(feosm_reader *r, const feosm_node *node, double least, double most,

@@ -26,9 +26,13 @@ struct feosm_setup_storage {
 typedef struct {
     feosm_cache *cache;
     feosm_setup *setup;
-    feosm_pool *pool; /* the setup's */
+    feosm_pool *pool;             /* the setup's */
+    const feosm_options *options; /* for notes; NULL in all runs but the first, to say each once */
     feosm_error *err;
 } feosm_reader;
+
+/* Passes on the node's label, a space, and then the text. */
+void feosm_read_tell(feosm_reader *r, feosm_level level, const feosm_node *node, const char *text);
 
 /* A list of names that ends in NULL. */
 #define FEOSM_NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
@@ -72,6 +76,9 @@ const feosm_law *feosm_read_named(feosm_reader *r, const feosm_node *node, const
 /* A number, or a formula of the parameters. */
 double feosm_read_number(feosm_reader *r, const feosm_node *node, feosm_range range,
                          double fallback);
+/* A relative error that arithmetic can reach. */
+double feosm_read_tolerance(feosm_reader *r, const feosm_node *node, double fallback);
+
 double feosm_read_whole(feosm_reader *r, const feosm_node *node, double least, double most,
                         double fallback);
 

@@ -1,16 +1,15 @@
-/* [mesh], [time], [solver] and [probes]. */
+/* [mesh], [accuracy], [solver] and [probes]. */
 #include "case/sections.h"
 
 #include "case/limits.h"
 #include "formula/parser.h"
 
-#include <limits.h>
-#include <math.h>
 #include <string.h>
 
 void feosm_read_mesh(feosm_reader *r, const feosm_node *table)
 {
-    if (!feosm_read_table(r, table, FEOSM_NAMES("file", "numbers", "scale", "axisymmetric")))
+    if (!feosm_read_table(r, table,
+                          FEOSM_NAMES("file", "numbers", "scale", "axisymmetric", "order")))
         return;
     feosm_setup *setup = r->setup;
     const feosm_node *file = feosm_read_required(r, table, "file", "\"part.msh\"");
@@ -18,6 +17,8 @@ void feosm_read_mesh(feosm_reader *r, const feosm_node *table)
     setup->mesh.where = feosm_read_where(r, file);
     setup->mesh.scale = feosm_read_number(r, feosm_node_find(table, "scale"), FEOSM_POSITIVE, 1);
     setup->mesh.axisymmetric = feosm_read_flag(r, feosm_node_find(table, "axisymmetric"), false);
+    setup->mesh.order = (int)feosm_read_whole(r, feosm_node_find(table, "order"), 1, 2,
+                                              setup->accuracy.tolerance ? 2 : 1);
 
     const feosm_node *numbers = feosm_node_find(table, "numbers");
     if (!feosm_read_table(r, numbers, NULL)) return;
@@ -28,31 +29,27 @@ void feosm_read_mesh(feosm_reader *r, const feosm_node *table)
             (feosm_value){number->key, feosm_read_number(r, number, FEOSM_FINITE, 0)};
 }
 
-void feosm_read_time(feosm_reader *r, const feosm_node *table)
+static void read_estimate(feosm_reader *r, const feosm_node *node,
+                          feosm_accuracy_settings *accuracy)
 {
-    feosm_time_settings *time = &r->setup->time;
-    time->output_every = 1;
-    if (!feosm_read_table(r, table,
-                          FEOSM_NAMES("end", "step", "initial", "scheme", "output_every")))
-        return;
-    time->transient = true;
-    time->end = feosm_read_number(r, feosm_read_required(r, table, "end", "60"), FEOSM_POSITIVE, 1);
-    const feosm_node *step = feosm_read_required(r, table, "step", "0.5");
-    time->step = feosm_read_number(r, step, FEOSM_POSITIVE, 1);
-    time->initial = feosm_read_law(r, feosm_read_required(r, table, "initial", "300"),
-                                   FEOSM_OF_PLACE, FEOSM_FINITE);
-    time->scheme =
-        feosm_read_choice(r, feosm_node_find(table, "scheme"), FEOSM_NAMES("bdf2", "euler"));
-    time->output_every =
-        (int)feosm_read_whole(r, feosm_node_find(table, "output_every"), 1, INT_MAX, 1);
+    if (!node || (node->kind == FEOSM_NODE_STRING && !strcmp(node->text, "auto"))) return;
+    if (node->kind != FEOSM_NODE_BOOLEAN)
+        feosm_node_refuse(node, r->err, "must be true or false, without quotes, or \"auto\"");
+    accuracy->estimate = node->number ? FEOSM_ESTIMATE_ALWAYS : FEOSM_ESTIMATE_NEVER;
+    if (accuracy->tolerance && accuracy->estimate == FEOSM_ESTIMATE_NEVER)
+        feosm_node_refuse(node, r->err,
+                          "is false, but a tolerance is met by estimating; remove one of the two");
+}
 
-    /* Rounding must not add a sliver of a step. */
-    double n_steps = fmax(1, ceil(time->end / time->step - 1e-6));
-    if (n_steps <= FEOSM_MAX_STEPS)
-        time->n_steps = (int)n_steps;
-    else if (step)
-        feosm_node_refuse(step, r->err, "gives %.7g steps, more than the limit of %d; lengthen it",
-                          n_steps, FEOSM_MAX_STEPS);
+void feosm_read_accuracy(feosm_reader *r, const feosm_node *table)
+{
+    feosm_accuracy_settings *accuracy = &r->setup->accuracy;
+    feosm_read_table(r, table, FEOSM_NAMES("estimate", "tolerance", "max_unknowns"));
+    accuracy->where = table ? feosm_read_where(r, table) : r->setup->file;
+    accuracy->tolerance = feosm_read_tolerance(r, feosm_node_find(table, "tolerance"), 0);
+    accuracy->max_unknowns =
+        (feosm_index)feosm_read_whole(r, feosm_node_find(table, "max_unknowns"), 1, 2e9, 2e6);
+    read_estimate(r, feosm_node_find(table, "estimate"), accuracy);
 }
 
 /* For a key that takes a word or a number. Any name but a parameter's counts as a word. */
@@ -70,7 +67,7 @@ static void read_method(feosm_reader *r, const feosm_node *table, feosm_solver_s
     solver->transmission = CHOICE("transmission", "scaled", "standard");
     solver->order = CHOICE("order", "alternating", "parallel");
     solver->acceleration = CHOICE("acceleration", "auto", "none", "anderson");
-    solver->linear = CHOICE("linear", "auto", "cholmod", "amg");
+    solver->linear = CHOICE("linear", "auto", "cholmod", "amg", "supernodal");
     solver->start = CHOICE("start", "auto", "random");
 
     const feosm_node *parameter = feosm_node_find(table, "parameter");

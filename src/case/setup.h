@@ -14,6 +14,8 @@ typedef struct {
     const char *name, *where;
 } feosm_reference;
 
+typedef struct feosm_setup feosm_setup;
+
 typedef struct {
     feosm_reference group;
     int tensor_size; /* 0: a scalar, in conductivity[0][0]; else the 2 or 3 rows given */
@@ -21,8 +23,13 @@ typedef struct {
     const feosm_law *source;             /* W/m3 */
     const feosm_law *power;              /* W (W/m in plane 2D), spread evenly; adds to source */
     const feosm_law *reaction;           /* W/(m3 K) */
-    const feosm_law *density, *specific_heat; /* both there in a transient */
+    const feosm_law *density, *specific_heat; /* both there in a transient and for Zth(t) */
     const feosm_law *exact;                   /* of position and time */
+    const feosm_law *initial;                 /* of position; overrides any form of time.initial */
+    /* All there, with the density, or all NULL. They are constant, with from < to; J/kg. */
+    struct {
+        const feosm_law *from, *to, *latent_heat;
+    } melting;
 } feosm_material;
 
 typedef struct {
@@ -75,12 +82,38 @@ typedef struct {
 
 typedef struct {
     bool transient;
-    double end, step;         /* s */
-    int n_steps;              /* the last is shorter when step does not divide end */
-    const feosm_law *initial; /* of position */
+    const char *where;
+    double end;       /* s */
+    double step;      /* s; 0 if the steps are chosen to meet the tolerance */
+    int n_steps;      /* 0 likewise; the last is shorter when step does not divide end */
+    double tolerance; /* a share of the run's range of temperature */
+    int n_reports;
+    double *reports; /* s, rising, from 0 to end */
+
+    /* One of these three is there, or none if each material has its own `initial`. */
+    const feosm_law *initial;  /* of position */
+    const feosm_setup *steady; /* the steady problem to solve at t = 0, on the same mesh */
+    const char *initial_file;  /* from the working directory */
+    const char *initial_where;
+
     enum { FEOSM_BDF2, FEOSM_EULER } scheme;
     int output_every;
 } feosm_time_settings;
+
+typedef struct {
+    const char *where;
+    int n_heated; /* 0 without [impedance] */
+    feosm_reference *heated;
+    int n_times;   /* 0 for the steady matrix alone */
+    double *times; /* s, positive and rising */
+} feosm_impedance_settings;
+
+typedef struct {
+    const char *where; /* of [accuracy]; the file alone without that table */
+    enum { FEOSM_ESTIMATE_AUTO, FEOSM_ESTIMATE_ALWAYS, FEOSM_ESTIMATE_NEVER } estimate;
+    double tolerance; /* 0 for no refinement */
+    feosm_index max_unknowns;
+} feosm_accuracy_settings;
 
 /* The first name of each enumeration is its default. */
 typedef struct {
@@ -93,14 +126,19 @@ typedef struct {
     enum { FEOSM_ALTERNATING, FEOSM_PARALLEL } order;
     enum { FEOSM_ACCELERATE_AUTO, FEOSM_ACCELERATE_NONE, FEOSM_ACCELERATE_ANDERSON } acceleration;
     int subdomains; /* 0: auto */
-    enum { FEOSM_LINEAR_AUTO, FEOSM_LINEAR_CHOLMOD, FEOSM_LINEAR_AMG } linear;
+    enum {
+        FEOSM_LINEAR_AUTO,
+        FEOSM_LINEAR_CHOLMOD,
+        FEOSM_LINEAR_AMG,
+        FEOSM_LINEAR_SUPERNODAL
+    } linear;
     enum { FEOSM_START_AUTO, FEOSM_START_RANDOM } start;
     uint64_t seed;
     double tolerance; /* K */
     int max_sweeps;   /* in each time step */
 } feosm_solver_settings;
 
-typedef struct {
+struct feosm_setup {
     const char *file;     /* the case file, for messages */
     double kelvin_offset; /* added to a temperature to give kelvin: 0 or 273.15 */
     int n_parameters;
@@ -113,6 +151,7 @@ typedef struct {
         feosm_value *numbers;
         double scale;
         bool axisymmetric;
+        int order; /* 1 or 2 */
     } mesh;
 
     int n_materials, n_boundaries, n_contacts, n_probes;
@@ -121,13 +160,18 @@ typedef struct {
     feosm_contact *contacts;
     feosm_probe *probes;
     feosm_time_settings time;
+    feosm_impedance_settings impedance;
+    feosm_accuracy_settings accuracy;
     feosm_solver_settings solver;
 
     struct feosm_setup_storage *storage; /* owns the laws and strings */
-} feosm_setup;
+};
 
 /* Fills rates[n_parameters] with the derivative of each parameter by this one, for a direction. */
 void feosm_setup_parameter_rates(const feosm_setup *setup, int parameter, double *rates);
+
+/* For two setups of one plan. */
+bool feosm_setup_same_mesh(const feosm_setup *a, const feosm_setup *b);
 
 void feosm_setup_destroy(feosm_setup *setup); /* accepts NULL */
 
