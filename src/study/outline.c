@@ -70,7 +70,10 @@ static void add_study(feosm_text *text, const feosm_plan *plan, const feosm_time
     if (plan->n_swept) feosm_text_add(text, err, "; at %d points of ", plan->n_points);
     for (int i = 0; i < plan->n_swept; i++)
         feosm_text_add(text, err, "%s%s", i ? ", " : "", plan->swept[i]);
-    if (time->transient)
+    if (time->transient && time->step == 0)
+        feosm_text_add(text, err, "; steps chosen to a tolerance of %g up to t = %g s",
+                       time->tolerance, time->end);
+    else if (time->transient)
         feosm_text_add(text, err, "; %d steps to t = %g s", time->n_steps, time->end);
     else
         feosm_text_add(text, err, "; steady");

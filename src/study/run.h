@@ -1,14 +1,25 @@
-/* Solves one run: its steady state, or its time steps. */
+/* Solves one run of the setup that a workspace holds: its steady state, or its time steps. Both
+ * calls are collective. */
 #ifndef FEOSM_STUDY_RUN_H
 #define FEOSM_STUDY_RUN_H
 
 #include "study/study.h"
 #include "study/workspace.h"
 
-/* Fills `run` from the setup that the workspace holds. A steady run starts from what the solver
- * remembers, extrapolated to `position`. Collective. */
-feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_observer *observer,
-                             double position, feosm_results *results, feosm_run *run,
-                             feosm_error *err);
+/* All zero gives the defaults. */
+typedef struct {
+    const feosm_observer *observer; /* is shown a transient's fields as they come */
+    double position; /* a steady run starts from the workspace's history, carried on to here */
+    const feosm_steps *steps; /* for a transient to take in place of its own; not the workspace's */
+} feosm_run_options;
+
+/* Fills `run` with its snapshots, and leaves the last solution in the solver. After an error, a
+ * transient that has a `failure` still holds its steps so far. */
+feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options *options,
+                             feosm_results *results, feosm_run *run, feosm_error *err);
+
+/* For a run that is reported: adds its impedance, shows its steady field and gives its warnings. */
+feosm_status feosm_run_finish(feosm_workspace *workspace, const feosm_observer *observer,
+                              feosm_results *results, feosm_run *run, feosm_error *err);
 
 #endif

@@ -106,7 +106,7 @@ static feosm_status echo_size(feosm_workspace *workspace, feosm_error *err)
     return err->status;
 }
 
-/* Returns the run; NULL on failure. */
+/* Returns the run; NULL on failure, unless that leaves a transient with steps to report. */
 static feosm_run *solve_next(study_cursor *cursor, int index, const feosm_run *before,
                              const feosm_observer *observer, feosm_results *results,
                              feosm_error *err)
@@ -115,17 +115,19 @@ static feosm_run *solve_next(study_cursor *cursor, int index, const feosm_run *b
     feosm_workspace *workspace = &cursor->workspace;
     double start = feosm_clock();
     if (set_run(cursor, index, err) || echo_size(workspace, err)) return NULL;
-    feosm_run *run = feosm_results_begin_run(results, plan, cursor->point, cursor->position,
-                                             workspace->setup, err);
+    feosm_run *run =
+        feosm_results_begin_run(results, plan, cursor->point, cursor->position, cursor->setup, err);
     if (!run) return NULL;
     run->seconds.mesh = workspace->mesh_seconds;
     run->seconds.setup = feosm_clock() - start - workspace->mesh_seconds;
-    bool continues = may_continue(plan, workspace->setup);
+    bool continues = may_continue(plan, cursor->setup);
     double position = continues ? swept_value(plan, run, plan->n_swept - 1) : 0;
     if (!continues || !is_next_in_line(plan, before, run)) feosm_solver_forget(workspace->solver);
-    if (feosm_run_solve(workspace, observer, position, results, run, err) ||
-        (continues && feosm_solver_remember(workspace->solver, position, err)))
-        return NULL;
+    const feosm_run_options options = {.observer = observer, .position = position};
+    if (!feosm_run_solve(workspace, &options, results, run, err) &&
+        !feosm_run_finish(workspace, observer, results, run, err) && continues)
+        feosm_solver_remember(workspace->solver, position, err);
+    if (err->status && !(run->transient && run->failure)) return NULL;
     run->seconds.total = feosm_clock() - start;
     feosm_results_finish_run(results, plan, run, cursor->boundary);
     return run;
@@ -141,7 +143,8 @@ feosm_status feosm_study_solve(feosm_study *study, const feosm_plan *plan,
     const feosm_run *run = NULL;
     for (int index = 0; index < cursor.workspace.n_runs && !err->status; index++) {
         run = solve_next(&cursor, index, run, observer, *out, err);
-        if (run && observer->run_finished) observer->run_finished(observer->context, *out, err);
+        if (run && observer->run_finished)
+            observer->run_finished(observer->context, *out, err->status ? &(feosm_error){0} : err);
     }
     end_study(&cursor);
     return err->status;

@@ -3,13 +3,18 @@
 #include "base/machine.h"
 #include "base/ranks.h"
 #include "base/vector.h"
-
-#include <string.h>
+#include "time/melt.h"
+#include "time/start/initial.h"
+#include "time/stepper.h"
 
 static void drop_run(feosm_workspace *workspace)
 {
     feosm_physics_destroy(workspace->physics);
     feosm_free(workspace->initial);
+    feosm_free(workspace->melt.nodes);
+    feosm_free(workspace->steps.ends);
+    workspace->melt = (feosm_region_nodes){0};
+    workspace->steps = (feosm_steps){0};
     workspace->physics = NULL;
     workspace->setup = NULL;
     workspace->initial = NULL;
@@ -79,7 +84,7 @@ static feosm_status load_mesh(feosm_workspace *workspace, feosm_error *err)
         if (feosm_mesh_cache_load(workspace->mesh_cache, workspace->setup, options, err))
             return err->status;
     }
-    workspace->mesh_seconds = feosm_clock() - start;
+    workspace->mesh_seconds += feosm_clock() - start;
     return FEOSM_OK;
 }
 
@@ -137,40 +142,13 @@ static feosm_status locate_probes(feosm_workspace *workspace, feosm_error *err)
     return err->status;
 }
 
-/* BDF2 with a variable step, started by one step of backward Euler. */
-feosm_step feosm_time_step(const feosm_time_settings *time, int n)
-{
-    feosm_step step = {.time = n == time->n_steps ? time->end : n * time->step};
-    double size = step.time - (n - 1) * time->step;
-    if (fabs(size - time->step) < 1e-9 * time->step) size = time->step;
-    double ratio = n > 1 && time->scheme == FEOSM_BDF2 ? size / time->step : 0;
-    step.rate[0] = (1 + 2 * ratio) / ((1 + ratio) * size);
-    step.rate[1] = -ratio * ratio / ((1 + ratio) * size);
-    return step;
-}
-
-static feosm_status begin_transient(feosm_workspace *workspace, feosm_error *err)
-{
-    const feosm_model *model = workspace->model;
-    const feosm_law *law = workspace->setup->time.initial;
-    workspace->initial = FEOSM_NEW(double, model->dofs.count, err);
-    for (feosm_index dof = 0; dof < model->dofs.count && !err->status; dof++) {
-        feosm_point at = {.t = 0};
-        memcpy(at.x, feosm_dof_position(model, dof), sizeof at.x);
-        workspace->initial[dof] = feosm_law_checked(law, &at, FEOSM_FINITE, err);
-    }
-    workspace->physics->step = feosm_time_step(&workspace->setup->time, 1);
-    workspace->physics->step.T_old = workspace->initial;
-    return err->status;
-}
-
 static feosm_status bind_solver(feosm_workspace *workspace, feosm_error *err)
 {
     const feosm_setup *setup = workspace->setup;
     if (workspace->solver && !feosm_solver_fits(workspace->solver, &setup->solver))
         drop_solver(workspace);
     double n_systems =
-        (double)workspace->n_runs * (setup->time.transient ? setup->time.n_steps : 1);
+        workspace->n_runs * (setup->time.transient ? feosm_stepper_likely_steps(&setup->time) : 1);
     if (!workspace->solver &&
         feosm_solver_create(workspace->physics, &workspace->messages.options,
                             (int)fmin(n_systems, 1e6), &workspace->solver, err))
@@ -183,17 +161,61 @@ feosm_status feosm_workspace_bind(feosm_workspace *workspace, const feosm_setup 
 {
     drop_run(workspace);
     workspace->setup = setup;
-    if (bind_model(workspace, err) || locate_probes(workspace, err)) return err->status;
+    if (bind_model(workspace, err) || locate_probes(workspace, err) ||
+        feosm_melt_list(workspace->model, setup, &workspace->melt, err))
+        return err->status;
     return feosm_physics_create(workspace->model, setup, &workspace->physics, err);
+}
+
+static feosm_status poll(void *options, feosm_sweep_record record, feosm_error *err)
+{
+    (void)record;
+    return feosm_poll(options, err);
+}
+
+/* Gives the steady temperatures by corner, since other parameters may make other unknowns. */
+static feosm_status solve_start(feosm_workspace *workspace, const feosm_setup *steady, double **T,
+                                feosm_error *err)
+{
+    drop_solver(workspace);
+    if (feosm_workspace_bind(workspace, steady, err) || bind_solver(workspace, err) ||
+        feosm_solver_solve(workspace->solver, 0,
+                           &(feosm_watcher){poll, &workspace->messages.options}, &workspace->start,
+                           err) ||
+        !workspace->start.converged)
+        return err->status;
+    const feosm_model *model = workspace->model;
+    const feosm_solution *solution = feosm_solver_show(workspace->solver).solution;
+    feosm_index n_corners = model->mesh->cells.start[model->mesh->cells.count];
+    *T = FEOSM_NEW(double, n_corners, err);
+    for (feosm_index corner = 0; *T && corner < n_corners; corner++)
+        (*T)[corner] = feosm_solution_T(solution, model, model->dofs.of_corner[corner]);
+    drop_solver(workspace);
+    return err->status;
+}
+
+static feosm_status begin_transient(feosm_workspace *workspace, const double *steady,
+                                    feosm_error *err)
+{
+    workspace->initial = FEOSM_NEW(double, workspace->model->dofs.count, err);
+    workspace->physics->step =
+        feosm_stepper_first_step(&workspace->setup->time, workspace->initial);
+    if (err->status) return err->status;
+    return feosm_initial_find(workspace->physics, steady, &workspace->messages.options,
+                              workspace->initial, err);
 }
 
 feosm_status feosm_workspace_set(feosm_workspace *workspace, const feosm_setup *setup,
                                  feosm_error *err)
 {
-    if (feosm_workspace_bind(workspace, setup, err) ||
-        (setup->time.transient && begin_transient(workspace, err)))
+    double *steady = NULL;
+    workspace->mesh_seconds = 0;
+    if (setup->time.steady && (solve_start(workspace, setup->time.steady, &steady, err) || !steady))
         return err->status;
-    return bind_solver(workspace, err);
+    if (!feosm_workspace_bind(workspace, setup, err) && setup->time.transient)
+        begin_transient(workspace, steady, err);
+    feosm_free(steady);
+    return err->status ? err->status : bind_solver(workspace, err);
 }
 
 feosm_status feosm_workspace_merge(feosm_workspace *workspace, int sweeps_used, feosm_error *err)

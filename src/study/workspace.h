@@ -7,6 +7,8 @@
 #include "solve/solver.h"
 #include "study/mesh_cache.h"
 #include "study/messages.h"
+#include "time/region_nodes.h"
+#include "time/steps.h"
 
 typedef struct {
     /* The mesh is the cache's, or else one that was derived from a parent's. All are borrowed. */
@@ -25,8 +27,14 @@ typedef struct {
     /* Of the present run. */
     const feosm_setup *setup; /* borrowed */
     feosm_physics *physics;
-    double *initial; /* T by unknown, in a transient */
+    feosm_region_nodes melt;
     double mesh_seconds;
+
+    /* Of a transient. If its start is a steady state that was not found, `initial` is NULL, and the
+     * workspace is left on that setup. */
+    double *initial; /* T by unknown */
+    feosm_outcome start;
+    feosm_steps steps; /* those that it has taken */
 } feosm_workspace;
 
 /* Begins a workspace that says nothing, on the mesh of another's model or on one made from that. It
@@ -37,16 +45,13 @@ void feosm_workspace_derive(feosm_workspace *workspace, const feosm_workspace *p
 /* Makes the model, the probes and the physics of a setup, but no solver. Collective. */
 feosm_status feosm_workspace_bind(feosm_workspace *workspace, const feosm_setup *setup,
                                   feosm_error *err);
-/* Also prepares a solver, and so makes every check that comes before solving. A transient is left
- * ready for its first step. Collective. */
+/* Also prepares a solver, and so makes every check that comes before solving. A transient finds its
+ * start, and is left ready for its first step. Collective. */
 feosm_status feosm_workspace_set(feosm_workspace *workspace, const feosm_setup *setup,
                                  feosm_error *err);
 /* Goes on with the present run in one subdomain, with the sweeps that are left. Collective. */
 feosm_status feosm_workspace_merge(feosm_workspace *workspace, int sweeps_used, feosm_error *err);
 void feosm_workspace_clear(feosm_workspace *workspace);
-
-/* Step n of a transient, from 1, without its temperatures. */
-feosm_step feosm_time_step(const feosm_time_settings *time, int n);
 
 /* Adds "2D plane, 817 nodes, 1532 cells, 0.3 m x 0.3 m". */
 void feosm_workspace_describe(const feosm_workspace *workspace, feosm_text *text, feosm_error *err);

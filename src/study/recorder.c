@@ -1,0 +1,99 @@
+#include "study/recorder.h"
+
+#include "base/machine.h"
+#include "study/results.h"
+#include "study/snapshot.h"
+
+static const double SECONDS_BETWEEN_REPORTS = 0.2;
+/* An interrupt lets a time step end, so that its field can be kept, unless it takes longer than a
+ * user would wait. */
+static const double SECONDS_TO_END_A_STEP = 3;
+
+static feosm_status report_progress(const feosm_recorder *r, feosm_sweep_record record,
+                                    feosm_error *err)
+{
+    const feosm_time_settings *time = &r->workspace->setup->time;
+    feosm_text text = {0};
+    feosm_text_add(&text, err, "%s", r->run->name);
+    if (r->results->n_planned > 1)
+        feosm_text_add(&text, err, " (run %d of %d)", r->results->n_runs + 1,
+                       r->results->n_planned);
+    if (r->step)
+        feosm_text_add(&text, err, ", step %d, t = %.4g of %g s", r->step,
+                       r->workspace->physics->step.time, time->end);
+    if (!err->status)
+        feosm_tell(&r->workspace->messages.options, FEOSM_PROGRESS,
+                   "%s: sweep %d changed T by %.1e K", text.data, record.sweep, record.change);
+    feosm_free(text.data);
+    return err->status;
+}
+
+static feosm_status on_sweep(void *context, feosm_sweep_record record, feosm_error *err)
+{
+    feosm_recorder *r = context;
+    const feosm_run *run = r->run;
+    const feosm_sweep_record *last = run->n_records ? &run->records[run->n_records - 1] : NULL;
+    record.step = r->step;
+    record.sweep = last && last->step == r->step ? last->sweep + 1 : 1; /* through all tries */
+    if (feosm_run_add_record(r->run, record, err)) return err->status;
+    double now = feosm_clock();
+    if (run->n_records == 1 || now > r->reported + SECONDS_BETWEEN_REPORTS) {
+        r->reported = now;
+        if (report_progress(r, record, err)) return err->status;
+    }
+    feosm_poll(&r->workspace->messages.options, &r->interrupt);
+    if (r->interrupt.status && (r->step == 0 || now > r->began + SECONDS_TO_END_A_STEP))
+        *err = r->interrupt;
+    return err->status;
+}
+
+feosm_watcher feosm_recorder_watch(feosm_recorder *recorder)
+{
+    recorder->began = feosm_clock();
+    return (feosm_watcher){on_sweep, recorder};
+}
+
+feosm_status feosm_recorder_add(feosm_recorder *recorder, const feosm_outcome *outcome,
+                                feosm_error *err)
+{
+    feosm_run *run = recorder->run;
+    feosm_solver_view view = feosm_solver_show(recorder->workspace->solver);
+    double solved = feosm_clock();
+    run->subdomains = view.n_subdomains;
+    run->linear = view.linear;
+    run->converged = outcome->converged;
+    run->sweeps += outcome->sweeps;
+    run->factorizations += outcome->factorizations;
+    run->predicted_factor = outcome->predicted_factor;
+    run->observed_factor = outcome->observed_factor;
+    run->seconds.factor += outcome->factor_seconds;
+    run->seconds.sweeps += solved - recorder->began - outcome->factor_seconds;
+    if (feosm_snapshot_take(recorder->workspace, &view, recorder->results, run, outcome->sweeps,
+                            err))
+        return err->status;
+    run->steps[run->n_steps - 1].time = recorder->time;
+    recorder->n_complete++;
+    run->seconds.results += feosm_clock() - solved;
+    return FEOSM_OK;
+}
+
+feosm_status feosm_recorder_show(feosm_recorder *recorder, bool converged, feosm_error *err)
+{
+    const feosm_observer *observer = recorder->observer;
+    if (!observer || !observer->field) return FEOSM_OK;
+    double start = feosm_clock();
+    feosm_workspace *workspace = recorder->workspace;
+    feosm_solver_view view = feosm_solver_show(workspace->solver);
+    if (!recorder->fields && feosm_fields_create(workspace->model, &view, &recorder->fields, err))
+        return err->status;
+    /* What is only drawn, such as the conductivity at time 0, cannot fail a run. */
+    feosm_physics physics = *workspace->physics;
+    if (recorder->step == 0) physics.step.time = 0;
+    feosm_field *field = feosm_fields_fill(recorder->fields, &physics, &view);
+    field->step = recorder->step;
+    field->time = recorder->time;
+    field->converged = converged;
+    observer->field(observer->context, recorder->run, field, err);
+    recorder->run->seconds.output += feosm_clock() - start;
+    return err->status;
+}

@@ -1,0 +1,124 @@
+#include "time/forcing.h"
+
+/* A step follows a law that strays from its chord by at most this share of what it does within so
+ * many steps on either side. A sine passes from 8 steps a period, and any kink does; a lone pulse
+ * of any height does not. */
+static const double STRAY = 0.05;
+enum { NEARBY_STEPS = 8, SAMPLES_OF_RUN = 64, PIECES = 4 };
+/* Far above the rounding of a formula, and far below any tolerance. */
+static const double ROUNDING = 1e-10;
+
+/* The least and the greatest value anywhere in the mesh, from one moment to another. */
+static feosm_interval envelope(const feosm_forcing *forcing, const feosm_law *law, double from,
+                               double to)
+{
+    feosm_point low = forcing->low, high = forcing->high;
+    low.t = from;
+    high.t = to;
+    return feosm_law_bounds(law, &low, &high);
+}
+
+/* How far the envelope moves between moments that divide an interval. Unlike bounds, samples never
+ * exaggerate. */
+static double sampled_span(const feosm_forcing *forcing, const feosm_law *law, double from,
+                           double to, int n)
+{
+    feosm_interval least = {INFINITY, -INFINITY}, greatest = least;
+    for (int i = 0; i <= n; i++) {
+        double t = from + (to - from) * i / n;
+        feosm_interval at = envelope(forcing, law, t, t);
+        if (isfinite(at.low))
+            least = (feosm_interval){fmin(least.low, at.low), fmax(least.high, at.low)};
+        if (isfinite(at.high))
+            greatest = (feosm_interval){fmin(greatest.low, at.high), fmax(greatest.high, at.high)};
+    }
+    return fmax(0, fmax(least.high - least.low, greatest.high - greatest.low));
+}
+
+static void add_laws(feosm_forcing *forcing, const feosm_law *const *laws, size_t count,
+                     feosm_error *err)
+{
+    for (size_t i = 0; i < count; i++)
+        if ((feosm_law_uses(laws[i]) & FEOSM_USES_TIME) &&
+            !feosm_reserve(&forcing->laws, &forcing->capacity, forcing->count + 1,
+                           sizeof *forcing->laws, err))
+            forcing->laws[forcing->count++] = (feosm_forcing_law){
+                laws[i], sampled_span(forcing, laws[i], 0, forcing->high.t, SAMPLES_OF_RUN)};
+}
+
+static feosm_point corner(const double x[3], double t, double T)
+{
+    return (feosm_point){{x[0], x[1], x[2]}, t, T, T, T, T, T};
+}
+
+feosm_status feosm_forcing_list(const feosm_setup *setup, const feosm_mesh *mesh, feosm_interval T,
+                                feosm_forcing *forcing, feosm_error *err)
+{
+    *forcing = (feosm_forcing){.low = corner(mesh->low, 0, T.low),
+                               .high = corner(mesh->high, setup->time.end, T.high)};
+    for (int r = 0; r < setup->n_materials; r++) {
+        const feosm_material *m = &setup->materials[r];
+        const feosm_law *laws[] = {m->source, m->power, m->reaction, m->density, m->specific_heat};
+        add_laws(forcing, laws, sizeof laws / sizeof(const feosm_law *), err);
+        for (int row = 0; row < 3; row++)
+            add_laws(forcing, m->conductivity[row], 3, err);
+    }
+    for (int i = 0; i < setup->n_boundaries; i++) {
+        const feosm_boundary *b = &setup->boundaries[i];
+        const feosm_law *laws[] = {b->temperature,      b->heat_flux,          b->heat_flow,
+                                   b->convection_h,     b->convection_ambient, b->emissivity,
+                                   b->radiation_ambient};
+        add_laws(forcing, laws, sizeof laws / sizeof(const feosm_law *), err);
+    }
+    for (int c = 0; c < setup->n_contacts; c++)
+        for (int face = 0; face <= FEOSM_BOTH_FACES; face++) {
+            const feosm_law *laws[FEOSM_CONTACT_LAWS];
+            add_laws(forcing, laws, (size_t)feosm_contact_laws(&setup->contacts[c], face, laws),
+                     err);
+        }
+    return err->status;
+}
+
+double feosm_forcing_next_jump(const feosm_forcing *forcing, double t)
+{
+    feosm_point low = forcing->low, high = forcing->high;
+    low.t = t;
+    double next = INFINITY;
+    for (size_t i = 0; i < forcing->count && low.t < high.t; i++) {
+        next = fmin(next, feosm_law_next_break(forcing->laws[i].law, &low, &high, FEOSM_JUMPS));
+        high.t = fmin(high.t, next);
+    }
+    return next;
+}
+
+/* How far the envelope may leave the line between its values at the ends. It is NaN or negative for
+ * a law without finite bounds, of which nothing can be told. */
+static double stray(const feosm_forcing *forcing, const feosm_law *law, double start, double end)
+{
+    feosm_interval first = envelope(forcing, law, start, start),
+                   last = envelope(forcing, law, end, end);
+    double fall = (last.low - first.low) / PIECES, rise = (last.high - first.high) / PIECES;
+    double most = -INFINITY, width = (end - start) / PIECES;
+    for (int i = 0; i < PIECES; i++) {
+        feosm_interval piece = envelope(forcing, law, start + i * width,
+                                        i + 1 < PIECES ? start + (i + 1) * width : end);
+        most = fmax(most, first.low + fall * (fall < 0 ? i + 1 : i) - piece.low);
+        most = fmax(most, piece.high - first.high - rise * (rise > 0 ? i + 1 : i));
+    }
+    return most - ROUNDING * fmin(fabs(first.low), fabs(first.high));
+}
+
+const feosm_law *feosm_forcing_unresolved(const feosm_forcing *forcing, double start, double end,
+                                          double negligible)
+{
+    double reach = NEARBY_STEPS * (end - start);
+    for (size_t i = 0; i < forcing->count; i++) {
+        const feosm_law *law = forcing->laws[i].law;
+        double off = stray(forcing, law, start, end);
+        if (off > negligible * forcing->laws[i].span &&
+            off > STRAY * sampled_span(forcing, law, fmax(start - reach, 0),
+                                       fmin(end + reach, forcing->high.t), 2 * NEARBY_STEPS + 1))
+            return law;
+    }
+    return NULL;
+}

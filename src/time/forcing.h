@@ -1,0 +1,31 @@
+/* The laws of a run that read the time, and what they ask of its steps. */
+#ifndef FEOSM_TIME_FORCING_H
+#define FEOSM_TIME_FORCING_H
+
+#include "case/setup.h"
+#include "mesh/mesh.h"
+
+typedef struct {
+    const feosm_law *law;
+    double span; /* of its values over the run, as far as a few samples show */
+} feosm_forcing_law;
+
+typedef struct {
+    size_t count, capacity;
+    feosm_forcing_law *laws;
+    feosm_point low, high; /* the mesh, the run and its temperatures */
+} feosm_forcing;
+
+/* For a run whose temperatures begin in the range T. Borrows the setup. The owner frees `laws`. */
+feosm_status feosm_forcing_list(const feosm_setup *setup, const feosm_mesh *mesh, feosm_interval T,
+                                feosm_forcing *forcing, feosm_error *err);
+
+/* The first moment after the next jump beyond t; INFINITY if the run has no more. */
+double feosm_forcing_next_jump(const feosm_forcing *forcing, double t);
+
+/* A law that a step from `start` to `end` is too long to follow, as for a pulse or a jump inside
+ * it; NULL if there is none. Wiggles below the share `negligible` of a law's span do not count. */
+const feosm_law *feosm_forcing_unresolved(const feosm_forcing *forcing, double start, double end,
+                                          double negligible);
+
+#endif
