@@ -13,9 +13,9 @@ static char *key_of(const feosm_setup *setup, feosm_error *err)
     struct stat file = {0};
     (void)stat(setup->mesh.path, &file);
     feosm_text key = {0};
-    feosm_text_add(&key, err, "%s\n%lld %lld.%ld %a %d", setup->mesh.path, (long long)file.st_size,
-                   (long long)file.st_mtim.tv_sec, file.st_mtim.tv_nsec, setup->mesh.scale,
-                   setup->mesh.axisymmetric);
+    feosm_text_add(&key, err, "%s\n%lld %lld.%ld %a %d %d", setup->mesh.path,
+                   (long long)file.st_size, (long long)file.st_mtim.tv_sec, file.st_mtim.tv_nsec,
+                   setup->mesh.scale, setup->mesh.axisymmetric, setup->mesh.order);
     for (int i = 0; i < setup->mesh.n_numbers; i++)
         feosm_text_add(&key, err, "\n%s %a", setup->mesh.numbers[i].name,
                        setup->mesh.numbers[i].value);
@@ -60,7 +60,8 @@ feosm_status feosm_mesh_cache_load(feosm_mesh_cache *mesh_cache, const feosm_set
                                 .where = setup->mesh.where,
                                 .n_numbers = setup->mesh.n_numbers,
                                 .numbers = setup->mesh.numbers,
-                                .scale = setup->mesh.scale};
+                                .scale = setup->mesh.scale,
+                                .order = setup->mesh.order};
     /* The first rank runs Gmsh, and the others then find its mesh in the cache. */
     const char *extension = strrchr(source.path, '.');
     bool waits = feosm_ranks_index(options->ranks) && extension && !strcasecmp(extension, ".geo");
