@@ -1,7 +1,7 @@
 /* Drafts a case for a mesh. It solves as it stands, with example values for the user to replace. */
 #include "api/call.h"
+#include "mesh/check/survey.h"
 #include "mesh/corners.h"
-#include "mesh/search/survey.h"
 #include "output/escape.h"
 
 #include <stdio.h>
@@ -218,8 +218,8 @@ static void write_contacts(draft *d)
         }
         ADD(d, "]\n%s", RESISTANCE);
     }
-    if (survey->n_touches == 0) return;
-    const double *x = survey->touches[0].x;
+    if (survey->n_unjoined == 0) return;
+    const double *x = survey->unjoined[0].x;
     ADD(d,
         "\n# Bodies touch near (%g, %g, %g) without sharing nodes, so no heat crosses there.\n"
         "# Join them in Gmsh with BooleanFragments or Coherence, or name the two boundaries:\n"

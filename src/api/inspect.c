@@ -1,6 +1,6 @@
 /* Describes a mesh, for a person or as JSON. */
 #include "api/call.h"
-#include "mesh/search/survey.h"
+#include "mesh/check/survey.h"
 #include "output/escape.h"
 
 #include <stdio.h>
@@ -115,19 +115,19 @@ static void write_pair(report *r, int first, int second)
 static void write_touching(report *r)
 {
     const feosm_survey *survey = &r->survey;
-    if (survey->n_joints || survey->n_touches) ADD(r, "\nRegions that touch:\n");
+    if (survey->n_joints || survey->n_unjoined) ADD(r, "\nRegions that touch:\n");
     for (int j = 0; j < survey->n_joints && j < MAX_LISTED_JOINTS; j++) {
         write_pair(r, survey->joints[j].group[0], survey->joints[j].group[1]);
         ADD(r, ": joined, %s %g\n", MEASURES[r->mesh->dimension - 1], survey->joints[j].measure);
     }
     if (survey->n_joints > MAX_LISTED_JOINTS)
         ADD(r, "  and %d more pairs, which --json lists\n", survey->n_joints - MAX_LISTED_JOINTS);
-    for (int t = 0; t < survey->n_touches; t++) {
-        const feosm_touch *touch = &survey->touches[t];
-        write_pair(r, region_of(r, touch->cell[0]), region_of(r, touch->cell[1]));
-        ADD(r, ": not joined, near (%g, %g, %g)\n", touch->x[0], touch->x[1], touch->x[2]);
+    for (int t = 0; t < survey->n_unjoined; t++) {
+        const feosm_unjoined *place = &survey->unjoined[t];
+        write_pair(r, region_of(r, place->cell[0]), region_of(r, place->cell[1]));
+        ADD(r, ": not joined, near (%g, %g, %g)\n", place->x[0], place->x[1], place->x[2]);
     }
-    if (survey->n_touches)
+    if (survey->n_unjoined)
         ADD(r, "No heat crosses where nodes are not shared. Join the bodies in Gmsh with "
                "BooleanFragments or\nCoherence, or couple them by a contact with faces = [\"a\", "
                "\"b\"].\n");
@@ -198,10 +198,10 @@ static void write_json_lists(report *r)
         ADD(r, "}");
     }
     ADD(r, "],\n  \"unjoined\": [");
-    for (int t = 0; t < survey->n_touches; t++) {
-        const feosm_touch *touch = &survey->touches[t];
-        add_tags(r, t == 0, (int[]){region_of(r, touch->cell[0]), region_of(r, touch->cell[1])});
-        add_point(r, ", \"near\": ", touch->x);
+    for (int t = 0; t < survey->n_unjoined; t++) {
+        const feosm_unjoined *place = &survey->unjoined[t];
+        add_tags(r, t == 0, (int[]){region_of(r, place->cell[0]), region_of(r, place->cell[1])});
+        add_point(r, ", \"near\": ", place->x);
         ADD(r, "}");
     }
     ADD(r, "]");

@@ -8,6 +8,12 @@ static feosm_index body_at(const feosm_model *model, feosm_index corner)
     return model->body[model->dofs.of_corner[corner]];
 }
 
+static bool sets_level(const feosm_material *given)
+{
+    return !feosm_law_is_zero(given->reaction) || feosm_law_reads_T(given->source) ||
+           feosm_law_reads_T(given->power);
+}
+
 static void mark_anchored(const feosm_model *model, const feosm_setup *setup,
                           const feosm_index *assembly, uint8_t *anchored)
 {
@@ -22,15 +28,12 @@ static void mark_anchored(const feosm_model *model, const feosm_setup *setup,
         for (feosm_index f = 0; f < surface->count; f++)
             anchored[assembly[body_at(model, cells->start[surface->facets[f].cell[0]])]] = 1;
     }
-    for (int r = 0; r < model->n_regions; r++) {
-        const feosm_material *given = &setup->materials[r];
-        if (feosm_law_is_zero(given->reaction) && !feosm_law_reads_T(given->source) &&
-            !feosm_law_reads_T(given->power))
-            continue;
-        for (feosm_index cell = 0; cell < cells->count; cell++)
-            if (feosm_model_region_of(model, cell) == r)
-                anchored[assembly[body_at(model, cells->start[cell])]] = 1;
-    }
+    bool any = false;
+    for (int r = 0; r < model->n_regions; r++)
+        any = any || sets_level(&setup->materials[r]);
+    for (feosm_index cell = 0; any && cell < cells->count; cell++)
+        if (sets_level(&setup->materials[feosm_model_region_of(model, cell)]))
+            anchored[assembly[body_at(model, cells->start[cell])]] = 1;
 }
 
 static feosm_status check_levels(const feosm_model *model, const feosm_setup *setup,

@@ -16,11 +16,18 @@ feosm_group_name feosm_group_name_of(const feosm_group *group)
     return name;
 }
 
-const feosm_group *feosm_group_find(const feosm_mesh *mesh, int dimension, const char *name)
+bool feosm_group_number(const char *name, int *tag)
 {
     char *end = NULL;
-    long tag = strtol(name, &end, 10);
-    bool is_number = end != name && *end == '\0';
+    long number = strtol(name, &end, 10);
+    *tag = (int)number;
+    return end != name && *end == '\0' && *tag == number;
+}
+
+static const feosm_group *find(const feosm_mesh *mesh, int dimension, const char *name)
+{
+    int tag = 0;
+    bool is_number = feosm_group_number(name, &tag);
     const feosm_group *numbered = NULL;
     for (int g = 0; g < mesh->n_groups; g++) {
         const feosm_group *group = &mesh->groups[g];
@@ -67,7 +74,7 @@ const feosm_group *feosm_group_require(const feosm_mesh *mesh, int dimension,
                                        const feosm_reference *reference, const char *role,
                                        feosm_error *err)
 {
-    const feosm_group *group = feosm_group_find(mesh, dimension, reference->name);
+    const feosm_group *group = find(mesh, dimension, reference->name);
     const feosm_group *other = group ? namesake(mesh, group, reference->name) : NULL;
     if (other)
         feosm_error_set(err, FEOSM_ERROR_INPUT,
@@ -82,7 +89,7 @@ const feosm_group *feosm_group_require(const feosm_mesh *mesh, int dimension,
                         "%s: %s \"%s\" has no elements in %s; check what its Physical %s lists",
                         reference->where, role, reference->name, mesh->path, KINDS[dimension]);
     for (int d = 0; d <= 3 && !group; d++)
-        if (feosm_group_find(mesh, d, reference->name))
+        if (find(mesh, d, reference->name))
             feosm_error_set(err, FEOSM_ERROR_INPUT,
                             "%s: \"%s\" is a Physical %s in %s, but a %s of this %dD mesh must be "
                             "a Physical %s",
@@ -90,23 +97,6 @@ const feosm_group *feosm_group_require(const feosm_mesh *mesh, int dimension,
                             mesh->dimension, KINDS[dimension]);
     if (!err->status) report_unknown(mesh, dimension, reference, role, err);
     return NULL;
-}
-
-feosm_status feosm_group_surface(const feosm_mesh *mesh, const feosm_group *group,
-                                 feosm_surface *surface, feosm_error *err)
-{
-    uint8_t *held = FEOSM_NEW(uint8_t, mesh->n_labels, err);
-    if (!held) return err->status;
-    for (feosm_index i = 0; i < group->n_labels; i++)
-        held[group->labels[i]] = 1;
-    feosm_index count = 0;
-    for (feosm_index f = 0; f < mesh->n_faces; f++)
-        count += held[mesh->face_label[f]];
-    *surface = (feosm_surface){.facets = FEOSM_NEW(feosm_facet, count, err)};
-    for (feosm_index f = 0; surface->facets && f < mesh->n_faces; f++)
-        if (held[mesh->face_label[f]]) surface->facets[surface->count++] = mesh->faces[f];
-    feosm_free(held);
-    return err->status;
 }
 
 void feosm_sides_add(uint8_t *sides, const feosm_surface *surface)
@@ -118,9 +108,9 @@ void feosm_sides_add(uint8_t *sides, const feosm_surface *surface)
         }
 }
 
-const feosm_facet *feosm_sides_meet(const uint8_t *sides, const feosm_surface *surface)
+bool feosm_sides_meet(const uint8_t *sides, const feosm_surface *surface)
 {
     for (feosm_index f = 0; f < surface->count; f++)
-        if (feosm_sides_hold(sides, &surface->facets[f])) return &surface->facets[f];
-    return NULL;
+        if (feosm_sides_hold(sides, &surface->facets[f])) return true;
+    return false;
 }

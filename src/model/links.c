@@ -6,6 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Simpson's rule gives a node on the axis no area, but for rounding. */
+static const double NO_AREA = 1e-9;
+
 feosm_status feosm_links_add(feosm_links *links, feosm_link link, const feosm_term *terms,
                              size_t n_terms, feosm_error *err)
 {
@@ -33,8 +36,8 @@ double feosm_facet_size(const feosm_mesh *mesh, const feosm_facet *facet)
     feosm_element side;
     feosm_mesh_side(mesh, facet->cell[0], facet->side[0], &side);
     double measure = feosm_element_measure(&side);
-    if (feosm_shapes[side.shape].linear == FEOSM_LINE) return measure;
-    return sqrt(feosm_shapes[side.shape].linear == FEOSM_TRIANGLE ? 2 * measure : measure);
+    int n = feosm_shapes[side.shape].n_corners;
+    return (n == 2 ? measure : sqrt(n == 3 ? 2 * measure : measure)) / mesh->order;
 }
 
 /* A node of a facet, with the key that it is sorted by. */
@@ -53,61 +56,58 @@ static int compare_facet_nodes(const void *left, const void *right)
     return (a->facet > b->facet) - (a->facet < b->facet);
 }
 
-/* Numbers the connected pieces of a surface. */
-static feosm_index *find_pieces(const feosm_mesh *mesh, const feosm_surface *surface,
-                                feosm_error *err)
+/* Numbers the connected parts of a surface. */
+static feosm_index *find_components(const feosm_mesh *mesh, const feosm_surface *surface,
+                                    feosm_error *err)
 {
     facet_node *nodes = FEOSM_NEW(facet_node, FEOSM_MAX_SIDE_NODES * surface->count, err);
-    feosm_index *piece = nodes ? feosm_sets_create(surface->count, err) : NULL;
+    feosm_index *component = nodes ? feosm_sets_create(surface->count, err) : NULL;
     size_t count = 0;
-    for (feosm_index f = 0; piece && f < surface->count; f++) {
+    for (feosm_index f = 0; component && f < surface->count; f++) {
         feosm_index corners[FEOSM_MAX_SIDE_NODES];
         int n = feosm_facet_corners(mesh, &surface->facets[f], 0, corners);
         for (int k = 0; k < n; k++)
             nodes[count++] = (facet_node){.key = {mesh->cells.nodes[corners[k]]}, .facet = f};
     }
-    if (piece) {
+    if (component) {
         qsort(nodes, count, sizeof *nodes, compare_facet_nodes);
         for (size_t i = 1; i < count; i++)
             if (nodes[i].key[0] == nodes[i - 1].key[0])
-                feosm_sets_join(piece, nodes[i].facet, nodes[i - 1].facet);
-        feosm_sets_number(piece, surface->count);
+                feosm_sets_join(component, nodes[i].facet, nodes[i - 1].facet);
+        feosm_sets_number(component, surface->count);
     }
     feosm_free(nodes);
-    return piece;
+    return component;
 }
 
 typedef struct {
-    double length, low[3], high[3];
-} piece_size;
+    double length;
+    feosm_box box;
+} component_size;
 
-static void add_facet(const feosm_mesh *mesh, const feosm_facet *facet, piece_size *size)
+static void add_facet(const feosm_mesh *mesh, const feosm_facet *facet, component_size *size)
 {
-    feosm_element side;
-    feosm_mesh_side(mesh, facet->cell[0], facet->side[0], &side);
-    for (int a = 0; a < feosm_shapes[side.shape].n_nodes; a++)
-        for (int k = 0; k < 3; k++) {
-            bool first = a == 0 && size->length == 0;
-            if (first || side.x[a][k] < size->low[k]) size->low[k] = side.x[a][k];
-            if (first || side.x[a][k] > size->high[k]) size->high[k] = side.x[a][k];
-        }
-    size->length += feosm_distance(side.x[0], side.x[1]);
+    feosm_box box = feosm_facet_box(mesh, facet);
+    if (size->length == 0) size->box = box;
+    feosm_box_enclose(&size->box, &box);
+    size->length += feosm_distance(box.low, box.high);
 }
 
 double *feosm_surface_extents(const feosm_mesh *mesh, const feosm_surface *surface,
                               feosm_error *err)
 {
-    feosm_index *piece = find_pieces(mesh, surface, err);
-    piece_size *sizes = piece ? FEOSM_NEW(piece_size, surface->count, err) : NULL;
+    feosm_index *component = find_components(mesh, surface, err);
+    component_size *sizes = component ? FEOSM_NEW(component_size, surface->count, err) : NULL;
     double *extents = sizes ? FEOSM_NEW(double, surface->count, err) : NULL;
     for (feosm_index f = 0; extents && f < surface->count; f++)
-        add_facet(mesh, &surface->facets[f], &sizes[piece[f]]);
+        add_facet(mesh, &surface->facets[f], &sizes[component[f]]);
     for (feosm_index f = 0; extents && f < surface->count; f++) {
-        const piece_size *size = &sizes[piece[f]];
-        extents[f] = mesh->dimension == 2 ? size->length : feosm_distance(size->low, size->high);
+        const component_size *size = &sizes[component[f]];
+        extents[f] =
+            mesh->dimension == 2 ? size->length : feosm_distance(size->box.low, size->box.high);
     }
     feosm_free(sizes);
-    feosm_free(piece);
+    feosm_free(component);
     return extents;
 }
 
@@ -123,10 +123,12 @@ static size_t list_linked_nodes(const feosm_model *model, const feosm_surface *s
         double shares[FEOSM_MAX_NODES];
         int n = feosm_facet_corners(model->mesh, facet, 0, near);
         feosm_facet_corners(model->mesh, facet, 1, far);
-        (ties ? feosm_facet_positive_shares : feosm_facet_lump)(model, facet, shares);
+        double measure =
+            (ties ? feosm_facet_positive_shares : feosm_facet_lump)(model, facet, shares);
         for (int k = 0; k < n; k++) {
             bool shared = dof[near[k]] == dof[far[k]];
             if (shared != ties || (ties && model->fixed[dof[near[k]]])) continue;
+            if (!ties && model->mesh->order == 2 && shares[k] <= NO_AREA * measure) continue;
             nodes[count++] =
                 (facet_node){{sector[near[k]], sector[far[k]]}, f, {near[k], far[k]}, k, shares[k]};
         }
@@ -142,7 +144,7 @@ static feosm_status add_node(feosm_links *links, const feosm_model *model,
     const feosm_facet *facet = &surface->facets[nodes[0].facet];
     feosm_term terms[2];
     for (int k = 0; k < 2; k++) {
-        terms[k] = (feosm_term){facet->cell[k], nodes[0].corner[k], k ? -1 : 1};
+        terms[k] = (feosm_term){facet->cell[k], nodes[0].corner[k], k ? -1 : 1, (uint8_t)k};
         link.region[k] = feosm_model_region_of(model, facet->cell[k]);
     }
     memcpy(link.x, feosm_corner_position(model->mesh, nodes[0].corner[0]), sizeof link.x);

@@ -17,10 +17,10 @@ feosm_status feosm_links_add_surface(feosm_links *links, const feosm_model *mode
 
 void feosm_links_release(feosm_links *links);
 
-/* The typical length of a facet's edges. */
+/* The typical distance between neighbouring nodes of a facet. */
 double feosm_facet_size(const feosm_mesh *mesh, const feosm_facet *facet);
 
-/* For each facet, the size of the connected piece of the surface that holds it: its length in 2D,
+/* For each facet, the size of the connected part of the surface that holds it: its length in 2D,
  * the diagonal of its bounding box in 3D. The caller frees the array. */
 double *feosm_surface_extents(const feosm_mesh *mesh, const feosm_surface *surface,
                               feosm_error *err);

@@ -1,164 +1,109 @@
+/* Measures and directions of facets. */
 #include "model/model.h"
 
 #include "base/vector.h"
-#include "mesh/search/search.h"
-#include "model/build.h"
-#include "model/groups.h"
-#include "model/links.h"
+#include "mesh/corners.h"
+#include "mesh/search/faces.h"
 
 #include <string.h>
 
-static void find_plane(feosm_model *model)
+double feosm_model_sweep(const feosm_model *model, const double x[3])
 {
-    if (model->mesh->dimension != 2) return;
-    feosm_element cell;
-    double u[3], v[3], *normal = model->plane_normal;
-    feosm_mesh_cell(model->mesh, 0, &cell);
-    feosm_subtract(cell.x[2], cell.x[0], u);
-    feosm_subtract(cell.x[feosm_shapes[cell.shape].n_corners == 4 ? 3 : 0], cell.x[1], v);
-    feosm_cross(u, v, normal);
-    double length = sqrt(feosm_dot(normal, normal));
-    for (int k = 0; k < 3; k++)
-        normal[k] /= length;
+    return model->axisymmetric ? 2 * FEOSM_PI * fmax(x[0], 0) : 1;
 }
 
-static feosm_status check_axis(const feosm_model *model, const feosm_setup *setup, feosm_error *err)
+/* Adds the integrals of the basis functions, or of their squares, and returns the measure. */
+static double add_shares(const feosm_model *model, const feosm_sample *samples, int n_samples,
+                         int n_nodes, bool squared, double *shares)
 {
-    const feosm_mesh *mesh = model->mesh;
-    double rounding = 1e-9 * feosm_distance(mesh->low, mesh->high);
-    if (!model->axisymmetric) return FEOSM_OK;
-    if (mesh->dimension != 2 || mesh->high[2] - mesh->low[2] > rounding)
-        return FEOSM_BAD_INPUT(err,
-                               "%s: axisymmetric = true needs a 2D mesh in the x-y plane, with x "
-                               "the radius, but %s is %s; remove the key, or mesh the section",
-                               setup->mesh.where, mesh->path,
-                               mesh->dimension == 2 ? "in another plane" : "3D");
-    if (mesh->low[0] < -rounding)
-        return FEOSM_BAD_INPUT(err,
-                               "%s: %s reaches x = %g m, but x is the radius of an axisymmetric "
-                               "model and cannot be negative; mesh only the half with x >= 0",
-                               setup->mesh.where, mesh->path, mesh->low[0]);
-    return FEOSM_OK;
-}
-
-static feosm_status link_contacts(feosm_model *model, const feosm_setup *setup, feosm_error *err)
-{
-    for (int c = 0; c < model->n_contacts && !err->status; c++) {
-        feosm_model_contact *contact = &model->contacts[c];
-        if (contact->apart) {
-            feosm_model_link_apart(model, &setup->contacts[c], c, err);
-            continue;
-        }
-        size_t before = model->links.count;
-        contact->link_at =
-            feosm_indices_create(FEOSM_MAX_SIDE_NODES * contact->surface.count, -1, err);
-        if (!contact->link_at || contact->merged) continue;
-        feosm_links_add_surface(&model->links, model, &contact->surface, c, false, contact->link_at,
-                                err);
-        if (model->links.count == before)
-            feosm_error_set(err, FEOSM_ERROR_INPUT,
-                            "%s: every node of contact \"%s\" is also on a perfect joint, so the "
-                            "temperature cannot jump; refine the mesh along it",
-                            setup->contacts[c].group.where, setup->contacts[c].group.name);
+    double measure = 0;
+    for (const feosm_sample *s = samples; s < samples + n_samples; s++) {
+        double weight = s->weight * feosm_model_sweep(model, s->x);
+        for (int a = 0; a < n_nodes; a++)
+            shares[a] += weight * s->N[a] * (squared ? s->N[a] : 1);
+        measure += weight;
     }
-    return err->status;
+    return measure;
 }
 
-static feosm_status warn_of_unjoined(const feosm_model *model, const feosm_setup *setup,
-                                     const feosm_options *options, feosm_error *err)
+static double lump_pieces(const feosm_model *model, const feosm_facet *facet,
+                          const feosm_piece *pieces, int n_pieces, double *shares)
 {
-    feosm_facet *coupled = NULL;
-    feosm_touch *touches = NULL;
-    size_t n_coupled = 0, capacity = 0;
-    int n_touches = 0;
-    for (int i = 0; i < 2 * model->n_contacts; i++) {
-        const feosm_surface *face = &model->contacts[i / 2].faces[i % 2];
-        if (face->count == 0) continue;
-        if (feosm_reserve(&coupled, &capacity, n_coupled + face->count, sizeof *coupled, err))
-            goto done;
-        memcpy(coupled + n_coupled, face->facets, face->count * sizeof *coupled);
-        n_coupled += face->count;
+    feosm_element side;
+    feosm_sample samples[FEOSM_MAX_SAMPLES];
+    feosm_mesh_side(model->mesh, facet->cell[0], facet->side[0], &side);
+    const feosm_shape_info *info = &feosm_shapes[side.shape];
+    int n = info->n_nodes;
+    bool even = n == info->dimension + 1 && !model->axisymmetric && n_pieces == 0;
+    double measure = even ? feosm_element_measure(&side) : 0;
+    for (int a = 0; a < n; a++)
+        shares[a] = measure / n;
+    for (int i = 0; !even && i < (n_pieces ? n_pieces : 1); i++) {
+        int count = n_pieces ? feosm_piece_sample(&side, &pieces[i], FEOSM_RULE_STANDARD, samples)
+                             : feosm_element_sample(&side, FEOSM_RULE_STANDARD, samples);
+        measure += add_shares(model, samples, count, n, false, shares);
     }
-    feosm_mesh_find_touches(model->mesh, coupled, (feosm_index)n_coupled, &touches, &n_touches,
-                            err);
-    for (int i = 0; i < n_touches && i < 10 && !err->status; i++) {
-        const feosm_touch *touch = &touches[i];
-        feosm_tell(
-            options, FEOSM_WARNING,
-            "%s: \"%s\" and \"%s\" touch near (%g, %g, %g) without sharing nodes, so no heat "
-            "crosses there; join them in Gmsh with BooleanFragments or Coherence, or couple "
-            "them by a contact with faces = [\"a\", \"b\"]",
-            model->mesh->path,
-            setup->materials[feosm_model_region_of(model, touch->cell[0])].group.name,
-            setup->materials[feosm_model_region_of(model, touch->cell[1])].group.name, touch->x[0],
-            touch->x[1], touch->x[2]);
+    return measure;
+}
+
+double feosm_facet_lump(const feosm_model *model, const feosm_facet *facet, double *shares)
+{
+    return lump_pieces(model, facet, NULL, 0, shares);
+}
+
+double feosm_surface_lump(const feosm_model *model, const feosm_surface *surface, feosm_index f,
+                          double *shares)
+{
+    const feosm_piece *pieces = NULL;
+    int n_pieces = feosm_surface_pieces(surface, f, &pieces);
+    return lump_pieces(model, &surface->facets[f], pieces, n_pieces, shares);
+}
+
+/* The diagonal of the mass matrix, scaled to the measure (Hinton, Rock and Zienkiewicz). */
+double feosm_facet_positive_shares(const feosm_model *model, const feosm_facet *facet,
+                                   double *shares)
+{
+    if (model->mesh->order == 1) return feosm_facet_lump(model, facet, shares);
+    feosm_element side;
+    feosm_sample samples[FEOSM_MAX_SAMPLES];
+    feosm_mesh_side(model->mesh, facet->cell[0], facet->side[0], &side);
+    int n = feosm_shapes[side.shape].n_nodes;
+    memset(shares, 0, n * sizeof *shares);
+    int count = feosm_element_sample(&side, FEOSM_RULE_STANDARD, samples);
+    double measure = add_shares(model, samples, count, n, true, shares), sum = 0;
+    for (int a = 0; a < n; a++)
+        sum += shares[a];
+    for (int a = 0; a < n && sum > 0; a++)
+        shares[a] *= measure / sum;
+    return measure;
+}
+
+int feosm_facet_corners(const feosm_mesh *mesh, const feosm_facet *facet, int which,
+                        feosm_index *corners)
+{
+    const feosm_elements *cells = &mesh->cells;
+    const feosm_shape_info *info = &feosm_shapes[cells->shape[facet->cell[0]]];
+    int n = feosm_shapes[info->side_shape[facet->side[0]]].n_nodes;
+    for (int k = 0; k < n; k++) {
+        corners[k] = cells->start[facet->cell[0]] + info->side_nodes[facet->side[0]][k];
+        if (which == 0) continue;
+        feosm_index node = cells->nodes[corners[k]];
+        corners[k] = cells->start[facet->cell[1]];
+        while (cells->nodes[corners[k]] != node)
+            corners[k]++;
     }
-done:
-    feosm_free(touches);
-    feosm_free(coupled);
-    return err->status;
+    return n;
 }
 
-feosm_status feosm_model_create(const feosm_mesh *mesh, const feosm_setup *setup,
-                                const feosm_options *options, feosm_model **out, feosm_error *err)
+void feosm_facet_normal(const feosm_mesh *mesh, const feosm_facet *facet, double normal[3])
 {
-    feosm_model *model = *out = FEOSM_NEW(feosm_model, 1, err);
-    if (!model) return err->status;
-    model->mesh = mesh;
-    model->axisymmetric = setup->mesh.axisymmetric;
-    find_plane(model);
-    if (check_axis(model, setup, err) || feosm_model_bind_regions(model, setup, err) ||
-        feosm_model_bind_contacts(model, setup, options, err) || feosm_model_number(model, err) ||
-        feosm_model_orient_cracks(model, err) ||
-        feosm_model_bind_boundaries(model, setup, options, err) ||
-        link_contacts(model, setup, err) || warn_of_unjoined(model, setup, options, err)) {
-        feosm_model_destroy(model);
-        *out = NULL;
-    }
-    return err->status;
+    feosm_face face = feosm_face_describe(mesh, facet->cell[0], facet->side[0]);
+    memcpy(normal, face.normal, sizeof face.normal);
 }
 
-feosm_status feosm_model_derive(const feosm_model *parent, const feosm_mesh *mesh,
-                                const feosm_setup *setup, feosm_model **out, feosm_error *err)
+feosm_box feosm_facet_box(const feosm_mesh *mesh, const feosm_facet *facet)
 {
-    (void)parent;
-    return feosm_model_create(mesh, setup, NULL, out, err);
-}
-
-static void release_numbering(const feosm_numbering *numbering, const feosm_mesh *mesh)
-{
-    if (numbering->of_corner != mesh->cells.nodes) feosm_free(numbering->of_corner);
-    feosm_free(numbering->copy_node);
-}
-
-void feosm_model_destroy(feosm_model *model)
-{
-    if (!model) return;
-    for (int b = 0; b < model->n_boundaries; b++)
-        feosm_free(model->boundaries[b].surface.facets);
-    for (int c = 0; c < model->n_contacts; c++) {
-        feosm_free(model->contacts[c].surface.facets);
-        feosm_free(model->contacts[c].faces[0].facets);
-        feosm_free(model->contacts[c].faces[1].facets);
-        feosm_free(model->contacts[c].link_at);
-    }
-    if (model->sectors.of_corner != model->dofs.of_corner)
-        release_numbering(&model->sectors, model->mesh);
-    release_numbering(&model->dofs, model->mesh);
-    feosm_links_release(&model->links);
-    feosm_free(model->body);
-    feosm_free(model->fixed);
-    feosm_free(model->label_region);
-    feosm_free(model->contacts);
-    feosm_free(model->boundaries);
-    feosm_free(model->regions);
-    feosm_free(model);
-}
-
-bool feosm_model_fits(const feosm_model *model, const feosm_setup *setup)
-{
-    for (int c = 0; c < model->n_contacts; c++)
-        if (!model->contacts[c].apart && model->contacts[c].merged != setup->contacts[c].perfect)
-            return false;
-    return true;
+    feosm_index nodes[FEOSM_MAX_SIDE_NODES];
+    int count = feosm_side_nodes(mesh, facet->cell[0], facet->side[0], nodes);
+    return feosm_box_around(mesh->xyz, nodes, count, 0);
 }

@@ -7,7 +7,8 @@
 
 #include "case/setup.h"
 #include "mesh/mesh.h"
-#include "mesh/search/piece.h"
+#include "mesh/search/cells.h"
+#include "mesh/search/facing.h"
 
 /* A number for each corner of each cell, such that cells on two sides of a cut differ. Numbers
  * below the mesh's n_nodes are those nodes; the rest are further copies. */
@@ -29,6 +30,7 @@ typedef struct {
 typedef struct {
     feosm_index cell, corner; /* corner indexes feosm_numbering.of_corner */
     double coefficient;       /* sums to 1 over side 1, and to -1 over side 2 */
+    uint8_t side;             /* 0 or 1. At second order the coefficient's sign does not tell. */
 } feosm_term;
 
 /* A lumped piece of interface, where sum(coefficient T) = Rc q, and q flows from side 1 to side 2.
@@ -67,8 +69,10 @@ typedef struct {
     bool apart;  /* two faces meshed apart */
     /* Side 1 is cell[0] of each facet. Of faces meshed apart, the finer one's covered facets. */
     feosm_surface surface;
-    feosm_surface faces[2]; /* if apart */
-    feosm_index *link_at;   /* [FEOSM_MAX_SIDE_NODES] by facet: the link at each node, or -1 */
+    feosm_surface faces[2];        /* if apart */
+    int finer;                     /* which of those that is */
+    feosm_gaps gaps, derived_gaps; /* across which they conduct: here, and in a derived model */
+    feosm_index *link_at; /* [FEOSM_MAX_SIDE_NODES] by facet: the link at each node, or -1 */
 } feosm_model_contact;
 
 typedef struct {
@@ -143,13 +147,13 @@ int feosm_facet_corners(const feosm_mesh *mesh, const feosm_facet *facet, int wh
 /* The unit normal that points out of cell[0]. */
 void feosm_facet_normal(const feosm_mesh *mesh, const feosm_facet *facet, double normal[3]);
 
+feosm_box feosm_facet_box(const feosm_mesh *mesh, const feosm_facet *facet);
+
 /* Swaps an inner facet's two cells. */
 static inline void feosm_facet_turn(feosm_facet *facet)
 {
     *facet = (feosm_facet){{facet->cell[1], facet->cell[0]}, {facet->side[1], facet->side[0]}};
 }
-
-void feosm_cell_centre(const feosm_mesh *mesh, feosm_index cell, double x[3]);
 
 static inline bool feosm_boundary_has_load(const feosm_boundary *given)
 {

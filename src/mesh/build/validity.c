@@ -79,13 +79,13 @@ static void mirror(feosm_shape shape, feosm_index *nodes)
 
 typedef struct {
     feosm_index n_degenerate, example;
-} verdict;
+} degenerate_cells;
 
-static verdict check_slice(const feosm_mesh *mesh, int slice, feosm_tally *tallies)
+static degenerate_cells check_slice(const feosm_mesh *mesh, int slice, feosm_tally *tallies)
 {
     const feosm_elements cells = mesh->cells;
     feosm_index end = feosm_slice_start(cells.count, slice + 1);
-    verdict found = {0};
+    degenerate_cells found = {0};
     for (feosm_index cell = feosm_slice_start(cells.count, slice); cell < end;) {
         feosm_index label = cells.label[cell];
         feosm_tally run = {0};
@@ -106,7 +106,7 @@ static verdict check_slice(const feosm_mesh *mesh, int slice, feosm_tally *talli
     return found;
 }
 
-static void report_degenerate(feosm_builder *b, verdict found)
+static void report_degenerate(feosm_builder *b, degenerate_cells found)
 {
     feosm_element cell;
     feosm_sample centre;
@@ -126,13 +126,13 @@ feosm_status feosm_build_check_cells(feosm_builder *b)
     size_t n_sets = (size_t)b->sets.count;
     feosm_tally *tallies = FEOSM_NEW(feosm_tally, FEOSM_SLICES * n_sets, b->err);
     if (!tallies) return b->err->status;
-    verdict verdicts[FEOSM_SLICES], all = {0};
+    degenerate_cells by_slice[FEOSM_SLICES], all = {0};
 #pragma omp parallel for schedule(dynamic) if (b->mesh->cells.count > FEOSM_PARALLEL_WORK)
     for (int slice = 0; slice < FEOSM_SLICES; slice++)
-        verdicts[slice] = check_slice(b->mesh, slice, &tallies[slice * n_sets]);
+        by_slice[slice] = check_slice(b->mesh, slice, &tallies[slice * n_sets]);
     for (int slice = 0; slice < FEOSM_SLICES; slice++) {
-        if (all.n_degenerate == 0) all.example = verdicts[slice].example;
-        all.n_degenerate += verdicts[slice].n_degenerate;
+        if (all.n_degenerate == 0) all.example = by_slice[slice].example;
+        all.n_degenerate += by_slice[slice].n_degenerate;
         for (size_t set = 0; set < n_sets; set++) {
             feosm_build_tally(b, (feosm_index)set, tallies[slice * n_sets + set]);
             b->mesh->measure += tallies[slice * n_sets + set].measure;

@@ -1,13 +1,9 @@
-/* Finds the cells that hold points. */
-#include "mesh/search/search.h"
+#include "mesh/search/locate.h"
 
 #include "base/vector.h"
 #include "mesh/facets.h"
-#include "mesh/search/exterior.h"
-
-#include <string.h>
-
-enum { PER_LEAF = 128 };
+#include "mesh/search/cells.h"
+#include "mesh/search/faces.h"
 
 /* How far a point may be off a flat boundary, as a fraction of a facet: users type few digits. */
 static const double SLACK = 1e-4;
@@ -15,21 +11,13 @@ static const double SLACK = 1e-4;
 typedef struct {
     const feosm_mesh *mesh;
     const feosm_index *label_rank;
-    feosm_exterior exterior; /* made when a point first lies outside */
+    feosm_faces outside; /* made when a point first lies outside */
     const double *x;
     feosm_box box;
     double rounding; /* distances that differ by less are equal */
     double reach;
     feosm_location *best;
 } finder;
-
-static void bound_cells(const void *context, feosm_index first, feosm_index end, feosm_box *box)
-{
-    const feosm_mesh *mesh = context;
-    const feosm_index *start = mesh->cells.start;
-    *box =
-        feosm_box_around(mesh->xyz, &mesh->cells.nodes[start[first]], start[end] - start[first], 0);
-}
 
 static bool ranks_lower(const finder *f, feosm_index cell, feosm_index other)
 {
@@ -41,8 +29,7 @@ static bool ranks_lower(const finder *f, feosm_index cell, feosm_index other)
 static void try_cell(void *context, feosm_index cell)
 {
     finder *f = context;
-    feosm_box box;
-    bound_cells(f->mesh, cell, cell + 1, &box);
+    feosm_box box = feosm_cell_box(f->mesh, cell);
     if (feosm_box_gap(&box, &f->box) > f->reach) return;
     feosm_element element;
     feosm_location here = {.cell = cell};
@@ -54,26 +41,26 @@ static void try_cell(void *context, feosm_index cell)
     f->reach = fmin(f->reach, here.distance + f->rounding);
 }
 
-static void try_plate(void *context, feosm_index item)
+static void try_face(void *context, feosm_index item)
 {
     finder *f = context;
-    const feosm_plate *plate = &f->exterior.plates[item];
-    if (feosm_plate_distance(&f->exterior, plate, f->x) <= feosm_plate_margin(&f->exterior, plate))
+    const feosm_face *face = &f->outside.faces[item];
+    if (feosm_face_distance(f->mesh, face, f->x) <= face->sag + SLACK * face->size)
         f->best->inside = true;
 }
 
 static void try_boundary(finder *f, feosm_error *err)
 {
-    if (!f->exterior.plates) {
+    if (!f->outside.faces) {
         feosm_facet *facets = NULL;
         feosm_index count = 0;
         if (!feosm_mesh_list_outside(f->mesh, &facets, &count, err))
-            feosm_exterior_create(f->mesh, facets, count, SLACK, &f->exterior, err);
+            feosm_faces_create(f->mesh, facets, count, &f->outside, err);
         feosm_free(facets);
     }
     const double reach = 0;
-    feosm_box_oppose(&f->box);
-    if (!err->status) feosm_tree_search(&f->exterior.tree, &f->box, &reach, try_plate, f);
+    feosm_box_admit_all(&f->box);
+    if (!err->status) feosm_tree_search(&f->outside.tree, &f->box, &reach, try_face, f);
 }
 
 feosm_status feosm_mesh_locate(const feosm_mesh *mesh, const double *xyz, int count,
@@ -81,8 +68,7 @@ feosm_status feosm_mesh_locate(const feosm_mesh *mesh, const double *xyz, int co
                                feosm_error *err)
 {
     feosm_tree tree;
-    if (count == 0 || feosm_tree_create(mesh->cells.count, PER_LEAF, bound_cells, mesh, &tree, err))
-        return err->status;
+    if (count == 0 || feosm_cell_tree_create(mesh, &tree, err)) return err->status;
     finder f = {.mesh = mesh, .label_rank = label_rank};
     f.rounding = 1e-12 * feosm_distance(mesh->low, mesh->high) +
                  1e-15 * sqrt(feosm_dot(mesh->low, mesh->low));
@@ -99,7 +85,7 @@ feosm_status feosm_mesh_locate(const feosm_mesh *mesh, const double *xyz, int co
         else
             try_boundary(&f, err);
     }
-    feosm_exterior_release(&f.exterior);
+    feosm_faces_release(&f.outside);
     feosm_free(tree.boxes);
     return err->status;
 }

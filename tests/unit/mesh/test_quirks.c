@@ -1,7 +1,7 @@
 /* What other programs write, and what goes wrong in files. */
 #include "maker.h"
 
-#include "mesh/search/survey.h"
+#include "mesh/check/survey.h"
 
 #include <stdio.h>
 

@@ -1,8 +1,11 @@
 #include "maker.h"
 
 #include "base/vector.h"
+#include "mesh/check/check.h"
 #include "mesh/facets.h"
-#include "mesh/search/search.h"
+#include "mesh/search/facing.h"
+#include "mesh/search/locate.h"
+#include "mesh/search/uncovered.h"
 
 /* Two blocks that meet at x = 1, or stand `gap` apart, with 3 and 5 divisions times `fineness`. */
 static feosm_mesh *make_pair(feosm_shape first, feosm_shape second, double gap, int fineness,
@@ -45,19 +48,53 @@ static face_pair list_faces(const feosm_mesh *mesh, int first, int second)
     return faces;
 }
 
-static feosm_overlap overlap_of(const feosm_mesh *mesh, const face_pair *faces)
+typedef struct {
+    feosm_index facet[2];
+    feosm_facing_sample at;
+} facing_point;
+
+typedef struct {
+    size_t count;
+    facing_point *points; /* the caller frees them */
+    double distance;
+} quadrature;
+
+static feosm_facing facing_of(const feosm_mesh *mesh, const face_pair *faces, double reach)
 {
-    feosm_overlap overlap;
+    feosm_facing facing;
     feosm_error err = {0};
-    CHECK_OK(feosm_mesh_overlap(mesh, faces->facets[0], faces->count[0], faces->facets[1],
-                                faces->count[1], &overlap, &err),
+    CHECK_OK(feosm_facing_find(mesh, faces->facets[0], faces->count[0], faces->facets[1],
+                               faces->count[1], (feosm_gaps){.reach = reach}, &facing, &err),
              err);
-    return overlap;
+    return facing;
+}
+
+static quadrature overlap_of(const feosm_mesh *mesh, const face_pair *faces)
+{
+    feosm_facing facing = facing_of(mesh, faces, 1e-9);
+    quadrature all = {.distance = facing.narrowest};
+    size_t capacity = 0;
+    feosm_error err = {0};
+    for (size_t p = 0; p < facing.count; p++) {
+        const feosm_index *pair = facing.pieces[p].facet;
+        feosm_element sides[2];
+        feosm_facing_sample samples[FEOSM_MAX_SAMPLES];
+        for (int s = 0; s < 2; s++)
+            feosm_mesh_side(mesh, faces->facets[s][pair[s]].cell[0],
+                            faces->facets[s][pair[s]].side[0], &sides[s]);
+        int count = feosm_facing_sample_piece(sides, &facing.pieces[p], samples);
+        CHECK_OK(feosm_reserve(&all.points, &capacity, all.count + count, sizeof *all.points, &err),
+                 err);
+        for (int i = 0; i < count; i++)
+            all.points[all.count++] = (facing_point){{pair[0], pair[1]}, samples[i]};
+    }
+    feosm_free(facing.pieces);
+    return all;
 }
 
 /* The largest relative error, among the corners of one face, of the integral of the basis. */
 static double share_error(const feosm_mesh *mesh, const face_pair *faces, int s,
-                          const feosm_overlap *overlap)
+                          const quadrature *overlap)
 {
     double worst = 0;
     for (feosm_index f = 0; f < faces->count[s]; f++) {
@@ -69,9 +106,8 @@ static double share_error(const feosm_mesh *mesh, const face_pair *faces, int s,
             double share = 0, sum = 0;
             for (int i = 0; i < n_samples; i++)
                 share += samples[i].weight * samples[i].N[a];
-            for (const feosm_overlap_point *p = overlap->points;
-                 p < overlap->points + overlap->count; p++)
-                sum += p->facet[s] == f ? p->weight * p->N[s][a] : 0;
+            for (const facing_point *p = overlap->points; p < overlap->points + overlap->count; p++)
+                sum += p->facet[s] == f ? p->at.weight * p->at.N[s][a] : 0;
             worst = fmax(worst, fabs(sum / share - 1));
         }
     }
@@ -84,10 +120,9 @@ static void flat_overlaps_are_exact(void **state)
     for (int i = 0; i < 2 * N_PAIRS; i++) {
         feosm_mesh *mesh = make_pair(PAIRS[i / 2][0], PAIRS[i / 2][1], 0, 1, NULL);
         face_pair faces = list_faces(mesh, i % 2 ? 12 : 21, i % 2 ? 21 : 12);
-        feosm_overlap overlap = overlap_of(mesh, &faces);
+        quadrature overlap = overlap_of(mesh, &faces);
         double square = 0;
-        for (const feosm_overlap_point *p = overlap.points; p < overlap.points + overlap.count;
-             p++) {
+        for (const facing_point *p = overlap.points; p < overlap.points + overlap.count; p++) {
             CHECK(p == overlap.points || p[-1].facet[0] <= p->facet[0]);
             double y[2] = {0, 0};
             for (int s = 0; s < 2; s++) {
@@ -95,10 +130,10 @@ static void flat_overlaps_are_exact(void **state)
                 const feosm_facet *facet = &faces.facets[s][p->facet[s]];
                 feosm_mesh_side(mesh, facet->cell[0], facet->side[0], &side);
                 for (int a = 0; a < feosm_shapes[side.shape].n_nodes; a++)
-                    y[s] += p->N[s][a] * side.x[a][1];
-                CHECK_NEAR(y[s], p->x[1], 1e-13);
+                    y[s] += p->at.N[s][a] * side.x[a][1];
+                CHECK_NEAR(y[s], p->at.x[1], 1e-13);
             }
-            square += p->weight * y[0] * y[1];
+            square += p->at.weight * y[0] * y[1];
         }
         CHECK_NEAR(square, 1.0 / 3, 1e-12);
         for (int s = 0; s < 2; s++)
@@ -106,6 +141,11 @@ static void flat_overlaps_are_exact(void **state)
         feosm_free(overlap.points);
         feosm_mesh_destroy(mesh);
     }
+}
+
+static void slide_in_plane(double x[3])
+{
+    x[1] += 0.3;
 }
 
 static void slide(double x[3])
@@ -122,13 +162,48 @@ static void only_the_shared_part_counts(void **state)
     maker_add(m, (maker_block){FEOSM_TETRAHEDRON, 3, 2, 1, 0.2, slide});
     feosm_mesh *mesh = maker_finish(m);
     face_pair faces = list_faces(mesh, 12, 21);
-    feosm_overlap overlap = overlap_of(mesh, &faces);
+    quadrature overlap = overlap_of(mesh, &faces);
     double area = 0;
     for (size_t i = 0; i < overlap.count; i++)
-        area += overlap.points[i].weight;
+        area += overlap.points[i].at.weight;
     CHECK_NEAR(area, 0.7 * 0.5, 1e-13);
     feosm_free(overlap.points);
     feosm_mesh_destroy(mesh);
+}
+
+static void the_rest_of_a_facet_is_found(void **state)
+{
+    (void)state;
+    for (int i = 0; i < N_PAIRS; i++) {
+        maker *m = maker_create();
+        maker_add(m, (maker_block){PAIRS[i][0], 3, 1, 0, 0.2, NULL});
+        maker_add(m, (maker_block){PAIRS[i][1], 7, 2, 1, 0.2, i ? slide : slide_in_plane});
+        feosm_mesh *mesh = maker_finish(m);
+        face_pair faces = list_faces(mesh, 12, 21);
+        feosm_facing facing = facing_of(mesh, &faces, 1e-9);
+        double area = 0;
+        for (feosm_index f = 0; f < faces.count[0]; f++) {
+            feosm_pieces covers = {0}, rest = {0};
+            feosm_error err = {0};
+            feosm_element side;
+            feosm_sample samples[FEOSM_MAX_SAMPLES];
+            feosm_mesh_side(mesh, faces.facets[0][f].cell[0], faces.facets[0][f].side[0], &side);
+            for (size_t p = 0; p < facing.count; p++)
+                if (facing.pieces[p].facet[0] == f)
+                    feosm_pieces_add(&covers, &facing.pieces[p].piece, &err);
+            CHECK_OK(feosm_facet_uncovered(&side, covers.items, covers.count, &rest, &err), err);
+            for (size_t p = 0; p < rest.count; p++)
+                for (int k =
+                         feosm_piece_sample(&side, &rest.items[p], FEOSM_RULE_STANDARD, samples);
+                     k-- > 0;)
+                    area += samples[k].weight;
+            feosm_free(covers.items);
+            feosm_free(rest.items);
+        }
+        CHECK_NEAR(area, 1 - 0.7 * (i ? 0.5 : 1), 1e-10);
+        feosm_free(facing.pieces);
+        feosm_mesh_destroy(mesh);
+    }
 }
 
 /* The joint is a quarter of a cylinder of radius 2, whose measure is pi. */
@@ -140,10 +215,10 @@ static void curved_overlaps_converge_at_second_order(void **state)
         for (int level = 0; level < 2; level++) {
             feosm_mesh *mesh = make_pair(PAIRS[i][0], PAIRS[i][1], 0, 1 + 2 * level, roll);
             face_pair faces = list_faces(mesh, 21, 12);
-            feosm_overlap overlap = overlap_of(mesh, &faces);
+            quadrature overlap = overlap_of(mesh, &faces);
             error[level] = FEOSM_PI;
             for (size_t p = 0; p < overlap.count; p++)
-                error[level] -= overlap.points[p].weight;
+                error[level] -= overlap.points[p].at.weight;
             feosm_free(overlap.points);
             feosm_mesh_destroy(mesh);
         }
@@ -165,21 +240,22 @@ static void faces_apart_give_their_distance(void **state)
     }
 }
 
-/* Also frees the mesh. */
-static int count_touches(feosm_mesh *mesh, bool coupled)
+/* Also frees the mesh. Returns -1 if cells overlap. */
+static int count_unjoined(feosm_mesh *mesh, bool coupled)
 {
-    face_pair faces = list_faces(mesh, 11, 12);
-    feosm_touch *touches = NULL;
+    feosm_unjoined *unjoined = NULL;
     feosm_error err = {0};
+    uint8_t *sides = FEOSM_NEW(uint8_t, mesh->cells.count, &err);
+    for (feosm_index f = 0; coupled && f < mesh->n_faces; f++)
+        sides[mesh->faces[f].cell[0]] |= 1U << mesh->faces[f].side[0];
     int count = 0;
-    CHECK_OK(feosm_mesh_find_touches(mesh, faces.facets[1], coupled ? faces.count[1] : 0, &touches,
-                                     &count, &err),
-             err);
+    if (feosm_mesh_check(mesh, "", sides, &unjoined, &count, &err)) CHECK_SAYS(err, "overlap");
     for (int i = 0; i < count; i++)
-        CHECK(mesh->cells.label[touches[i].cell[0]] != mesh->cells.label[touches[i].cell[1]]);
-    feosm_free(touches);
+        CHECK(mesh->cells.label[unjoined[i].cell[0]] != mesh->cells.label[unjoined[i].cell[1]]);
+    feosm_free(unjoined);
+    feosm_free(sides);
     feosm_mesh_destroy(mesh);
-    return count;
+    return err.status ? -1 : count;
 }
 
 static void roll_thinly(double x[3])
@@ -188,18 +264,76 @@ static void roll_thinly(double x[3])
     roll(x);
 }
 
-static void touches_are_found_and_not_imagined(void **state)
+static void unjoined_bodies_are_found_and_not_imagined(void **state)
 {
     (void)state;
     for (int i = 0; i < N_PAIRS; i++) {
         const feosm_shape a = PAIRS[i][0], b = PAIRS[i][1];
-        assert_int_equal(count_touches(make_pair(a, b, 0, 1, NULL), false), 1);
-        assert_int_equal(count_touches(make_pair(a, b, 0, 2, roll), false), 1);
-        assert_int_equal(count_touches(make_pair(a, b, 0, 1, NULL), true), 0);
-        assert_int_equal(count_touches(make_pair(a, b, 0.01, 1, NULL), false), 0);
+        assert_int_equal(count_unjoined(make_pair(a, b, 0, 1, NULL), false), 1);
+        assert_int_equal(count_unjoined(make_pair(a, b, 0, 2, roll), false), 1);
+        assert_int_equal(count_unjoined(make_pair(a, b, 0, 1, NULL), true), 0);
+        assert_int_equal(count_unjoined(make_pair(a, b, 0.01, 1, NULL), false), 0);
         maker *m = maker_create();
         maker_add(m, (maker_block){a, 4, 1, .bend = roll_thinly});
-        assert_int_equal(count_touches(maker_finish(m), false), 0);
+        assert_int_equal(count_unjoined(maker_finish(m), false), 0);
+    }
+}
+
+static void shrink(double x[3])
+{
+    for (int k = 0; k < 3; k++)
+        x[k] = k == 2 ? 0 : 0.4 + 0.05 * x[k];
+}
+
+static void shrink_in_space(double x[3])
+{
+    for (int k = 0; k < 3; k++)
+        x[k] = 0.4 + 0.05 * x[k];
+}
+
+/* A thin bar through the block, with no node inside it. */
+static void stretch(double x[3])
+{
+    x[0] = 41 * x[0] - 5;
+    x[1] = 0.4 + 0.01 * x[1];
+    x[2] *= 0.3;
+}
+
+static void overlapping_bodies_are_refused(void **state)
+{
+    (void)state;
+    for (int i = 0; i < N_PAIRS; i++) {
+        const feosm_shape a = PAIRS[i][0], b = PAIRS[i][1];
+        for (int depth = 0; depth < 4; depth++) {
+            double gap = -(double[]){0.004, 0.1, 0.6, 1}[depth];
+            assert_int_equal(count_unjoined(make_pair(a, b, gap, 1, NULL), true), -1);
+        }
+        assert_int_equal(count_unjoined(make_pair(a, b, -0.1, 2, roll), true), -1);
+        assert_int_equal(count_unjoined(make_pair(a, b, -1e-6, 1, NULL), true), 0);
+        void (*const places[])(double *) = {i ? shrink_in_space : shrink, stretch, NULL};
+        for (int k = 0; k < 3; k++) {
+            maker *m = maker_create();
+            maker_add(m, (maker_block){.shape = a, .n = 5, .group = 1});
+            maker_add(
+                m, (maker_block){.shape = a, .n = k == 2 ? 5 : 1, .group = 2, .bend = places[k]});
+            assert_int_equal(count_unjoined(maker_finish(m), false), -1);
+        }
+    }
+}
+
+/* Turns the layer of cells between x = 1/2 and 3/4 inside out. */
+static void fold(double x[3])
+{
+    if (fabs(x[0] - 0.5) < 1e-9) x[0] = 0.8;
+}
+
+static void folds_are_refused(void **state)
+{
+    (void)state;
+    for (feosm_shape shape = FEOSM_TRIANGLE; shape <= FEOSM_PRISM; shape++) {
+        maker *m = maker_create();
+        maker_add(m, (maker_block){.shape = shape, .n = 4, .group = 1, .bend = fold});
+        assert_int_equal(count_unjoined(maker_finish(m), false), -1);
     }
 }
 
@@ -283,12 +417,12 @@ static void facets_are_listed_once(void **state)
 static feosm_status search_all_ways(void *context, feosm_error *err)
 {
     face_pair faces = list_faces(context, 12, 21);
-    feosm_overlap overlap = {0};
+    feosm_facing facing = {0};
     feosm_location found;
     if (!feosm_mesh_locate(context, (double[]){5, 5, 0}, 1, NULL, &found, err))
-        feosm_mesh_overlap(context, faces.facets[0], faces.count[0], faces.facets[1],
-                           faces.count[1], &overlap, err);
-    feosm_free(overlap.points);
+        feosm_facing_find(context, faces.facets[0], faces.count[0], faces.facets[1], faces.count[1],
+                          (feosm_gaps){.reach = 1e-9}, &facing, err);
+    feosm_free(facing.pieces);
     return err->status;
 }
 
@@ -306,7 +440,10 @@ int main(void)
                                        cmocka_unit_test(only_the_shared_part_counts),
                                        cmocka_unit_test(curved_overlaps_converge_at_second_order),
                                        cmocka_unit_test(faces_apart_give_their_distance),
-                                       cmocka_unit_test(touches_are_found_and_not_imagined),
+                                       cmocka_unit_test(unjoined_bodies_are_found_and_not_imagined),
+                                       cmocka_unit_test(the_rest_of_a_facet_is_found),
+                                       cmocka_unit_test(overlapping_bodies_are_refused),
+                                       cmocka_unit_test(folds_are_refused),
                                        cmocka_unit_test(points_are_located),
                                        cmocka_unit_test(a_curved_boundary_holds_its_true_points),
                                        cmocka_unit_test(facets_are_listed_once),

@@ -3,7 +3,7 @@
  * Around a node on a cut, the cells that can reach each other without crossing a cut keep one copy
  * of it. That gives two copies along a contact, one at the tip of a crack, and as many as there are
  * wedges where contacts meet. */
-#include "model/build.h"
+#include "model/build/steps.h"
 
 #include "base/sets.h"
 #include "model/groups.h"
@@ -116,8 +116,10 @@ static feosm_status find_bodies(feosm_model *model, feosm_error *err)
     return FEOSM_OK;
 }
 
-feosm_status feosm_model_number(feosm_model *model, feosm_error *err)
+feosm_status feosm_model_number(feosm_model_builder *b)
 {
+    feosm_model *model = b->model;
+    feosm_error *err = b->err;
     if (number_corners(model, false, &model->dofs, err)) return err->status;
     model->sectors = model->dofs;
     for (int c = 0; c < model->n_contacts; c++)

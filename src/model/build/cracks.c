@@ -1,5 +1,5 @@
 /* Tells the two sides of a contact apart where one material lies on both. */
-#include "model/build.h"
+#include "model/build/steps.h"
 
 #include "base/sets.h"
 
@@ -68,8 +68,10 @@ done:
     return err->status;
 }
 
-feosm_status feosm_model_orient_cracks(feosm_model *model, feosm_error *err)
+feosm_status feosm_model_orient_cracks(feosm_model_builder *b)
 {
+    feosm_model *model = b->model;
+    feosm_error *err = b->err;
     feosm_index *seen = NULL;
     for (int c = 0; c < model->n_contacts && !err->status; c++) {
         feosm_surface *surface = &model->contacts[c].surface;

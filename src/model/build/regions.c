@@ -1,14 +1,16 @@
 /* Binds the materials to the cells. */
-#include "model/build.h"
+#include "model/build/steps.h"
 
 #include "model/groups.h"
 
-static feosm_status claim_labels(feosm_model *model, const feosm_setup *setup, int region,
-                                 feosm_error *err)
+static feosm_status claim_labels(feosm_model_builder *b, int region)
 {
+    feosm_model *model = b->model;
+    const feosm_setup *setup = b->setup;
+    feosm_error *err = b->err;
     const feosm_reference *given = &setup->materials[region].group;
     const feosm_group *group =
-        feosm_group_require(model->mesh, model->mesh->dimension, given, "material", err);
+        feosm_lookup_require(&b->lookup, model->mesh->dimension, given, "material", err);
     if (!group) return err->status;
     model->regions[region] = (feosm_model_region){.group = group};
     for (feosm_index i = 0; i < group->n_labels; i++) {
@@ -24,23 +26,10 @@ static feosm_status claim_labels(feosm_model *model, const feosm_setup *setup, i
     return FEOSM_OK;
 }
 
-/* The smallest group of cells that holds a label; NULL if none does. */
-static const feosm_group *group_of_label(const feosm_mesh *mesh, feosm_index label)
-{
-    const feosm_group *found = NULL;
-    for (int g = 0; g < mesh->n_groups && mesh->groups[g].dimension == mesh->dimension; g++) {
-        const feosm_group *group = &mesh->groups[g];
-        for (feosm_index i = 0; i < group->n_labels; i++)
-            if (group->labels[i] == label && (!found || group->n_elements < found->n_elements))
-                found = group;
-    }
-    return found;
-}
-
 static feosm_status report_bare_cell(const feosm_mesh *mesh, const feosm_setup *setup,
                                      feosm_index cell, feosm_error *err)
 {
-    const feosm_group *group = group_of_label(mesh, mesh->cells.label[cell]);
+    const feosm_group *group = feosm_cell_group(mesh, cell);
     if (group) {
         feosm_group_name name = feosm_group_name_of(group);
         return FEOSM_BAD_INPUT(err,
@@ -68,16 +57,18 @@ static feosm_status check_tensor(const feosm_model *model, const feosm_material 
                            model->mesh->dimension == 3 ? "is 3D" : "is not in the x-y plane");
 }
 
-feosm_status feosm_model_bind_regions(feosm_model *model, const feosm_setup *setup,
-                                      feosm_error *err)
+feosm_status feosm_model_bind_regions(feosm_model_builder *b)
 {
+    feosm_model *model = b->model;
+    const feosm_setup *setup = b->setup;
+    feosm_error *err = b->err;
     const feosm_mesh *mesh = model->mesh;
     model->regions = FEOSM_NEW(feosm_model_region, setup->n_materials, err);
     model->label_region = feosm_indices_create(mesh->n_labels, -1, err);
     if (err->status) return err->status;
     model->n_regions = setup->n_materials;
     for (int r = 0; r < model->n_regions; r++)
-        if (claim_labels(model, setup, r, err) || check_tensor(model, &setup->materials[r], err))
+        if (claim_labels(b, r) || check_tensor(model, &setup->materials[r], err))
             return err->status;
     for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
         int r = feosm_model_region_of(model, cell);

@@ -1,4 +1,4 @@
-#include "mesh/search/survey.h"
+#include "mesh/check/survey.h"
 
 #include "base/sets.h"
 #include "base/vector.h"
@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* The measure of each regular shape with edges of length 1. */
-static const double REGULAR[FEOSM_SHAPES] = {
+static const double REGULAR[FEOSM_LINEAR_SHAPES] = {
     1, 0.43301270189221932, 1, 0.11785113019775792, 1, 0.43301270189221932, 0.23570226039551584};
 
 /* Going round the sides meets every edge equally often. */
@@ -18,7 +18,7 @@ static double rate_cell(const feosm_element *cell, feosm_quality *quality)
     double sum = 0;
     int count = 0;
     for (int s = 0; s < info->n_sides; s++)
-        for (int k = 0, n = feosm_shapes[info->side_shape[s]].n_nodes; k < n; k++, count++) {
+        for (int k = 0, n = feosm_shapes[info->side_shape[s]].n_corners; k < n; k++, count++) {
             const uint8_t *nodes = info->side_nodes[s];
             double edge = feosm_distance(cell->x[nodes[k]], cell->x[nodes[k ? k - 1 : n - 1]]);
             if (edge < quality->shortest_edge) quality->shortest_edge = edge;
@@ -26,7 +26,7 @@ static double rate_cell(const feosm_element *cell, feosm_quality *quality)
             sum += edge * edge;
         }
     double square = sum / count;
-    double regular = REGULAR[cell->shape] * square * (info->dimension == 3 ? sqrt(square) : 1);
+    double regular = REGULAR[info->linear] * square * (info->dimension == 3 ? sqrt(square) : 1);
     return regular > 0 ? fmin(feosm_element_measure(cell) / regular, 1) : 0;
 }
 
@@ -118,7 +118,7 @@ feosm_status feosm_survey_make(const feosm_mesh *mesh, feosm_survey *survey, feo
         sum_joints(mesh, facets, count, survey, err);
     feosm_free(facets);
     if (err->status) return err->status;
-    return feosm_mesh_find_touches(mesh, NULL, 0, &survey->touches, &survey->n_touches, err);
+    return feosm_mesh_check(mesh, "", NULL, &survey->unjoined, &survey->n_unjoined, err);
 }
 
 void feosm_survey_release(feosm_survey *survey)
@@ -128,6 +128,6 @@ void feosm_survey_release(feosm_survey *survey)
     feosm_free(survey->n_outer);
     feosm_free(survey->body);
     feosm_free(survey->joints);
-    feosm_free(survey->touches);
+    feosm_free(survey->unjoined);
     *survey = (feosm_survey){0};
 }

@@ -1,0 +1,22 @@
+/* Whether the cells of a mesh lie side by side, and where they do so without being joined. */
+#ifndef FEOSM_MESH_CHECK_CHECK_H
+#define FEOSM_MESH_CHECK_CHECK_H
+
+#include "mesh/mesh.h"
+
+/* Two outer facets that lie against each other without sharing their nodes. */
+typedef struct {
+    feosm_index cell[2];
+    double x[3];
+} feosm_unjoined;
+
+/* Fails as bad input if cells lie on top of each other, by more than the faceting of curved
+ * surfaces explains. `unit` follows each length in the message.
+ *
+ * Else finds one example for each pair of cell labels that are unjoined. `coupled`, unless NULL,
+ * has a byte for each cell with a bit for each side; two such sides are left out. The caller frees
+ * *unjoined. */
+feosm_status feosm_mesh_check(const feosm_mesh *mesh, const char *unit, const uint8_t *coupled,
+                              feosm_unjoined **unjoined, int *count, feosm_error *err);
+
+#endif

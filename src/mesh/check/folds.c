@@ -1,0 +1,119 @@
+/* Finds neighbours that lie on the same side of their facet.
+ *
+ * Each side of each cell gets a hash whose sign tells which way round the cell sees it. The two
+ * sides of a sound facet cancel, so all sides have the same sum as the outer ones. That takes one
+ * pass and no memory; the facets are listed only if the sums differ. */
+#include "mesh/check/steps.h"
+
+#include "base/machine.h"
+#include "base/vector.h"
+#include "mesh/corners.h"
+#include "mesh/search/cells.h"
+
+#include <string.h>
+
+static inline uint64_t with_sign(uint64_t hash, bool positive)
+{
+    return positive ? hash : -hash;
+}
+
+static inline uint64_t edge_hash(feosm_index a, feosm_index b)
+{
+    return with_sign(feosm_node_hash(a) * feosm_node_hash(b), a < b);
+}
+
+static inline uint64_t triangle_hash(feosm_index a, feosm_index b, feosm_index c)
+{
+    return with_sign(feosm_node_hash(a) * feosm_node_hash(b) * feosm_node_hash(c),
+                     (a < b) + (b < c) + (c < a) == 2);
+}
+
+/* 3D cells are right-handed already. 2D ones may be wound either way about `up`. */
+static inline bool is_right_handed(const feosm_mesh *mesh, feosm_index cell, const double up[3])
+{
+    double normal[3];
+    if (mesh->dimension == 3) return true;
+    feosm_cell_normal(mesh, cell, normal);
+    return feosm_dot(normal, up) > 0;
+}
+
+/* For a right-handed cell. */
+static uint64_t side_hash(const feosm_mesh *mesh, feosm_index cell, int side)
+{
+    feosm_index n[FEOSM_MAX_SIDE_NODES];
+    feosm_side_nodes(mesh, cell, side, n);
+    int count = feosm_shapes[feosm_shapes[mesh->cells.shape[cell]].side_shape[side]].n_corners;
+    if (count < 4) return count == 2 ? edge_hash(n[0], n[1]) : triangle_hash(n[0], n[1], n[2]);
+    return with_sign(feosm_corners_hash(n, 4),
+                     ((n[0] < n[2]) == (n[1] < n[3])) ==
+                         ((n[0] < n[2] ? n[0] : n[2]) < (n[1] < n[3] ? n[1] : n[3])));
+}
+
+static inline uint64_t cell_hash(const feosm_mesh *mesh, feosm_index cell)
+{
+    const feosm_index *n = &mesh->cells.nodes[mesh->cells.start[cell]];
+    const feosm_shape_info *info = &feosm_shapes[mesh->cells.shape[cell]];
+    if (info->linear == FEOSM_TRIANGLE)
+        return edge_hash(n[0], n[1]) + edge_hash(n[1], n[2]) + edge_hash(n[2], n[0]);
+    if (info->linear == FEOSM_TETRAHEDRON)
+        return triangle_hash(n[0], n[2], n[1]) + triangle_hash(n[0], n[1], n[3]) +
+               triangle_hash(n[0], n[3], n[2]) + triangle_hash(n[1], n[2], n[3]);
+    uint64_t sum = 0;
+    for (int side = 0; side < info->n_sides; side++)
+        sum += side_hash(mesh, cell, side);
+    return sum;
+}
+
+static bool inner_sides_cancel(const feosm_faces *outside, const double up[3])
+{
+    const feosm_mesh *mesh = outside->mesh;
+    uint64_t sum = 0;
+#pragma omp parallel for reduction(+ : sum) if (mesh->cells.count > FEOSM_PARALLEL_WORK)
+    for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
+        sum += with_sign(cell_hash(mesh, cell), is_right_handed(mesh, cell, up));
+    for (const feosm_face *face = outside->faces; face < outside->faces + outside->count; face++)
+        sum -= with_sign(side_hash(mesh, face->cell, face->side),
+                         is_right_handed(mesh, face->cell, up));
+    return sum == 0;
+}
+
+/* How far the lower of a facet's two cells reaches from it. */
+static double fold_depth(const feosm_mesh *mesh, const feosm_facet *facet, double x[3])
+{
+    double depth = HUGE_VAL;
+    for (int k = 0; k < 2; k++) {
+        feosm_face face = feosm_face_describe(mesh, facet->cell[k], facet->side[k]);
+        const feosm_index *start = &mesh->cells.start[face.cell];
+        double height = 0, way[3];
+        for (feosm_index i = start[0]; i < start[1]; i++) {
+            feosm_subtract(face.centre, &mesh->xyz[3 * (size_t)mesh->cells.nodes[i]], way);
+            height = fmax(height, feosm_dot(way, face.normal));
+        }
+        depth = fmin(depth, height);
+        memcpy(x, face.centre, sizeof face.centre);
+    }
+    return depth;
+}
+
+feosm_status feosm_find_fold(const feosm_faces *outside, feosm_overlap *overlap, feosm_error *err)
+{
+    const feosm_mesh *mesh = outside->mesh;
+    double up[3] = {0};
+    if (mesh->dimension == 2) feosm_cell_normal(mesh, 0, up);
+    feosm_facet *facets = NULL;
+    feosm_index count = 0;
+    if (inner_sides_cancel(outside, up) || feosm_mesh_list_facets(mesh, NULL, &facets, &count, err))
+        return err->status;
+    for (const feosm_facet *f = facets; f < facets + count; f++) {
+        uint64_t sum = 0;
+        for (int k = 0; k < 2 && f->cell[1] >= 0; k++)
+            sum += with_sign(side_hash(mesh, f->cell[k], f->side[k]),
+                             is_right_handed(mesh, f->cell[k], up));
+        if (sum == 0) continue;
+        feosm_overlap fold = {.found = true, .cell = {f->cell[0], f->cell[1]}};
+        fold.depth = fold_depth(mesh, f, fold.x);
+        if (!overlap->found || fold.depth > overlap->depth) *overlap = fold;
+    }
+    feosm_free(facets);
+    return FEOSM_OK;
+}

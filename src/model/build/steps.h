@@ -1,0 +1,44 @@
+/* The steps of feosm_model_create, in their order. Each fills in more of the model. */
+#ifndef FEOSM_MODEL_BUILD_STEPS_H
+#define FEOSM_MODEL_BUILD_STEPS_H
+
+#include "model/build/lookup.h"
+#include "model/model.h"
+
+typedef struct {
+    feosm_model *model;
+    const feosm_model *parent; /* NULL unless the model is derived */
+    const feosm_setup *setup;
+    const feosm_options *options;
+    feosm_lookup lookup;
+    feosm_facing *facing; /* by contact that is meshed apart: from its finer face to the other */
+    feosm_error *err;
+} feosm_model_builder;
+
+/* Gives every cell exactly one material. */
+feosm_status feosm_model_bind_regions(feosm_model_builder *b);
+
+/* Finds each contact's facets. */
+feosm_status feosm_model_bind_contacts(feosm_model_builder *b);
+
+/* Finds where the faces of contacts that were meshed apart face each other. */
+feosm_status feosm_model_pair_faces(feosm_model_builder *b);
+
+/* Numbers the sectors and the unknowns, and finds the bodies. */
+feosm_status feosm_model_number(feosm_model_builder *b);
+
+/* Makes side 1 of a crack the same face along its whole length. */
+feosm_status feosm_model_orient_cracks(feosm_model_builder *b);
+
+/* Finds each boundary's facets, and the fixed unknowns. */
+feosm_status feosm_model_bind_boundaries(feosm_model_builder *b);
+
+/* Lists the outside but for the axis, the sides in `listed` and what contacts cover. */
+feosm_status feosm_model_list_exterior(feosm_model_builder *b, const uint8_t *listed,
+                                       feosm_surface *surface);
+
+/* Links a contact whose nodes cannot be paired off: it was meshed apart, or has quadratic
+ * triangles. */
+feosm_status feosm_model_link_mortar(feosm_model_builder *b, int contact);
+
+#endif
