@@ -3,6 +3,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "mesh/gmsh/launch.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -88,9 +89,21 @@ static void read_draft(const feosm_mesh_source *source, const char *draft,
                         source->path, reading.message);
 }
 
+/* An input that was saved while Gmsh ran may or may not be in its mesh. */
+static bool is_unchanged(const feosm_mesh_source *source, const feosm_script *script,
+                         feosm_error *err)
+{
+    feosm_script now;
+    feosm_error attempt = {0};
+    if (feosm_script_study(source, NULL, &now, &attempt) == FEOSM_ERROR_SYSTEM) *err = attempt;
+    feosm_free(now.epilogue);
+    return !attempt.status && !strcmp(now.digest, script->digest);
+}
+
 /* Meshes in `folder`, and keeps the result as `entry` unless that is NULL. */
-static void mesh_afresh(const feosm_mesh_source *source, const char *folder, const char *entry,
-                        const feosm_options *options, feosm_msh *msh, feosm_error *err)
+static void mesh_afresh(const feosm_mesh_source *source, const feosm_script *script,
+                        const char *folder, const char *entry, const feosm_options *options,
+                        feosm_msh *msh, feosm_error *err)
 {
     char *draft = feosm_string_format(err, "%s/fe-osm-XXXXXX%s", folder, DRAFT_SUFFIX);
     if (!draft) return;
@@ -103,9 +116,10 @@ static void mesh_afresh(const feosm_mesh_source *source, const char *folder, con
             source->path, folder, strerror(errno));
     } else {
         close(file);
-        if (!feosm_gmsh_run(source, draft, options, err))
+        if (!feosm_gmsh_run(source, script, draft, options, err))
             read_draft(source, draft, options, msh, err);
-        if (err->status || !entry || rename(draft, entry)) unlink(draft);
+        if (err->status || !entry || !is_unchanged(source, script, err) || rename(draft, entry))
+            unlink(draft);
     }
     feosm_free(draft);
 }
@@ -122,16 +136,16 @@ static int take_turn(const char *path, const feosm_options *options, feosm_error
 }
 
 static void mesh_through_cache(const feosm_mesh_source *source, const char *folder,
-                               const char *digest, const feosm_options *options, feosm_msh *msh,
-                               feosm_error *err)
+                               const feosm_script *script, const feosm_options *options,
+                               feosm_msh *msh, feosm_error *err)
 {
-    char *entry = feosm_string_format(err, "%s/%s.msh", folder, digest);
-    char *lock_path = feosm_string_format(err, "%s/%s.lock", folder, digest);
+    char *entry = feosm_string_format(err, "%s/%s.msh", folder, script->digest);
+    char *lock_path = feosm_string_format(err, "%s/%s.lock", folder, script->digest);
     if (entry && lock_path && !read_file(entry, options, msh, err)) {
         int lock = take_turn(lock_path, options, err);
         if (!err->status && !read_file(entry, options, msh, err)) {
             prune(folder);
-            mesh_afresh(source, folder, entry, options, msh, err);
+            mesh_afresh(source, script, folder, entry, options, msh, err);
         }
         unlink(lock_path);
         if (lock >= 0) close(lock);
@@ -143,15 +157,15 @@ static void mesh_through_cache(const feosm_mesh_source *source, const char *fold
 feosm_status feosm_gmsh_mesh(const feosm_mesh_source *source, const feosm_options *options,
                              feosm_msh *msh, feosm_error *err)
 {
-    char digest[FEOSM_DIGEST_SIZE];
-    if (feosm_script_study(source, options, digest, err)) return err->status;
-    char *folder = find_folder(err);
+    feosm_script script;
+    char *folder = feosm_script_study(source, options, &script, err) ? NULL : find_folder(err);
     const char *scratch = getenv("TMPDIR");
     if (!scratch || !scratch[0]) scratch = "/tmp";
-    if (folder && digest[0])
-        mesh_through_cache(source, folder, digest, options, msh, err);
+    if (folder && script.digest[0])
+        mesh_through_cache(source, folder, &script, options, msh, err);
     else if (!err->status)
-        mesh_afresh(source, folder ? folder : scratch, NULL, options, msh, err);
+        mesh_afresh(source, &script, folder ? folder : scratch, NULL, options, msh, err);
     feosm_free(folder);
+    feosm_free(script.epilogue);
     return err->status;
 }

@@ -1,5 +1,4 @@
-/* Starts the gmsh program, without a shell, and listens to what it says. */
-#include "mesh/gmsh/gmsh.h"
+#include "mesh/gmsh/launch.h"
 
 #include "base/text.h"
 
@@ -8,6 +7,7 @@
 #include <poll.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -56,22 +56,43 @@ static void hear(transcript *t, const char *bytes, size_t count)
 }
 
 /* The list ends in NULL. It and its strings are the caller's to free. */
-static char **list_arguments(const feosm_mesh_source *source, const char *output, feosm_error *err)
+static char **list_arguments(const feosm_mesh_source *source, const feosm_script *script,
+                             const char *output, const char *epilogue, feosm_error *err)
 {
-    const char *const fixed[] = {"gmsh", "-3", "-format", "msh41", "-bin", "-v", "2", "-o", output};
+    const char *const fixed[] = {
+        "gmsh", script->meshes ? "-save" : "-3", "-format", "msh41", "-bin", "-v", "2", "-o",
+        output};
     size_t count = sizeof fixed / sizeof *fixed;
-    char **list = FEOSM_NEW(char *, count + 3 * (size_t)source->n_numbers + 2, err), **next = list;
+    char **list = FEOSM_NEW(char *, count + 3 * (size_t)source->n_numbers + 5, err), **next = list;
     if (!list) return NULL;
     for (size_t i = 0; i < count && !err->status; i++)
         *next++ = feosm_string_copy(fixed[i], err);
+    for (int i = 0; i < 2 && script->meshes && source->size_factor > 0 && !err->status; i++)
+        *next++ = i ? feosm_string_format(err, "%.17g", source->size_factor)
+                    : feosm_string_copy("-clscale", err);
     for (int i = 0; i < 3 * source->n_numbers && !err->status; i++) {
         const feosm_value *number = &source->numbers[i / 3];
         *next++ = i % 3 == 2 ? feosm_string_format(err, "%.17g", number->value)
                              : feosm_string_copy(i % 3 ? number->name : "-setnumber", err);
     }
-    if (!err->status)
-        *next = feosm_string_format(err, "%s%s", source->path[0] == '-' ? "./" : "", source->path);
+    const char *const files[] = {source->path, epilogue};
+    for (int i = 0; i < 2 && files[i] && !err->status; i++)
+        *next++ = feosm_string_format(err, "%s%s", files[i][0] == '-' ? "./" : "", files[i]);
     return list;
+}
+
+/* Returns the file's path, or NULL. */
+static char *save_epilogue(const feosm_script *script, const char *output, feosm_error *err)
+{
+    char *path = script->epilogue ? feosm_string_format(err, "%s.geo", output) : NULL;
+    if (!path) return NULL;
+    int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    if (file < 0 || dprintf(file, "%s", script->epilogue) < 0)
+        feosm_error_set(err, FEOSM_ERROR_SYSTEM,
+                        "cannot write %s: %s; set XDG_CACHE_HOME to a folder with room", path,
+                        strerror(errno));
+    if (file >= 0) close(file);
+    return path;
 }
 
 /* Gmsh may be built with MPI, and must not take itself for one of our ranks. */
@@ -129,7 +150,7 @@ static int attend(pid_t child, int speech, transcript *t, feosm_error *err)
     }
 }
 
-static void judge(const transcript *t, int ending, feosm_error *err)
+static void report_ending(const transcript *t, int ending, feosm_error *err)
 {
     bool unwritable = strstr(t->errors, "Unable to open file") && strstr(t->errors, ".part.msh");
     if (t->n_errors)
@@ -147,10 +168,12 @@ static void judge(const transcript *t, int ending, feosm_error *err)
                         t->script, WEXITSTATUS(ending), t->last[0] ? ":\n  " : "", t->last);
 }
 
-feosm_status feosm_gmsh_run(const feosm_mesh_source *source, const char *output,
-                            const feosm_options *options, feosm_error *err)
+feosm_status feosm_gmsh_run(const feosm_mesh_source *source, const feosm_script *script,
+                            const char *output, const feosm_options *options, feosm_error *err)
 {
-    char **arguments = list_arguments(source, output, err), **environment = list_environment(err);
+    char *epilogue = save_epilogue(script, output, err);
+    char **arguments = list_arguments(source, script, output, epilogue, err);
+    char **environment = list_environment(err);
     int ends[2] = {-1, -1};
     pid_t child = 0;
     if (!arguments || !environment || err->status) goto done;
@@ -167,12 +190,14 @@ feosm_status feosm_gmsh_run(const feosm_mesh_source *source, const char *output,
     transcript t = {.script = source->path, .options = options};
     int ending = attend(child, ends[0], &t, err);
     hear(&t, "\n", 1);
-    judge(&t, ending, err);
+    report_ending(&t, ending, err);
 done:
     if (ends[0] >= 0) close(ends[0]);
     for (char **argument = arguments; argument && *argument; argument++)
         feosm_free(*argument);
     feosm_free(arguments);
     feosm_free(environment);
+    if (epilogue) unlink(epilogue);
+    feosm_free(epilogue);
     return err->status;
 }

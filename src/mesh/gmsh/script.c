@@ -1,17 +1,40 @@
-/* Skims a .geo script for the files that it reads and the numbers that it uses. */
-#include "mesh/gmsh/gmsh.h"
+#include "mesh/gmsh/script.h"
 
 #include "base/file.h"
 #include "base/text.h"
+#include "mesh/gmsh/tokens.h"
 
-#include <ctype.h>
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 
 enum { MAX_SCRIPT_BYTES = 1 << 30, MAX_SCRIPTS = 1000, MAX_NESTING = 32, MAX_CONSTANTS = 100 };
+
+/* Commands and fields that read a file, which they name next. */
+static const char READERS[] = " Include Merge MergeWithBoundingBox ShapeFromFile ";
+/* Words whose effect cannot be seen in the files. */
+static const char OUTSIDE[] =
+    " SystemCall System NonBlockingSystemCall OnelabRun GetEnv Today ListFromFile FileExists "
+    "CurrentDirectory CurrentDir CurrentFileName ExternalProcess Cpu Memory TotalMemory ";
+/* Statements that make a mesh, and those that change the geometry or its sizes and so outdate one.
+ */
+static const char MESHING[] = " Mesh RefineMesh RecombineMesh ";
+static const char MODELLING[] =
+    " Point Line Curve Circle Ellipse Spline BSpline Bezier Plane Ruled Surface Volume Rectangle "
+    "Disk "
+    "Box Block Sphere Cylinder Cone Torus Wedge Extrude ThruSections BooleanUnion "
+    "BooleanDifference "
+    "BooleanIntersection BooleanFragments Translate Rotate Dilate Symmetry Background Transfinite "
+    "MeshSize Characteristic CreateGeometry ";
+/* Merge takes a file for a script unless it knows better. It unpacks or runs the last kinds. */
+static const char DATA_FILES[] = " step stp iges igs brep rle sat stl msh vtk unv bdf nas mesh med "
+                                 "mmed rmed cgns ply ply2 wrl vrml "
+                                 "iv obj off p3d diff dat png jpg jpeg pnm pbm pgm ppm ";
+static const char OPAQUE_FILES[] = " gz py exe db ";
+
+typedef enum { DATA, MERGED, SCRIPT } file_kind;
 
 typedef struct {
     bool declared, used;
@@ -23,6 +46,7 @@ typedef struct {
     feosm_error *err;
     uint64_t hash[2];
     bool uncertain;      /* it may read more than can be seen here */
+    bool meshes;         /* it has made a mesh, and not outdated it since */
     bool computes_names; /* of variables */
     int n_scripts, nesting;
     int conditions;   /* open Ifs and Macros */
@@ -31,16 +55,11 @@ typedef struct {
     char *constants[MAX_CONSTANTS]; /* declared by DefineConstant */
 } study;
 
-/* A word, a string with its quotes, or one other character; empty at the end. */
-typedef struct {
-    const char *text;
-    size_t length;
-} token;
-
 typedef struct {
     const char *path, *text;
-    token previous, present;
-    int brackets; /* how deep inside DefineConstant[] */
+    feosm_token previous, present;
+    feosm_token command; /* the last name in this statement */
+    int brackets;        /* how deep inside DefineConstant[] */
 } cursor;
 
 static void mix(study *s, const void *bytes, size_t size)
@@ -54,83 +73,48 @@ static void mix(study *s, const void *bytes, size_t size)
         }
 }
 
-static bool is_word(char c)
-{
-    return isalnum((unsigned char)c) || c == '_';
-}
+static void study_file(study *s, const char *path, const char *where, file_kind kind);
 
-static token after(token t)
-{
-    const char *at = t.text + t.length;
-    for (;;) {
-        at += strspn(at, " \t\r\n\f");
-        if (at[0] != '/' || (at[1] != '/' && at[1] != '*')) break;
-        const char *close = at[1] == '/' ? "\n" : "*/", *end = strstr(at + 2, close);
-        at = end ? end + strlen(close) : at + strlen(at);
-    }
-    const char *end = at + (*at != '\0');
-    if (*at == '"' || *at == '\'') {
-        const char *close = strchr(end, *at);
-        if (close) end = close + 1;
-    }
-    while (is_word(*at) && is_word(*end))
-        end++;
-    return (token){at, (size_t)(end - at)};
-}
-
-static bool is(token t, const char *text)
-{
-    return t.length == strlen(text) && !memcmp(t.text, text, t.length);
-}
-
-/* `words` has a space before and after each. */
-static bool is_among(token t, const char *words)
-{
-    const char *at = words;
-    while (t.length > 1 && (at = memmem(at + 1, strlen(at + 1), t.text, t.length)))
-        if (at[-1] == ' ' && at[t.length] == ' ') return true;
-    return false;
-}
-
-static bool is_string(token t)
-{
-    return t.length >= 2 && (t.text[0] == '"' || t.text[0] == '\'');
-}
-
-static void study_file(study *s, const char *path, const char *where, bool script);
-
-/* Takes in a file if it is there. Gmsh reports one that should be and is not. */
-static void study_optional(study *s, char *path, bool script)
+/* Takes in a file if it is there, and returns whether it is. Frees the path. */
+static bool study_optional(study *s, char *path, file_kind kind)
 {
     struct stat info;
-    if (path && !stat(path, &info) && S_ISREG(info.st_mode)) {
-        if (info.st_size > MAX_SCRIPT_BYTES || s->n_scripts > MAX_SCRIPTS ||
-            s->nesting > MAX_NESTING)
-            s->uncertain = true;
-        else
-            study_file(s, path, s->source->where, script);
-    }
+    bool there = path && !stat(path, &info) && S_ISREG(info.st_mode);
+    mix(s, &there, sizeof there);
+    if (there &&
+        (info.st_size > MAX_SCRIPT_BYTES || s->n_scripts > MAX_SCRIPTS || s->nesting > MAX_NESTING))
+        s->uncertain = true;
+    else if (there)
+        study_file(s, path, s->source->where, kind);
     feosm_free(path);
+    return there;
 }
 
-/* Any string may name a file, relative to the script that holds it. */
+/* Any string may name a file, relative to the script that holds it. A field looks for its file in
+ * the working directory. */
 static void note_string(study *s, const cursor *c)
 {
-    token name = {c->present.text + 1, c->present.length - 2};
-    if (is_among(c->previous, " Save Print ") || is(c->previous, ">") || name.length > 4096) return;
+    feosm_token name = {c->present.text + 1, c->present.length - 2};
+    if (feosm_token_is_among(c->previous, " Save Print ") || feosm_token_is(c->previous, ">") ||
+        name.length > 4096)
+        return;
     const char *slash = strrchr(c->path, '/');
     int folder = slash && name.text[0] != '/' ? (int)(slash - c->path) + 1 : 0;
-    bool script = is(c->previous, "Include") ||
-                  (name.length > 4 && !strncasecmp(name.text + name.length - 4, ".geo", 4));
-    study_optional(
+    file_kind kind = feosm_token_is(c->command, "Include")                              ? SCRIPT
+                     : feosm_token_is_among(c->command, " Merge MergeWithBoundingBox ") ? MERGED
+                                                                                        : DATA;
+    bool there = study_optional(
         s, feosm_string_format(s->err, "%.*s%.*s", folder, c->path, (int)name.length, name.text),
-        script);
+        kind);
+    if (!there && feosm_token_is_among(c->command, READERS)) s->uncertain = true;
+    if (feosm_token_is(c->command, "FileName") && folder)
+        study_optional(s, feosm_string_format(s->err, "%.*s", (int)name.length, name.text), DATA);
 }
 
-static bool statement_reads(token from, const char *name)
+static bool statement_reads(feosm_token from, const char *name)
 {
-    for (token t = from; t.length && !is(t, ";"); t = after(t))
-        if (is(t, name)) return true;
+    for (feosm_token t = from; t.length && !feosm_token_is(t, ";"); t = feosm_token_after(t))
+        if (feosm_token_is(t, name)) return true;
     return false;
 }
 
@@ -148,15 +132,16 @@ static void refuse_assignment(const study *s, const cursor *c, const char *name)
 
 static void note_variable(study *s, const cursor *c)
 {
-    token next = after(c->present);
-    bool assigned = is(next, "=") && next.text[1] != '=';
-    bool declared = c->brackets == 1 && (is(c->previous, "[") || is(c->previous, ","));
+    feosm_token next = feosm_token_after(c->present);
+    bool assigned = feosm_token_is(next, "=") && next.text[1] != '=';
+    bool declared =
+        c->brackets == 1 && (feosm_token_is(c->previous, "[") || feosm_token_is(c->previous, ","));
     if (declared && s->n_constants < MAX_CONSTANTS)
         s->constants[s->n_constants++] =
             feosm_string_format(s->err, "%.*s", (int)c->present.length, c->present.text);
     for (int i = 0; i < s->source->n_numbers; i++) {
         const char *name = s->source->numbers[i].name;
-        if (!is(c->present, name) || is(c->previous, ".")) continue;
+        if (!feosm_token_is(c->present, name) || feosm_token_is(c->previous, ".")) continue;
         if (declared)
             s->uses[i].declared = true;
         else if (!assigned)
@@ -166,34 +151,46 @@ static void note_variable(study *s, const cursor *c)
     }
 }
 
+static bool begins_statement(const cursor *c)
+{
+    return c->previous.length == 0 || feosm_token_is(c->previous, ";") ||
+           feosm_token_is(c->previous, ")") || feosm_token_is(c->previous, "}") ||
+           feosm_token_is_among(c->previous, " Else EndIf EndFor Return ");
+}
+
 static void note_word(study *s, const cursor *c)
 {
-    token t = c->present, next = after(t);
-    if (is_among(t, " Include Merge MergeWithBoundingBox ShapeFromFile ") ||
-        (is(t, "FileName") && is(next, "="))) {
-        if (is(next, "(") || is(next, "=")) next = after(next);
-        if (!is_string(next)) s->uncertain = true;
+    feosm_token t = c->present, next = feosm_token_after(t);
+    if (feosm_token_is_among(t, READERS) ||
+        (feosm_token_is(t, "FileName") && feosm_token_is(next, "="))) {
+        if (feosm_token_is(next, "(") || feosm_token_is(next, "=")) next = feosm_token_after(next);
+        if (!feosm_token_is_string(next)) s->uncertain = true;
     }
-    if (is_among(t, " SystemCall System NonBlockingSystemCall OnelabRun GetEnv Today ListFromFile "
-                    "FileExists CurrentDirectory CurrentDir CurrentFileName "))
-        s->uncertain = true;
-    if (is_among(t, " StringToName S2N ")) s->computes_names = true;
-    s->conditions += is_among(t, " If Macro Function ") - is_among(t, " EndIf Return ");
+    if (feosm_token_is_among(t, OUTSIDE)) s->uncertain = true;
+    if (begins_statement(c) && !feosm_token_is(next, ".") && !feosm_token_is(next, "=")) {
+        if (feosm_token_is_among(t, MESHING)) s->meshes = true;
+        if (feosm_token_is_among(t, MODELLING)) s->meshes = false;
+    }
+    if (feosm_token_is_among(t, " StringToName S2N ")) s->computes_names = true;
+    s->conditions +=
+        feosm_token_is_among(t, " If Macro Function ") - feosm_token_is_among(t, " EndIf Return ");
     note_variable(s, c);
 }
 
 static void skim(study *s, const char *path, const char *text)
 {
-    cursor c = {.path = path, .text = text, .previous = {text, 0}};
+    cursor c = {.path = path, .text = text, .previous = {text, 0}, .command = {text, 0}};
     const char *newline = strrchr(text, '\n');
     int n_last = 0; /* statements after it */
-    for (c.present = after(c.previous); c.present.length && !s->err->status;
-         c.previous = c.present, c.present = after(c.present)) {
+    for (c.present = feosm_token_after(c.previous); c.present.length && !s->err->status;
+         c.previous = c.present, c.present = feosm_token_after(c.present)) {
         char first = c.present.text[0];
-        if (is_string(c.present)) note_string(s, &c);
-        if (is_word(first) && !isdigit((unsigned char)first)) note_word(s, &c);
+        if (feosm_token_is_string(c.present)) note_string(s, &c);
+        if (feosm_token_is_name(c.present)) note_word(s, &c);
+        if (feosm_token_is_name(c.present) || first == ';') c.command = c.present;
         if (first == '~') s->computes_names = true;
-        if (strchr("[{(", first) && (c.brackets || is(c.previous, "DefineConstant"))) c.brackets++;
+        if (strchr("[{(", first) && (c.brackets || feosm_token_is(c.previous, "DefineConstant")))
+            c.brackets++;
         if (strchr("]})", first) && c.brackets) c.brackets--;
         n_last += first == ';' && (!newline || c.present.text > newline);
     }
@@ -204,17 +201,33 @@ static void skim(study *s, const char *path, const char *text)
                    path);
 }
 
-static void study_file(study *s, const char *path, const char *where, bool script)
+static bool has_extension(const char *path, const char *extensions)
+{
+    const char *dot = strrchr(path, '.');
+    char word[8];
+    return dot && snprintf(word, sizeof word, " %s ", dot + 1) < (int)sizeof word &&
+           strcasestr(extensions, word);
+}
+
+/* Gmsh follows a file that it opens or merges with the options in FILE.opt. A STEP assembly may
+ * keep its parts in further files. */
+static void study_file(study *s, const char *path, const char *where, file_kind kind)
 {
     char *bytes = NULL;
     size_t size = 0;
     if (feosm_file_read(path, where, MAX_SCRIPT_BYTES, &bytes, &size, s->err)) return;
     mix(s, bytes, size);
+    if ((kind == MERGED && has_extension(path, OPAQUE_FILES)) ||
+        (has_extension(path, " step stp ") && strstr(bytes, "DOCUMENT_FILE")))
+        s->uncertain = true;
+    bool script =
+        kind == SCRIPT || (kind == MERGED && bytes[0] != '$' && !has_extension(path, DATA_FILES));
     s->n_scripts += script;
     s->nesting++;
     if (script) skim(s, path, bytes);
-    s->nesting--;
     feosm_free(bytes);
+    if (kind == MERGED) study_optional(s, feosm_string_format(s->err, "%s.opt", path), MERGED);
+    s->nesting--;
 }
 
 static void check_number(const study *s, int i)
@@ -238,30 +251,51 @@ static void check_number(const study *s, int i)
                     where, source->path, name, hint, name);
 }
 
-/* Gmsh reads these too, unasked. */
-static void study_option_files(study *s)
+/* What Gmsh is to do after the script. It has the last word, so the script's own settings do not
+ * undo it. A script that meshes may stop short of the highest dimension, or skip that by an If. */
+static void write_epilogue(const feosm_mesh_source *source, feosm_script *script, feosm_error *err)
 {
-    const char *home = getenv("GMSH_HOME") ? getenv("GMSH_HOME") : getenv("HOME");
-    study_optional(s, feosm_string_format(s->err, "%s.opt", s->source->path), false);
-    if (home) study_optional(s, feosm_string_format(s->err, "%s/.gmsh-options", home), false);
+    feosm_text text = {0};
+    if (script->meshes)
+        feosm_text_add(
+            &text, err, "%s",
+            "feosm_volumes[] = Volume{:};\n"
+            "If (Mesh.NbTetrahedra + Mesh.NbHexahedra + Mesh.NbPrisms + Mesh.NbPyramids == 0\n"
+            "    && (#feosm_volumes[] > 0 || Mesh.NbTriangles + Mesh.NbQuadrangles == 0))\n"
+            "  Mesh 3;\nEndIf\n");
+    else if (source->size_factor > 0)
+        feosm_text_add(
+            &text, err,
+            "Mesh.CharacteristicLengthFactor = %.17g * Mesh.CharacteristicLengthFactor;\n",
+            source->size_factor);
+    if (source->order == 2)
+        feosm_text_add(&text, err, "Mesh.SecondOrderIncomplete = 0;\n%s\n",
+                       script->meshes ? "SetOrder 2;" : "Mesh.ElementOrder = 2;");
+    script->epilogue = text.data;
 }
 
 feosm_status feosm_script_study(const feosm_mesh_source *source, const feosm_options *options,
-                                char digest[FEOSM_DIGEST_SIZE], feosm_error *err)
+                                feosm_script *script, feosm_error *err)
 {
+    const char *home = getenv("GMSH_HOME") ? getenv("GMSH_HOME") : getenv("HOME");
     study s = {.source = source,
                .options = options,
                .err = err,
                .uses = FEOSM_NEW(number_use, source->n_numbers, err)};
-    if (s.uses) study_file(&s, source->path, source->where, true);
-    if (!err->status) study_option_files(&s);
+    if (s.uses) study_file(&s, source->path, source->where, MERGED);
+    *script = (feosm_script){.meshes = s.meshes};
+    if (home && !err->status)
+        study_optional(&s, feosm_string_format(err, "%s/.gmsh-options", home), SCRIPT);
     for (int i = 0; s.uses && i < source->n_numbers && !err->status; i++) {
         check_number(&s, i);
         mix(&s, source->numbers[i].name, strlen(source->numbers[i].name));
         mix(&s, &source->numbers[i].value, sizeof(double));
     }
-    snprintf(digest, FEOSM_DIGEST_SIZE, "%016" PRIx64 "%016" PRIx64, s.hash[0], s.hash[1]);
-    if (s.uncertain) digest[0] = '\0';
+    write_epilogue(source, script, err);
+    if (script->epilogue) mix(&s, script->epilogue, strlen(script->epilogue));
+    mix(&s, &source->size_factor, sizeof source->size_factor);
+    snprintf(script->digest, FEOSM_DIGEST_SIZE, "%016" PRIx64 "%016" PRIx64, s.hash[0], s.hash[1]);
+    if (s.uncertain) script->digest[0] = '\0';
     for (int i = 0; i < s.n_constants; i++)
         feosm_free(s.constants[i]);
     feosm_free(s.uses);
