@@ -154,6 +154,12 @@ static feosm_status measure_cells(feosm_part *part, lumper *sums, feosm_error *e
     part->regions = FEOSM_NEW(feosm_nodal_weights, part->n_blocks, err);
     for (int b = 0; b < part->n_blocks && !err->status; b++) {
         const feosm_block *block = &part->blocks[b];
+        feosm_nodal_weights *nodal = &part->regions[part->n_regions];
+        if (nodal->n_elements == 0) {
+            nodal->elements = block->cells;
+            nodal->element_nodes = block->nodes;
+        }
+        nodal->n_elements += block->count;
         for (feosm_index i = 0; i < block->count; i++) {
             double shares[FEOSM_MAX_NODES];
             feosm_element_weights(part->model, block->cells[i], NULL,
@@ -170,25 +176,28 @@ static feosm_status measure_boundary(feosm_part *part, const feosm_part_source *
                                      const feosm_index *local, int boundary, lumper *sums,
                                      feosm_error *err)
 {
-    const feosm_surface *whole = &part->model->boundaries[boundary].surface;
-    feosm_index count = 0;
+    const feosm_model *model = part->model;
+    const feosm_surface *whole = &model->boundaries[boundary].surface;
+    size_t count = 0;
     for (feosm_index f = 0; f < whole->count; f++)
         count += source->cell_part[whole->facets[f].cell[0]] == source->id;
     if (count == 0) return FEOSM_OK;
     feosm_nodal_weights *nodal = &part->boundaries[part->n_boundaries++];
-    nodal->surface.facets = FEOSM_NEW(feosm_facet, count, err);
-    nodal->facet_nodes = FEOSM_NEW(feosm_index, FEOSM_MAX_SIDE_NODES * count, err);
+    feosm_index *facets = FEOSM_NEW(feosm_index, count, err);
+    feosm_index *nodes = FEOSM_NEW(feosm_index, feosm_mesh_side_width(model->mesh) * count, err);
+    nodal->elements = facets;
+    nodal->element_nodes = nodes;
     if (err->status) return err->status;
-    for (const feosm_facet *facet = whole->facets; nodal->surface.count < count; facet++) {
-        if (source->cell_part[facet->cell[0]] != source->id) continue;
-        feosm_index *nodes = nodal->facet_nodes + FEOSM_MAX_SIDE_NODES * nodal->surface.count;
-        int n = feosm_facet_corners(part->model->mesh, facet, 0, nodes);
+    for (feosm_index f = 0; f < whole->count; f++) {
+        if (source->cell_part[whole->facets[f].cell[0]] != source->id) continue;
+        int n = feosm_facet_corners(model->mesh, &whole->facets[f], 0, nodes);
         for (int k = 0; k < n; k++)
             nodes[k] = local[source->numbering->of_corner[nodes[k]]];
         double shares[FEOSM_MAX_NODES];
-        feosm_facet_lump(part->model, facet, shares);
+        feosm_surface_lump(model, whole, f, shares);
         lump(sums, n, nodes, shares);
-        nodal->surface.facets[nodal->surface.count++] = *facet;
+        facets[nodal->n_elements++] = f;
+        nodes += n;
     }
     return take_nodal(sums, boundary, nodal, err);
 }
@@ -256,15 +265,8 @@ feosm_status feosm_part_create(const feosm_model *model, const feosm_setup *setu
 static void release_nodal(feosm_nodal_weights *all, int count)
 {
     for (int i = 0; i < count; i++) {
-        feosm_nodal_weights *nodal = &all[i];
-        feosm_free(nodal->nodes);
-        feosm_free(nodal->measure);
-        feosm_free(nodal->load);
-        feosm_free(nodal->T_old);
-        feosm_free(nodal->stored_before);
-        feosm_free(nodal->capacity);
-        feosm_free(nodal->surface.facets);
-        feosm_free(nodal->facet_nodes);
+        feosm_free(all[i].nodes);
+        feosm_free(all[i].measure);
     }
     feosm_free(all);
 }
@@ -272,6 +274,11 @@ static void release_nodal(feosm_nodal_weights *all, int count)
 void feosm_part_destroy(feosm_part *part)
 {
     if (!part) return;
+    if (part->loads) part->destroy_loads(part->loads);
+    for (int b = 0; b < part->n_boundaries; b++) {
+        feosm_free(part->boundaries[b].elements);
+        feosm_free(part->boundaries[b].element_nodes);
+    }
     release_nodal(part->regions, part->n_regions);
     release_nodal(part->boundaries, part->n_boundaries);
     feosm_free(part->blocks);

@@ -3,7 +3,7 @@
  * Conduction in a cell is written as conductances between its pairs of corners, kappa w_ab with
  * w_ab = -integral of grad(N_a) . grad(N_b) and kappa taken at the cell's centre. A uniform
  * temperature then gives no flow, and what one corner gains another loses, both to the last bit.
- * Terms without a gradient are lumped at the nodes. */
+ * Terms without a gradient are in fem/loads.h. */
 #ifndef FEOSM_FEM_PART_H
 #define FEOSM_FEM_PART_H
 
@@ -23,22 +23,17 @@ typedef struct {
     int colour;           /* blocks of one colour share no node */
 } feosm_block;
 
-/* A region or a boundary, lumped at its nodes. */
+/* What a part holds of a region or a boundary. */
 typedef struct {
     int owner;
     feosm_index count;
     feosm_index *nodes;
-    double *measure;
-    double *load; /* heat that does not depend on T, W; NULL if there is none */
+    double *measure; /* the integral of each node's basis function; some are <= 0 at second order */
 
-    /* A region in a transient. */
-    double *T_old;
-    double *stored_before; /* the older step's share of the stored power, W/m3 */
-    double *capacity;      /* rho c at T_old */
-
-    /* A boundary. */
-    feosm_surface surface;
-    feosm_index *facet_nodes; /* [FEOSM_MAX_SIDE_NODES] by facet */
+    /* Its elements lie end to end, each with its nodes in the part. */
+    feosm_index n_elements;
+    const feosm_index *elements; /* cells of the mesh, or facets of the boundary's surface */
+    const feosm_index *element_nodes;
 } feosm_nodal_weights;
 
 typedef struct {
@@ -54,6 +49,10 @@ typedef struct {
     /* The blocks' arrays, end to end. */
     feosm_index *cells, *nodes;
     double *weights;
+
+    /* What fem/loads.h keeps between calls, and how to free it. */
+    struct feosm_part_loads *loads;
+    void (*destroy_loads)(struct feosm_part_loads *loads);
 } feosm_part;
 
 /* T = level + u at each node. The level is the same throughout a body, so that differences inside

@@ -1,6 +1,7 @@
 #include "fem/physics.h"
 
 #include "base/vector.h"
+#include "fem/loads/terms.h"
 
 /* Fitting a curve costs about as much as evaluating its law once in this many cells. */
 enum { CELLS_WORTH_A_CURVE = 2000 };
@@ -14,7 +15,6 @@ static void describe_material(feosm_physics *physics, feosm_properties *properti
         given->tensor_size == 0 && !(properties->uses & ~(unsigned)FEOSM_USES_T);
     properties->typical = 1;
     properties->curve.law = given->conductivity[0][0];
-    properties->enthalpy.material = given;
     unsigned uses = properties->uses | feosm_law_uses(given->source) |
                     feosm_law_uses(given->power) | feosm_law_uses(given->reaction);
     if (physics->setup->time.transient) uses |= feosm_capacity_uses(given);
@@ -47,6 +47,7 @@ feosm_status feosm_physics_create(const feosm_model *model, const feosm_setup *s
     *physics = (feosm_physics){.model = model,
                                .setup = setup,
                                .properties = properties,
+                               .reach = FEOSM_ALL_NUMBERS,
                                .bounded = true,
                                .low = INFINITY,
                                .high = -INFINITY};
@@ -58,17 +59,19 @@ feosm_status feosm_physics_create(const feosm_model *model, const feosm_setup *s
         describe_boundary(physics, &setup->boundaries[b]);
     for (int c = 0; c < setup->n_contacts; c++)
         if (setup->contacts[c].uses & (FEOSM_USES_T | FEOSM_USES_MEANS)) physics->nonlinear = true;
-    *out = physics;
-    return FEOSM_OK;
+    if (feosm_terms_create(model, setup, &physics->terms, err))
+        feosm_physics_destroy(physics);
+    else
+        *out = physics;
+    return err->status;
 }
 
 void feosm_physics_destroy(feosm_physics *physics)
 {
     if (!physics) return;
-    for (int r = 0; r < physics->model->n_regions; r++) {
+    for (int r = 0; r < physics->model->n_regions; r++)
         feosm_free(physics->properties[r].curve.cubics);
-        feosm_free(physics->properties[r].enthalpy.panels);
-    }
+    feosm_terms_destroy(physics->terms);
     feosm_free(physics->properties);
     feosm_free(physics);
 }
@@ -85,8 +88,6 @@ feosm_status feosm_physics_expect(feosm_physics *physics, double low, double hig
         if (properties->of_T_only && properties->uses &&
             physics->model->regions[r].n_cells >= CELLS_WORTH_A_CURVE / (transient ? 20 : 1))
             feosm_curve_fit(&properties->curve, physics->low, physics->high, err);
-        if (transient && feosm_capacity_uses(properties->given) == FEOSM_USES_T)
-            feosm_enthalpy_tabulate(&properties->enthalpy, physics->low, physics->high, err);
     }
     return err->status;
 }

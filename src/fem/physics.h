@@ -3,7 +3,7 @@
 #define FEOSM_FEM_PHYSICS_H
 
 #include "fem/curve.h"
-#include "fem/enthalpy.h"
+#include "fem/loads/capacity.h"
 #include "fem/step.h"
 #include "model/model.h"
 
@@ -16,13 +16,21 @@ typedef struct {
     double measure; /* of the region; the solver sets it */
     double depth;   /* that over the area of its contacts; likewise */
     feosm_curve curve;
-    feosm_enthalpy enthalpy;
 } feosm_properties;
+
+/* A direction in which to differentiate. Each member may be NULL, for no change. */
+typedef struct {
+    const double *T;
+    const double *parameters;      /* by parameter */
+    const double *T_old, *T_older; /* by unknown */
+} feosm_change;
 
 typedef struct {
     const feosm_model *model;
     const feosm_setup *setup;
     feosm_properties *properties; /* by region */
+    struct feosm_terms *terms;    /* the loads */
+    feosm_interval reach;         /* laws are held constant outside these temperatures */
     feosm_step step;
     double shift;     /* 1/s: derivatives by T also count this times the heat capacity as a loss */
     bool nonlinear;   /* some value depends on T */

@@ -1,8 +1,9 @@
 #include "schwarz/guard.h"
 
 #include "base/machine.h"
+#include "fem/loads.h"
 
-enum { MOST_SUBSTEPS = 200, MOST_HALVINGS = 40, HALVINGS_FOR_STEEPNESS = 2, BISECTIONS = 30 };
+enum { MOST_SUBSTEPS = 200, MOST_HALVINGS = 40, HALVINGS_FOR_STEEPNESS = 2 };
 
 /* The ratios by which kappa may change in half a substep, and in a step of a frozen conductivity.
  */
@@ -130,42 +131,39 @@ static double keep_conducting(const feosm_part *part, feosm_physics *physics, in
     return step;
 }
 
-/* Takes in no more than twice the heat that the present capacity promised. */
-static double keep_storing(const feosm_properties *properties, feosm_point at, double step)
-{
-    double from = at.T, most = 2 * feosm_capacity(properties->given, &at) * fabs(step);
-    at.T = from + step;
-    if (!(most > 0) || fabs(feosm_enthalpy_rise(&properties->enthalpy, &at, from)) <= most)
-        return step;
-    double low = 0, high = step;
-    for (int i = 0; i < BISECTIONS; i++) {
-        at.T = from + (low + high) / 2;
-        *(fabs(feosm_enthalpy_rise(&properties->enthalpy, &at, from)) > most ? &high : &low) =
-            at.T - from;
-    }
-    return high;
-}
-
 static double guard_region(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
                            const feosm_nodal_weights *nodal, bool conduction, double least,
                            double *step)
 {
     const feosm_properties *properties = &physics->properties[nodal->owner];
-    unsigned capacity = nodal->T_old ? feosm_capacity_uses(properties->given) : 0;
     conduction = conduction && (properties->uses & FEOSM_USES_T);
-    if (!conduction && !(capacity & FEOSM_USES_T)) return 0;
+    if (!conduction) return 0;
     double held = 0;
 #pragma omp parallel for reduction(max : held) if (nodal->count > FEOSM_PARALLEL_WORK)
     for (feosm_index i = 0; i < nodal->count; i++) {
         feosm_index node = nodal->nodes[i];
         if (node >= part->n_free || !(fabs(step[node]) > least)) continue;
         double full = step[node];
-        feosm_point at = feosm_part_point(part, physics, properties->uses | capacity, node,
-                                          T.level[node] + T.u[node]);
-        if (conduction) step[node] = keep_conducting(part, physics, nodal->owner, node, at, full);
-        if (capacity & FEOSM_USES_T) step[node] = keep_storing(properties, at, step[node]);
+        feosm_point at =
+            feosm_part_point(part, physics, properties->uses, node, T.level[node] + T.u[node]);
+        step[node] = keep_conducting(part, physics, nodal->owner, node, at, full);
         if (step[node] != full) held = fmax(held, fabs(full));
     }
+    return held;
+}
+
+/* Takes in no more heat than the present capacity promised. */
+static double keep_storing(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
+                           double *step)
+{
+    double *followed = feosm_duplicate(step, part->n, sizeof *step, &physics->mistake), held = 0;
+    if (followed) feosm_loads_follow_enthalpy(part, physics, T, NULL, followed, &physics->mistake);
+    for (feosm_index i = 0; followed && i < part->n_free; i++) {
+        if (!(2 * fabs(followed[i]) < fabs(step[i]))) continue;
+        held = fmax(held, fabs(step[i]));
+        step[i] = followed[i];
+    }
+    feosm_free(followed);
     return held;
 }
 
@@ -179,7 +177,7 @@ double feosm_guard_step(const feosm_part *part, feosm_physics *physics, feosm_te
     for (int r = 0; r < part->n_regions; r++)
         held =
             fmax(held, guard_region(part, physics, T, &part->regions[r], !kirchhoff, least, step));
-    return held;
+    return physics->step.rate[0] > 0 ? fmax(held, keep_storing(part, physics, T, step)) : held;
 }
 
 bool feosm_guard_conducts(const feosm_part *part, const feosm_physics *physics, feosm_temperature T)

@@ -68,6 +68,7 @@ feosm_status feosm_solver_prepare(feosm_solver *solver, feosm_physics *physics, 
     /* Only the heat capacity at the last temperatures can have set a fault, and those are final. */
     const feosm_error *found = physics->mistake.status ? &physics->mistake : &physics->fault;
     if (found->status) feosm_error_set(err, found->status, "%s", found->message);
+    if (!err->status) feosm_loads_warn(physics, solver->options);
     if (new_run) check_given_p(solver, &physics->setup->solver);
     return feosm_ranks_agree(solver->setting.ranks, err);
 }

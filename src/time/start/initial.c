@@ -1,5 +1,6 @@
 #include "time/start/initial.h"
 
+#include "fem/loads/terms.h"
 #include "time/start/transfer.h"
 
 #include <string.h>
@@ -34,9 +35,8 @@ static double mix(const feosm_physics *physics, const feosm_region_node *nodes, 
         feosm_point at = point_at(physics->model, nodes[first].dof, (low + high) / 2);
         double heat = 0;
         for (feosm_index i = first; i >= 0; i = nodes[i].next)
-            heat +=
-                nodes[i].measure *
-                feosm_enthalpy_rise(&physics->properties[nodes[i].region].enthalpy, &at, own[i]);
+            heat += nodes[i].measure *
+                    feosm_terms_enthalpy(physics->terms, nodes[i].region, &at, own[i]);
         *(heat > 0 ? &high : &low) = at.T;
     }
     return (low + high) / 2;

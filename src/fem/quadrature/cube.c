@@ -1,0 +1,131 @@
+#include "fem/quadrature/cube.h"
+
+/* The share of a hull that is left out at each face: well above the error of Gmsh's coordinates. */
+static const double FACE = 1e-9;
+
+/* Between the corners of a box, a curved cell bulges by less than this times its sag and the square
+ * of the box's size. It is 1 along an edge; the rest allows for the edges and faces adding up. */
+static const double BULGE = 4;
+
+feosm_index feosm_support_next(const feosm_support *support, feosm_index element)
+{
+    if (support->surface) return element + 1 < support->surface->count ? element + 1 : -1;
+    const feosm_model *model = support->model;
+    for (feosm_index cell = element + 1; cell < model->mesh->cells.count; cell++)
+        if (feosm_model_region_of(model, cell) == support->region) return cell;
+    return -1;
+}
+
+feosm_shape feosm_support_shape(const feosm_support *support, feosm_index element)
+{
+    const uint8_t *shapes = support->model->mesh->cells.shape;
+    if (!support->surface) return shapes[element];
+    const feosm_facet *facet = &support->surface->facets[element];
+    return feosm_shapes[shapes[facet->cell[0]]].side_shape[facet->side[0]];
+}
+
+int feosm_support_cubes(const feosm_support *support, feosm_index element)
+{
+    const feosm_piece *pieces = NULL;
+    int count = support->surface ? feosm_surface_pieces(support->surface, element, &pieces) : 0;
+    return count ? count : 1;
+}
+
+void feosm_support_cube(const feosm_support *support, feosm_index element, int which,
+                        feosm_cube *cube)
+{
+    cube->model = support->model;
+    cube->piece = NULL;
+    if (support->surface) {
+        const feosm_facet *facet = &support->surface->facets[element];
+        const feosm_piece *pieces = NULL;
+        feosm_mesh_side(support->model->mesh, facet->cell[0], facet->side[0], &cube->element);
+        if (feosm_surface_pieces(support->surface, element, &pieces)) cube->piece = pieces + which;
+    } else {
+        feosm_mesh_cell(support->model->mesh, element, &cube->element);
+    }
+    cube->dimension = feosm_shapes[cube->element.shape].dimension;
+}
+
+static feosm_rule_point on_piece(const feosm_piece *piece, int dimension, feosm_rule_point point)
+{
+    const double *origin = piece->xi[0], *xi = point.xi;
+    const double u[2] = {piece->xi[1][0] - origin[0], piece->xi[1][1] - origin[1]};
+    const double v[2] = {piece->xi[2][0] - origin[0], piece->xi[2][1] - origin[1]};
+    double stretch = fabs(dimension == 1 ? u[0] : u[0] * v[1] - u[1] * v[0]);
+    return (feosm_rule_point){
+        {origin[0] + xi[0] * u[0] + xi[1] * v[0], origin[1] + xi[0] * u[1] + xi[1] * v[1]},
+        point.weight * piece->scale * stretch};
+}
+
+feosm_rule_point feosm_cube_point(const feosm_cube *cube, const double u[3], double weight)
+{
+    feosm_shape shape = feosm_shapes[cube->element.shape].linear;
+    if (cube->piece && shape == FEOSM_QUADRANGLE) shape = FEOSM_TRIANGLE;
+    double depth = shape == FEOSM_TETRAHEDRON ? 1 - u[2] : 1;
+    bool collapsed = shape == FEOSM_TRIANGLE || shape == FEOSM_PRISM || shape == FEOSM_TETRAHEDRON;
+    double width = collapsed ? (1 - u[1]) * depth : 1;
+    feosm_rule_point point = {{u[0] * width, u[1] * depth, u[2]}, weight * width * depth};
+    return cube->piece ? on_piece(cube->piece, cube->dimension, point) : point;
+}
+
+double feosm_cube_place(const feosm_cube *cube, const feosm_rule_point *point, double x[3],
+                        feosm_frame *frame)
+{
+    feosm_element_frame(&cube->element, point->xi, frame);
+    for (int k = 0; k < 3; k++)
+        x[k] = cube->element.x[0][k] + frame->offset[k];
+    return point->weight * fabs(frame->det) * feosm_model_sweep(cube->model, x);
+}
+
+/* How far, along an axis of space, the further nodes lie from the middle of their corners. */
+static double sag(const feosm_element *element, int axis)
+{
+    const feosm_shape_info *info = &feosm_shapes[element->shape];
+    double most = 0;
+    for (int node = info->n_corners; node < info->n_nodes; node++) {
+        int corners[FEOSM_MAX_CELL_CORNERS];
+        int count = feosm_shape_parents(element->shape, node, corners);
+        double sum = 0;
+        for (int i = 0; i < count; i++)
+            sum += element->x[corners[i]][axis] - element->x[node][axis];
+        most = fmax(most, fabs(sum / count));
+    }
+    return most;
+}
+
+static void include(const double x[3], double low[3], double high[3])
+{
+    for (int k = 0; k < 3; k++) {
+        low[k] = x[k] < low[k] ? x[k] : low[k];
+        high[k] = x[k] > high[k] ? x[k] : high[k];
+    }
+}
+
+void feosm_cube_hull(const feosm_cube *cube, const double from[3], const double to[3],
+                     double low[3], double high[3])
+{
+    double squares = 0;
+    for (int k = 0; k < 3; k++) {
+        low[k] = INFINITY;
+        high[k] = -INFINITY;
+        if (k < cube->dimension) squares += (to[k] - from[k]) * (to[k] - from[k]);
+    }
+    bool whole = !cube->piece && squares == cube->dimension;
+    for (int a = 0; whole && a < feosm_shapes[cube->element.shape].n_corners; a++)
+        include(cube->element.x[a], low, high);
+    for (int corner = 0; !whole && corner < 1 << cube->dimension; corner++) {
+        double u[3] = {0, 0, 0}, x[3];
+        for (int k = 0; k < cube->dimension; k++)
+            u[k] = corner >> k & 1 ? to[k] : from[k];
+        feosm_rule_point point = feosm_cube_point(cube, u, 0);
+        feosm_frame frame;
+        feosm_cube_place(cube, &point, x, &frame);
+        include(x, low, high);
+    }
+    for (int k = 0; k < 3; k++) {
+        double margin = BULGE * squares * sag(&cube->element, k) - FACE * (high[k] - low[k]);
+        low[k] -= margin;
+        high[k] += margin;
+    }
+}

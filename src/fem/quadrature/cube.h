@@ -1,0 +1,48 @@
+/* The elements that a load acts on, each seen as the image of a unit cube.
+ *
+ * Triangles and tetrahedra are collapsed cubes. So one kind of box and of rule serves every shape,
+ * and a thin layer along a face, an edge or a corner of a cell runs along the cube's axes. */
+#ifndef FEOSM_FEM_QUADRATURE_CUBE_H
+#define FEOSM_FEM_QUADRATURE_CUBE_H
+
+#include "mesh/element/basis.h"
+#include "model/model.h"
+
+/* A region or a boundary. Its elements go by their index in the mesh's cells or in the surface. */
+typedef struct {
+    const feosm_model *model;
+    int region;
+    const feosm_surface *surface; /* NULL for a region */
+} feosm_support;
+
+/* The first element after `element`, which may be -1; or -1 if there is none. */
+feosm_index feosm_support_next(const feosm_support *support, feosm_index element);
+
+feosm_shape feosm_support_shape(const feosm_support *support, feosm_index element);
+
+/* An element is one cube, unless only pieces of it belong to the support. */
+int feosm_support_cubes(const feosm_support *support, feosm_index element);
+
+typedef struct {
+    const feosm_model *model;
+    const feosm_piece *piece; /* NULL for the whole element */
+    int dimension;
+    feosm_element element;
+} feosm_cube;
+
+void feosm_support_cube(const feosm_support *support, feosm_index element, int which,
+                        feosm_cube *cube);
+
+/* The point of the element at `u` in the cube, with a weight in the cube turned into its own. */
+feosm_rule_point feosm_cube_point(const feosm_cube *cube, const double u[3], double weight);
+
+/* Gives the position and the basis at such a point, and returns the measure that it stands for. */
+double feosm_cube_place(const feosm_cube *cube, const feosm_rule_point *point, double x[3],
+                        feosm_frame *frame);
+
+/* Bounds of the positions inside a box of the cube. They leave out its very faces, so that a law
+ * may jump along the mesh's lines. */
+void feosm_cube_hull(const feosm_cube *cube, const double from[3], const double to[3],
+                     double low[3], double high[3]);
+
+#endif

@@ -1,0 +1,240 @@
+#include "fem/quadrature/subcell.h"
+
+#include "base/vector.h"
+#include "formula/jumps.h"
+
+typedef struct {
+    double x, weight;
+} gauss_point;
+
+/* The lower halves of the Gauss-Legendre rules of 2 to 9 points on [-1/2, 1/2]. */
+static const gauss_point GAUSS[8][5] = {
+    {{-0.28867513459481287, 0.5}},
+    {{-0.3872983346207417, 0.27777777777777785}, {0, 0.44444444444444442}},
+    {{-0.43056815579702629, 0.17392742256872684}, {-0.16999052179242813, 0.3260725774312731}},
+    {{-0.45308992296933198, 0.11846344252809471},
+     {-0.26923465505284155, 0.2393143352496831},
+     {0, 0.2844444444444445}},
+    {{-0.46623475710157603, 0.085662246189584873},
+     {-0.33060469323313224, 0.18038078652406947},
+     {-0.11930959304159847, 0.23395696728634569}},
+    {{-0.47455395617137924, 0.064742483084435323},
+     {-0.37076559279969723, 0.13985269574463829},
+     {-0.20292257568869859, 0.19091502525255916},
+     {0, 0.20897959183673448}},
+    {{-0.48014492824876809, 0.050614268145188344},
+     {-0.39833323870681336, 0.11119051722668717},
+     {-0.2627662049581645, 0.15685332293894352},
+     {-0.09171732124782489, 0.18134189168918088}},
+    {{-0.48408011975381304, 0.040637194180787359},
+     {-0.41801555366331788, 0.090324080347428559},
+     {-0.30668571635029518, 0.13030534820146783},
+     {-0.16212671170190446, 0.1561735385200014},
+     {0, 0.16511967750062984}}};
+
+/* Nodes are sampled this share of the way to the centre, on the near side of a jump. */
+static const double INSIDE = 1e-8;
+
+static bool lasts(const feosm_subcell *box)
+{
+    return box->to[FEOSM_TIME_AXIS] > box->from[FEOSM_TIME_AXIS];
+}
+
+/* An axis that the cube lacks, or time at an instant, has one point of weight 1. */
+static int count_along(const feosm_subcell *box, const feosm_cube *cube, int axis)
+{
+    if (axis == FEOSM_TIME_AXIS) return lasts(box) ? box->points : 1;
+    return axis < cube->dimension ? box->points + cube->model->mesh->order - 1 : 1;
+}
+
+static gauss_point point_along(const feosm_subcell *box, int axis, int count, int i)
+{
+    if (count == 1) return (gauss_point){box->from[axis], 1};
+    bool upper = 2 * i >= count;
+    gauss_point point = GAUSS[count - 2][upper ? count - 1 - i : i];
+    double width = box->to[axis] - box->from[axis];
+    return (gauss_point){box->from[axis] + width * (0.5 + (upper ? -point.x : point.x)),
+                         width * point.weight};
+}
+
+bool feosm_subcell_is_whole(const feosm_subcell *box, const feosm_cube *cube)
+{
+    for (int k = 0; k < cube->dimension; k++)
+        if (box->from[k] > 0 || box->to[k] < 1) return false;
+    return !cube->piece;
+}
+
+double feosm_subcell_measure(const feosm_subcell *box, const feosm_cube *cube)
+{
+    double u[3] = {0, 0, 0}, x[3];
+    double weight = lasts(box) ? box->to[FEOSM_TIME_AXIS] - box->from[FEOSM_TIME_AXIS] : 1;
+    for (int k = 0; k < cube->dimension; k++) {
+        u[k] = (box->from[k] + box->to[k]) / 2;
+        weight *= box->to[k] - box->from[k];
+    }
+    feosm_rule_point centre = feosm_cube_point(cube, u, weight);
+    feosm_frame frame;
+    return feosm_cube_place(cube, &centre, x, &frame);
+}
+
+feosm_enclosure feosm_subcell_enclose(const feosm_subcell *box, const feosm_cube *cube,
+                                      const feosm_law *law)
+{
+    feosm_point low = {.t = box->from[FEOSM_TIME_AXIS]}, high = {.t = box->to[FEOSM_TIME_AXIS]};
+    feosm_cube_hull(cube, box->from, box->to, low.x, high.x);
+    return feosm_law_enclose(law, &low, &high);
+}
+
+/* The law at a place, integrated over the box's duration. `size` gets that of its magnitude. */
+static double over_time(const feosm_subcell *box, feosm_point at, feosm_moments *m, double *size)
+{
+    double sum = *size = 0;
+    for (int i = 0, count = lasts(box) ? box->points : 1; i < count; i++) {
+        gauss_point moment = point_along(box, FEOSM_TIME_AXIS, count, i);
+        at.t = moment.x;
+        double value = !m->law    ? 1
+                       : m->along ? feosm_law_derivative(m->law, &at, m->along)
+                                  : feosm_law_value(m->law, &at);
+        if (!(fabs(value) <= m->peak) && !isnan(m->peak)) {
+            m->peak = isfinite(value) ? fabs(value) : NAN;
+            m->peak_at = at;
+        }
+        if (!isfinite(value)) continue;
+        sum += moment.weight * value;
+        *size += moment.weight * fabs(value);
+    }
+    return sum;
+}
+
+static void distribute(const feosm_cube *cube, const double *N, double amount, feosm_moments *m)
+{
+    int n = feosm_shapes[cube->element.shape].n_nodes;
+    m->integral += amount;
+    for (int a = 0; m->vector && a < n; a++)
+        m->vector[a] += amount * N[a];
+    for (int a = 0; m->matrix && a < n; a++)
+        for (int b = 0; b <= a; b++)
+            m->matrix[a * n + b] += amount * N[a] * N[b];
+}
+
+static void add_point(const feosm_subcell *box, const feosm_cube *cube,
+                      const feosm_rule_point *point, feosm_moments *m)
+{
+    feosm_frame frame;
+    feosm_point at = {.t = 0};
+    double size = 0, measure = feosm_cube_place(cube, point, at.x, &frame);
+    distribute(cube, frame.N, measure * over_time(box, at, m, &size), m);
+    m->size += measure * size;
+}
+
+/* Point i of the product of rules of counts[k] points along the first `n_axes` axes. Returns its
+ * weight. */
+static double product_point(const feosm_subcell *box, int n_axes, const int *counts, int i,
+                            double *u)
+{
+    double weight = 1;
+    for (int k = 0; k < n_axes; i /= counts[k++]) {
+        gauss_point point = point_along(box, k, counts[k], i % counts[k]);
+        u[k] = point.x;
+        weight *= point.weight;
+    }
+    return weight;
+}
+
+void feosm_subcell_integrate(const feosm_subcell *box, const feosm_cube *cube,
+                             feosm_moments *moments)
+{
+    if (box->points == FEOSM_FEWEST_POINTS && feosm_subcell_is_whole(box, cube)) {
+        feosm_rule_point points[FEOSM_MAX_SAMPLES];
+        int count = feosm_rule_points(cube->element.shape, FEOSM_RULE_STANDARD, points);
+        for (int i = 0; i < count; i++)
+            add_point(box, cube, &points[i], moments);
+        return;
+    }
+    int counts[3];
+    for (int k = 0; k < 3; k++)
+        counts[k] = count_along(box, cube, k);
+    for (int i = 0; i < counts[0] * counts[1] * counts[2]; i++) {
+        double u[3], weight = product_point(box, 3, counts, i, u);
+        feosm_rule_point point = feosm_cube_point(cube, u, weight);
+        add_point(box, cube, &point, moments);
+    }
+}
+
+/* The point at u with one coordinate changed. Returns the measure for a unit of the cube. */
+static double place_along(const feosm_cube *cube, const double u[FEOSM_AXES], int axis,
+                          double coordinate, feosm_point *at, feosm_frame *frame)
+{
+    double moved[FEOSM_AXES] = {u[0], u[1], u[2], u[3]};
+    moved[axis] = coordinate;
+    feosm_rule_point point = feosm_cube_point(cube, moved, 1);
+    *at = (feosm_point){.t = moved[FEOSM_TIME_AXIS]};
+    return feosm_cube_place(cube, &point, at->x, frame);
+}
+
+/* How position and time change along an axis, at u. Both are at most quadratic in it. */
+static feosm_point tangent(const feosm_cube *cube, const double u[FEOSM_AXES], int axis)
+{
+    feosm_point behind, ahead;
+    feosm_frame frame;
+    place_along(cube, u, axis, u[axis] - 0.5, &behind, &frame);
+    place_along(cube, u, axis, u[axis] + 0.5, &ahead, &frame);
+    feosm_subtract(ahead.x, behind.x, ahead.x);
+    ahead.t = axis == FEOSM_TIME_AXIS;
+    return ahead;
+}
+
+/* Adds the jump on the line through u along an axis, if there is one. Lines along every axis cross
+ * it, so each counts by its squared cosine with the jump's normal, and none at a grazing angle. */
+static void add_crossing(const feosm_subcell *box, const feosm_cube *cube, double u[FEOSM_AXES],
+                         int axis, double weight, feosm_moments *m)
+{
+    feosm_point from, to;
+    feosm_frame frame;
+    feosm_jump jump;
+    place_along(cube, u, axis, box->from[axis], &from, &frame);
+    place_along(cube, u, axis, box->to[axis], &to, &frame);
+    if (!feosm_law_find_jump(m->law, &from, &to, &jump)) return;
+    u[axis] = box->from[axis] + jump.share * (box->to[axis] - box->from[axis]);
+    double own = 0, inverse_squares = 0;
+    for (int k = 0; k < FEOSM_AXES; k++) {
+        if (count_along(box, cube, k) == 1) continue;
+        feosm_point direction = tangent(cube, u, k);
+        double speed = feosm_jump_speed(&jump, &direction, m->along);
+        if (k == axis) own = speed;
+        if (speed != 0) inverse_squares += 1 / (speed * speed);
+    }
+    weight *= place_along(cube, u, axis, u[axis], &from, &frame);
+    if (own != 0) distribute(cube, frame.N, weight * jump.fall / (own * inverse_squares), m);
+}
+
+void feosm_subcell_add_jumps(const feosm_subcell *box, const feosm_cube *cube,
+                             feosm_moments *moments)
+{
+    for (int axis = 0; axis < FEOSM_AXES; axis++) {
+        if (count_along(box, cube, axis) == 1) continue;
+        int counts[FEOSM_AXES];
+        for (int k = 0; k < FEOSM_AXES; k++)
+            counts[k] = k == axis ? 1 : count_along(box, cube, k);
+        for (int i = 0; i < counts[0] * counts[1] * counts[2] * counts[3]; i++) {
+            double u[FEOSM_AXES], weight = product_point(box, FEOSM_AXES, counts, i, u);
+            add_crossing(box, cube, u, axis, weight, moments);
+        }
+    }
+}
+
+void feosm_subcell_sample_nodes(const feosm_subcell *box, const feosm_cube *cube,
+                                const feosm_law *law, const feosm_direction *along, double *values)
+{
+    const feosm_element *element = &cube->element;
+    int n = feosm_shapes[element->shape].n_nodes;
+    double centre[3] = {0, 0, 0}, size = 0;
+    for (int i = 0; i < 3 * n; i++)
+        centre[i % 3] += element->x[i / 3][i % 3] / n;
+    for (int a = 0; a < n; a++) {
+        feosm_point at = {.t = 0};
+        for (int k = 0; k < 3; k++)
+            at.x[k] = element->x[a][k] + INSIDE * (centre[k] - element->x[a][k]);
+        values[a] = over_time(box, at, &(feosm_moments){.law = law, .along = along}, &size);
+    }
+}
