@@ -1,6 +1,6 @@
 /* A libFuzzer target for the MSH reader, and for what is then asked of the mesh. */
 #include "mesh/build/build.h"
-#include "mesh/search/survey.h"
+#include "mesh/check/survey.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -43,5 +43,8 @@ static inline feosm_index feosm_refinement_child(const feosm_refinement *refinem
 /* The basis of a parent of this shape, at a node of its child. */
 void feosm_refinement_basis(const feosm_refinement *refinement, feosm_shape parent,
                             feosm_index child, int node, double N[FEOSM_MAX_NODES]);
+/* The side of a child that lies on a side of that parent; -1 if none does. */
+int feosm_refinement_side(const feosm_refinement *refinement, feosm_shape parent, int parent_side,
+                          feosm_index child);
 
 #endif

@@ -90,10 +90,10 @@ static feosm_status place_nodes(const feosm_mesh *parent, feosm_refinement *out,
     return err->status;
 }
 
-/* The side of a child that lies on a side of its parent; -1 if none does. */
-static int side_on(const feosm_refinement *refinement, feosm_shape parent, int parent_side,
-                   feosm_index child)
+int feosm_refinement_side(const feosm_refinement *refinement, feosm_shape parent, int parent_side,
+                          feosm_index child)
 {
+    if (!refinement->first_child) return parent_side;
     const feosm_shape_info *outer = &feosm_shapes[feosm_shapes[parent].linear];
     const feosm_shape_info *inner =
         &feosm_shapes[feosm_shapes[refinement->mesh->cells.shape[child]].linear];
@@ -148,7 +148,8 @@ feosm_status feosm_refinement_add_facets(const feosm_mesh *parent,
         return FEOSM_OK;
     }
     for (feosm_index child = first; child < end; child++) {
-        int side = side_on(refinement, parent->cells.shape[facet.cell[0]], facet.side[0], child);
+        int side = feosm_refinement_side(refinement, parent->cells.shape[facet.cell[0]],
+                                         facet.side[0], child);
         if (side < 0) continue;
         feosm_facet *piece = &(*facets)[(*count)++];
         *piece = (feosm_facet){{child, -1}, {(uint8_t)side, 0}};

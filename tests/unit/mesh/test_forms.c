@@ -3,7 +3,7 @@
 
 #include "base/vector.h"
 #include "mesh/msh/decimal.h"
-#include "mesh/search/survey.h"
+#include "mesh/check/survey.h"
 
 #include <stdio.h>
 
