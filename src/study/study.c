@@ -1,6 +1,7 @@
 #include "study/study.h"
 
 #include "base/machine.h"
+#include "study/accuracy/accuracy.h"
 #include "study/outline.h"
 #include "study/results.h"
 #include "study/run.h"
@@ -30,6 +31,7 @@ void feosm_study_destroy(feosm_study *study)
 typedef struct {
     const feosm_plan *plan;
     feosm_workspace workspace;
+    feosm_richer *richer;
     feosm_setup *setup;  /* of the present run */
     int point, position; /* of the present run, in [sweep] and in [runs] */
     int boundary;        /* of [rectification] */
@@ -46,6 +48,7 @@ static void begin_study(study_cursor *cursor, feosm_study *study, const feosm_pl
 
 static void end_study(study_cursor *cursor)
 {
+    feosm_richer_destroy(cursor->richer);
     feosm_workspace_clear(&cursor->workspace);
     feosm_setup_destroy(cursor->setup);
 }
@@ -124,8 +127,7 @@ static feosm_run *solve_next(study_cursor *cursor, int index, const feosm_run *b
     double position = continues ? swept_value(plan, run, plan->n_swept - 1) : 0;
     if (!continues || !is_next_in_line(plan, before, run)) feosm_solver_forget(workspace->solver);
     const feosm_run_options options = {.observer = observer, .position = position};
-    if (!feosm_run_solve(workspace, &options, results, run, err) &&
-        !feosm_run_finish(workspace, observer, results, run, err) && continues)
+    if (!feosm_accuracy_solve(workspace, &cursor->richer, &options, results, run, err) && continues)
         feosm_solver_remember(workspace->solver, position, err);
     if (err->status && !(run->transient && run->failure)) return NULL;
     run->seconds.total = feosm_clock() - start;

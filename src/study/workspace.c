@@ -41,6 +41,8 @@ void feosm_workspace_clear(feosm_workspace *workspace)
 {
     drop_run(workspace);
     drop_model(workspace);
+    feosm_stored_release(&workspace->own_stored);
+    workspace->stored = NULL;
 }
 
 static void describe_mesh(const feosm_mesh *mesh, bool axisymmetric, feosm_text *text,
@@ -68,7 +70,8 @@ void feosm_workspace_describe(const feosm_workspace *workspace, feosm_text *text
 void feosm_workspace_derive(feosm_workspace *workspace, const feosm_workspace *parent,
                             const feosm_mesh *mesh)
 {
-    *workspace = (feosm_workspace){.parent = parent->model, .derived = mesh, .n_runs = 1};
+    *workspace = (feosm_workspace){
+        .parent = parent->model, .derived = mesh, .stored = parent->stored, .n_runs = 1};
     feosm_messages_begin(&workspace->messages, parent->messages.caller);
     workspace->messages.options.message = NULL;
 }
@@ -93,6 +96,7 @@ static feosm_status bind_model(feosm_workspace *workspace, feosm_error *err)
     if (!workspace->derived && load_mesh(workspace, err)) return err->status;
     if (workspace->model && feosm_model_fits(workspace->model, workspace->setup)) return FEOSM_OK;
     drop_model(workspace);
+    workspace->n_models++;
     if (workspace->derived)
         return feosm_model_derive(workspace->parent, workspace->derived, workspace->setup,
                                   &workspace->model, err);
@@ -137,7 +141,8 @@ static feosm_status locate_probes(feosm_workspace *workspace, feosm_error *err)
     if (moved)
         feosm_mesh_locate(mesh, workspace->probe_xyz, count, workspace->model->label_region,
                           workspace->probes, err);
-    for (int i = 0; i < count && !err->status; i++)
+    /* What was inside the parent may be just outside a mesh that follows its curves better. */
+    for (int i = 0; i < count && !workspace->derived && !err->status; i++)
         check_probe(mesh, &probes[i], &workspace->probes[i], err);
     return err->status;
 }
@@ -197,12 +202,18 @@ static feosm_status solve_start(feosm_workspace *workspace, const feosm_setup *s
 static feosm_status begin_transient(feosm_workspace *workspace, const double *steady,
                                     feosm_error *err)
 {
+    if (workspace->setup->time.initial_file && !workspace->stored) {
+        if (feosm_stored_read(workspace->setup, &workspace->messages.options,
+                              &workspace->own_stored, err))
+            return err->status;
+        workspace->stored = &workspace->own_stored;
+    }
     workspace->initial = FEOSM_NEW(double, workspace->model->dofs.count, err);
     workspace->physics->step =
         feosm_stepper_first_step(&workspace->setup->time, workspace->initial);
     if (err->status) return err->status;
-    return feosm_initial_find(workspace->physics, steady, &workspace->messages.options,
-                              workspace->initial, err);
+    return feosm_initial_find(workspace->physics, steady, workspace->stored, workspace->initial,
+                              err);
 }
 
 feosm_status feosm_workspace_set(feosm_workspace *workspace, const feosm_setup *setup,

@@ -3,11 +3,12 @@
 #define FEOSM_STUDY_WORKSPACE_H
 
 #include "base/text.h"
-#include "mesh/search/search.h"
+#include "mesh/search/locate.h"
 #include "solve/solver.h"
 #include "study/mesh_cache.h"
 #include "study/messages.h"
 #include "time/region_nodes.h"
+#include "time/start/stored.h"
 #include "time/steps.h"
 
 typedef struct {
@@ -20,14 +21,21 @@ typedef struct {
     int n_runs; /* in the whole study */
 
     feosm_model *model;
+    int n_models; /* made so far; tells whether the model is still the same */
     feosm_solver *solver;
     double *probe_xyz; /* where the locations were found for */
     feosm_location *probes;
+
+    /* The field that transients start from. It is read once, since a run may write over its file.
+     */
+    const feosm_stored_field *stored; /* own_stored, or the parent's */
+    feosm_stored_field own_stored;
 
     /* Of the present run. */
     const feosm_setup *setup; /* borrowed */
     feosm_physics *physics;
     feosm_region_nodes melt;
+    const double *cell_error; /* borrowed, for its field; may be NULL */
     double mesh_seconds;
 
     /* Of a transient. If its start is a steady state that was not found, `initial` is NULL, and the

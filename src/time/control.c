@@ -13,9 +13,9 @@ static const double SAFETY = 0.8;
 static const double DEPARTURES = 4, LEAST_SHARE = 0.01;
 /* The share of a foreseen range that is trusted, since one long step gives it only roughly. */
 static const double TRUSTED = 0.5;
-/* Where T climbs in stairs, the error may be this many stairs for a tolerance of 1: at the default,
- * half the error that the mesh makes there. */
-static const double STAIRS = 500;
+/* Where T climbs in stairs, the mesh itself is off by one. The steps may be too, at this tolerance
+ * (the default) or above; below it they have to follow each stair more and more closely. */
+static const double ONE_STAIR = 1e-3;
 /* Wiggles of a law below this many tolerances of its span need not be followed. */
 static const double NEGLIGIBLE = 0.1;
 /* The shortest step, over the time or over a millionth of the run: some hundred roundings. */
@@ -140,7 +140,7 @@ double feosm_control_error(const feosm_control *control, const double *T, feosm_
     }
     double allowed = allowed_error(control, range), stairs = 0;
     if (control->melt->count)
-        stairs = STAIRS * physics->setup->time.tolerance * feosm_melt_stair(physics, T);
+        stairs = fmin(physics->setup->time.tolerance / ONE_STAIR, 1) * feosm_melt_stair(physics, T);
     /* Between unequal steps, the distance is h (h + h_before) T''/2. */
     double constant = ERROR_CONSTANT * (second ? 2 * ratio / (1 + ratio) : 1);
     return constant * fmax(off[FREE] / allowed, off[MELTING] / fmax(allowed, stairs));

@@ -1,9 +1,9 @@
 #include "time/forcing.h"
 
 /* A step follows a law that strays from its chord by at most this share of what it does within so
- * many steps on either side. A sine passes from 8 steps a period, and any kink does; a lone pulse
+ * many steps on either side. A sine passes from 5 steps a period, and any kink does; a lone pulse
  * of any height does not. */
-static const double STRAY = 0.05;
+static const double STRAY = 0.1;
 enum { NEARBY_STEPS = 8, SAMPLES_OF_RUN = 64, PIECES = 4 };
 /* Far above the rounding of a formula, and far below any tolerance. */
 static const double ROUNDING = 1e-10;

@@ -1,5 +1,7 @@
 #include "time/melt.h"
 
+#include "fem/loads/capacity.h"
+
 #include <string.h>
 
 static bool melts(const feosm_material *material)
@@ -31,10 +33,9 @@ feosm_status feosm_melt_fractions(const feosm_region_nodes *melt, const feosm_ph
     if (!measures) return err->status;
     memset(fractions, 0, (size_t)n * sizeof *fractions);
     for (const feosm_region_node *node = melt->nodes; node != melt->nodes + melt->count; node++) {
-        feosm_interval range = melting_range(&physics->setup->materials[node->region]);
         double T = feosm_solution_T(solution, physics->model, node->dof);
         fractions[node->region] +=
-            node->measure * fmin(fmax((T - range.low) / (range.high - range.low), 0), 1);
+            node->measure * feosm_liquid_fraction(&physics->setup->materials[node->region], T);
         measures[node->region] += node->measure;
     }
     for (int r = 0; r < n; r++)

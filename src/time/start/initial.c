@@ -44,16 +44,11 @@ static double mix(const feosm_physics *physics, const feosm_region_node *nodes, 
 
 /* Fills `own`, by entry, with what each region is given. */
 static feosm_status read_regions(const feosm_physics *physics, const double *steady,
-                                 const feosm_region_nodes *list, const feosm_options *options,
+                                 const feosm_region_nodes *list, const feosm_stored_field *stored,
                                  double *own, feosm_error *err)
 {
     const feosm_setup *setup = physics->setup;
-    if (setup->time.initial_file) {
-        feosm_stored_field field;
-        if (!feosm_stored_read(setup, options, &field, err))
-            feosm_stored_transfer(&field, physics->model, setup, list, own, err);
-        feosm_stored_release(&field);
-    }
+    if (stored) feosm_stored_transfer(stored, physics->model, setup, list, own, err);
     for (size_t i = 0; i < list->count && !err->status; i++) {
         const feosm_region_node *node = &list->nodes[i];
         const feosm_law *law = setup->materials[node->region].initial;
@@ -66,7 +61,7 @@ static feosm_status read_regions(const feosm_physics *physics, const double *ste
 }
 
 feosm_status feosm_initial_find(const feosm_physics *physics, const double *steady,
-                                const feosm_options *options, double *T, feosm_error *err)
+                                const feosm_stored_field *stored, double *T, feosm_error *err)
 {
     const feosm_model *model = physics->model;
     const feosm_law *common = physics->setup->time.initial;
@@ -79,7 +74,7 @@ feosm_status feosm_initial_find(const feosm_physics *physics, const double *stea
     feosm_region_nodes list = {0};
     feosm_region_nodes_list(model, physics->setup, NULL, &list, err);
     double *own = FEOSM_NEW(double, list.count, err);
-    if (!err->status) read_regions(physics, steady, &list, options, own, err);
+    if (!err->status) read_regions(physics, steady, &list, stored, own, err);
     for (size_t i = 0; i < list.count && !err->status; i++)
         if (isnan(T[list.nodes[i].dof]))
             T[list.nodes[i].dof] = mix(physics, list.nodes, own, (feosm_index)i);

@@ -200,4 +200,5 @@ void feosm_stored_release(feosm_stored_field *field)
     feosm_free(field->mesh.cells.start);
     feosm_free(field->mesh.cells.nodes);
     feosm_free(field->T);
+    *field = (feosm_stored_field){0};
 }

@@ -1,6 +1,6 @@
 #include "time/start/transfer.h"
 
-#include "mesh/search/search.h"
+#include "mesh/search/locate.h"
 
 /* Points are located so many at a time, as a location is large. */
 enum { BATCH = 1 << 16 };
@@ -94,13 +94,14 @@ feosm_status feosm_stored_transfer(const feosm_stored_field *field, const feosm_
                                "name a field of this part",
                                setup->time.initial_where, setup->time.initial_file,
                                field->mesh.dimension, model->mesh->dimension);
+    size_t batch = nodes->count < BATCH / (1 + N_INWARD) ? nodes->count * (1 + N_INWARD) : BATCH;
     transfer t = {field,
                   model,
                   setup,
                   nodes->nodes,
                   FEOSM_NEW(uint8_t, model->dofs.count, err),
-                  FEOSM_NEW(double, 3 * BATCH, err),
-                  FEOSM_NEW(feosm_location, BATCH, err)};
+                  FEOSM_NEW(double, 3 * batch, err),
+                  FEOSM_NEW(feosm_location, batch, err)};
     for (size_t i = 0; i < model->links.n_terms && !err->status; i++)
         t.on_contact[model->dofs.of_corner[model->links.terms[i].corner]] = 1;
     for (size_t i = 0; i < nodes->count && !err->status; i++)
