@@ -1,7 +1,7 @@
 #include "formula/parser.h"
 
+#include "base/characters.h"
 #include "base/text.h"
-#include "formula/characters.h"
 
 #include <ctype.h>
 #include <stdarg.h>

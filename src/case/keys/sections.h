@@ -1,0 +1,24 @@
+/* Each of these reads one table of a case, which may be NULL, into the reader's setup. */
+#ifndef FEOSM_CASE_KEYS_SECTIONS_H
+#define FEOSM_CASE_KEYS_SECTIONS_H
+
+#include "case/keys/laws.h"
+#include "case/keys/parameters.h"
+
+void feosm_read_time(feosm_reader *r, const feosm_node *table);
+void feosm_read_impedance(feosm_reader *r, const feosm_node *table);
+void feosm_read_accuracy(feosm_reader *r, const feosm_node *table);
+void feosm_read_solver(feosm_reader *r, const feosm_node *table);
+void feosm_read_probes(feosm_reader *r, const feosm_node *table);
+
+/* These come after the first three, in this order. */
+void feosm_read_mesh(feosm_reader *r, const feosm_node *table);
+void feosm_read_materials(feosm_reader *r, const feosm_node *table);
+void feosm_read_boundaries(feosm_reader *r, const feosm_node *table);
+void feosm_read_contacts(feosm_reader *r, const feosm_node *table);
+
+/* Reads them all. Notes go to `options`, which may be NULL. NULL on failure. */
+feosm_setup *feosm_setup_create(feosm_cache *cache, const feosm_overrides *overrides,
+                                const feosm_options *options, feosm_error *err);
+
+#endif
