@@ -1,20 +1,10 @@
 #include "base/ranks.h"
 
+#include "base/launcher.h"
 #include "base/room.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* The number of processes that a launcher (Open MPI, MPICH, Slurm) says it started. */
-static long launched_ranks(void)
-{
-    const char *const names[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
-    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
-        const char *value = getenv(names[i]);
-        if (value) return strtol(value, NULL, 10);
-    }
-    return 1;
-}
 
 struct feosm_ranks {
     int index, count, count_here;
@@ -40,6 +30,7 @@ int feosm_ranks_count_here(const feosm_ranks *ranks)
 
 #if FEOSM_HAS_MPI
 #include <mpi.h>
+#include <pthread.h>
 
 /* Open MPI never frees some of what it allocates as it starts and stops. It unloads its plug-ins
  * before the leak check, which then cannot tell those blocks by their origin. */
@@ -53,41 +44,59 @@ int feosm_ranks_count_here(const feosm_ranks *ranks)
 /* Address space for MPI's plug-ins and threads. */
 enum { MPI_BYTES = 128 << 20 };
 
-static feosm_status start_mpi(feosm_error *err)
+static pthread_mutex_t mpi_turn = PTHREAD_MUTEX_INITIALIZER;
+
+void feosm_ranks_lock_mpi(void)
 {
-    int running = 0, finished = 0, provided = 0, result = 0;
-    MPI_Finalized(&finished);
-    if (finished)
-        return FEOSM_SYSTEM_FAILURE(err, "MPI is needed, but has been finalised and cannot start "
-                                         "again; finalise it after the last solve");
-    MPI_Initialized(&running);
-    if (running || feosm_room_check(MPI_BYTES, "MPI", err)) return err->status;
-    IGNORING_LEAKS(result = MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided));
-    if (result == MPI_SUCCESS) return FEOSM_OK;
-    return FEOSM_SYSTEM_FAILURE(err, "MPI did not start; check its installation");
+    pthread_mutex_lock(&mpi_turn);
 }
 
-/* A process on its own needs no daemon, network, session folder or map of the machine's devices,
- * which would take Open MPI longer than many a solve. The user's own settings prevail. */
-static feosm_status start_mpi_alone(feosm_error *err)
+void feosm_ranks_unlock_mpi(void)
 {
-    static const char *const settings[][2] = {{"OMPI_MCA_ess_singleton_isolated", "1"},
-                                              {"OMPI_MCA_orte_create_session_dirs", "0"},
-                                              {"OMPI_MCA_pml", "ob1"},
-                                              {"OMPI_MCA_btl", "self"},
-                                              {"OMPI_MCA_osc", "^ucx,rdma"},
-                                              {"OMPI_MCA_coll", "self,basic,libnbc"},
-                                              {"OMPI_MCA_if", "^posix_ipv4,linux_ipv6"},
-                                              {"HWLOC_PLUGINS_PATH", ""},
-                                              {"HWLOC_COMPONENTS", "no_os,stop"}};
-    enum { COUNT = sizeof settings / sizeof *settings };
-    bool ours[COUNT];
-    for (int i = 0; i < COUNT; i++)
-        ours[i] = !getenv(settings[i][0]) && !setenv(settings[i][0], settings[i][1], 0);
-    start_mpi(err);
-    for (int i = 0; i < COUNT; i++)
-        if (ours[i]) unsetenv(settings[i][0]);
-    return err->status;
+    pthread_mutex_unlock(&mpi_turn);
+}
+
+static bool start_would_abort(void)
+{
+#ifdef OPEN_MPI
+    return feosm_launcher_aborts_open_mpi();
+#else
+    return false;
+#endif
+}
+
+bool feosm_ranks_have_mpi(void)
+{
+    int running = 0, finished = 0;
+    feosm_ranks_lock_mpi();
+    MPI_Initialized(&running);
+    MPI_Finalized(&finished);
+    feosm_ranks_unlock_mpi();
+    return running ? !finished : !start_would_abort();
+}
+
+/* Tells whether it was this call that started MPI. */
+static bool start_mpi(feosm_error *err)
+{
+    int running = 0, finished = 0, provided = 0, result = MPI_SUCCESS;
+    feosm_ranks_lock_mpi();
+    MPI_Initialized(&running);
+    MPI_Finalized(&finished);
+    if (finished)
+        feosm_error_set(err, FEOSM_ERROR_SYSTEM,
+                        "MPI is needed, but has been finalised and cannot start again; finalise it "
+                        "after the last solve");
+    else if (!running && start_would_abort())
+        feosm_error_set(err, FEOSM_ERROR_INPUT,
+                        "MPI is needed, but Open MPI cannot start under this srun; use srun "
+                        "--mpi=pmix or mpirun, or for a process on its own unset SLURM_STEP_ID and "
+                        "SLURM_STEP_NUM_TASKS");
+    else if (!running && !feosm_room_check(MPI_BYTES, "MPI", err))
+        IGNORING_LEAKS(result = MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided));
+    feosm_ranks_unlock_mpi();
+    if (result != MPI_SUCCESS)
+        feosm_error_set(err, FEOSM_ERROR_SYSTEM, "MPI did not start; check its installation");
+    return !running && !err->status;
 }
 
 static void stop_mpi(void)
@@ -99,25 +108,32 @@ static void stop_mpi(void)
 
 feosm_status feosm_ranks_need_mpi(feosm_error *err)
 {
-    int started = 0;
-    MPI_Initialized(&started);
-    feosm_status status = started || launched_ranks() > 1 ? start_mpi(err) : start_mpi_alone(err);
-    if (!status && !started) atexit(stop_mpi);
-    return status;
+    if (start_mpi(err)) atexit(stop_mpi);
+    return err->status;
 }
 
 feosm_status feosm_ranks_start(feosm_ranks **out, feosm_error *err)
 {
     feosm_error_clear(err);
     *out = NULL;
-    if (launched_ranks() <= 1) return FEOSM_OK;
-    int running = 0, count = 0;
-    MPI_Initialized(&running);
-    if (start_mpi(err)) return err->status;
+    const feosm_launch launch = feosm_launcher_read();
+    if (launch.count <= 1) return FEOSM_OK;
+    const bool started = start_mpi(err);
+    if (err->status) return err->status;
+    int count = 0;
     MPI_Comm_size(MPI_COMM_WORLD, &count);
+    if (count == 1) {
+        if (started) stop_mpi();
+        return FEOSM_BAD_INPUT(
+            err,
+            "a launcher started %ld copies (%s), but they cannot find each other, so each would "
+            "solve the whole case into one folder; use the mpirun of the MPI that fe-osm was built "
+            "with, or unset that variable if the copies are separate jobs",
+            launch.count, launch.variable);
+    }
     feosm_ranks *ranks = feosm_allocate(1, sizeof *ranks + 2 * (size_t)count * sizeof(int), err);
     if (!ranks) return err->status;
-    ranks->started_mpi = !running;
+    ranks->started_mpi = started;
     ranks->count = count;
     MPI_Comm_rank(MPI_COMM_WORLD, &ranks->index);
     MPI_Comm here;
@@ -201,11 +217,16 @@ feosm_status feosm_ranks_exchange(feosm_ranks *ranks, const double *send, const 
 
 #else
 
+bool feosm_ranks_have_mpi(void)
+{
+    return false;
+}
+
 feosm_status feosm_ranks_start(feosm_ranks **out, feosm_error *err)
 {
     feosm_error_clear(err);
     *out = NULL;
-    if (launched_ranks() <= 1) return FEOSM_OK;
+    if (feosm_launcher_read().count <= 1) return FEOSM_OK;
     return FEOSM_BAD_INPUT(err, "this build has no MPI, so each rank would solve the whole case; "
                                 "run without mpirun, or build with -DFEOSM_MPI=ON");
 }

@@ -28,10 +28,17 @@ feosm_status feosm_ranks_gather(feosm_ranks *ranks, void *address, size_t *count
 feosm_status feosm_ranks_exchange(feosm_ranks *ranks, const double *send, const int *send_counts,
                                   double *receive, const int *receive_counts, feosm_error *err);
 
+/* Whether MPI is running, or could be started. */
+bool feosm_ranks_have_mpi(void);
+
 #if FEOSM_HAS_MPI
 /* For a library that needs MPI even in a single process: starts it unless it is running, and then
- * stops it when the process exits. Call it from the main thread. */
+ * stops it when the process exits. Any thread may call it. */
 feosm_status feosm_ranks_need_mpi(feosm_error *err);
+
+/* Threads take turns in such a library. */
+void feosm_ranks_lock_mpi(void);
+void feosm_ranks_unlock_mpi(void);
 #endif
 
 #endif

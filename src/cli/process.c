@@ -1,44 +1,88 @@
-/* Settings for the whole process, which the library leaves to its host program. */
+#include "cli/process.h"
+
+#include <limits.h>
 #include <malloc.h>
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/auxv.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-/* As it loads, OpenBLAS starts a thread for each core. The solver never uses them, but they spin,
- * and take 128 MB of address space each: under ulimit -v they wait for it for ever, and the program
- * cannot exit. Only this variable prevents them, so the program answers for it in place of the C
- * library. Child processes still get the user's environment. */
-__attribute__((visibility("default"))) char *getenv(const char *name)
+static bool memory_is_limited(void)
 {
-    static char one[] = "1";
-    return strcmp(name, "OPENBLAS_NUM_THREADS") ? secure_getenv(name) : one;
+    struct rlimit space, data;
+    return !getrlimit(RLIMIT_AS, &space) && !getrlimit(RLIMIT_DATA, &data) &&
+           (space.rlim_cur != RLIM_INFINITY || data.rlim_cur != RLIM_INFINITY);
 }
 
-#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+#ifdef __GLIBC__
+/* As it loads, OpenBLAS starts a thread for each core, unless its variable says otherwise. The
+ * solver never wakes them, but each takes 128 MB of address space: under ulimit -v they wait for it
+ * for ever, and the program cannot exit. There the program starts again with the variable set.
+ * Doing so always would add a quarter to the time of a small case. */
+static void restart_without_blas_threads(int argc, char **argv, char **environment)
+{
+    static char setting[] = "OPENBLAS_NUM_THREADS=1";
+    (void)argc;
+    if (!memory_is_limited() || (environment[0] && !strcmp(environment[0], setting))) return;
+    size_t count = 0;
+    while (environment[count])
+        count++;
+    char *changed[count + 2];
+    changed[0] = setting; /* of two values, the first counts */
+    memcpy(changed + 1, environment, (count + 1) * sizeof *environment);
+    execve((const char *)getauxval(AT_EXECFN), argv, changed); // NOLINT(performance-no-int-to-ptr)
+}
+
+/* ELF runs the functions of this section before it initialises any library. */
+__attribute__((section(".preinit_array"),
+               used)) static void (*const before_libraries)(int, char **,
+                                                            char **) = restart_without_blas_threads;
+
 enum { HEAP_BYTES = 1 << 30, LARGEST_IN_HEAP = 32 << 20, HUGE_PAGE = 2 << 20 };
+enum { DEFAULT_MMAP_MAX = 65536 }; /* mallopt(3) */
 
-static int is_limited(int resource)
+/* The page faults of hypre's and CHOLMOD's many blocks take 5 to 10% of a solve. So all threads
+ * share one heap, which is grown at once, marked for huge pages, and never trimmed. */
+static void reserve_heap(void)
 {
-    struct rlimit limit;
-    return getrlimit(resource, &limit) || limit.rlim_cur != RLIM_INFINITY;
-}
-
-/* Page faults can take a third of multigrid's set-up. So all threads share one heap, whose address
- * space is reserved at once and backed by huge pages as it comes into use. */
-__attribute__((constructor)) static void prepare_heap(void)
-{
-    mallopt(M_ARENA_MAX, 1);
-    if (is_limited(RLIMIT_AS) || is_limited(RLIMIT_DATA)) return;
+    if (!mallopt(M_ARENA_MAX, 1) || memory_is_limited()) return;
     mallopt(M_MMAP_THRESHOLD, LARGEST_IN_HEAP);
-    mallopt(M_TOP_PAD, HEAP_BYTES);
-    char *first = sbrk(0);
-    void *volatile growth = malloc(HUGE_PAGE);
-    free(growth);
-    char *end = sbrk(0);
-    first += -(uintptr_t)first % (uintptr_t)getpagesize();
-    if (end > first) madvise(first, (size_t)(end - first), MADV_HUGEPAGE);
+    mallopt(M_TRIM_THRESHOLD, INT_MAX);
+    mallopt(M_MMAP_MAX, 0);
+    void *heap = aligned_alloc(HUGE_PAGE, HEAP_BYTES);
+    mallopt(M_MMAP_MAX, DEFAULT_MMAP_MAX);
+    if (heap) madvise(heap, HEAP_BYTES, MADV_HUGEPAGE);
+    free(heap);
+}
+#else
+static void reserve_heap(void)
+{
 }
 #endif
+
+/* Multigrid starts MPI. A process on its own needs no daemon, network, session folder or map of the
+ * machine's devices, which would take Open MPI longer than many a solve. The user's own settings
+ * prevail. */
+static void keep_mpi_local(void)
+{
+    static const char *const settings[][2] = {{"OMPI_MCA_ess_singleton_isolated", "1"},
+                                              {"OMPI_MCA_orte_create_session_dirs", "0"},
+                                              {"OMPI_MCA_pml", "ob1"},
+                                              {"OMPI_MCA_btl", "self"},
+                                              {"OMPI_MCA_osc", "^ucx,rdma"},
+                                              {"OMPI_MCA_coll", "self,basic,libnbc"},
+                                              {"OMPI_MCA_if", "^posix_ipv4,linux_ipv6"},
+                                              {"HWLOC_PLUGINS_PATH", ""},
+                                              {"HWLOC_COMPONENTS", "no_os,stop"}};
+    for (size_t i = 0; i < sizeof settings / sizeof *settings; i++)
+        setenv(settings[i][0], settings[i][1], 0);
+    unsetenv("SLURM_STEP_ID"); /* or Open MPI asks srun for its peers, and aborts without them */
+}
+
+void cli_process_prepare(bool alone)
+{
+    reserve_heap();
+    if (alone && FEOSM_HAS_MPI) keep_mpi_local();
+}

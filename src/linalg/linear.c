@@ -35,7 +35,7 @@ feosm_linear_method feosm_linear_choose(feosm_index n, int dimension, int n_syst
 {
     const feosm_linear_method cholesky =
         dimension == 2 && n > FEOSM_SMALL_2D ? FEOSM_BUILTIN : FEOSM_CHOLMOD;
-    if (!FEOSM_HAS_MPI || n < FEWEST_FOR_MULTIGRID) return cholesky;
+    if (n < FEWEST_FOR_MULTIGRID || !feosm_ranks_have_mpi()) return cholesky;
     const double rows = n;
     const double entries = dimension == 2 ? 3 * rows * log2(rows) : 10 * pow(rows, 4.0 / 3);
     /* The mesh and the other subdomains need memory too. */

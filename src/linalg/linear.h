@@ -9,7 +9,8 @@
 typedef struct feosm_linear feosm_linear;
 
 /* Cholesky solvers may work side by side on different threads, with the same bits for any thread
- * count. Multigrid solvers must be called from the main thread, outside parallel regions. */
+ * count. Multigrid solvers take turns, and under a sharing must be called in the same order on all
+ * ranks. */
 typedef enum {
     FEOSM_CHOLMOD, /* Cholesky, by CHOLMOD */
     FEOSM_BUILTIN, /* Cholesky, by supernodal.h: faster on large flat meshes */

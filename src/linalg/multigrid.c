@@ -39,7 +39,7 @@ static bool owns(const feosm_multigrid *multigrid, feosm_index row)
            multigrid->number[row] < multigrid->range[1];
 }
 
-/* hypre gathers its failures in one flag. Stopping short of a tolerance is none. */
+/* hypre gathers the failures of all threads in one flag. Stopping short of a tolerance is none. */
 static feosm_status check_hypre(feosm_error *err)
 {
     HYPRE_Int flags = HYPRE_GetError() & ~HYPRE_ERROR_CONV;
@@ -78,7 +78,9 @@ feosm_status feosm_multigrid_create(feosm_index n, feosm_sharing *sharing, feosm
         feosm_multigrid_destroy(multigrid);
         return err->status;
     }
+    feosm_ranks_lock_mpi();
     HYPRE_Init();
+    feosm_ranks_unlock_mpi();
     *out = multigrid;
     return FEOSM_OK;
 }
@@ -86,10 +88,12 @@ feosm_status feosm_multigrid_create(feosm_index n, feosm_sharing *sharing, feosm
 static void release_hypre(feosm_multigrid *multigrid)
 {
     if (!multigrid->cycle) return;
+    feosm_ranks_lock_mpi();
     HYPRE_BoomerAMGDestroy(multigrid->cycle);
     HYPRE_IJVectorDestroy(multigrid->solution);
     HYPRE_IJVectorDestroy(multigrid->right_side);
     HYPRE_IJMatrixDestroy(multigrid->matrix);
+    feosm_ranks_unlock_mpi();
     multigrid->cycle = NULL;
 }
 
@@ -203,6 +207,7 @@ feosm_status feosm_multigrid_setup(feosm_multigrid *multigrid, const feosm_matri
     feosm_room_check(BYTES_TO_START + BYTES_PER_ROW * n + BYTES_PER_ENTRY * n_entries, "multigrid",
                      err);
     if (!feosm_ranks_agree(multigrid->ranks, err) && workspace) {
+        feosm_ranks_lock_mpi();
         HYPRE_ClearAllErrors();
         copy_matrix(multigrid, matrix, workspace);
         multigrid->right_side = create_vector(multigrid);
@@ -211,6 +216,7 @@ feosm_status feosm_multigrid_setup(feosm_multigrid *multigrid, const feosm_matri
         HYPRE_BoomerAMGSetup(multigrid->cycle, matrix_of(multigrid),
                              vector_of(multigrid->right_side), vector_of(multigrid->solution));
         check_hypre(err);
+        feosm_ranks_unlock_mpi();
     }
     feosm_free(workspace);
     return err->status;
@@ -258,13 +264,15 @@ feosm_status feosm_multigrid_solve(feosm_multigrid *multigrid, double *x, double
     if (err->status || feosm_sharing_sum(multigrid->sharing, x, err)) return err->status;
     for (feosm_index i = 0; i < multigrid->n; i++)
         if (owns(multigrid, i)) multigrid->owned[multigrid->number[i] - first] = x[i];
+    feosm_ranks_lock_mpi();
     HYPRE_IJVectorSetValues(multigrid->right_side, n_owned, NULL, multigrid->owned);
     run_hypre(multigrid, reduction);
     HYPRE_IJVectorGetValues(multigrid->solution, n_owned, NULL, multigrid->owned);
+    check_hypre(err);
+    feosm_ranks_unlock_mpi();
     for (feosm_index i = 0; i < multigrid->n; i++)
         if (owns(multigrid, i)) x[i] = multigrid->owned[multigrid->number[i] - first];
-    if (check_hypre(err)) return err->status;
-    return feosm_sharing_copy(multigrid->sharing, x, err);
+    return err->status ? err->status : feosm_sharing_copy(multigrid->sharing, x, err);
 }
 
 #endif

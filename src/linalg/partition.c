@@ -1,5 +1,6 @@
 #include "linalg/partition.h"
 
+#include "base/isolation.h"
 #include "base/room.h"
 
 #include <metis.h>
@@ -68,12 +69,35 @@ done:
     return err->status;
 }
 
-static feosm_status check_metis(int result, feosm_error *err)
+/* An order if `inverse` is set, else a partition. */
+typedef struct {
+    metis_graph *graph;
+    idx_t n_parts;
+    idx_t *answer, *inverse;
+    int result;
+} metis_call;
+
+static void call_metis(void *context)
 {
-    if (result == METIS_OK) return err->status;
+    metis_call *call = context;
+    metis_graph *g = call->graph;
+    idx_t n_constraints = 1, cut = 0;
+    if (call->inverse)
+        call->result =
+            METIS_NodeND(&g->n, g->start, g->neighbour, NULL, NULL, call->answer, call->inverse);
+    else
+        call->result = METIS_PartGraphRecursive(&g->n, &n_constraints, g->start, g->neighbour, NULL,
+                                                NULL, g->weight, &call->n_parts, NULL, NULL, NULL,
+                                                &cut, call->answer);
+}
+
+/* METIS takes over SIGTERM and SIGABRT, and seeds the C library's one random sequence. */
+static feosm_status run_metis(metis_call call, feosm_error *err)
+{
+    if (feosm_isolation_run(call_metis, &call, err) || call.result == METIS_OK) return err->status;
     return FEOSM_SYSTEM_FAILURE(err, "%s; use a coarser mesh or more memory",
-                                result == METIS_ERROR_MEMORY ? "out of memory in METIS"
-                                                             : "METIS failed");
+                                call.result == METIS_ERROR_MEMORY ? "out of memory in METIS"
+                                                                  : "METIS failed");
 }
 
 /* Runs leave a ragged cut. Each row goes over to a part that holds more of its neighbours than its
@@ -114,13 +138,9 @@ feosm_status feosm_graph_partition(const feosm_matrix *pattern, int n_parts, feo
     feosm_index *votes = FEOSM_NEW(feosm_index, n_parts, err);
     metis_graph graph = {0};
     if (!votes || build_graph(pattern, run, &graph, err)) goto done;
-    idx_t n_constraints = 1, count = n_parts, cut = 0;
-    int result = METIS_OK;
-    /* METIS seeds and draws from the C library's one random sequence. */
-#pragma omp critical(feosm_metis)
-    result = METIS_PartGraphRecursive(&graph.n, &n_constraints, graph.start, graph.neighbour, NULL,
-                                      NULL, graph.weight, &count, NULL, NULL, NULL, &cut, part);
-    if (check_metis(result, err) || run == 1) goto done;
+    if (run_metis((metis_call){.graph = &graph, .n_parts = n_parts, .answer = part}, err) ||
+        run == 1)
+        goto done;
     for (feosm_index i = n - 1; i >= 0; i--)
         part[i] = part[i / run];
     for (int pass = 0; pass < SMOOTHING_PASSES; pass++)
@@ -136,10 +156,10 @@ feosm_status feosm_graph_order(const feosm_matrix *pattern, feosm_index *order, 
     if (pattern->n == 0) return FEOSM_OK;
     idx_t *inverse = FEOSM_NEW(idx_t, pattern->n, err);
     metis_graph graph = {0};
+    /* One graph at a time, so that the room that was found for it is still there. */
 #pragma omp critical(feosm_metis)
     if (inverse && !build_graph(pattern, 1, &graph, err))
-        check_metis(
-            METIS_NodeND(&graph.n, graph.start, graph.neighbour, NULL, NULL, order, inverse), err);
+        run_metis((metis_call){.graph = &graph, .answer = order, .inverse = inverse}, err);
     release_graph(&graph);
     feosm_free(inverse);
     return err->status;
