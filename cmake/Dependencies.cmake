@@ -16,7 +16,6 @@ feosm_dependency(cholmod cholmod.h cholmod libsuitesparse-dev suitesparse)
 feosm_dependency(suitesparse SuiteSparse_config.h suitesparseconfig libsuitesparse-dev suitesparse)
 feosm_dependency(metis metis.h metis libmetis-dev)
 feosm_dependency(openblas cblas.h openblas libopenblas-dev)
-feosm_dependency(muparser muParserDLL.h muparser libmuparser-dev)
 find_package(tomlplusplus REQUIRED)
 
 if(FEOSM_MPI)

@@ -22,6 +22,16 @@ foreach(unit ${units})
   add_test(NAME unit.${folder}.${name} COMMAND test_${folder}_${name})
 endforeach()
 
+# drivers/NAME.c is a program for system tests that need the library's insides.
+file(GLOB drivers CONFIGURE_DEPENDS drivers/*.c)
+foreach(driver ${drivers})
+  get_filename_component(name ${driver} NAME_WE)
+  add_executable(driver_${name} ${driver})
+  target_link_libraries(driver_${name} PRIVATE feosm_api)
+  set_target_properties(driver_${name} PROPERTIES OUTPUT_NAME ${name}
+                        RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/drivers)
+endforeach()
+
 # system/test_NAME.py drives the program. Debian's modules may be hidden from the first python3 on PATH.
 set(python "")
 foreach(candidate $ENV{FEOSM_PYTHON} python3 /usr/bin/python3)
