@@ -47,7 +47,7 @@ static feosm_boundary_result measure_boundary(const feosm_workspace *workspace,
     const feosm_model_boundary *boundary = &workspace->model->boundaries[b];
     face_summary face = summarise(workspace, view->solution, &boundary->surface, 0);
     return (feosm_boundary_result){NULL,
-                                   face.measure,
+                                   boundary->measure,
                                    face.T_min,
                                    face.T_mean,
                                    face.T_max,

@@ -10,14 +10,14 @@ static const double SAFETY = 0.8;
 /* The tolerance is taken of the run's range, but of no more than this many times the present
  * departure from the start, nor of less than this share of that range. So the hot skin under a
  * short pulse does not excuse errors in the slow warming that follows. */
-static const double DEPARTURES = 4, LEAST_SHARE = 0.01;
+static const double DEPARTURES = 4, LEAST_SHARE = 0.05;
 /* The share of a foreseen range that is trusted, since one long step gives it only roughly. */
 static const double TRUSTED = 0.5;
 /* Where T climbs in stairs, the mesh itself is off by one. The steps may be too, at this tolerance
  * (the default) or above; below it they have to follow each stair more and more closely. */
 static const double ONE_STAIR = 1e-3;
-/* Wiggles of a law below this many tolerances of its span need not be followed. */
-static const double NEGLIGIBLE = 0.1;
+/* The share of the tolerance by which a step may miss a law, beside its own error. */
+static const double FOR_LAWS = 0.3;
 /* The shortest step, over the time or over a millionth of the run: some hundred roundings. */
 static const double SHORTEST = 1e-13;
 /* Steps are of equal length once a stop is this near; and so many after a jump are first order,
@@ -63,7 +63,7 @@ feosm_status feosm_control_begin(feosm_control *control, const feosm_physics *ph
     return FEOSM_OK;
 }
 
-bool feosm_control_is_opening(const feosm_control *control)
+static bool is_opening(const feosm_control *control)
 {
     return control->since_jump < OPENING_STEPS;
 }
@@ -81,12 +81,31 @@ static double length_for(double size, int order, double before)
     return order == 1 ? 1 / rate : (2 - product + sqrt(product * product + 4)) / (2 * rate);
 }
 
+static bool follows_laws(const feosm_control *control, feosm_step_end last, feosm_step_end end)
+{
+    return !feosm_forcing_unresolved(control->forcing, feosm_time_after(last.time), end.moment,
+                                     FOR_LAWS * control->physics->setup->time.tolerance);
+}
+
+/* Ends a step at a kink of a law, if it holds just one. */
+static bool cut_at_kink(const feosm_control *control, feosm_step_end last, feosm_step_end *end)
+{
+    double kink =
+        feosm_forcing_next_break(control->forcing, feosm_time_after(last.time), FEOSM_KINKS);
+    if (!feosm_time_is_before(kink, end->moment) ||
+        feosm_forcing_next_break(control->forcing, feosm_time_after(kink), FEOSM_KINKS) <
+            end->moment)
+        return false;
+    *end = (feosm_step_end){.time = kink, .moment = kink, .order = end->order};
+    return true;
+}
+
 feosm_step_end feosm_control_propose(feosm_control *control, feosm_step_end last, double length)
 {
     const feosm_time_settings *time = &control->physics->setup->time;
     if (last.time >= control->stop.time)
         control->stop = feosm_steps_next_stop(time, control->forcing, last);
-    int order = time->scheme == FEOSM_BDF2 && !feosm_control_is_opening(control) ? 2 : 1;
+    int order = time->scheme == FEOSM_BDF2 && !is_opening(control) ? 2 : 1;
     double left = control->stop.moment - last.moment, shortest = shortest_step(control, last.time);
     for (;; control->size /= 2) {
         control->size = fmax(fmin(control->size, 2 * time->end), shortest);
@@ -97,9 +116,8 @@ feosm_step_end feosm_control_propose(feosm_control *control, feosm_step_end last
             end = (feosm_step_end){.time = moment, .moment = moment};
         }
         end.order = order;
-        if (control->size <= shortest ||
-            !feosm_forcing_unresolved(control->forcing, feosm_time_after(last.time), end.moment,
-                                      NEGLIGIBLE * time->tolerance))
+        if (control->size <= shortest || follows_laws(control, last, end) ||
+            (cut_at_kink(control, last, &end) && follows_laws(control, last, end)))
             return end;
     }
 }
@@ -138,11 +156,13 @@ double feosm_control_error(const feosm_control *control, const double *T, feosm_
         double distance = fabs(T[dof] - T_old[dof] - ratio * (T_old[dof] - T_older[dof]));
         if (distance > off[control->kind[dof]]) off[control->kind[dof]] = distance;
     }
+    if (!is_opening(control)) off[FREE] = fmax(off[FREE], off[FIXED]);
     double allowed = allowed_error(control, range), stairs = 0;
     if (control->melt->count)
         stairs = fmin(physics->setup->time.tolerance / ONE_STAIR, 1) * feosm_melt_stair(physics, T);
-    /* Between unequal steps, the distance is h (h + h_before) T''/2. */
-    double constant = ERROR_CONSTANT * (second ? 2 * ratio / (1 + ratio) : 1);
+    /* Between unequal steps, the distance is h (h + h_before) T''/2. A shorter step gets no credit
+     * for that, since all of the bend may lie in it. */
+    double constant = ERROR_CONSTANT * fmax(2 * ratio / (1 + ratio), 1);
     return constant * fmax(off[FREE] / allowed, off[MELTING] / fmax(allowed, stairs));
 }
 
@@ -161,12 +181,15 @@ void feosm_control_accept(feosm_control *control, feosm_step_end end, double err
     for (int growth = 1;
          growth < MOST_GROWTH && !control->rejected && likely >= 1.99 * control->size; growth *= 2)
         control->size *= 2;
-    if (control->since_jump == 0) control->opening = control->size;
+    if (control->since_jump == 0) control->opening = fmax(likely, control->size);
     control->range = (feosm_interval){fmin(control->range.low, range.low),
                                       fmax(control->range.high, range.high)};
     control->rejected = 0;
-    control->since_jump = end.jump ? 0 : control->since_jump + 1;
-    if (end.jump) control->size = control->opening;
+    /* A change that the shortest step cannot follow is a jump too. */
+    control->too_fast = error > 1 ? control->too_fast + 1 : 0;
+    bool jump = end.jump || error > 1;
+    control->since_jump = jump ? 0 : control->since_jump + 1;
+    if (jump) control->size = control->opening;
 }
 
 bool feosm_control_reject(feosm_control *control, double error, feosm_interval range)

@@ -20,6 +20,7 @@ typedef struct {
     feosm_interval range;   /* of the run so far */
     feosm_step_end stop;    /* the next that a step must end on */
     int since_jump;         /* steps kept since the start or the last jump */
+    int too_fast;           /* steps in a row that were kept with an error above 1 */
     int rejected;           /* tries at the present step */
     double size;            /* the steps are as stiff as BDF2's of this constant length */
     double opening;         /* the size with which to begin after a jump */
@@ -40,14 +41,12 @@ feosm_step_end feosm_control_propose(feosm_control *control, feosm_step_end last
  * with this range. */
 double feosm_control_error(const feosm_control *control, const double *T, feosm_interval range);
 
+/* The error is above 1 only if the step could not be shortened. */
 void feosm_control_accept(feosm_control *control, feosm_step_end end, double error,
                           feosm_interval range);
 
 /* Shortens the step. The error is INFINITY for one that could not be solved. Returns false if time
  * cannot resolve a shorter one. */
 bool feosm_control_reject(feosm_control *control, double error, feosm_interval range);
-
-/* Whether the present step is one of the first after the start or a jump. */
-bool feosm_control_is_opening(const feosm_control *control);
 
 #endif

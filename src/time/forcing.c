@@ -5,6 +5,8 @@
  * of any height does not. */
 static const double STRAY = 0.1;
 enum { NEARBY_STEPS = 8, SAMPLES_OF_RUN = 64, PIECES = 4 };
+/* A pulse may be this share of the tolerance, since a lower and longer one can warm as much. */
+static const double NEGLIGIBLE = 0.2;
 /* Far above the rounding of a formula, and far below any tolerance. */
 static const double ROUNDING = 1e-10;
 
@@ -79,13 +81,13 @@ feosm_status feosm_forcing_list(const feosm_setup *setup, const feosm_mesh *mesh
     return err->status;
 }
 
-double feosm_forcing_next_jump(const feosm_forcing *forcing, double t)
+double feosm_forcing_next_break(const feosm_forcing *forcing, double t, feosm_breaks kinds)
 {
     feosm_point low = forcing->low, high = forcing->high;
     low.t = t;
     double next = INFINITY;
     for (size_t i = 0; i < forcing->count && low.t < high.t; i++) {
-        next = fmin(next, feosm_law_next_break(forcing->laws[i].law, &low, &high, FEOSM_JUMPS));
+        next = fmin(next, feosm_law_next_break(forcing->laws[i].law, &low, &high, kinds));
         high.t = fmin(high.t, next);
     }
     return next;
@@ -108,17 +110,35 @@ static double stray(const feosm_forcing *forcing, const feosm_law *law, double s
     return most - ROUNDING * fmin(fabs(first.low), fabs(first.high));
 }
 
+/* How far the last value is from the parabola through three before it. A step takes in a load's
+ * integral, which hardly shows a turn near its end, though a thin part follows that at once. */
+static double turn(const feosm_forcing *forcing, const feosm_law *law, double start, double end)
+{
+    static const double WEIGHTS[] = {1, -3, 3, -1};
+    feosm_interval sum = {0, 0};
+    double size = 0;
+    for (int i = 0; i < 4; i++) {
+        double t = end - (end - start) * i / 4;
+        feosm_interval at = envelope(forcing, law, t, t);
+        sum = (feosm_interval){sum.low + WEIGHTS[i] * at.low, sum.high + WEIGHTS[i] * at.high};
+        size = fmax(fabs(at.low), fabs(at.high));
+    }
+    return fmax(fabs(sum.low), fabs(sum.high)) - ROUNDING * size;
+}
+
 const feosm_law *feosm_forcing_unresolved(const feosm_forcing *forcing, double start, double end,
-                                          double negligible)
+                                          double tolerance)
 {
     double reach = NEARBY_STEPS * (end - start);
     for (size_t i = 0; i < forcing->count; i++) {
         const feosm_law *law = forcing->laws[i].law;
-        double off = stray(forcing, law, start, end);
-        if (off > negligible * forcing->laws[i].span &&
-            off > STRAY * sampled_span(forcing, law, fmax(start - reach, 0),
-                                       fmin(end + reach, forcing->high.t), 2 * NEARBY_STEPS + 1))
-            return law;
+        double off = stray(forcing, law, start, end), bend = turn(forcing, law, start, end);
+        bool strays = off > NEGLIGIBLE * tolerance * forcing->laws[i].span;
+        bool turns = bend > tolerance * forcing->laws[i].span;
+        if (!strays && !turns) continue;
+        double nearby = sampled_span(forcing, law, fmax(start - reach, 0),
+                                     fmin(end + reach, forcing->high.t), 2 * NEARBY_STEPS + 1);
+        if ((strays && off > STRAY * nearby) || (turns && bend > tolerance * nearby)) return law;
     }
     return NULL;
 }

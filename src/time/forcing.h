@@ -20,12 +20,13 @@ typedef struct {
 feosm_status feosm_forcing_list(const feosm_setup *setup, const feosm_mesh *mesh, feosm_interval T,
                                 feosm_forcing *forcing, feosm_error *err);
 
-/* The first moment after the next jump beyond t; INFINITY if the run has no more. */
-double feosm_forcing_next_jump(const feosm_forcing *forcing, double t);
+/* The first moment after the next break of any law beyond t; INFINITY if the run has no more. */
+double feosm_forcing_next_break(const feosm_forcing *forcing, double t, feosm_breaks kinds);
 
-/* A law that a step from `start` to `end` is too long to follow, as for a pulse or a jump inside
- * it; NULL if there is none. Wiggles below the share `negligible` of a law's span do not count. */
+/* A law that a step from `start` to `end` is too long to follow, as it has a pulse inside or takes
+ * a sudden turn; NULL if there is none. It may be off by the share `tolerance` of the law's span.
+ */
 const feosm_law *feosm_forcing_unresolved(const feosm_forcing *forcing, double start, double end,
-                                          double negligible);
+                                          double tolerance);
 
 #endif

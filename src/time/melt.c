@@ -44,8 +44,8 @@ feosm_status feosm_melt_fractions(const feosm_region_nodes *melt, const feosm_ph
     return FEOSM_OK;
 }
 
-/* A stair is the step of T across a cell that holds the front, but no more than the latent heat
- * would warm it by. */
+/* A stair is the difference of T across a cell that holds the front, times the share of the front's
+ * range that falls in one cell; but no more than the latent heat would warm it by. */
 double feosm_melt_stair(const feosm_physics *physics, const double *T)
 {
     const feosm_model *model = physics->model;
@@ -60,7 +60,8 @@ double feosm_melt_stair(const feosm_physics *physics, const double *T)
             double value = T[model->dofs.of_corner[corner]];
             own = (feosm_interval){fmin(own.low, value), fmax(own.high, value)};
         }
-        double stair = own.high - own.low - (range.high - range.low);
+        double across = own.high - own.low,
+               stair = across * across / (across + range.high - range.low);
         if (stair <= highest || own.low > range.high || own.high < range.low) continue;
         feosm_point at = feosm_physics_point(
             physics, feosm_corner_position(model->mesh, cells->start[cell]), range.low);

@@ -12,7 +12,8 @@ static const double MOST_RATIO = 10;
 /* Temperatures may leave their range by this many of the solver's tolerances, as it may leave them
  * that far off; by this share of the range, the mesh is worth a warning. */
 static const double SOLVER_SLACK = 10, NOTABLE = 1e-3;
-/* A step that is solved at none of so many lengths, a millionfold apart, is given up. */
+/* A step that is solved at none of so many lengths, a millionfold apart, is given up; so is
+ * a run that needs less than the shortest step so many times in a row. */
 enum { MOST_FAILURES = 10 };
 /* What a sudden change takes at the default tolerance. */
 enum { USUAL_STEPS = 100 };
@@ -212,18 +213,11 @@ static feosm_status take_chosen_step(feosm_stepper *stepper, attempt *a, feosm_e
     } while (error > 1 && failures <= MOST_FAILURES &&
              feosm_control_reject(control, error, stepper->range));
     if (!a->outcome->converged) return FEOSM_OK;
-    /* What a jump sets off may be over sooner than time can tell, and is rightly stepped over. */
-    if (error > 1 && !feosm_control_is_opening(control))
-        give_up(
-            a, "the temperature changes faster than the shortest step can follow, as in a runaway; "
-               "check the sources that read T");
-    else if (stepper->setup.kept->count + 1 >= FEOSM_MAX_STEPS &&
-             a->end.time < stepper->setup.physics->setup->time.end)
+    feosm_control_accept(control, a->end, error, stepper->range);
+    if (control->too_fast > MOST_FAILURES)
         give_up(a,
                 "the run has reached the limit on steps; raise time.tolerance, or divide it into "
                 "runs that start from each other's fields");
-    if (!a->outcome->converged) return FEOSM_OK;
-    feosm_control_accept(control, a->end, error, stepper->range);
     return FEOSM_OK;
 }
 

@@ -5,8 +5,8 @@
 
 /* A fixed step gives way to a report that is this share of it away, so as to leave no sliver. */
 static const double SLIVER = 1e-6;
-/* Under a fixed step, only a wiggle of this share of a law's span is worth the loss of an order. */
-static const double NEGLIGIBLE = 0.05;
+/* Under a fixed step, only a miss of this share of a law's span is worth the loss of an order. */
+static const double MISSED = 0.25;
 /* Steps are joined in pairs if they are this many, and no more than this share stays single. */
 enum { FEWEST_TO_JOIN = 16 };
 static const double MOST_SINGLE = 0.1;
@@ -33,9 +33,9 @@ static double next_report(const feosm_time_settings *time, double after)
 
 static double next_jump(const feosm_forcing *forcing, double after)
 {
-    double jump = feosm_forcing_next_jump(forcing, after);
+    double jump = feosm_forcing_next_break(forcing, after, FEOSM_JUMPS);
     while (!feosm_time_is_before(after, jump))
-        jump = feosm_forcing_next_jump(forcing, jump);
+        jump = feosm_forcing_next_break(forcing, jump, FEOSM_JUMPS);
     return jump;
 }
 
@@ -97,7 +97,7 @@ feosm_status feosm_steps_fixed(const feosm_time_settings *time, const feosm_forc
         feosm_step_end end = end_at(next, report, jump);
         if (end.jump) jump = next_jump(forcing, jump);
         const feosm_law *fast =
-            feosm_forcing_unresolved(forcing, feosm_time_after(last.time), end.moment, NEGLIGIBLE);
+            feosm_forcing_unresolved(forcing, feosm_time_after(last.time), end.moment, MISSED);
         if (fast && jumps != 1 && !warned) warn_of_pulse(fast, last.time, end.time, options);
         warned = warned || (fast && jumps != 1);
         bool smooth = !fast && jumps == 0;
