@@ -42,16 +42,4 @@ static inline bool feosm_corners_match(const feosm_index *first, int n_first,
            feosm_corners_shared(second, n_first, first, n_first) == n_first;
 }
 
-/* Fills the nodes of one side of a cell, and returns their count. */
-static inline int feosm_side_nodes(const feosm_mesh *mesh, feosm_index cell, int side,
-                                   feosm_index *nodes)
-{
-    const feosm_shape_info *info = &feosm_shapes[mesh->cells.shape[cell]];
-    const feosm_index *corners = &mesh->cells.nodes[mesh->cells.start[cell]];
-    int count = feosm_shapes[info->side_shape[side]].n_nodes;
-    for (int k = 0; k < count; k++)
-        nodes[k] = corners[info->side_nodes[side][k]];
-    return count;
-}
-
 #endif

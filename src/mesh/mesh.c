@@ -1,7 +1,5 @@
 #include "mesh/mesh.h"
 
-#include "mesh/corners.h"
-
 #include <string.h>
 
 void feosm_mesh_destroy(feosm_mesh *mesh)
@@ -12,7 +10,7 @@ void feosm_mesh_destroy(feosm_mesh *mesh)
         feosm_free(mesh->groups[g].labels);
     }
     feosm_middles_release(&mesh->middles);
-    feosm_free(mesh->patch_facets);
+    feosm_free(mesh->surface_facets);
     feosm_free(mesh->node_entity);
     feosm_free(mesh->groups);
     feosm_free(mesh->face_label);

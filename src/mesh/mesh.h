@@ -21,10 +21,10 @@ typedef struct {
 /* A facet of the outside, of a joint or of a face, as part of a surface without creases. */
 typedef struct {
     feosm_facet facet;
-    feosm_index patch; /* that surface */
-    bool smooth;       /* the file says so; else it is a guess from the angles */
-    float misfit;      /* how far from that surface the true one may be, m; negative if unknown */
-} feosm_patch_facet;
+    feosm_index surface; /* that surface */
+    bool smooth;         /* the file says so; else it is a guess from the angles */
+    float misfit;        /* how far from that surface the true one may be, m; negative if unknown */
+} feosm_surface_facet;
 
 /* Its count and measure are those in the file, whatever has been refined since. */
 typedef struct {
@@ -61,8 +61,8 @@ typedef struct {
     feosm_entity *node_entity; /* [n_nodes] or NULL */
     bool middles_given;        /* the file's cells are of higher order, and these are linear */
     feosm_middles middles;
-    feosm_index n_patch_facets;
-    feosm_patch_facet *patch_facets;
+    feosm_index n_surface_facets;
+    feosm_surface_facet *surface_facets;
 } feosm_mesh;
 
 typedef struct {
@@ -90,6 +90,18 @@ static inline int feosm_mesh_side_width(const feosm_mesh *mesh)
 {
     if (mesh->dimension == 2) return mesh->order + 1;
     return mesh->order == 2 ? FEOSM_MAX_SIDE_NODES : FEOSM_MAX_SIDE_CORNERS;
+}
+
+/* Fills the nodes of one side of a cell, and returns their count. */
+static inline int feosm_side_nodes(const feosm_mesh *mesh, feosm_index cell, int side,
+                                   feosm_index *nodes)
+{
+    const feosm_shape_info *info = &feosm_shapes[mesh->cells.shape[cell]];
+    const feosm_index *corners = &mesh->cells.nodes[mesh->cells.start[cell]];
+    int count = feosm_shapes[info->side_shape[side]].n_nodes;
+    for (int k = 0; k < count; k++)
+        nodes[k] = corners[info->side_nodes[side][k]];
+    return count;
 }
 
 void feosm_mesh_cell(const feosm_mesh *mesh, feosm_index cell, feosm_element *element);

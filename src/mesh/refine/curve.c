@@ -25,32 +25,32 @@ typedef struct {
 typedef struct {
     const feosm_mesh *parent;
     feosm_refinement *refinement;
-    feosm_patches patches;
-    feosm_quadric *quadrics; /* by facet of the patches */
+    feosm_surfaces surfaces;
+    feosm_quadric *quadrics; /* by facet of the surfaces */
     feosm_index *target_of;  /* by node, or -1 */
     target *targets;
     size_t n_targets, capacity;
     feosm_error *err;
 } curver;
 
-/* Gives the finer mesh its patch facets. For now each names the parent's facet as its patch. */
+/* Gives the finer mesh its surface facets. For now each names the parent's facet as its surface. */
 static feosm_status hand_down(curver *c)
 {
     feosm_mesh *mesh = c->refinement->mesh;
     feosm_facet *pieces = NULL;
     size_t room = 0, capacity = 0;
-    for (feosm_index f = 0; f < c->patches.count; f++) {
-        feosm_patch_facet whole = c->patches.facets[f];
+    for (feosm_index f = 0; f < c->surfaces.count; f++) {
+        feosm_surface_facet whole = c->surfaces.facets[f];
         feosm_index count = 0;
         if (feosm_refinement_add_facets(c->parent, c->refinement, whole.facet, &pieces, &count,
                                         &room, c->err) ||
-            feosm_reserve(&mesh->patch_facets, &capacity, (size_t)mesh->n_patch_facets + count,
+            feosm_reserve(&mesh->surface_facets, &capacity, (size_t)mesh->n_surface_facets + count,
                           sizeof whole, c->err))
             break;
         if (whole.misfit < 0) whole.misfit = (float)c->quadrics[f].misfit;
         for (feosm_index i = 0; i < count; i++)
-            mesh->patch_facets[mesh->n_patch_facets++] =
-                (feosm_patch_facet){pieces[i], f, whole.smooth, whole.misfit};
+            mesh->surface_facets[mesh->n_surface_facets++] =
+                (feosm_surface_facet){pieces[i], f, whole.smooth, whole.misfit};
     }
     feosm_free(pieces);
     return c->err->status;
@@ -59,7 +59,7 @@ static feosm_status hand_down(curver *c)
 static double interpolated_level(const curver *c, feosm_index facet, feosm_index child, int node)
 {
     const feosm_elements *cells = &c->parent->cells;
-    feosm_index cell = c->patches.facets[facet].facet.cell[0];
+    feosm_index cell = c->surfaces.facets[facet].facet.cell[0];
     double N[FEOSM_MAX_NODES], gradient[3], level = 0;
     feosm_refinement_basis(c->refinement, cells->shape[cell], child, node, N);
     for (feosm_index i = cells->start[cell]; i < cells->start[cell + 1]; i++)
@@ -71,10 +71,10 @@ static double interpolated_level(const curver *c, feosm_index facet, feosm_index
 }
 
 /* Gives a piece's surface to its nodes; a flat one only to those that have a target already. */
-static void add_targets(curver *c, const feosm_patch_facet *piece)
+static void add_targets(curver *c, const feosm_surface_facet *piece)
 {
     const feosm_mesh *mesh = c->refinement->mesh;
-    feosm_index nodes[FEOSM_MAX_SIDE_NODES], child = piece->facet.cell[0], facet = piece->patch;
+    feosm_index nodes[FEOSM_MAX_SIDE_NODES], child = piece->facet.cell[0], facet = piece->surface;
     const uint8_t *local = feosm_shapes[mesh->cells.shape[child]].side_nodes[piece->facet.side[0]];
     for (int k = feosm_side_nodes(mesh, child, piece->facet.side[0], nodes) - 1; k >= 0; k--) {
         if (c->target_of[nodes[k]] < 0) {
@@ -87,7 +87,8 @@ static void add_targets(curver *c, const feosm_patch_facet *piece)
         target *t = &c->targets[c->target_of[nodes[k]]];
         bool known = t->count == MAX_SURFACES;
         for (int i = 0; i < t->count; i++)
-            known = known || c->patches.facets[t->facet[i]].patch == c->patches.facets[facet].patch;
+            known = known ||
+                    c->surfaces.facets[t->facet[i]].surface == c->surfaces.facets[facet].surface;
         if (known) continue;
         t->facet[t->count] = facet;
         t->level[t->count++] = interpolated_level(c, facet, child, local[k]);
@@ -159,7 +160,7 @@ static bool spare_cell(const curver *c, feosm_index cell)
     return any;
 }
 
-static void count_lost_moves(const curver *c, feosm_patch_facet *piece)
+static void count_lost_moves(const curver *c, feosm_surface_facet *piece)
 {
     feosm_index nodes[FEOSM_MAX_SIDE_NODES];
     for (int k = feosm_side_nodes(c->refinement->mesh, piece->facet.cell[0], piece->facet.side[0],
@@ -173,13 +174,13 @@ static void count_lost_moves(const curver *c, feosm_patch_facet *piece)
 static void curve(curver *c)
 {
     feosm_mesh *mesh = c->refinement->mesh;
-    for (feosm_index f = 0; f < c->patches.count; f++)
-        feosm_quadric_fit(&c->patches, f, &c->quadrics[f]);
+    for (feosm_index f = 0; f < c->surfaces.count; f++)
+        feosm_quadric_fit(&c->surfaces, f, &c->quadrics[f]);
     if (hand_down(c)) return;
     for (int flat = 0; flat < 2; flat++)
-        for (feosm_index i = 0; i < mesh->n_patch_facets && !c->err->status; i++)
-            if (c->quadrics[mesh->patch_facets[i].patch].curved != flat)
-                add_targets(c, &mesh->patch_facets[i]);
+        for (feosm_index i = 0; i < mesh->n_surface_facets && !c->err->status; i++)
+            if (c->quadrics[mesh->surface_facets[i].surface].curved != flat)
+                add_targets(c, &mesh->surface_facets[i]);
     move_nodes(c);
     for (bool again = c->n_targets > 0; again;) {
         again = false;
@@ -188,9 +189,10 @@ static void curve(curver *c)
     }
     for (size_t i = 0; i < c->n_targets; i++)
         feosm_mesh_widen_box(mesh, &mesh->xyz[3 * (size_t)c->targets[i].node]);
-    for (feosm_index i = 0; i < mesh->n_patch_facets; i++) {
-        count_lost_moves(c, &mesh->patch_facets[i]);
-        mesh->patch_facets[i].patch = c->patches.facets[mesh->patch_facets[i].patch].patch;
+    for (feosm_index i = 0; i < mesh->n_surface_facets; i++) {
+        count_lost_moves(c, &mesh->surface_facets[i]);
+        mesh->surface_facets[i].surface =
+            c->surfaces.facets[mesh->surface_facets[i].surface].surface;
     }
 }
 
@@ -198,14 +200,14 @@ feosm_status feosm_refinement_curve(const feosm_mesh *parent, feosm_refinement *
                                     feosm_error *err)
 {
     curver c = {.parent = parent, .refinement = refinement, .err = err};
-    if (!feosm_patches_find(parent, &c.patches, err)) {
-        c.quadrics = FEOSM_NEW(feosm_quadric, c.patches.count, err);
+    if (!feosm_surfaces_find(parent, &c.surfaces, err)) {
+        c.quadrics = FEOSM_NEW(feosm_quadric, c.surfaces.count, err);
         c.target_of = feosm_indices_create(refinement->mesh->n_nodes, -1, err);
     }
     if (!err->status) curve(&c);
     feosm_free(c.targets);
     feosm_free(c.target_of);
     feosm_free(c.quadrics);
-    feosm_patches_release(&c.patches);
+    feosm_surfaces_release(&c.surfaces);
     return err->status;
 }

@@ -44,11 +44,11 @@ static double normalise(double v[3])
 }
 
 /* In 2D, y is normal to the plane of the mesh. */
-static void set_frame(const feosm_patches *patches, feosm_index facet, feosm_quadric *q)
+static void set_frame(const feosm_surfaces *surfaces, feosm_index facet, feosm_quadric *q)
 {
-    const feosm_facet *f = &patches->facets[facet].facet;
+    const feosm_facet *f = &surfaces->facets[facet].facet;
     feosm_element side, cell;
-    feosm_mesh_side(patches->mesh, f->cell[0], f->side[0], &side);
+    feosm_mesh_side(surfaces->mesh, f->cell[0], f->side[0], &side);
     *q = (feosm_quadric){0};
     memcpy(q->origin, side.x[0], sizeof q->origin);
     int n = feosm_shapes[side.shape].n_corners;
@@ -56,7 +56,7 @@ static void set_frame(const feosm_patches *patches, feosm_index facet, feosm_qua
     feosm_subtract(side.x[n == 4 ? 2 : 1], side.x[0], q->axes[0]);
     q->size = normalise(q->axes[0]);
     if (n == 2) {
-        feosm_mesh_cell(patches->mesh, f->cell[0], &cell);
+        feosm_mesh_cell(surfaces->mesh, f->cell[0], &cell);
         feosm_subtract(cell.x[(f->side[0] + 2) % feosm_shapes[cell.shape].n_corners], side.x[0],
                        other);
     } else {
@@ -69,36 +69,36 @@ static void set_frame(const feosm_patches *patches, feosm_index facet, feosm_qua
     feosm_cross(normal, q->axes[0], q->axes[n == 2 ? 2 : 1]);
 }
 
-static void add_nodes(const feosm_patches *patches, feosm_index facet, const feosm_quadric *q,
+static void add_nodes(const feosm_surfaces *surfaces, feosm_index facet, const feosm_quadric *q,
                       stencil *s)
 {
     feosm_index nodes[FEOSM_MAX_SIDE_NODES];
-    int n = feosm_patches_nodes(patches, facet, nodes)->n_nodes;
+    int n = feosm_surfaces_nodes(surfaces, facet, nodes)->n_nodes;
     for (int k = 0; k < n && s->count < MAX_POINTS; k++) {
         if (feosm_corners_shared(&nodes[k], 1, s->nodes, s->count)) continue;
-        to_frame(q, &patches->mesh->xyz[3 * (size_t)nodes[k]], s->at[s->count]);
+        to_frame(q, &surfaces->mesh->xyz[3 * (size_t)nodes[k]], s->at[s->count]);
         s->nodes[s->count++] = nodes[k];
     }
 }
 
-/* Adds the facets of the same patch, ring by ring, until there are `wanted` nodes. */
-static void widen(const feosm_patches *patches, feosm_index facet, const feosm_quadric *q,
+/* Adds the facets of the same surface, ring by ring, until there are `wanted` nodes. */
+static void widen(const feosm_surfaces *surfaces, feosm_index facet, const feosm_quadric *q,
                   int wanted, stencil *s)
 {
     feosm_index facets[MAX_FACETS] = {facet}, corners[FEOSM_MAX_SIDE_NODES];
     for (int next = 0, count = 1; next < count && s->count < wanted;)
         for (int end = count; next < end; next++)
-            for (int k = feosm_patches_nodes(patches, facets[next], corners)->n_corners - 1; k >= 0;
-                 k--)
-                for (feosm_index i = patches->start[corners[k]]; i < patches->start[corners[k] + 1];
-                     i++) {
-                    feosm_index other = patches->around[i];
+            for (int k = feosm_surfaces_nodes(surfaces, facets[next], corners)->n_corners - 1;
+                 k >= 0; k--)
+                for (feosm_index i = surfaces->start[corners[k]];
+                     i < surfaces->start[corners[k] + 1]; i++) {
+                    feosm_index other = surfaces->around[i];
                     if (count == MAX_FACETS ||
-                        patches->facets[other].patch != patches->facets[facet].patch ||
+                        surfaces->facets[other].surface != surfaces->facets[facet].surface ||
                         feosm_corners_shared(&other, 1, facets, count))
                         continue;
                     facets[count++] = other;
-                    add_nodes(patches, other, q, s);
+                    add_nodes(surfaces, other, q, s);
                 }
 }
 
@@ -186,18 +186,18 @@ static double fit_terms(const stencil *s, int n_terms, bool round, double dampin
     return miss;
 }
 
-void feosm_quadric_fit(const feosm_patches *patches, feosm_index facet, feosm_quadric *quadric)
+void feosm_quadric_fit(const feosm_surfaces *surfaces, feosm_index facet, feosm_quadric *quadric)
 {
-    const feosm_mesh *mesh = patches->mesh;
-    bool smooth = patches->facets[facet].smooth, plane = mesh->dimension == 2;
+    const feosm_mesh *mesh = surfaces->mesh;
+    bool smooth = surfaces->facets[facet].smooth, plane = mesh->dimension == 2;
     stencil s;
     s.count = 0;
-    set_frame(patches, facet, quadric);
-    add_nodes(patches, facet, quadric, &s);
+    set_frame(surfaces, facet, quadric);
+    add_nodes(surfaces, facet, quadric, &s);
     double flat =
         FEOSM_STRAIGHT + 1e-15 * sqrt(feosm_dot(quadric->origin, quadric->origin)) / quadric->size;
     if (mesh->order == 2 && height(&s) <= flat) return;
-    widen(patches, facet, quadric, WANTED[plane][smooth && mesh->order == 1], &s);
+    widen(surfaces, facet, quadric, WANTED[plane][smooth && mesh->order == 1], &s);
     if (height(&s) <= flat || (!smooth && s.count <= (plane ? 3 : ZZ))) return;
 
     double damping = plane || mesh->order == 2 ? 1e-7 : 1e-4, miss = INFINITY;

@@ -3,7 +3,7 @@
 #ifndef FEOSM_MESH_REFINE_QUADRIC_H
 #define FEOSM_MESH_REFINE_QUADRIC_H
 
-#include "mesh/refine/patches.h"
+#include "mesh/refine/surfaces.h"
 
 enum { FEOSM_QUADRIC_TERMS = 9 };
 
@@ -12,10 +12,10 @@ typedef struct {
     double origin[3], axes[3][3], size; /* the unit of x, y and z */
     double c[FEOSM_QUADRIC_TERMS];
     bool curved;   /* else it is the facet's plane */
-    double misfit; /* as in feosm_patch_facet */
+    double misfit; /* as in feosm_surface_facet */
 } feosm_quadric;
 
-void feosm_quadric_fit(const feosm_patches *patches, feosm_index facet, feosm_quadric *quadric);
+void feosm_quadric_fit(const feosm_surfaces *surfaces, feosm_index facet, feosm_quadric *quadric);
 
 /* Roughly the height of x above the surface, in m. */
 double feosm_quadric_level(const feosm_quadric *quadric, const double x[3], double gradient[3]);

@@ -1,4 +1,4 @@
-#include "mesh/refine/patches.h"
+#include "mesh/refine/surfaces.h"
 
 #include "base/sets.h"
 #include "base/vector.h"
@@ -10,16 +10,16 @@
  * 35: a polygon of 12 sides is taken for a circle, and one of 10 is not. */
 static const double CREASE_IN_ENTITY = 0.42, CREASE = 0.82;
 
-const feosm_shape_info *feosm_patches_nodes(const feosm_patches *patches, feosm_index facet,
-                                            feosm_index nodes[FEOSM_MAX_SIDE_NODES])
+const feosm_shape_info *feosm_surfaces_nodes(const feosm_surfaces *surfaces, feosm_index facet,
+                                             feosm_index nodes[FEOSM_MAX_SIDE_NODES])
 {
-    const feosm_mesh *mesh = patches->mesh;
-    const feosm_facet *f = &patches->facets[facet].facet;
+    const feosm_mesh *mesh = surfaces->mesh;
+    const feosm_facet *f = &surfaces->facets[facet].facet;
     feosm_side_nodes(mesh, f->cell[0], f->side[0], nodes);
     return &feosm_shapes[feosm_shapes[mesh->cells.shape[f->cell[0]]].side_shape[f->side[0]]];
 }
 
-static feosm_status list_facets(feosm_patches *p, feosm_error *err)
+static feosm_status list_facets(feosm_surfaces *p, feosm_error *err)
 {
     const feosm_mesh *mesh = p->mesh;
     feosm_facet *lists[3] = {NULL, NULL, mesh->faces};
@@ -27,14 +27,14 @@ static feosm_status list_facets(feosm_patches *p, feosm_error *err)
     uint8_t *listed = FEOSM_NEW(uint8_t, mesh->cells.count, err); /* a bit for each side */
     if (listed && !feosm_mesh_list_outside(mesh, &lists[0], &counts[0], err) &&
         !feosm_mesh_list_joints(mesh, &lists[1], &counts[1], err))
-        p->facets = FEOSM_NEW(feosm_patch_facet, (size_t)counts[0] + counts[1] + counts[2], err);
+        p->facets = FEOSM_NEW(feosm_surface_facet, (size_t)counts[0] + counts[1] + counts[2], err);
     for (int i = 0; i < 3 && p->facets; i++)
         for (feosm_index k = 0; k < counts[i]; k++) {
             feosm_facet f = lists[i][k];
             if (listed[f.cell[0]] >> f.side[0] & 1) continue;
             for (int which = 0; which < 2 && f.cell[which] >= 0; which++)
                 listed[f.cell[which]] |= 1U << f.side[which];
-            p->facets[p->count++] = (feosm_patch_facet){.facet = f, .misfit = -1};
+            p->facets[p->count++] = (feosm_surface_facet){.facet = f, .misfit = -1};
         }
     feosm_free(lists[0]);
     feosm_free(lists[1]);
@@ -42,19 +42,19 @@ static feosm_status list_facets(feosm_patches *p, feosm_error *err)
     return err->status;
 }
 
-static feosm_status index_corners(feosm_patches *p, feosm_error *err)
+static feosm_status index_corners(feosm_surfaces *p, feosm_error *err)
 {
     feosm_index nodes[FEOSM_MAX_SIDE_NODES], n_nodes = p->mesh->n_nodes;
     p->start = FEOSM_NEW(feosm_index, n_nodes + 2U, err);
     p->around = FEOSM_NEW(feosm_index, FEOSM_MAX_SIDE_CORNERS * (size_t)p->count, err);
     if (err->status) return err->status;
     for (feosm_index f = 0; f < p->count; f++)
-        for (int k = feosm_patches_nodes(p, f, nodes)->n_corners - 1; k >= 0; k--)
+        for (int k = feosm_surfaces_nodes(p, f, nodes)->n_corners - 1; k >= 0; k--)
             p->start[nodes[k] + 2]++;
     for (feosm_index node = 0; node < n_nodes; node++)
         p->start[node + 2] += p->start[node + 1];
     for (feosm_index f = 0; f < p->count; f++)
-        for (int k = feosm_patches_nodes(p, f, nodes)->n_corners - 1; k >= 0; k--)
+        for (int k = feosm_surfaces_nodes(p, f, nodes)->n_corners - 1; k >= 0; k--)
             p->around[p->start[nodes[k] + 1]++] = f;
     return FEOSM_OK;
 }
@@ -65,17 +65,17 @@ static feosm_entity entity_of(const feosm_mesh *mesh, feosm_index node)
 }
 
 /* The curve or surface of the geometry that a facet lies on; 0 if none of its nodes tells. */
-static feosm_entity facet_entity(const feosm_patches *p, feosm_index facet)
+static feosm_entity facet_entity(const feosm_surfaces *p, feosm_index facet)
 {
     feosm_index nodes[FEOSM_MAX_SIDE_NODES];
-    for (int k = feosm_patches_nodes(p, facet, nodes)->n_corners - 1; k >= 0; k--)
+    for (int k = feosm_surfaces_nodes(p, facet, nodes)->n_corners - 1; k >= 0; k--)
         if (feosm_entity_dimension(entity_of(p->mesh, nodes[k])) == p->mesh->dimension - 1)
             return entity_of(p->mesh, nodes[k]);
     return 0;
 }
 
 /* The unit vector from a ridge, square to it, into a facet. In 2D a ridge is one node, twice. */
-static void inward(const feosm_patches *p, feosm_index facet, const feosm_index ridge[2],
+static void inward(const feosm_surfaces *p, feosm_index facet, const feosm_index ridge[2],
                    double way[3])
 {
     const double *xyz = p->mesh->xyz, *origin = &xyz[3 * (size_t)ridge[0]];
@@ -83,7 +83,7 @@ static void inward(const feosm_patches *p, feosm_index facet, const feosm_index 
     double along[3];
     feosm_subtract(&xyz[3 * (size_t)ridge[1]], origin, along);
     way[0] = way[1] = way[2] = 0;
-    for (int i = 3 * feosm_patches_nodes(p, facet, nodes)->n_corners - 1; i >= 0; i--)
+    for (int i = 3 * feosm_surfaces_nodes(p, facet, nodes)->n_corners - 1; i >= 0; i--)
         way[i % 3] += xyz[3 * (size_t)nodes[i / 3] + i % 3] - origin[i % 3];
     double share = ridge[0] == ridge[1] ? 0 : feosm_dot(way, along) / feosm_dot(along, along);
     for (int k = 0; k < 3; k++)
@@ -94,7 +94,7 @@ static void inward(const feosm_patches *p, feosm_index facet, const feosm_index 
 }
 
 /* The one other facet at a ridge; -1 if there are more or fewer. */
-static feosm_index facet_across(const feosm_patches *p, feosm_index facet,
+static feosm_index facet_across(const feosm_surfaces *p, feosm_index facet,
                                 const feosm_index ridge[2])
 {
     feosm_index found = -1;
@@ -109,7 +109,7 @@ static feosm_index facet_across(const feosm_patches *p, feosm_index facet,
     return found;
 }
 
-static bool is_crease(const feosm_patches *p, feosm_index f, feosm_index g,
+static bool is_crease(const feosm_surfaces *p, feosm_index f, feosm_index g,
                       const feosm_index ridge[2])
 {
     feosm_entity first = facet_entity(p, f), second = facet_entity(p, g);
@@ -123,41 +123,41 @@ static bool is_crease(const feosm_patches *p, feosm_index f, feosm_index g,
     return !(-feosm_dot(ways[0], ways[1]) > (first && second ? CREASE_IN_ENTITY : CREASE));
 }
 
-static feosm_status join_facets(feosm_patches *p, feosm_error *err)
+static feosm_status join_facets(feosm_surfaces *p, feosm_error *err)
 {
-    feosm_index *patch = feosm_sets_create(p->count, err), nodes[FEOSM_MAX_SIDE_NODES];
-    if (!patch) return err->status;
+    feosm_index *surface = feosm_sets_create(p->count, err), nodes[FEOSM_MAX_SIDE_NODES];
+    if (!surface) return err->status;
     for (feosm_index f = 0; f < p->count; f++)
-        for (int k = 0, n = feosm_patches_nodes(p, f, nodes)->n_corners; k < n; k++) {
+        for (int k = 0, n = feosm_surfaces_nodes(p, f, nodes)->n_corners; k < n; k++) {
             feosm_index ridge[2] = {nodes[k], nodes[n == 2 ? k : (k + 1) % n]};
             feosm_index g = facet_across(p, f, ridge);
-            if (g > f && !is_crease(p, f, g, ridge)) feosm_sets_join(patch, f, g);
+            if (g > f && !is_crease(p, f, g, ridge)) feosm_sets_join(surface, f, g);
         }
     for (feosm_index f = 0; f < p->count; f++) {
-        p->facets[f].patch = feosm_sets_find(patch, f);
-        if (facet_entity(p, f)) p->facets[p->facets[f].patch].smooth = true;
+        p->facets[f].surface = feosm_sets_find(surface, f);
+        if (facet_entity(p, f)) p->facets[p->facets[f].surface].smooth = true;
     }
     for (feosm_index f = 0; f < p->count; f++)
-        p->facets[f].smooth = p->facets[p->facets[f].patch].smooth;
-    feosm_free(patch);
+        p->facets[f].smooth = p->facets[p->facets[f].surface].smooth;
+    feosm_free(surface);
     return FEOSM_OK;
 }
 
-feosm_status feosm_patches_find(const feosm_mesh *mesh, feosm_patches *patches, feosm_error *err)
+feosm_status feosm_surfaces_find(const feosm_mesh *mesh, feosm_surfaces *surfaces, feosm_error *err)
 {
-    *patches = (feosm_patches){.mesh = mesh, .count = mesh->n_patch_facets};
-    if (mesh->n_patch_facets) {
-        patches->facets =
-            feosm_duplicate(mesh->patch_facets, patches->count, sizeof *patches->facets, err);
-        return err->status ? err->status : index_corners(patches, err);
+    *surfaces = (feosm_surfaces){.mesh = mesh, .count = mesh->n_surface_facets};
+    if (mesh->n_surface_facets) {
+        surfaces->facets =
+            feosm_duplicate(mesh->surface_facets, surfaces->count, sizeof *surfaces->facets, err);
+        return err->status ? err->status : index_corners(surfaces, err);
     }
-    if (list_facets(patches, err) || index_corners(patches, err)) return err->status;
-    return join_facets(patches, err);
+    if (list_facets(surfaces, err) || index_corners(surfaces, err)) return err->status;
+    return join_facets(surfaces, err);
 }
 
-void feosm_patches_release(feosm_patches *patches)
+void feosm_surfaces_release(feosm_surfaces *surfaces)
 {
-    feosm_free(patches->facets);
-    feosm_free(patches->start);
-    feosm_free(patches->around);
+    feosm_free(surfaces->facets);
+    feosm_free(surfaces->start);
+    feosm_free(surfaces->around);
 }
