@@ -59,6 +59,13 @@ double feosm_surface_lump(const feosm_model *model, const feosm_surface *surface
     return lump_pieces(model, &surface->facets[f], pieces, n_pieces, shares);
 }
 
+bool feosm_surface_has_inner_facet(const feosm_surface *surface)
+{
+    for (feosm_index f = 0; f < surface->count; f++)
+        if (surface->facets[f].cell[1] >= 0) return true;
+    return false;
+}
+
 /* The diagonal of the mass matrix, scaled to the measure (Hinton, Rock and Zienkiewicz). */
 double feosm_facet_positive_shares(const feosm_model *model, const feosm_facet *facet,
                                    double *shares)

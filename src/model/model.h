@@ -69,8 +69,8 @@ typedef struct {
     bool apart;  /* two faces meshed apart */
     /* Side 1 is cell[0] of each facet. Of faces meshed apart, the finer one's covered facets. */
     feosm_surface surface;
-    feosm_surface faces[2];        /* if apart */
-    int finer;                     /* which of those that is */
+    feosm_surface faces[2]; /* if apart: at least the facets of each that are near the other */
+    int finer;              /* which of them is the finer */
     feosm_gaps gaps, derived_gaps; /* across which they conduct: here, and in a derived model */
     feosm_index *link_at; /* [FEOSM_MAX_SIDE_NODES] by facet: the link at each node, or -1 */
 } feosm_model_contact;
@@ -133,6 +133,8 @@ static inline int feosm_surface_pieces(const feosm_surface *surface, feosm_index
     *pieces = surface->first_piece ? surface->pieces + surface->first_piece[f] : NULL;
     return surface->first_piece ? surface->first_piece[f + 1] - surface->first_piece[f] : 0;
 }
+
+bool feosm_surface_has_inner_facet(const feosm_surface *surface);
 
 /* As feosm_facet_lump, over what belongs to a surface of its facet f. */
 double feosm_surface_lump(const feosm_model *model, const feosm_surface *surface, feosm_index f,

@@ -251,11 +251,12 @@ int feosm_facing_sample_piece(const feosm_element facets[2], const feosm_facing_
     feosm_shape simplex = info->dimension == 1 ? FEOSM_LINE : FEOSM_TRIANGLE;
     feosm_rule_point points[FEOSM_MAX_SAMPLES];
     feosm_sample curved[FEOSM_MAX_SAMPLES];
-    int count =
-        feosm_rule_points(feosm_shape_of_order(simplex, info->order), FEOSM_RULE_STANDARD, points);
+    bool biquadratic = facets[0].shape == FEOSM_QUADRANGLE9 || facets[1].shape == FEOSM_QUADRANGLE9;
+    feosm_rule rule = biquadratic ? FEOSM_RULE_FINE : FEOSM_RULE_STANDARD;
+    int count = feosm_rule_points(feosm_shape_of_order(simplex, info->order), rule, points);
     bool straight = feosm_facet_is_straight(&facets[0]);
     double measure = straight ? feosm_piece_flat_measure(&facets[0], &piece->piece) : 0;
-    if (!straight) feosm_piece_sample(&facets[0], &piece->piece, FEOSM_RULE_STANDARD, curved);
+    if (!straight) feosm_piece_sample(&facets[0], &piece->piece, rule, curved);
     for (int i = 0; i < count; i++) {
         feosm_facing_sample *sample = &samples[i];
         double opposite[3], unused[3];

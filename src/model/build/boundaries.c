@@ -35,13 +35,6 @@ static void fix_surface(feosm_model *model, const feosm_surface *surface)
     }
 }
 
-static bool has_inner_facet(const feosm_surface *surface)
-{
-    for (feosm_index f = 0; f < surface->count; f++)
-        if (surface->facets[f].cell[1] >= 0) return true;
-    return false;
-}
-
 static bool has_facet_on_axis(const feosm_model *model, const feosm_surface *surface)
 {
     for (feosm_index f = 0; model->axisymmetric && f < surface->count; f++)
@@ -85,7 +78,7 @@ static void warn_of_listed(const feosm_model_builder *b, const feosm_model_bound
 {
     const char *where = given->group.where, *name = given->group.name;
     bool bare = !boundary->fixed && !feosm_boundary_has_load(given);
-    if (bare && has_inner_facet(&boundary->surface))
+    if (bare && feosm_surface_has_inner_facet(&boundary->surface))
         feosm_tell(
             b->options, FEOSM_WARNING,
             "%s: boundary \"%s\" lies inside the body, so it is not insulated, and its "
@@ -168,7 +161,7 @@ static feosm_status bind_listed(feosm_model_builder *b, const feosm_boundary *gi
         return b->err->status;
     bool covered = !exterior && feosm_sides_meet(taken->covered, surface);
     boundary->insulated = !boundary->fixed && !feosm_boundary_has_load(given) && !covered &&
-                          !has_inner_facet(surface);
+                          !feosm_surface_has_inner_facet(surface);
     warn_of_listed(b, boundary, given, covered);
     feosm_sides_add(taken->listed, surface);
     if (boundary->fixed) {
@@ -186,7 +179,7 @@ static feosm_status bind_unlisted(feosm_model_builder *b, const feosm_group *gro
     feosm_surface surface = {0};
     if (!feosm_lookup_faces(&b->lookup, group, &surface, b->err) && surface.count > 0 &&
         !feosm_sides_meet(taken->listed, &surface) && !feosm_sides_meet(taken->faces, &surface) &&
-        !has_inner_facet(&surface) &&
+        !feosm_surface_has_inner_facet(&surface) &&
         feosm_lookup_find(&b->lookup, group->dimension, feosm_group_name_of(group).text) == group)
         model->boundaries[model->n_boundaries++] =
             (feosm_model_boundary){.group = group,

@@ -103,28 +103,6 @@ static feosm_status bind_shared(feosm_model_builder *b, const feosm_contact *giv
                            mesh->path);
 }
 
-static feosm_status bind_faces(feosm_model_builder *b, const feosm_contact *given,
-                               feosm_surface faces[2])
-{
-    const feosm_mesh *mesh = b->model->mesh;
-    feosm_error *err = b->err;
-    for (int k = 0; k < 2; k++) {
-        const feosm_reference *face = &given->faces[k];
-        const feosm_group *group =
-            feosm_lookup_require(&b->lookup, mesh->dimension - 1, face, "face", err);
-        if (!group || feosm_lookup_faces(&b->lookup, group, &faces[k], err)) return err->status;
-        bool outer = faces[k].count > 0;
-        for (feosm_index f = 0; outer && f < faces[k].count; f++)
-            outer = faces[k].facets[f].cell[1] < 0;
-        if (!outer)
-            return FEOSM_BAD_INPUT(err,
-                                   "%s: face \"%s\" is not on the outside of %s; where the bodies "
-                                   "share their nodes, write [contacts.\"%s\"] without `faces`",
-                                   face->where, face->name, mesh->path, face->name);
-    }
-    return FEOSM_OK;
-}
-
 /* Stands for two faces, in either order. */
 static uint64_t hash_faces(const feosm_surface faces[2])
 {
@@ -180,14 +158,14 @@ feosm_status feosm_model_bind_contacts(feosm_model_builder *b)
         feosm_model_contact *contact = &model->contacts[c];
         contact->apart = given->faces[0].name != NULL;
         contact->merged = given->perfect && !contact->apart;
-        if (contact->apart)
-            bind_faces(b, given, contact->faces);
-        else if (given->between[0].name &&
-                 !feosm_lookup_find(&b->lookup, model->mesh->dimension - 1, given->group.name))
+        if (contact->apart) continue;
+        if (given->between[0].name &&
+            !feosm_lookup_find(&b->lookup, model->mesh->dimension - 1, given->group.name))
             bind_shared(b, given, side_of, &contact->surface);
         else
             bind_group(b, given, side_of, &contact->surface);
     }
     feosm_free(side_of);
-    return b->err->status ? b->err->status : check_disjoint(model, b->setup, b->err);
+    if (b->err->status || feosm_model_bind_faces(b)) return b->err->status;
+    return check_disjoint(model, b->setup, b->err);
 }

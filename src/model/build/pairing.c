@@ -4,63 +4,38 @@
  * couples less. */
 #include "model/build/steps.h"
 
-#include "base/vector.h"
-#include "model/links.h"
-
-/* Fractions of the two faces' sizes together. A gap is closed up to the first, beyond twice the
- * narrowest: so a clearance conducts throughout, and a recess beside touching parts does not. No
- * gap above the second is: it is what the coarsest mesh cannot tell from rounding. */
-static const double CLOSED = 1e-4, WIDEST = 1e-3;
+/* Beyond twice the narrowest gap, faces conduct across this fraction of the widest that they may.
+ * So a clearance conducts throughout, and a recess beside parts that touch does not. */
+static const double CLOSED = 0.1;
 /* Gaps are measured along the normals of the finer face, which may change sides on refinement. */
 static const double INHERITED = 1.2;
 
-static double mean_facet_size(const feosm_mesh *mesh, const feosm_surface *surface)
+static feosm_status find_facing(feosm_model_builder *b, int c)
 {
-    double sum = 0;
-    for (feosm_index f = 0; f < surface->count; f++)
-        sum += feosm_facet_size(mesh, &surface->facets[f]);
-    return sum / surface->count;
-}
-
-/* The diagonal of the bounding box. */
-static double face_size(const feosm_mesh *mesh, const feosm_surface *surface)
-{
-    feosm_box box = feosm_facet_box(mesh, surface->facets);
-    for (feosm_index f = 1; f < surface->count; f++) {
-        feosm_box more = feosm_facet_box(mesh, &surface->facets[f]);
-        feosm_box_enclose(&box, &more);
-    }
-    return feosm_distance(box.low, box.high);
-}
-
-static feosm_status find_facing(feosm_model_builder *b, int c, feosm_gaps allowed)
-{
-    feosm_model_contact *contact = &b->model->contacts[c];
+    const feosm_model_contact *contact = &b->model->contacts[c];
     const feosm_surface *finer = &contact->faces[contact->finer],
                         *coarser = &contact->faces[!contact->finer];
     feosm_free(b->facing[c].pieces);
-    contact->gaps = allowed;
     return feosm_facing_find(b->model->mesh, finer->facets, finer->count, coarser->facets,
-                             coarser->count, allowed, &b->facing[c], b->err);
+                             coarser->count, contact->gaps, &b->facing[c], b->err);
 }
 
-static feosm_status pair_afresh(feosm_model_builder *b, int c)
+static feosm_status close_gaps(feosm_model_builder *b, int c)
 {
     feosm_model_contact *contact = &b->model->contacts[c];
     const feosm_reference *names = b->setup->contacts[c].faces;
     const feosm_facing *facing = &b->facing[c];
-    double size = face_size(b->model->mesh, &contact->faces[0]) +
-                  face_size(b->model->mesh, &contact->faces[1]);
-    if (find_facing(b, c, (feosm_gaps){.reach = WIDEST * size})) return b->err->status;
-    double reach = 2 * facing->narrowest + CLOSED * size, widest = facing->found.reach;
+    double closed = CLOSED * contact->gaps.reach;
+    double reach = 2 * facing->narrowest + closed, widest = facing->found.reach;
     if (widest > reach) {
         feosm_tell(b->options, FEOSM_WARNING,
                    "%s: faces \"%s\" and \"%s\" part by %.3g m and more, and conduct only where "
                    "they are within %.3g m; if all should conduct, move them together, or give "
                    "the open part a contact of its own",
                    names->where, names[0].name, names[1].name, widest, reach);
-        find_facing(b, c, (feosm_gaps){.reach = reach});
-    } else if (widest > CLOSED * size) {
+        contact->gaps.reach = reach;
+        find_facing(b, c);
+    } else if (widest > closed) {
         feosm_tell(b->options, FEOSM_NOTICE,
                    "%s: faces \"%s\" and \"%s\" are %.3g m apart; the gap adds nothing to the "
                    "contact's resistance",
@@ -73,16 +48,13 @@ static feosm_status pair_afresh(feosm_model_builder *b, int c)
 
 feosm_status feosm_model_pair_faces(feosm_model_builder *b)
 {
-    const feosm_mesh *mesh = b->model->mesh;
     b->facing = FEOSM_NEW(feosm_facing, b->model->n_contacts, b->err);
     for (int c = 0; c < b->model->n_contacts && !b->err->status; c++) {
         feosm_model_contact *contact = &b->model->contacts[c];
         const feosm_reference *names = b->setup->contacts[c].faces;
         if (!contact->apart) continue;
-        contact->finer =
-            mean_facet_size(mesh, &contact->faces[1]) < mean_facet_size(mesh, &contact->faces[0]);
-        if (b->parent) contact->derived_gaps = b->parent->contacts[c].derived_gaps;
-        if (b->parent ? find_facing(b, c, contact->derived_gaps) : pair_afresh(b, c)) break;
+        contact->derived_gaps = contact->gaps;
+        if (find_facing(b, c) || (!b->parent && close_gaps(b, c))) break;
         if (b->facing[c].count == 0)
             return FEOSM_BAD_INPUT(
                 b->err,

@@ -21,6 +21,14 @@ feosm_status feosm_model_bind_regions(feosm_model_builder *b);
 /* Finds each contact's facets. */
 feosm_status feosm_model_bind_contacts(feosm_model_builder *b);
 
+/* No faces conduct across more than this fraction of their two sizes together. It is what a mesh of
+ * one facet a face cannot tell from rounding. */
+#define FEOSM_WIDEST_GAP 1e-3
+
+/* For the step above: finds the faces of contacts that were meshed apart, and the widest gaps that
+ * they may conduct across. */
+feosm_status feosm_model_bind_faces(feosm_model_builder *b);
+
 /* Finds where the faces of contacts that were meshed apart face each other. */
 feosm_status feosm_model_pair_faces(feosm_model_builder *b);
 

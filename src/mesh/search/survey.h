@@ -1,2 +1,0 @@
-/* The former name of check/survey.h. */
-#include "mesh/check/survey.h"
