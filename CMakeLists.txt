@@ -32,6 +32,8 @@ endif()
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 add_subdirectory(src)
+add_executable(bench-libraries EXCLUDE_FROM_ALL bench/libraries.c)
+target_link_libraries(bench-libraries PRIVATE feosm_linalg feosm_mesh)
 include(cmake/Install.cmake OPTIONAL)
 
 if(FEOSM_TESTS)

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from ..program import ROOT, markdown_table
+from .against import print_against
 from .meshes import LARGE_2D, LARGE_3D, MEDIUM_2D, SMALL_2D, SMALL_3D, Mesh
 from .timing import Timing, time_dolfinx, time_feosm, time_freefem, time_getdp
 
@@ -101,8 +102,19 @@ def main() -> int:
                         help="the folder that keeps them")
     parser.add_argument("--quick", action="store_true", help="only the 2D mesh of 252k nodes")
     parser.add_argument("--no-peers", action="store_true", help="time only fe-osm")
+    parser.add_argument("--against", type=Path, metavar="OLD_EXE",
+                        help="instead, time it against an older fe-osm, and exit with 1 if it is "
+                             "10%% slower; --quick then takes the smallest 2D and 3D meshes")
+    parser.add_argument("--repeats", type=int, default=5, help="with --against")
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE",
+                        help="with --against: a key for the new fe-osm alone")
     arguments = parser.parse_args()
     arguments.meshes.mkdir(parents=True, exist_ok=True)
+    if arguments.against:
+        sizes = [SMALL_2D, SMALL_3D] if arguments.quick else [MEDIUM_2D, LARGE_2D, LARGE_3D]
+        return not print_against(arguments.against, arguments.exe, sizes,
+                                 arguments.meshes.resolve(), arguments.repeats,
+                                 dict(setting.split("=", 1) for setting in arguments.set))
     benchmark = Benchmark(arguments.exe, arguments.meshes.resolve())
     meshes = [MEDIUM_2D] if arguments.quick else [MEDIUM_2D, LARGE_2D, LARGE_3D]
     for mesh in meshes:
