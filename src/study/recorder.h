@@ -4,7 +4,7 @@
 #define FEOSM_STUDY_RECORDER_H
 
 #include "study/fields.h"
-#include "study/study.h"
+#include "study/observer.h"
 #include "study/workspace.h"
 
 typedef struct {

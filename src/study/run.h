@@ -3,7 +3,7 @@
 #ifndef FEOSM_STUDY_RUN_H
 #define FEOSM_STUDY_RUN_H
 
-#include "study/study.h"
+#include "study/observer.h"
 #include "study/workspace.h"
 
 /* All zero gives the defaults. */

@@ -3,21 +3,10 @@
 #define FEOSM_STUDY_STUDY_H
 
 #include "case/plan.h"
-#include "study/field.h"
+#include "study/observer.h"
 
 /* Keeps the last mesh between plans. */
 typedef struct feosm_study feosm_study;
-
-/* Called on every rank, from the main thread. Any function may be NULL. An error ends the study. */
-typedef struct {
-    void *context;
-    /* A solution to store. The run has its name, point, parameters and `transient`. The observer
-     * may set run->field to a string from feosm_allocate, which the run then owns. */
-    feosm_status (*field)(void *context, feosm_run *run, const feosm_field *field,
-                          feosm_error *err);
-    /* One more run has finished. Runs may finish in another order than they are listed in. */
-    feosm_status (*run_finished)(void *context, const feosm_results *results, feosm_error *err);
-} feosm_observer;
 
 feosm_status feosm_study_create(feosm_study **out, feosm_error *err);
 void feosm_study_destroy(feosm_study *study); /* accepts NULL */

@@ -12,9 +12,9 @@ static const double MOST_RATIO = 10;
 /* Temperatures may leave their range by this many of the solver's tolerances, as it may leave them
  * that far off; by this share of the range, the mesh is worth a warning. */
 static const double SOLVER_SLACK = 10, NOTABLE = 1e-3;
-/* A step that is solved at none of so many lengths, a millionfold apart, is given up; so is
- * a run that needs less than the shortest step so many times in a row. */
-enum { MOST_FAILURES = 10 };
+/* A jump of T upsets two steps. Many more in a row that the shortest step cannot follow are a
+ * runaway. */
+enum { MOST_TOO_FAST = 10 };
 /* What a sudden change takes at the default tolerance. */
 enum { USUAL_STEPS = 100 };
 
@@ -202,19 +202,16 @@ static feosm_status take_chosen_step(feosm_stepper *stepper, attempt *a, feosm_e
 {
     feosm_control *control = &stepper->control;
     double error = INFINITY;
-    int failures = 0;
     do {
         a->end =
             feosm_control_propose(control, stepper->last, stepper->last.moment - stepper->before);
         if (try_step(stepper, a, err)) return err->status;
         error = a->outcome->converged ? feosm_control_error(control, stepper->T, stepper->range)
                                       : INFINITY;
-        failures += !a->outcome->converged;
-    } while (error > 1 && failures <= MOST_FAILURES &&
-             feosm_control_reject(control, error, stepper->range));
+    } while (error > 1 && feosm_control_reject(control, error, stepper->range));
     if (!a->outcome->converged) return FEOSM_OK;
     feosm_control_accept(control, a->end, error, stepper->range);
-    if (control->too_fast > MOST_FAILURES)
+    if (control->too_fast > MOST_TOO_FAST)
         give_up(a,
                 "the run has reached the limit on steps; raise time.tolerance, or divide it into "
                 "runs that start from each other's fields");
