@@ -52,6 +52,7 @@ file(GLOB systems CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} system/
 foreach(system ${systems})
   string(REGEX MATCH "system/test_(.*)\\.py" matched ${system})
   add_test(NAME system.${CMAKE_MATCH_1} COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/${system})
+  set_property(TEST system.${CMAKE_MATCH_1} PROPERTY COST 1) # before the short unit tests
 endforeach()
 
 # Tests run side by side, so waiting threads must not spin. Meshes are cached in the build folder.
@@ -59,4 +60,4 @@ get_property(all DIRECTORY PROPERTY TESTS)
 set_property(TEST ${all} APPEND PROPERTY ENVIRONMENT
   FEOSM=$<TARGET_FILE:fe-osm> FEOSM_BUILD=${PROJECT_BINARY_DIR}
   FEOSM_HAS_MPI=$<BOOL:${FEOSM_MPI}> FEOSM_SANITIZE=$<BOOL:${FEOSM_SANITIZE}>
-  XDG_CACHE_HOME=${PROJECT_BINARY_DIR}/cache OMP_WAIT_POLICY=passive)
+  XDG_CACHE_HOME=${PROJECT_BINARY_DIR}/cache OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1)
