@@ -2,42 +2,92 @@
 
 #include "base/machine.h"
 #include "fem/element.h"
+#include "fem/kernel.h"
 
 typedef struct {
     feosm_physics *physics;
     feosm_temperature T;
-    bool new_run, unit;
-    double *inflow, *diagonal;
-    feosm_matrix *matrix;
+    feosm_change change;
+    bool new_run;
+    double *inflow;
 } job;
 
-/* Whether the weights hold the conductivity itself, leaving a factor of 1. */
-static bool is_folded(const feosm_properties *properties)
+/* Where a block's conductivity enters its flows. */
+typedef enum {
+    AS_FACTOR,    /* a scalar at each cell's centre multiplies the weights */
+    IN_WEIGHTS,   /* the weights hold it, leaving a factor of 1 */
+    IN_POTENTIAL, /* the weights act on the integral of kappa dT at the nodes */
+} form;
+
+static form form_of(const feosm_block *block, const feosm_physics *physics)
 {
-    return properties->given->tensor_size ||
-           (properties->uses && !(properties->uses & FEOSM_USES_T));
+    const feosm_properties *properties = &physics->properties[block->region];
+    bool quadratic = feosm_shapes[block->shape].order == 2;
+    if (properties->of_T_only) return quadratic && properties->uses ? IN_POTENTIAL : AS_FACTOR;
+    bool reads_T = properties->uses & FEOSM_USES_T;
+    return reads_T && !quadratic && !properties->given->tensor_size ? AS_FACTOR : IN_WEIGHTS;
 }
 
-/* T[block->count] may be NULL if the conductivity does not read it. */
-static void fold(const feosm_block *block, feosm_physics *physics, const double *T)
+KERNEL void gather(int n, const feosm_index *nodes, const double *by_node, double *values)
 {
-    for (feosm_index i = 0; i < block->count; i++) {
-        feosm_point at = {.t = physics->step.time, .T = T ? T[i] : 0};
-        double tensor[3][3], shares[FEOSM_MAX_NODES];
-        feosm_cell_centre(physics->model->mesh, block->cells[i], at.x);
-        feosm_physics_tensor(physics, block->region, &at, tensor);
-        feosm_element_weights(physics->model, block->cells[i], tensor,
-                              block->weights + i * block->n_pairs, shares);
+    for (int a = 0; a < n; a++)
+        values[a] = by_node ? by_node[nodes[a]] : 0;
+}
+
+KERNEL double mean_of(int n, const double *values)
+{
+    double sum = 0;
+    for (int a = 0; a < n; a++)
+        sum += values[a];
+    return sum * (1.0 / n);
+}
+
+/* Adds factor w_ab (potential_b - potential_a) to each node a of a cell. */
+KERNEL void add_flows(int n, const feosm_index *nodes, const double *weight, double factor,
+                      const double *potential, double *restrict inflow)
+{
+    double gain[FEOSM_MAX_NODES];
+    for (int a = 0; a < n; a++) {
+        gain[a] = 0;
+        for (int b = 0; b < a; b++) {
+            double flow = *weight++ * (potential[b] - potential[a]);
+            gain[a] += flow;
+            gain[b] -= flow;
+        }
     }
+    for (int a = 0; a < n; a++)
+        inflow[nodes[a]] += factor * gain[a];
+}
+
+/* ---- The conductivity ---- */
+
+/* The weights of a block's cell with the conductivity in them or, given a change, with its
+ * derivative. T.u may be NULL if the conductivity does not read T. */
+static void fold_cell(const feosm_block *block, feosm_index i, feosm_physics *physics,
+                      feosm_temperature T, const feosm_change *change, double *weights)
+{
+    const feosm_index *nodes = block->nodes + i * block->n_nodes;
+    double u[FEOSM_MAX_NODES], dT[FEOSM_MAX_NODES];
+    gather(block->n_nodes, nodes, T.u, u);
+    gather(block->n_nodes, nodes, change ? change->T : NULL, dT);
+    feosm_change local = {.T = dT, .parameters = change ? change->parameters : NULL};
+    feosm_element_conductances(physics, block->cells[i], T.u ? T.level[nodes[0]] : 0, u,
+                               change ? &local : NULL, weights);
+}
+
+static void fold(const feosm_block *block, feosm_physics *physics, feosm_temperature T)
+{
+    for (feosm_index i = 0; i < block->count; i++)
+        fold_cell(block, i, physics, T, NULL, block->weights + i * block->n_pairs);
 }
 
 static void prepare_block(const feosm_block *block, void *context)
 {
     const job *work = context;
-    const feosm_properties *properties = &work->physics->properties[block->region];
-    if (is_folded(properties) && !(properties->uses & FEOSM_USES_T) &&
-        (work->new_run || (properties->uses & FEOSM_USES_TIME)))
-        fold(block, work->physics, NULL);
+    unsigned uses = work->physics->properties[block->region].uses;
+    if (form_of(block, work->physics) == IN_WEIGHTS && !(uses & FEOSM_USES_T) &&
+        (work->new_run || (uses & FEOSM_USES_TIME)))
+        fold(block, work->physics, work->T);
 }
 
 void feosm_conduction_prepare(const feosm_part *part, feosm_physics *physics, bool new_run)
@@ -45,41 +95,48 @@ void feosm_conduction_prepare(const feosm_part *part, feosm_physics *physics, bo
     feosm_part_run(part, prepare_block, &(job){.physics = physics, .new_run = new_run});
 }
 
-/* Kernels take the node count as an argument and are inlined, so that they unroll for simplices. */
-#define FOR_NODE_COUNT(kernel, block, ...)                                                         \
-    ((block)->n_nodes == 3   ? kernel(block, 3, __VA_ARGS__)                                       \
-     : (block)->n_nodes == 4 ? kernel(block, 4, __VA_ARGS__)                                       \
-                             : kernel(block, (block)->n_nodes, __VA_ARGS__))
-#define KERNEL static inline __attribute__((always_inline))
-
-KERNEL void centre_temperatures(const feosm_block *block, int n, feosm_temperature T,
-                                double *restrict centre)
+static feosm_point centre_point(const feosm_block *block, feosm_index i,
+                                const feosm_physics *physics, double T)
 {
-    const feosm_index *nodes = block->nodes;
-    for (feosm_index i = 0; i < block->count; i++, nodes += n) {
-        double sum = 0;
-        for (int a = 0; a < n; a++)
-            sum += T.u[nodes[a]];
-        centre[i] = T.level[nodes[0]] + sum * (1.0 / n);
-    }
+    feosm_point at = {.t = physics->step.time, .T = T};
+    feosm_cell_centre(physics->model->mesh, block->cells[i], at.x);
+    return at;
 }
 
-/* Replaces each temperature by the scalar conductivity there. */
-static inline void evaluate_scalar(const feosm_block *block, feosm_physics *physics,
-                                   double *restrict values)
+/* A scalar conductivity in a block's cell. */
+KERNEL double scalar_at(const feosm_block *block, feosm_index i, feosm_physics *physics,
+                        const feosm_properties *properties, double T)
 {
-    const feosm_properties *properties = &physics->properties[block->region];
-    const feosm_curve curve = properties->curve;
-    for (feosm_index i = 0; i < block->count; i++) {
-        double kappa = properties->of_T_only ? feosm_curve_value(&curve, values[i]) : NAN;
-        if (!feosm_is_conductivity(kappa)) {
-            feosm_point at = {.t = physics->step.time, .T = values[i]};
-            feosm_cell_centre(physics->model->mesh, block->cells[i], at.x);
-            kappa =
-                feosm_physics_value(physics, curve.law, &at, FEOSM_POSITIVE, properties->typical);
-        }
-        values[i] = kappa;
+    double kappa = properties->of_T_only ? feosm_curve_value(&properties->curve, T) : NAN;
+    if (feosm_is_conductivity(kappa)) return kappa;
+    feosm_point at = centre_point(block, i, physics, T);
+    return feosm_physics_value(physics, properties->curve.law, &at, FEOSM_POSITIVE,
+                               properties->typical);
+}
+
+/* Its derivative as T moves by dT, and the parameters at their rates. */
+KERNEL double scalar_derivative(const feosm_block *block, feosm_index i, const job *work,
+                                const feosm_properties *properties, double T, double dT)
+{
+    double slope = work->change.parameters ? NAN : feosm_curve_slope(&properties->curve, T);
+    if (!isnan(slope)) return slope * dT;
+    feosm_point at = centre_point(block, i, work->physics, T);
+    return feosm_physics_derivative(work->physics, properties->curve.law, &at,
+                                    &(feosm_direction){{.T = dT}, work->change.parameters});
+}
+
+KERNEL void centre_conductivities(const feosm_block *block, int n, feosm_physics *physics,
+                                  feosm_temperature T, double *restrict kappa)
+{
+    const feosm_properties properties = physics->properties[block->region];
+    const feosm_index *nodes = block->nodes;
+    for (feosm_index i = 0; i < block->count; i++, nodes += n) {
+        double u[FEOSM_MAX_NODES];
+        gather(n, nodes, T.u, u);
+        kappa[i] = T.level[nodes[0]] + mean_of(n, u);
     }
+    for (feosm_index i = 0; i < block->count; i++)
+        kappa[i] = scalar_at(block, i, physics, &properties, kappa[i]);
 }
 
 FEOSM_VECTORISED
@@ -87,15 +144,15 @@ static void block_conductivity(const feosm_block *block, feosm_physics *physics,
                                feosm_temperature T, double *kappa)
 {
     const feosm_properties *properties = &physics->properties[block->region];
+    bool folded = form_of(block, physics) == IN_WEIGHTS;
     if (properties->uses & FEOSM_USES_T) {
-        FOR_NODE_COUNT(centre_temperatures, block, T, kappa);
-        if (!is_folded(properties)) {
-            evaluate_scalar(block, physics, kappa);
+        if (!folded) {
+            FOR_NODE_COUNT(centre_conductivities, block, physics, T, kappa);
             return;
         }
-        fold(block, physics, kappa);
+        fold(block, physics, T);
     }
-    double factor = is_folded(properties) ? 1 : feosm_curve_value(&properties->curve, 0);
+    double factor = folded ? 1 : feosm_curve_value(&properties->curve, 0);
     for (feosm_index i = 0; i < block->count; i++)
         kappa[i] = factor;
 }
@@ -106,24 +163,85 @@ void feosm_block_conductivity(const feosm_block *block, feosm_physics *physics, 
     block_conductivity(block, physics, T, kappa);
 }
 
+/* ---- Heat flows, and their derivatives ---- */
+
+/* The two points of Gauss's rule on (0, 1). */
+static const double GAUSS[2] = {0.21132486540518713, 0.78867513459481287};
+
+/* The potential is the integral of kappa dT from the cell's mean temperature. */
+KERNEL void add_potential_inflow(const feosm_block *block, int n, const job *work)
+{
+    const feosm_properties properties = work->physics->properties[block->region];
+    const feosm_index *nodes = block->nodes;
+    for (feosm_index i = 0; i < block->count; i++, nodes += n) {
+        double u[FEOSM_MAX_NODES], potential[FEOSM_MAX_NODES];
+        gather(n, nodes, work->T.u, u);
+        double mean = mean_of(n, u), from = work->T.level[nodes[0]] + mean;
+        for (int a = 0; a < n; a++) {
+            double rise = u[a] - mean, sum = 0;
+            for (int g = 0; g < 2; g++)
+                sum += scalar_at(block, i, work->physics, &properties, from + GAUSS[g] * rise);
+            potential[a] = rise * sum;
+        }
+        add_flows(n, nodes, block->weights + i * block->n_pairs, 0.5, potential, work->inflow);
+    }
+}
+
+KERNEL void add_potential_derivative(const feosm_block *block, int n, const job *work)
+{
+    const feosm_properties properties = work->physics->properties[block->region];
+    const feosm_index *nodes = block->nodes;
+    for (feosm_index i = 0; i < block->count; i++, nodes += n) {
+        double u[FEOSM_MAX_NODES], dT[FEOSM_MAX_NODES], potential[FEOSM_MAX_NODES];
+        gather(n, nodes, work->T.u, u);
+        gather(n, nodes, work->change.T, dT);
+        double mean = mean_of(n, u), d_mean = mean_of(n, dT);
+        for (int a = 0; a < n; a++) {
+            double rise = u[a] - mean, d_rise = dT[a] - d_mean;
+            potential[a] = 0;
+            for (int g = 0; g < 2; g++) {
+                double T = work->T.level[nodes[0]] + mean + GAUSS[g] * rise;
+                potential[a] += d_rise * scalar_at(block, i, work->physics, &properties, T) +
+                                rise * scalar_derivative(block, i, work, &properties, T,
+                                                         d_mean + GAUSS[g] * d_rise);
+            }
+        }
+        add_flows(n, nodes, block->weights + i * block->n_pairs, 0.5, potential, work->inflow);
+    }
+}
+
+/* Conduction with the conductivity held fixed, driven by the differences of `u`. */
 KERNEL void add_inflow(const feosm_block *block, int n, const double *kappa,
                        const double *restrict u, double *restrict inflow)
 {
     const feosm_index *nodes = block->nodes;
-    const double *weight = block->weights;
     for (feosm_index i = 0; i < block->count; i++, nodes += n) {
-        double at[FEOSM_MAX_NODES], gain[FEOSM_MAX_NODES];
-        for (int a = 0; a < n; a++) {
-            at[a] = u[nodes[a]];
-            gain[a] = 0;
-            for (int b = 0; b < a; b++) {
-                double flow = *weight++ * (at[b] - at[a]);
-                gain[a] += flow;
-                gain[b] -= flow;
-            }
-        }
+        double at[FEOSM_MAX_NODES];
         for (int a = 0; a < n; a++)
-            inflow[nodes[a]] += kappa[i] * gain[a];
+            at[a] = u[nodes[a]];
+        add_flows(n, nodes, block->weights + i * (n * (n - 1) / 2), kappa[i], at, inflow);
+    }
+}
+
+/* What the change of the conductivity adds to that. */
+KERNEL void add_conductivity_change(const feosm_block *block, int n, const job *work)
+{
+    const feosm_properties *properties = &work->physics->properties[block->region];
+    bool folded = form_of(block, work->physics) == IN_WEIGHTS;
+    const feosm_index *nodes = block->nodes;
+    for (feosm_index i = 0; i < block->count; i++, nodes += n) {
+        double u[FEOSM_MAX_NODES], dT[FEOSM_MAX_NODES], weights[FEOSM_MAX_PAIRS];
+        gather(n, nodes, work->T.u, u);
+        if (folded) {
+            fold_cell(block, i, work->physics, work->T, &work->change, weights);
+            add_flows(n, nodes, weights, 1, u, work->inflow);
+            continue;
+        }
+        gather(n, nodes, work->change.T, dT);
+        double T = work->T.level[nodes[0]] + mean_of(n, u);
+        add_flows(n, nodes, block->weights + i * block->n_pairs,
+                  scalar_derivative(block, i, work, properties, T, mean_of(n, dT)), u,
+                  work->inflow);
     }
 }
 
@@ -132,8 +250,29 @@ static void inflow_of_block(const feosm_block *block, void *context)
 {
     const job *work = context;
     double kappa[FEOSM_BLOCK_CELLS];
+    if (form_of(block, work->physics) == IN_POTENTIAL) {
+        FOR_NODE_COUNT(add_potential_inflow, block, work);
+        return;
+    }
     block_conductivity(block, work->physics, work->T, kappa);
     FOR_NODE_COUNT(add_inflow, block, kappa, work->T.u, work->inflow);
+}
+
+FEOSM_VECTORISED
+static void derivative_of_block(const feosm_block *block, void *context)
+{
+    const job *work = context;
+    double kappa[FEOSM_BLOCK_CELLS];
+    if (form_of(block, work->physics) == IN_POTENTIAL) {
+        FOR_NODE_COUNT(add_potential_derivative, block, work);
+        return;
+    }
+    if (work->change.T) {
+        block_conductivity(block, work->physics, work->T, kappa);
+        FOR_NODE_COUNT(add_inflow, block, kappa, work->change.T, work->inflow);
+    }
+    if (work->change.parameters || (work->physics->properties[block->region].uses & FEOSM_USES_T))
+        FOR_NODE_COUNT(add_conductivity_change, block, work);
 }
 
 void feosm_conduction_inflow(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
@@ -142,108 +281,9 @@ void feosm_conduction_inflow(const feosm_part *part, feosm_physics *physics, feo
     feosm_part_run(part, inflow_of_block, &(job){.physics = physics, .T = T, .inflow = inflow});
 }
 
-KERNEL void add_diagonal(const feosm_block *block, int n, const double *kappa, double *diagonal)
+void feosm_conduction_derivative(const feosm_part *part, feosm_physics *physics,
+                                 feosm_temperature T, feosm_change change, double *inflow)
 {
-    const feosm_index *nodes = block->nodes;
-    const double *weight = block->weights;
-    for (feosm_index i = 0; i < block->count; i++, nodes += n) {
-        double sum[FEOSM_MAX_NODES];
-        for (int a = 0; a < n; a++) {
-            sum[a] = 0;
-            for (int b = 0; b < a; b++, weight++) {
-                sum[a] += *weight;
-                sum[b] += *weight;
-            }
-        }
-        for (int a = 0; a < n; a++)
-            diagonal[nodes[a]] += kappa[i] * sum[a];
-    }
-}
-
-static void diagonal_of_block(const feosm_block *block, void *context)
-{
-    const job *work = context;
-    double kappa[FEOSM_BLOCK_CELLS];
-    block_conductivity(block, work->physics, work->T, kappa);
-    FOR_NODE_COUNT(add_diagonal, block, kappa, work->diagonal);
-}
-
-void feosm_conduction_diagonal(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
-                               double *diagonal)
-{
-    feosm_part_run(part, diagonal_of_block,
-                   &(job){.physics = physics, .T = T, .diagonal = diagonal});
-}
-
-feosm_status feosm_conduction_pattern(const feosm_part *part, const feosm_cliques *extra,
-                                      feosm_matrix *matrix, feosm_error *err)
-{
-    /* The part's cells lie end to end, in runs of one shape. */
-    feosm_cliques *lists = FEOSM_NEW(feosm_cliques, part->n_blocks + 1, err);
-    if (!lists) return err->status;
-    const uint8_t *shapes = part->model->mesh->cells.shape;
-    const feosm_index *nodes = part->nodes;
-    int count = 0;
-    for (feosm_index i = 0; i < part->n_cells; i++) {
-        int n = feosm_shapes[shapes[part->cells[i]]].n_nodes;
-        if (count == 0 || lists[count - 1].width != n)
-            lists[count++] = (feosm_cliques){.width = n, .members = nodes};
-        lists[count - 1].count++;
-        nodes += n;
-    }
-    lists[count++] = *extra;
-    feosm_matrix_pattern(part->n_free, lists, count, matrix, err);
-    feosm_free(lists);
-    return err->status;
-}
-
-/* Adds the entries on and below the diagonal. */
-KERNEL void add_stiffness(const feosm_block *block, int n, const double *kappa,
-                          feosm_matrix *matrix, double *diagonal)
-{
-    const feosm_index *nodes = block->nodes;
-    const double *weight = block->weights;
-    for (feosm_index i = 0; i < block->count; i++, nodes += n)
-        for (int a = 1; a < n; a++)
-            for (int b = 0; b < a; b++) {
-                double conductance = *weight++ * (kappa ? kappa[i] : 1);
-                feosm_index row = nodes[a] > nodes[b] ? nodes[a] : nodes[b];
-                feosm_index column = nodes[a] > nodes[b] ? nodes[b] : nodes[a];
-                diagonal[row] += conductance;
-                diagonal[column] += conductance;
-                if (row < matrix->n)
-                    matrix->value[feosm_matrix_find(matrix, row, column)] -= conductance;
-            }
-}
-
-static void matrix_of_block(const feosm_block *block, void *context)
-{
-    const job *work = context;
-    double kappa[FEOSM_BLOCK_CELLS];
-    if (!work->unit) block_conductivity(block, work->physics, work->T, kappa);
-    FOR_NODE_COUNT(add_stiffness, block, work->unit ? NULL : kappa, work->matrix, work->diagonal);
-}
-
-feosm_status feosm_conduction_matrix(const feosm_part *part, feosm_physics *physics,
-                                     feosm_temperature T, bool unit, feosm_matrix *matrix,
-                                     feosm_error *err)
-{
-    matrix->value = FEOSM_NEW(double, matrix->start[matrix->n], err);
-    double *diagonal = FEOSM_NEW(double, part->n, err);
-    feosm_index *next = FEOSM_NEW(feosm_index, matrix->n, err); /* a row's next upper entry */
-    if (err->status) goto done;
-    feosm_part_run(
-        part, matrix_of_block,
-        &(job){.physics = physics, .T = T, .unit = unit, .diagonal = diagonal, .matrix = matrix});
-    for (feosm_index row = 0; row < matrix->n; row++) {
-        feosm_index k = matrix->start[row];
-        for (; matrix->column[k] < row; k++)
-            matrix->value[next[matrix->column[k]]++] = matrix->value[k];
-        matrix->value[k] = diagonal[row];
-        next[row] = k + 1;
-    }
-done:
-    feosm_free(next);
-    feosm_free(diagonal);
-    return err->status;
+    feosm_part_run(part, derivative_of_block,
+                   &(job){.physics = physics, .T = T, .change = change, .inflow = inflow});
 }

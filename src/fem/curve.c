@@ -23,21 +23,20 @@ static void fit_interval(feosm_curve *curve, int i)
     }
 }
 
-feosm_status feosm_curve_fit(feosm_curve *curve, double low, double high, feosm_error *err)
+feosm_status feosm_curve_fit(feosm_curve *curve, feosm_interval range, feosm_error *err)
 {
     if (!curve->cubics)
         curve->cubics = feosm_allocate(FEOSM_CURVE_INTERVALS, sizeof *curve->cubics, err);
     if (!curve->cubics) return err->status;
-    curve->low = low;
-    curve->per_kelvin = FEOSM_CURVE_INTERVALS / (high - low);
-    for (int i = 0; i < FEOSM_CURVE_INTERVALS; i++)
-        fit_interval(curve, i);
-
-    /* A table may have a peak so narrow that it falls between the checks. */
-    const double *knots = NULL;
-    for (int k = 0, n = feosm_law_knots(curve->law, &knots); k < n; k++) {
-        double s = (knots[k] - low) * curve->per_kelvin;
-        if (s >= 0 && s < FEOSM_CURVE_INTERVALS) curve->cubics[(int)s][0] = NAN;
+    double width = (range.high - range.low) / FEOSM_CURVE_INTERVALS;
+    curve->low = range.low;
+    curve->per_kelvin = 1 / width;
+    for (int i = 0; i < FEOSM_CURVE_INTERVALS; i++) {
+        feosm_point low = {.T = range.low + i * width}, high = {.T = low.T + width};
+        if (feosm_law_is_smooth(curve->law, &low, &high))
+            fit_interval(curve, i);
+        else /* a peak between two kinks could fall between the checks */
+            curve->cubics[i][0] = NAN;
     }
     return FEOSM_OK;
 }

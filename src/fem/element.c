@@ -91,6 +91,51 @@ void feosm_element_weights(const feosm_model *model, feosm_index cell, double (*
         general_weights(model, cell, tensor, weights, shares);
 }
 
+/* The conductivity where the basis is N[n], or its derivative. */
+static void tensor_at(feosm_physics *physics, int region, const feosm_sample *sample, int n,
+                      double level, const double *u, const feosm_change *change,
+                      double tensor[3][3])
+{
+    feosm_point at = feosm_physics_point(physics, sample->x, level);
+    feosm_direction along = {.parameters = change ? change->parameters : NULL};
+    for (int a = 0; a < n; a++) {
+        at.T += sample->N[a] * u[a];
+        along.point.T += change ? sample->N[a] * change->T[a] : 0;
+    }
+    if (change)
+        feosm_physics_tensor_derivative(physics, region, &at, &along, tensor);
+    else
+        feosm_physics_tensor(physics, region, &at, tensor);
+}
+
+void feosm_element_conductances(feosm_physics *physics, feosm_index cell, double level,
+                                const double *u, const feosm_change *change, double *weights)
+{
+    const feosm_model *model = physics->model;
+    const feosm_shape_info *shape = &feosm_shapes[model->mesh->cells.shape[cell]];
+    int region = feosm_model_region_of(model, cell), n = shape->n_nodes;
+    double tensor[3][3], shares[FEOSM_MAX_NODES];
+    feosm_sample samples[FEOSM_MAX_SAMPLES];
+    if (shape->order == 1) {
+        feosm_cell_centre(model->mesh, cell, samples->x);
+        for (int a = 0; a < n; a++)
+            samples->N[a] = 1.0 / n;
+        tensor_at(physics, region, samples, n, level, u, change, tensor);
+        feosm_element_weights(model, cell, tensor, weights, shares);
+        return;
+    }
+    feosm_element element;
+    feosm_mesh_cell(model->mesh, cell, &element);
+    int n_samples = feosm_element_sample(&element, FEOSM_RULE_STANDARD, samples);
+    for (int i = 0; i < n * (n - 1) / 2; i++)
+        weights[i] = 0;
+    for (feosm_sample *sample = samples; sample < samples + n_samples; sample++) {
+        tensor_at(physics, region, sample, n, level, u, change, tensor);
+        add_pairs(n, sample->grad, tensor, sample->weight * feosm_model_sweep(model, sample->x),
+                  weights);
+    }
+}
+
 double feosm_element_flux(feosm_physics *physics, feosm_index cell, double level, const double *u,
                           double flux[3])
 {

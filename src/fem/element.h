@@ -4,10 +4,17 @@
 
 #include "fem/physics.h"
 
-/* The weights w_ab of a cell's pairs of corners, as in feosm_block, and the integral of each basis
+enum { FEOSM_MAX_PAIRS = FEOSM_MAX_NODES * (FEOSM_MAX_NODES - 1) / 2 };
+
+/* The weights w_ab of a cell's pairs of nodes, as in feosm_block, and the integral of each basis
  * function. With a `tensor`, which may be NULL, the weights include it. */
 void feosm_element_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
                            double *weights, double *shares);
+
+/* The weights with the conductivity in them, at u[n_nodes] above `level`. Given a change, whose T
+ * is by node of the cell, their derivative along it. */
+void feosm_element_conductances(feosm_physics *physics, feosm_index cell, double level,
+                                const double *u, const feosm_change *change, double *weights);
 
 /* The heat flux -K grad T at a cell's centre, from u[n_nodes] above `level`. Returns the
  * conductivity there, or the mean of a tensor's diagonal. */

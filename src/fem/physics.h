@@ -30,12 +30,16 @@ typedef struct {
     const feosm_setup *setup;
     feosm_properties *properties; /* by region */
     struct feosm_terms *terms;    /* the loads */
-    feosm_interval reach;         /* laws are held constant outside these temperatures */
     feosm_step step;
     double shift;     /* 1/s: derivatives by T also count this times the heat capacity as a loss */
     bool nonlinear;   /* some value depends on T */
-    bool bounded;     /* nothing makes heat, so T stays among the prescribed temperatures */
-    double low, high; /* the range that the curves cover */
+    bool reads_means; /* some contact reads the mean temperatures of its regions */
+    /* The temperatures that the solution can reach: those given so far, and all beyond them where a
+     * load can lead there. Laws are held constant outside, since published fits are wild just past
+     * their range. */
+    feosm_interval reach;
+    feosm_interval reached; /* the same, but empty and not everything until the first is given */
+    feosm_interval fitted;  /* the range that the curves cover */
 
     /* The first value out of range in a law that reads T, which a later iterate may leave behind,
      * and in a law that does not, which is bad input. The solver clears and reports them. */
@@ -47,6 +51,9 @@ feosm_status feosm_physics_create(const feosm_model *model, const feosm_setup *s
                                   feosm_physics **out, feosm_error *err);
 void feosm_physics_destroy(feosm_physics *physics); /* accepts NULL */
 
+/* Widens the reach. */
+void feosm_physics_reach(feosm_physics *physics, feosm_interval range);
+
 /* Says which temperatures to expect, so that laws are fast there. Cheap when they already are. */
 feosm_status feosm_physics_expect(feosm_physics *physics, double low, double high,
                                   feosm_error *err);
@@ -55,17 +62,27 @@ feosm_status feosm_physics_expect(feosm_physics *physics, double low, double hig
 double feosm_physics_value(feosm_physics *physics, const feosm_law *law, const feosm_point *at,
                            feosm_range range, double stand_in);
 
-/* A region's conductivity tensor, with the same handling of invalid values. */
+/* Its derivative. */
+double feosm_physics_derivative(const feosm_physics *physics, const feosm_law *law,
+                                const feosm_point *at, const feosm_direction *along);
+
+/* Brings the temperatures of a point within reach. One that was outside no longer changes along the
+ * direction, which may be NULL. */
+void feosm_physics_confine(const feosm_physics *physics, feosm_point *at, feosm_direction *along);
+
+/* A region's conductivity tensor, with the same handling of invalid values, and its derivative. */
 void feosm_physics_tensor(feosm_physics *physics, int region, const feosm_point *at,
                           double tensor[3][3]);
+void feosm_physics_tensor_derivative(const feosm_physics *physics, int region,
+                                     const feosm_point *at, const feosm_direction *along,
+                                     double tensor[3][3]);
 
 /* The conductivity, or the mean of a tensor's diagonal; NaN if it is not valid. Records nothing. */
 double feosm_properties_conductivity(const feosm_properties *properties, const feosm_point *at);
 
-/* How a half space of a region answers at a link, as the isotropic kappa and c that do the same.
- * c is the reaction and the capacity over the time step. Always valid. */
-void feosm_physics_half_space(const feosm_physics *physics, int region, const feosm_link *link,
-                              double T, double *kappa, double *c);
+/* That tensor, or the typical conductivity where it is not valid. Records nothing. */
+void feosm_properties_tensor(const feosm_properties *properties, const feosm_point *at,
+                             double tensor[3][3]);
 
 static inline bool feosm_is_conductivity(double kappa)
 {

@@ -5,11 +5,7 @@
 enum { RANGE_SAMPLES = 64 };
 static const double ROOM_TEMPERATURE = 293.15; /* K */
 
-typedef struct {
-    double low, high;
-} interval;
-
-static void widen(interval *range, double T)
+static void widen(feosm_interval *range, double T)
 {
     if (!isfinite(T)) return;
     if (T < range->low) range->low = T;
@@ -71,16 +67,14 @@ static feosm_status check_conductivity(feosm_physics *physics, int region, const
 
 /* The entries of one unknown. Returns the spread of their values. */
 static double evaluate_node(feosm_fixed_node *first, const feosm_fixed_node *end,
-                            feosm_physics *physics, interval *by_region, feosm_error *err)
+                            feosm_physics *physics, feosm_interval *by_region, feosm_error *err)
 {
     const double *x = feosm_dof_position(physics->model, first->dof);
-    interval values = {INFINITY, -INFINITY};
+    feosm_interval values = {INFINITY, -INFINITY};
     for (const feosm_fixed_node *node = first; node < end && !err->status; node++) {
         feosm_point at = feosm_physics_point(physics, x, 0);
         at.T = feosm_law_checked(physics->setup->boundaries[node->boundary].temperature, &at,
                                  FEOSM_FINITE, err);
-        if (!err->status && (physics->properties[node->region].uses & FEOSM_USES_T))
-            check_conductivity(physics, node->region, &at, err);
         widen(&values, at.T);
         widen(&by_region[node->region], at.T);
     }
@@ -90,7 +84,7 @@ static double evaluate_node(feosm_fixed_node *first, const feosm_fixed_node *end
 }
 
 static feosm_status evaluate_nodes(feosm_prescribed *prescribed, feosm_physics *physics,
-                                   interval *by_region, const feosm_options *options,
+                                   feosm_interval *by_region, const feosm_options *options,
                                    feosm_error *err)
 {
     feosm_fixed_node *nodes = prescribed->nodes;
@@ -115,7 +109,7 @@ static feosm_status evaluate_nodes(feosm_prescribed *prescribed, feosm_physics *
 }
 
 static void add_ambient(const feosm_physics *physics, int boundary, const feosm_law *law,
-                        interval *range)
+                        feosm_interval *range)
 {
     const feosm_mesh *mesh = physics->model->mesh;
     const feosm_surface *surface = &physics->model->boundaries[boundary].surface;
@@ -129,17 +123,79 @@ static void add_ambient(const feosm_physics *physics, int boundary, const feosm_
     }
 }
 
-static void add_initial(const feosm_physics *physics, interval *by_region)
+static void add_initial(const feosm_physics *physics, feosm_interval *by_region)
 {
     const feosm_model *model = physics->model;
     const feosm_elements *cells = &model->mesh->cells;
     for (feosm_index cell = 0; cell < cells->count; cell++)
-        widen(&by_region[feosm_model_region_of(model, cell)],
-              physics->step.T_old[model->dofs.of_corner[cells->start[cell]]]);
+        for (feosm_index corner = cells->start[cell]; corner < cells->start[cell + 1]; corner++)
+            widen(&by_region[feosm_model_region_of(model, cell)],
+                  physics->step.T_old[model->dofs.of_corner[corner]]);
+}
+
+/* The bounds of a law anywhere in the mesh, during the steps that the present one reads. */
+static feosm_interval bounds_at(const feosm_physics *physics, const feosm_law *law,
+                                feosm_interval T)
+{
+    const feosm_mesh *mesh = physics->model->mesh;
+    feosm_point low = feosm_physics_point(physics, mesh->low, T.low);
+    feosm_point high = feosm_physics_point(physics, mesh->high, T.high);
+    if (physics->step.rate[0] > 0) low.t = fmin(physics->step.before, high.t);
+    return feosm_law_bounds(law, &low, &high);
+}
+
+/* The maximum principle: T can pass an end of the given range only where a load drives it on. */
+static void follow_load(const feosm_physics *physics, const feosm_law *law, feosm_interval given,
+                        feosm_interval *reach)
+{
+    if (!law) return;
+    if (bounds_at(physics, law, (feosm_interval){given.low, given.low}).low < 0)
+        reach->low = -INFINITY;
+    if (bounds_at(physics, law, (feosm_interval){given.high, given.high}).high > 0)
+        reach->high = INFINITY;
+}
+
+static feosm_interval find_reach(const feosm_physics *physics, feosm_interval given)
+{
+    const feosm_setup *setup = physics->setup;
+    const feosm_interval everywhere = FEOSM_ALL_NUMBERS;
+    given.low = fmin(given.low, physics->reached.low);
+    given.high = fmax(given.high, physics->reached.high);
+    for (int i = 0; i < 2 * setup->n_boundaries; i++) {
+        const feosm_boundary *boundary = &setup->boundaries[i / 2];
+        const feosm_law *ambient =
+            i % 2 ? boundary->convection_ambient : boundary->radiation_ambient;
+        feosm_interval range = ambient ? bounds_at(physics, ambient, everywhere) : given;
+        given = (feosm_interval){fmin(given.low, range.low), fmax(given.high, range.high)};
+    }
+    feosm_interval reach = given;
+    for (int b = 0; b < setup->n_boundaries; b++) {
+        follow_load(physics, setup->boundaries[b].heat_flux, given, &reach);
+        follow_load(physics, setup->boundaries[b].heat_flow, given, &reach);
+    }
+    for (int r = 0; r < setup->n_materials; r++) {
+        if (!feosm_law_is_zero(setup->materials[r].reaction)) return everywhere;
+        follow_load(physics, setup->materials[r].source, given, &reach);
+        follow_load(physics, setup->materials[r].power, given, &reach);
+    }
+    return reach;
+}
+
+static feosm_status check_nodes(const feosm_prescribed *prescribed, feosm_physics *physics,
+                                feosm_error *err)
+{
+    for (size_t i = 0; i < prescribed->count && !err->status; i++) {
+        const feosm_fixed_node *node = &prescribed->nodes[i];
+        if (!(physics->properties[node->region].uses & FEOSM_USES_T)) continue;
+        feosm_point at =
+            feosm_physics_point(physics, feosm_dof_position(physics->model, node->dof), node->T);
+        check_conductivity(physics, node->region, &at, err);
+    }
+    return err->status;
 }
 
 /* A material that is given two temperatures has to conduct at all between them. */
-static feosm_status check_range(feosm_physics *physics, int region, interval range,
+static feosm_status check_range(feosm_physics *physics, int region, feosm_interval range,
                                 feosm_error *err)
 {
     const feosm_properties *properties = &physics->properties[region];
@@ -152,7 +208,7 @@ static feosm_status check_range(feosm_physics *physics, int region, interval ran
 }
 
 /* Tries the middle of the range first, and then further and further from it. */
-static feosm_status choose_typical(feosm_physics *physics, int region, interval range,
+static feosm_status choose_typical(feosm_physics *physics, int region, feosm_interval range,
                                    feosm_error *err)
 {
     feosm_properties *properties = &physics->properties[region];
@@ -174,7 +230,8 @@ feosm_status feosm_prescribed_evaluate(feosm_prescribed *prescribed, feosm_physi
                                        bool new_run, const feosm_options *options, feosm_error *err)
 {
     const feosm_setup *setup = physics->setup;
-    interval *by_region = FEOSM_NEW(interval, setup->n_materials, err), all = {INFINITY, -INFINITY};
+    feosm_interval *by_region = FEOSM_NEW(feosm_interval, setup->n_materials, err),
+                   all = {INFINITY, -INFINITY};
     if (!by_region) return err->status;
     for (int r = 0; r < setup->n_materials; r++)
         by_region[r] = all;
@@ -193,8 +250,31 @@ feosm_status feosm_prescribed_evaluate(feosm_prescribed *prescribed, feosm_physi
                                         : ROOM_TEMPERATURE - setup->kelvin_offset);
     prescribed->low = all.low;
     prescribed->high = all.high;
+    feosm_physics_reach(physics, find_reach(physics, all));
+    check_nodes(prescribed, physics, err);
     for (int r = 0; new_run && r < setup->n_materials && !err->status; r++)
         if (!check_range(physics, r, by_region[r], err)) choose_typical(physics, r, all, err);
     feosm_free(by_region);
     return err->status;
+}
+
+void feosm_prescribed_derivative(const feosm_prescribed *prescribed, const feosm_physics *physics,
+                                 const double *parameters, double *dT)
+{
+    const feosm_fixed_node *nodes = prescribed->nodes;
+    for (size_t first = 0, end = 0; first < prescribed->count; first = end) {
+        feosm_point at =
+            feosm_physics_point(physics, feosm_dof_position(physics->model, nodes[first].dof), 0);
+        feosm_interval values = {INFINITY, -INFINITY}, rates = {0, 0};
+        for (; end < prescribed->count && nodes[end].dof == nodes[first].dof; end++) {
+            const feosm_law *law = physics->setup->boundaries[nodes[end].boundary].temperature;
+            double T = feosm_law_value(law, &at);
+            double rate =
+                feosm_law_derivative(law, &at, &(feosm_direction){.parameters = parameters});
+            if (T < values.low) rates.low = rate;
+            if (T >= values.high) rates.high = rate;
+            widen(&values, T);
+        }
+        dT[nodes[first].dof] = (rates.low + rates.high) / 2;
+    }
 }

@@ -21,10 +21,15 @@ typedef struct {
 feosm_status feosm_prescribed_list(const feosm_model *model, feosm_prescribed *prescribed,
                                    feosm_error *err);
 
-/* Evaluates them at physics->step. Fails if a conductivity is invalid at a temperature that its
- * material is given. For a new run, also chooses each material's typical conductivity. */
+/* Evaluates them at physics->step, and widens its reach. Fails if a conductivity is invalid at a
+ * temperature that its material is given. For a new run, also chooses each material's typical
+ * conductivity. */
 feosm_status feosm_prescribed_evaluate(feosm_prescribed *prescribed, feosm_physics *physics,
                                        bool new_run, const feosm_options *options,
                                        feosm_error *err);
+
+/* Sets dT[unknown] at the fixed unknowns, as the parameters move at these rates. */
+void feosm_prescribed_derivative(const feosm_prescribed *prescribed, const feosm_physics *physics,
+                                 const double *parameters, double *dT);
 
 #endif

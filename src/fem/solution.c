@@ -42,20 +42,51 @@ double feosm_solution_flux(const feosm_solution *solution, feosm_physics *physic
     const feosm_model *model = physics->model;
     const feosm_index *start = model->mesh->cells.start + cell;
     const feosm_index *dofs = model->dofs.of_corner + start[0];
-    double u[FEOSM_MAX_NODES] = {0};
+    double u[FEOSM_MAX_NODES];
     for (int a = 0; a < start[1] - start[0]; a++)
         u[a] = solution->u[dofs[a]];
     return feosm_element_flux(physics, cell, solution->level[model->body[dofs[0]]], u, flux);
 }
 
+void feosm_link_sides(const feosm_model *model, const feosm_link *link, const double *values,
+                      double sides[2])
+{
+    sides[0] = sides[1] = 0;
+    for (feosm_index t = link->start; t < link->end; t++) {
+        const feosm_term *term = &model->links.terms[t];
+        sides[term->side] += feosm_term_weight(term) * values[model->dofs.of_corner[term->corner]];
+    }
+}
+
+/* The levels of a link's two sides, above the first that it meets, which it returns. */
+static double side_levels(const feosm_solution *solution, const feosm_model *model,
+                          const feosm_link *link, double above[2])
+{
+    double first = 0;
+    above[0] = above[1] = 0;
+    for (feosm_index t = link->start; t < link->end; t++) {
+        const feosm_term *term = &model->links.terms[t];
+        double level = solution->level[model->body[model->dofs.of_corner[term->corner]]];
+        if (t == link->start) first = level;
+        above[term->side] += feosm_term_weight(term) * (level - first);
+    }
+    return first;
+}
+
 void feosm_solution_faces(const feosm_solution *solution, const feosm_model *model,
                           const feosm_link *link, double T[2])
 {
-    T[0] = T[1] = 0;
-    for (feosm_index t = link->start; t < link->end; t++) {
-        const feosm_term *term = &model->links.terms[t];
-        T[term->coefficient < 0] +=
-            fabs(term->coefficient) *
-            feosm_solution_T(solution, model, model->dofs.of_corner[term->corner]);
-    }
+    double above[2], first = side_levels(solution, model, link, above);
+    feosm_link_sides(model, link, solution->u, T);
+    for (int side = 0; side < 2; side++)
+        T[side] += first + above[side];
+}
+
+double feosm_solution_gap(const feosm_solution *solution, const feosm_model *model,
+                          const feosm_link *link)
+{
+    double above[2], u[2];
+    side_levels(solution, model, link, above);
+    feosm_link_sides(model, link, solution->u, u);
+    return (above[0] - above[1]) + (u[0] - u[1]);
 }

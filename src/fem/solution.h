@@ -41,6 +41,20 @@ static inline double feosm_solution_T(const feosm_solution *solution, const feos
 double feosm_solution_flux(const feosm_solution *solution, feosm_physics *physics, feosm_index cell,
                            double flux[3]);
 
+/* A term's share in the temperature of its side. */
+static inline double feosm_term_weight(const feosm_term *term)
+{
+    return term->side ? -term->coefficient : term->coefficient;
+}
+
+/* The means of values[unknown] on a link's two sides. */
+void feosm_link_sides(const feosm_model *model, const feosm_link *link, const double *values,
+                      double sides[2]);
+
+/* The difference of their temperatures, to its last digits. */
+double feosm_solution_gap(const feosm_solution *solution, const feosm_model *model,
+                          const feosm_link *link);
+
 /* The temperatures of a link's two sides. */
 void feosm_solution_faces(const feosm_solution *solution, const feosm_model *model,
                           const feosm_link *link, double T[2]);

@@ -1,8 +1,9 @@
-/* A subdomain's matrix: assembles and factors it, and tells when it has gone stale. */
-#include "schwarz/subdomain.h"
+#include "schwarz/factor.h"
 
 #include "base/machine.h"
-#include "fem/conduction.h"
+#include "fem/loads.h"
+#include "fem/stiffness.h"
+#include "schwarz/kirchhoff.h"
 #include "schwarz/transmission.h"
 
 #include <string.h>
@@ -11,95 +12,97 @@
  * the diagonal keeps its matrix definite; the coarse correction then finds its level. */
 static const double FIRST_SHIFT = 1e-14, LAST_SHIFT = 1e-5;
 
-static bool wants_kirchhoff(const feosm_subdomain *subdomain, const feosm_setting *setting)
+static bool wants_kirchhoff(const feosm_decomposition *dd, const feosm_subdomain *subdomain)
 {
-    if (setting->picard || subdomain->region < 0) return false;
-    const feosm_properties *properties = &setting->physics->properties[subdomain->region];
+    if (dd->picard || subdomain->region < 0) return false;
+    const feosm_properties *properties = &dd->op->physics->properties[subdomain->region];
     return properties->of_T_only && properties->uses;
 }
 
-bool feosm_subdomain_slopes(const feosm_subdomain *subdomain, const feosm_setting *setting)
+bool feosm_factor_slopes(const feosm_decomposition *dd, const feosm_subdomain *subdomain)
 {
-    const feosm_part *part = subdomain->part;
-    const feosm_properties *kirchhoff = feosm_subdomain_kirchhoff(subdomain, setting);
-    double *slope = subdomain->work;
-    if (!feosm_loads_have_slope(part, setting->physics)) return false;
-    memset(slope, 0, (size_t)part->n * sizeof *slope);
-    feosm_loads_slope(part, setting->physics, subdomain->T, slope);
-    if (!kirchhoff) return true;
-#pragma omp parallel for if (part->n > FEOSM_PARALLEL_WORK)
-    for (feosm_index i = 0; i < part->n_free; i++)
-        if (slope[i] != 0)
-            slope[i] /=
-                feosm_properties_usable(kirchhoff, subdomain->T.level[i] + subdomain->T.u[i]);
+    const feosm_patch *patch = subdomain->patch;
+    const feosm_properties *kirchhoff = feosm_subdomain_kirchhoff(dd, subdomain);
+    if (!feosm_loads_have_slope(patch->part, dd->op->physics)) return false;
+    feosm_loads_slope(patch->part, dd->op->physics, patch->T, feosm_patch_clear(patch));
+    if (kirchhoff) feosm_kirchhoff_scale(patch, kirchhoff, -1, patch->work);
     return true;
 }
 
-/* Differences below `floor` do not count. */
+/* Between `work` and what it was. Differences below `floor` do not count. */
 static double largest_ratio(const feosm_subdomain *subdomain, const float *then, double floor)
 {
-    const double *now = subdomain->work;
+    const feosm_patch *patch = subdomain->patch;
     double largest = 1;
-#pragma omp parallel for reduction(max : largest) if (subdomain->part->n > FEOSM_PARALLEL_WORK)
-    for (feosm_index i = 0; i < subdomain->part->n_free; i++) {
-        double a = now[i] + floor, b = then[i] * subdomain->unit + floor;
+#pragma omp parallel for reduction(max : largest) if (patch->part->n > FEOSM_PARALLEL_WORK)
+    for (feosm_index i = 0; i < patch->part->n_free; i++) {
+        double a = patch->work[i] + floor, b = then[i] * subdomain->factor.unit + floor;
         if (a > largest * b) largest = a / b;
         if (b > largest * a) largest = b / a;
     }
     return largest;
 }
 
-static double mean_of_work(const feosm_subdomain *subdomain)
+static double staleness_of_slopes(const feosm_decomposition *dd, const feosm_subdomain *subdomain)
 {
+    const feosm_patch *patch = subdomain->patch;
+    if (feosm_factor_slopes(dd, subdomain) != subdomain->factor.sloped) return INFINITY;
+    if (!subdomain->factor.sloped) return 1;
     double sum = 0;
-    for (feosm_index i = 0; i < subdomain->part->n_free; i++)
-        sum += subdomain->work[i];
-    return sum / (subdomain->part->n_free + 1.0);
+    for (feosm_index i = 0; i < patch->part->n_free; i++)
+        sum += patch->work[i];
+    double mean = sum / (patch->part->n_free + 1.0);
+    return largest_ratio(subdomain, subdomain->factor.slope,
+                         1e-3 * mean + 1e-30 * subdomain->factor.unit);
 }
 
-double feosm_subdomain_staleness(feosm_subdomain *subdomain, const feosm_setting *setting,
-                                 bool thorough, feosm_error *err)
+static double staleness_of_traces(const feosm_decomposition *dd, const feosm_subdomain *subdomain)
 {
-    if (!subdomain->factored || subdomain->kirchhoff != wants_kirchhoff(subdomain, setting))
-        return INFINITY;
-    const feosm_interface *interface = setting->interface;
-    const feosm_index *first = interface->first_party + subdomain->index;
-    const feosm_properties *kirchhoff = feosm_subdomain_kirchhoff(subdomain, setting);
+    const feosm_interface *interface = &dd->interface;
+    const feosm_index *first = interface->first_trace + subdomain->index;
+    const feosm_properties *kirchhoff = feosm_subdomain_kirchhoff(dd, subdomain);
     double worst = 1;
     for (feosm_index i = first[0]; i < first[1]; i++) {
-        const feosm_party *party = &interface->parties[i];
-        if (interface->joints[party->link].dormant) continue;
-        double ratio = feosm_transmission_wanted(interface, i, kirchhoff) / party->factored;
-        worst = fmax(worst, fmax(ratio, 1 / ratio) + party->shift * (1 + party->tau * party->xi));
+        const feosm_trace *trace = &interface->traces[i];
+        if (interface->states[trace->link].dormant) continue;
+        double ratio = feosm_transmission_wanted(interface, i, kirchhoff) / trace->factored;
+        worst = fmax(worst, fmax(ratio, 1 / ratio) + trace->shift * (1 + trace->tau * trace->xi));
     }
-    if (subdomain->slope && feosm_subdomain_slopes(subdomain, setting))
-        worst =
-            fmax(worst, largest_ratio(subdomain, subdomain->slope,
-                                      1e-3 * mean_of_work(subdomain) + 1e-30 * subdomain->unit));
-    if (thorough && !kirchhoff) {
-        memset(subdomain->work, 0, (size_t)subdomain->part->n * sizeof *subdomain->work);
-        feosm_conduction_diagonal(subdomain->part, setting->physics, subdomain->T, subdomain->work);
-        worst = fmax(worst, largest_ratio(subdomain, subdomain->diagonal, 0));
-    }
-    feosm_ranks_max(setting->ranks, &worst, 1, err);
     return worst;
 }
 
-static feosm_status analyse(feosm_subdomain *subdomain, const feosm_setting *setting,
+double feosm_factor_measure(const feosm_decomposition *dd, feosm_subdomain *subdomain,
+                            bool thorough, feosm_error *err)
+{
+    feosm_factor *factor = &subdomain->factor;
+    const feosm_patch *patch = subdomain->patch;
+    factor->staleness = INFINITY;
+    if (!factor->ready || factor->kirchhoff != wants_kirchhoff(dd, subdomain)) return INFINITY;
+    factor->staleness =
+        fmax(staleness_of_traces(dd, subdomain), staleness_of_slopes(dd, subdomain));
+    if (thorough && !factor->kirchhoff) {
+        feosm_stiffness_diagonal(patch->part, dd->op->physics, patch->T, feosm_patch_clear(patch));
+        factor->staleness = fmax(factor->staleness, largest_ratio(subdomain, factor->diagonal, 0));
+    }
+    feosm_ranks_max(dd->op->ranks, &factor->staleness, 1, err);
+    return factor->staleness;
+}
+
+static feosm_status analyse(const feosm_interface *interface, feosm_subdomain *subdomain,
                             feosm_error *err)
 {
-    const feosm_part *part = subdomain->part;
-    const feosm_interface *interface = setting->interface;
-    const feosm_index *first = interface->first_party + subdomain->index;
-    feosm_cliques parties = {first[1] - first[0], 0, interface->start + first[0], interface->nodes};
-    feosm_matrix_release(&subdomain->pattern);
-    if (feosm_conduction_pattern(part, &parties, &subdomain->pattern, err)) return err->status;
+    const feosm_part *part = subdomain->patch->part;
+    feosm_factor *factor = &subdomain->factor;
+    const feosm_index *first = interface->first_trace + subdomain->index;
+    feosm_cliques traces = {first[1] - first[0], 0, interface->start + first[0], interface->nodes};
+    feosm_matrix_release(&factor->pattern);
+    if (feosm_stiffness_pattern(part, &traces, &factor->pattern, err)) return err->status;
     double *xyz = FEOSM_NEW(double, 3 * (size_t)part->n_free, err);
     if (!xyz) return err->status;
     for (feosm_index i = 0; i < part->n_free; i++)
         memcpy(xyz + 3 * (size_t)i, feosm_part_position(part, i), 3 * sizeof *xyz);
-    feosm_linear_create(&subdomain->pattern, xyz, part->model->mesh->dimension, subdomain->method,
-                        subdomain->sharing, &subdomain->linear, err);
+    feosm_linear_create(&factor->pattern, xyz, part->model->mesh->dimension, factor->method,
+                        subdomain->sharing, &factor->linear, err);
     feosm_free(xyz);
     return err->status;
 }
@@ -109,39 +112,43 @@ static double *diagonal_entry(feosm_matrix *matrix, feosm_index row)
     return &matrix->value[feosm_matrix_find(matrix, row, row)];
 }
 
-/* Adds the lumped terms, and notes both diagonals for feosm_subdomain_staleness. */
-static feosm_status add_slopes(feosm_subdomain *subdomain, const feosm_setting *setting,
-                               feosm_error *err)
+/* Adds the loads, and notes both diagonals for feosm_factor_measure. */
+static feosm_status add_loads(const feosm_decomposition *dd, feosm_subdomain *subdomain,
+                              feosm_error *err)
 {
-    feosm_matrix *matrix = &subdomain->pattern;
-    bool sloped = feosm_subdomain_slopes(subdomain, setting);
-    if (sloped && !subdomain->slope) subdomain->slope = FEOSM_NEW(float, matrix->n, err);
-    if (!subdomain->kirchhoff && !subdomain->diagonal)
-        subdomain->diagonal = FEOSM_NEW(float, matrix->n, err);
-    if (err->status || (subdomain->kirchhoff && !sloped)) return err->status;
-    subdomain->unit = matrix->n && *diagonal_entry(matrix, 0) > 0 ? *diagonal_entry(matrix, 0) : 1;
-    for (feosm_index i = 0; i < matrix->n; i++) {
-        double *entry = diagonal_entry(matrix, i);
-        if (!subdomain->kirchhoff) subdomain->diagonal[i] = (float)(*entry / subdomain->unit);
-        if (!sloped) continue;
-        subdomain->slope[i] = (float)(subdomain->work[i] / subdomain->unit);
-        *entry += subdomain->work[i];
-    }
+    feosm_factor *factor = &subdomain->factor;
+    feosm_matrix *matrix = &factor->pattern;
+    const feosm_patch *patch = subdomain->patch;
+    const feosm_properties *kirchhoff = feosm_subdomain_kirchhoff(dd, subdomain);
+    factor->sloped = feosm_factor_slopes(dd, subdomain);
+    if (factor->sloped && !factor->slope) factor->slope = FEOSM_NEW(float, matrix->n, err);
+    if (!kirchhoff && !factor->diagonal) factor->diagonal = FEOSM_NEW(float, matrix->n, err);
+    if (err->status) return err->status;
+    factor->unit = matrix->n && *diagonal_entry(matrix, 0) > 0 ? *diagonal_entry(matrix, 0) : 1;
+    for (feosm_index i = 0; !kirchhoff && i < matrix->n; i++)
+        factor->diagonal[i] = (float)(*diagonal_entry(matrix, i) / factor->unit);
+    if (!factor->sloped) return FEOSM_OK;
+    for (feosm_index i = 0; i < matrix->n; i++)
+        factor->slope[i] = (float)(patch->work[i] / factor->unit);
+    for (feosm_index i = 0; kirchhoff && i < patch->part->n; i++)
+        patch->work[i] = 1 / feosm_properties_usable(kirchhoff, patch->T.level[i] + patch->T.u[i]);
+    feosm_loads_add_matrix(patch->part, dd->op->physics, patch->T, kirchhoff ? patch->work : NULL,
+                           matrix);
     return FEOSM_OK;
 }
 
-static void add_robin_terms(feosm_subdomain *subdomain, const feosm_setting *setting)
+static void add_robin_terms(const feosm_decomposition *dd, feosm_subdomain *subdomain)
 {
-    feosm_interface *interface = setting->interface;
-    feosm_matrix *matrix = &subdomain->pattern;
-    const feosm_index *first = interface->first_party + subdomain->index, *nodes = interface->nodes;
+    const feosm_interface *interface = &dd->interface;
+    feosm_matrix *matrix = &subdomain->factor.pattern;
+    const feosm_index *first = interface->first_trace + subdomain->index, *nodes = interface->nodes;
     for (feosm_index i = first[0]; i < first[1]; i++) {
-        feosm_party *party = &interface->parties[i];
-        party->shift = 0;
-        party->factored =
-            feosm_transmission_wanted(interface, i, feosm_subdomain_kirchhoff(subdomain, setting));
+        feosm_trace *trace = &interface->traces[i];
+        trace->shift = 0;
+        trace->factored =
+            feosm_transmission_wanted(interface, i, feosm_subdomain_kirchhoff(dd, subdomain));
         if (!feosm_interface_hosts(interface, i)) continue;
-        double conductance = party->factored * interface->links.links[party->link].area;
+        double conductance = trace->factored * interface->links.links[trace->link].area;
         for (feosm_index a = interface->start[i]; a < interface->start[i + 1]; a++)
             for (feosm_index b = interface->start[i]; b < interface->start[i + 1]; b++)
                 matrix->value[feosm_matrix_find(matrix, nodes[a], nodes[b])] +=
@@ -153,45 +160,51 @@ static void add_robin_terms(feosm_subdomain *subdomain, const feosm_setting *set
 /* `floating` is by body; NULL shifts all. */
 static void shift_diagonal(feosm_subdomain *subdomain, const uint8_t *floating, double share)
 {
-    const feosm_part *part = subdomain->part;
+    const feosm_part *part = subdomain->patch->part;
     for (feosm_index i = 0; i < part->n_free; i++)
         if (!floating || floating[part->model->body[part->dof[i]]])
-            *diagonal_entry(&subdomain->pattern, i) *= 1 + share;
+            *diagonal_entry(&subdomain->factor.pattern, i) *= 1 + share;
 }
 
-static feosm_status factor_shifted(feosm_subdomain *subdomain, const feosm_setting *setting,
+static feosm_status factor_shifted(const feosm_decomposition *dd, feosm_subdomain *subdomain,
                                    feosm_error *err)
 {
-    double share = FIRST_SHIFT * (subdomain->method == FEOSM_MULTIGRID ? 100 : 1);
-    shift_diagonal(subdomain, setting->floating, share);
-    while (
-        !feosm_linear_factor(subdomain->linear, &subdomain->pattern, &subdomain->factored, err)) {
-        subdomain->factorizations++;
-        if (subdomain->factored) break;
+    feosm_factor *factor = &subdomain->factor;
+    double share = FIRST_SHIFT * (factor->method == FEOSM_MULTIGRID ? 100 : 1);
+    shift_diagonal(subdomain, dd->floating, share);
+    while (!feosm_linear_factor(factor->linear, &factor->pattern, &factor->ready, err)) {
+        factor->count++;
         share *= 100;
-        if (share > LAST_SHIFT)
-            return FEOSM_BAD_INPUT(err,
-                                   "%s: the equations are singular or overflow; look for a value "
-                                   "with a wrong exponent, and check mesh.scale",
-                                   setting->physics->setup->file);
+        if (factor->ready || share > LAST_SHIFT) break;
         shift_diagonal(subdomain, NULL, share);
     }
     return err->status;
 }
 
-feosm_status feosm_subdomain_factor(feosm_subdomain *subdomain, const feosm_setting *setting,
-                                    feosm_error *err)
+feosm_status feosm_factor_make(const feosm_decomposition *dd, feosm_subdomain *subdomain,
+                               feosm_error *err)
 {
-    subdomain->factored = false;
-    subdomain->kirchhoff = wants_kirchhoff(subdomain, setting);
-    if (!subdomain->linear && analyse(subdomain, setting, err)) return err->status;
-    if (!feosm_conduction_matrix(subdomain->part, setting->physics, subdomain->T,
-                                 subdomain->kirchhoff, &subdomain->pattern, err) &&
-        !add_slopes(subdomain, setting, err)) {
-        add_robin_terms(subdomain, setting);
-        factor_shifted(subdomain, setting, err);
+    feosm_factor *factor = &subdomain->factor;
+    const feosm_patch *patch = subdomain->patch;
+    factor->ready = false;
+    factor->kirchhoff = wants_kirchhoff(dd, subdomain);
+    if (!factor->linear && analyse(&dd->interface, subdomain, err)) return err->status;
+    if (!feosm_stiffness_matrix(patch->part, dd->op->physics, patch->T, factor->kirchhoff,
+                                &factor->pattern, err) &&
+        !add_loads(dd, subdomain, err)) {
+        add_robin_terms(dd, subdomain);
+        factor_shifted(dd, subdomain, err);
     }
-    feosm_free(subdomain->pattern.value);
-    subdomain->pattern.value = NULL;
+    feosm_free(factor->pattern.value);
+    factor->pattern.value = NULL;
     return err->status;
+}
+
+void feosm_factor_release(feosm_factor *factor)
+{
+    feosm_linear_destroy(factor->linear);
+    feosm_matrix_release(&factor->pattern);
+    feosm_free(factor->diagonal);
+    feosm_free(factor->slope);
+    *factor = (feosm_factor){.method = factor->method, .count = factor->count};
 }

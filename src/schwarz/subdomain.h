@@ -1,75 +1,78 @@
-/* One subdomain: its Robin problem, and the factor that solves it.
+/* The subdomains, and the equations that the sweeps solve on them.
  *
- * The factor is only a preconditioner of the true residual, so it may be stale. In Kirchhoff's form
- * it is that of a unit conductivity and solves for changes of the integral of kappa dT, which stays
- * right however kappa(T) moves. Otherwise it holds the conductivity of the moment it was made.
- * Under MPI every call is collective. */
+ * The sweeps move an iterate that has the nodes of all subdomains end to end, and then the traces'
+ * fluxes. Ordinarily it holds the temperatures, and the equations are the operator's. Once they are
+ * linearised it holds changes of T, while the temperatures stay put. Under MPI every call is
+ * collective. */
 #ifndef FEOSM_SCHWARZ_SUBDOMAIN_H
 #define FEOSM_SCHWARZ_SUBDOMAIN_H
 
+#include "fem/operator.h"
 #include "linalg/linear.h"
-#include "schwarz/guard.h"
-#include "schwarz/interface.h"
+#include "schwarz/interface/interface.h"
 
-/* What the subdomains work with. */
+/* The factor only preconditions the true residual, so it may be stale. In Kirchhoff's form it is
+ * that of a unit conductivity and solves for changes of the integral of kappa dT, which stays right
+ * however kappa(T) moves. Otherwise it holds the conductivity of the moment it was made. */
 typedef struct {
-    feosm_physics *physics;
-    feosm_interface *interface;
-    feosm_ranks *ranks;
-    const uint8_t *floating; /* by body: no temperature is fixed on it */
-    bool any_floating;
-    feosm_trust trust;
-    bool picard;      /* refactor and solve until T settles */
-    double tolerance; /* K */
-    double reduction; /* asked of multigrid, as in feosm_linear_solve */
-} feosm_setting;
+    feosm_linear_method method;
+    feosm_matrix pattern;
+    feosm_linear *linear;
+    bool ready, kirchhoff;
+    bool sloped;             /* it holds loads that depend on T */
+    float *diagonal, *slope; /* by free node, as they were; NULL if they never played a part */
+    double unit;             /* what those two are measured in */
+    double staleness;        /* from the last feosm_factor_measure */
+    int count;               /* of factorisations */
+} feosm_factor;
 
 typedef struct {
     int index, colour; /* subdomains of one colour are solved from the same data */
     int region;        /* -1 if it has several */
-    feosm_part *part;
-    feosm_temperature T; /* u is borrowed from the solver's state */
-    double *work;        /* [part->n] */
-
-    feosm_linear_method method;
+    const feosm_patch *patch;
     feosm_sharing *sharing;
-    feosm_matrix pattern;
-    feosm_linear *linear;
-    bool factored, kirchhoff;
-    float *diagonal, *slope; /* by free node, at the factorisation; NULL if they play no part */
-    double unit;             /* what those two are measured in */
-    int factorizations;
-
-    double staleness; /* the solver's note */
-    double held;      /* from feosm_guard_step, in the last solve */
+    feosm_factor factor;
+    double held; /* the largest step that its last solve cut short, at its full size; or 0 */
 } feosm_subdomain;
 
-/* Builds this rank's part from its cells, and tells the interface its nodes. `local` is as in
- * feosm_part_create, and leaves as it came. Not collective. */
-feosm_status feosm_subdomain_create(feosm_subdomain *subdomain, const feosm_setting *setting,
-                                    const feosm_layout *layout, const feosm_index *cells,
-                                    feosm_index n_cells, feosm_index *local, feosm_error *err);
-void feosm_subdomain_release(feosm_subdomain *subdomain);
+typedef struct {
+    feosm_operator *op;
+    feosm_layout layout;
+    feosm_interface interface;
+    feosm_subdomain *subdomains;
+    uint8_t *floating; /* by body: no temperature is fixed on it */
+    bool any_floating;
 
-/* Its properties if the factor is in Kirchhoff's form, else NULL. */
-const feosm_properties *feosm_subdomain_kirchhoff(const feosm_subdomain *subdomain,
-                                                  const feosm_setting *setting);
+    bool picard;      /* refactor and solve until T settles */
+    double reduction; /* asked of multigrid, as in feosm_linear_solve */
 
-/* Puts the lumped terms' diagonal, in the factor's form, in `work`. Returns false if there are
- * none. */
-bool feosm_subdomain_slopes(const feosm_subdomain *subdomain, const feosm_setting *setting);
+    size_t n;           /* the length of the iterate */
+    double *x;          /* the iterate */
+    bool linearised;    /* then R is replaced by heat + J x */
+    const double *heat; /* by node; NULL for none */
+} feosm_decomposition;
 
-/* The largest ratio between a term of the factor and what it would be now; infinite without a
- * usable factor. The conduction terms, which cost most, are compared only if `thorough`. */
-double feosm_subdomain_staleness(feosm_subdomain *subdomain, const feosm_setting *setting,
-                                 bool thorough, feosm_error *err);
+/* Its material if the factor is in Kirchhoff's form, else NULL. */
+static inline const feosm_properties *feosm_subdomain_kirchhoff(const feosm_decomposition *dd,
+                                                                const feosm_subdomain *subdomain)
+{
+    return subdomain->factor.kirchhoff ? &dd->op->physics->properties[subdomain->region] : NULL;
+}
 
-/* Assembles and factors. The first call also orders and analyses. */
-feosm_status feosm_subdomain_factor(feosm_subdomain *subdomain, const feosm_setting *setting,
-                                    feosm_error *err);
+/* Puts in the patch's `work` the heat that each node gains from its loads and, if asked, from
+ * conduction. */
+feosm_status feosm_subdomain_inflow(const feosm_decomposition *dd, const feosm_subdomain *subdomain,
+                                    bool conduction, feosm_error *err);
 
-/* Solves with the Robin data that its parties' q hold, and updates its u and those q. */
-feosm_status feosm_subdomain_solve(feosm_subdomain *subdomain, const feosm_setting *setting,
-                                   feosm_error *err);
+/* Moves the iterate by step[free node], a solution with the factor, which is overwritten with the
+ * change of T. A temperature follows the integral of kappa dT, and stops where it has stored the
+ * heat that the step promised. Returns the largest step that was cut short, or 0. */
+double feosm_subdomain_advance(const feosm_decomposition *dd, const feosm_subdomain *subdomain,
+                               double *step, feosm_error *err);
+
+/* One step toward the solution of its Robin problem, whose data its traces' q hold. Updates those
+ * too. Under Picard's linearisation, returns the size of the step on this rank, K. */
+double feosm_subdomain_correct(const feosm_decomposition *dd, feosm_subdomain *subdomain,
+                               feosm_error *err);
 
 #endif

@@ -1,167 +1,110 @@
-/* One Schwarz sweep. */
-#include "schwarz/state.h"
+#include "schwarz/sweep.h"
 
 #include "base/machine.h"
-#include "schwarz/ties.h"
+#include "schwarz/factor.h"
+#include "schwarz/iterate.h"
+#include "schwarz/threads.h"
 
 #include <string.h>
 
 /* When one subdomain is refactored, so are those this stale: it spares a later interruption. */
 static const double SOMEWHAT_STALE = 1.2;
+/* Picard's iteration in a subdomain ends when its step has shrunk to this share of the first. */
+static const double SETTLED = 1e-4;
 
-feosm_status feosm_solver_publish(feosm_solver *solver, feosm_error *err)
+static feosm_status refresh_factors(feosm_schwarz *schwarz, feosm_sweep *sweep, feosm_error *err)
 {
-    for (int s = 0; s < solver->layout.count && !err->status; s++)
-        feosm_interface_publish(&solver->interface, s, solver->subdomains[s].T.u,
-                                solver->setting.ranks, err);
-    return err->status;
-}
-
-feosm_status feosm_solver_observe(feosm_solver *solver, feosm_error *err)
-{
-    feosm_interface *interface = &solver->interface;
-    if (feosm_solver_publish(solver, err)) return err->status;
-    for (size_t l = 0; l < interface->links.count; l++) {
-        double *T = interface->joints[l].T;
-        feosm_interface_gap(interface, (feosm_index)l, T);
-        if (interface->links.links[l].owner == FEOSM_TIE) T[0] = T[1] = (T[0] + T[1]) / 2;
-    }
-    return FEOSM_OK;
-}
-
-feosm_status feosm_solver_tune(feosm_solver *solver, bool fresh, feosm_error *err)
-{
-    if (solver->response.uses_means && feosm_solver_measure_regions(solver, err))
-        return err->status;
-    feosm_response_update(&solver->response, &solver->interface, solver->setting.physics,
-                          solver->solution.T_mean, fresh);
-    if (feosm_interface_reduce(&solver->interface)) {
-        feosm_interface_rebase(&solver->interface, &solver->solution);
-        feosm_solver_publish(solver, err);
-    }
-    feosm_transmission_tune(&solver->interface, solver->setting.physics, &solver->tuning);
-    return err->status;
-}
-
-/* The range follows the iterate, so it slows a wild step but never bars the way to a solution. */
-feosm_status feosm_solver_trust(feosm_solver *solver, feosm_error *err)
-{
-    feosm_physics *physics = solver->setting.physics;
-    double low = solver->low, high = solver->high;
-    double kelvin = fabs(high + physics->setup->kelvin_offset);
-    double margin = physics->bounded ? 0.02 * (high - low) + 1e-3 * kelvin + 1e-3
-                                     : fmax(high - low, fmax(kelvin, 10));
-    solver->setting.trust = (feosm_trust){low - margin, high + margin};
-    return physics->nonlinear ? feosm_physics_expect(physics, low, high, err) : FEOSM_OK;
-}
-
-static feosm_status factor(feosm_solver *solver, feosm_subdomain *subdomain, void *context,
-                           feosm_error *err)
-{
-    (void)context;
-    return feosm_subdomain_factor(subdomain, &solver->setting, err);
-}
-
-static feosm_status refresh_factors(feosm_solver *solver, feosm_sweep *sweep, feosm_error *err)
-{
+    feosm_decomposition *dd = &schwarz->dd;
     double worst = 1, start = feosm_clock();
-    for (int s = 0; s < solver->layout.count && !err->status; s++) {
-        feosm_subdomain *subdomain = &solver->subdomains[s];
-        subdomain->staleness =
-            feosm_subdomain_staleness(subdomain, &solver->setting, sweep->thorough, err);
-        worst = fmax(worst, subdomain->staleness);
-    }
-    if (err->status || worst <= sweep->stale) return err->status;
+    for (int s = 0; s < dd->layout.count && !err->status; s++)
+        worst = fmax(worst, feosm_factor_measure(dd, &dd->subdomains[s], sweep->thorough, err));
+    sweep->refreshed = worst > sweep->stale;
+    sweep->singular = false;
+    if (err->status || !sweep->refreshed) return err->status;
     int count = 0;
-    for (int s = 0; s < solver->layout.count; s++)
-        if (solver->subdomains[s].staleness > fmin(sweep->stale, SOMEWHAT_STALE))
-            solver->chosen[count++] = s;
-    sweep->refreshed = true;
-    feosm_coarse_expire(&solver->coarse);
-    feosm_solver_run(solver, count, factor, NULL, false, err);
-    sweep->factor_seconds += feosm_clock() - start;
+    for (int s = 0; s < dd->layout.count; s++)
+        if (dd->subdomains[s].factor.staleness > fmin(sweep->stale, SOMEWHAT_STALE))
+            schwarz->chosen[count++] = s;
+    feosm_coarse_expire(&schwarz->coarse);
+    feosm_subdomains_run(dd, schwarz->chosen, count, feosm_factor_make, false, err);
+    for (int s = 0; s < dd->layout.count; s++)
+        sweep->singular |= !dd->subdomains[s].factor.ready;
+    schwarz->factor_seconds += feosm_clock() - start;
     return err->status;
 }
 
-static feosm_status solve(feosm_solver *solver, feosm_subdomain *subdomain, void *context,
-                          feosm_error *err)
+/* The paper's inner iteration: freeze kappa(T), factor and solve, for as long as T settles. */
+static feosm_status iterate_picard(const feosm_decomposition *dd, feosm_subdomain *subdomain,
+                                   feosm_error *err)
 {
-    (void)context;
-    feosm_interface *interface = &solver->interface;
-    const feosm_index *first = interface->first_party + subdomain->index;
+    double enough = 0.1 * dd->op->physics->setup->solver.tolerance, before = INFINITY;
+    while (subdomain->factor.ready && !err->status) {
+        double size = feosm_subdomain_correct(dd, subdomain, err);
+        if (feosm_ranks_max(dd->op->ranks, &size, 1, err)) break;
+        enough = fmax(enough, SETTLED * size);
+        if (!(size > enough && size < 0.9 * before)) break;
+        before = size;
+        if (feosm_factor_measure(dd, subdomain, true, err) > 1 + 1e-6 && !err->status)
+            feosm_factor_make(dd, subdomain, err);
+    }
+    return err->status;
+}
+
+static feosm_status solve_robin_problem(const feosm_decomposition *dd, feosm_subdomain *subdomain,
+                                        feosm_error *err)
+{
+    const feosm_interface *interface = &dd->interface;
+    const feosm_index *first = interface->first_trace + subdomain->index;
     memcpy(interface->q + first[0], interface->answer + first[0],
            (size_t)(first[1] - first[0]) * sizeof *interface->q);
-    if (feosm_subdomain_solve(subdomain, &solver->setting, err)) return err->status;
-    return feosm_interface_publish(interface, subdomain->index, subdomain->T.u,
-                                   solver->setting.ranks, err);
+    if (dd->picard && dd->op->physics->nonlinear)
+        iterate_picard(dd, subdomain, err);
+    else
+        feosm_subdomain_correct(dd, subdomain, err);
+    if (err->status) return err->status;
+    return feosm_interface_publish(interface, subdomain->index, dd->x + subdomain->patch->offset,
+                                   dd->op->ranks, err);
 }
 
-static feosm_status solve_colour(feosm_solver *solver, int colour, feosm_error *err)
+/* Gives the subdomains of one colour their Robin data. Returns their count, and lists them. */
+static int receive_robin_data(feosm_schwarz *schwarz, int colour)
 {
+    feosm_decomposition *dd = &schwarz->dd;
     int count = 0;
-    for (int s = 0; s < solver->layout.count; s++) {
-        const feosm_subdomain *subdomain = &solver->subdomains[s];
-        if (subdomain->colour != colour) continue;
-        feosm_transmission_receive(&solver->interface, s,
-                                   feosm_subdomain_kirchhoff(subdomain, &solver->setting),
-                                   solver->setting.trust);
-        solver->chosen[count++] = s;
+    for (int s = 0; s < dd->layout.count; s++) {
+        if (dd->subdomains[s].colour != colour) continue;
+        feosm_transmission_receive(&dd->interface, s,
+                                   feosm_subdomain_kirchhoff(dd, &dd->subdomains[s]));
+        schwarz->chosen[count++] = s;
     }
-    return feosm_solver_run(solver, count, solve, NULL, true, err);
+    return count;
 }
 
-/* Adds a subdomain to the largest change, and to the highest T and -T. NaN counts as infinite. */
-static void measure_subdomain(const feosm_subdomain *subdomain, const double *before,
-                              double largest[3])
+feosm_status feosm_schwarz_freeze(feosm_schwarz *schwarz, feosm_sweep *sweep, feosm_error *err)
 {
-    const double *u = subdomain->T.u, *level = subdomain->T.level;
-    double change = subdomain->held, high = -INFINITY, low = INFINITY;
-#pragma omp parallel for reduction(max                                                             \
-                                   : change, high)                                                 \
-    reduction(min                                                                                  \
-              : low) if (subdomain->part->n > FEOSM_PARALLEL_WORK)
-    for (feosm_index i = 0; i < subdomain->part->n_free; i++) {
-        double step = fabs(u[i] - before[i]), T = level[i] + u[i];
-        if (!(step <= change)) change = isnan(step) ? INFINITY : step;
-        high = T > high ? T : high;
-        low = T < low ? T : low;
-    }
-    largest[0] = fmax(largest[0], change);
-    largest[1] = fmax(largest[1], high);
-    largest[2] = fmax(largest[2], -low);
+    if (!sweep->tuned && (feosm_schwarz_observe(schwarz, err) || /* the faces' temperatures */
+                          feosm_schwarz_tune(schwarz, err)))     /* kappa, Rc and the local p* */
+        return err->status;
+    return refresh_factors(schwarz, sweep, err);
 }
 
-static feosm_status measure_change(feosm_solver *solver, feosm_sweep *sweep, feosm_error *err)
+feosm_status feosm_schwarz_exchange(feosm_schwarz *schwarz, bool corrects, feosm_error *err)
 {
-    double largest[3] = {solver->response.lag, solver->prescribed.high, -solver->prescribed.low};
-    for (int s = 0; s < solver->layout.count; s++) {
-        const feosm_subdomain *subdomain = &solver->subdomains[s];
-        measure_subdomain(subdomain, solver->before + (subdomain->T.u - solver->state), largest);
+    feosm_decomposition *dd = &schwarz->dd;
+    if (corrects && schwarz->has_coarse && !feosm_coarse_correct(&schwarz->coarse, dd, err))
+        feosm_schwarz_publish(schwarz, err);
+    for (int colour = 0; colour < schwarz->n_colours && !err->status; colour++) {
+        int count = receive_robin_data(schwarz, colour);
+        feosm_subdomains_run(dd, schwarz->chosen, count, solve_robin_problem, true, err);
     }
-    const feosm_error *mistake = &solver->setting.physics->mistake;
-    if (mistake->status) feosm_error_set(err, mistake->status, "%s", mistake->message);
-    feosm_ranks_max(solver->setting.ranks, largest, 3, err);
-    sweep->change = largest[0];
-    solver->high = largest[1];
-    solver->low = -largest[2];
     return err->status;
 }
 
-feosm_status feosm_solver_sweep(feosm_solver *solver, feosm_sweep *sweep, feosm_error *err)
+/* The paper's algorithm. Linearise at the present temperatures, and choose p* at each link for
+ * them. Then each subdomain in turn takes its neighbours' newest (T, q) as Robin data, solves by
+ * Picard's iteration or one step with a frozen factor, and publishes its own. */
+feosm_status feosm_schwarz_sweep(feosm_schwarz *schwarz, feosm_sweep *sweep, feosm_error *err)
 {
-    memcpy(solver->before, solver->state, solver->n_state * sizeof *solver->state);
-    feosm_error_clear(&solver->setting.physics->fault);
-    sweep->refreshed = false;
-    if (feosm_solver_trust(solver, err)) return err->status;
-    if (!sweep->tuned &&
-        (feosm_solver_observe(solver, err) || feosm_solver_tune(solver, false, err)))
-        return err->status;
-    if (refresh_factors(solver, sweep, err)) return err->status;
-    if (solver->has_coarse && sweep->corrects &&
-        (feosm_coarse_correct(&solver->coarse, solver->subdomains, &solver->setting, err) ||
-         feosm_solver_publish(solver, err)))
-        return err->status;
-    for (int colour = 0; colour < solver->n_colours; colour++)
-        if (solve_colour(solver, colour, err)) return err->status;
-    return measure_change(solver, sweep, err);
+    if (feosm_schwarz_freeze(schwarz, sweep, err) || sweep->singular) return err->status;
+    return feosm_schwarz_exchange(schwarz, sweep->corrects, err);
 }

@@ -7,23 +7,10 @@ static feosm_status solve_steady(feosm_recorder *recorder, double position, feos
 {
     feosm_workspace *workspace = recorder->workspace;
     feosm_watcher watcher = feosm_recorder_watch(recorder);
-    feosm_outcome outcome, earlier = {0};
-    bool warm = feosm_solver_recall(workspace->solver, 0);
-    if (feosm_solver_solve(workspace->solver, position, &watcher, &outcome, err))
+    feosm_outcome outcome;
+    if (feosm_solver_solve(workspace->solver, &workspace->history, position, &watcher, &outcome,
+                           err))
         return err->status;
-    if (!outcome.converged && warm && workspace->physics->nonlinear) {
-        feosm_solver_forget(workspace->solver);
-        earlier.sweeps += outcome.sweeps;
-        if (feosm_solver_solve(workspace->solver, position, &watcher, &outcome, err))
-            return err->status;
-    }
-    if (outcome.gave_way) {
-        earlier.sweeps += outcome.sweeps;
-        if (feosm_workspace_merge(workspace, outcome.sweeps, err) ||
-            feosm_solver_solve(workspace->solver, position, &watcher, &outcome, err))
-            return err->status;
-    }
-    outcome.sweeps += earlier.sweeps;
     if (!outcome.converged) recorder->run->failure = feosm_string_copy(outcome.failure, err);
     return err->status ? err->status : feosm_recorder_add(recorder, &outcome, err);
 }

@@ -125,10 +125,10 @@ static feosm_run *solve_next(study_cursor *cursor, int index, const feosm_run *b
     run->seconds.setup = feosm_clock() - start - workspace->mesh_seconds;
     bool continues = may_continue(plan, cursor->setup);
     double position = continues ? swept_value(plan, run, plan->n_swept - 1) : 0;
-    if (!continues || !is_next_in_line(plan, before, run)) feosm_solver_forget(workspace->solver);
+    if (!continues || !is_next_in_line(plan, before, run)) workspace->history.count = 0;
     const feosm_run_options options = {.observer = observer, .position = position};
     if (!feosm_accuracy_solve(workspace, &cursor->richer, &options, results, run, err) && continues)
-        feosm_solver_remember(workspace->solver, position, err);
+        feosm_solver_remember(workspace->solver, &workspace->history, position, err);
     if (err->status && !(run->transient && run->failure)) return NULL;
     run->seconds.total = feosm_clock() - start;
     feosm_results_finish_run(results, plan, run, cursor->boundary);

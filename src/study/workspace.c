@@ -23,6 +23,7 @@ static void drop_run(feosm_workspace *workspace)
 static void drop_solver(feosm_workspace *workspace)
 {
     feosm_solver_destroy(workspace->solver);
+    feosm_history_release(&workspace->history);
     workspace->solver = NULL;
 }
 
@@ -184,7 +185,7 @@ static feosm_status solve_start(feosm_workspace *workspace, const feosm_setup *s
 {
     drop_solver(workspace);
     if (feosm_workspace_bind(workspace, steady, err) || bind_solver(workspace, err) ||
-        feosm_solver_solve(workspace->solver, 0,
+        feosm_solver_solve(workspace->solver, NULL, 0,
                            &(feosm_watcher){poll, &workspace->messages.options}, &workspace->start,
                            err) ||
         !workspace->start.converged)
@@ -227,15 +228,4 @@ feosm_status feosm_workspace_set(feosm_workspace *workspace, const feosm_setup *
         begin_transient(workspace, steady, err);
     feosm_free(steady);
     return err->status ? err->status : bind_solver(workspace, err);
-}
-
-feosm_status feosm_workspace_merge(feosm_workspace *workspace, int sweeps_used, feosm_error *err)
-{
-    feosm_solver_settings *settings = (feosm_solver_settings *)&workspace->setup->solver;
-    feosm_tell(&workspace->messages.options, FEOSM_NOTICE,
-               "%s: the sweeps between subdomains stalled, so the same equations are solved as one",
-               settings->where);
-    settings->method = FEOSM_MONOLITHIC;
-    settings->max_sweeps -= sweeps_used;
-    return bind_solver(workspace, err);
 }

@@ -23,7 +23,8 @@ typedef struct {
     feosm_model *model;
     int n_models; /* made so far; tells whether the model is still the same */
     feosm_solver *solver;
-    double *probe_xyz; /* where the locations were found for */
+    feosm_history history; /* its solutions at the last points of [sweep] */
+    double *probe_xyz;     /* where the locations were found for */
     feosm_location *probes;
 
     /* The field that transients start from. It is read once, since a run may write over its file.
@@ -57,8 +58,6 @@ feosm_status feosm_workspace_bind(feosm_workspace *workspace, const feosm_setup 
  * start, and is left ready for its first step. Collective. */
 feosm_status feosm_workspace_set(feosm_workspace *workspace, const feosm_setup *setup,
                                  feosm_error *err);
-/* Goes on with the present run in one subdomain, with the sweeps that are left. Collective. */
-feosm_status feosm_workspace_merge(feosm_workspace *workspace, int sweeps_used, feosm_error *err);
 void feosm_workspace_clear(feosm_workspace *workspace);
 
 /* Adds "2D plane, 817 nodes, 1532 cells, 0.3 m x 0.3 m". */

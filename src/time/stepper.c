@@ -24,6 +24,7 @@ struct feosm_stepper {
     feosm_steps fixed;
     feosm_forcing forcing;
     feosm_control control;
+    feosm_history history;
     feosm_step_end last;
     double before;        /* the moment at which the last step began */
     double *T;            /* of the present try, by unknown */
@@ -77,7 +78,9 @@ static feosm_status begin(feosm_stepper *stepper, feosm_error *err)
     const feosm_physics *physics = setup->physics;
     const feosm_time_settings *time = &physics->setup->time;
     stepper->T = FEOSM_NEW(double, physics->model->dofs.count, err);
-    if (err->status || feosm_solver_impose(setup->solver, setup->initial, err)) return err->status;
+    if (err->status || feosm_solver_impose(setup->solver, setup->initial, err) ||
+        feosm_solver_remember(setup->solver, &stepper->history, 0, err))
+        return err->status;
     read_solution(stepper);
     stepper->seen = stepper->range;
     setup->kept->count = 0;
@@ -114,6 +117,7 @@ void feosm_stepper_destroy(feosm_stepper *stepper)
     feosm_free(stepper->fixed.ends);
     feosm_free(stepper->forcing.laws);
     feosm_free(stepper->control.kind);
+    feosm_history_release(&stepper->history);
     feosm_free(stepper->T);
     feosm_free(stepper);
 }
@@ -135,40 +139,36 @@ static feosm_status try_step(feosm_stepper *stepper, attempt *a, feosm_error *er
     if (a->end.moment - start > MOST_RATIO * (start - stepper->before)) a->end.order = 1;
     feosm_step *step = &setup->physics->step;
     *step = step_of(stepper->before, start, a->end.moment, a->end.order);
-    step->T_old = feosm_solver_recall(setup->solver, 0);
-    step->T_older = feosm_solver_recall(setup->solver, 1);
+    step->T_old = stepper->history.entries[0].T;
+    step->T_older = stepper->history.entries[1].T;
     if (feosm_solver_prepare(setup->solver, setup->physics, false, err)) return err->status;
 
     feosm_outcome earlier = *a->outcome;
     feosm_error_clear(&a->invalid);
-    feosm_solver_solve(setup->solver, step->time, a->watcher, a->outcome, &a->invalid);
+    feosm_solver_solve(setup->solver, &stepper->history, step->time, a->watcher, a->outcome,
+                       &a->invalid);
     if (feosm_ranks_agree(setup->options->ranks, &a->invalid) == FEOSM_ERROR_SYSTEM)
         return FEOSM_SYSTEM_FAILURE(err, "%s", a->invalid.message);
     feosm_error_clear(&setup->physics->fault);
     a->outcome->converged = a->outcome->converged && !a->invalid.status;
     a->outcome->sweeps += earlier.sweeps;
+    a->outcome->newton_steps += earlier.newton_steps;
     a->outcome->factorizations += earlier.factorizations;
     a->outcome->factor_seconds += earlier.factor_seconds;
     read_solution(stepper);
     return FEOSM_OK;
 }
 
-static feosm_interval reach_of(const feosm_stepper *stepper)
-{
-    (void)stepper;
-    return (feosm_interval){-INFINITY, INFINITY};
-}
-
 /* How far the present try lies outside the range that the loads allow. */
 static double excess(const feosm_stepper *stepper)
 {
-    feosm_interval reach = reach_of(stepper);
+    feosm_interval reach = stepper->setup.physics->reach;
     return fmax(reach.low - stepper->range.low, stepper->range.high - reach.high);
 }
 
 static void note_stray(feosm_stepper *stepper, double time)
 {
-    double low = reach_of(stepper).low - stepper->range.low;
+    double low = stepper->setup.physics->reach.low - stepper->range.low;
     stepper->stray.excess = excess(stepper);
     stepper->stray.T = low == stepper->stray.excess ? stepper->range.low : stepper->range.high;
     stepper->stray.time = time;
@@ -223,7 +223,8 @@ feosm_status feosm_stepper_advance(feosm_stepper *stepper, const feosm_watcher *
 {
     const feosm_stepper_setup *setup = &stepper->setup;
     /* Only now, so that until then physics->step stayed true of the solver's solution. */
-    if (setup->kept->count && feosm_solver_remember(setup->solver, stepper->last.moment, err))
+    if (setup->kept->count &&
+        feosm_solver_remember(setup->solver, &stepper->history, stepper->last.moment, err))
         return err->status;
     *outcome = (feosm_outcome){0};
     attempt a = {.watcher = watcher, .outcome = outcome};

@@ -1,0 +1,223 @@
+#include "fem/operator.h"
+
+#include "fem/conduction.h"
+#include "fem/contacts.h"
+#include "fem/stiffness.h"
+
+#include <string.h>
+
+feosm_status feosm_operator_begin(feosm_physics *physics, feosm_ranks *ranks, feosm_operator **out,
+                                  feosm_error *err)
+{
+    feosm_operator *op = *out = FEOSM_NEW(feosm_operator, 1, err);
+    if (!op) return err->status;
+    *op = (feosm_operator){.model = physics->model, .physics = physics, .ranks = ranks};
+    if (feosm_prescribed_list(op->model, &op->prescribed, err) ||
+        feosm_prescribed_evaluate(&op->prescribed, physics, true, NULL, err) ||
+        feosm_heat_flows_create(physics, &op->heat_flows, err)) {
+        feosm_operator_destroy(op);
+        *out = NULL;
+    }
+    return err->status;
+}
+
+/* Cells lie along a space-filling curve, so a run of them is compact. */
+feosm_status feosm_operator_create(feosm_physics *physics, feosm_ranks *ranks, feosm_operator **out,
+                                   feosm_error *err)
+{
+    if (feosm_operator_begin(physics, ranks, out, err)) return err->status;
+    int64_t n_cells = physics->model->mesh->cells.count, n_ranks = feosm_ranks_count(ranks);
+    feosm_index *of_cell = FEOSM_NEW(feosm_index, n_cells, err);
+    for (int64_t cell = 0; of_cell && ranks && cell < n_cells; cell++)
+        of_cell[cell] = cell * n_ranks / n_cells == feosm_ranks_index(ranks) ? 0 : -1;
+    if (!of_cell || feosm_patches_create(physics, ranks, &(feosm_division){1, .of_cell = of_cell},
+                                         &(*out)->patches, err)) {
+        feosm_operator_destroy(*out);
+        *out = NULL;
+    }
+    feosm_free(of_cell);
+    return err->status;
+}
+
+void feosm_operator_destroy(feosm_operator *op)
+{
+    if (!op) return;
+    feosm_heat_flows_destroy(op->heat_flows);
+    feosm_patches_free(&op->patches);
+    feosm_free(op->prescribed.nodes);
+    feosm_free(op);
+}
+
+feosm_status feosm_operator_prepare(feosm_operator *op, feosm_physics *physics, bool new_run,
+                                    const feosm_options *options, feosm_error *err)
+{
+    op->physics = physics;
+    for (int r = 0; r < op->model->n_regions; r++)
+        physics->properties[r].measure = op->patches.measure[r];
+    if (!feosm_prescribed_evaluate(&op->prescribed, physics, new_run, options, err) &&
+        !feosm_physics_expect(physics, op->prescribed.low, op->prescribed.high, err))
+        feosm_heat_flows_prepare(op->heat_flows, physics, new_run, err);
+    for (int i = 0; i < op->patches.count && !err->status; i++) {
+        feosm_conduction_prepare(op->patches.patch[i].part, physics, new_run);
+        feosm_loads_prepare(op->patches.patch[i].part, physics, new_run, err);
+    }
+    if (!err->status) feosm_loads_warn(physics, options);
+    /* Only the heat capacity at the last temperatures can have set a fault, and those are final. */
+    const feosm_error *found = physics->mistake.status ? &physics->mistake : &physics->fault;
+    if (found->status) feosm_error_set(err, found->status, "%s", found->message);
+    return feosm_ranks_agree(op->ranks, err);
+}
+
+void feosm_operator_fix(const feosm_operator *op, feosm_solution *state)
+{
+    for (size_t i = 0; i < op->prescribed.count; i++) {
+        const feosm_fixed_node *node = &op->prescribed.nodes[i];
+        state->u[node->dof] = node->T - state->level[op->model->body[node->dof]];
+    }
+}
+
+/* Sums the patches' work arrays by unknown, over all ranks. */
+static feosm_status assemble(const feosm_operator *op, double *sums, feosm_error *err)
+{
+    memset(sums, 0, (size_t)op->model->dofs.count * sizeof *sums);
+    for (const feosm_patch *p = op->patches.patch; p < op->patches.patch + op->patches.count; p++)
+        for (feosm_index i = 0; i < p->part->n_free; i++)
+            sums[p->part->dof[i]] += p->work[i];
+    return feosm_ranks_sum(op->ranks, sums, (size_t)op->model->dofs.count, err);
+}
+
+/* A copy by node of a vector by unknown. NULL on failure. */
+static double *distribute(const feosm_operator *op, const double *by_unknown, feosm_error *err)
+{
+    double *by_node = FEOSM_NEW(double, op->patches.n_nodes, err);
+    for (int k = 0; by_node && k < op->patches.count; k++) {
+        const feosm_patch *p = &op->patches.patch[k];
+        for (feosm_index i = 0; i < p->part->n; i++)
+            by_node[p->offset + i] = by_unknown[p->part->dof[i]];
+    }
+    return by_node;
+}
+
+/* Takes the heat that the fluxes q[link] carry out of each free unknown. */
+static void subtract_links(const feosm_model *model, const double *q, double *heat)
+{
+    for (size_t l = 0; l < model->links.count; l++) {
+        const feosm_link *link = &model->links.links[l];
+        for (feosm_index t = link->start; t < link->end; t++) {
+            const feosm_term *term = &model->links.terms[t];
+            feosm_index dof = model->dofs.of_corner[term->corner];
+            if (!model->fixed[dof]) heat[dof] -= link->area * term->coefficient * q[l];
+        }
+    }
+}
+
+/* Scatters a state, and finds its regions' temperatures and its resistances. */
+static feosm_status take_state(feosm_operator *op, feosm_solution *state, feosm_error *err)
+{
+    feosm_patches_scatter(&op->patches, state, true);
+    if (feosm_patches_measure(&op->patches, state, err)) return err->status;
+    feosm_interval range = {INFINITY, -INFINITY};
+    for (int r = 0; r < op->model->n_regions; r++)
+        range =
+            (feosm_interval){fmin(range.low, state->T_min[r]), fmax(range.high, state->T_max[r])};
+    for (size_t l = 0; l < op->model->links.count; l++) {
+        const feosm_link *link = &op->model->links.links[l];
+        feosm_faces faces = {.T_mean = state->T_mean};
+        feosm_solution_faces(state, op->model, link, faces.T);
+        state->resistance[l] = feosm_link_resistance(op->physics, link, faces, &op->physics->fault);
+    }
+    return feosm_physics_expect(op->physics, range.low, range.high, err);
+}
+
+feosm_status feosm_operator_residual(feosm_operator *op, feosm_solution *state, double *heat,
+                                     double *misfit, feosm_error *err)
+{
+    const feosm_model *model = op->model;
+    if (take_state(op, state, err)) return err->status;
+    for (const feosm_patch *p = op->patches.patch; p < op->patches.patch + op->patches.count; p++)
+        feosm_patch_inflow(p, op->physics, p->work);
+    if (assemble(op, heat, err)) return err->status;
+    subtract_links(model, state->q, heat);
+    for (size_t l = 0; l < model->links.count; l++)
+        misfit[l] = feosm_solution_gap(state, model, &model->links.links[l]) -
+                    state->resistance[l] * state->q[l];
+    return FEOSM_OK;
+}
+
+/* `change` has dT at the fixed unknowns too. */
+static double misfit_derivative(const feosm_operator *op, const feosm_solution *state, size_t l,
+                                feosm_change change, const double *d_mean, double dq)
+{
+    const feosm_model *model = op->model;
+    const feosm_link *link = &model->links.links[l];
+    feosm_faces faces = {.T_mean = state->T_mean}, d_faces = {.T_mean = d_mean};
+    feosm_link_sides(model, link, change.T, d_faces.T);
+    double derivative = d_faces.T[0] - d_faces.T[1] - state->resistance[l] * dq;
+    if (!change.parameters && !feosm_link_responds(op->physics, link)) return derivative;
+    feosm_solution_faces(state, model, link, faces.T);
+    return derivative - state->q[l] * feosm_link_resistance_derivative(op->physics, link, faces,
+                                                                       d_faces, change.parameters);
+}
+
+feosm_status feosm_operator_derivative(feosm_operator *op, const feosm_solution *state,
+                                       feosm_change change, const double *dq, double *heat,
+                                       double *misfit, feosm_error *err)
+{
+    const feosm_model *model = op->model;
+    double *dT = FEOSM_NEW(double, model->dofs.count, err), *by_node = NULL;
+    double *d_mean = FEOSM_NEW(double, model->n_regions, err);
+    if (err->status) goto done;
+    for (feosm_index dof = 0; change.T && dof < model->dofs.count; dof++)
+        dT[dof] = model->fixed[dof] ? 0 : change.T[dof];
+    if (change.parameters)
+        feosm_prescribed_derivative(&op->prescribed, op->physics, change.parameters, dT);
+    by_node = distribute(op, dT, err);
+    if (!by_node || feosm_patches_average(&op->patches, by_node, d_mean, err)) goto done;
+    feosm_patches_scatter(&op->patches, state, true);
+    for (int k = 0; k < op->patches.count && !err->status; k++) {
+        const feosm_patch *patch = &op->patches.patch[k];
+        change.T = by_node + patch->offset;
+        feosm_patch_derivative(patch, op->physics, change, patch->work, err);
+    }
+    if (err->status || assemble(op, heat, err)) goto done;
+    if (dq) subtract_links(model, dq, heat);
+    change.T = dT;
+    for (size_t l = 0; l < model->links.count; l++)
+        misfit[l] = misfit_derivative(op, state, l, change, d_mean, dq ? dq[l] : 0);
+done:
+    feosm_free(by_node);
+    feosm_free(d_mean);
+    feosm_free(dT);
+    return err->status;
+}
+
+feosm_status feosm_operator_diagonal(feosm_operator *op, const feosm_solution *state,
+                                     double *diagonal, feosm_error *err)
+{
+    feosm_patches_scatter(&op->patches, state, true);
+    for (const feosm_patch *p = op->patches.patch; p < op->patches.patch + op->patches.count; p++) {
+        feosm_stiffness_diagonal(p->part, op->physics, p->T, feosm_patch_clear(p));
+        feosm_loads_slope(p->part, op->physics, p->T, p->work);
+    }
+    return assemble(op, diagonal, err);
+}
+
+feosm_status feosm_operator_capacity(feosm_operator *op, const feosm_solution *state,
+                                     const double *dT, double *heat, feosm_error *err)
+{
+    double *by_node = distribute(op, dT, err);
+    if (!by_node) return err->status;
+    feosm_patches_scatter(&op->patches, state, true);
+    for (const feosm_patch *p = op->patches.patch; p < op->patches.patch + op->patches.count; p++)
+        feosm_loads_capacity(p->part, op->physics, p->T, by_node + p->offset, feosm_patch_clear(p));
+    feosm_free(by_node);
+    return assemble(op, heat, err);
+}
+
+const feosm_flows *feosm_operator_complete(feosm_operator *op, feosm_solution *state,
+                                           feosm_error *err)
+{
+    if (take_state(op, state, err) || feosm_patches_tally(&op->patches, op->physics, state, err))
+        return NULL;
+    return feosm_heat_flows_compute(op->heat_flows, op->physics, state);
+}

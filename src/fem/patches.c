@@ -1,0 +1,229 @@
+#include "fem/patches.h"
+
+#include "base/machine.h"
+#include "fem/conduction.h"
+
+#include <string.h>
+
+feosm_status feosm_cells_sort(const feosm_index *part, feosm_index n_cells, int n_parts,
+                              feosm_index **cells, feosm_index **start, feosm_error *err)
+{
+    *cells = NULL;
+    feosm_index *next = *start = FEOSM_NEW(feosm_index, n_parts + 2, err);
+    if (!next) return err->status;
+    for (feosm_index cell = 0; cell < n_cells; cell++)
+        if (part[cell] >= 0) next[part[cell] + 2]++;
+    for (int i = 0; i < n_parts; i++)
+        next[i + 2] += next[i + 1];
+    *cells = FEOSM_NEW(feosm_index, next[n_parts + 1], err);
+    for (feosm_index cell = 0; *cells && cell < n_cells; cell++)
+        if (part[cell] >= 0) (*cells)[next[part[cell] + 1]++] = cell;
+    return err->status;
+}
+
+/* `local` [unknowns] comes as all -1, and leaves so unless this fails. */
+static feosm_status build_patch(feosm_patch *patch, const feosm_physics *physics,
+                                const feosm_division *division, feosm_part_source source,
+                                feosm_index *local, feosm_error *err)
+{
+    const feosm_model *model = physics->model;
+    feosm_index first = division->start ? division->start[source.id] : 0;
+    feosm_index end = division->start ? division->start[source.id + 1] : 0;
+    feosm_index *extra = FEOSM_NEW(feosm_index, end - first, err);
+    if (!extra) return err->status;
+    for (feosm_index k = first; k < end; k++)
+        if (division->corners[k] >= 0) extra[source.n_extra++] = division->corners[k];
+    source.extra = extra;
+    feosm_part_create(model, physics->setup, &source, local, &patch->part, err);
+    feosm_free(extra);
+    if (!patch->part) return err->status;
+    for (feosm_index k = first; k < end; k++)
+        if (division->corners[k] >= 0)
+            division->nodes[k] = local[model->dofs.of_corner[division->corners[k]]];
+    for (feosm_index i = 0; i < patch->part->n; i++)
+        local[patch->part->dof[i]] = -1;
+    patch->T.level = FEOSM_NEW(double, patch->part->n, err);
+    patch->work = FEOSM_NEW(double, patch->part->n, err);
+    return err->status;
+}
+
+static feosm_status build_patches(feosm_patches *patches, const feosm_physics *physics,
+                                  const feosm_division *division, feosm_error *err)
+{
+    const feosm_model *model = physics->model;
+    feosm_index *cells = NULL, *start = NULL, n_cells = model->mesh->cells.count;
+    if (feosm_cells_sort(division->of_cell, n_cells, patches->count, &cells, &start, err))
+        goto done;
+#pragma omp parallel if (patches->count > 1 && n_cells > FEOSM_PARALLEL_WORK / 4)
+    {
+        feosm_error own;
+        feosm_error_clear(&own);
+        feosm_index *local = feosm_indices_create(model->dofs.count, -1, &own);
+#pragma omp for schedule(dynamic)
+        for (int i = 0; i < patches->count; i++) {
+            feosm_part_source source = {&model->dofs, start[i + 1] - start[i], cells + start[i],
+                                        division->of_cell, .id = i};
+            if (!own.status)
+                build_patch(&patches->patch[i], physics, division, source, local, &own);
+        }
+        if (own.status) feosm_error_set(err, own.status, "%s", own.message);
+        feosm_free(local);
+    }
+done:
+    feosm_free(start);
+    feosm_free(cells);
+    return err->status;
+}
+
+/* Fills sums[region] with the integral of a vector by node, or of 1 if that is NULL. */
+static feosm_status integrate(const feosm_patches *patches, const double *by_node, double *sums,
+                              feosm_error *err)
+{
+    memset(sums, 0, (size_t)patches->model->n_regions * sizeof *sums);
+    for (const feosm_patch *p = patches->patch; p < patches->patch + patches->count; p++)
+        for (int r = 0; r < p->part->n_regions; r++) {
+            const feosm_nodal_weights *nodal = &p->part->regions[r];
+            double sum = 0;
+            for (feosm_index i = 0; i < nodal->count; i++)
+                sum += nodal->measure[i] * (by_node ? by_node[p->offset + nodal->nodes[i]] : 1);
+            sums[nodal->owner] += sum;
+        }
+    return feosm_ranks_sum(patches->ranks, sums, (size_t)patches->model->n_regions, err);
+}
+
+feosm_status feosm_patches_create(const feosm_physics *physics, feosm_ranks *ranks,
+                                  const feosm_division *division, feosm_patches *patches,
+                                  feosm_error *err)
+{
+    *patches = (feosm_patches){.model = physics->model, .ranks = ranks};
+    patches->patch = FEOSM_NEW(feosm_patch, division->count, err);
+    if (!patches->patch) return err->status;
+    patches->count = division->count;
+    if (build_patches(patches, physics, division, err)) return err->status;
+    for (int i = 0; i < patches->count; i++) {
+        patches->patch[i].offset = patches->n_nodes;
+        patches->n_nodes += (size_t)patches->patch[i].part->n;
+    }
+    patches->u = FEOSM_NEW(double, patches->n_nodes + division->spare, err);
+    patches->measure = FEOSM_NEW(double, physics->model->n_regions, err);
+    if (err->status) return err->status;
+    for (int i = 0; i < patches->count; i++)
+        patches->patch[i].T.u = patches->u + patches->patch[i].offset;
+    return integrate(patches, NULL, patches->measure, err);
+}
+
+void feosm_patches_free(feosm_patches *patches)
+{
+    for (int i = 0; i < patches->count; i++) {
+        feosm_part_destroy(patches->patch[i].part);
+        feosm_free(patches->patch[i].T.level);
+        feosm_free(patches->patch[i].work);
+    }
+    feosm_free(patches->patch);
+    feosm_free(patches->u);
+    feosm_free(patches->measure);
+    *patches = (feosm_patches){0};
+}
+
+void feosm_patches_scatter(const feosm_patches *patches, const feosm_solution *state, bool with_u)
+{
+    for (const feosm_patch *p = patches->patch; p < patches->patch + patches->count; p++) {
+        const feosm_part *part = p->part;
+#pragma omp parallel for if (part->n > FEOSM_PARALLEL_WORK)
+        for (feosm_index i = 0; i < part->n; i++) {
+            double level = state->level[part->model->body[part->dof[i]]];
+            p->T.u[i] = with_u ? state->u[part->dof[i]] : p->T.u[i] - (level - p->T.level[i]);
+            p->T.level[i] = level;
+        }
+    }
+}
+
+feosm_status feosm_patches_gather(const feosm_patches *patches, const double *by_node,
+                                  double *by_unknown, feosm_error *err)
+{
+    feosm_index count = patches->model->dofs.count;
+    for (feosm_index dof = 0; patches->ranks && dof < count; dof++)
+        by_unknown[dof] = -INFINITY;
+    for (const feosm_patch *p = patches->patch; p < patches->patch + patches->count; p++) {
+#pragma omp parallel for if (p->part->n > FEOSM_PARALLEL_WORK)
+        for (feosm_index i = 0; i < p->part->n; i++)
+            by_unknown[p->part->dof[i]] = by_node[p->offset + i];
+    }
+    return feosm_ranks_max(patches->ranks, by_unknown, (size_t)count, err);
+}
+
+feosm_status feosm_patches_average(const feosm_patches *patches, const double *by_node,
+                                   double *mean, feosm_error *err)
+{
+    integrate(patches, by_node, mean, err);
+    for (int r = 0; r < patches->model->n_regions; r++)
+        mean[r] /= patches->measure[r];
+    return err->status;
+}
+
+/* Until all ranks have added theirs, T_mean holds an integral and T_min its negative. */
+static void add_region(const feosm_nodal_weights *nodal, feosm_temperature T, feosm_solution *state)
+{
+    double sum = 0, low = INFINITY, high = -INFINITY;
+    for (feosm_index i = 0; i < nodal->count; i++) {
+        double value = T.level[nodal->nodes[i]] + T.u[nodal->nodes[i]];
+        sum += nodal->measure[i] * value;
+        low = value < low ? value : low;
+        high = value > high ? value : high;
+    }
+    state->T_mean[nodal->owner] += sum;
+    state->T_min[nodal->owner] = fmax(state->T_min[nodal->owner], -low);
+    state->T_max[nodal->owner] = fmax(state->T_max[nodal->owner], high);
+}
+
+feosm_status feosm_patches_measure(const feosm_patches *patches, feosm_solution *state,
+                                   feosm_error *err)
+{
+    int n = patches->model->n_regions;
+    for (int r = 0; r < n; r++) {
+        state->T_mean[r] = 0;
+        state->T_min[r] = state->T_max[r] = -INFINITY;
+    }
+    for (const feosm_patch *p = patches->patch; p < patches->patch + patches->count; p++)
+        for (int r = 0; r < p->part->n_regions; r++)
+            add_region(&p->part->regions[r], p->T, state);
+    feosm_ranks_sum(patches->ranks, state->T_mean, n, err);
+    feosm_ranks_max(patches->ranks, state->T_min, n, err);
+    feosm_ranks_max(patches->ranks, state->T_max, n, err);
+    for (int r = 0; r < n; r++) {
+        state->T_min[r] = -state->T_min[r];
+        state->T_mean[r] = feosm_clamp(state->T_mean[r] / patches->measure[r],
+                                       (feosm_interval){state->T_min[r], state->T_max[r]});
+    }
+    return err->status;
+}
+
+feosm_status feosm_patches_tally(const feosm_patches *patches, feosm_physics *physics,
+                                 feosm_solution *state, feosm_error *err)
+{
+    size_t count = feosm_tally_length(patches->model);
+    memset(state->tally.source, 0, count * sizeof(feosm_flow));
+    for (const feosm_patch *p = patches->patch; p < patches->patch + patches->count; p++)
+        feosm_loads_inflow(p->part, physics, p->T, NULL, &state->tally);
+    return feosm_ranks_sum(patches->ranks, (double *)state->tally.source, 2 * count, err);
+}
+
+void feosm_patch_inflow(const feosm_patch *patch, feosm_physics *physics, double *inflow)
+{
+    memset(inflow, 0, (size_t)patch->part->n * sizeof *inflow);
+    feosm_conduction_inflow(patch->part, physics, patch->T, inflow);
+    feosm_loads_inflow(patch->part, physics, patch->T, inflow, NULL);
+}
+
+feosm_status feosm_patch_derivative(const feosm_patch *patch, feosm_physics *physics,
+                                    feosm_change change, double *inflow, feosm_error *err)
+{
+    memset(inflow, 0, (size_t)patch->part->n * sizeof *inflow);
+    feosm_conduction_derivative(patch->part, physics, patch->T, change, inflow);
+    return feosm_loads_derivative(patch->part, physics, patch->T, &change, inflow, NULL, err);
+}
+
+double *feosm_patch_clear(const feosm_patch *patch)
+{
+    return memset(patch->work, 0, (size_t)patch->part->n * sizeof *patch->work);
+}

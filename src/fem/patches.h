@@ -1,0 +1,72 @@
+/* This rank's cells, divided into parts that each hold their own copy of the temperatures. Calls
+ * that take `err` are collective, but for the first. */
+#ifndef FEOSM_FEM_PATCHES_H
+#define FEOSM_FEM_PATCHES_H
+
+#include "base/ranks.h"
+#include "fem/solution.h"
+
+typedef struct {
+    feosm_part *part;
+    size_t offset;       /* of its nodes, in a vector that has all patches end to end */
+    feosm_temperature T; /* T.u lies in such a vector */
+    double *work;        /* [part->n] */
+} feosm_patch;
+
+typedef struct {
+    const feosm_model *model;
+    feosm_ranks *ranks;
+    int count;
+    feosm_patch *patch;
+    size_t n_nodes;  /* in all of them */
+    double *u;       /* [n_nodes + spare] */
+    double *measure; /* by region, on all ranks */
+} feosm_patches;
+
+typedef struct {
+    int count;
+    const feosm_index *of_cell; /* the patch; -1 if another rank holds the cell */
+    /* Patch i also has a node at each of corners[start[i]] up to corners[start[i + 1]] that is not
+     * -1, and `nodes` is told which. All three may be NULL. */
+    const feosm_index *start, *corners;
+    feosm_index *nodes;
+    size_t spare; /* room for the caller at the end of u */
+} feosm_division;
+
+/* Release them even after a failure. */
+feosm_status feosm_patches_create(const feosm_physics *physics, feosm_ranks *ranks,
+                                  const feosm_division *division, feosm_patches *patches,
+                                  feosm_error *err);
+void feosm_patches_free(feosm_patches *patches);
+
+/* Gives the patches a state's levels and, if `with_u`, its u; otherwise T stays as it is. */
+void feosm_patches_scatter(const feosm_patches *patches, const feosm_solution *state, bool with_u);
+/* Fills by_unknown from one of each unknown's copies in a vector by node. */
+feosm_status feosm_patches_gather(const feosm_patches *patches, const double *by_node,
+                                  double *by_unknown, feosm_error *err);
+
+/* Fills mean[region] from a vector by node. */
+feosm_status feosm_patches_average(const feosm_patches *patches, const double *by_node,
+                                   double *mean, feosm_error *err);
+/* Fills a state's T_mean, T_min and T_max from the patches' temperatures. */
+feosm_status feosm_patches_measure(const feosm_patches *patches, feosm_solution *state,
+                                   feosm_error *err);
+/* Likewise its tally. */
+feosm_status feosm_patches_tally(const feosm_patches *patches, feosm_physics *physics,
+                                 feosm_solution *state, feosm_error *err);
+
+/* Fills inflow[node] with the heat that conduction and the loads bring, W. */
+void feosm_patch_inflow(const feosm_patch *patch, feosm_physics *physics, double *inflow);
+/* Its derivative along a change, whose T is by node. Not collective. */
+feosm_status feosm_patch_derivative(const feosm_patch *patch, feosm_physics *physics,
+                                    feosm_change change, double *inflow, feosm_error *err);
+
+/* Zeroes the work array, and returns it. */
+double *feosm_patch_clear(const feosm_patch *patch);
+
+/* Sorts the cells by part[cell], leaving out those of part -1. Those of part i are then
+ * cells[start[i]] up to cells[start[i + 1]]. The caller frees both arrays. */
+feosm_status feosm_cells_sort(const feosm_index *part, feosm_index n_cells, int n_parts,
+                              feosm_index **cells, feosm_index **start, feosm_error *err);
+
+#endif

@@ -1,0 +1,119 @@
+#include "fem/stiffness.h"
+
+#include "base/machine.h"
+#include "fem/conduction.h"
+#include "fem/kernel.h"
+
+typedef struct {
+    feosm_physics *physics;
+    feosm_temperature T;
+    bool unit;
+    double *diagonal;
+    feosm_matrix *matrix;
+} job;
+
+KERNEL void add_diagonal(const feosm_block *block, int n, const double *kappa, double *diagonal)
+{
+    const feosm_index *nodes = block->nodes;
+    const double *weight = block->weights;
+    for (feosm_index i = 0; i < block->count; i++, nodes += n) {
+        double sum[FEOSM_MAX_NODES];
+        for (int a = 0; a < n; a++) {
+            sum[a] = 0;
+            for (int b = 0; b < a; b++, weight++) {
+                sum[a] += *weight;
+                sum[b] += *weight;
+            }
+        }
+        for (int a = 0; a < n; a++)
+            diagonal[nodes[a]] += kappa[i] * sum[a];
+    }
+}
+
+static void diagonal_of_block(const feosm_block *block, void *context)
+{
+    const job *work = context;
+    double kappa[FEOSM_BLOCK_CELLS];
+    feosm_block_conductivity(block, work->physics, work->T, kappa);
+    FOR_NODE_COUNT(add_diagonal, block, kappa, work->diagonal);
+}
+
+void feosm_stiffness_diagonal(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
+                              double *diagonal)
+{
+    feosm_part_run(part, diagonal_of_block,
+                   &(job){.physics = physics, .T = T, .diagonal = diagonal});
+}
+
+feosm_status feosm_stiffness_pattern(const feosm_part *part, const feosm_cliques *extra,
+                                     feosm_matrix *matrix, feosm_error *err)
+{
+    /* The part's cells lie end to end, in runs of one shape. */
+    feosm_cliques *lists = FEOSM_NEW(feosm_cliques, part->n_blocks + 1, err);
+    if (!lists) return err->status;
+    const uint8_t *shapes = part->model->mesh->cells.shape;
+    const feosm_index *nodes = part->nodes;
+    int count = 0;
+    for (feosm_index i = 0; i < part->n_cells; i++) {
+        int n = feosm_shapes[shapes[part->cells[i]]].n_nodes;
+        if (count == 0 || lists[count - 1].width != n)
+            lists[count++] = (feosm_cliques){.width = n, .members = nodes};
+        lists[count - 1].count++;
+        nodes += n;
+    }
+    lists[count++] = *extra;
+    feosm_matrix_pattern(part->n_free, lists, count, matrix, err);
+    feosm_free(lists);
+    return err->status;
+}
+
+/* Adds the entries on and below the diagonal. */
+KERNEL void add_stiffness(const feosm_block *block, int n, const double *kappa,
+                          feosm_matrix *matrix, double *diagonal)
+{
+    const feosm_index *nodes = block->nodes;
+    const double *weight = block->weights;
+    for (feosm_index i = 0; i < block->count; i++, nodes += n)
+        for (int a = 1; a < n; a++)
+            for (int b = 0; b < a; b++) {
+                double conductance = *weight++ * (kappa ? kappa[i] : 1);
+                feosm_index row = nodes[a] > nodes[b] ? nodes[a] : nodes[b];
+                feosm_index column = nodes[a] > nodes[b] ? nodes[b] : nodes[a];
+                diagonal[row] += conductance;
+                diagonal[column] += conductance;
+                if (row < matrix->n)
+                    matrix->value[feosm_matrix_find(matrix, row, column)] -= conductance;
+            }
+}
+
+static void matrix_of_block(const feosm_block *block, void *context)
+{
+    const job *work = context;
+    double kappa[FEOSM_BLOCK_CELLS];
+    if (!work->unit) feosm_block_conductivity(block, work->physics, work->T, kappa);
+    FOR_NODE_COUNT(add_stiffness, block, work->unit ? NULL : kappa, work->matrix, work->diagonal);
+}
+
+feosm_status feosm_stiffness_matrix(const feosm_part *part, feosm_physics *physics,
+                                    feosm_temperature T, bool unit, feosm_matrix *matrix,
+                                    feosm_error *err)
+{
+    matrix->value = FEOSM_NEW(double, matrix->start[matrix->n], err);
+    double *diagonal = FEOSM_NEW(double, part->n, err);
+    feosm_index *next = FEOSM_NEW(feosm_index, matrix->n, err); /* a row's next upper entry */
+    if (err->status) goto done;
+    feosm_part_run(
+        part, matrix_of_block,
+        &(job){.physics = physics, .T = T, .unit = unit, .diagonal = diagonal, .matrix = matrix});
+    for (feosm_index row = 0; row < matrix->n; row++) {
+        feosm_index k = matrix->start[row];
+        for (; matrix->column[k] < row; k++)
+            matrix->value[next[matrix->column[k]]++] = matrix->value[k];
+        matrix->value[k] = diagonal[row];
+        next[row] = k + 1;
+    }
+done:
+    feosm_free(next);
+    feosm_free(diagonal);
+    return err->status;
+}

@@ -1,0 +1,104 @@
+#include "solve/failure.h"
+
+#include "solve/convergence.h"
+
+#include <stdio.h>
+
+/* Gives every rank the fault of the first that has one. */
+static feosm_status share_fault(feosm_ranks *ranks, feosm_error *fault, feosm_error *err)
+{
+    int count = feosm_ranks_count(ranks);
+    double claim = fault->status ? count - feosm_ranks_index(ranks) : 0;
+    if (feosm_ranks_max(ranks, &claim, 1, err) || claim == 0) return err->status;
+    return feosm_ranks_broadcast(ranks, count - (int)claim, fault, sizeof *fault, err);
+}
+
+static const char *advise(const feosm_iteration *iteration)
+{
+    const feosm_solver *solver = iteration->solver;
+    const feosm_solver_settings *settings = iteration->settings;
+    const feosm_physics *physics = solver->op->physics;
+    double change = iteration->changes[0];
+    bool responsive = false;
+    for (int c = 0; c < physics->setup->n_contacts; c++)
+        responsive |= physics->setup->contacts[c].uses & (FEOSM_USES_T | FEOSM_USES_MEANS);
+    if (change > settings->tolerance && change <= feosm_solver_rounding(solver))
+        return "that is the rounding of the temperatures, so raise solver.tolerance";
+    if (iteration->outcome->sweeps < 8 ||
+        (change < 0.8 * iteration->changes[3] && iteration->outcome->newton_steps < 40))
+        return "raise solver.max_sweeps";
+    if (!solver->anderson ||
+        (solver->schwarz.dd.interface.crossing &&
+         (settings->transmission == FEOSM_STANDARD || settings->parameter != FEOSM_P_OPTIMIZED)))
+        return "try the default transmission, parameter and acceleration in [solver]";
+    if (change <= settings->tolerance && iteration->outcome->newton_steps == 0)
+        return "rounding may hide the flows; look for a value with a wrong exponent";
+    if (physics->setup->time.transient) return "try a shorter time.step";
+    if (responsive)
+        return "a contact law with a step in it may have no steady state; smooth the law, or "
+               "follow the case in time with [time]";
+    if (isinf(physics->reach.high))
+        return "there may be no steady state, as in a thermal runaway or under a load with a step "
+               "in "
+               "it; check the sources and fluxes, or follow the case in time with [time]";
+    return "smooth any step in a law of T, or refine the mesh where the conductivity is steep";
+}
+
+/* Returns the length of the text. */
+static int describe(const feosm_iteration *iteration, char *text, size_t size)
+{
+    const feosm_solver *solver = iteration->solver;
+    const char *state = solver->op->physics->setup->time.transient ? "solution" : "steady state";
+    double change = iteration->changes[0], offset = solver->op->physics->setup->kelvin_offset;
+    int sweeps = iteration->outcome->sweeps;
+    if (iteration->runaway)
+        return snprintf(
+            text, size,
+            "thermal runaway: heat is made faster than it can leave, so the part passes "
+            "%.3g K and reaches no %s",
+            solver->range.high + offset, state);
+    if (iteration->too_cold)
+        return snprintf(text, size,
+                        "more heat is drawn out than can come in, so the part falls below absolute "
+                        "zero, to %.3g K, and reaches no %s",
+                        solver->range.low + offset, state);
+    if (!(change < FEOSM_ABSURD))
+        return snprintf(text, size, "the temperature ran away in sweep %d", sweeps);
+    if (change > iteration->settings->tolerance)
+        return snprintf(text, size, "sweep %d still changed T by %.2g K (the tolerance is %g)",
+                        sweeps, change, iteration->settings->tolerance);
+    return snprintf(
+        text, size,
+        "after sweep %d T changes little but is still on its way, and the heat balances "
+        "to %.1e",
+        sweeps, iteration->balance.residual);
+}
+
+feosm_status feosm_iteration_explain(const feosm_iteration *iteration, feosm_error *err)
+{
+    const feosm_solver *solver = iteration->solver;
+    feosm_outcome *outcome = iteration->outcome;
+    feosm_physics *physics = solver->op->physics;
+    feosm_error *fault = &physics->fault;
+    if (share_fault(solver->op->ranks, fault, err)) return err->status;
+    if (outcome->converged && fault->status) return FEOSM_BAD_INPUT(err, "%s", fault->message);
+    if (iteration->balance.excused && outcome->converged && !physics->setup->time.transient &&
+        fabs(solver->flows->balance) > 1e-6)
+        feosm_tell(solver->options, FEOSM_WARNING,
+                   "%s: the heat flows are near the rounding of the temperatures, and balance only "
+                   "to %.1e of the largest; trust them no further",
+                   physics->setup->file, fabs(solver->flows->balance));
+    if (outcome->converged) return FEOSM_OK;
+
+    outcome->hopeless = iteration->runaway || iteration->too_cold;
+    size_t length = (size_t)describe(iteration, outcome->failure, sizeof outcome->failure);
+    const char *remedy = iteration->runaway    ? "lower the sources, or cool the part better"
+                         : iteration->too_cold ? "check the sign and size of the fluxes and sources"
+                         : fault->status       ? fault->message
+                                               : advise(iteration);
+    (void)snprintf(
+        outcome->failure + length, sizeof outcome->failure - length, "; %s%.1700s",
+        remedy == fault->message ? "the solution may lie where a law does not hold: " : "", remedy);
+    feosm_error_clear(fault);
+    return FEOSM_OK;
+}
