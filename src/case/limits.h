@@ -8,7 +8,6 @@ enum {
     FEOSM_MAX_CSV_COLUMNS = 256,
     FEOSM_MAX_NESTING = 32,     /* of tables and arrays */
     FEOSM_MAX_KEY_LENGTH = 256, /* bytes */
-    FEOSM_MAX_FORMULAS = 20000,
     FEOSM_MAX_PARAMETERS = 1000,
     FEOSM_MAX_NAMED_RUNS = 10000,
     FEOSM_MAX_RUNS = 100000, /* named runs times points of the sweep */

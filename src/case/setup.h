@@ -126,12 +126,7 @@ typedef struct {
     enum { FEOSM_ALTERNATING, FEOSM_PARALLEL } order;
     enum { FEOSM_ACCELERATE_AUTO, FEOSM_ACCELERATE_NONE, FEOSM_ACCELERATE_ANDERSON } acceleration;
     int subdomains; /* 0: auto */
-    enum {
-        FEOSM_LINEAR_AUTO,
-        FEOSM_LINEAR_CHOLMOD,
-        FEOSM_LINEAR_AMG,
-        FEOSM_LINEAR_SUPERNODAL
-    } linear;
+    enum { FEOSM_LINEAR_AUTO, FEOSM_LINEAR_CHOLMOD, FEOSM_LINEAR_AMG, FEOSM_LINEAR_BUILTIN } linear;
     enum { FEOSM_START_AUTO, FEOSM_START_RANDOM } start;
     uint64_t seed;
     double tolerance; /* K */

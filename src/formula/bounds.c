@@ -1,4 +1,4 @@
-/* Bounds on a law and on its slope. */
+/* Bounds on a law. */
 #include "formula/enclose.h"
 
 static feosm_interval numbers_or_all(feosm_interval range)
@@ -12,12 +12,6 @@ feosm_enclosure feosm_law_enclose(const feosm_law *law, const feosm_point *low,
     feosm_law_span span = feosm_law_walk(law, &(feosm_law_box){.low = low, .high = high});
     feosm_interval value = numbers_or_all(span.value);
     return (feosm_enclosure){value.low, value.high, span.rough};
-}
-
-feosm_interval feosm_law_slope_bounds(const feosm_law *law, const feosm_point *low,
-                                      const feosm_point *high, const feosm_point *along)
-{
-    return feosm_law_walk(law, &(feosm_law_box){.low = low, .high = high, .along = along}).slope;
 }
 
 /* The mean value theorem, about the point that gives the best bound (Baumann's centre). That is an
@@ -53,7 +47,7 @@ feosm_interval feosm_law_bounds(const feosm_law *law, const feosm_point *low,
         if (!(wide & 1U << v)) continue;
         feosm_point along = {.T = 0};
         feosm_point_set(&along, v, 1);
-        slopes[v] = feosm_law_slope_bounds(law, low, high, &along);
+        slopes[v] = feosm_law_walk(law, &(feosm_law_box){low, high, &along, 0}).slope;
         if (!isfinite(slopes[v].high - slopes[v].low)) return plain.value;
     }
     double least = fmax(plain.value.low, centred_bound(law, low, high, slopes, -1));

@@ -183,7 +183,8 @@ static interval power_range(interval base, interval exponent)
         range = feosm_interval_include(range, feosm_power(base.low, p));
         range = feosm_interval_include(range, feosm_power(base.high, p));
         if (base.low <= 0 && base.high >= 0) range = feosm_interval_include(range, pow(0.0, p));
-        if (base.low < 0 && base.high >= 0) range = feosm_interval_include(range, pow(-0.0, p));
+        if (base.high == 0 || (base.low < 0 && base.high > 0))
+            range = feosm_interval_include(range, pow(-0.0, p));
     }
     return range;
 }
@@ -311,9 +312,16 @@ static span choice(const feosm_law *law, const feosm_law_box *box)
     return result;
 }
 
+/* A zero such as 0*x may have either sign, which 1/0 and atan2 tell apart. */
+static bool is_one_number(const feosm_law *law, const span *s, const feosm_law_box *box)
+{
+    return is_constant(s) &&
+           (s->value.low != 0 || !feosm_law_wide_variables(law, box->low, box->high));
+}
+
 static span operation(const feosm_law *law, const span *a, const span *b, const feosm_law_box *box)
 {
-    if (is_constant(a) && is_constant(b))
+    if (is_one_number(law->operand[0], a, box) && is_one_number(law->operand[1], b, box))
         return constant(feosm_law_operate(law, is_empty(a) ? NAN : a->value.low,
                                           is_empty(b) ? NAN : b->value.low));
     if (law->op == FEOSM_OP_MIN || law->op == FEOSM_OP_MAX) return extreme(law, a, b, box);

@@ -6,7 +6,7 @@
 
 typedef struct {
     const feosm_point *low, *high;
-    const feosm_point *along; /* the direction of the slope; NULL for none */
+    const feosm_point *along; /* of the slope, in variables in which the box is wide; or NULL */
     unsigned ignored;         /* a switch that reads one of these variables is no break */
 } feosm_law_box;
 

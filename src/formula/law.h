@@ -42,15 +42,12 @@ double feosm_law_derivative(const feosm_law *law, const feosm_point *at,
                             const feosm_direction *along);
 
 /* The functions below take a box of points, from `low` to `high` in each variable that the law
- * reads. Their bounds hold to rounding, leave out values that are NaN, and may be infinite. */
+ * reads. Their bounds hold to rounding, leave out values that are NaN, and may be infinite. A
+ * divisor whose range ends at 0 is taken to stay on its side of it. */
 
 /* Exact where the law is monotone; else the excess shrinks as the square of a smooth box. */
 feosm_interval feosm_law_bounds(const feosm_law *law, const feosm_point *low,
                                 const feosm_point *high);
-
-/* Bounds on the derivative along a direction; infinite if that may cross a jump. */
-feosm_interval feosm_law_slope_bounds(const feosm_law *law, const feosm_point *low,
-                                      const feosm_point *high, const feosm_point *along);
 
 typedef struct {
     double low, high; /* quicker than feosm_law_bounds, and wider if a variable is read twice */

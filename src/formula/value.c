@@ -56,6 +56,9 @@ static inline double value_of(const feosm_law *law, const feosm_point *at)
 static double branch_value(const feosm_law *law, const feosm_point *at)
 {
     double a = value_of(law->operand[0], at);
+    /* Most operations are these two, and tests cost less than a switch. */
+    if (law->op == FEOSM_OP_MULTIPLY) return a * value_of(law->operand[1], at);
+    if (law->op == FEOSM_OP_ADD) return a + value_of(law->operand[1], at);
     if (law->op == FEOSM_OP_CHOICE) return value_of(law->operand[a != 0 ? 1 : 2], at);
     return operate(law, a, law->operand[1] ? value_of(law->operand[1], at) : 0);
 }

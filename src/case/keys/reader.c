@@ -1,7 +1,6 @@
 #include "case/keys/reader.h"
 
 #include "base/text.h"
-#include "case/limits.h"
 
 #include <limits.h>
 #include <math.h>
@@ -166,11 +165,6 @@ const feosm_law *feosm_read_tree(feosm_reader *r, const feosm_node *node, unsign
     feosm_cache *cache = r->cache;
     const feosm_law **tree = &cache->laws[node->id];
     if (*tree) return *tree;
-    if (++cache->n_formulas > FEOSM_MAX_FORMULAS)
-        feosm_node_refuse(
-            node, r->err,
-            "is one formula more than the limit of %d; write plain numbers without quotes",
-            FEOSM_MAX_FORMULAS);
     *tree =
         feosm_names_parse(node, cache->parameters, cache->is_read, allowed, &cache->pool, r->err);
     return *tree;

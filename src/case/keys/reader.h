@@ -11,8 +11,7 @@ typedef struct {
     const feosm_document *document;
     const feosm_node *parameters; /* NULL if there are none */
     bool *is_read;                /* for each parameter: by any formula so far */
-    int n_formulas;
-    const feosm_law **laws; /* by node id: formulas without their parameters' values */
+    const feosm_law **laws;       /* by node id: formulas without their parameters' values */
     const struct feosm_tabulated **tables; /* by node id */
     feosm_pool pool;
 } feosm_cache;

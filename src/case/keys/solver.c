@@ -19,7 +19,7 @@ static void read_method(feosm_reader *r, const feosm_node *table, feosm_solver_s
     solver->transmission = CHOICE("transmission", "scaled", "standard");
     solver->order = CHOICE("order", "alternating", "parallel");
     solver->acceleration = CHOICE("acceleration", "auto", "none", "anderson");
-    solver->linear = CHOICE("linear", "auto", "cholmod", "amg", "supernodal");
+    solver->linear = CHOICE("linear", "auto", "cholmod", "amg", "builtin");
     solver->start = CHOICE("start", "auto", "random");
 
     const feosm_node *parameter = feosm_node_find(table, "parameter");

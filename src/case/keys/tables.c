@@ -182,6 +182,8 @@ static feosm_unit headed_unit(const draft *d)
         refuse_heading(d, 1,
                        "may end in a unit or in a label; add unit = \"K\", \"C\" or \"F\" beside "
                        "`file`");
+    if (d->rows.of_time && feosm_heading_blurs_prefix(heading))
+        refuse_heading(d, 1, "leaves its unit in doubt; add it beside `file`, as in unit = \"mW\"");
     if (d->rows.of_time) return unit;
     if (differs)
         feosm_tell(d->r->options, FEOSM_WARNING,

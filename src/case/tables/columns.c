@@ -14,6 +14,7 @@ typedef struct {
     const char *path;
     int numeric[FEOSM_MAX_CSV_COLUMNS], n_numeric; /* the columns that hold any number */
     size_t widest;                                 /* the row that reaches the last of them */
+    size_t names;                                  /* the row of headings */
     feosm_error *err;
 } chooser;
 
@@ -57,7 +58,7 @@ static int find_temperature(const chooser *c)
 static int find_kind(const chooser *c, feosm_heading_kind kind, int taken)
 {
     for (int i = 0; i < c->n_numeric; i++) {
-        feosm_heading heading = feosm_heading_read(c->sheet, c->numeric[i]);
+        feosm_heading heading = feosm_heading_read(c->sheet, c->names, c->numeric[i]);
         if (c->numeric[i] != taken && feosm_heading_classify(&heading, i == 0) == kind)
             return c->numeric[i];
     }
@@ -71,7 +72,7 @@ static int find_clock(const chooser *c)
     int headed = NONE;
     for (int i = 0; i < sheet->rows[sheet->first_data].n_cells; i++) {
         const char *cell = feosm_sheet_cell(sheet, sheet->first_data, i);
-        feosm_heading heading = feosm_heading_read(sheet, i);
+        feosm_heading heading = feosm_heading_read(sheet, c->names, i);
         if (feosm_clock_read(cell).valid) return i;
         if (headed == NONE && strchr(cell, ':') &&
             feosm_heading_classify(&heading, false) == FEOSM_HEADS_TIME)
@@ -181,7 +182,8 @@ static void check_argument(const chooser *c, const feosm_rows *rows)
 feosm_status feosm_columns_choose(const feosm_sheet *sheet, const feosm_csv_form *form,
                                   feosm_columns *columns, feosm_rows *rows, feosm_error *err)
 {
-    chooser c = {.sheet = sheet, .path = rows->origin, .err = err};
+    chooser c = {
+        .sheet = sheet, .path = rows->origin, .names = feosm_heading_row(sheet), .err = err};
     find_numeric(&c);
     columns->value = form->heading ? find_heading(&c, form->heading) : form->column - 1;
     choose_argument(&c, form, columns, rows);
@@ -193,8 +195,8 @@ feosm_status feosm_columns_choose(const feosm_sheet *sheet, const feosm_csv_form
         feosm_error_set(err, FEOSM_ERROR_INPUT, "%s: column %d holds the %s; choose another",
                         c.path, columns->value + 1, rows->of_time ? "times" : "temperatures");
     if (err->status) return err->status;
-    rows->headings[0] = feosm_heading_read(sheet, columns->argument);
-    rows->headings[1] = feosm_heading_read(sheet, columns->value);
+    rows->headings[0] = feosm_heading_read(sheet, c.names, columns->argument);
+    rows->headings[1] = feosm_heading_read(sheet, c.names, columns->value);
     check_argument(&c, rows);
     if (columns->clock) strcpy(rows->headings[0].text, "time (s)"); /* as they will be read */
     return err->status;

@@ -9,37 +9,6 @@
 
 static const char OPENING[] = "([{", CLOSING[] = ")]}";
 
-/* Whether the row gives units alone, below a row of names. */
-static bool is_row_of_units(const feosm_sheet *sheet, size_t row)
-{
-    if (row == 0 || sheet->rows[row - 1].n_cells < 2) return false;
-    for (int column = 0; column < sheet->rows[row].n_cells; column++) {
-        const char *cell = feosm_sheet_cell(sheet, row, column);
-        if (*cell && (strchr(OPENING, *cell) || feosm_is_unit(cell))) return true;
-        if (*cell && feosm_is_numeral(feosm_sheet_cell(sheet, sheet->first_data, column))) break;
-    }
-    return false;
-}
-
-feosm_heading feosm_heading_read(const feosm_sheet *sheet, int column)
-{
-    feosm_heading heading = {"", 0};
-    size_t row = sheet->first_data;
-    while (row > 0 && sheet->rows[row - 1].n_cells < 2)
-        row--; /* a title, a comment or a rule */
-    if (row-- == 0) return heading;
-    heading.line = sheet->rows[row].line;
-    const char *name = feosm_sheet_cell(sheet, row, column), *unit = "";
-    if (is_row_of_units(sheet, row)) {
-        unit = name;
-        name = feosm_sheet_cell(sheet, row - 1, column);
-    }
-    bool bare = *unit && !strchr(OPENING, *unit);
-    snprintf(heading.text, sizeof heading.text, "%.90s%s%s%.30s%s", name, *unit ? " " : "",
-             bare ? "(" : "", unit, bare ? ")" : "");
-    return heading;
-}
-
 /* Finds the last outer pair of brackets, and copies what it holds without spaces around it. */
 static bool read_brackets(const feosm_heading *heading, char inside[sizeof heading->text])
 {
@@ -101,6 +70,20 @@ bool feosm_heading_ends_in_label(const feosm_heading *heading)
            !strcasestr(text, "deg") && !strstr(text, "\u00B0");
 }
 
+bool feosm_heading_blurs_prefix(const feosm_heading *heading)
+{
+    const char *text = heading->text;
+    bool has_small = false, has_capital_word = false;
+    for (const char *c = text; *c; c++) {
+        has_small |= islower((unsigned char)*c) != 0;
+        has_capital_word |= strspn(c, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") > 2;
+        if (begins_word(text, c) && (!strcasecmp(c, "m W") || !strcasecmp(c, "k W") ||
+                                     (tolower((unsigned char)*c) == 'm' && c[1] == 'w')))
+            return true;
+    }
+    return strstr(text, "MW") && has_capital_word && !has_small;
+}
+
 bool feosm_names_temperature(const char *text)
 {
     return !strncasecmp(text, "temp", 4) || (*text == 'T' && !isalpha((unsigned char)text[1]));
@@ -143,4 +126,62 @@ feosm_heading_kind feosm_heading_classify(const feosm_heading *heading, bool fir
     /* A lone h is a coefficient of heat transfer. */
     bool is_unit = (text[1] || *text == 's') && feosm_unit_read(text, "s").divisor;
     return first && unit.divisor && (set_apart || is_unit) ? FEOSM_HEADS_TIME : FEOSM_HEADS_OTHER;
+}
+
+/* Whether the row gives units alone, as its cell above the first column of numbers shows. */
+static bool is_row_of_units(const feosm_sheet *sheet, size_t row)
+{
+    for (int column = 0; column < sheet->rows[row].n_cells; column++) {
+        const char *cell = feosm_sheet_cell(sheet, row, column);
+        if (*cell && (strchr(OPENING, *cell) || feosm_is_unit(cell))) return true;
+        if (*cell && feosm_is_numeral(feosm_sheet_cell(sheet, sheet->first_data, column))) break;
+    }
+    return false;
+}
+
+/* Whether a cell names a time or a temperature, and none is a number, as in "Date,2024-03-01". */
+static bool names_argument(const feosm_sheet *sheet, size_t row)
+{
+    bool named = false;
+    for (int column = 0; column < sheet->rows[row].n_cells; column++) {
+        const char *cell = feosm_sheet_cell(sheet, row, column);
+        if (feosm_resembles_numeral(cell)) return false;
+        named |= names_time(cell) || feosm_names_temperature(cell) || begins_with_word(cell, "t");
+    }
+    return named;
+}
+
+size_t feosm_heading_row(const feosm_sheet *sheet)
+{
+    /* Loggers put up to two rows, of units and of kinds of sample, below the names. */
+    enum { MOST_ROWS = 3 };
+    size_t nearest = sheet->first_data;
+    for (size_t row = nearest, seen = 0; row-- > 0 && seen < MOST_ROWS;) {
+        if (sheet->rows[row].n_cells < 2) continue; /* a title, or a rule */
+        if (names_argument(sheet, row)) return row;
+        seen += !sheet->rows[row].comment;
+        if (nearest == sheet->first_data ||
+            (nearest == row + 1 && is_row_of_units(sheet, nearest)) ||
+            (sheet->rows[nearest].comment && !sheet->rows[row].comment))
+            nearest = row;
+    }
+    return nearest;
+}
+
+feosm_heading feosm_heading_read(const feosm_sheet *sheet, size_t row, int column)
+{
+    feosm_heading heading = {"", 0};
+    if (row == sheet->first_data) return heading;
+    const char *unit = "";
+    heading.line = sheet->rows[row].line;
+    if (row + 1 < sheet->first_data && sheet->rows[row + 1].n_cells > 1 &&
+        is_row_of_units(sheet, row + 1)) {
+        unit = feosm_sheet_cell(sheet, row + 1, column);
+        heading.line = sheet->rows[row + 1].line;
+    }
+    bool bare = *unit && !strchr(OPENING, *unit);
+    snprintf(heading.text, sizeof heading.text, "%.90s%s%s%.30s%s",
+             feosm_sheet_cell(sheet, row, column), *unit ? " " : "", bare ? "(" : "", unit,
+             bare ? ")" : "");
+    return heading;
 }

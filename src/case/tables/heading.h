@@ -11,7 +11,9 @@ typedef struct {
     int line;
 } feosm_heading;
 
-feosm_heading feosm_heading_read(const feosm_sheet *sheet, int column);
+/* The row that names the columns; the first row of data if there is none. */
+size_t feosm_heading_row(const feosm_sheet *sheet);
+feosm_heading feosm_heading_read(const feosm_sheet *sheet, size_t row, int column);
 
 /* The unit of what `si` measures that it gives, in brackets or at its end; all zero if none. */
 feosm_unit feosm_heading_unit(const feosm_heading *heading, const char *si);
@@ -21,6 +23,9 @@ bool feosm_heading_has_brackets(const feosm_heading *heading);
 
 /* Whether it ends in a lone letter, which in "Zone C" or T_f is no unit. */
 bool feosm_heading_ends_in_label(const feosm_heading *heading);
+
+/* Whether its letter case or spacing leaves a prefix in doubt, as in POWER_MW. */
+bool feosm_heading_blurs_prefix(const feosm_heading *heading);
 
 typedef enum {
     FEOSM_HEADS_OTHER,

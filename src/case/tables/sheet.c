@@ -80,13 +80,21 @@ static const char *read_cell(splitter *s)
     return cell;
 }
 
+static bool is_spreadsheet_error(const char *cell)
+{
+    static const char *const ERRORS[] = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
+    for (size_t i = 0; i < sizeof ERRORS / sizeof *ERRORS; i++)
+        if (feosm_prefix_length(cell, ERRORS[i])) return true;
+    return false;
+}
+
 static void read_row(splitter *s, feosm_error *err)
 {
     feosm_sheet *sheet = s->sheet;
     feosm_row row = {.line = ++s->line, .first = sheet->n_cells};
     skip_blanks(s);
     size_t mark = (*s->from == '#') + feosm_prefix_length(s->from, "//");
-    row.comment = mark > 0 && !feosm_prefix_length(s->from, "#N/A");
+    row.comment = mark > 0 && !is_spreadsheet_error(s->from);
     if (row.comment) s->from += mark;
     for (int column = 0;; column++) {
         const char *cell = read_cell(s);

@@ -44,6 +44,43 @@ static void each_model_against_a_hand_calculation(void **state)
     sample_release(&s);
 }
 
+/* Every input, both conductivities and both temperatures move at once. `q` reads `p`. */
+static void derivatives_match_differences(void **state)
+{
+    (void)state;
+    static const char *const PATHS[] = {
+        "resistance = '1e-3*q*T/T1'",
+        "resistance = '0.01*(p - 1)^2 + 1e-3*(p - 0.5)'\n" GAS,
+        "conductance = 'q*Tmean1 + T2'",
+        "pressed = { pressure = '1e6*q', hardness = '1e7*T', roughness = '2e-6*p', slope = '0.1/p' "
+        "}",
+        "gas = { conductivity = '1e-4*T', gap = '4e-5*q', jump_distance = '2e-5*p' }",
+        "layer = { thickness = '1e-4*q', conductivity = 'T/900' }\n" PRESSED RADIATION,
+        "radiation.emissivity = ['0.8/q', { table = [[0, 0.1], ['900*p', '0.3*q']] }]"};
+    const double h = 1e-5;
+    sample s = {0};
+    for (size_t i = 0; i < COUNT(PATHS); i++) {
+        CHECK_READS(s, CONTACT "[parameters]\nq = '2*p^2'\np = 1\n[sweep]\np = [%.9f, %.9f, 1]",
+                    "C", PATHS[i], 1 - h, 1 + h);
+        double R[3], rates[2];
+        feosm_point at;
+        for (int k = 0; k < 3; k++) {
+            double d = k == 2 ? 0 : k ? h : -h;
+            at = (feosm_point){
+                .T = 500 + 10 * d, .T1 = 600 + 50 * d, .T2 = 400 - 30 * d, .Tmean1 = 7 + d};
+            R[k] = feosm_contact_resistance(sample_run(&s, k, 0)->contacts, &at, 30 + 9 * d,
+                                            60 - 4 * d, &s.err);
+        }
+        feosm_setup_parameter_rates(s.setup, 1, rates);
+        CHECK(rates[0] == 4 && rates[1] == 1);
+        const feosm_direction along = {{.T = 10, .T1 = 50, .T2 = -30, .Tmean1 = 1}, rates};
+        CHECK_NEAR(
+            feosm_contact_resistance_derivative(s.setup->contacts, &at, 30, 60, &along, 9, -4),
+            (R[1] - R[0]) / (2 * h), 1e-8 * R[2]);
+    }
+    sample_release(&s);
+}
+
 static void perfect_and_insulating(void **state)
 {
     (void)state;
@@ -94,6 +131,7 @@ static void mistakes(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(each_model_against_a_hand_calculation),
+                                       cmocka_unit_test(derivatives_match_differences),
                                        cmocka_unit_test(perfect_and_insulating),
                                        cmocka_unit_test(mistakes)};
     return cmocka_run_group_tests(tests, sample_enter_folder, sample_leave_folder);

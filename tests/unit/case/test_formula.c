@@ -31,6 +31,7 @@ static void values_agree_with_c(void **state)
                     {"sin(x) + cos(x) + tan(x) + asin(x) + acos(x) + atan(x)",
                      sin(x) + cos(x) + tan(x) + M_PI / 2 + atan(x)},
                     {"asinh(sinh(y)) + acosh(cosh(z)) + atanh(tanh(x))", x + y + z},
+                    {"rint(x) + 10*rint(2.5) + 100*rint(3.5) + 1000*rint(-1.5)", -1580},
                     {"T > 300 && T <= 400 ? 1 : 2", 1},
                     {"T < 300 ? 1 : T != 400 || x == 1 ? 2 : 3", 3},
                     {"(0.5 && 1) + (0 || 0.5) + (x < 0 || 0) + max(1 && 0, -1)", 2},
@@ -109,7 +110,8 @@ static void limits_are_reached_but_not_passed(void **state)
     CHECK_READS(s, SOURCE, text);
     CHECK(feosm_law_value(s.setup->materials->source, &AT) == 3.5 * FEOSM_MAX_FORMULA_LENGTH / 4);
     memcpy(text + FEOSM_MAX_FORMULA_LENGTH - 1, "+1", 3);
-    check_refusal(sample_read(&s, SOURCE, text), &s.err, &(refusal){"long", {"limit of 10000"}});
+    check_refusal(sample_read(&s, SOURCE, text), &s.err,
+                  &(refusal){"long", {"limit of 10000", "as a table"}});
     memset(text, '(', FEOSM_MAX_PARENTHESES + 1);
     text[FEOSM_MAX_PARENTHESES + 1] = '\0';
     check_refusal(sample_read(&s, SOURCE, text), &s.err, &(refusal){"deep", {"limit of 100"}});

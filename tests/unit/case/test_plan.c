@@ -237,7 +237,6 @@ static void limits(void **state)
         {"a = ", "[", "", "nested deeper"},
         {"", "a", " = 1", "limit of 256"},
         {"parameters.a = 1\nsweep.a = [", "1,", "]", "limit of 100000"},
-        {"materials.a.conductivity.table = [", "[1, '1'],", "]", "limit of 20000"},
         {"#", "                                          ", "", "limit of 4194304"}};
     sample s = {0};
     for (size_t i = 0; i < COUNT(LONG); i++) {

@@ -1,33 +1,7 @@
-/* What a law reads, and messages about its values. */
-#include "formula/table.h"
+/* Values out of their range, and the messages about them. */
 #include "formula/tree.h"
 
 #include <stdio.h>
-
-unsigned feosm_law_uses(const feosm_law *law)
-{
-    enum {
-        POSITION = 1 << FEOSM_VARIABLE_X | 1 << FEOSM_VARIABLE_Y | 1 << FEOSM_VARIABLE_Z,
-        TIME = 1 << FEOSM_VARIABLE_TIME,
-        T = 1 << FEOSM_VARIABLE_T | 1 << FEOSM_VARIABLE_T1 | 1 << FEOSM_VARIABLE_T2,
-        MEANS = 1 << FEOSM_VARIABLE_TMEAN1 | 1 << FEOSM_VARIABLE_TMEAN2
-    };
-    unsigned read = law ? law->variables : 0;
-    return (read & POSITION ? FEOSM_USES_POSITION : 0) | (read & TIME ? FEOSM_USES_TIME : 0) |
-           (read & T ? FEOSM_USES_T : 0) | (read & MEANS ? FEOSM_USES_MEANS : 0);
-}
-
-const char *feosm_law_where(const feosm_law *law)
-{
-    return law && law->where ? law->where : "";
-}
-
-int feosm_law_knots(const feosm_law *law, const double **T)
-{
-    bool is_table = feosm_law_reads_T(law) && law->op == FEOSM_OP_TABLE;
-    *T = is_table ? law->table->argument : NULL;
-    return is_table ? law->table->count : 0;
-}
 
 const char *feosm_range_demand(feosm_range range, double value)
 {
