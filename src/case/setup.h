@@ -97,7 +97,7 @@ typedef struct {
     const char *initial_where;
 
     enum { FEOSM_BDF2, FEOSM_EULER } scheme;
-    int output_every;
+    int output_every; /* 0 if the case does not say */
 } feosm_time_settings;
 
 typedef struct {

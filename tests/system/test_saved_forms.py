@@ -62,6 +62,22 @@ class SavedForms(support.Case):
             with self.subTest(words):
                 self.assertRegex(self.attempt(case, table, status=2).stderr, words)
 
+    def test_logs_of_time(self):
+        """A block of 100 J/K takes a triangle of 1000 J, so it ends 10 K warmer."""
+        case = CASE.split("conductivity")[0] + """conductivity = 1
+            density = 1
+            specific_heat = 100
+            power.file = "données/k.csv"
+            [time]
+            end = 20
+            initial = 300"""
+        for log in ("t (s),P (W)\n0,0\n7.5,100\n20,0\n",
+                    "Zyklus;\r\nZeit [ms];Leistung [kW]\r\n0;0\r\n7500;0,1\r\n20000;0\r\n".encode("utf-16"),
+                    "Time\tP\n23:00:50\t0\n23:00:57.5\t100\n23:01:10\t0\n"):
+            with self.subTest(log):
+                self.assertClose(self.attempt(case, log).run["regions"]["s1"]["T_mean"], 310, rel=1e-7)
+        self.assertRegex(self.attempt(case, "t,P\n0,0\n20,1\n", status=2).stderr, r'k\.csv:1.*of = "t"')
+
     def test_the_case_in_the_reference(self):
         page = (support.ROOT / "docs" / "case.md").read_text(encoding="utf-8")
         case = page.split("```toml\n")[1].split("```")[0].replace("../geo", str(support.GEO))

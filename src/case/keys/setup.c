@@ -36,7 +36,6 @@ static void read_steady_start(const feosm_reader *run, feosm_overrides overrides
     feosm_reader r = {.cache = run->cache, .err = run->err};
     if (!begin_setup(&r, &overrides)) return;
     run->setup->time.steady = r.setup;
-    feosm_read_time(&r, NULL);
     read_problem(&r);
     if (!r.err->status && !feosm_setup_same_mesh(run->setup, r.setup))
         feosm_node_refuse(steady, r.err,

@@ -138,7 +138,6 @@ static bool each_material_has_initial(const feosm_node *materials)
 void feosm_read_time(feosm_reader *r, const feosm_node *table)
 {
     feosm_time_settings *time = &r->setup->time;
-    time->output_every = 1;
     if (!feosm_read_table(
             r, table,
             FEOSM_NAMES("end", "step", "tolerance", "report", "initial", "scheme", "output_every")))
@@ -154,7 +153,7 @@ void feosm_read_time(feosm_reader *r, const feosm_node *table)
     time->scheme =
         feosm_read_choice(r, feosm_node_find(table, "scheme"), FEOSM_NAMES("bdf2", "euler"));
     time->output_every =
-        (int)feosm_read_whole(r, feosm_node_find(table, "output_every"), 1, INT_MAX, 1);
+        (int)feosm_read_whole(r, feosm_node_find(table, "output_every"), 1, INT_MAX, 0);
 }
 
 static void read_heated(feosm_reader *r, const feosm_node *node,

@@ -55,7 +55,7 @@ static bool loads(const char *path, const char *bytes, size_t size)
     sample_write(path, bytes, size);
     if (sample_load(&s, "a.toml", NULL)) {
         CHECK_THAT(s.err.status == FEOSM_ERROR_INPUT &&
-                       (strstr(s.err.message, "a.toml") || strstr(s.err.message, "k.csv")),
+                       (strstr(s.err.message, "a.toml") || strstr(s.err.message, ".csv")),
                    "%s", s.err.message);
         return false;
     }
