@@ -319,7 +319,9 @@ static bool is_one_number(const feosm_law *law, const span *s, const feosm_law_b
            (s->value.low != 0 || !feosm_law_wide_variables(law, box->low, box->high));
 }
 
-static span operation(const feosm_law *law, const span *a, const span *b, const feosm_law_box *box)
+/* Kept out of the recursion, whose frames must be small: a long sum is 5,000 levels deep. */
+__attribute__((noinline)) static span operation(const feosm_law *law, const span *a, const span *b,
+                                                const feosm_law_box *box)
 {
     if (is_one_number(law->operand[0], a, box) && is_one_number(law->operand[1], b, box))
         return constant(feosm_law_operate(law, is_empty(a) ? NAN : a->value.low,

@@ -78,12 +78,13 @@ static double chain(double partial, double rate)
     return isfinite(partial) ? feosm_times(partial, rate) : 0;
 }
 
-/* At a fixed argument, a row that moves to the right lowers a rising ramp. */
+/* At a fixed argument, a row that moves to the right lowers a rising ramp. Rows read no variable,
+ * so any point will do. */
 static double row_rate(const feosm_table *table, int row, double slope,
                        const feosm_direction *along)
 {
-    return feosm_law_derivative(table->laws[2 * row + 1], NULL, along) -
-           slope * feosm_law_derivative(table->laws[2 * row], NULL, along);
+    return feosm_law_derivative(table->laws[2 * row + 1], &along->point, along) -
+           slope * feosm_law_derivative(table->laws[2 * row], &along->point, along);
 }
 
 static double table_rate(const feosm_table *table, dual a, const feosm_direction *along)

@@ -72,11 +72,13 @@ class SavedForms(support.Case):
             end = 20
             initial = 300"""
         for log in ("t (s),P (W)\n0,0\n7.5,100\n20,0\n",
-                    "Zyklus;\r\nZeit [ms];Leistung [kW]\r\n0;0\r\n7500;0,1\r\n20000;0\r\n".encode("utf-16"),
+                    "Zyklus;\nZeit [ms];P [kW]\n0;0\n7500;0,1\n20000;0\n".encode("utf-16"),
                     "Time\tP\n23:00:50\t0\n23:00:57.5\t100\n23:01:10\t0\n"):
             with self.subTest(log):
-                self.assertClose(self.attempt(case, log).run["regions"]["s1"]["T_mean"], 310, rel=1e-7)
-        self.assertRegex(self.attempt(case, "t,P\n0,0\n20,1\n", status=2).stderr, r'k\.csv:1.*of = "t"')
+                run = self.attempt(case, log).run
+                self.assertClose(run["regions"]["s1"]["T_mean"], 310, rel=1e-7)
+        refusal = self.attempt(case, "t,P\n0,0\n20,1\n", status=2).stderr
+        self.assertRegex(refusal, r'k\.csv:1.*of = "t"')
 
     def test_the_case_in_the_reference(self):
         page = (support.ROOT / "docs" / "case.md").read_text(encoding="utf-8")

@@ -82,18 +82,16 @@ static void refuse_cycle(feosm_reader *r, const definition *definitions, int sta
     feosm_free(cycle.data);
 }
 
-static void evaluate(feosm_reader *r, definition *definitions, int i, int *n_known);
-
-static void evaluate_inputs(feosm_reader *r, definition *definitions, int i, const feosm_law *tree,
-                            int *n_known)
+/* A parameter that the tree reads and that is not known yet; -1 if there is none. */
+static int find_unknown(const feosm_law *tree, const definition *definitions)
 {
-    if (!tree || r->err->status) return;
-    if (tree->op == FEOSM_OP_PARAMETER) {
-        definitions[i].waits_for = tree->index;
-        evaluate(r, definitions, tree->index, n_known);
-    }
-    for (int k = 0; k < 3; k++)
-        evaluate_inputs(r, definitions, i, tree->operand[k], n_known);
+    if (!tree || !tree->reads_parameters) return -1;
+    if (tree->op == FEOSM_OP_PARAMETER)
+        return definitions[tree->index].state == KNOWN ? -1 : tree->index;
+    int found = -1;
+    for (int k = 0; k < 3 && found < 0; k++)
+        found = find_unknown(tree->operand[k], definitions);
+    return found;
 }
 
 static void evaluate(feosm_reader *r, definition *definitions, int i, int *n_known)
@@ -102,8 +100,10 @@ static void evaluate(feosm_reader *r, definition *definitions, int i, int *n_kno
     if (d->state == BEGUN) refuse_cycle(r, definitions, i);
     if (d->state != WAITING) return;
     d->state = BEGUN;
-    if (d->source->kind == FEOSM_NODE_STRING)
-        evaluate_inputs(r, definitions, i, feosm_read_tree(r, d->source, 0), n_known);
+    const feosm_law *tree =
+        d->source->kind == FEOSM_NODE_STRING ? feosm_read_tree(r, d->source, 0) : NULL;
+    while (!r->err->status && (d->waits_for = find_unknown(tree, definitions)) >= 0)
+        evaluate(r, definitions, d->waits_for, n_known);
     struct feosm_setup_storage *storage = r->setup->storage;
     storage->definitions[i] = feosm_read_formula(r, d->source, 0, FEOSM_FINITE);
     storage->order[(*n_known)++] = i;

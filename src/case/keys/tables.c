@@ -272,7 +272,7 @@ static const struct feosm_tabulated *tabulate(draft *d, const feosm_law *period)
     read_rows(d, period);
     const feosm_rows *rows = &d->rows;
     struct feosm_tabulated *made = FEOSM_POOL_NEW(pool, struct feosm_tabulated, 1, r->err);
-    if (made)
+    if (made && rows->items)
         *made = (struct feosm_tabulated){
             feosm_rows_tabulate(rows, steps, pool, r->err), rows->of_time,
             feosm_pool_string(pool, rows->origin, strlen(rows->origin), r->err),

@@ -109,6 +109,8 @@ static void limits_are_reached_but_not_passed(void **state)
         text[i] = "x+z+"[i % 4];
     CHECK_READS(s, SOURCE, text);
     CHECK(feosm_law_value(s.setup->materials->source, &AT) == 3.5 * FEOSM_MAX_FORMULA_LENGTH / 4);
+    CHECK(feosm_law_bounds(s.setup->materials->source, &(feosm_point){.T = 0}, &AT).high ==
+          3.5 * FEOSM_MAX_FORMULA_LENGTH / 4);
     memcpy(text + FEOSM_MAX_FORMULA_LENGTH - 1, "+1", 3);
     check_refusal(sample_read(&s, SOURCE, text), &s.err,
                   &(refusal){"long", {"limit of 10000", "as a table"}});
