@@ -72,7 +72,7 @@ static feosm_status create_subdomains(feosm_decomposition *dd, feosm_error *err)
 static void choose_methods(feosm_decomposition *dd, int n_systems, const feosm_options *options)
 {
     static const feosm_linear_method NAMED[] = {[FEOSM_LINEAR_CHOLMOD] = FEOSM_CHOLMOD,
-                                                [FEOSM_LINEAR_SUPERNODAL] = FEOSM_BUILTIN,
+                                                [FEOSM_LINEAR_BUILTIN] = FEOSM_BUILTIN,
                                                 [FEOSM_LINEAR_AMG] = FEOSM_MULTIGRID};
     const feosm_solver_settings *settings = &dd->op->physics->setup->solver;
     bool named = settings->linear != FEOSM_LINEAR_AUTO;
