@@ -14,8 +14,7 @@ typedef struct feosm_linear feosm_linear;
 typedef enum {
     FEOSM_CHOLMOD, /* Cholesky, by CHOLMOD */
     FEOSM_BUILTIN, /* Cholesky, by supernodal.h: faster on large flat meshes */
-    FEOSM_MULTIGRID,
-    FEOSM_CHOLESKY = FEOSM_CHOLMOD
+    FEOSM_MULTIGRID
 } feosm_linear_method;
 
 /* As a case and a summary spell it. */

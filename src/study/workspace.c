@@ -3,6 +3,7 @@
 #include "base/machine.h"
 #include "base/ranks.h"
 #include "base/vector.h"
+#include "study/impedance/impedance.h"
 #include "time/melt.h"
 #include "time/start/initial.h"
 #include "time/stepper.h"
@@ -168,6 +169,7 @@ feosm_status feosm_workspace_bind(feosm_workspace *workspace, const feosm_setup 
     drop_run(workspace);
     workspace->setup = setup;
     if (bind_model(workspace, err) || locate_probes(workspace, err) ||
+        feosm_impedance_check(workspace->model, setup, err) ||
         feosm_melt_list(workspace->model, setup, &workspace->melt, err))
         return err->status;
     return feosm_physics_create(workspace->model, setup, &workspace->physics, err);

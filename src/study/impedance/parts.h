@@ -1,0 +1,12 @@
+/* The regions and boundaries that an impedance heats and senses. */
+#ifndef FEOSM_STUDY_IMPEDANCE_PARTS_H
+#define FEOSM_STUDY_IMPEDANCE_PARTS_H
+
+#include "model/model.h"
+
+/* The share of each unknown in 1 W spread evenly over a part, which is also its weight in the
+ * part's mean temperature; 0 where T is fixed. There are dofs.count for each heated name in turn.
+ * NULL if a name is no part that can be heated. The caller frees them. */
+double *feosm_heated_weights(const feosm_model *model, const feosm_setup *setup, feosm_error *err);
+
+#endif
