@@ -115,6 +115,15 @@ typedef struct {
     feosm_index max_unknowns;
 } feosm_accuracy_settings;
 
+typedef struct {
+    const char *where; /* NULL without [homogenization] */
+    enum { FEOSM_PERIODIC, FEOSM_PLATES } boundary;
+    double temperature;               /* at which all laws are evaluated, in the case's unit */
+    const feosm_law *temperature_law; /* the same, for its derivative; NULL if not given */
+    unsigned axes;                    /* bit k asks for axis k; 0 for all that the cell has */
+    const char *axes_where;
+} feosm_homogenization_settings;
+
 /* The first name of each enumeration is its default. */
 typedef struct {
     const char *where; /* of [solver]; the file alone without that table */
@@ -156,6 +165,7 @@ struct feosm_setup {
     feosm_probe *probes;
     feosm_time_settings time;
     feosm_impedance_settings impedance;
+    feosm_homogenization_settings homogenization;
     feosm_accuracy_settings accuracy;
     feosm_solver_settings solver;
 

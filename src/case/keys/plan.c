@@ -86,12 +86,13 @@ static void read_outline(feosm_reader *r, feosm_plan *plan)
     feosm_read_table(r, root,
                      FEOSM_NAMES("title", "temperature_unit", "parameters", "mesh", "materials",
                                  "boundaries", "contacts", "probes", "runs", "sweep",
-                                 "rectification", "time", "impedance", "accuracy", "solver",
-                                 "output"));
+                                 "rectification", "time", "impedance", "homogenization", "accuracy",
+                                 "solver", "output"));
     plan->title = feosm_read_string(r, feosm_node_find(root, "title"), "");
     plan->temperature_unit = feosm_read_kelvin_offset(r, root, 0) ? "C" : "K";
     feosm_read_table(r, output, FEOSM_NAMES("fields"));
     plan->fields = feosm_read_flag(r, feosm_node_find(output, "fields"), true);
+    feosm_check_homogenization(r);
     feosm_parameters_check(r);
     read_runs(r, feosm_node_find(root, "runs"), plan);
     read_sweep(r, feosm_node_find(root, "sweep"), plan);

@@ -17,6 +17,12 @@ void feosm_read_materials(feosm_reader *r, const feosm_node *table);
 void feosm_read_boundaries(feosm_reader *r, const feosm_node *table);
 void feosm_read_contacts(feosm_reader *r, const feosm_node *table);
 
+/* This comes last. */
+void feosm_read_homogenization(feosm_reader *r, const feosm_node *table);
+
+/* Refuses the studies that cannot go with it, before they ask for keys of their own. */
+void feosm_check_homogenization(feosm_reader *r);
+
 /* Reads them all. Notes go to `options`, which may be NULL. NULL on failure. */
 feosm_setup *feosm_setup_create(feosm_cache *cache, const feosm_overrides *overrides,
                                 const feosm_options *options, feosm_error *err);
