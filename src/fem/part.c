@@ -3,6 +3,7 @@
 #include "base/machine.h"
 #include "fem/element.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 /* Blocks that find no free colour share the last one, and run one after another. */
@@ -38,14 +39,20 @@ static void add_blocks(feosm_part *part, int kind, feosm_index first, feosm_inde
 /* Sorts the cells by region and shape, keeping their order otherwise. */
 static feosm_status make_blocks(feosm_part *part, const feosm_part_source *source, feosm_error *err)
 {
-    int n_kinds = part->model->n_regions * FEOSM_SHAPES;
+    int lowest = INT_MAX, highest = 0;
+    for (feosm_index i = 0; i < source->n_cells; i++) {
+        int kind = kind_of(part->model, source->cells[i]);
+        lowest = kind < lowest ? kind : lowest;
+        highest = kind > highest ? kind : highest;
+    }
+    int n_kinds = source->n_cells ? highest - lowest + 1 : 0;
     feosm_index *next = FEOSM_NEW(feosm_index, n_kinds, err);
     if (!next) return err->status;
     for (feosm_index i = 0; i < source->n_cells; i++)
-        next[kind_of(part->model, source->cells[i])]++;
+        next[kind_of(part->model, source->cells[i]) - lowest]++;
     size_t n_blocks = 0, n_corners = 0, n_weights = 0;
     for (int kind = 0; kind < n_kinds; kind++) {
-        size_t n = (size_t)feosm_shapes[kind % FEOSM_SHAPES].n_nodes;
+        size_t n = (size_t)feosm_shapes[(lowest + kind) % FEOSM_SHAPES].n_nodes;
         n_blocks += (next[kind] + FEOSM_BLOCK_CELLS - 1) / FEOSM_BLOCK_CELLS;
         n_corners += next[kind] * n;
         n_weights += next[kind] * n * (n - 1) / 2;
@@ -58,11 +65,11 @@ static feosm_status make_blocks(feosm_part *part, const feosm_part_source *sourc
     for (int kind = 0; kind < n_kinds && !err->status; kind++) {
         feosm_index count = next[kind];
         next[kind] = part->n_cells;
-        add_blocks(part, kind, part->n_cells, count, used);
+        add_blocks(part, lowest + kind, part->n_cells, count, used);
         part->n_cells += count;
     }
     for (feosm_index i = 0; i < source->n_cells && !err->status; i++)
-        part->cells[next[kind_of(part->model, source->cells[i])]++] = source->cells[i];
+        part->cells[next[kind_of(part->model, source->cells[i]) - lowest]++] = source->cells[i];
     feosm_free(next);
     return err->status;
 }

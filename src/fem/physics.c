@@ -1,7 +1,7 @@
 #include "fem/physics.h"
 
-#include "fem/loads/terms.h"
 #include "fem/tensor.h"
+#include "fem/terms/terms.h"
 
 /* Fitting a curve costs about as much as evaluating its law once in this many cells. */
 enum { CELLS_WORTH_A_CURVE = 2000 };

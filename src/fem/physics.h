@@ -3,8 +3,8 @@
 #define FEOSM_FEM_PHYSICS_H
 
 #include "fem/curve.h"
-#include "fem/loads/capacity.h"
 #include "fem/step.h"
+#include "fem/terms/capacity.h"
 #include "model/model.h"
 
 /* A region's material. */

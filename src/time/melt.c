@@ -1,6 +1,6 @@
 #include "time/melt.h"
 
-#include "fem/loads/capacity.h"
+#include "fem/terms/capacity.h"
 
 #include <string.h>
 

@@ -5,8 +5,8 @@
 #ifndef FEOSM_FEM_LOADS_SITE_H
 #define FEOSM_FEM_LOADS_SITE_H
 
-#include "fem/loads/terms.h"
 #include "fem/part.h"
+#include "fem/terms/terms.h"
 #include "linalg/matrix.h"
 
 typedef struct {

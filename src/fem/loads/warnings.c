@@ -1,7 +1,7 @@
 /* Tells where the mesh is too coarse for a load. */
 #include "fem/loads.h"
 
-#include "fem/loads/terms.h"
+#include "fem/terms/terms.h"
 
 /* The share of a load in cells too large for it that earns a warning. A spot of five cells' radius
  * has about half of this at its rim. */

@@ -1,27 +1,45 @@
 #include "fem/quadrature/adaptive.h"
 
+#include "formula/enclose.h"
+
 #include <stdlib.h>
 #include <string.h>
-
-/* A quarter of the 1e-6 that the manual states, for estimates that come out low. */
-static const double TOLERANCE = 2.5e-7;
 
 /* Where a jump crosses a box, its rule is off by about this share of what the bounds allow, with
  * either sign, so that such errors add as squares. Measured on discs and spheres. */
 static const double CHANCE = 0.1;
 
+/* The kinds of error: of a rule's degree, where the law is too steep for the bounds to vouch for
+ * any rule, and where it jumps or kinks. Misfits add with their signs, where those are known, and
+ * as squares; the others go by chance. */
+enum { MISFIT, STEEPNESS, BREAKS, N_KINDS };
+
+/* Each aim starts as a multiple of the tolerance, and yields as the square of the cuts made beyond
+ * the free ones, which take some 10 microseconds each. A break at a point costs a few dozen cuts,
+ * so it is met far better than asked; along a curve or a surface no count of them would do. */
+static const struct {
+    double start, free_cuts;
+} AIMS[N_KINDS] = {[MISFIT] = {1, 30000}, [STEEPNESS] = {1, 30000}, [BREAKS] = {1e-3, 1000}};
+
+/* A cut that tells nothing leaves both halves with the whole's doubt, and a clean one only one.
+ * Smaller gains than this come from the skew of a box, and following them makes needles. */
+static const double WORTH_A_CUT = 1.6;
+
+/* Of the time: a few thousand roundings, and less than a pulse that a formula can spell. */
+static const double SLIVER = 1e-12;
+
 /* Beside the whole, a box that holds at most this is dropped. */
 static const double NOTHING = 1e-13;
 
-/* A law is not resolved by an element where its peak exceeds its mean by this factor. A Gaussian
- * of radius half the element's size does so; a law that is linear in it does not, in 1D. */
+/* A law is not resolved by an element where its peak exceeds its mean by this factor, unless that
+ * is on a flank below the highest peak by as much. A Gaussian of radius half the element's size is
+ * not, and one of twice its size is. */
 static const double PEAKED = 2;
 
 enum {
-    RUN = 64,         /* neighbouring elements that are judged together while the law is smooth */
-    PROBES = 3,       /* of those, the first, the largest and the last are sampled */
-    PART_POINTS = 3,  /* the fewest that integrate the basis of a cut tetrahedron */
-    FREE_CUTS = 1000, /* about 10 ms; beyond them, the aim for jumps yields as their square */
+    RUN = 64,        /* neighbouring elements that are judged together while the law is smooth */
+    PROBES = 3,      /* of those, the first, the largest and the last are sampled */
+    PART_POINTS = 3, /* the fewest that integrate the basis of a cut tetrahedron */
     MOST_CUTS = 1 << 18,
     ROUND = 16 /* each round refines the boxes within this factor of the worst */
 };
@@ -38,14 +56,18 @@ typedef struct {
     feosm_index element;
     int cube;
     double measure, size, bound; /* bound is the most that size can be */
-    double peak, peak_time;
+    double excess;               /* the misfit with its sign; 0 in a run */
+    double peak;
+    double next;          /* the integral by the next rule; NaN until it is known */
     double rough, misfit; /* the error from what samples may miss, and from the rule's degree */
-    bool sampled, judged;
+    bool broken;          /* the law may jump or kink in it */
+    bool judged;
 } leaf;
 
 struct feosm_quadrature {
     feosm_support support;
     const feosm_law *law;
+    double tolerance;
     size_t n_runs, n_leaves, run_room, leaf_room;
     run *runs;
     leaf *leaves; /* by rising element, once adapted */
@@ -97,11 +119,14 @@ static feosm_status list_runs(feosm_quadrature *q, feosm_error *err)
 }
 
 feosm_status feosm_quadrature_create(const feosm_support *support, const feosm_law *law,
-                                     feosm_quadrature **out, feosm_error *err)
+                                     double tolerance, feosm_quadrature **out, feosm_error *err)
 {
     feosm_quadrature *q = *out = FEOSM_NEW(feosm_quadrature, 1, err);
     if (!q) return err->status;
-    *q = (feosm_quadrature){.support = *support, .law = law, .report = {.from = NAN, .to = NAN}};
+    *q = (feosm_quadrature){.support = *support,
+                            .law = law,
+                            .tolerance = tolerance,
+                            .report = {.from = NAN, .to = NAN}};
     if (list_runs(q, err)) {
         feosm_quadrature_destroy(q);
         *out = NULL;
@@ -122,40 +147,78 @@ const feosm_quadrature_report *feosm_quadrature_result(const feosm_quadrature *q
     return &quadrature->report;
 }
 
-static feosm_enclosure enclose(const feosm_quadrature *q, leaf *c)
+/* Gives the leaf its measure, and bounds on its positions and times. */
+static void enclose(const feosm_quadrature *q, leaf *c, feosm_point *low, feosm_point *high)
 {
     if (!c->run) {
         feosm_cube cube;
         feosm_support_cube(&q->support, c->element, c->cube, &cube);
         c->measure = feosm_subcell_measure(&c->box, &cube);
-        return feosm_subcell_enclose(&c->box, &cube, q->law);
+        feosm_subcell_hull(&c->box, &cube, low, high);
+        return;
     }
-    feosm_point low = {.t = c->box.from[FEOSM_TIME_AXIS]}, high = {.t = c->box.to[FEOSM_TIME_AXIS]};
-    memcpy(low.x, c->run->low, sizeof low.x);
-    memcpy(high.x, c->run->high, sizeof high.x);
-    c->measure = c->run->measure * (high.t > low.t ? high.t - low.t : 1);
-    return feosm_law_enclose(q->law, &low, &high);
+    *low = (feosm_point){.t = c->box.from[FEOSM_TIME_AXIS]};
+    *high = (feosm_point){.t = c->box.to[FEOSM_TIME_AXIS]};
+    memcpy(low->x, c->run->low, sizeof low->x);
+    memcpy(high->x, c->run->high, sizeof high->x);
+    c->measure = c->run->measure * (high->t > low->t ? high->t - low->t : 1);
+}
+
+static feosm_moments integrate_with(const feosm_quadrature *q, feosm_subcell box, int points,
+                                    const feosm_cube *cube)
+{
+    feosm_moments moments = {.law = q->law};
+    box.points = points;
+    feosm_subcell_integrate(&box, cube, &moments);
+    return moments;
 }
 
 /* Compares the leaf's rule with the next one. */
-static void sample(const feosm_quadrature *q, leaf *c)
+static void sample_box(const feosm_quadrature *q, leaf *c)
 {
-    int count = c->run ? PROBES : 1;
+    feosm_cube cube;
+    feosm_support_cube(&q->support, c->element, c->cube, &cube);
+    double own =
+        isnan(c->next) ? integrate_with(q, c->box, c->box.points, &cube).integral : c->next;
+    feosm_moments next = integrate_with(q, c->box, c->box.points + 1, &cube);
+    c->excess = own - next.integral;
+    c->misfit = fabs(c->excess);
+    c->next = next.integral;
+    c->size = next.size;
+    c->peak = fmax(c->peak, next.peak);
+}
+
+static feosm_enclosure enclose_box(const feosm_quadrature *q, const feosm_subcell *box,
+                                   const feosm_cube *cube)
+{
+    feosm_point low, high;
+    feosm_subcell_hull(box, cube, &low, &high);
+    return feosm_law_enclose(q->law, &low, &high);
+}
+
+/* The probes speak for a run, over which the law spans `width`. Their misfit counts for more if
+ * they see less than their share of that. */
+static void sample_run(const feosm_quadrature *q, leaf *c, double width)
+{
+    double seen = 0;
+    feosm_cube cube;
     c->size = 0;
-    for (int i = 0; i < count; i++) {
-        feosm_cube cube;
-        feosm_support_cube(&q->support, c->run ? c->run->probes[i] : c->element, c->cube, &cube);
-        feosm_subcell finer = c->box;
-        finer.points++;
-        feosm_moments own = {.law = q->law}, better = own;
-        feosm_subcell_integrate(&c->box, &cube, &own);
-        feosm_subcell_integrate(&finer, &cube, &better);
-        double scale = c->run ? c->measure / feosm_subcell_measure(&c->box, &cube) : 1;
-        c->misfit = fmax(c->misfit, scale * fabs(own.integral - better.integral));
-        c->size += scale * better.size / count;
-        if (better.peak > c->peak) c->peak_time = better.peak_at.t;
-        c->peak = fmax(c->peak, better.peak);
+    for (int i = 0; i < PROBES; i++) {
+        feosm_support_cube(&q->support, c->run->probes[i], 0, &cube);
+        cube.piece = NULL;
+        double own = integrate_with(q, c->box, c->box.points, &cube).integral;
+        feosm_moments next = integrate_with(q, c->box, c->box.points + 1, &cube);
+        double scale = c->measure / feosm_subcell_measure(&c->box, &cube);
+        if (!isfinite(scale)) continue; /* on the axis */
+        c->misfit = fmax(c->misfit, scale * fabs(own - next.integral));
+        c->size += scale * next.size / PROBES;
+        feosm_enclosure range = enclose_box(q, &c->box, &cube);
+        seen = fmax(seen, range.high - range.low);
     }
+    double share = width / pow(RUN, 1.0 / cube.dimension);
+    if (seen < share)
+        c->misfit =
+            seen > 0 ? fmin(c->misfit * share / seen, c->measure * width) : c->measure * width;
 }
 
 /* Bounds can be infinite at a singularity that has an integral. Once the box is a sliver of its
@@ -170,27 +233,31 @@ static bool is_sliver(const leaf *c)
 
 static void judge(const feosm_quadrature *q, leaf *c)
 {
-    feosm_enclosure range = enclose(q, c);
+    feosm_point low, high;
+    enclose(q, c, &low, &high);
+    feosm_enclosure range = feosm_law_enclose(q->law, &low, &high);
     double width = range.high - range.low, least = fmax(0, fmax(range.low, -range.high));
     c->bound = c->measure * fmax(-range.low, range.high);
     c->size = c->measure * least;
     c->peak = least;
-    c->peak_time = (c->box.from[FEOSM_TIME_AXIS] + c->box.to[FEOSM_TIME_AXIS]) / 2;
     c->rough = c->measure > 0 ? c->measure * range.rough : 0;
-    c->misfit = 0;
-    c->sampled = isinf(width) ? is_sliver(c) : 2 * range.rough < width;
+    c->misfit = c->excess = 0;
+    c->broken =
+        c->rough > 0 && feosm_law_walk(q->law, &(feosm_law_box){.low = &low, .high = &high}).breaks;
     c->judged = true;
-    if (c->sampled)
-        sample(q, c);
-    else if (c->measure > 0)
-        c->rough = c->measure * width;
-    if (c->sampled && isinf(c->rough)) c->rough = c->size;
+    if (!(isinf(width) ? is_sliver(c) : 2 * range.rough < width)) return;
+    if (c->run)
+        sample_run(q, c, width);
+    else
+        sample_box(q, c);
+    if (isinf(c->rough)) c->rough = c->size;
 }
 
 static leaf *add_leaf(feosm_quadrature *q, leaf c, feosm_error *err)
 {
     if (feosm_reserve(&q->leaves, &q->leaf_room, q->n_leaves + 1, sizeof c, err)) return NULL;
     c.judged = false;
+    c.next = NAN;
     q->leaves[q->n_leaves] = c;
     return &q->leaves[q->n_leaves++];
 }
@@ -220,39 +287,60 @@ static double cutting_place(const leaf *c, int axis)
     return c->box.from[axis] + share * (c->box.to[axis] - c->box.from[axis]);
 }
 
-static void cut(const leaf *c, int axis, feosm_subcell halves[2])
+static void cut(const leaf *c, int axis, double place, feosm_subcell halves[2])
 {
     halves[0] = halves[1] = c->box;
-    halves[0].to[axis] = halves[1].from[axis] = cutting_place(c, axis);
+    halves[0].to[axis] = halves[1].from[axis] = place;
 }
 
-/* The axis whose cut gains most, by the bounds, or else the longest; -1 if rounding forbids all. */
-static int choose_axis(const feosm_quadrature *q, const leaf *c)
+/* A moment just beside a break that the whole box meets at once, or NaN. Two such cuts leave the
+ * break in a sliver, where its derivative finds it. */
+static double beside_break(const feosm_quadrature *q, const leaf *c, const feosm_cube *cube)
+{
+    feosm_point low, high;
+    feosm_subcell_hull(&c->box, cube, &low, &high);
+    double moment = feosm_law_next_break(q->law, &low, &high, FEOSM_JUMPS_AND_KINKS);
+    if (moment - 2 * SLIVER * moment > low.t) return moment - SLIVER * moment;
+    return moment + 2 * SLIVER * moment < high.t ? moment + SLIVER * moment : NAN;
+}
+
+/* How much of the law's range in a box causes the leaf's error. */
+static double doubt(const feosm_quadrature *q, const leaf *c, const feosm_subcell *box,
+                    const feosm_cube *cube)
+{
+    feosm_enclosure range = enclose_box(q, box, cube);
+    return c->rough > c->misfit ? range.rough : range.high - range.low;
+}
+
+/* Cuts where that gains most, by the bounds, or else along the longest axis. Returns false if
+ * rounding forbids every cut. */
+static bool cut_best(const feosm_quadrature *q, const leaf *c, feosm_subcell halves[2])
 {
     feosm_cube cube;
     feosm_support_cube(&q->support, c->element, c->cube, &cube);
-    feosm_enclosure whole = feosm_subcell_enclose(&c->box, &cube, q->law);
-    bool by_rough = c->sampled && c->rough > c->misfit;
-    double best = 1.6 * (by_rough ? whole.rough : whole.high - whole.low), longest = 0;
+    double span = q->report.to - q->report.from,
+           moment = c->broken && span > 0 ? beside_break(q, c, &cube) : NAN;
+    if (!isnan(moment)) {
+        cut(c, FEOSM_TIME_AXIS, moment, halves);
+        return true;
+    }
+    double best = WORTH_A_CUT * doubt(q, c, &c->box, &cube), longest = 0;
     int chosen = -1, fallback = -1;
     for (int axis = 0; axis < FEOSM_AXES; axis++) {
-        feosm_subcell halves[2];
-        cut(c, axis, halves);
-        double place = halves[0].to[axis], sum = 0;
-        if (axis < FEOSM_TIME_AXIS && axis >= cube.dimension) continue;
+        double place = cutting_place(c, axis);
         if (!(c->box.from[axis] < place && place < c->box.to[axis])) continue;
-        for (int k = 0; k < 2; k++) {
-            feosm_enclosure half = feosm_subcell_enclose(&halves[k], &cube, q->law);
-            sum += by_rough ? half.rough : half.high - half.low;
-        }
+        cut(c, axis, place, halves);
+        double sum = doubt(q, c, &halves[0], &cube) + doubt(q, c, &halves[1], &cube);
         if (sum < best) chosen = axis;
         best = fmin(best, sum);
-        double length = c->box.to[axis] - c->box.from[axis];
-        if (axis == FEOSM_TIME_AXIS) length /= q->report.to - q->report.from;
+        double length =
+            (c->box.to[axis] - c->box.from[axis]) / (axis == FEOSM_TIME_AXIS ? span : 1);
         if (length > longest) fallback = axis;
         longest = fmax(longest, length);
     }
-    return chosen >= 0 ? chosen : fallback;
+    if (chosen < 0) chosen = fallback;
+    if (chosen >= 0) cut(c, chosen, cutting_place(c, chosen), halves);
+    return chosen >= 0;
 }
 
 /* Returns whether it cut a box. */
@@ -260,7 +348,7 @@ static bool refine(feosm_quadrature *q, size_t i, feosm_error *err)
 {
     leaf *c = &q->leaves[i];
     bool smooth = c->misfit > c->rough;
-    if (smooth && c->box.points < FEOSM_MOST_POINTS) {
+    if (smooth && c->box.points < (c->run ? PART_POINTS : FEOSM_MOST_POINTS)) {
         c->box.points++;
         c->judged = false;
         return false;
@@ -269,64 +357,86 @@ static bool refine(feosm_quadrature *q, size_t i, feosm_error *err)
         scatter_run(q, i, err);
         return false;
     }
-    int axis = choose_axis(q, c);
-    if (axis < 0) {
-        c->rough = c->misfit = 0;
-        return false;
-    }
     feosm_subcell halves[2];
     c->box.points = c->box.points > PART_POINTS ? c->box.points - 1 : PART_POINTS;
-    cut(c, axis, halves);
+    if (!cut_best(q, c, halves)) {
+        c->rough = c->misfit = c->excess = 0;
+        return false;
+    }
     c->box = halves[0];
+    c->next = NAN;
     c->judged = false;
     leaf *other = add_leaf(q, *c, err);
     if (other) other->box = halves[1];
     return true;
 }
 
-/* The errors of sampled leaves may all have one sign; those of the others go by chance. */
-typedef struct {
-    double size;
-    double error[2], worst[2]; /* by `sampled` */
-    size_t n_elements;         /* whole ones among the latter */
-} totals;
-
-static double error_of(const leaf *c)
+static void errors_of(const leaf *c, double errors[N_KINDS])
 {
-    return c->rough + c->misfit;
+    errors[MISFIT] = c->broken ? 0 : c->misfit;
+    errors[STEEPNESS] = c->broken ? 0 : c->rough;
+    errors[BREAKS] = c->broken ? c->rough + c->misfit : 0;
 }
+
+typedef struct {
+    double size, error[N_KINDS], worst[N_KINDS];
+    size_t crossed; /* elements that a break crosses, and that are not cut yet */
+} totals;
 
 static totals add_up(const feosm_quadrature *q)
 {
     totals sum = {0};
+    double excess = 0, of_runs = 0;
     for (const leaf *c = q->leaves; c < q->leaves + q->n_leaves; c++) {
-        double error = error_of(c);
+        double errors[N_KINDS];
+        errors_of(c, errors);
         sum.size += c->size;
-        sum.error[c->sampled] += c->sampled ? error : error * error;
-        sum.worst[c->sampled] = fmax(sum.worst[c->sampled], error);
-        sum.n_elements += !c->sampled && !c->run && error > 0 && c->box.points < PART_POINTS;
+        excess += c->broken ? 0 : c->excess;
+        of_runs += c->run ? errors[MISFIT] : 0;
+        sum.crossed += c->broken && !c->run && c->box.points < PART_POINTS;
+        for (int k = 0; k < N_KINDS; k++) {
+            sum.error[k] += errors[k] * errors[k];
+            sum.worst[k] = errors[k] > sum.worst[k] ? errors[k] : sum.worst[k];
+        }
     }
-    sum.error[0] = CHANCE * sqrt(sum.error[0]);
+    sum.error[MISFIT] = sqrt(sum.error[MISFIT]) + fabs(excess) + of_runs;
+    for (int k = STEEPNESS; k < N_KINDS; k++)
+        sum.error[k] = CHANCE * sqrt(sum.error[k]);
     return sum;
+}
+
+/* Gives the least error of each kind that is worth refining; NaN where the aim is met. Returns
+ * whether any is not. */
+static bool find_open(const totals *sum, double tolerance, size_t cuts, size_t crossed,
+                      double least[N_KINDS])
+{
+    bool any = false;
+    for (int k = 0; k < N_KINDS; k++) {
+        double effort = (double)cuts / (AIMS[k].free_cuts + (double)crossed / 2);
+        bool open = sum->error[k] > tolerance * sum->size * (AIMS[k].start + effort * effort);
+        least[k] = open ? sum->worst[k] / ROUND : NAN;
+        any = any || open;
+    }
+    return any;
 }
 
 static totals refine_to_tolerance(feosm_quadrature *q, feosm_error *err)
 {
-    size_t cuts = 0, crossed = 0;
-    for (;;) {
+    for (size_t cuts = 0, crossed = 0;;) {
 #pragma omp parallel for schedule(dynamic, 32) if (q->n_leaves > 256)
         for (size_t i = 0; i < q->n_leaves; i++)
             if (!q->leaves[i].judged) judge(q, &q->leaves[i]);
         totals sum = add_up(q);
-        if (sum.n_elements > crossed) crossed = sum.n_elements;
-        double effort = (double)cuts / (FREE_CUTS + (double)crossed / 2);
-        double aim[2] = {TOLERANCE * sum.size * (1 + effort * effort), TOLERANCE * sum.size};
-        bool open[2] = {sum.error[0] > aim[0], sum.error[1] > aim[1]};
-        if ((!open[0] && !open[1]) || cuts > MOST_CUTS + 4 * crossed) return sum;
-        double least = fmax(open[0] ? sum.worst[0] : 0, open[1] ? sum.worst[1] : 0) / ROUND;
+        double least[N_KINDS], errors[N_KINDS];
+        if (sum.crossed > crossed) crossed = sum.crossed;
+        if (!find_open(&sum, q->tolerance, cuts, crossed, least) || cuts > MOST_CUTS + 4 * crossed)
+            return sum;
         for (size_t i = q->n_leaves; i-- > 0;) {
-            const leaf *c = &q->leaves[i];
-            if (open[c->sampled] && error_of(c) >= least) cuts += refine(q, i, err);
+            errors_of(&q->leaves[i], errors);
+            bool open = false;
+            for (int k = 0; k < N_KINDS; k++)
+                open = open || errors[k] >= least[k];
+            if (open) cuts += refine(q, i, err);
             if (err->status) return sum;
         }
     }
@@ -344,27 +454,23 @@ static int compare_leaves(const void *left, const void *right)
 
 static void find_peaks(feosm_quadrature *q, double size)
 {
-    const leaf *end = q->leaves + q->n_leaves, *highest = NULL;
-    q->report.unresolved = 0;
+    const leaf *end = q->leaves + q->n_leaves, *highest = q->leaves;
+    for (const leaf *c = q->leaves; c < end; c++)
+        if (c->peak > highest->peak) highest = c;
     for (const leaf *first = q->leaves, *c = first; first < end; first = c) {
-        double own = 0, measure = 0;
-        const leaf *top = first;
+        double own = 0, measure = 0, peak = 0;
         for (; c < end && c->element == first->element; c++) {
             own += c->size;
             measure += c->measure;
-            if (c->peak > top->peak) top = c;
+            peak = fmax(peak, c->peak);
         }
-        bool peaked = !first->run && own > 0 && top->peak * measure > PEAKED * own;
-        if (peaked) q->report.unresolved += own / size;
-        if ((peaked || q->report.to > q->report.from) && (!highest || top->peak > highest->peak))
-            highest = top;
+        if (!first->run && own > 0 && peak * measure > PEAKED * own &&
+            PEAKED * peak > highest->peak)
+            q->report.unresolved += own / size;
     }
-    if (!highest) return;
     feosm_cube cube;
-    feosm_moments moments = {.law = q->law};
     feosm_support_cube(&q->support, highest->element, highest->cube, &cube);
-    feosm_subcell_integrate(&highest->box, &cube, &moments);
-    q->report.peak_at = moments.peak_at;
+    q->report.peak_at = integrate_with(q, highest->box, highest->box.points, &cube).peak_at;
 }
 
 feosm_status feosm_quadrature_adapt(feosm_quadrature *quadrature, double from, double to,
@@ -384,9 +490,10 @@ feosm_status feosm_quadrature_adapt(feosm_quadrature *quadrature, double from, d
         q->report.from = NAN;
         return err->status;
     }
-    double error = sum.error[0] + sum.error[1];
+    double error = sum.error[MISFIT] + sum.error[STEEPNESS] + sum.error[BREAKS];
     q->report.error = error > 0 ? error / sum.size : 0;
-    if (q->n_leaves > 0) qsort(q->leaves, q->n_leaves, sizeof *q->leaves, compare_leaves);
+    if (q->n_leaves == 0) return FEOSM_OK;
+    qsort(q->leaves, q->n_leaves, sizeof *q->leaves, compare_leaves);
     find_peaks(q, sum.size);
     size_t kept = 0;
     for (size_t i = 0; i < q->n_leaves; i++)

@@ -10,9 +10,10 @@
 
 typedef struct feosm_quadrature feosm_quadrature;
 
-/* Borrows the law. On failure *out is NULL. */
+/* Borrows the law. The tolerance is a share of the integral of its magnitude; it yields where the
+ * law jumps along a curve or a surface. On failure *out is NULL. */
 feosm_status feosm_quadrature_create(const feosm_support *support, const feosm_law *law,
-                                     feosm_quadrature **out, feosm_error *err);
+                                     double tolerance, feosm_quadrature **out, feosm_error *err);
 void feosm_quadrature_destroy(feosm_quadrature *quadrature); /* accepts NULL */
 
 /* Makes the rule for the time from `from` to `to`, or for that instant if they are equal. */
@@ -24,7 +25,7 @@ typedef struct {
     double from, to;
     double error;        /* the estimated share that is wrong */
     double unresolved;   /* the share in elements where the law peaks far above its mean */
-    feosm_point peak_at; /* the highest peak of those; of all, over a span of time */
+    feosm_point peak_at; /* the highest peak */
 } feosm_quadrature_report;
 
 const feosm_quadrature_report *feosm_quadrature_result(const feosm_quadrature *quadrature);

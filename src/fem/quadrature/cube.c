@@ -1,5 +1,7 @@
 #include "fem/quadrature/cube.h"
 
+#include <string.h>
+
 /* The share of a hull that is left out at each face: well above the error of Gmsh's coordinates. */
 static const double FACE = 1e-9;
 
@@ -44,7 +46,13 @@ void feosm_support_cube(const feosm_support *support, feosm_index element, int w
     } else {
         feosm_mesh_cell(support->model->mesh, element, &cube->element);
     }
-    cube->dimension = feosm_shapes[cube->element.shape].dimension;
+    const feosm_shape_info *info = &feosm_shapes[cube->element.shape];
+    cube->dimension = info->dimension;
+    cube->det = 0;
+    if (info->n_nodes > info->dimension + 1) return;
+    feosm_frame frame;
+    feosm_element_frame(&cube->element, (const double[3]){0}, &frame);
+    cube->det = fabs(frame.det);
 }
 
 static feosm_rule_point on_piece(const feosm_piece *piece, int dimension, feosm_rule_point point)
@@ -70,12 +78,27 @@ feosm_rule_point feosm_cube_point(const feosm_cube *cube, const double u[3], dou
 }
 
 double feosm_cube_place(const feosm_cube *cube, const feosm_rule_point *point, double x[3],
-                        feosm_frame *frame)
+                        double N[FEOSM_MAX_NODES])
 {
-    feosm_element_frame(&cube->element, point->xi, frame);
+    const feosm_element *element = &cube->element;
+    double det = cube->det, offset[3] = {0, 0, 0};
+    if (det > 0) {
+        N[0] = 1;
+        for (int d = 0; d < cube->dimension; d++) {
+            N[0] -= N[d + 1] = point->xi[d];
+            for (int k = 0; k < 3; k++)
+                offset[k] += point->xi[d] * (element->x[d + 1][k] - element->x[0][k]);
+        }
+    } else {
+        feosm_frame frame;
+        feosm_element_frame(element, point->xi, &frame);
+        memcpy(N, frame.N, feosm_shapes[element->shape].n_nodes * sizeof *N);
+        memcpy(offset, frame.offset, sizeof offset);
+        det = fabs(frame.det);
+    }
     for (int k = 0; k < 3; k++)
-        x[k] = cube->element.x[0][k] + frame->offset[k];
-    return point->weight * fabs(frame->det) * feosm_model_sweep(cube->model, x);
+        x[k] = element->x[0][k] + offset[k];
+    return point->weight * det * feosm_model_sweep(cube->model, x);
 }
 
 /* How far, along an axis of space, the further nodes lie from the middle of their corners. */
@@ -119,8 +142,8 @@ void feosm_cube_hull(const feosm_cube *cube, const double from[3], const double 
         for (int k = 0; k < cube->dimension; k++)
             u[k] = corner >> k & 1 ? to[k] : from[k];
         feosm_rule_point point = feosm_cube_point(cube, u, 0);
-        feosm_frame frame;
-        feosm_cube_place(cube, &point, x, &frame);
+        double N[FEOSM_MAX_NODES];
+        feosm_cube_place(cube, &point, x, N);
         include(x, low, high);
     }
     for (int k = 0; k < 3; k++) {

@@ -27,6 +27,7 @@ typedef struct {
     const feosm_model *model;
     const feosm_piece *piece; /* NULL for the whole element */
     int dimension;
+    double det; /* |det J| of a linear simplex, which needs no frame; else 0 */
     feosm_element element;
 } feosm_cube;
 
@@ -38,7 +39,7 @@ feosm_rule_point feosm_cube_point(const feosm_cube *cube, const double u[3], dou
 
 /* Gives the position and the basis at such a point, and returns the measure that it stands for. */
 double feosm_cube_place(const feosm_cube *cube, const feosm_rule_point *point, double x[3],
-                        feosm_frame *frame);
+                        double N[FEOSM_MAX_NODES]);
 
 /* Bounds of the positions inside a box of the cube. They leave out its very faces, so that a law
  * may jump along the mesh's lines. */

@@ -1,5 +1,6 @@
 #include "fem/quadrature/panels.h"
 
+#include "formula/gentle.h"
 #include "formula/jumps.h"
 
 enum { N = FEOSM_PANEL_POINTS };
@@ -124,6 +125,10 @@ static void add_interval(walk *w, double from, double to, int halvings)
     double width = to - from, middle = from + width / 2,
            least = fmax(0, fmax(range.low, -range.high));
     bool hides = range.rough * width > NEGLIGIBLE * (w->size + least * w->length);
+    if (hides && feosm_law_is_gentle(line->law, &low, &high)) {
+        hides = false;
+        range.rough = 0;
+    }
     bool last = halvings == MOST_HALVINGS || !(from < middle && middle < to);
     if (++w->count > MOST_PANELS) fail_at(line, middle);
     bool hopeless =

@@ -73,16 +73,16 @@ double feosm_subcell_measure(const feosm_subcell *box, const feosm_cube *cube)
         weight *= box->to[k] - box->from[k];
     }
     feosm_rule_point centre = feosm_cube_point(cube, u, weight);
-    feosm_frame frame;
-    return feosm_cube_place(cube, &centre, x, &frame);
+    double N[FEOSM_MAX_NODES];
+    return feosm_cube_place(cube, &centre, x, N);
 }
 
-feosm_enclosure feosm_subcell_enclose(const feosm_subcell *box, const feosm_cube *cube,
-                                      const feosm_law *law)
+void feosm_subcell_hull(const feosm_subcell *box, const feosm_cube *cube, feosm_point *low,
+                        feosm_point *high)
 {
-    feosm_point low = {.t = box->from[FEOSM_TIME_AXIS]}, high = {.t = box->to[FEOSM_TIME_AXIS]};
-    feosm_cube_hull(cube, box->from, box->to, low.x, high.x);
-    return feosm_law_enclose(law, &low, &high);
+    *low = (feosm_point){.t = box->from[FEOSM_TIME_AXIS]};
+    *high = (feosm_point){.t = box->to[FEOSM_TIME_AXIS]};
+    feosm_cube_hull(cube, box->from, box->to, low->x, high->x);
 }
 
 /* The law at a place, integrated over the box's duration. `size` gets that of its magnitude. */
@@ -120,10 +120,10 @@ static void distribute(const feosm_cube *cube, const double *N, double amount, f
 static void add_point(const feosm_subcell *box, const feosm_cube *cube,
                       const feosm_rule_point *point, feosm_moments *m)
 {
-    feosm_frame frame;
+    double N[FEOSM_MAX_NODES];
     feosm_point at = {.t = 0};
-    double size = 0, measure = feosm_cube_place(cube, point, at.x, &frame);
-    distribute(cube, frame.N, measure * over_time(box, at, m, &size), m);
+    double size = 0, measure = feosm_cube_place(cube, point, at.x, N);
+    distribute(cube, N, measure * over_time(box, at, m, &size), m);
     m->size += measure * size;
 }
 
@@ -144,9 +144,12 @@ static double product_point(const feosm_subcell *box, int n_axes, const int *cou
 void feosm_subcell_integrate(const feosm_subcell *box, const feosm_cube *cube,
                              feosm_moments *moments)
 {
-    if (box->points == FEOSM_FEWEST_POINTS && feosm_subcell_is_whole(box, cube)) {
+    const feosm_shape shape = cube->element.shape;
+    int order = feosm_shapes[shape].order + box->points - FEOSM_FEWEST_POINTS;
+    if (order <= 2 && feosm_subcell_is_whole(box, cube)) {
         feosm_rule_point points[FEOSM_MAX_SAMPLES];
-        int count = feosm_rule_points(cube->element.shape, FEOSM_RULE_STANDARD, points);
+        int count =
+            feosm_rule_points(feosm_shape_of_order(shape, order), FEOSM_RULE_STANDARD, points);
         for (int i = 0; i < count; i++)
             add_point(box, cube, &points[i], moments);
         return;
@@ -163,22 +166,22 @@ void feosm_subcell_integrate(const feosm_subcell *box, const feosm_cube *cube,
 
 /* The point at u with one coordinate changed. Returns the measure for a unit of the cube. */
 static double place_along(const feosm_cube *cube, const double u[FEOSM_AXES], int axis,
-                          double coordinate, feosm_point *at, feosm_frame *frame)
+                          double coordinate, feosm_point *at, double *N)
 {
     double moved[FEOSM_AXES] = {u[0], u[1], u[2], u[3]};
     moved[axis] = coordinate;
     feosm_rule_point point = feosm_cube_point(cube, moved, 1);
     *at = (feosm_point){.t = moved[FEOSM_TIME_AXIS]};
-    return feosm_cube_place(cube, &point, at->x, frame);
+    return feosm_cube_place(cube, &point, at->x, N);
 }
 
 /* How position and time change along an axis, at u. Both are at most quadratic in it. */
 static feosm_point tangent(const feosm_cube *cube, const double u[FEOSM_AXES], int axis)
 {
     feosm_point behind, ahead;
-    feosm_frame frame;
-    place_along(cube, u, axis, u[axis] - 0.5, &behind, &frame);
-    place_along(cube, u, axis, u[axis] + 0.5, &ahead, &frame);
+    double N[FEOSM_MAX_NODES];
+    place_along(cube, u, axis, u[axis] - 0.5, &behind, N);
+    place_along(cube, u, axis, u[axis] + 0.5, &ahead, N);
     feosm_subtract(ahead.x, behind.x, ahead.x);
     ahead.t = axis == FEOSM_TIME_AXIS;
     return ahead;
@@ -190,10 +193,10 @@ static void add_crossing(const feosm_subcell *box, const feosm_cube *cube, doubl
                          int axis, double weight, feosm_moments *m)
 {
     feosm_point from, to;
-    feosm_frame frame;
+    double N[FEOSM_MAX_NODES];
     feosm_jump jump;
-    place_along(cube, u, axis, box->from[axis], &from, &frame);
-    place_along(cube, u, axis, box->to[axis], &to, &frame);
+    place_along(cube, u, axis, box->from[axis], &from, N);
+    place_along(cube, u, axis, box->to[axis], &to, N);
     if (!feosm_law_find_jump(m->law, &from, &to, &jump)) return;
     u[axis] = box->from[axis] + jump.share * (box->to[axis] - box->from[axis]);
     double own = 0, inverse_squares = 0;
@@ -204,8 +207,8 @@ static void add_crossing(const feosm_subcell *box, const feosm_cube *cube, doubl
         if (k == axis) own = speed;
         if (speed != 0) inverse_squares += 1 / (speed * speed);
     }
-    weight *= place_along(cube, u, axis, u[axis], &from, &frame);
-    if (own != 0) distribute(cube, frame.N, weight * jump.fall / (own * inverse_squares), m);
+    weight *= place_along(cube, u, axis, u[axis], &from, N);
+    if (own != 0) distribute(cube, N, weight * jump.fall / (own * inverse_squares), m);
 }
 
 void feosm_subcell_add_jumps(const feosm_subcell *box, const feosm_cube *cube,

@@ -6,7 +6,8 @@
 
 enum { FEOSM_TIME_AXIS = 3, FEOSM_AXES };
 
-/* Gauss points along each axis. The fewest stands for the shape's standard rule. */
+/* Gauss points along each axis. On a whole element, the mesh's own rules take the place of the
+ * fewest: they reach the same degree with less than half the points. */
 enum { FEOSM_FEWEST_POINTS = 2, FEOSM_MOST_POINTS = 7 };
 
 typedef struct {
@@ -21,8 +22,9 @@ bool feosm_subcell_is_whole(const feosm_subcell *box, const feosm_cube *cube);
 /* Its measure, roughly, times its duration if it has one. */
 double feosm_subcell_measure(const feosm_subcell *box, const feosm_cube *cube);
 
-feosm_enclosure feosm_subcell_enclose(const feosm_subcell *box, const feosm_cube *cube,
-                                      const feosm_law *law);
+/* Bounds on its positions and times. */
+void feosm_subcell_hull(const feosm_subcell *box, const feosm_cube *cube, feosm_point *low,
+                        feosm_point *high);
 
 /* What to integrate, and what comes of it. Results are added to. */
 typedef struct {

@@ -1,6 +1,6 @@
 #include "time/start/initial.h"
 
-#include "fem/loads/terms.h"
+#include "fem/terms/terms.h"
 #include "time/start/transfer.h"
 
 #include <string.h>

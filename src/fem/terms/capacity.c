@@ -1,4 +1,4 @@
-#include "fem/loads/capacity.h"
+#include "fem/terms/capacity.h"
 
 #include "formula/tree.h"
 

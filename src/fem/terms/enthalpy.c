@@ -1,4 +1,4 @@
-#include "fem/loads/enthalpy.h"
+#include "fem/terms/enthalpy.h"
 
 typedef struct {
     feosm_enthalpy *enthalpy;

@@ -1,7 +1,11 @@
-#include "fem/loads/terms.h"
+#include "fem/terms/terms.h"
 
-#include "fem/loads/capacity.h"
+#include "fem/terms/capacity.h"
 #include "formula/tree.h"
+
+/* By rule: a quarter of the 1e-6 that the manual states, for estimates that come out low; and
+ * enough to tell whether the mesh resolves the load. */
+static const double TOLERANCES[3] = {2.5e-7, 2.5e-7, 1e-2};
 
 typedef struct {
     feosm_load *load;
@@ -196,8 +200,8 @@ double feosm_term_factor(const feosm_load *load, const feosm_load_term *term, fe
 static feosm_status adapt(const feosm_load *load, feosm_load_term *term, int rule, double from,
                           double to, feosm_error *err)
 {
-    if (!term->rules[rule] &&
-        feosm_quadrature_create(&load->support, term->factors.space, &term->rules[rule], err))
+    if (!term->rules[rule] && feosm_quadrature_create(&load->support, term->factors.space,
+                                                      TOLERANCES[rule], &term->rules[rule], err))
         return err->status;
     return feosm_quadrature_adapt(term->rules[rule], from, to, err);
 }

@@ -2,8 +2,8 @@
  *
  * Time steps store differences of this integral, not rho c times a difference of T, so energy is
  * conserved even when one step crosses a whole peak of latent heat. */
-#ifndef FEOSM_FEM_LOADS_ENTHALPY_H
-#define FEOSM_FEM_LOADS_ENTHALPY_H
+#ifndef FEOSM_FEM_TERMS_ENTHALPY_H
+#define FEOSM_FEM_TERMS_ENTHALPY_H
 
 #include "fem/quadrature/panels.h"
 

@@ -1,6 +1,6 @@
 /* A material's heat capacity, with the latent heat of its melting spread evenly over its range. */
-#ifndef FEOSM_FEM_LOADS_CAPACITY_H
-#define FEOSM_FEM_LOADS_CAPACITY_H
+#ifndef FEOSM_FEM_TERMS_CAPACITY_H
+#define FEOSM_FEM_TERMS_CAPACITY_H
 
 #include "base/pool.h"
 #include "case/setup.h"

@@ -3,12 +3,12 @@
  * Sources, reaction, fluxes, convection, radiation and heat capacity differ only in the law that is
  * separated. In a response, T is held within the range that laws may be evaluated in, and T1 is the
  * temperature itself. */
-#ifndef FEOSM_FEM_LOADS_TERMS_H
-#define FEOSM_FEM_LOADS_TERMS_H
+#ifndef FEOSM_FEM_TERMS_TERMS_H
+#define FEOSM_FEM_TERMS_TERMS_H
 
-#include "fem/loads/enthalpy.h"
 #include "fem/quadrature/adaptive.h"
 #include "fem/step.h"
+#include "fem/terms/enthalpy.h"
 #include "formula/separate.h"
 
 typedef enum {

@@ -1,0 +1,14 @@
+/* A second opinion on roughness, for laws whose terms cancel.
+ *
+ * Published fits such as 10^(polynomial) have terms thousands of times larger than their sum, so
+ * that bounds call them rough on all but tiny intervals. But where a branch is gentle, samples show
+ * its range, and the operation above it can be judged by that. */
+#ifndef FEOSM_FORMULA_GENTLE_H
+#define FEOSM_FORMULA_GENTLE_H
+
+#include "formula/law.h"
+
+/* Whether samples show all that the law does between two points that differ in one variable. */
+bool feosm_law_is_gentle(const feosm_law *law, const feosm_point *low, const feosm_point *high);
+
+#endif
