@@ -47,9 +47,10 @@ static inline void simplex_weights(const feosm_model *model, feosm_index cell, i
     double measure = simplex_gradients(model->mesh, cell, grad);
     feosm_index first = model->mesh->cells.start[cell];
     for (int a = 0; a < n; a++) {
-        sweep[a] = model->axisymmetric
-                       ? feosm_model_sweep(model, feosm_corner_position(model->mesh, first + a))
-                       : 1;
+        sweep[a] =
+            model->axisymmetric
+                ? feosm_model_circumference(model, feosm_corner_position(model->mesh, first + a))
+                : 1;
         mean += sweep[a] * (1.0 / n);
     }
     for (int a = 0; a < n; a++)
@@ -72,7 +73,7 @@ static void general_weights(const feosm_model *model, feosm_index cell, double (
     for (int a = 0; a < n; a++)
         shares[a] = 0;
     for (int i = 0; i < n_samples; i++) {
-        double weight = samples[i].weight * feosm_model_sweep(model, samples[i].x);
+        double weight = samples[i].weight * feosm_model_circumference(model, samples[i].x);
         add_pairs(n, samples[i].grad, tensor, weight, weights);
         for (int a = 0; a < n; a++)
             shares[a] += weight * samples[i].N[a];
@@ -131,8 +132,8 @@ void feosm_element_conductances(feosm_physics *physics, feosm_index cell, double
         weights[i] = 0;
     for (feosm_sample *sample = samples; sample < samples + n_samples; sample++) {
         tensor_at(physics, region, sample, n, level, u, change, tensor);
-        add_pairs(n, sample->grad, tensor, sample->weight * feosm_model_sweep(model, sample->x),
-                  weights);
+        add_pairs(n, sample->grad, tensor,
+                  sample->weight * feosm_model_circumference(model, sample->x), weights);
     }
 }
 

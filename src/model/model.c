@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-double feosm_model_sweep(const feosm_model *model, const double x[3])
+double feosm_model_circumference(const feosm_model *model, const double x[3])
 {
     return model->axisymmetric ? 2 * FEOSM_PI * fmax(x[0], 0) : 1;
 }
@@ -18,7 +18,7 @@ static double add_shares(const feosm_model *model, const feosm_sample *samples, 
 {
     double measure = 0;
     for (const feosm_sample *s = samples; s < samples + n_samples; s++) {
-        double weight = s->weight * feosm_model_sweep(model, s->x);
+        double weight = s->weight * feosm_model_circumference(model, s->x);
         for (int a = 0; a < n_nodes; a++)
             shares[a] += weight * s->N[a] * (squared ? s->N[a] : 1);
         measure += weight;

@@ -116,7 +116,7 @@ feosm_status feosm_model_find_assemblies(const feosm_model *model, const feosm_s
                                          feosm_error *err);
 
 /* What a length or area at x counts for: the circle that it sweeps, if axisymmetric, else 1. */
-double feosm_model_sweep(const feosm_model *model, const double x[3]);
+double feosm_model_circumference(const feosm_model *model, const double x[3]);
 
 /* The integral of each basis function over a facet. Returns their sum. At second order some are 0
  * or negative. */

@@ -33,7 +33,7 @@ static void add_cell(const feosm_physics *physics, const feosm_solution *solutio
         double error = -feosm_law_value(exact, &at);
         for (int a = 0; a < n; a++)
             error += s->N[a] * T[a];
-        sums->square += s->weight * feosm_model_sweep(model, s->x) * error * error;
+        sums->square += s->weight * feosm_model_circumference(model, s->x) * error * error;
     }
 }
 

@@ -13,7 +13,7 @@ static void share_cell(const feosm_model *model, feosm_index cell, double shares
     for (int a = 0; a < shape->n_nodes; a++)
         shares[a] = 0;
     for (const feosm_sample *s = samples; s < samples + n; s++) {
-        double weight = s->weight * feosm_model_sweep(model, s->x);
+        double weight = s->weight * feosm_model_circumference(model, s->x);
         measure += weight;
         for (int a = 0; a < shape->n_nodes; a++) {
             double part = weight * s->N[a] * (shape->order == 2 ? s->N[a] : 1);

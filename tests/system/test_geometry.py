@@ -47,7 +47,7 @@ class Exposed(Stack):
                 area, moment = 6, 2 + w
             else:
                 area, moment = 6 + 4 * w, 3 + 2 * w * w
-            for counts, order in (((3, 4), 1), ((8, 1), 1)):
+            for counts, order in (((3, 4), 1), ((8, 1), 1), ((3, 4), 2)):
                 self.stack(shape, counts, w)
                 with self.subTest(shape=shape, counts=counts, order=order):
                     run = self.run_kind(CASE + JOINT + """[boundaries]
@@ -81,8 +81,8 @@ class Exposed(Stack):
         for shape, axisymmetric in KINDS:
             with self.subTest(shape):
                 self.stack(shape)
-                result = self.run_kind(CASE + JOINT + HELD.replace("{ a_", "{ a_top = {}, a_right = {}, a_"),
-                                       axisymmetric)
+                listed = HELD.replace("{ a_", "{ a_top = {}, a_right = {}, a_")
+                result = self.run_kind(CASE + JOINT + listed, axisymmetric)
                 self.assertIn("face of a contact", result.stderr)
                 self.assertEqual([result.run["boundaries"][name]["insulated"]
                                   for name in ("a_top", "a_right")], [False, True])
@@ -102,7 +102,8 @@ class Gaps(Stack):
             for lift in (1e-3, -1e-5):
                 self.stack(shape, (40, 57), lift=lambda x: lift)
                 with self.subTest(shape=shape, lift=lift):
-                    joint = self.run_kind(CASE + JOINT + HELD, axisymmetric).run["contacts"]["joint"]
+                    run = self.run_kind(CASE + JOINT + HELD, axisymmetric).run
+                    joint = run["contacts"]["joint"]
                     self.assertClose(joint["measure"], area, rel=1e-10)
                     self.assertClose(joint["heat_flow"], 100 * area, rel=1e-6)
 
@@ -172,17 +173,19 @@ class Overlaps(Stack):
             "boundaries.exterior.convection = { h = 1, ambient = 300 }"
         for solid in (0, 1):
             with self.subTest(solid=solid):
-                self.assertIn("touch", self.solve(case, "--set", f"mesh.numbers.solid={solid}").stderr)
+                said = self.solve(case, "--set", f"mesh.numbers.solid={solid}").stderr
+                self.assertIn("touch", said)
         self.assertIn("overlap", self.solve(case, "--set", "mesh.numbers.r=1.4", status=2).stderr)
 
 
 class Axis(support.Case):
     def solve_rod(self, start, boundaries="", **options):
         self.write("box.msh", grids.Mesh().box(
-            [20, 2], "quadrangle", place=lambda x, y: (start + (0.01 - start) * x, y / 1000)).text())
+            [20, 2], "quadrangle",
+            place=lambda x, y: (start + (0.01 - start) * x, y / 1000)).text())
         return self.solve("""
             mesh = { file = "box.msh", axisymmetric = true }
-            materials.body = { conductivity = 10, source = "4e6 + 0*sqrt(x)", exact = "310 - 1e5*x^2 + 0*sqrt(x)" }
+            materials.body = { conductivity = 10, source = "4e6 + 0*sqrt(x)" }
             probes.centre = [0, 0]
             [boundaries]
             right.temperature = 300

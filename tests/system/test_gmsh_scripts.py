@@ -51,7 +51,8 @@ class Scripts(support.Case):
         self.assertEqual(list((self.folder / "cache/fe-osm").iterdir()), [])
 
     def test_a_number_that_only_a_merged_script_uses(self):
-        self.write("parts/shape.txt", "DefineConstant[ w = 1 ];\n" + SQUARE.replace("1, 1}", "w, 1}"))
+        self.write("parts/shape.txt",
+                   "DefineConstant[ w = 1 ];\n" + SQUARE.replace("1, 1}", "w, 1}"))
         self.write("parts/m.geo", 'Merge "shape.txt";\n')
         run = self.solve(CASE, "--set", "mesh.numbers.w=2").run
         self.assertClose(run["regions"]["a"]["measure"], 2, rel=1e-12)

@@ -98,7 +98,7 @@ double feosm_cube_place(const feosm_cube *cube, const feosm_rule_point *point, d
     }
     for (int k = 0; k < 3; k++)
         x[k] = element->x[0][k] + offset[k];
-    return point->weight * det * feosm_model_sweep(cube->model, x);
+    return point->weight * det * feosm_model_circumference(cube->model, x);
 }
 
 /* How far, along an axis of space, the further nodes lie from the middle of their corners. */

@@ -28,19 +28,22 @@ static inline uint64_t triangle_hash(feosm_index a, feosm_index b, feosm_index c
                      (a < b) + (b < c) + (c < a) == 2);
 }
 
-/* 3D cells are right-handed already. 2D ones may be wound either way about `up`. */
-static inline bool is_right_handed(const feosm_mesh *mesh, feosm_index cell, const double up[3])
+/* 3D cells are right-handed already. 2D ones may be wound either way, as seen in the plane of the
+ * two `axes`: this is one component of feosm_cell_normal. */
+static inline bool is_right_handed(const feosm_mesh *mesh, feosm_index cell, const int axes[2])
 {
-    double normal[3];
     if (mesh->dimension == 3) return true;
-    feosm_cell_normal(mesh, cell, normal);
-    return feosm_dot(normal, up) > 0;
+    const feosm_index *n = &mesh->cells.nodes[mesh->cells.start[cell]];
+    const double *u = mesh->xyz + axes[0], *v = mesh->xyz + axes[1];
+    size_t a = 3 * (size_t)n[0], b = 3 * (size_t)n[1], c = 3 * (size_t)n[2];
+    size_t d = feosm_shapes[mesh->cells.shape[cell]].n_corners == 4 ? 3 * (size_t)n[3] : a;
+    return (u[c] - u[a]) * (v[d] - v[b]) > (v[c] - v[a]) * (u[d] - u[b]);
 }
 
 /* For a right-handed cell. */
 static uint64_t side_hash(const feosm_mesh *mesh, feosm_index cell, int side)
 {
-    feosm_index n[FEOSM_MAX_SIDE_NODES];
+    feosm_index n[FEOSM_MAX_SIDE_NODES] = {0};
     feosm_side_nodes(mesh, cell, side, n);
     int count = feosm_shapes[feosm_shapes[mesh->cells.shape[cell]].side_shape[side]].n_corners;
     if (count < 4) return count == 2 ? edge_hash(n[0], n[1]) : triangle_hash(n[0], n[1], n[2]);
@@ -64,16 +67,16 @@ static inline uint64_t cell_hash(const feosm_mesh *mesh, feosm_index cell)
     return sum;
 }
 
-static bool inner_sides_cancel(const feosm_faces *outside, const double up[3])
+static bool inner_sides_cancel(const feosm_faces *outside, const int axes[2])
 {
     const feosm_mesh *mesh = outside->mesh;
     uint64_t sum = 0;
 #pragma omp parallel for reduction(+ : sum) if (mesh->cells.count > FEOSM_PARALLEL_WORK)
     for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
-        sum += with_sign(cell_hash(mesh, cell), is_right_handed(mesh, cell, up));
+        sum += with_sign(cell_hash(mesh, cell), is_right_handed(mesh, cell, axes));
     for (const feosm_face *face = outside->faces; face < outside->faces + outside->count; face++)
         sum -= with_sign(side_hash(mesh, face->cell, face->side),
-                         is_right_handed(mesh, face->cell, up));
+                         is_right_handed(mesh, face->cell, axes));
     return sum == 0;
 }
 
@@ -100,15 +103,20 @@ feosm_status feosm_find_fold(const feosm_faces *outside, feosm_overlap *overlap,
     const feosm_mesh *mesh = outside->mesh;
     double up[3] = {0};
     if (mesh->dimension == 2) feosm_cell_normal(mesh, 0, up);
+    int across = 0;
+    for (int k = 1; k < 3; k++)
+        if (fabs(up[k]) > fabs(up[across])) across = k;
+    const int axes[2] = {(across + 1) % 3, (across + 2) % 3};
     feosm_facet *facets = NULL;
     feosm_index count = 0;
-    if (inner_sides_cancel(outside, up) || feosm_mesh_list_facets(mesh, NULL, &facets, &count, err))
+    if (inner_sides_cancel(outside, axes) ||
+        feosm_mesh_list_facets(mesh, NULL, &facets, &count, err))
         return err->status;
     for (const feosm_facet *f = facets; f < facets + count; f++) {
         uint64_t sum = 0;
         for (int k = 0; k < 2 && f->cell[1] >= 0; k++)
             sum += with_sign(side_hash(mesh, f->cell[k], f->side[k]),
-                             is_right_handed(mesh, f->cell[k], up));
+                             is_right_handed(mesh, f->cell[k], axes));
         if (sum == 0) continue;
         feosm_overlap fold = {.found = true, .cell = {f->cell[0], f->cell[1]}};
         fold.depth = fold_depth(mesh, f, fold.x);

@@ -66,7 +66,7 @@ void feosm_facet_flat_basis(const feosm_element *facet, const double xi[2], doub
 double feosm_piece_flat_measure(const feosm_element *facet, const feosm_piece *piece)
 {
     int dimension = feosm_shapes[facet->shape].dimension;
-    double N[FEOSM_MAX_SIDE_CORNERS], x[3][3], u[3], v[3], normal[3];
+    double N[FEOSM_MAX_SIDE_CORNERS], x[3][3] = {{0}}, u[3], v[3], normal[3];
     for (int a = 0; a <= dimension; a++)
         feosm_facet_flat_basis(facet, piece->xi[a], N, x[a]);
     if (dimension == 1) return feosm_distance(x[0], x[1]);

@@ -73,7 +73,7 @@ static feosm_status list_nodes(mortar *m)
     feosm_keys keys = {0};
     m->node_at = feosm_indices_create(size, -1, m->err);
     for (feosm_index f = 0; f < m->face[0]->count && !m->err->status; f++) {
-        feosm_index near[FEOSM_MAX_SIDE_NODES], far[FEOSM_MAX_SIDE_NODES];
+        feosm_index near[FEOSM_MAX_SIDE_NODES], far[FEOSM_MAX_SIDE_NODES] = {0};
         double shares[FEOSM_MAX_NODES];
         int n = facet_corners(m, 0, f, near);
         if (!m->contact->apart) facet_corners(m, 1, f, far);
@@ -108,7 +108,7 @@ static void add_sample(mortar *m, facet_pair *pair, const feosm_facing_sample *s
     double values[FEOSM_MAX_SIDE_NODES];
     feosm_multipliers_evaluate(&pair->multipliers, sample->xi, sample->N[0], values);
     for (int a = 0; a < feosm_shapes[pair->elements[0].shape].n_nodes; a++) {
-        double weight = sample->weight * feosm_model_sweep(m->model, sample->x) * values[a];
+        double weight = sample->weight * feosm_model_circumference(m->model, sample->x) * values[a];
         node *at = &m->nodes[m->node_at[(size_t)m->width * pair->facet[0] + a]];
         at->area += weight;
         for (int k = 0; k < 3; k++)
@@ -322,7 +322,7 @@ static void link_apart(mortar *m, const feosm_facing *facing)
             end++;
         integrate_facing(m, pieces + first, pieces + end);
     }
-    if (m->err->status) return;
+    if (m->err->status || !m->nodes) return;
     hand_over(m);
     feosm_surface *covered = &m->contact->surface;
     covered->facets = FEOSM_NEW(feosm_facet, m->face[0]->count, m->err);

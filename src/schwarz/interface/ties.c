@@ -73,7 +73,7 @@ static feosm_link shape_of_point(const feosm_model *model, feosm_index cell)
     feosm_link link = {.owner = FEOSM_TIE, .h = feosm_facet_size(model->mesh, &facet)};
     feosm_cell_centre(model->mesh, cell, link.x);
     feosm_facet_normal(model->mesh, &facet, link.normal);
-    link.area = pow(link.h, model->mesh->dimension - 1) * feosm_model_sweep(model, link.x);
+    link.area = pow(link.h, model->mesh->dimension - 1) * feosm_model_circumference(model, link.x);
     link.extent = link.h;
     return link;
 }

@@ -81,7 +81,7 @@ static void integrate_region(const feosm_model *model, int region, double *weigh
         const int n = feosm_element_sample(&element, FEOSM_RULE_STANDARD, samples);
         for (const feosm_sample *s = samples; s < samples + n; s++)
             for (int a = 0; a < feosm_shapes[element.shape].n_nodes; a++)
-                weights[dofs[a]] += s->weight * feosm_model_sweep(model, s->x) * s->N[a];
+                weights[dofs[a]] += s->weight * feosm_model_circumference(model, s->x) * s->N[a];
     }
 }
 
