@@ -1,8 +1,6 @@
 /* Drafts a case for a mesh. It solves as it stands, with example values for the user to replace. */
-#include "api/call.h"
-#include "mesh/check/survey.h"
+#include "api/describe/description.h"
 #include "mesh/corners.h"
-#include "output/escape.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -248,21 +246,9 @@ static void write_case(draft *d)
     feosm_free(d->chosen);
 }
 
-feosm_status feosm_case_draft(const char *mesh_path, const feosm_options *options, char **text,
-                              feosm_error *err)
+void feosm_describe_as_case(feosm_description *d)
 {
-    const feosm_mesh_source source = {.path = mesh_path, .scale = 1};
-    feosm_call call;
-    feosm_mesh *mesh = NULL;
-    draft d = {.options = &call.options, .err = err};
-    if (!feosm_call_begin(&call, options, err) &&
-        !feosm_mesh_load(&source, d.options, &mesh, err)) {
-        d.mesh = mesh;
-        if (!feosm_survey_make(mesh, &d.survey, err)) write_case(&d);
-    }
-    feosm_survey_release(&d.survey);
-    feosm_mesh_destroy(mesh);
-    *text = feosm_call_end(&call, err) ? NULL : d.text.data;
-    if (!*text) feosm_free(d.text.data);
-    return err->status;
+    draft made = {.mesh = d->mesh, .options = d->options, .survey = d->survey, .err = d->err};
+    write_case(&made);
+    d->text = made.text;
 }
