@@ -32,13 +32,15 @@ feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options
     return err->status;
 }
 
-feosm_status feosm_run_finish(feosm_workspace *workspace, const feosm_observer *observer,
+feosm_status feosm_run_finish(feosm_workspace *workspace, const feosm_run_options *options,
                               feosm_results *results, feosm_run *run, feosm_error *err)
 {
+    if (run->converged && options->solved && options->solved(options->context, workspace, run, err))
+        return err->status;
     if (!run->transient) {
         if (results->n_runs + 1 == results->n_planned) feosm_solver_drop_factors(workspace->solver);
         feosm_recorder recorder = {
-            .workspace = workspace, .observer = observer, .results = results, .run = run};
+            .workspace = workspace, .observer = options->observer, .results = results, .run = run};
         feosm_recorder_show(&recorder, run->converged, err);
         feosm_fields_destroy(recorder.fields);
     }

@@ -11,5 +11,5 @@ feosm_status feosm_accuracy_solve(feosm_workspace *workspace, feosm_richer **ric
 {
     (void)richer;
     if (feosm_run_solve(workspace, options, results, run, err)) return err->status;
-    return feosm_run_finish(workspace, options->observer, results, run, err);
+    return feosm_run_finish(workspace, options, results, run, err);
 }
