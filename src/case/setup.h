@@ -5,6 +5,7 @@
 #ifndef FEOSM_CASE_SETUP_H
 #define FEOSM_CASE_SETUP_H
 
+#include "case/image.h"
 #include "formula/law.h"
 
 #define FEOSM_STEFAN_BOLTZMANN 5.670374419e-8 /* W/(m2 K4) */
@@ -157,6 +158,7 @@ struct feosm_setup {
         bool axisymmetric;
         int order; /* 1 or 2 */
     } mesh;
+    feosm_image_settings image;
 
     int n_materials, n_boundaries, n_contacts, n_probes;
     feosm_material *materials;

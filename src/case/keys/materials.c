@@ -8,6 +8,12 @@ static const char TENSOR[] =
     "[kx, ky], [kx, ky, kz], or a symmetric 2 x 2 or 3 x 3 matrix by rows; "
     "a table against T is written { table = [[T, value], ...] }";
 
+/* An image may have voids. */
+static feosm_range conducting(const feosm_reader *r)
+{
+    return r->setup->image.given ? FEOSM_NOT_NEGATIVE : FEOSM_POSITIVE;
+}
+
 /* Constants may differ by rounding; formulas must be written alike. */
 static bool same_law(const feosm_law *a, const feosm_law *b)
 {
@@ -20,9 +26,9 @@ static void read_matrix(feosm_reader *r, const feosm_node *rows, feosm_material 
     int n = rows->count;
     for (int i = 0; i < n && feosm_read_array(r, rows->items[i], n, n, TENSOR); i++)
         for (int j = 0; j < n; j++)
-            material->conductivity[i][j] = feosm_read_law(
-                r, rows->items[i]->items[j],
-                FEOSM_PROPERTY(CONDUCTIVITY, i == j ? FEOSM_POSITIVE : FEOSM_FINITE));
+            material->conductivity[i][j] =
+                feosm_read_law(r, rows->items[i]->items[j],
+                               FEOSM_PROPERTY(CONDUCTIVITY, i == j ? conducting(r) : FEOSM_FINITE));
     for (int i = 0; i < n; i++)
         for (int j = 0; j < i && !r->err->status; j++) {
             if (!same_law(material->conductivity[i][j], material->conductivity[j][i]))
@@ -39,7 +45,7 @@ static void read_conductivity(feosm_reader *r, const feosm_node *node, feosm_mat
 {
     if (!node || node->kind != FEOSM_NODE_ARRAY) {
         material->conductivity[0][0] =
-            feosm_read_law(r, node, FEOSM_PROPERTY(CONDUCTIVITY, FEOSM_POSITIVE));
+            feosm_read_law(r, node, FEOSM_PROPERTY(CONDUCTIVITY, conducting(r)));
         return;
     }
     if (!feosm_read_array(r, node, 2, 3, TENSOR)) return;
@@ -54,7 +60,7 @@ static void read_conductivity(feosm_reader *r, const feosm_node *node, feosm_mat
     else
         for (int i = 0; i < node->count; i++)
             material->conductivity[i][i] =
-                feosm_read_law(r, node->items[i], FEOSM_PROPERTY(CONDUCTIVITY, FEOSM_POSITIVE));
+                feosm_read_law(r, node->items[i], FEOSM_PROPERTY(CONDUCTIVITY, conducting(r)));
 }
 
 static const feosm_law *read_capacity(feosm_reader *r, const feosm_node *table, const char *key,
@@ -112,7 +118,7 @@ void feosm_read_materials(feosm_reader *r, const feosm_node *table)
     if (!feosm_read_table(r, table, NULL)) return;
     feosm_setup *setup = r->setup;
     const char *const *keys = FEOSM_NAMES("conductivity", "source", "power", "reaction", "density",
-                                          "specific_heat", "melting", "initial", "exact");
+                                          "specific_heat", "melting", "initial", "exact", "values");
     setup->materials = FEOSM_POOL_NEW(r->pool, feosm_material, table->count, r->err);
     for (const feosm_node *node = table->first; feosm_read_table(r, node, keys); node = node->next)
         read_material(r, node, &setup->materials[setup->n_materials++]);

@@ -5,12 +5,14 @@
 
 void feosm_read_mesh(feosm_reader *r, const feosm_node *table)
 {
-    if (!feosm_read_table(r, table,
-                          FEOSM_NAMES("file", "numbers", "scale", "axisymmetric", "order")))
+    if (!feosm_read_table(
+            r, table,
+            FEOSM_NAMES("file", "numbers", "scale", "axisymmetric", "order", "voxel", "surfaces")))
         return;
     feosm_setup *setup = r->setup;
     const feosm_node *file = feosm_read_required(r, table, "file", "\"part.msh\"");
     setup->mesh.path = feosm_read_path(r, file);
+    setup->image.given = feosm_path_is_image(setup->mesh.path);
     setup->mesh.where = feosm_read_where(r, file);
     setup->mesh.scale = feosm_read_number(r, feosm_node_find(table, "scale"), FEOSM_POSITIVE, 1);
     setup->mesh.axisymmetric = feosm_read_flag(r, feosm_node_find(table, "axisymmetric"), false);

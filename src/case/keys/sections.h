@@ -23,6 +23,9 @@ void feosm_read_homogenization(feosm_reader *r, const feosm_node *table);
 /* Refuses the studies that cannot go with it, before they ask for keys of their own. */
 void feosm_check_homogenization(feosm_reader *r);
 
+/* What [mesh] and [materials] say of an image. It comes last. */
+void feosm_read_image(feosm_reader *r, const feosm_node *mesh);
+
 /* Reads them all. Notes go to `options`, which may be NULL. NULL on failure. */
 feosm_setup *feosm_setup_create(feosm_cache *cache, const feosm_overrides *overrides,
                                 const feosm_options *options, feosm_error *err);

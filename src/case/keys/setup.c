@@ -27,6 +27,7 @@ static void read_problem(feosm_reader *r)
     feosm_read_probes(r, feosm_read_section(r, "probes"));
     feosm_read_solver(r, feosm_read_section(r, "solver"));
     feosm_read_homogenization(r, feosm_read_section(r, "homogenization"));
+    feosm_read_image(r, feosm_read_section(r, "mesh"));
 }
 
 static void read_steady_start(const feosm_reader *run, feosm_overrides overrides)
