@@ -111,7 +111,7 @@ static void write_pieces(const feosm_series *series, const char *path, const cha
     if (piece) feosm_vtk_write_body(piece, field, err);
     feosm_free(piece);
     if (!feosm_ranks_agree(series->ranks, err) && rank == 0)
-        feosm_vtk_write_parallel(path, name, feosm_ranks_count(series->ranks), err);
+        feosm_vtk_write_parallel(path, name, field, feosm_ranks_count(series->ranks), err);
 }
 
 /* Returns the file's name, which the caller frees; NULL on failure. */

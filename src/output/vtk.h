@@ -11,9 +11,9 @@ feosm_status feosm_vtk_write_contacts(const char *path, const feosm_field *field
 /* A rank's piece, from the name that its .pvtu file has before the extension, and the rank. */
 #define FEOSM_VTK_PIECE "%s~rank%d.vtu"
 
-/* The .pvtu file that joins the bodies of all ranks. */
-feosm_status feosm_vtk_write_parallel(const char *path, const char *name, int n_ranks,
-                                      feosm_error *err);
+/* The .pvtu file that joins the bodies of all ranks, which have the arrays of `field`. */
+feosm_status feosm_vtk_write_parallel(const char *path, const char *name, const feosm_field *field,
+                                      int n_ranks, feosm_error *err);
 
 typedef struct {
     double time;

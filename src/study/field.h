@@ -16,15 +16,17 @@ typedef struct {
 typedef struct {
     int step; /* 0 in a steady run, and for the initial state */
     double time;
-    bool converged;
+    bool converged, celsius;
 
-    /* This rank's cells. Points are doubled on contacts with resistance and nowhere else. */
+    /* This rank's cells. Points are doubled on contacts with resistance and nowhere else. A
+     * quadratic pyramid, which VTK lacks, is given as two tetrahedra. */
     feosm_grid body;
     const double *temperature;    /* by point */
     const double *heat_flux;      /* [3] by cell, W/m2 */
     const double *conductivity;   /* by cell, W/(m K); of a tensor, the mean of its diagonal */
     const feosm_index *region;    /* by cell: the physical group's number */
     const feosm_index *subdomain; /* by cell, from 0 */
+    const double *error; /* by cell: how much of the estimated error arises there, K; or NULL */
 
     /* All contacts, whole on every rank; empty if there are none. */
     feosm_grid contacts;

@@ -8,9 +8,10 @@
 typedef struct {
     int contact;
     feosm_index dof[2]; /* of the two sides; both of the finer face if they are meshed apart */
-    feosm_index link;   /* -1 where the two sides share the node */
+    feosm_index link;   /* -1 where the two sides share the node, and at a bare corner */
     feosm_index nearby; /* a link of the same facet, or -1 */
     feosm_index slot;   /* as in link_at */
+    int n_around;       /* the triangles that it is a bare corner of */
 } contact_point;
 
 enum { MOST_ARRAYS = 32 };
@@ -18,9 +19,9 @@ enum { MOST_ARRAYS = 32 };
 struct feosm_fields {
     const feosm_model *model;
     feosm_field field;
-    feosm_index *cells, *dofs; /* this rank's; NULL if it has all */
+    feosm_index *cells, *dofs; /* by element and by point; NULL if the body is the whole mesh */
     contact_point *points;
-    double *temperature, *heat_flux, *conductivity, *jump, *contact_flux, *resistance, *p;
+    double *temperature, *heat_flux, *conductivity, *error, *jump, *contact_flux, *resistance, *p;
     int n_arrays;
     void *arrays[MOST_ARRAYS];
 };
@@ -31,15 +32,33 @@ static void *own(feosm_fields *fields, size_t count, size_t size, feosm_error *e
 }
 #define OWN(type, count) ((type *)own(fields, (size_t)(count), sizeof(type), err))
 
-/* Copies this rank's cells, and numbers their points afresh. */
+/* The elements that stand for a cell: itself, or the halves of a quadratic pyramid. */
+typedef struct {
+    int count;
+    feosm_shape shape;
+    const uint8_t *nodes; /* of the cell, for each element in turn; NULL for its own order */
+} cell_pieces;
+
+static cell_pieces pieces_of(feosm_shape shape)
+{
+    static const uint8_t HALVES[] = {0, 1, 2, 4, 5,  8,  13, 7, 11, 9,
+                                     0, 2, 3, 4, 13, 10, 6,  7, 12, 11};
+    return shape == FEOSM_PYRAMID14 ? (cell_pieces){2, FEOSM_TETRAHEDRON10, HALVES}
+                                    : (cell_pieces){1, shape, NULL};
+}
+
+/* Copies this rank's cells as `count` elements, and numbers their points afresh. */
 static feosm_status select_cells(feosm_fields *fields, const feosm_index *held, feosm_index count,
                                  feosm_error *err)
 {
     const feosm_model *model = fields->model;
     const feosm_elements *all = &model->mesh->cells;
     size_t n_corners = 0;
-    for (feosm_index cell = 0; cell < all->count; cell++)
-        if (held[cell] >= 0) n_corners += (size_t)(all->start[cell + 1] - all->start[cell]);
+    for (feosm_index cell = 0; cell < all->count; cell++) {
+        cell_pieces pieces = pieces_of(all->shape[cell]);
+        if (held[cell] >= 0)
+            n_corners += (size_t)(pieces.count * feosm_shapes[pieces.shape].n_nodes);
+    }
     feosm_index *point_of = feosm_indices_create(model->dofs.count, -1, err);
     feosm_index *start = OWN(feosm_index, count + 1), *points = OWN(feosm_index, n_corners);
     uint8_t *shape = OWN(uint8_t, count);
@@ -49,14 +68,18 @@ static feosm_status select_cells(feosm_fields *fields, const feosm_index *held, 
     *grid = (feosm_grid){.shape = shape, .start = start, .points = points};
     for (feosm_index cell = 0, used = 0; cell < all->count && !err->status; cell++) {
         if (held[cell] < 0) continue;
-        for (feosm_index corner = all->start[cell]; corner < all->start[cell + 1]; corner++) {
-            feosm_index dof = model->dofs.of_corner[corner];
-            if (point_of[dof] < 0) fields->dofs[point_of[dof] = grid->n_points++] = dof;
-            points[used++] = point_of[dof];
+        cell_pieces pieces = pieces_of(all->shape[cell]);
+        for (int piece = 0, n = feosm_shapes[pieces.shape].n_nodes; piece < pieces.count; piece++) {
+            for (int a = 0; a < n; a++) {
+                int node = pieces.nodes ? pieces.nodes[piece * n + a] : a;
+                feosm_index dof = model->dofs.of_corner[all->start[cell] + node];
+                if (point_of[dof] < 0) fields->dofs[point_of[dof] = grid->n_points++] = dof;
+                points[used++] = point_of[dof];
+            }
+            fields->cells[grid->n_elements] = cell;
+            shape[grid->n_elements] = (uint8_t)pieces.shape;
+            start[++grid->n_elements] = used;
         }
-        fields->cells[grid->n_elements] = cell;
-        shape[grid->n_elements] = all->shape[cell];
-        start[++grid->n_elements] = used;
     }
     feosm_free(point_of);
     return err->status;
@@ -68,17 +91,22 @@ static feosm_status lay_out_body(feosm_fields *fields, const feosm_index *held, 
     const feosm_elements *all = &model->mesh->cells;
     feosm_field *field = &fields->field;
     feosm_index count = 0;
-    for (feosm_index cell = 0; cell < all->count; cell++)
-        count += held[cell] >= 0;
+    bool whole = true;
+    for (feosm_index cell = 0; cell < all->count; cell++) {
+        int n = held[cell] >= 0 ? pieces_of(all->shape[cell]).count : 0;
+        count += n;
+        whole = whole && n == 1;
+    }
     field->body =
         (feosm_grid){model->dofs.count, count, NULL, all->shape, all->start, model->dofs.of_corner};
-    if (count < all->count && select_cells(fields, held, count, err)) return err->status;
+    if (!whole && select_cells(fields, held, count, err)) return err->status;
     double *xyz = OWN(double, 3 * (size_t)field->body.n_points);
     feosm_index *region = OWN(feosm_index, count);
     feosm_index *subdomain = fields->cells ? OWN(feosm_index, count) : NULL;
     field->temperature = fields->temperature = OWN(double, field->body.n_points);
     field->heat_flux = fields->heat_flux = OWN(double, 3 * (size_t)count);
     field->conductivity = fields->conductivity = OWN(double, count);
+    fields->error = fields->cells ? OWN(double, count) : NULL;
     if (err->status) return err->status;
 #pragma omp parallel if (count > FEOSM_PARALLEL_WORK)
     {
@@ -99,6 +127,14 @@ static feosm_status lay_out_body(feosm_fields *fields, const feosm_index *held, 
     return FEOSM_OK;
 }
 
+/* A quadratic triangle has its links at the middles of its edges, and its corners are bare. */
+static bool has_linked_middles(const feosm_fields *fields, const feosm_index middle[3])
+{
+    const contact_point *points = fields->points;
+    return points[middle[0]].link >= 0 && points[middle[1]].link >= 0 &&
+           points[middle[2]].link >= 0;
+}
+
 /* `latest` holds, by unknown of side 1, the last point made there. Returns the count of corners. */
 static int add_facet(feosm_fields *fields, int c, feosm_index f, feosm_index *latest,
                      feosm_index *points)
@@ -117,12 +153,17 @@ static int add_facet(feosm_fields *fields, int c, feosm_index f, feosm_index *la
                                {dof[corners[0][k]], dof[corners[1][k]]},
                                link_at[k],
                                link_at[k] >= 0 ? link_at[k] : nearby,
-                               FEOSM_MAX_SIDE_NODES * f + k};
+                               FEOSM_MAX_SIDE_NODES * f + k,
+                               0};
         feosm_index *known = &latest[point.dof[0]];
         if (*known < 0 || fields->points[*known].contact != c ||
             fields->points[*known].dof[1] != point.dof[1])
             fields->points[ *known = fields->field.contacts.n_points++] = point;
         points[k] = *known;
+    }
+    for (int k = 0; k < 3 && n == 6 && has_linked_middles(fields, points + 3); k++) {
+        contact_point *point = &fields->points[points[k]];
+        point->n_around += point->link < 0 && (contact->apart || point->dof[0] != point->dof[1]);
     }
     return n;
 }
@@ -147,7 +188,9 @@ static feosm_status lay_out_contacts(feosm_fields *fields, feosm_error *err)
             feosm_index i = field->contacts.n_elements++;
             int n = add_facet(fields, c, f, latest, points + start[i]);
             start[i + 1] = start[i] + n;
-            shape[i] = n == 2 ? FEOSM_LINE : n == 3 ? FEOSM_TRIANGLE : FEOSM_QUADRANGLE;
+            const feosm_facet *facet = &model->contacts[c].surface.facets[f];
+            shape[i] =
+                feosm_shapes[model->mesh->cells.shape[facet->cell[0]]].side_shape[facet->side[0]];
             owner[i] = c;
         }
     feosm_free(latest);
@@ -204,8 +247,24 @@ static void paint_contact_point(feosm_fields *fields, const feosm_solver_view *v
                                       : 0;
 }
 
+/* Gives each bare corner the mean of the planes through the middles of its triangles' edges. */
+static void paint_bare_corners(const feosm_fields *fields, double *values)
+{
+    const feosm_grid *grid = &fields->field.contacts;
+    for (feosm_index e = 0; e < grid->n_elements; e++) {
+        if (grid->shape[e] != FEOSM_TRIANGLE6) continue;
+        const feosm_index *corner = grid->points + grid->start[e], *middle = corner + 3;
+        if (!has_linked_middles(fields, middle)) continue;
+        double sum = values[middle[0]] + values[middle[1]] + values[middle[2]];
+        for (int k = 0; k < 3; k++) {
+            int n_around = fields->points[corner[k]].n_around;
+            if (n_around) values[corner[k]] += (sum - 2 * values[middle[(k + 1) % 3]]) / n_around;
+        }
+    }
+}
+
 feosm_field *feosm_fields_fill(feosm_fields *fields, feosm_physics *physics,
-                               const feosm_solver_view *view)
+                               const feosm_solver_view *view, const double *cell_error)
 {
     const feosm_grid *body = &fields->field.body;
 #pragma omp parallel if (body->n_elements > FEOSM_PARALLEL_WORK / 4)
@@ -222,5 +281,10 @@ feosm_field *feosm_fields_fill(feosm_fields *fields, feosm_physics *physics,
     }
     for (feosm_index i = 0; i < fields->field.contacts.n_points; i++)
         paint_contact_point(fields, view, i);
+    paint_bare_corners(fields, fields->jump);
+    paint_bare_corners(fields, fields->contact_flux);
+    for (feosm_index i = 0; cell_error && fields->cells && i < body->n_elements; i++)
+        fields->error[i] = cell_error[fields->cells[i]];
+    fields->field.error = cell_error && fields->cells ? fields->error : cell_error;
     return &fields->field;
 }

@@ -12,8 +12,9 @@ feosm_status feosm_fields_create(const feosm_model *model, const feosm_solver_vi
                                  feosm_fields **out, feosm_error *err);
 void feosm_fields_destroy(feosm_fields *fields); /* accepts NULL */
 
-/* The field holds until the next call. The caller fills in its step, time and `converged`. */
+/* `cell_error` is by cell of the mesh, or NULL. The field holds until the next call. The caller
+ * fills in its step, time and `converged`. */
 feosm_field *feosm_fields_fill(feosm_fields *fields, feosm_physics *physics,
-                               const feosm_solver_view *view);
+                               const feosm_solver_view *view, const double *cell_error);
 
 #endif

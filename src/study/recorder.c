@@ -89,10 +89,12 @@ feosm_status feosm_recorder_show(feosm_recorder *recorder, bool converged, feosm
     /* What is only drawn, such as the conductivity at time 0, cannot fail a run. */
     feosm_physics physics = *workspace->physics;
     if (recorder->step == 0) physics.step.time = 0;
-    feosm_field *field = feosm_fields_fill(recorder->fields, &physics, &view);
+    feosm_field *field =
+        feosm_fields_fill(recorder->fields, &physics, &view, workspace->cell_error);
     field->step = recorder->step;
     field->time = recorder->time;
     field->converged = converged;
+    field->celsius = workspace->setup->kelvin_offset != 0;
     observer->field(observer->context, recorder->run, field, err);
     recorder->run->seconds.output += feosm_clock() - start;
     return err->status;

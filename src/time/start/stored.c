@@ -2,21 +2,12 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "mesh/element/vtk_cell.h"
 #include "time/start/vtu.h"
 
 #include <string.h>
 
 static const double ZERO_CELSIUS = 273.15; /* K */
-
-static const struct {
-    uint8_t type, node[FEOSM_MAX_NODES];
-} feosm_vtk_cells[FEOSM_SHAPES] = {{3, {0, 1}},
-                                   {5, {0, 1, 2}},
-                                   {9, {0, 1, 2, 3}},
-                                   {10, {0, 1, 2, 3}},
-                                   {12, {0, 1, 2, 3, 4, 5, 6, 7}},
-                                   {13, {0, 2, 1, 3, 5, 4}},
-                                   {14, {0, 1, 2, 3, 4}}};
 
 /* The arrays of one file. */
 enum { POINTS, TEMPERATURE, CONNECTIVITY, OFFSETS, TYPES, REGION, CELSIUS, CONVERGED, N_ARRAYS };
@@ -99,9 +90,9 @@ static bool add_cells(feosm_mesh *mesh, const piece *p)
     feosm_elements *cells = &mesh->cells;
     size_t first = 0;
     for (size_t i = 0; i < p->count[TYPES]; i++, cells->count++) {
-        int shape = 0;
-        while (shape < FEOSM_SHAPES && feosm_vtk_cells[shape].type != p->values[TYPES][i])
-            shape++;
+        double type = p->values[TYPES][i], n_nodes = p->values[OFFSETS][i] - (double)first;
+        if (!(fabs(type) <= UINT8_MAX && fabs(n_nodes) <= FEOSM_MAX_NODES)) return false;
+        feosm_shape shape = feosm_vtk_shape((int)type, (int)n_nodes);
         if (shape == FEOSM_SHAPES) return false;
         const feosm_shape_info *info = &feosm_shapes[shape];
         if (cells->count == 0) {
@@ -111,13 +102,14 @@ static bool add_cells(feosm_mesh *mesh, const piece *p)
         }
         size_t end = first + (size_t)info->n_nodes;
         if (info->dimension != mesh->dimension || info->order != mesh->order ||
-            p->values[OFFSETS][i] != (double)end || end > p->count[CONNECTIVITY])
+            end > p->count[CONNECTIVITY])
             return false;
         feosm_index *nodes = cells->nodes + cells->start[cells->count];
+        const uint8_t *order = feosm_vtk_cells[shape].node;
         for (int k = 0; k < info->n_nodes; k++) {
             double point = p->values[CONNECTIVITY][first++];
             if (!(point >= 0 && point < (double)p->count[TEMPERATURE])) return false;
-            nodes[feosm_vtk_cells[shape].node[k]] = mesh->n_nodes + (feosm_index)point;
+            nodes[order ? order[k] : k] = mesh->n_nodes + (feosm_index)point;
         }
         double tag = i < p->count[REGION] ? p->values[REGION][i] : 0;
         cells->label[cells->count] = fabs(tag) <= FEOSM_INDEX_MAX ? (feosm_index)tag : 0;
