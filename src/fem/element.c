@@ -1,6 +1,7 @@
 #include "fem/element.h"
 
 #include "base/vector.h"
+#include "mesh/element/basis.h"
 
 /* A simplex's constant basis gradients, in closed form. Returns its measure. */
 static inline double simplex_gradients(const feosm_mesh *mesh, feosm_index cell, double grad[][3])
@@ -137,34 +138,58 @@ void feosm_element_conductances(feosm_physics *physics, feosm_index cell, double
     }
 }
 
-double feosm_element_flux(feosm_physics *physics, feosm_index cell, double level, const double *u,
-                          double flux[3])
+/* -K grad T from the basis at a point. Returns the conductivity, as feosm_element_flux does. */
+static double flux_at(feosm_physics *physics, feosm_index cell, const feosm_sample *basis,
+                      const double *u, const feosm_point *at, double flux[3])
 {
     const feosm_mesh *mesh = physics->model->mesh;
-    int n = feosm_shapes[mesh->cells.shape[cell]].n_nodes;
-    feosm_sample samples[1];
-    if (n == mesh->dimension + 1) {
-        simplex_gradients(mesh, cell, samples->grad);
-    } else {
-        feosm_element element;
-        feosm_mesh_cell(mesh, cell, &element);
-        feosm_element_sample(&element, FEOSM_RULE_CENTRE, samples);
-    }
-    double gradient[3] = {0, 0, 0}, sum = u[0];
-    for (int a = 1; a < n; a++) {
-        sum += u[a];
+    double gradient[3] = {0, 0, 0};
+    for (int a = 1; a < feosm_shapes[mesh->cells.shape[cell]].n_nodes; a++)
         for (int k = 0; k < 3; k++)
-            gradient[k] += (u[a] - u[0]) * samples->grad[a][k];
-    }
+            gradient[k] += (u[a] - u[0]) * basis->grad[a][k];
     int region = feosm_model_region_of(physics->model, cell);
     const feosm_properties *properties = &physics->properties[region];
-    feosm_point at = {.t = physics->step.time, .T = level + sum / n};
-    if (!properties->of_T_only) feosm_cell_centre(mesh, cell, at.x);
-    double kappa = feosm_properties_conductivity(properties, &at), tensor[3][3];
-    if (properties->given->tensor_size) feosm_physics_tensor(physics, region, &at, tensor);
+    double kappa = feosm_properties_conductivity(properties, at), tensor[3][3];
+    if (properties->given->tensor_size) feosm_physics_tensor(physics, region, at, tensor);
     if (isnan(kappa)) kappa = properties->typical;
     for (int k = 0; k < 3; k++)
         flux[k] =
             properties->given->tensor_size ? -feosm_dot(tensor[k], gradient) : -kappa * gradient[k];
     return kappa;
+}
+
+double feosm_element_flux(feosm_physics *physics, feosm_index cell, double level, const double *u,
+                          double flux[3])
+{
+    const feosm_mesh *mesh = physics->model->mesh;
+    int n = feosm_shapes[mesh->cells.shape[cell]].n_nodes;
+    feosm_sample basis;
+    if (n == mesh->dimension + 1) {
+        simplex_gradients(mesh, cell, basis.grad);
+    } else {
+        feosm_element element;
+        feosm_mesh_cell(mesh, cell, &element);
+        feosm_element_sample(&element, FEOSM_RULE_CENTRE, &basis);
+    }
+    double sum = 0;
+    for (int a = 0; a < n; a++)
+        sum += u[a];
+    feosm_point at = {.t = physics->step.time, .T = level + sum / n};
+    if (!physics->properties[feosm_model_region_of(physics->model, cell)].of_T_only)
+        feosm_cell_centre(mesh, cell, at.x);
+    return flux_at(physics, cell, &basis, u, &at, flux);
+}
+
+double feosm_element_flux_at(feosm_physics *physics, feosm_index cell, const double xi[3],
+                             double level, const double *u, double flux[3])
+{
+    feosm_element element;
+    feosm_sample basis;
+    feosm_mesh_cell(physics->model->mesh, cell, &element);
+    feosm_element_sample_at(&element, &(feosm_rule_point){{xi[0], xi[1], xi[2]}, 1}, 1, &basis);
+    feosm_point at = {
+        .x = {basis.x[0], basis.x[1], basis.x[2]}, .t = physics->step.time, .T = level};
+    for (int a = 0; a < feosm_shapes[element.shape].n_nodes; a++)
+        at.T += basis.N[a] * u[a];
+    return flux_at(physics, cell, &basis, u, &at, flux);
 }

@@ -20,5 +20,8 @@ void feosm_element_conductances(feosm_physics *physics, feosm_index cell, double
  * conductivity there, or the mean of a tensor's diagonal. */
 double feosm_element_flux(feosm_physics *physics, feosm_index cell, double level, const double *u,
                           double flux[3]);
+/* The same at the reference coordinates xi. */
+double feosm_element_flux_at(feosm_physics *physics, feosm_index cell, const double xi[3],
+                             double level, const double *u, double flux[3]);
 
 #endif

@@ -1,9 +1,10 @@
 #include "fem/heat_flows.h"
 
-#include "base/vector.h"
 #include "fem/conduction.h"
+#include "fem/facet_flux.h"
 #include "linalg/network.h"
 
+#include <math.h>
 #include <string.h>
 
 /* Keeps a fixed node on the axis, which has no area, connected to its boundary. */
@@ -15,7 +16,9 @@ typedef struct {
     int owner;            /* the boundary or contact */
     feosm_facet facet;    /* cell[0] holds `to` */
     feosm_index slot;     /* in merged_flux */
-    double area, heat;
+    int node;             /* of the facet */
+    double area, share;   /* a positive part of the facet, and the integral of the basis function */
+    double heat;
     bool ambiguous; /* the residual alone does not tell its heat */
 } channel;
 
@@ -39,10 +42,11 @@ static feosm_status add_channels(feosm_heat_flows *heat_flows, feosm_facet facet
                                  bool contact, feosm_index position, feosm_error *err)
 {
     const feosm_mesh *mesh = heat_flows->model->mesh;
-    feosm_index to[FEOSM_MAX_SIDE_NODES], from[FEOSM_MAX_SIDE_NODES] = {-1, -1, -1, -1};
-    double shares[FEOSM_MAX_NODES];
+    feosm_index to[FEOSM_MAX_SIDE_NODES], from[FEOSM_MAX_SIDE_NODES];
+    double areas[FEOSM_MAX_NODES], shares[FEOSM_MAX_NODES];
     int n = feosm_facet_corners(mesh, &facet, contact, to);
     feosm_facet_lump(heat_flows->model, &facet, shares);
+    feosm_facet_positive_shares(heat_flows->model, &facet, areas);
     if (contact) {
         feosm_facet_corners(mesh, &facet, 0, from);
         feosm_facet_turn(&facet);
@@ -52,12 +56,14 @@ static feosm_status add_channels(feosm_heat_flows *heat_flows, feosm_facet facet
         return err->status;
     for (int k = 0; k < n; k++)
         heat_flows->channels[heat_flows->n_channels++] =
-            (channel){.from = from[k],
+            (channel){.from = contact ? from[k] : -1,
                       .to = to[k],
                       .owner = owner,
                       .facet = facet,
                       .slot = FEOSM_MAX_SIDE_NODES * position + k,
-                      .area = fmax(shares[k], LEAST_AREA)};
+                      .node = k,
+                      .area = fmax(areas[k], LEAST_AREA),
+                      .share = shares[k]};
     return FEOSM_OK;
 }
 
@@ -265,21 +271,6 @@ static void find_residual(feosm_heat_flows *heat_flows, feosm_physics *physics,
     }
 }
 
-/* The heat through a channel by the flux of the cells beside it. The poorer conductor counts more,
- * as the same error of T makes less of a flux there. */
-static double estimate(const channel *c, feosm_physics *physics, const feosm_solution *solution)
-{
-    double normal[3], flux[3], sum = 0, weights = 0;
-    int n_cells = c->from < 0 ? 1 : 2;
-    feosm_facet_normal(physics->model->mesh, &c->facet, normal);
-    for (int k = 0; k < n_cells; k++) {
-        double weight = 1 / feosm_solution_flux(solution, physics, c->facet.cell[k], flux);
-        sum -= weight * feosm_dot(flux, normal);
-        weights += weight;
-    }
-    return c->area * sum / weights;
-}
-
 /* The least change to the estimates, weighted by area, that balances every sector. */
 static void share_residual(feosm_heat_flows *heat_flows, feosm_physics *physics,
                            const feosm_solution *solution)
@@ -287,7 +278,9 @@ static void share_residual(feosm_heat_flows *heat_flows, feosm_physics *physics,
     double *excess = heat_flows->inflow;
     for (size_t i = 0; i < heat_flows->n_channels; i++) {
         channel *c = &heat_flows->channels[i];
-        c->heat = c->ambiguous ? estimate(c, physics, solution) : 0;
+        c->heat = c->ambiguous
+                      ? feosm_facet_heat(solution, physics, &c->facet, c->from < 0 ? 1 : 2, c->node)
+                      : 0;
         excess[c->to] += c->heat;
         if (c->from >= 0) excess[c->from] -= c->heat;
     }
@@ -299,6 +292,22 @@ static void share_residual(feosm_heat_flows *heat_flows, feosm_physics *physics,
     for (size_t i = 0; i < heat_flows->n_channels; i++) {
         channel *c = &heat_flows->channels[i];
         c->heat += c->area * ((c->from < 0 ? 0 : excess[c->from]) - excess[c->to]);
+    }
+}
+
+/* The corners of a quadratic triangle have no share of it, and take the facet's mean. */
+static void find_merged_flux(feosm_heat_flows *heat_flows)
+{
+    const channel *end = heat_flows->channels + heat_flows->n_channels;
+    for (const channel *first = heat_flows->channels, *next = first; first != end; first = next) {
+        double heat = 0, area = 0;
+        do {
+            heat += next->heat;
+            area += next->area;
+        } while (++next != end && next->node > 0);
+        for (const channel *c = first; c != next && c->from >= 0; c++)
+            heat_flows->flows.merged_flux[c->owner][c->slot] =
+                c->share > c->area / 2 ? c->heat / c->share : heat / area;
     }
 }
 
@@ -321,8 +330,8 @@ const feosm_flows *feosm_heat_flows_compute(feosm_heat_flows *heat_flows, feosm_
         const channel *c = &heat_flows->channels[i];
         feosm_flow_add(c->from < 0 ? &flows->boundary[c->owner] : &flows->contact[c->owner],
                        c->heat);
-        if (c->from >= 0) flows->merged_flux[c->owner][c->slot] = c->heat / c->area;
     }
+    find_merged_flux(heat_flows);
 
     double net = 0;
     flows->largest = 0;
