@@ -109,7 +109,7 @@ typedef struct {
     const char *field;   /* file that holds the fields, in the output folder; NULL if none */
     int dimension;
     bool axisymmetric, transient;
-    const char *linear;                     /* "cholmod", "amg", or "mixed" */
+    const char *linear;                     /* "builtin", "cholmod", "amg", or "mixed" */
     int nodes, cells, unknowns, subdomains; /* unknowns counts doubled and fixed nodes */
     int sweeps, factorizations;             /* summed over the time steps */
     double predicted_factor; /* error reduction in a plain sweep; NaN without an interface */
@@ -142,6 +142,18 @@ typedef struct {
     feosm_rectification *rectifications;
     const char *rectification_boundary; /* NULL if none */
 } feosm_results;
+
+/* Any number of summary.json by its path, such as "runs.0.probes.rear", "fit.parameters.Rc.sigma"
+ * or "rectification.0.estimated_error.ratio". An unknown path is bad input, and gives NaN. */
+FEOSM_API feosm_status feosm_results_value(const feosm_results *results, const char *path,
+                                           double *value, feosm_error *err);
+/* The same within a run: "peaks.probes.rear.value", "estimated_error.boundaries.hot.heat_flow". */
+FEOSM_API feosm_status feosm_run_value(const feosm_run *run, const char *path, double *value,
+                                       feosm_error *err);
+/* A text, such as "runs.0.method"; NULL if there is none. */
+FEOSM_API const char *feosm_results_text(const feosm_results *results, const char *path);
+/* The keys under a path, such as "runs.0.derived", counted from 0; NULL beyond the last. */
+FEOSM_API const char *feosm_results_key(const feosm_results *results, const char *path, int index);
 
 /* ---- Cases ---- */
 

@@ -27,6 +27,7 @@ def read_allowed(src):
                        (src / "CMakeLists.txt").read_text(), re.MULTILINE)
     for name, uses in calls:
         allowed[name] = {name}.union(*(allowed[used] for used in uses.split()))
+    allowed["cli"] = allowed["api"]
     return allowed
 
 

@@ -1,6 +1,7 @@
 #include "cli/arguments.h"
+#include "cli/print/results.h"
+#include "cli/process.h"
 #include "cli/signals.h"
-#include "cli/table.h"
 #include "cli/terminal.h"
 
 #include <errno.h>
@@ -79,6 +80,7 @@ int main(int argc, char **argv)
 
     cli_signals_catch();
     if (!feosm_ranks_start(&ranks, &err)) cli_arguments_parse(argc, argv, &arguments, &err);
+    cli_process_prepare(!ranks);
     if (!feosm_ranks_agree(ranks, &err)) done = carry_out(&arguments, ranks, &err);
     if (feosm_ranks_index(ranks) == 0) print_outcome(&arguments, &done, &err);
     bool converged = !done.results || done.results->converged;

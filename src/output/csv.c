@@ -1,9 +1,9 @@
 #include "output/csv.h"
 
 #include "output/escape.h"
+#include "study/results.h"
 
 #include <math.h>
-#include <string.h>
 
 /* Adds a comma and a number. The cell stays empty if that is not finite. */
 static void add_cell(feosm_text *text, double value, feosm_error *err)
@@ -29,107 +29,151 @@ void feosm_csv_add_convergence(feosm_text *text, const feosm_results *results, f
     }
 }
 
-/* Its heading joins the three parts, of which `name` is the user's. */
+/* A row is a table whose numbers are its cells. Runs on different meshes may have different groups,
+ * so it has the columns of all runs. */
 typedef struct {
-    const char *before, *name, *after;
-    double value; /* in the row at hand */
-} column;
-
-/* Runs on different meshes may have different groups, so the columns are those of all runs. */
-typedef struct {
-    column *columns;
-    size_t count, capacity;
-    size_t next; /* where the next value most likely belongs */
+    feosm_result_table table;
     feosm_error *err;
 } row;
 
-static void put(row *cells, const char *before, const char *name, const char *after, double value)
+static int enter(row *cells, int branch, const char *key)
 {
-    for (size_t tried = 0; tried < cells->count; tried++) {
-        column *at = &cells->columns[cells->next++ % cells->count];
-        if (!strcmp(at->name, name) && !strcmp(at->after, after) && !strcmp(at->before, before)) {
-            at->value = value;
-            return;
-        }
-    }
-    if (feosm_reserve(&cells->columns, &cells->capacity, cells->count + 1, sizeof(column),
-                      cells->err))
-        return;
-    cells->columns[cells->count++] = (column){before, name, after, value};
-    cells->next = 0;
+    return feosm_result_branch(&cells->table, branch, key, cells->err);
 }
 
-static void put_temperatures(row *cells, const char *before, const char *name, double least,
-                             double mean, double most)
+static void put(row *cells, int branch, const char *key, double value)
 {
-    put(cells, before, name, ".T_min", least);
-    put(cells, before, name, ".T_mean", mean);
-    put(cells, before, name, ".T_max", most);
+    feosm_result_put(&cells->table, branch, key, FEOSM_NUMBER, value, cells->err);
 }
 
-static void put_groups(row *cells, const feosm_snapshot *step)
+static void put_temperatures(row *cells, int branch, double least, double mean, double most)
 {
+    put(cells, branch, "T_min", least);
+    put(cells, branch, "T_mean", mean);
+    put(cells, branch, "T_max", most);
+}
+
+static void put_snapshot(row *cells, const feosm_snapshot *step)
+{
+    int groups = enter(cells, FEOSM_ROOT, "probes");
+    for (int i = 0; i < step->n_probes; i++)
+        put(cells, groups, step->probes[i].name, step->probes[i].value);
+    groups = enter(cells, FEOSM_ROOT, "boundaries");
     for (int i = 0; i < step->n_boundaries; i++) {
         const feosm_boundary_result *b = &step->boundaries[i];
-        put(cells, "boundaries.", b->name, ".heat_flow", b->heat_flow);
-        put_temperatures(cells, "boundaries.", b->name, b->T_min, b->T_mean, b->T_max);
+        int at = enter(cells, groups, b->name);
+        put(cells, at, "heat_flow", b->heat_flow);
+        put_temperatures(cells, at, b->T_min, b->T_mean, b->T_max);
     }
+    groups = enter(cells, FEOSM_ROOT, "contacts");
     for (int i = 0; i < step->n_contacts; i++) {
         const feosm_contact_result *c = &step->contacts[i];
-        put(cells, "contacts.", c->name, ".heat_flow", c->heat_flow);
-        put(cells, "contacts.", c->name, ".T1_mean", c->T1_mean);
-        put(cells, "contacts.", c->name, ".T2_mean", c->T2_mean);
-        put(cells, "contacts.", c->name, ".resistance", c->resistance);
+        int at = enter(cells, groups, c->name);
+        put(cells, at, "heat_flow", c->heat_flow);
+        put(cells, at, "T1_mean", c->T1_mean);
+        put(cells, at, "T2_mean", c->T2_mean);
+        put(cells, at, "resistance", c->resistance);
     }
+    groups = enter(cells, FEOSM_ROOT, "regions");
     for (int i = 0; i < step->n_regions; i++) {
         const feosm_region_result *r = &step->regions[i];
-        put_temperatures(cells, "regions.", r->name, r->T_min, r->T_mean, r->T_max);
+        put_temperatures(cells, enter(cells, groups, r->name), r->T_min, r->T_mean, r->T_max);
     }
+    if (isnan(step->error_L2)) return;
+    groups = enter(cells, FEOSM_ROOT, "error");
+    put(cells, groups, "L2", step->error_L2);
+    put(cells, groups, "max", step->error_max);
 }
 
-static double ratio_of(const feosm_results *results, const feosm_run *run)
+static void put_whole(row *cells, const feosm_result_table *table, int entry)
 {
-    for (int i = 0; i < results->n_rectifications; i++) {
-        const feosm_rectification *pair = &results->rectifications[i];
-        if (pair->forward == run || pair->reverse == run) return pair->ratio;
-    }
-    return NAN;
+    if (entry != FEOSM_NO_ENTRY)
+        feosm_result_graft(&cells->table, FEOSM_ROOT, table, entry, cells->err);
+    for (int i = feosm_result_first(table, entry); i >= 0; i = table->entries[i].next)
+        put_whole(cells, table, i);
 }
 
+/* What is known only at the end of a run: further results, and the errors of all columns. */
+static void put_conclusions(row *cells, const feosm_result_table *table)
+{
+    put_whole(cells, table, feosm_result_child(table, FEOSM_ROOT, "effective_conductivity"));
+    put_whole(cells, table, feosm_result_child(table, FEOSM_ROOT, "derived"));
+    int errors = feosm_result_child(table, FEOSM_ROOT, "estimated_error");
+    for (int i = 1, count = cells->table.count; i < count; i++) {
+        int error = feosm_result_match(table, errors, &cells->table, i);
+        if (cells->table.entries[i].kind >= FEOSM_NUMBER) put_whole(cells, table, error);
+    }
+}
+
+/* `item` is the run's in the list of rectifications, if it has one. */
+static void put_ratio(row *cells, const feosm_results *results, int item)
+{
+    const feosm_result_table *table = feosm_results_table_of(results);
+    put(cells, enter(cells, FEOSM_ROOT, "rectification"), "ratio",
+        feosm_result_value(table, feosm_result_child(table, item, "ratio")));
+}
+
+static void put_ratio_error(row *cells, const feosm_results *results, int item)
+{
+    const feosm_result_table *table = feosm_results_table_of(results);
+    int error = feosm_result_find(table, item, "estimated_error.ratio");
+    if (error != FEOSM_NO_ENTRY)
+        put(cells, enter(cells, enter(cells, FEOSM_ROOT, "estimated_error"), "rectification"),
+            "ratio", feosm_result_value(table, error));
+}
+
+static int find_rectification(const feosm_results *results, const feosm_run *run)
+{
+    const feosm_result_table *table = feosm_results_table_of(results);
+    for (int i = 0; i < results->n_rectifications; i++)
+        if (results->rectifications[i].forward == run || results->rectifications[i].reverse == run)
+            return feosm_result_at(table, feosm_result_child(table, FEOSM_ROOT, "rectification"),
+                                   i);
+    return FEOSM_NO_ENTRY;
+}
+
+/* `step` is NULL in a run that has no snapshot. */
 static void fill(row *cells, const feosm_results *results, const feosm_run *run,
                  const feosm_snapshot *step)
 {
-    for (size_t i = 0; i < cells->count; i++)
-        cells->columns[i].value = NAN;
-    bool last = step == &run->steps[run->n_steps - 1];
-    put(cells, "point", "", "", run->point);
+    for (int i = 0; i < cells->table.count; i++)
+        cells->table.entries[i].value = NAN;
+    put(cells, FEOSM_ROOT, "point", run->point);
+    int parameters = enter(cells, FEOSM_ROOT, "parameters");
     for (int i = 0; i < run->n_parameters; i++)
-        put(cells, "parameters.", run->parameters[i].name, "", run->parameters[i].value);
-    if (run->transient) put(cells, "time", "", "", step->time);
-    put(cells, "converged", "", "", run->converged);
-    put(cells, "sweeps", "", "", step->sweeps);
-    put(cells, "balance", "", "", step->balance);
-    if (results->rectification_boundary)
-        put(cells, "rectification.ratio", "", "", last ? ratio_of(results, run) : NAN);
-    for (int i = 0; i < step->n_probes; i++)
-        put(cells, "probes.", step->probes[i].name, "", step->probes[i].value);
-    put_groups(cells, step);
-    if (isnan(step->error_L2)) return;
-    put(cells, "error.L2", "", "", step->error_L2);
-    put(cells, "error.max", "", "", step->error_max);
+        put(cells, parameters, run->parameters[i].name, run->parameters[i].value);
+    if (step && run->transient) put(cells, FEOSM_ROOT, "time", step->time);
+    put(cells, FEOSM_ROOT, "converged", run->converged);
+    put(cells, FEOSM_ROOT, "sweeps", step ? step->sweeps : run->sweeps);
+    if (step) put(cells, FEOSM_ROOT, "balance", step->balance);
+    int item = step == run->last ? find_rectification(results, run) : FEOSM_NO_ENTRY;
+    if (results->rectification_boundary) put_ratio(cells, results, item);
+    if (step) put_snapshot(cells, step);
+    if (step == run->last) put_conclusions(cells, feosm_run_table_of(run));
+    put_ratio_error(cells, results, item);
 }
 
-static void add_headings(feosm_text *text, const row *cells, feosm_error *err)
+static void add_headings(feosm_text *text, const feosm_result_table *table, feosm_error *err)
 {
+    feosm_text heading = {0};
     feosm_text_add(text, err, "run");
-    for (size_t i = 0; i < cells->count; i++) {
-        const column *at = &cells->columns[i];
-        char *heading = feosm_string_format(err, "%s%s%s", at->before, at->name, at->after);
-        if (!heading) return;
+    for (int i = 0; i < table->count; i++) {
+        if (table->entries[i].kind < FEOSM_NUMBER) continue;
+        heading.length = 0;
+        feosm_result_add_path(table, i, &heading, err);
         feosm_text_add(text, err, ",");
-        feosm_text_add_csv(text, err, heading);
-        feosm_free(heading);
+        if (!err->status) feosm_text_add_csv(text, err, heading.data);
     }
+    feosm_text_add(text, err, "\n");
+    feosm_free(heading.data);
+}
+
+static void add_row(feosm_text *text, const char *name, const feosm_result_table *table,
+                    feosm_error *err)
+{
+    feosm_text_add_csv(text, err, name);
+    for (int i = 0; i < table->count; i++)
+        if (table->entries[i].kind >= FEOSM_NUMBER) add_cell(text, table->entries[i].value, err);
     feosm_text_add(text, err, "\n");
 }
 
@@ -138,17 +182,14 @@ void feosm_csv_add_results(feosm_text *text, const feosm_results *results, feosm
     row cells = {.err = err};
     int n_runs = results ? results->n_runs : 0;
     for (int r = 0; r < n_runs; r++)
-        if (results->runs[r]->last) fill(&cells, results, results->runs[r], results->runs[r]->last);
-    add_headings(text, &cells, err);
+        fill(&cells, results, results->runs[r], results->runs[r]->last);
+    add_headings(text, &cells.table, err);
     for (int r = 0; r < n_runs; r++) {
         const feosm_run *run = results->runs[r];
-        for (int s = 0; s < run->n_steps && !err->status; s++) {
-            fill(&cells, results, run, &run->steps[s]);
-            feosm_text_add_csv(text, err, run->name);
-            for (size_t i = 0; i < cells.count; i++)
-                add_cell(text, cells.columns[i].value, err);
-            feosm_text_add(text, err, "\n");
+        for (int s = 0; (s < run->n_steps || s == 0) && !err->status; s++) {
+            fill(&cells, results, run, run->n_steps ? &run->steps[s] : NULL);
+            add_row(text, run->name, &cells.table, err);
         }
     }
-    feosm_free(cells.columns);
+    feosm_result_table_release(&cells.table);
 }

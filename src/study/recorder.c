@@ -63,6 +63,7 @@ feosm_status feosm_recorder_add(feosm_recorder *recorder, const feosm_outcome *o
     run->linear = view.linear;
     run->converged = outcome->converged;
     run->sweeps += outcome->sweeps;
+    recorder->newton_steps += outcome->newton_steps;
     run->factorizations += outcome->factorizations;
     run->predicted_factor = outcome->predicted_factor;
     run->observed_factor = outcome->observed_factor;

@@ -15,6 +15,7 @@ typedef struct {
     int step;    /* of a transient, from 1; 0 at its start and in a steady run */
     double time; /* of the solution that the solver holds */
 
+    int newton_steps;
     int n_complete;       /* of the snapshots; an error may leave one more */
     feosm_fields *fields; /* made when first needed; the owner destroys them */
     double began,

@@ -1,11 +1,14 @@
 #include "study/results.h"
 
+#include "study/listing.h"
+
 #include <math.h>
 #include <string.h>
 
 /* Each begins with what the caller sees. */
 typedef struct {
     feosm_run run;
+    feosm_result_table table;
     int slot;
     bool finished;
     size_t step_capacity, record_capacity;
@@ -13,6 +16,8 @@ typedef struct {
 
 typedef struct {
     feosm_results results;
+    feosm_result_table table;
+    int n_converged;
     owned_run **slots; /* by point and then run; NULL until begun */
     char **names;      /* sorted */
     size_t n_names, name_capacity;
@@ -57,6 +62,7 @@ feosm_status feosm_results_create(const feosm_plan *plan, feosm_results **out, f
     for (; results->n_swept < plan->n_swept && !err->status; results->n_swept++)
         results->swept[results->n_swept] =
             feosm_results_name(results, plan->swept[results->n_swept], err);
+    feosm_result_put(&own->table, FEOSM_ROOT, "rectification", FEOSM_LIST, 0, err);
     if (err->status) {
         feosm_results_destroy(results);
         *out = NULL;
@@ -64,22 +70,67 @@ feosm_status feosm_results_create(const feosm_plan *plan, feosm_results **out, f
     return err->status;
 }
 
-static void destroy_run(owned_run *own)
+feosm_result_table *feosm_run_table(feosm_run *run)
 {
-    if (!own) return;
-    feosm_run *run = &own->run;
+    return &((owned_run *)run)->table;
+}
+
+const feosm_result_table *feosm_run_table_of(const feosm_run *run)
+{
+    return &((const owned_run *)run)->table;
+}
+
+feosm_result_table *feosm_results_table(feosm_results *results)
+{
+    return &((owned_results *)results)->table;
+}
+
+const feosm_result_table *feosm_results_table_of(const feosm_results *results)
+{
+    return &((const owned_results *)results)->table;
+}
+
+void feosm_run_restart(feosm_run *run)
+{
     for (int i = 0; i < run->n_steps; i++) {
         feosm_free(run->steps[i].regions);
         feosm_free(run->steps[i].boundaries);
         feosm_free(run->steps[i].contacts);
         feosm_free(run->steps[i].probes);
     }
+    feosm_free(run->failure);
+    feosm_result_table_release(feosm_run_table(run));
+    run->n_steps = run->n_records = run->sweeps = run->factorizations = 0;
+    run->failure = NULL;
+    run->last = NULL;
+    run->converged = false;
+}
+
+void feosm_run_destroy(feosm_run *run)
+{
+    if (!run) return;
+    feosm_run_restart(run);
     feosm_free(run->steps);
     feosm_free(run->records);
     feosm_free(run->parameters);
-    feosm_free(run->failure);
     feosm_free(run->field);
-    feosm_free(own);
+    feosm_free(run);
+}
+
+feosm_run *feosm_run_create_like(const feosm_run *run, feosm_error *err)
+{
+    feosm_run *like = (feosm_run *)FEOSM_NEW(owned_run, 1, err);
+    if (!like) return NULL;
+    *like = (feosm_run){
+        .name = run->name,
+        .point = run->point,
+        .n_parameters = run->n_parameters,
+        .parameters = feosm_duplicate(run->parameters, run->n_parameters, sizeof(feosm_value), err),
+        .axisymmetric = run->axisymmetric,
+        .transient = run->transient};
+    if (like->parameters) return like;
+    feosm_run_destroy(like);
+    return NULL;
 }
 
 void feosm_results_destroy(feosm_results *results)
@@ -87,7 +138,8 @@ void feosm_results_destroy(feosm_results *results)
     owned_results *own = (owned_results *)results;
     if (!own) return;
     for (int i = 0; own->slots && i < results->n_planned; i++)
-        destroy_run(own->slots[i]);
+        feosm_run_destroy((feosm_run *)own->slots[i]);
+    feosm_result_table_release(&own->table);
     for (size_t i = 0; i < own->n_names; i++)
         feosm_free(own->names[i]);
     feosm_free(own->names);
@@ -142,33 +194,53 @@ feosm_status feosm_run_add_record(feosm_run *run, feosm_sweep_record record, feo
     return err->status;
 }
 
-static void compare_runs(feosm_results *results, const owned_run *forward, const owned_run *reverse,
-                         int boundary)
+static double flow_error(const feosm_run *run, int boundary)
 {
-    if (!forward || !reverse || !forward->finished || !reverse->finished) return;
-    feosm_rectification entry = {&forward->run, &reverse->run,
-                                 forward->run.last->boundaries[boundary].heat_flow,
-                                 reverse->run.last->boundaries[boundary].heat_flow, NAN};
-    if (forward->run.converged && reverse->run.converged)
-        entry.ratio = fabs(entry.forward_flow) / fabs(entry.reverse_flow);
-    results->rectifications[results->n_rectifications++] = entry;
+    const feosm_result_table *table = feosm_run_table_of(run);
+    int entry = feosm_result_child(table, FEOSM_ROOT, "boundaries");
+    entry = feosm_result_child(table, entry, run->last->boundaries[boundary].name);
+    return feosm_result_error(table, feosm_result_child(table, entry, "heat_flow"));
 }
 
-void feosm_results_finish_run(feosm_results *results, const feosm_plan *plan, feosm_run *run,
-                              int boundary)
+static void compare_runs(feosm_results *results, const owned_run *forward, const owned_run *reverse,
+                         int boundary, feosm_error *err)
 {
+    if (!forward || !reverse || !forward->finished || !reverse->finished) return;
+    feosm_rectification pair = {&forward->run, &reverse->run,
+                                forward->run.last->boundaries[boundary].heat_flow,
+                                reverse->run.last->boundaries[boundary].heat_flow, NAN};
+    const double errors[] = {flow_error(pair.forward, boundary),
+                             flow_error(pair.reverse, boundary)};
+    /* A run that only missed its tolerance has errors, and its flow is good to within them. */
+    if ((pair.forward->converged || errors[0] >= 0) && (pair.reverse->converged || errors[1] >= 0))
+        pair.ratio = fabs(pair.forward_flow) / fabs(pair.reverse_flow);
+    feosm_result_table *table = feosm_results_table(results);
+    int list = feosm_result_child(table, FEOSM_ROOT, "rectification");
+    int item = feosm_result_item(table, list, results->n_rectifications, FEOSM_BRANCH, 0, err);
+    feosm_rectification_list(&pair, results->rectification_boundary, errors, table, item, err);
+    results->rectifications[results->n_rectifications++] = pair;
+}
+
+feosm_status feosm_results_finish_run(feosm_results *results, const feosm_plan *plan,
+                                      feosm_run *run, int boundary, feosm_error *err)
+{
+    owned_results *all = (owned_results *)results;
     owned_run *own = (owned_run *)run;
     own->finished = true;
     int at = results->n_runs++;
     for (; at > 0 && ((owned_run *)results->runs[at - 1])->slot > own->slot; at--)
         results->runs[at] = results->runs[at - 1];
     results->runs[at] = run;
+    all->n_converged += run->converged;
+    results->converged = all->n_converged == results->n_planned;
 
+    feosm_error listing = {0}; /* a run that an error cut short is listed too */
+    feosm_run_list(run, &own->table, &listing);
+    feosm_effort_list(run, &own->table, &listing);
     int position = own->slot % plan->n_runs;
-    owned_run **siblings = ((owned_results *)results)->slots + (own->slot - position);
+    owned_run **siblings = all->slots + (own->slot - position);
     if (results->rectification_boundary && (position == plan->forward || position == plan->reverse))
-        compare_runs(results, siblings[plan->forward], siblings[plan->reverse], boundary);
-    results->converged = results->n_runs == results->n_planned;
-    for (int i = 0; results->converged && i < results->n_runs; i++)
-        results->converged = results->runs[i]->converged;
+        compare_runs(results, siblings[plan->forward], siblings[plan->reverse], boundary, &listing);
+    if (!err->status) *err = listing;
+    return err->status;
 }

@@ -1,5 +1,7 @@
 #include "study/run.h"
 
+#include "study/listing.h"
+#include "study/results.h"
 #include "study/transient.h"
 #include "study/warnings.h"
 
@@ -22,6 +24,11 @@ feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options
     run->nodes = workspace->model->mesh->n_nodes;
     run->cells = workspace->model->mesh->cells.count;
     run->unknowns = workspace->model->dofs.count;
+    feosm_result_table *table = feosm_run_table(run);
+    feosm_run_list(run, table, err);
+    bool whole = workspace->setup->solver.method == FEOSM_MONOLITHIC;
+    feosm_result_word(table, FEOSM_ROOT, "method", whole ? "monolithic" : "osm", err);
+    if (err->status) return err->status;
     feosm_recorder recorder = {
         .workspace = workspace, .observer = options->observer, .results = results, .run = run};
     if (run->transient)
@@ -29,6 +36,8 @@ feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options
     else
         solve_steady(&recorder, options->position, err);
     feosm_fields_destroy(recorder.fields);
+    feosm_run_list(run, table, err);
+    feosm_result_put(table, FEOSM_ROOT, "newton_steps", FEOSM_NUMBER, recorder.newton_steps, err);
     return err->status;
 }
 

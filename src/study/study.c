@@ -131,7 +131,7 @@ static feosm_run *solve_next(study_cursor *cursor, int index, const feosm_run *b
         feosm_solver_remember(workspace->solver, &workspace->history, position, err);
     if (err->status && !(run->transient && run->failure)) return NULL;
     run->seconds.total = feosm_clock() - start;
-    feosm_results_finish_run(results, plan, run, cursor->boundary);
+    feosm_results_finish_run(results, plan, run, cursor->boundary, err);
     return run;
 }
 

@@ -3,6 +3,7 @@
 #include "base/file.h"
 #include "mesh/element/shape.h"
 #include "output/store.h"
+#include "study/results.h"
 
 #include <glob.h>
 #include <stdio.h>
@@ -43,27 +44,35 @@ static feosm_field one_triangle(void)
                          .contact = points};
 }
 
+static void solve_one_step(const feosm_plan *plan, feosm_observer observer, feosm_results *results,
+                           feosm_error *err)
+{
+    feosm_setup *setup = NULL;
+    feosm_run *run = feosm_plan_setup(plan, 0, 0, &setup, err)
+                         ? NULL
+                         : feosm_results_begin_run(results, plan, 0, 0, setup, err);
+    feosm_setup_destroy(setup);
+    feosm_snapshot shape = {.time = 1, .n_probes = 1, .error_L2 = NAN};
+    feosm_snapshot *step = run ? feosm_run_add_step(run, shape, err) : NULL;
+    if (!step) return;
+    step->probes[0] = (feosm_value){"middle", 312.5};
+    run->converged = true;
+    feosm_field field = one_triangle();
+    for (; field.step < 2 && !err->status; field.time = ++field.step)
+        observer.field(observer.context, run, &field, err);
+    feosm_results_finish_run(results, plan, run, 0, err);
+}
+
 /* Stores a transient run of one step, as a study would. */
 static feosm_status store_study(void *plan, feosm_error *err)
 {
     feosm_store *store = NULL;
+    feosm_results *results = NULL;
     if (feosm_store_open(".", plan, NULL, &store, err)) return err->status;
-    feosm_value probe = {"middle", 312.5};
-    feosm_snapshot step = {.time = 1, .n_probes = 1, .probes = &probe, .error_L2 = NAN};
-    feosm_run run = {.name = "solution",
-                     .converged = true,
-                     .transient = true,
-                     .n_steps = 1,
-                     .steps = &step,
-                     .last = &step};
-    feosm_results results = {
-        .title = "", .converged = true, .n_planned = 1, .n_runs = 1, .runs = &(feosm_run *){&run}};
-    feosm_observer observer = feosm_store_observer(store);
-    feosm_field field = one_triangle();
-    for (; field.step < 2 && !err->status; field.time = ++field.step)
-        observer.field(observer.context, &run, &field, err);
-    feosm_store_close(store, err->status ? NULL : &results, err);
-    feosm_free(run.field);
+    if (!feosm_results_create(plan, &results, err))
+        solve_one_step(plan, feosm_store_observer(store), results, err);
+    feosm_store_close(store, err->status ? NULL : results, err);
+    feosm_results_destroy(results);
     return err->status;
 }
 

@@ -1,6 +1,6 @@
 /* The results, for a person to read. */
-#ifndef FEOSM_CLI_TABLE_H
-#define FEOSM_CLI_TABLE_H
+#ifndef FEOSM_CLI_PRINT_RESULTS_H
+#define FEOSM_CLI_PRINT_RESULTS_H
 
 #include "feosm.h"
 

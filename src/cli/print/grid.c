@@ -1,6 +1,8 @@
-#include "cli/grid.h"
+#include "cli/print/grid.h"
 
 #include "cli/terminal.h"
+#include "output/digits.h"
+#include "study/results.h"
 
 #include <assert.h>
 #include <stdarg.h>
@@ -23,6 +25,33 @@ void cli_grid_cell(cli_grid *grid, const char *format, ...)
     int row = grid->n_rows - 1, column = grid->n_cells[row]++;
     assert(column < CLI_GRID_COLUMNS);
     grid->cells[row][column].width = cli_fit(grid->cells[row][column].text, text, CLI_CELL_WIDTH);
+}
+
+void cli_grid_number(cli_grid *grid, double value, double error)
+{
+    cli_grid_cell(grid, "%s", feosm_digits_of(value, error).text);
+}
+
+double cli_grid_result(cli_grid *grid, const feosm_result_table *table, int entry)
+{
+    double error = feosm_result_error(table, entry);
+    cli_grid_number(grid, feosm_result_value(table, entry), error);
+    return error;
+}
+
+double cli_grid_of_group(cli_grid *grid, const feosm_run *run, const char *groups, const char *name,
+                         const char *key)
+{
+    const feosm_result_table *table = feosm_run_table_of(run);
+    int entry = feosm_result_child(table, feosm_result_child(table, FEOSM_ROOT, groups), name);
+    return cli_grid_result(grid, table, key ? feosm_result_child(table, entry, key) : entry);
+}
+
+void cli_grid_omission(cli_grid *grid, int count)
+{
+    char text[CLI_CELL_WIDTH];
+    snprintf(text, sizeof text, "... %d more", count);
+    if (count > 0) cli_grid_row(grid, text);
 }
 
 void cli_grid_print(cli_grid *grid)

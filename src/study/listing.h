@@ -1,0 +1,24 @@
+/* Lists the structs of feosm.h in tables of results, under the names of summary.json. Listing again
+ * brings the entries up to date. */
+#ifndef FEOSM_STUDY_LISTING_H
+#define FEOSM_STUDY_LISTING_H
+
+#include "study/result_table.h"
+
+/* Its regions, boundaries, contacts and probes. */
+void feosm_snapshot_list(const feosm_snapshot *step, feosm_result_table *table, int branch,
+                         feosm_error *err);
+
+/* Which run it is, how it ended, and its last snapshot if it has one. */
+void feosm_run_list(const feosm_run *run, feosm_result_table *table, feosm_error *err);
+/* Its size, and the work that it took. */
+void feosm_effort_list(const feosm_run *run, feosm_result_table *table, feosm_error *err);
+
+/* `errors` are those of the forward and the reverse flow, or NaN. */
+void feosm_rectification_list(const feosm_rectification *pair, const char *boundary,
+                              const double errors[2], feosm_result_table *table, int branch,
+                              feosm_error *err);
+
+const char *feosm_run_flow_unit(const feosm_run *run);
+
+#endif
