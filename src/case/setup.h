@@ -17,6 +17,21 @@ typedef struct {
 
 typedef struct feosm_setup feosm_setup;
 
+/* A name that the case uses, and for which the mesh may need a group that its file lacks. */
+typedef struct feosm_selection {
+    enum { FEOSM_SELECT_MATERIAL, FEOSM_SELECT_REGION, FEOSM_SELECT_FACETS } kind;
+    feosm_reference group;      /* of cells, it may be a pattern */
+    const feosm_law *condition; /* on the corners of outside facets; NULL for none */
+    const char *text;           /* of the condition */
+    feosm_reference region;     /* that the facets belong to; the name is NULL for any */
+    struct feosm_selection *next;
+} feosm_selection;
+
+typedef struct {
+    feosm_selection *first, *last; /* the materials come first */
+    uint64_t hash;                 /* tells them from those of another run */
+} feosm_selections;
+
 typedef struct {
     feosm_reference group;
     int tensor_size; /* 0: a scalar, in conductivity[0][0]; else the 2 or 3 rows given */
@@ -155,6 +170,9 @@ struct feosm_setup {
         int n_numbers;
         feosm_value *numbers;
         double scale;
+        bool scale_given; /* else a CAD file's own unit takes its place */
+        double size;      /* of the largest cells that Gmsh makes, m; 0 by default */
+        feosm_selections selections;
         bool axisymmetric;
         int order; /* 1 or 2 */
     } mesh;

@@ -31,6 +31,7 @@ typedef struct {
     int dimension, tag;
     char *name;             /* UTF-8; "" if it has none */
     bool entity;            /* a geometric entity, standing in where the file has no groups */
+    bool chosen;            /* by the case, not the file; if of cells, it has no measure */
     feosm_index n_elements; /* may be 0; counted for points and 3D edges too, which are not kept */
     double measure;
     feosm_index n_labels;
@@ -40,6 +41,8 @@ typedef struct {
 typedef struct {
     char *path;               /* as the user named it, for messages */
     char format[48];          /* "MSH 4.1 binary" */
+    bool cad;                 /* the file is CAD: its regions are solids, which may share a name */
+    double unit;              /* of length, m, as a CAD file states it; else 0 */
     int dimension;            /* 2 or 3. A 2D mesh is flat, in any plane. */
     int order;                /* of all its cells: 1 or 2 */
     feosm_index n_file_nodes; /* with unused and higher-order nodes */
@@ -66,14 +69,19 @@ typedef struct {
 } feosm_mesh;
 
 typedef struct {
-    const char *path;  /* .geo is meshed by Gmsh; anything else is read as MSH */
+    const char *path;  /* a script or CAD is meshed by Gmsh; anything else is read as MSH */
     const char *where; /* "wall.toml:7", which begins a message about a missing file; or NULL */
     int n_numbers;
     const feosm_value *numbers; /* passed to Gmsh as -setnumber */
     double scale;               /* metres in a mesh unit */
+    bool own_unit;              /* a unit that the file states takes the place of `scale` */
     int order;                  /* 2 for quadratic cells; else they are linear */
-    double size_factor;         /* scales the cells of a script; 0 for 1 */
+    double size;                /* of Gmsh's largest cells, m; 0 by default */
+    double size_factor;         /* scales Gmsh's cells; 0 for 1 */
 } feosm_mesh_source;
+
+/* Whether the path names geometry, which Gmsh has to mesh first. */
+bool feosm_mesh_needs_gmsh(const char *path);
 
 /* Reads a mesh to solve on. Refuses, by name, all that cannot be solved: no cells, degenerate
  * cells, a curved shell. Notices and warnings go to `options`. On failure *out is NULL. */

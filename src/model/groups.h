@@ -14,8 +14,22 @@ feosm_group_name feosm_group_name_of(const feosm_group *group);
 /* Whether a name can be the number of a group. */
 bool feosm_group_number(const char *name, int *tag);
 
-/* Finds a group by name, else by number. A missing or empty one is an error about a `role` such as
- * "boundary". It scans all groups. */
+/* Finds a group by name, else by number; NULL if there is none. It scans all groups. */
+const feosm_group *feosm_group_find(const feosm_mesh *mesh, int dimension, const char *name);
+
+/* The groups that a wrong name may have meant, as feosm_name_hint words it. */
+typedef struct {
+    char text[1024];
+} feosm_group_hint;
+feosm_group_hint feosm_group_hint_of(const feosm_mesh *mesh, int dimension, const char *wrong,
+                                     feosm_error *err);
+
+/* Adds an empty group that the case has chosen, which moves the others. Those that had its name
+ * become "NAME #NUMBER". NULL on failure. */
+feosm_group *feosm_group_add(feosm_mesh *mesh, int dimension, const char *name, feosm_error *err);
+
+/* As feosm_group_find, but a missing or empty group is an error about a `role` such as "boundary".
+ */
 const feosm_group *feosm_group_require(const feosm_mesh *mesh, int dimension,
                                        const feosm_reference *reference, const char *role,
                                        feosm_error *err);

@@ -2,10 +2,9 @@
 
 #include "base/ranks.h"
 #include "base/text.h"
-#include "mesh/search/axis.h"
+#include "model/select/select.h"
 
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 
 static char *key_of(const feosm_setup *setup, feosm_error *err)
@@ -16,6 +15,8 @@ static char *key_of(const feosm_setup *setup, feosm_error *err)
     feosm_text_add(&key, err, "%s\n%lld %lld.%ld %a %d %d", setup->mesh.path,
                    (long long)file.st_size, (long long)file.st_mtim.tv_sec, file.st_mtim.tv_nsec,
                    setup->mesh.scale, setup->mesh.axisymmetric, setup->mesh.order);
+    feosm_text_add(&key, err, " %d %a %llx", setup->mesh.scale_given, setup->mesh.size,
+                   (unsigned long long)setup->mesh.selections.hash);
     for (int i = 0; i < setup->mesh.n_numbers; i++)
         feosm_text_add(&key, err, "\n%s %a", setup->mesh.numbers[i].name,
                        setup->mesh.numbers[i].value);
@@ -56,21 +57,12 @@ feosm_status feosm_mesh_cache_load(feosm_mesh_cache *mesh_cache, const feosm_set
 {
     feosm_mesh_cache_clear(mesh_cache);
     mesh_cache->key = key_of(setup, err);
-    feosm_mesh_source source = {.path = setup->mesh.path,
-                                .where = setup->mesh.where,
-                                .n_numbers = setup->mesh.n_numbers,
-                                .numbers = setup->mesh.numbers,
-                                .scale = setup->mesh.scale,
-                                .order = setup->mesh.order};
     /* The first rank runs Gmsh, and the others then find its mesh in the cache. */
-    const char *extension = strrchr(source.path, '.');
-    bool waits = feosm_ranks_index(options->ranks) && extension && !strcasecmp(extension, ".geo");
-    if (!waits && !err->status) feosm_mesh_load(&source, options, &mesh_cache->mesh, err);
+    bool waits = feosm_ranks_index(options->ranks) && feosm_mesh_needs_gmsh(setup->mesh.path);
+    if (!waits && !err->status) feosm_setup_load_mesh(setup, 0, options, &mesh_cache->mesh, err);
     if (!feosm_ranks_agree(options->ranks, err) && waits)
-        feosm_mesh_load(&source, options, &mesh_cache->mesh, err);
+        feosm_setup_load_mesh(setup, 0, options, &mesh_cache->mesh, err);
     if (err->status || check_same_everywhere(mesh_cache->mesh, options->ranks, err))
         feosm_mesh_cache_clear(mesh_cache);
-    else if (setup->mesh.axisymmetric)
-        feosm_mesh_snap_to_axis(mesh_cache->mesh);
     return err->status;
 }

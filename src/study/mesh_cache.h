@@ -7,7 +7,7 @@
 
 typedef struct {
     feosm_mesh *mesh;
-    char *key; /* tells the file's state, and all that [mesh] says */
+    char *key; /* tells the file's state, and all that the case says of the mesh */
 } feosm_mesh_cache;
 
 /* Whether it holds the mesh of this setup. */

@@ -1,5 +1,8 @@
 /* [boundaries]. */
 #include "case/keys/sections.h"
+#include "case/keys/selection.h"
+
+#define LOADS "heat_flux", "heat_flow", "convection", "radiation"
 
 static void read_convection(feosm_reader *r, const feosm_node *table, feosm_boundary *boundary)
 {
@@ -27,9 +30,11 @@ static void read_boundary(feosm_reader *r, const feosm_node *table, feosm_bounda
 {
     boundary->group = (feosm_reference){table->key, feosm_read_where(r, table)};
     const feosm_node *temperature = feosm_node_find(table, "temperature");
-    if (temperature && table->count > 1)
-        feosm_node_refuse(temperature == table->first ? temperature->next : table->first, r->err,
-                          "cannot act where the temperature is fixed; remove one of the two");
+    for (const char *const *load = FEOSM_NAMES(LOADS); temperature && *load; load++)
+        if (feosm_node_find(table, *load))
+            feosm_node_refuse(feosm_node_find(table, *load), r->err,
+                              "cannot act where the temperature is fixed; remove one of the two");
+    feosm_read_selection(r, table);
     boundary->temperature = feosm_read_law(r, temperature, FEOSM_TEMPERATURE);
     boundary->heat_flux =
         feosm_read_law(r, feosm_node_find(table, "heat_flux"), FEOSM_LOAD("W/m2"));
@@ -42,8 +47,7 @@ void feosm_read_boundaries(feosm_reader *r, const feosm_node *table)
 {
     if (!feosm_read_table(r, table, NULL)) return;
     feosm_setup *setup = r->setup;
-    const char *const *keys =
-        FEOSM_NAMES("temperature", "heat_flux", "heat_flow", "convection", "radiation");
+    const char *const *keys = FEOSM_NAMES("temperature", LOADS, "where", "region");
     setup->boundaries = FEOSM_POOL_NEW(r->pool, feosm_boundary, table->count, r->err);
     for (const feosm_node *node = table->first; feosm_read_table(r, node, keys); node = node->next)
         read_boundary(r, node, &setup->boundaries[setup->n_boundaries++]);

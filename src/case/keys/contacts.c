@@ -1,15 +1,17 @@
 /* [contacts]. */
 #include "case/contact_paths.h"
 #include "case/keys/sections.h"
+#include "case/keys/selection.h"
 
 #include <math.h>
 
-static void read_sides(feosm_reader *r, const feosm_node *node, feosm_reference sides[2])
+static void read_sides(feosm_reader *r, const feosm_node *node, bool regions,
+                       feosm_reference sides[2])
 {
     if (!feosm_read_array(r, node, 2, 2, "[\"first\", \"second\"], with the names of two groups"))
         return;
     for (int k = 0; k < 2; k++)
-        sides[k] = feosm_read_reference(r, node->items[k]);
+        sides[k] = (regions ? feosm_read_region : feosm_read_reference)(r, node->items[k]);
 }
 
 static feosm_quantity input_quantity(feosm_path path, int input, int face)
@@ -100,8 +102,8 @@ static void read_contact(feosm_reader *r, const feosm_node *table, feosm_contact
                 "each is the inverse of the other, so keep one");
     refuse_both(r, table, "between", "faces",
                 "keep `between` for regions that share nodes, or `faces` for parts meshed apart");
-    read_sides(r, feosm_node_find(table, "between"), contact->between);
-    read_sides(r, feosm_node_find(table, "faces"), contact->faces);
+    read_sides(r, feosm_node_find(table, "between"), true, contact->between);
+    read_sides(r, feosm_node_find(table, "faces"), false, contact->faces);
     read_paths(r, table, contact);
 }
 

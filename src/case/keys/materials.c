@@ -1,5 +1,6 @@
 /* [materials]. */
 #include "case/keys/sections.h"
+#include "case/keys/selection.h"
 
 #include <math.h>
 
@@ -100,7 +101,7 @@ static void read_melting(feosm_reader *r, const feosm_node *table, feosm_materia
 
 static void read_material(feosm_reader *r, const feosm_node *table, feosm_material *material)
 {
-    material->group = (feosm_reference){table->key, feosm_read_where(r, table)};
+    material->group = feosm_read_material_name(r, table);
     read_conductivity(r, feosm_read_required(r, table, "conductivity", "1.5"), material);
     material->source = feosm_read_law(r, feosm_node_find(table, "source"), FEOSM_LOAD("W/m3"));
     material->power = feosm_read_law(r, feosm_node_find(table, "power"), FEOSM_LOAD("W"));

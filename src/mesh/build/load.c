@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-static bool is_script(const char *path)
+bool feosm_mesh_needs_gmsh(const char *path)
 {
     const char *dot = strrchr(path, '.');
     return dot && !strcasecmp(dot, ".geo");
@@ -22,7 +22,7 @@ feosm_status feosm_mesh_read(const feosm_mesh_source *source, const feosm_option
     if (!(source->scale > 0 && isfinite(source->scale)))
         return FEOSM_BAD_INPUT(err, "%s: the scale is %g; give the metres in one mesh unit", where,
                                source->scale);
-    if (is_script(source->path))
+    if (feosm_mesh_needs_gmsh(source->path))
         feosm_gmsh_mesh(source, options, &msh, err);
     else if (source->n_numbers > 0)
         return FEOSM_BAD_INPUT(err,

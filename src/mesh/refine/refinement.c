@@ -203,6 +203,8 @@ feosm_status feosm_refinement_finish(const feosm_mesh *parent, int order, feosm_
     memcpy(mesh->low, parent->low, sizeof mesh->low);
     memcpy(mesh->high, parent->high, sizeof mesh->high);
     mesh->dimension = parent->dimension;
+    mesh->cad = parent->cad;
+    mesh->unit = parent->unit;
     mesh->order = order;
     mesh->n_file_nodes = parent->n_file_nodes;
     mesh->n_labels = parent->n_labels;

@@ -59,17 +59,38 @@ static feosm_status check_listed(const feosm_model_boundary *boundary, const feo
                                "two faces, so it is unclear which is meant; keep only one of the "
                                "two there",
                                where, name);
-    if (boundary->fixed && feosm_sides_meet(taken->fixed, surface))
-        return FEOSM_BAD_INPUT(err,
-                               "%s: boundary \"%s\" shares faces with an earlier boundary that "
-                               "also has a temperature; keep one, or make the groups disjoint",
-                               where, name);
     if (!boundary->fixed && !(boundary->measure > 0))
         return FEOSM_BAD_INPUT(err,
                                "%s: boundary \"%s\" lies on the axis, where it has no area to "
                                "carry heat; remove it, since the axis needs no condition",
                                where, name);
     return FEOSM_OK;
+}
+
+/* Names the first boundary that holds one of the facets which this one fixes too. */
+static feosm_status refuse_fixed_twice(const feosm_model_builder *b, const feosm_boundary *given,
+                                       const feosm_surface *surface, const uint8_t *fixed)
+{
+    const feosm_facet *shared = surface->facets;
+    while (!feosm_sides_hold(fixed, shared))
+        shared++;
+    const feosm_reference *other = NULL;
+    for (int i = 0; i < b->setup->n_boundaries && !other; i++) {
+        const feosm_model_boundary *earlier = &b->model->boundaries[i];
+        for (feosm_index f = 0; earlier->fixed && f < earlier->surface.count; f++)
+            if (earlier->surface.facets[f].cell[0] == shared->cell[0] &&
+                earlier->surface.facets[f].side[0] == shared->side[0])
+                other = &b->setup->boundaries[i].group;
+    }
+    const feosm_box box = feosm_facet_box(b->model->mesh, shared);
+    const int region = feosm_model_region_of(b->model, shared->cell[0]);
+    return FEOSM_BAD_INPUT(b->err,
+                           "%s: boundary \"%s\" shares faces with \"%s\" (%s), which also has a "
+                           "temperature, on \"%s\" near (%g, %g, %g); keep one, or make them "
+                           "disjoint",
+                           given->group.where, given->group.name, other->name, other->where,
+                           b->setup->materials[region].group.name, (box.low[0] + box.high[0]) / 2,
+                           (box.low[1] + box.high[1]) / 2, (box.low[2] + box.high[2]) / 2);
 }
 
 /* Says where a boundary does not do what its user may expect. */
@@ -85,7 +106,7 @@ static void warn_of_listed(const feosm_model_builder *b, const feosm_model_bound
             "heat_flow leaves out what crosses it; list it under [contacts], with resistance "
             "= 0 to read that flow or conductance = 0 to insulate it",
             where, name);
-    if (covered)
+    if (covered && !(bare && boundary->group->chosen)) /* such a table only names the face */
         feosm_tell(b->options, FEOSM_WARNING, "%s: boundary \"%s\" is also a face of a contact, %s",
                    where, name,
                    bare ? "so it is not insulated, and its heat_flow leaves out the contact's"
@@ -159,6 +180,8 @@ static feosm_status bind_listed(feosm_model_builder *b, const feosm_boundary *gi
     if ((exterior ? bind_exterior(b, given, boundary, taken) : bind_group(b, given, boundary)) ||
         check_listed(boundary, given, taken, b->err))
         return b->err->status;
+    if (boundary->fixed && feosm_sides_meet(taken->fixed, surface))
+        return refuse_fixed_twice(b, given, surface, taken->fixed);
     bool covered = !exterior && feosm_sides_meet(taken->covered, surface);
     boundary->insulated = !boundary->fixed && !feosm_boundary_has_load(given) && !covered &&
                           !feosm_surface_has_inner_facet(surface);
