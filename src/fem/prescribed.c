@@ -133,6 +133,10 @@ static void add_initial(const feosm_physics *physics, feosm_interval *by_region)
                   physics->step.T_old[model->dofs.of_corner[corner]]);
 }
 
+/* A load is followed to a thousand times the absolute temperature or a thousandth of it, and the
+ * place where it ends is found to the last bits. */
+enum { DOUBLINGS = 10, HALVINGS = 52 };
+
 /* The bounds of a law anywhere in the mesh, during the steps that the present one reads. */
 static feosm_interval bounds_at(const feosm_physics *physics, const feosm_law *law,
                                 feosm_interval T)
@@ -144,15 +148,45 @@ static feosm_interval bounds_at(const feosm_physics *physics, const feosm_law *l
     return feosm_law_bounds(law, &low, &high);
 }
 
-/* The maximum principle: T can pass an end of the given range only where a load drives it on. */
-static void follow_load(const feosm_physics *physics, const feosm_law *law, feosm_interval given,
-                        feosm_interval *reach)
+static bool drives(const feosm_physics *physics, const feosm_law *law, double T, int way)
 {
-    if (!law) return;
-    if (bounds_at(physics, law, (feosm_interval){given.low, given.low}).low < 0)
-        reach->low = -INFINITY;
-    if (bounds_at(physics, law, (feosm_interval){given.high, given.high}).high > 0)
-        reach->high = INFINITY;
+    if (!law) return false;
+    feosm_interval heat = bounds_at(physics, law, (feosm_interval){T, T});
+    return way < 0 ? heat.low < 0 : heat.high > 0;
+}
+
+/* Whether some load drives a place at temperature T further down (way = -1) or up (1). */
+static bool is_driven(const feosm_physics *physics, double T, int way)
+{
+    const feosm_setup *setup = physics->setup;
+    bool driven = false;
+    for (int b = 0; b < setup->n_boundaries && !driven; b++)
+        driven = drives(physics, setup->boundaries[b].heat_flux, T, way) ||
+                 drives(physics, setup->boundaries[b].heat_flow, T, way);
+    for (int r = 0; r < setup->n_materials && !driven; r++)
+        driven = drives(physics, setup->materials[r].source, T, way) ||
+                 drives(physics, setup->materials[r].power, T, way);
+    return driven;
+}
+
+/* The maximum principle: T passes the end of the given range only as far as some load drives it,
+ * such as a cooler down to its base temperature. A steady run has no capacity to guide an iterate
+ * that lands where such a load is held constant, so there the reach is left open. */
+static double follow_loads(const feosm_physics *physics, double end, int way)
+{
+    if (isinf(end) || !is_driven(physics, end, way)) return end;
+    double zero = -physics->setup->kelvin_offset, past = end;
+    if (!physics->setup->time.transient || end <= zero) return way * HUGE_VAL;
+    for (int i = 0; i < DOUBLINGS && end == past; i++) {
+        past = zero + ldexp(end - zero, way);
+        if (is_driven(physics, past, way)) end = past;
+    }
+    if (end == past) return way * HUGE_VAL;
+    for (int i = 0; i < HALVINGS; i++) {
+        double middle = (end + past) / 2;
+        *(is_driven(physics, middle, way) ? &end : &past) = middle;
+    }
+    return past;
 }
 
 static feosm_interval find_reach(const feosm_physics *physics, feosm_interval given)
@@ -168,17 +202,10 @@ static feosm_interval find_reach(const feosm_physics *physics, feosm_interval gi
         feosm_interval range = ambient ? bounds_at(physics, ambient, everywhere) : given;
         given = (feosm_interval){fmin(given.low, range.low), fmax(given.high, range.high)};
     }
-    feosm_interval reach = given;
-    for (int b = 0; b < setup->n_boundaries; b++) {
-        follow_load(physics, setup->boundaries[b].heat_flux, given, &reach);
-        follow_load(physics, setup->boundaries[b].heat_flow, given, &reach);
-    }
-    for (int r = 0; r < setup->n_materials; r++) {
+    for (int r = 0; r < setup->n_materials; r++)
         if (!feosm_law_is_zero(setup->materials[r].reaction)) return everywhere;
-        follow_load(physics, setup->materials[r].source, given, &reach);
-        follow_load(physics, setup->materials[r].power, given, &reach);
-    }
-    return reach;
+    return (feosm_interval){follow_loads(physics, given.low, -1),
+                            follow_loads(physics, given.high, 1)};
 }
 
 static feosm_status check_nodes(const feosm_prescribed *prescribed, feosm_physics *physics,

@@ -22,33 +22,49 @@ static feosm_interval sampled_range(const feosm_law *law, const feosm_point *low
     return (feosm_interval){range.low - margin, range.high + margin};
 }
 
-/* Judges the law's own operation, with variables of the sampled ranges for its operands. */
-static bool operates_gently(const feosm_law *law, const feosm_point *low, const feosm_point *high)
+/* The law's own operation, with variables of these ranges for its operands. */
+static feosm_enclosure operate(const feosm_law *law, const feosm_interval range[2])
 {
     feosm_law alone = *law;
     feosm_point from = {.t = 0}, to = from;
     for (feosm_variable k = 0; k < 2 && law->operand[k]; k++) {
-        feosm_interval range = sampled_range(law->operand[k], low, high);
-        if (!(range.low <= range.high)) return false;
         alone.operand[k] = feosm_law_variable(k);
-        from.x[k] = range.low;
-        to.x[k] = range.high;
+        from.x[k] = range[k].low;
+        to.x[k] = range[k].high;
     }
-    return feosm_law_enclose(&alone, &from, &to).rough == 0;
+    return feosm_law_enclose(&alone, &from, &to);
 }
 
-bool feosm_law_is_gentle(const feosm_law *law, const feosm_point *low, const feosm_point *high)
+/* The range of a branch that is gentle is left to samples. */
+static feosm_enclosure judge(const feosm_law *law, const feosm_point *low, const feosm_point *high)
 {
-    if (!law) return true;
+    const feosm_enclosure gentle = {-INFINITY, INFINITY, 0};
+    if (!law) return gentle;
     const feosm_law *const *operand = law->operand;
-    if (!law->repeated) return feosm_law_enclose(law, low, high).rough == 0;
+    if (!law->repeated) return feosm_law_enclose(law, low, high);
     if (law->op == FEOSM_OP_CHOICE) {
         feosm_enclosure condition = feosm_law_enclose(operand[0], low, high);
-        return condition.low == condition.high &&
-               feosm_law_is_gentle(operand[condition.low != 0 ? 1 : 2], low, high);
+        if (condition.low != condition.high) return feosm_law_enclose(law, low, high);
+        return judge(operand[condition.low != 0 ? 1 : 2], low, high);
     }
-    if (!feosm_law_is_gentle(operand[0], low, high) || !feosm_law_is_gentle(operand[1], low, high))
-        return false;
-    bool plain = law->op >= FEOSM_OP_ADD && law->op <= FEOSM_OP_MULTIPLY;
-    return plain || operates_gently(law, low, high);
+    feosm_enclosure parts[2] = {judge(operand[0], low, high), judge(operand[1], low, high)};
+    double inherited = parts[0].rough + parts[1].rough;
+    if (inherited == 0 && law->op >= FEOSM_OP_ADD && law->op <= FEOSM_OP_MULTIPLY) return gentle;
+    feosm_interval range[2] = {{0, 0}, {0, 0}};
+    for (int k = 0; k < 2 && operand[k]; k++) {
+        range[k] = parts[k].rough == 0 ? sampled_range(operand[k], low, high)
+                                       : (feosm_interval){parts[k].low, parts[k].high};
+        if (!(range[k].low <= range[k].high)) return feosm_law_enclose(law, low, high);
+    }
+    feosm_enclosure whole = operate(law, range);
+    if (law->op == FEOSM_OP_ADD || law->op == FEOSM_OP_SUBTRACT)
+        whole.rough = inherited;
+    else if (inherited > 0)
+        whole.rough = whole.high > whole.low ? whole.high - whole.low : 0;
+    return whole;
+}
+
+double feosm_law_roughness(const feosm_law *law, const feosm_point *low, const feosm_point *high)
+{
+    return judge(law, low, high).rough;
 }

@@ -8,7 +8,7 @@
 
 #include "formula/law.h"
 
-/* Whether samples show all that the law does between two points that differ in one variable. */
-bool feosm_law_is_gentle(const feosm_law *law, const feosm_point *low, const feosm_point *high);
+/* The size of what samples could miss between two points that differ in one variable. */
+double feosm_law_roughness(const feosm_law *law, const feosm_point *low, const feosm_point *high);
 
 #endif

@@ -40,12 +40,16 @@ static double follow(const store *stores, feosm_physics *physics, double T, doub
 {
     double slope = stiffness + slope_of(stores, physics, T), rounding = 0x1p-44 * fabs(T / step);
     if (!(slope > 0) || !(rounding < 1e-3)) return step;
-    double low = 0, high = INFINITY, excess[2] = {-1, INFINITY}, share = 1;
+    double low = 0, high = INFINITY, excess[2] = {-1, INFINITY};
+    /* From near by, since laws are slow to integrate where they are wild. */
+    double share = fmin(1, (fabs(T + physics->setup->kelvin_offset) + 1) / fabs(step));
     for (int trial = 0; trial < MOST_TRIALS && high - low > rounding; trial++) {
         double change = share * step;
         double off =
             (stiffness * change + heat_of(stores, physics, T, T + change)) / (slope * step) - 1;
         if (!(fabs(off) > MATCH + rounding)) break;
+        /* A published fit may fall to nothing past its range, so that no T holds this heat. */
+        if (isinf(high) && off < 0 && off - excess[0] < MATCH * (share - low)) return step;
         *(off > 0 ? &high : &low) = share;
         excess[off > 0] = off;
         if (isinf(high))

@@ -124,22 +124,21 @@ static void add_interval(walk *w, double from, double to, int halvings)
     feosm_enclosure range = feosm_law_enclose(line->law, &low, &high);
     double width = to - from, middle = from + width / 2,
            least = fmax(0, fmax(range.low, -range.high));
-    bool hides = range.rough * width > NEGLIGIBLE * (w->size + least * w->length);
-    if (hides && feosm_law_is_gentle(line->law, &low, &high)) {
-        hides = false;
-        range.rough = 0;
-    }
+    double negligible = NEGLIGIBLE * (w->size + least * w->length) / width;
+    if (range.rough > negligible)
+        range.rough = fmin(range.rough, feosm_law_roughness(line->law, &low, &high));
+    bool hides = range.rough > negligible;
     bool last = halvings == MOST_HALVINGS || !(from < middle && middle < to);
     if (++w->count > MOST_PANELS) fail_at(line, middle);
-    bool hopeless =
-        w->count > MOST_PANELS || (isinf(range.rough) && isnan(feosm_law_value(line->law, &low)) &&
-                                   isnan(feosm_law_value(line->law, &high)));
+    bool hopeless = w->count > MOST_PANELS ||
+                    (isinf(range.rough) && !isfinite(feosm_law_value(line->law, &low)) &&
+                     !isfinite(feosm_law_value(line->law, &high)));
     if (hides && !last && !hopeless) {
         add_interval(w, from, middle, halvings + 1);
         add_interval(w, middle, to, halvings + 1);
         return;
     }
-    w->size += least * width;
+    w->size += (line->typical > 0 ? line->typical : least) * width;
     if (hides || (range.low == range.high && !line->along))
         add_level(w, from, to, sample(line, middle));
     else

@@ -22,6 +22,9 @@ typedef struct {
     feosm_point at; /* the arguments that stay fixed */
     enum { FEOSM_ALONG_TIME, FEOSM_ALONG_T } axis;
     const feosm_direction *along; /* if not NULL, the integral's derivative is taken */
+    /* If not 0, what is negligible is judged beside values of this size, and not beside the
+     * integral so far, which a fit that is wild at the start would swell. */
+    double typical;
 
     /* If not NULL, gets each panel in rising order. */
     void (*visit)(const feosm_panel *panel, void *context);

@@ -25,25 +25,33 @@ static double clamp(double T, feosm_interval range)
     return T < range.low ? range.low : T > range.high ? range.high : T;
 }
 
+/* Up to each end of the reach, since one long step can lead there; where it has none, this share of
+ * the range further. */
+static feosm_interval widened(feosm_interval range, feosm_interval reach, double share)
+{
+    double margin = share * (range.high - range.low + 4);
+    return (feosm_interval){isfinite(reach.low) ? reach.low : range.low - margin,
+                            isfinite(reach.high) ? reach.high : range.high + margin};
+}
+
 /* The table grows by its own width at a time, so a run makes it only a few times. */
 feosm_status feosm_enthalpy_tabulate(feosm_enthalpy *enthalpy, feosm_interval range,
                                      feosm_interval reach, feosm_error *err)
 {
-    feosm_interval old = covered(enthalpy);
-    double margin = (range.high - range.low) / 4 + 1;
-    if (feosm_law_uses(enthalpy->capacity) != FEOSM_USES_T || !isfinite(margin) ||
-        (old.low <= clamp(range.low - margin, reach) &&
-         clamp(range.high + margin, reach) <= old.high))
+    feosm_interval old = covered(enthalpy), needed = widened(range, reach, 0.25);
+    if (feosm_law_uses(enthalpy->capacity) != FEOSM_USES_T || !isfinite(range.high - range.low) ||
+        (old.low <= needed.low && needed.high <= old.high))
         return FEOSM_OK;
-    range = feosm_interval_join(range, old);
-    margin = (range.high - range.low) / 2 + 2;
+    enthalpy->typical =
+        feosm_law_value(enthalpy->capacity, &(feosm_point){.T = clamp(range.low, reach)});
+    range = widened(feosm_interval_join(needed, old), reach, 0.5);
     enthalpy->count = 0;
     feosm_line line = {.law = enthalpy->capacity,
                        .axis = FEOSM_ALONG_T,
+                       .typical = enthalpy->typical,
                        .visit = keep_panel,
                        .context = &(table_job){enthalpy, err}};
-    feosm_line_integrate(&line, clamp(range.low - margin, reach),
-                         clamp(range.high + margin, reach));
+    feosm_line_integrate(&line, range.low, range.high);
     return err->status;
 }
 
@@ -71,7 +79,11 @@ static double rise_within_reach(const feosm_enthalpy *enthalpy, const feosm_poin
         sum = tabulated(enthalpy, start, end);
         if (start == from && end == to) return sum;
     }
-    feosm_line line = {.law = enthalpy->capacity, .at = *at, .axis = FEOSM_ALONG_T, .along = along};
+    feosm_line line = {.law = enthalpy->capacity,
+                       .at = *at,
+                       .axis = FEOSM_ALONG_T,
+                       .along = along,
+                       .typical = enthalpy->typical};
     return sum + feosm_line_integrate(&line, from, start) + feosm_line_integrate(&line, end, to);
 }
 

@@ -9,12 +9,13 @@
 
 typedef struct {
     const feosm_law *capacity;
+    double typical;     /* its value at the coldest place, when last tabulated */
     size_t count, room; /* no panels until tabulated */
     feosm_panel *panels;
 } feosm_enthalpy;
 
-/* Makes it fast over `range`, and some way beyond it within `reach`, if the capacity is a law of T
- * alone. Cheap when it already is. The owner frees `panels`. */
+/* Makes it fast over `reach`, or some way beyond `range` where that is open, if the capacity is a
+ * law of T alone. Cheap when it already is. The owner frees `panels`. */
 feosm_status feosm_enthalpy_tabulate(feosm_enthalpy *enthalpy, feosm_interval range,
                                      feosm_interval reach, feosm_error *err);
 
