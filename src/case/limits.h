@@ -13,6 +13,7 @@ enum {
     FEOSM_MAX_RUNS = 100000, /* named runs times points of the sweep */
     FEOSM_MAX_STEPS = 1000000,
     FEOSM_MAX_TIMES = 10000, /* of time.report, and of impedance.times */
+    FEOSM_MAX_SOUGHT = 32,   /* parameters of [fit] or [optimize] */
     FEOSM_MAX_HEATED = 1000,
     FEOSM_MAX_SUBDOMAINS = 100000
 };

@@ -2,6 +2,7 @@
 #ifndef FEOSM_CASE_PLAN_H
 #define FEOSM_CASE_PLAN_H
 
+#include "case/analysis.h"
 #include "case/setup.h"
 
 /* The TOML of a case, with any keys set since. */
@@ -32,6 +33,8 @@ typedef struct {
     feosm_reference rectification_boundary;
     int forward, reverse; /* positions in runs */
 
+    feosm_analysis analysis;
+
     struct feosm_plan_storage *storage;
 } feosm_plan;
 
@@ -44,5 +47,8 @@ void feosm_plan_destroy(feosm_plan *plan); /* accepts NULL */
 /* The setup borrows plan. On failure *out is NULL. */
 feosm_status feosm_plan_setup(const feosm_plan *plan, int point, int run, feosm_setup **out,
                               feosm_error *err);
+/* The same for a variant. */
+feosm_status feosm_plan_vary(const feosm_plan *plan, const feosm_variant *variant,
+                             feosm_setup **out, feosm_error *err);
 
 #endif

@@ -100,6 +100,19 @@ static size_t name_length(const char *text)
     return (size_t)(c - text);
 }
 
+/* A result's path goes on with parts after dots: names, numbers, or any text in quotes. */
+static size_t path_length(const char *text)
+{
+    const char *c = text + name_length(text);
+    while (*c == '.') {
+        const char *closing = c[1] == '\'' || c[1] == '"' ? strchr(c + 2, c[1]) : NULL;
+        size_t digits = strspn(c + 1, DIGITS), part = digits + name_length(c + 1 + digits);
+        if (!closing && !part) break;
+        c = closing ? closing + 1 : c + 1 + part;
+    }
+    return (size_t)(c - text);
+}
+
 bool feosm_is_name(const char *text)
 {
     return *text && !text[name_length(text)];
@@ -240,7 +253,7 @@ static const feosm_law *read_operand(parser *p)
     if (*p->at == '+' || feosm_minus_length(p->at)) return read_signed(p);
     if (*p->at == '(') return read_parentheses(p);
     if (number_length(p->at)) return read_number(p, number_length(p->at));
-    if (name_length(p->at)) return read_name(p, name_length(p->at));
+    if (name_length(p->at)) return read_name(p, path_length(p->at));
     if (*p->at)
         refuse(p, "a number, a name or ( must come before \"%.20s\"", p->at);
     else

@@ -132,6 +132,28 @@ static const feosm_node *swept_value(const feosm_node *swept, int point)
     return swept->items[point % swept->count];
 }
 
+/* The node that defines a parameter in this run. */
+static const feosm_node *find_source(feosm_reader *r, const feosm_overrides *overrides,
+                                     const feosm_node *declared, int position)
+{
+    const feosm_node *source = feosm_node_find(overrides->start, declared->key);
+    if (source) return source;
+    const feosm_node *swept = feosm_node_find(feosm_read_section(r, "sweep"), declared->key);
+    source = feosm_node_find(overrides->run, declared->key);
+    if (!source) source = swept ? swept_value(swept, overrides->point) : declared;
+    for (int i = overrides->n_given - 1; i >= 0; i--) {
+        const feosm_given *given = &overrides->given[i];
+        if (given->parameter != position || !(given->firm || source == declared)) continue;
+        feosm_node *number = FEOSM_POOL_NEW(r->pool, feosm_node, 1, r->err);
+        if (!number) break;
+        *number = *source;
+        number->kind = FEOSM_NODE_NUMBER;
+        number->number = given->value;
+        return number;
+    }
+    return source;
+}
+
 void feosm_parameters_read(feosm_reader *r, const feosm_overrides *overrides)
 {
     feosm_setup *setup = r->setup;
@@ -141,13 +163,8 @@ void feosm_parameters_read(feosm_reader *r, const feosm_overrides *overrides)
     setup->storage->order = FEOSM_POOL_NEW(r->pool, int, count, r->err);
     definition *definitions = FEOSM_POOL_NEW(r->pool, definition, count, r->err);
     if (!definitions) return;
-    const feosm_node *sweep = feosm_read_section(r, "sweep");
     for (const feosm_node *p = feosm_node_first(r->cache->parameters); p; p = p->next) {
-        const feosm_node *source = feosm_node_find(overrides->start, p->key);
-        if (!source) source = feosm_node_find(overrides->run, p->key);
-        const feosm_node *swept = feosm_node_find(sweep, p->key);
-        if (!source) source = swept ? swept_value(swept, overrides->point) : p;
-        definitions[setup->n_parameters].source = source;
+        definitions[setup->n_parameters].source = find_source(r, overrides, p, setup->n_parameters);
         setup->parameters[setup->n_parameters++].name = p->key;
     }
     for (int i = 0, n_known = 0; i < setup->n_parameters && !r->err->status; i++)

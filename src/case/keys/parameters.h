@@ -2,6 +2,7 @@
 #ifndef FEOSM_CASE_KEYS_PARAMETERS_H
 #define FEOSM_CASE_KEYS_PARAMETERS_H
 
+#include "case/analysis.h"
 #include "case/keys/reader.h"
 
 /* Checks the names in [parameters], and that [sweep] and each of [runs] name only those. */
@@ -15,9 +16,11 @@ const feosm_node *feosm_parameters_steady_start(const feosm_reader *r);
 
 /* What overrides [parameters]; the later overrides the earlier. */
 typedef struct {
-    int point;               /* of [sweep] */
-    const feosm_node *run;   /* a table of [runs], or NULL */
-    const feosm_node *start; /* time.initial.steady, or NULL */
+    int point;             /* of [sweep] */
+    const feosm_node *run; /* a table of [runs], or NULL */
+    int n_given;
+    const feosm_given *given; /* only the firm ones override the two above */
+    const feosm_node *start;  /* time.initial.steady, or NULL */
 } feosm_overrides;
 
 /* Fills in the setup's parameters. */

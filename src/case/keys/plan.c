@@ -1,3 +1,4 @@
+#include "case/keys/analysis/analysis.h"
 #include "case/keys/parameters.h"
 #include "case/keys/sections.h"
 #include "case/limits.h"
@@ -87,7 +88,7 @@ static void read_outline(feosm_reader *r, feosm_plan *plan)
                      FEOSM_NAMES("title", "temperature_unit", "parameters", "mesh", "materials",
                                  "boundaries", "contacts", "probes", "runs", "sweep",
                                  "rectification", "time", "impedance", "homogenization", "accuracy",
-                                 "solver", "output"));
+                                 "solver", "output", "derived", "sensitivity", "fit", "optimize"));
     plan->title = feosm_read_string(r, feosm_node_find(root, "title"), "");
     plan->temperature_unit = feosm_read_kelvin_offset(r, root, 0) ? "C" : "K";
     feosm_read_table(r, output, FEOSM_NAMES("fields"));
@@ -156,6 +157,7 @@ feosm_status feosm_plan_create(const feosm_document *document, const feosm_optio
         .cache = &storage->cache, .pool = &storage->cache.pool, .options = options, .err = err};
     if (!open_cache(&storage->cache, document, err)) read_outline(&r, plan);
     if (!err->status) check_runs(plan, options, err);
+    if (!err->status) feosm_read_analysis(&r, plan);
     if (!err->status) feosm_parameters_review(&r);
     if (err->status)
         feosm_plan_destroy(plan);
@@ -174,7 +176,16 @@ void feosm_plan_destroy(feosm_plan *plan)
 feosm_status feosm_plan_setup(const feosm_plan *plan, int point, int run, feosm_setup **out,
                               feosm_error *err)
 {
-    const feosm_overrides overrides = {.point = point, .run = plan->storage->runs[run]};
+    return feosm_plan_vary(plan, &(feosm_variant){.point = point, .run = run}, out, err);
+}
+
+feosm_status feosm_plan_vary(const feosm_plan *plan, const feosm_variant *variant,
+                             feosm_setup **out, feosm_error *err)
+{
+    const feosm_overrides overrides = {.point = variant->point,
+                                       .run = plan->storage->runs[variant->run],
+                                       .n_given = variant->n_given,
+                                       .given = variant->given};
     *out = feosm_setup_create(&plan->storage->cache, &overrides, NULL, err);
     return err->status;
 }

@@ -62,23 +62,29 @@ static void read_inline(draft *d, const feosm_node *array)
     }
 }
 
-static void read_file(draft *d)
+void feosm_read_csv(feosm_reader *r, const feosm_node *table, feosm_csv_form form,
+                    const char *where, feosm_rows *rows)
 {
-    feosm_reader *r = d->r;
-    feosm_csv_form form = {.likely = d->quantity.is_load && has_time(r) ? 't' : 'T'};
-    const feosm_node *column = key(d, "column"), *decimal = key(d, "decimal");
-    if (key(d, "of")) form.of = d->rows.of_time ? 't' : 'T';
+    const feosm_node *column = feosm_node_find(table, "column");
+    const feosm_node *decimal = feosm_node_find(table, "decimal");
     if (column && column->kind == FEOSM_NODE_STRING)
         form.heading = column->text;
     else
         form.column = (int)feosm_read_whole(r, column, 1, FEOSM_MAX_CSV_COLUMNS, 0);
     if (decimal) form.decimal = ".,"[feosm_read_choice(r, decimal, FEOSM_NAMES(".", ","))];
-    const char *path = d->rows.origin = feosm_read_path(r, key(d, "file"));
+    const char *path = rows->origin = feosm_read_path(r, feosm_node_find(table, "file"));
     char *bytes = NULL;
     size_t size = 0;
-    if (path && !feosm_file_read(path, d->where, FEOSM_MAX_CSV_BYTES, &bytes, &size, r->err))
-        feosm_csv_read(bytes, size, &form, &d->rows, r->err);
+    if (path && !feosm_file_read(path, where, FEOSM_MAX_CSV_BYTES, &bytes, &size, r->err))
+        feosm_csv_read(bytes, size, &form, rows, r->err);
     feosm_free(bytes);
+}
+
+static void read_file(draft *d)
+{
+    feosm_csv_form form = {.likely = d->quantity.is_load && has_time(d->r) ? 't' : 'T'};
+    if (key(d, "of")) form.of = d->rows.of_time ? 't' : 'T';
+    feosm_read_csv(d->r, d->node, form, d->where, &d->rows);
 }
 
 static void refuse_heading(const draft *d, int column, const char *complaint)

@@ -3,6 +3,7 @@
 #define FEOSM_CASE_KEYS_TABLES_H
 
 #include "case/keys/reader.h"
+#include "case/tables/columns.h"
 
 /* What a key holds. */
 typedef struct {
@@ -16,5 +17,10 @@ typedef struct {
 /* NULL on failure. */
 const feosm_law *feosm_read_tabulated(feosm_reader *r, const feosm_node *node,
                                       feosm_quantity quantity);
+
+/* Adds the rows of the file that a table's `file`, `column` and `decimal` describe. `where` begins
+ * a message about a missing file. */
+void feosm_read_csv(feosm_reader *r, const feosm_node *table, feosm_csv_form form,
+                    const char *where, feosm_rows *rows);
 
 #endif

@@ -6,6 +6,7 @@
 #include "case/tables/numeral.h"
 
 #include <string.h>
+#include <strings.h>
 
 enum { NONE = -1 };
 
@@ -104,6 +105,28 @@ static void choose_argument(const chooser *c, const feosm_csv_form *form, feosm_
     columns->clock = columns->argument == clock;
 }
 
+/* The column that is headed by a parameter's name. Else it is the first but for the values' and a
+ * logger's times, of which a file with more than two columns must leave just one. */
+static int find_parameter(const chooser *c, const char *name, int value)
+{
+    int time = c->n_numeric > 2 ? find_kind(c, FEOSM_HEADS_TIME, value) : NONE, first = NONE;
+    int n_others = 0;
+    for (int i = 0; i < c->n_numeric; i++) {
+        feosm_heading heading = feosm_heading_read(c->sheet, c->names, c->numeric[i]);
+        size_t length = strlen(name);
+        if (c->numeric[i] == value) continue;
+        if (!strncasecmp(heading.text, name, length) && strchr(" ([/,", heading.text[length]))
+            return c->numeric[i];
+        if (c->numeric[i] != time && !n_others++) first = c->numeric[i];
+    }
+    if (n_others > 1 && value != NONE)
+        feosm_error_set(
+            c->err, FEOSM_ERROR_INPUT,
+            "%s: no column is headed \"%s\", which the rows go by; give one that heading", c->path,
+            name);
+    return first == NONE ? value : first;
+}
+
 static int find_heading(const chooser *c, const char *wanted)
 {
     const feosm_sheet *sheet = c->sheet;
@@ -186,18 +209,24 @@ feosm_status feosm_columns_choose(const feosm_sheet *sheet, const feosm_csv_form
         .sheet = sheet, .path = rows->origin, .names = feosm_heading_row(sheet), .err = err};
     find_numeric(&c);
     columns->value = form->heading ? find_heading(&c, form->heading) : form->column - 1;
-    choose_argument(&c, form, columns, rows);
+    if (form->of == 'p')
+        columns->argument = find_parameter(&c, form->parameter, columns->value);
+    else
+        choose_argument(&c, form, columns, rows);
     if (columns->value == NONE)
         columns->value = find_values(&c, columns->argument);
     else if (sheet->delimiter == ',' && outgrows_headings(&c))
         refuse_extra_columns(&c);
     if (columns->argument == columns->value)
         feosm_error_set(err, FEOSM_ERROR_INPUT, "%s: column %d holds the %s; choose another",
-                        c.path, columns->value + 1, rows->of_time ? "times" : "temperatures");
+                        c.path, columns->value + 1,
+                        form->of == 'p' ? "parameter"
+                        : rows->of_time ? "times"
+                                        : "temperatures");
     if (err->status) return err->status;
     rows->headings[0] = feosm_heading_read(sheet, c.names, columns->argument);
     rows->headings[1] = feosm_heading_read(sheet, c.names, columns->value);
-    check_argument(&c, rows);
+    if (form->of != 'p') check_argument(&c, rows);
     if (columns->clock) strcpy(rows->headings[0].text, "time (s)"); /* as they will be read */
     return err->status;
 }

@@ -9,8 +9,9 @@ typedef struct {
     const char *heading; /* of the column of values */
     int column;          /* or its number, from 1 */
     char decimal;        /* '.' or ',' */
-    char of;             /* 't' or 'T' */
-    char likely;         /* which of these the key goes by, if a file has columns of both */
+    char of;             /* 't' or 'T'; or 'p', for the parameter below */
+    const char *parameter;
+    char likely; /* which of these the key goes by, if a file has columns of both */
 } feosm_csv_form;
 
 typedef struct {

@@ -5,13 +5,15 @@
 #include "case/tables/numeral.h"
 
 #include <math.h>
+#include <strings.h>
 
 typedef struct {
     feosm_sheet sheet;
     const char *path;
     feosm_columns columns;
-    bool of_time;
-    size_t end; /* the row after the data */
+    const char *argument; /* what messages call it */
+    bool has_gaps;        /* rows may lack their value */
+    size_t end;           /* the row after the data */
     feosm_error *err;
 } parser;
 
@@ -27,30 +29,35 @@ static const char *cell_at(const parser *p, place at)
     return feosm_sheet_cell(&p->sheet, at.row, at.column ? p->columns.value : p->columns.argument);
 }
 
-/* The first of the cells that are numerals, in a row. */
+/* Whether a row is a comment, or has what loggers write when they have no reading. */
+static bool is_passed_over(const parser *p, size_t row)
+{
+    static const char *const GAPS[] = {"",    "-",    "--",  "---",  "nan", "na",
+                                       "n/a", "#n/a", "#nv", "null", "none"};
+    for (size_t i = 0; p->has_gaps && i < sizeof GAPS / sizeof *GAPS; i++)
+        if (!strcasecmp(cell_at(p, (place){row, 1}), GAPS[i])) return true;
+    return p->sheet.rows[row].comment;
+}
+
+/* The first of the cells that are numerals, in a row or in the next that counts. */
 static place first_place(const parser *p, size_t row)
 {
+    while (row < p->end && is_passed_over(p, row))
+        row++;
     return (place){row, p->columns.clock};
 }
 
 /* Steps through those cells. */
 static place next_place(const parser *p, place at)
 {
-    if (at.column == 0) return (place){at.row, 1};
-    do
-        at.row++;
-    while (at.row < p->end && p->sheet.rows[at.row].comment);
-    return first_place(p, at.row);
+    return at.column == 0 ? (place){at.row, 1} : first_place(p, at.row + 1);
 }
 
 static void refuse_cell(const parser *p, place at, const char *complaint)
 {
     feosm_error_set(p->err, FEOSM_ERROR_INPUT, "%s:%d: the %s \"%.60s\" %s", p->path,
-                    p->sheet.rows[at.row].line,
-                    at.column    ? "value"
-                    : p->of_time ? "time"
-                                 : "temperature",
-                    cell_at(p, at), complaint);
+                    p->sheet.rows[at.row].line, at.column ? "value" : p->argument, cell_at(p, at),
+                    complaint);
 }
 
 static bool resembles_data(const parser *p, size_t row)
@@ -168,11 +175,12 @@ static double read_clock(const parser *p, size_t row)
 
 static void read_rows(parser *p, const feosm_csv_form *form, feosm_rows *rows)
 {
-    p->of_time = rows->of_time;
+    p->argument = form->of == 'p' ? form->parameter : rows->of_time ? "time" : "temperature";
+    p->has_gaps = rows->measured;
     find_extent(p);
     char mark = choose_mark(p, form->decimal);
     for (size_t row = p->sheet.first_data; row < p->end && !p->err->status; row++) {
-        if (p->sheet.rows[row].comment) continue;
+        if (is_passed_over(p, row)) continue;
         feosm_table_row read = {.line = p->sheet.rows[row].line};
         read.number[0] = p->columns.clock
                              ? read_clock(p, row)

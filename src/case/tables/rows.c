@@ -4,7 +4,8 @@
 
 void feosm_rows_add(feosm_rows *rows, feosm_table_row row, feosm_error *err)
 {
-    const double *last = rows->count ? rows->items[rows->count - 1].number : NULL;
+    const double *last =
+        rows->count && !rows->measured ? rows->items[rows->count - 1].number : NULL;
     if (last && last[0] == row.number[0] && last[1] == row.number[1]) return;
     if (!feosm_reserve(&rows->items, &rows->capacity, rows->count + 1, sizeof row, err))
         rows->items[rows->count++] = row;

@@ -18,12 +18,13 @@ typedef struct {
     size_t count, capacity;
     const char *origin; /* the file */
     feosm_heading headings[2];
+    bool measured;    /* they are readings, which may repeat, or be missing from a file */
     bool of_time;     /* else of temperature */
     bool in_doubt;    /* the argument's heading could mean either, and the case does not say */
     bool beside_time; /* they go by temperature, in a file that also has times */
 } feosm_rows;
 
-/* Passes over a row that repeats the last. */
+/* Passes over a row that repeats the last, unless they are measured. */
 void feosm_rows_add(feosm_rows *rows, feosm_table_row row, feosm_error *err);
 
 /* Turns the arguments (column 0) or the values (1) into SI. New laws go to `pool`. */
