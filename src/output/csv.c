@@ -1,6 +1,7 @@
 #include "output/csv.h"
 
 #include "output/escape.h"
+#include "study/listing.h"
 #include "study/results.h"
 
 #include <math.h>
@@ -77,7 +78,10 @@ static void put_snapshot(row *cells, const feosm_snapshot *step)
     groups = enter(cells, FEOSM_ROOT, "regions");
     for (int i = 0; i < step->n_regions; i++) {
         const feosm_region_result *r = &step->regions[i];
-        put_temperatures(cells, enter(cells, groups, r->name), r->T_min, r->T_mean, r->T_max);
+        int at = enter(cells, groups, r->name);
+        put_temperatures(cells, at, r->T_min, r->T_mean, r->T_max);
+        double liquid = feosm_snapshot_liquid_fractions(step)[i];
+        if (!isnan(liquid)) put(cells, at, "liquid_fraction", liquid);
     }
     if (isnan(step->error_L2)) return;
     groups = enter(cells, FEOSM_ROOT, "error");

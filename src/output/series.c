@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "output/names.h"
 #include "output/vtk.h"
+#include "study/results.h"
 
 #include <string.h>
 
@@ -167,4 +168,19 @@ const char *feosm_series_contacts(const feosm_series *series, const feosm_run *r
 const char *feosm_series_name(const feosm_series *series, const feosm_run *run)
 {
     return series_of(series, run, BODY)->file;
+}
+
+char *feosm_series_netlist(const feosm_series *series, const feosm_run *run, feosm_error *err)
+{
+    if (feosm_result_child(feosm_run_table_of(run), FEOSM_ROOT, "impedance") == FEOSM_NO_ENTRY)
+        return NULL;
+    feosm_text name = {0};
+    feosm_text_add(&name, err, "impedance");
+    if (series->plan->n_runs > 1)
+        feosm_text_add(&name, err, "_%s", series->stems[position_of(series, run)].text);
+    if (series->plan->n_swept > 0) feosm_text_add(&name, err, "_%03d", run->point);
+    feosm_text_add(&name, err, ".cir");
+    if (!err->status) return name.data;
+    feosm_free(name.data);
+    return NULL;
 }

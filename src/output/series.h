@@ -24,4 +24,7 @@ feosm_status feosm_series_write(feosm_series *series, feosm_error *err);
 const char *feosm_series_contacts(const feosm_series *series, const feosm_run *run);
 const char *feosm_series_name(const feosm_series *series, const feosm_run *run);
 
+/* The name of a run's SPICE file, which the caller frees; NULL if it has none, and on failure. */
+char *feosm_series_netlist(const feosm_series *series, const feosm_run *run, feosm_error *err);
+
 #endif

@@ -3,6 +3,7 @@
 #include "base/file.h"
 #include "base/machine.h"
 #include "output/csv.h"
+#include "output/netlist.h"
 #include "output/summary.h"
 
 #include <errno.h>
@@ -142,9 +143,21 @@ static feosm_status use_folder(feosm_store *store, feosm_error *err)
     return FEOSM_OK;
 }
 
+static void save_netlist(const feosm_store *store, const feosm_run *run, feosm_error *err)
+{
+    char *name = feosm_series_netlist(store->series, run, err);
+    if (!name) return;
+    feosm_text text = {0};
+    feosm_netlist_add(&text, run, err);
+    save(store->folder, name, &text, err);
+    feosm_free(name);
+}
+
 static feosm_status save_lists(feosm_store *store, const feosm_results *results, feosm_error *err)
 {
     if (use_folder(store, err) || feosm_series_write(store->series, err)) return err->status;
+    for (int r = 0; results && r < results->n_runs; r++)
+        save_netlist(store, results->runs[r], err);
     feosm_text text = {0};
     feosm_csv_add_results(&text, results, err);
     save(store->folder, "results.csv", &text, err);

@@ -128,6 +128,9 @@ static void add_run(json *out, const feosm_run *run, const feosm_series *series)
     add_string(out, "field", run->field);
     add_string(out, "contact_field", feosm_series_contacts(series, run));
     add_string(out, "series", feosm_series_name(series, run));
+    char *netlist = feosm_series_netlist(series, run, out->err);
+    if (netlist) add_string(out, "netlist", netlist);
+    feosm_free(netlist);
     end(out, '}');
 }
 

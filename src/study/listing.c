@@ -37,13 +37,14 @@ static void put_temperatures(place at, double least, double mean, double most)
     put(at, "T_max", FEOSM_TEMPERATURE, most);
 }
 
-static void put_region(place regions, const feosm_region_result *region)
+static void put_region(place regions, const feosm_region_result *region, double liquid)
 {
     place at = enter(regions, region->name);
     put(at, "measure", FEOSM_PROPERTY, region->measure);
     put_temperatures(at, region->T_min, region->T_mean, region->T_max);
     put(at, "source", FEOSM_FLOW, region->source);
     put(at, "storage", FEOSM_FLOW, region->storage);
+    if (!isnan(liquid)) put(at, "liquid_fraction", FEOSM_SHARE, liquid);
 }
 
 static void put_boundary(place boundaries, const feosm_boundary_result *boundary)
@@ -73,7 +74,7 @@ void feosm_snapshot_list(const feosm_snapshot *step, feosm_result_table *table, 
     const place top = {table, branch, err};
     place at = enter(top, "regions");
     for (int i = 0; i < step->n_regions; i++)
-        put_region(at, &step->regions[i]);
+        put_region(at, &step->regions[i], feosm_snapshot_liquid_fractions(step)[i]);
     at = enter(top, "boundaries");
     for (int i = 0; i < step->n_boundaries; i++)
         put_boundary(at, &step->boundaries[i]);

@@ -5,6 +5,13 @@
 
 #include "study/result_table.h"
 
+/* By region; NaN for one that cannot melt. The structs of feosm.h cannot grow, so a snapshot keeps
+ * these behind its regions. */
+static inline double *feosm_snapshot_liquid_fractions(const feosm_snapshot *step)
+{
+    return (double *)(step->regions + step->n_regions);
+}
+
 /* Its regions, boundaries, contacts and probes. */
 void feosm_snapshot_list(const feosm_snapshot *step, feosm_result_table *table, int branch,
                          feosm_error *err);

@@ -47,6 +47,25 @@ static feosm_status on_sweep(void *context, feosm_sweep_record record, feosm_err
     return err->status;
 }
 
+feosm_status feosm_recorder_begin(feosm_recorder *recorder, feosm_error *err)
+{
+    feosm_solver_view view = feosm_solver_show(recorder->workspace->solver);
+    if (feosm_snapshot_take(recorder->workspace, &view, recorder->results, recorder->run, 0, err))
+        return err->status;
+    recorder->run->steps[0].time = 0;
+    feosm_run_keep_start(recorder->run);
+    return feosm_recorder_show(recorder, true, err);
+}
+
+/* A time step in which the loads pass through 0 is judged beside the mean of the flows so far. */
+static double balance_in_time(feosm_recorder *recorder, const feosm_flows *flows)
+{
+    const feosm_step *step = &recorder->workspace->physics->step;
+    recorder->moved += flows->largest * (step->time - step->start);
+    double mean = recorder->moved / step->time;
+    return flows->largest < mean ? flows->balance * flows->largest / mean : flows->balance;
+}
+
 feosm_watcher feosm_recorder_watch(feosm_recorder *recorder)
 {
     recorder->began = feosm_clock();
@@ -72,7 +91,9 @@ feosm_status feosm_recorder_add(feosm_recorder *recorder, const feosm_outcome *o
     if (feosm_snapshot_take(recorder->workspace, &view, recorder->results, run, outcome->sweeps,
                             err))
         return err->status;
-    run->steps[run->n_steps - 1].time = recorder->time;
+    feosm_snapshot *step = &run->steps[run->n_steps - 1];
+    step->time = recorder->time;
+    if (recorder->step) step->balance = balance_in_time(recorder, view.flows);
     recorder->n_complete++;
     run->seconds.results += feosm_clock() - solved;
     return FEOSM_OK;

@@ -15,6 +15,7 @@ typedef struct {
     int step;    /* of a transient, from 1; 0 at its start and in a steady run */
     double time; /* of the solution that the solver holds */
 
+    double moved; /* J: the integral over time of each step's largest flow */
     int newton_steps;
     int n_complete;       /* of the snapshots; an error may leave one more */
     feosm_fields *fields; /* made when first needed; the owner destroys them */
@@ -22,6 +23,9 @@ typedef struct {
         reported;          /* clock times: of the present solve, and of the last line of progress */
     feosm_error interrupt; /* one that waits for the present time step to end */
 } feosm_recorder;
+
+/* Keeps and shows the solver's solution as a transient's start. Collective. */
+feosm_status feosm_recorder_begin(feosm_recorder *recorder, feosm_error *err);
 
 /* Begins to record a solve or a time step, which the watcher has to hear of. */
 feosm_watcher feosm_recorder_watch(feosm_recorder *recorder);

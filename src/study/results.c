@@ -9,6 +9,7 @@
 typedef struct {
     feosm_run run;
     feosm_result_table table;
+    feosm_snapshot start; /* without regions if there is none */
     int slot;
     bool finished;
     size_t step_capacity, record_capacity;
@@ -90,14 +91,20 @@ const feosm_result_table *feosm_results_table_of(const feosm_results *results)
     return &((const owned_results *)results)->table;
 }
 
+static void release_snapshot(feosm_snapshot *step)
+{
+    feosm_free(step->regions);
+    feosm_free(step->boundaries);
+    feosm_free(step->contacts);
+    feosm_free(step->probes);
+    *step = (feosm_snapshot){0};
+}
+
 void feosm_run_restart(feosm_run *run)
 {
-    for (int i = 0; i < run->n_steps; i++) {
-        feosm_free(run->steps[i].regions);
-        feosm_free(run->steps[i].boundaries);
-        feosm_free(run->steps[i].contacts);
-        feosm_free(run->steps[i].probes);
-    }
+    for (int i = 0; i < run->n_steps; i++)
+        release_snapshot(&run->steps[i]);
+    release_snapshot(&((owned_run *)run)->start);
     feosm_free(run->failure);
     feosm_result_table_release(feosm_run_table(run));
     run->n_steps = run->n_records = run->sweeps = run->factorizations = 0;
@@ -176,7 +183,9 @@ feosm_snapshot *feosm_run_add_step(feosm_run *run, feosm_snapshot shape, feosm_e
     if (feosm_reserve(&run->steps, &((owned_run *)run)->step_capacity, run->n_steps + 1U,
                       sizeof shape, err))
         return NULL;
-    shape.regions = FEOSM_NEW(feosm_region_result, shape.n_regions, err);
+    shape.regions = feosm_allocate(shape.n_regions, sizeof *shape.regions + sizeof(double), err);
+    for (int r = 0; shape.regions && r < shape.n_regions; r++)
+        feosm_snapshot_liquid_fractions(&shape)[r] = NAN;
     shape.boundaries = FEOSM_NEW(feosm_boundary_result, shape.n_boundaries, err);
     shape.contacts = FEOSM_NEW(feosm_contact_result, shape.n_contacts, err);
     shape.probes = FEOSM_NEW(feosm_value, shape.n_probes, err);
@@ -184,6 +193,18 @@ feosm_snapshot *feosm_run_add_step(feosm_run *run, feosm_snapshot shape, feosm_e
     *step = shape;
     run->last = step;
     return err->status ? NULL : step;
+}
+
+void feosm_run_keep_start(feosm_run *run)
+{
+    ((owned_run *)run)->start = run->steps[--run->n_steps];
+    run->last = NULL;
+}
+
+const feosm_snapshot *feosm_run_start(const feosm_run *run)
+{
+    const feosm_snapshot *start = &((const owned_run *)run)->start;
+    return start->regions ? start : NULL;
 }
 
 feosm_status feosm_run_add_record(feosm_run *run, feosm_sweep_record record, feosm_error *err)

@@ -29,6 +29,10 @@ const feosm_result_table *feosm_results_table_of(const feosm_results *results);
 
 /* Appends a snapshot with zeroed lists of the lengths that `shape` gives. NULL on failure. */
 feosm_snapshot *feosm_run_add_step(feosm_run *run, feosm_snapshot shape, feosm_error *err);
+/* Takes the last snapshot out of a transient's steps, and keeps it as that of t = 0. */
+void feosm_run_keep_start(feosm_run *run);
+const feosm_snapshot *feosm_run_start(const feosm_run *run); /* NULL if there is none */
+
 feosm_status feosm_run_add_record(feosm_run *run, feosm_sweep_record record, feosm_error *err);
 
 /* Lists a run. `boundary` is the position of [rectification]'s boundary in its snapshots. */

@@ -1,7 +1,10 @@
 #include "study/run.h"
 
+#include "base/machine.h"
+#include "study/impedance/impedance.h"
 #include "study/listing.h"
 #include "study/results.h"
+#include "study/timeline.h"
 #include "study/transient.h"
 #include "study/warnings.h"
 
@@ -15,6 +18,23 @@ static feosm_status solve_steady(feosm_recorder *recorder, double position, feos
         return err->status;
     if (!outcome.converged) recorder->run->failure = feosm_string_copy(outcome.failure, err);
     return err->status ? err->status : feosm_recorder_add(recorder, &outcome, err);
+}
+
+/* A transient that an error cut short is listed as far as it came. */
+static feosm_status list_results(const feosm_recorder *recorder, feosm_error *err)
+{
+    feosm_workspace *workspace = recorder->workspace;
+    feosm_run *run = recorder->run;
+    feosm_result_table *table = feosm_run_table(run);
+    double start = feosm_clock();
+    feosm_run_list(run, table, err);
+    feosm_result_put(table, FEOSM_ROOT, "newton_steps", FEOSM_NUMBER, recorder->newton_steps, err);
+    if (!feosm_timeline_list(run, &workspace->setup->time, &workspace->steps, err) &&
+        run->converged)
+        feosm_impedance_list(workspace->solver, workspace->physics, &workspace->messages.options,
+                             table, err);
+    run->seconds.results += feosm_clock() - start;
+    return err->status;
 }
 
 feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options *options,
@@ -36,8 +56,8 @@ feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options
     else
         solve_steady(&recorder, options->position, err);
     feosm_fields_destroy(recorder.fields);
-    feosm_run_list(run, table, err);
-    feosm_result_put(table, FEOSM_ROOT, "newton_steps", FEOSM_NUMBER, recorder.newton_steps, err);
+    if (!err->status) return list_results(&recorder, err);
+    if (run->transient && run->failure) list_results(&recorder, &(feosm_error){0});
     return err->status;
 }
 

@@ -2,7 +2,9 @@
 
 #include "model/groups.h"
 #include "study/exact_error.h"
+#include "study/listing.h"
 #include "study/results.h"
+#include "time/melt.h"
 
 #include <string.h>
 
@@ -173,7 +175,10 @@ feosm_status feosm_snapshot_take(feosm_workspace *workspace, const feosm_solver_
     measure_contacts(workspace, view, step->contacts);
     for (int i = 0; i < step->n_probes; i++)
         step->probes[i].value = read_probe(workspace, solution, &workspace->probes[i]);
-    if (give_names(workspace, results, step, err)) return err->status;
+    if (feosm_melt_fractions(&workspace->melt, workspace->physics, solution,
+                             feosm_snapshot_liquid_fractions(step), err) ||
+        give_names(workspace, results, step, err))
+        return err->status;
     return feosm_accuracy_measure(workspace->physics, view, &workspace->messages.options,
                                   &step->error_L2, &step->error_max, err);
 }

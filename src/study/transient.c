@@ -38,7 +38,7 @@ static feosm_status take_steps(feosm_recorder *recorder, feosm_stepper *stepper,
     const feosm_time_settings *time = &workspace->setup->time;
     feosm_run *run = recorder->run;
     bool asked = false, last = false;
-    if (feosm_recorder_show(recorder, true, err)) return err->status;
+    if (feosm_recorder_begin(recorder, err)) return err->status;
     while (!last) {
         recorder->step++;
         feosm_watcher watcher = feosm_recorder_watch(recorder);

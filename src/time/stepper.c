@@ -36,16 +36,6 @@ struct feosm_stepper {
     } stray;
 };
 
-static feosm_step step_of(double before, double start, double time, int order)
-{
-    double length = time - start, ratio = order == 2 ? length / (start - before) : 0;
-    return (feosm_step){.time = time,
-                        .start = start,
-                        .before = before,
-                        .rate = {(1 + 2 * ratio) / ((1 + ratio) * length),
-                                 -ratio * ratio / ((1 + ratio) * length)}};
-}
-
 double feosm_stepper_likely_steps(const feosm_time_settings *time)
 {
     return time->step > 0 ? time->n_steps : USUAL_STEPS;
@@ -53,8 +43,8 @@ double feosm_stepper_likely_steps(const feosm_time_settings *time)
 
 feosm_step feosm_stepper_first_step(const feosm_time_settings *time, const double *initial)
 {
-    feosm_step step =
-        step_of(0, 0, time->step > 0 ? fmin(time->step, time->end) : time->end / USUAL_STEPS, 1);
+    feosm_step step = feosm_step_between(
+        0, 0, time->step > 0 ? fmin(time->step, time->end) : time->end / USUAL_STEPS, 1);
     step.T_old = initial;
     return step;
 }
@@ -138,7 +128,7 @@ static feosm_status try_step(feosm_stepper *stepper, attempt *a, feosm_error *er
     double start = stepper->last.moment;
     if (a->end.moment - start > MOST_RATIO * (start - stepper->before)) a->end.order = 1;
     feosm_step *step = &setup->physics->step;
-    *step = step_of(stepper->before, start, a->end.moment, a->end.order);
+    *step = feosm_step_between(stepper->before, start, a->end.moment, a->end.order);
     step->T_old = stepper->history.entries[0].T;
     step->T_older = stepper->history.entries[1].T;
     if (feosm_solver_prepare(setup->solver, setup->physics, false, err)) return err->status;

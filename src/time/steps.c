@@ -18,6 +18,23 @@ feosm_status feosm_steps_add(feosm_steps *steps, feosm_step_end end, feosm_error
     return err->status;
 }
 
+feosm_step feosm_step_between(double before, double start, double time, int order)
+{
+    double length = time - start, ratio = order == 2 ? length / (start - before) : 0;
+    return (feosm_step){.time = time,
+                        .start = start,
+                        .before = before,
+                        .rate = {(1 + 2 * ratio) / ((1 + ratio) * length),
+                                 -ratio * ratio / ((1 + ratio) * length)}};
+}
+
+feosm_step feosm_steps_at(const feosm_steps *steps, size_t index)
+{
+    const feosm_step_end *end = &steps->ends[index];
+    return feosm_step_between(index > 1 ? end[-2].moment : 0, index > 0 ? end[-1].moment : 0,
+                              end->moment, end->order);
+}
+
 static double next_report(const feosm_time_settings *time, double after)
 {
     int low = 0;

@@ -2,6 +2,7 @@
 #ifndef FEOSM_TIME_STEPS_H
 #define FEOSM_TIME_STEPS_H
 
+#include "fem/step.h"
 #include "time/forcing.h"
 
 #include <float.h>
@@ -22,6 +23,11 @@ typedef struct {
 } feosm_steps;
 
 feosm_status feosm_steps_add(feosm_steps *steps, feosm_step_end end, feosm_error *err);
+
+/* The step from `start` to `time`, after one that began at `before`, without its temperatures. */
+feosm_step feosm_step_between(double before, double start, double time, int order);
+/* The same for one of a list. */
+feosm_step feosm_steps_at(const feosm_steps *steps, size_t index);
 
 /* Times up to this count as the same, since sums and formulas round. It is past any jump there. */
 static inline double feosm_time_after(double time)

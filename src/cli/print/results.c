@@ -1,8 +1,10 @@
 #include "cli/print/results.h"
 
+#include "cli/print/impedance.h"
 #include "cli/print/labels.h"
 #include "cli/print/run.h"
 #include "cli/print/runs.h"
+#include "cli/print/transient.h"
 #include "cli/terminal.h"
 
 #include <stdio.h>
@@ -33,13 +35,20 @@ void cli_print_results(const feosm_results *results, const char *folder)
 {
     cli_grid grid = {0};
     print_heading(results);
-    if (results->n_runs > MOST_RUNS_IN_FULL || (results->n_swept && results->n_runs > 1))
+    if (results->n_runs > MOST_RUNS_IN_FULL || (results->n_swept && results->n_runs > 1)) {
         cli_print_runs(&grid, results);
-    else
-        for (int i = 0; i < results->n_runs; i++)
+        cli_print_peaks_of_runs(&grid, results);
+        cli_print_impedance_of_runs(&grid, results);
+    } else {
+        for (int i = 0; i < results->n_runs; i++) {
             cli_print_run(&grid, results, results->runs[i]);
+            cli_print_transient(&grid, results, results->runs[i]);
+            cli_print_impedance(&grid, results->runs[i]);
+        }
+    }
     if (results->n_rectifications > 0) cli_print_rectification(&grid, results);
-    printf("\nResults are in %s/ (summary.json, results.csv%s)\n", folder,
+    printf("\nResults are in %s/ (summary.json, results.csv%s%s)\n", folder,
+           cli_has_impedance(results->runs[0]) ? ", .cir for SPICE" : "",
            results->runs[0]->field ? ", fields for ParaView" : "");
     const char *quote = strpbrk(folder, " \t\"$&()*;<>?[\\`|") ? "'" : "";
     printf("For pictures, run: fe-osm-report %s%s%s\n", quote, folder, quote);

@@ -47,15 +47,19 @@ static void print_contacts(cli_grid *grid, const feosm_run *run, const char *uni
 static void print_regions(cli_grid *grid, const feosm_run *run, const char *unit)
 {
     const feosm_snapshot *step = run->last;
-    bool sources = false;
-    for (int i = 0; i < step->n_regions; i++)
+    const double *liquid = feosm_snapshot_liquid_fractions(step);
+    bool sources = false, melts = false;
+    for (int i = 0; i < step->n_regions; i++) {
         sources = sources || step->regions[i].source != 0;
+        melts = melts || !isnan(liquid[i]);
+    }
     cli_grid_row(grid, "Region");
     cli_grid_cell(grid, "Min T (%s)", unit);
     cli_grid_cell(grid, "Mean T (%s)", unit);
     cli_grid_cell(grid, "Max T (%s)", unit);
     if (sources) cli_grid_cell(grid, "Source (%s)", feosm_run_flow_unit(run));
     if (run->transient) cli_grid_cell(grid, "Storage (%s)", feosm_run_flow_unit(run));
+    if (melts) cli_grid_cell(grid, "Liquid fraction");
     for (int i = 0; i < cli_at_most(step->n_regions, MOST_GROUPS); i++) {
         const feosm_region_result *r = &step->regions[i];
         cli_grid_row(grid, r->name);
@@ -64,6 +68,7 @@ static void print_regions(cli_grid *grid, const feosm_run *run, const char *unit
         cli_grid_of_group(grid, run, "regions", r->name, "T_max");
         if (sources) cli_grid_of_group(grid, run, "regions", r->name, "source");
         if (run->transient) cli_grid_of_group(grid, run, "regions", r->name, "storage");
+        if (!isnan(liquid[i])) cli_grid_of_group(grid, run, "regions", r->name, "liquid_fraction");
     }
     cli_grid_omission(grid, step->n_regions - MOST_GROUPS);
     cli_grid_print(grid);

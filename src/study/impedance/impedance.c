@@ -18,6 +18,13 @@ enum { MOST_CORRECTIONS = 40 }; /* for one part and shift; about five are needed
 static const double FIT_TOLERANCE = 2e-3, POOR_FIT = 1e-2, FAINT = 1e-2;
 enum { SAMPLES_PER_DECADE = 8 };
 
+/* From one heated part to one that is sensed. */
+typedef struct {
+    double *Z; /* at the case's times */
+    feosm_foster foster;
+    double misfit; /* the ladder's largest error from the first time on, over the largest Z */
+} response;
+
 feosm_status feosm_impedance_check(const feosm_model *model, const feosm_setup *setup,
                                    feosm_error *err)
 {
@@ -25,51 +32,16 @@ feosm_status feosm_impedance_check(const feosm_model *model, const feosm_setup *
     return err->status;
 }
 
-static feosm_impedance *create_impedance(const feosm_physics *physics, feosm_error *err)
-{
-    const feosm_impedance_settings *settings = &physics->setup->impedance;
-    const int n = settings->n_heated, n_times = settings->n_times;
-    feosm_impedance *z = FEOSM_NEW(feosm_impedance, 1, err);
-    if (!z) return NULL;
-    *z = (feosm_impedance){
-        .n = n,
-        .n_times = n_times,
-        .names = FEOSM_NEW(char *, n, err),
-        .times = feosm_duplicate(settings->times, (size_t)n_times, sizeof(double), err),
-        .entries = FEOSM_NEW(feosm_impedance_entry, n * n, err),
-        .plane = physics->model->mesh->dimension == 2 && !physics->model->axisymmetric};
-    for (int h = 0; h < n && !err->status; h++)
-        z->names[h] = feosm_string_copy(settings->heated[h].name, err);
-    for (int e = 0; e < n * n && n_times && !err->status; e++)
-        z->entries[e].Z = FEOSM_NEW(double, n_times, err);
-    return z;
-}
-
-void feosm_impedance_destroy(feosm_impedance *z)
-{
-    if (!z) return;
-    for (int h = 0; z->names && h < z->n; h++)
-        feosm_free(z->names[h]);
-    for (int e = 0; z->entries && e < z->n * z->n; e++)
-        feosm_free(z->entries[e].Z);
-    feosm_free(z->names);
-    feosm_free(z->times);
-    feosm_free(z->entries);
-    feosm_free(z);
-}
-
 /* ---- The projection ---- */
 
-/* With times, the steady responses begin the basis. */
-static feosm_status solve_steady(feosm_projection *p, feosm_impedance *z, feosm_error *err)
+/* Fills steady[heated * n + sensed]. With times, the steady responses begin the basis. */
+static feosm_status solve_steady(feosm_projection *p, bool with_times, double *steady,
+                                 feosm_error *err)
 {
-    double *rises = FEOSM_NEW(double, z->n, err);
-    for (int h = 0; rises && h < z->n && !feosm_projection_solve_steady(p, h, rises, err); h++) {
-        for (int sensed = 0; sensed < z->n; sensed++)
-            z->entries[h * z->n + sensed].steady = rises[sensed];
-        if (z->n_times && feosm_projection_extend(p, err)) break;
-    }
-    feosm_free(rises);
+    for (int h = 0; h < p->n_parts && !err->status; h++)
+        if (!feosm_projection_solve_steady(p, h, steady + (size_t)h * p->n_parts, err) &&
+            with_times)
+            feosm_projection_extend(p, err);
     return err->status;
 }
 
@@ -148,78 +120,120 @@ static double largest_of(const double *values, int count)
 }
 
 /* At the case's times, and at the curve's between them. */
-static double largest_error(const feosm_impedance *z, const feosm_impedance_entry *entry,
+static double largest_error(const feosm_impedance_settings *settings, const response *found,
                             const feosm_step_response *curve)
 {
+    const double *times = settings->times;
     double error = 0;
-    for (int i = 0; i < z->n_times; i++)
-        error = fmax(error, fabs(feosm_foster_value(&entry->foster, z->times[i]) - entry->Z[i]));
-    for (int i = 0; i < curve->count && curve->t[i] < z->times[z->n_times - 1]; i++)
-        error = fmax(error, fabs(feosm_foster_value(&entry->foster, curve->t[i]) - curve->Z[i]));
+    for (int i = 0; i < settings->n_times; i++)
+        error = fmax(error, fabs(feosm_foster_value(&found->foster, times[i]) - found->Z[i]));
+    for (int i = 0; i < curve->count && curve->t[i] < times[settings->n_times - 1]; i++)
+        error = fmax(error, fabs(feosm_foster_value(&found->foster, curve->t[i]) - curve->Z[i]));
     return error;
 }
 
 /* The ladder holds from the first time on, however early the case's times end. */
-static feosm_status fill_entry(feosm_impedance *z, const feosm_modes *modes, int heated, int sensed,
-                               feosm_error *err)
+static feosm_status find_response(const feosm_impedance_settings *settings,
+                                  const feosm_modes *modes, int heated, int sensed, double steady,
+                                  response *found, feosm_error *err)
 {
-    feosm_impedance_entry *entry = &z->entries[heated * z->n + sensed];
-    for (int i = 0; i < z->n_times; i++)
-        entry->Z[i] = feosm_modes_rise(modes, heated, sensed, z->times[i]);
+    const double *times = settings->times;
+    for (int i = 0; i < settings->n_times; i++)
+        found->Z[i] = feosm_modes_rise(modes, heated, sensed, times[i]);
 
-    const double decades = fmax(1, log10(feosm_modes_settling_time(modes) / z->times[0]));
+    const double decades = fmax(1, log10(feosm_modes_settling_time(modes) / times[0]));
     const int count = 1 + (int)ceil(SAMPLES_PER_DECADE * decades);
     double *t = FEOSM_NEW(double, 2 * count, err);
     if (!t) return err->status;
-    feosm_step_response curve = {count, t, t + count, entry->steady, 0, heated == sensed};
+    feosm_step_response curve = {count, t, t + count, steady, 0, heated == sensed};
     for (int i = 0; i < count; i++) {
-        t[i] = z->times[0] * pow(10, (double)i / SAMPLES_PER_DECADE);
+        t[i] = times[0] * pow(10, (double)i / SAMPLES_PER_DECADE);
         t[count + i] = feosm_modes_rise(modes, heated, sensed, t[i]);
     }
-    const double largest = fmax(largest_of(entry->Z, z->n_times),
+    const double largest = fmax(largest_of(found->Z, settings->n_times),
                                 heated == sensed ? 0 : FAINT * largest_of(curve.Z, count));
     if (heated != sensed) curve.floor = largest;
-    if (largest > 0 && !feosm_foster_fit(&curve, FIT_TOLERANCE, &entry->foster, err))
-        entry->misfit = largest_error(z, entry, &curve) / largest;
-    if (heated == sensed) entry->cauer = feosm_cauer_from_foster(&entry->foster);
+    if (largest > 0 && !feosm_foster_fit(&curve, FIT_TOLERANCE, &found->foster, err))
+        found->misfit = largest_error(settings, found, &curve) / largest;
     feosm_free(t);
     return err->status;
 }
 
-static feosm_status fill_entries(const feosm_projection *p, feosm_impedance *z, const char *where,
-                                 const feosm_options *options, feosm_error *err)
+/* ---- The results ---- */
+
+static int enter_pair(const feosm_impedance_settings *settings, int heated, int sensed,
+                      feosm_result_table *table, feosm_error *err)
+{
+    int branch = feosm_result_branch(table, FEOSM_ROOT, "impedance", err);
+    branch = feosm_result_branch(table, branch, settings->heated[heated].name, err);
+    return feosm_result_branch(table, branch, settings->heated[sensed].name, err);
+}
+
+/* Another mesh gives ladders of other stages, so their elements are no quantities. */
+static void list_response(const feosm_impedance_settings *settings, const response *found,
+                          bool diagonal, feosm_result_table *table, int pair, feosm_error *err)
+{
+    feosm_result_list(table, pair, "time", FEOSM_NUMBER, settings->times, settings->n_times, err);
+    feosm_result_list(table, pair, "Z", FEOSM_IMPEDANCE, found->Z, settings->n_times, err);
+    const feosm_foster *foster = &found->foster;
+    int ladder = feosm_result_branch(table, pair, "foster", err);
+    feosm_result_list(table, ladder, "R", FEOSM_NUMBER, foster->R, foster->count, err);
+    feosm_result_list(table, ladder, "tau", FEOSM_NUMBER, foster->tau, foster->count, err);
+    feosm_result_put(table, ladder, "misfit", FEOSM_NUMBER, found->misfit, err);
+    if (!diagonal) return;
+    const feosm_cauer cauer = feosm_cauer_from_foster(foster);
+    ladder = feosm_result_branch(table, pair, "cauer", err);
+    feosm_result_list(table, ladder, "R", FEOSM_NUMBER, cauer.R, cauer.count, err);
+    feosm_result_list(table, ladder, "C", FEOSM_NUMBER, cauer.C, cauer.count, err);
+}
+
+static feosm_status list_curves(const feosm_projection *p, const feosm_impedance_settings *settings,
+                                const double *steady, const feosm_options *options,
+                                feosm_result_table *table, feosm_error *err)
 {
     feosm_modes modes;
-    find_modes(p, where, &modes, err);
-    for (int e = 0; e < z->n * z->n && !err->status; e++)
-        if (!fill_entry(z, &modes, e / z->n, e % z->n, err) && z->entries[e].misfit > POOR_FIT)
+    find_modes(p, settings->where, &modes, err);
+    double *Z = FEOSM_NEW(double, settings->n_times, err);
+    for (int e = 0; e < p->n_parts * p->n_parts && !err->status; e++) {
+        const int heated = e / p->n_parts, sensed = e % p->n_parts;
+        response found = {.Z = Z};
+        if (find_response(settings, &modes, heated, sensed, steady[e], &found, err)) break;
+        list_response(settings, &found, heated == sensed, table,
+                      enter_pair(settings, heated, sensed, table, err), err);
+        if (found.misfit > POOR_FIT)
             feosm_tell(options, FEOSM_WARNING,
                        "%s: the ladder from \"%s\" to \"%s\" misses their impedance by %.2g%%; use "
                        "Z itself, or a transient, where that matters",
-                       where, z->names[e / z->n], z->names[e % z->n], 100 * z->entries[e].misfit);
+                       settings->where, settings->heated[heated].name,
+                       settings->heated[sensed].name, 100 * found.misfit);
+    }
+    feosm_free(Z);
     feosm_modes_release(&modes);
     return err->status;
 }
 
-feosm_status feosm_impedance_compute(feosm_solver *solver, feosm_physics *physics,
-                                     const feosm_options *options, feosm_impedance **out,
-                                     feosm_error *err)
+feosm_status feosm_impedance_list(feosm_solver *solver, feosm_physics *physics,
+                                  const feosm_options *options, feosm_result_table *table,
+                                  feosm_error *err)
 {
     const feosm_impedance_settings *settings = &physics->setup->impedance;
+    const int n = settings->n_heated;
+    if (n == 0) return FEOSM_OK;
     feosm_projection p = {0};
-    feosm_impedance *z = create_impedance(physics, err);
-    double *weights =
-        err->status ? NULL : feosm_heated_weights(physics->model, physics->setup, err);
-    if (!z || !weights || feosm_projection_begin(solver, z->n, weights, &p, err) ||
-        solve_steady(&p, z, err) || !z->n_times)
+    double *weights = feosm_heated_weights(physics->model, physics->setup, err);
+    double *steady = FEOSM_NEW(double, n *n, err);
+    if (err->status || feosm_projection_begin(solver, n, weights, &p, err) ||
+        solve_steady(&p, settings->n_times > 0, steady, err))
         goto done;
-    if (cover_times(&p, settings, options, err) || check_penetration(&p, physics, options, err))
-        goto done;
-    fill_entries(&p, z, settings->where, options, err);
+    for (int e = 0; e < n * n; e++)
+        feosm_result_put(table, enter_pair(settings, e / n, e % n, table, err), "steady",
+                         FEOSM_IMPEDANCE, steady[e], err);
+    if (!err->status && settings->n_times && !cover_times(&p, settings, options, err) &&
+        !check_penetration(&p, physics, options, err))
+        list_curves(&p, settings, steady, options, table, err);
 done:
     feosm_projection_release(&p);
+    feosm_free(steady);
     feosm_free(weights);
-    if (err->status) feosm_impedance_destroy(z);
-    *out = err->status ? NULL : z;
     return err->status;
 }
