@@ -27,7 +27,7 @@ static feosm_status list_facet(const feosm_model *model, const feosm_facet *face
         feosm_index corners[FEOSM_MAX_SIDE_NODES];
         for (int k = 0, n = feosm_facet_corners(model->mesh, facet, which, corners); k < n; k++) {
             feosm_fixed_node node = {model->dofs.of_corner[corners[k]], boundary,
-                                     feosm_model_region_of(model, facet->cell[which]), 0};
+                                     feosm_model_region_of(model, facet->cell[which]), .T = 0};
             if (latest[node.dof] && !compare_nodes(&node, &list->nodes[latest[node.dof] - 1]))
                 continue;
             if (feosm_reserve(&list->nodes, &list->capacity, list->count + 1, sizeof node, err))
@@ -65,9 +65,9 @@ static feosm_status check_conductivity(feosm_physics *physics, int region, const
     return FEOSM_BAD_INPUT(err, "%s", found->message);
 }
 
-/* The entries of one unknown. Returns the spread of their values. */
-static double evaluate_node(feosm_fixed_node *first, const feosm_fixed_node *end,
-                            feosm_physics *physics, feosm_interval *by_region, feosm_error *err)
+/* The entries of one unknown. */
+static void evaluate_node(feosm_fixed_node *first, const feosm_fixed_node *end,
+                          feosm_physics *physics, feosm_interval *by_region, feosm_error *err)
 {
     const double *x = feosm_dof_position(physics->model, first->dof);
     feosm_interval values = {INFINITY, -INFINITY};
@@ -78,9 +78,10 @@ static double evaluate_node(feosm_fixed_node *first, const feosm_fixed_node *end
         widen(&values, at.T);
         widen(&by_region[node->region], at.T);
     }
-    for (feosm_fixed_node *node = first; node < end; node++)
+    for (feosm_fixed_node *node = first; node < end; node++) {
         node->T = (values.low + values.high) / 2;
-    return values.high - values.low;
+        node->clashes = values.high - values.low > 1e-6 * (1 + fabs(node->T));
+    }
 }
 
 static feosm_status evaluate_nodes(feosm_prescribed *prescribed, feosm_physics *physics,
@@ -92,8 +93,8 @@ static feosm_status evaluate_nodes(feosm_prescribed *prescribed, feosm_physics *
     for (size_t first = 0, end = 0; first < prescribed->count && !err->status; first = end) {
         while (end < prescribed->count && nodes[end].dof == nodes[first].dof)
             end++;
-        double spread = evaluate_node(nodes + first, nodes + end, physics, by_region, err);
-        if (err->status || warned || spread <= 1e-6 * (1 + fabs(nodes[first].T))) continue;
+        evaluate_node(nodes + first, nodes + end, physics, by_region, err);
+        if (err->status || warned || !nodes[first].clashes) continue;
         const feosm_reference *a = &physics->setup->boundaries[nodes[first].boundary].group;
         const double *x = feosm_dof_position(physics->model, nodes[first].dof);
         feosm_tell(options, FEOSM_WARNING,

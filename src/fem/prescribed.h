@@ -8,7 +8,8 @@
 typedef struct {
     feosm_index dof;
     int boundary, region;
-    double T; /* halfway between its boundaries' values, if they differ */
+    double T;     /* halfway between its boundaries' values, if they differ */
+    bool clashes; /* they do */
 } feosm_fixed_node;
 
 typedef struct {

@@ -196,7 +196,8 @@ static feosm_status on_run_finished(void *context, const feosm_results *results,
 
 feosm_observer feosm_store_observer(feosm_store *store)
 {
-    return (feosm_observer){store, store->fields ? on_field : NULL, on_run_finished};
+    return (feosm_observer){store, store->fields ? on_field : NULL,
+                            .run_finished = on_run_finished};
 }
 
 /* The study's own failure, if it has one, is the one to report. */

@@ -52,17 +52,28 @@ static feosm_status check_same_everywhere(const feosm_mesh *mesh, feosm_ranks *r
                            mesh->path);
 }
 
+feosm_status feosm_mesh_load_for(const feosm_setup *setup, double size_factor,
+                                 const feosm_options *options, feosm_mesh **out, feosm_error *err)
+{
+    /* The first rank runs Gmsh, and the others then find its mesh in the cache. */
+    bool waits = feosm_ranks_index(options->ranks) && feosm_mesh_needs_gmsh(setup->mesh.path);
+    *out = NULL;
+    if (!waits && !err->status) feosm_setup_load_mesh(setup, size_factor, options, out, err);
+    if (!feosm_ranks_agree(options->ranks, err) && waits)
+        feosm_setup_load_mesh(setup, size_factor, options, out, err);
+    if (!*out || err->status || check_same_everywhere(*out, options->ranks, err)) {
+        feosm_mesh_destroy(*out);
+        *out = NULL;
+    }
+    return err->status;
+}
+
 feosm_status feosm_mesh_cache_load(feosm_mesh_cache *mesh_cache, const feosm_setup *setup,
                                    const feosm_options *options, feosm_error *err)
 {
     feosm_mesh_cache_clear(mesh_cache);
     mesh_cache->key = key_of(setup, err);
-    /* The first rank runs Gmsh, and the others then find its mesh in the cache. */
-    bool waits = feosm_ranks_index(options->ranks) && feosm_mesh_needs_gmsh(setup->mesh.path);
-    if (!waits && !err->status) feosm_setup_load_mesh(setup, 0, options, &mesh_cache->mesh, err);
-    if (!feosm_ranks_agree(options->ranks, err) && waits)
-        feosm_setup_load_mesh(setup, 0, options, &mesh_cache->mesh, err);
-    if (err->status || check_same_everywhere(mesh_cache->mesh, options->ranks, err))
+    if (feosm_mesh_load_for(setup, 0, options, &mesh_cache->mesh, err))
         feosm_mesh_cache_clear(mesh_cache);
     return err->status;
 }

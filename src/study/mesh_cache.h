@@ -10,6 +10,10 @@ typedef struct {
     char *key; /* tells the file's state, and all that the case says of the mesh */
 } feosm_mesh_cache;
 
+/* As feosm_setup_load_mesh, past any cache but on all ranks. Collective. */
+feosm_status feosm_mesh_load_for(const feosm_setup *setup, double size_factor,
+                                 const feosm_options *options, feosm_mesh **out, feosm_error *err);
+
 /* Whether it holds the mesh of this setup. */
 bool feosm_mesh_cache_holds(const feosm_mesh_cache *mesh_cache, const feosm_setup *setup,
                             feosm_error *err);

@@ -13,6 +13,8 @@ typedef struct {
                           feosm_error *err);
     /* One more run has finished. Runs may finish in another order than they are listed in. */
     feosm_status (*run_finished)(void *context, const feosm_results *results, feosm_error *err);
+    /* A time step has converged, and the workspace's solver shows it. */
+    feosm_status (*step_solved)(void *context, feosm_error *err);
 } feosm_observer;
 
 #endif

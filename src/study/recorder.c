@@ -96,7 +96,9 @@ feosm_status feosm_recorder_add(feosm_recorder *recorder, const feosm_outcome *o
     if (recorder->step) step->balance = balance_in_time(recorder, view.flows);
     recorder->n_complete++;
     run->seconds.results += feosm_clock() - solved;
-    return FEOSM_OK;
+    const feosm_observer *observer = recorder->observer;
+    if (!observer || !observer->step_solved || !outcome->converged) return FEOSM_OK;
+    return observer->step_solved(observer->context, err);
 }
 
 feosm_status feosm_recorder_show(feosm_recorder *recorder, bool converged, feosm_error *err)

@@ -177,7 +177,7 @@ feosm_status feosm_snapshot_take(feosm_workspace *workspace, const feosm_solver_
         step->probes[i].value = read_probe(workspace, solution, &workspace->probes[i]);
     if (feosm_melt_fractions(&workspace->melt, workspace->physics, solution,
                              feosm_snapshot_liquid_fractions(step), err) ||
-        give_names(workspace, results, step, err))
+        give_names(workspace, results, step, err) || workspace->scratch)
         return err->status;
     return feosm_accuracy_measure(workspace->physics, view, &workspace->messages.options,
                                   &step->error_L2, &step->error_max, err);

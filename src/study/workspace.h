@@ -18,7 +18,8 @@ typedef struct {
     const feosm_mesh *derived;
 
     feosm_messages messages;
-    int n_runs; /* in the whole study */
+    int n_runs;   /* in the whole study */
+    bool scratch; /* its runs are only compared with, and need no error against `exact` */
 
     feosm_model *model;
     int n_models; /* made so far; tells whether the model is still the same */

@@ -198,7 +198,9 @@ void feosm_quadric_fit(const feosm_surfaces *surfaces, feosm_index facet, feosm_
         FEOSM_STRAIGHT + 1e-15 * sqrt(feosm_dot(quadric->origin, quadric->origin)) / quadric->size;
     if (mesh->order == 2 && height(&s) <= flat) return;
     widen(surfaces, facet, quadric, WANTED[plane][smooth && mesh->order == 1], &s);
-    if (height(&s) <= flat || (!smooth && s.count <= (plane ? 3 : ZZ))) return;
+    if (height(&s) <= flat) return;
+    quadric->misfit = -1;
+    if (!smooth && s.count <= (plane ? 3 : ZZ)) return;
 
     double damping = plane || mesh->order == 2 ? 1e-7 : 1e-4, miss = INFINITY;
     if (plane ? s.count >= 7 : s.count > TERMS)

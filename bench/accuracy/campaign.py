@@ -1,0 +1,86 @@
+"""Compares the estimated error with the true one on seeded random problems, and prints the table of
+docs/verification.md. Exits with 1 unless the estimate covers 99% of the results, with a median of at
+most 3 times the true error."""
+from __future__ import annotations
+
+import argparse
+import math
+import statistics
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from random import Random
+
+from ..program import ROOT, Program, markdown_table
+from ..verify import look_up
+from .problems import FAMILIES
+
+HEADINGS = ["Family", "Problems", "Results", "Covered", "Problems wholly covered",
+            "Median of estimate/error", "Lowest"]
+ROUNDING = 1e-12  # of the known answers, relative
+
+
+@dataclass
+class Trial:
+    seed: int
+    family: str
+    order: int
+    ratios: dict[str, float]  # the estimate over the true error, by result
+
+
+def run_trial(program: Program, seed: int, folder: Path) -> Trial:
+    """The seed goes through the families, and then through the two orders."""
+    family, order = list(FAMILIES)[seed % len(FAMILIES)], seed // len(FAMILIES) % 2 + 1
+    problem = FAMILIES[family](Random(seed))
+    (folder / f"{seed}.geo").write_text(problem.geo, encoding="utf-8")
+    probes = "".join(f"p{i} = {list(x)}\n" for i, x in enumerate(problem.probes))
+    case = folder / f"{seed}.toml"
+    case.write_text(f'{problem.case}[probes]\n{probes}[mesh]\nfile = "{seed}.geo"\norder = {order}\n'
+                    f"axisymmetric = {str(problem.axisymmetric).lower()}\n", encoding="utf-8")
+    run = program.solve(case, {"output.fields": "false"}).run
+    ratios = {}
+    for path, answer in problem.answers.items():
+        error = abs(look_up(run, path) - answer)
+        if error > ROUNDING * abs(answer):
+            ratios[path] = look_up(run["estimated_error"], path) / error
+    return Trial(seed, family, order, ratios)
+
+
+def ratios_of(trials: list[Trial]) -> list[float]:
+    return [ratio for trial in trials for ratio in trial.ratios.values()]
+
+
+def row(name: str, trials: list[Trial]) -> list[str]:
+    ratios = ratios_of(trials)
+    wholly = sum(min(trial.ratios.values(), default=math.inf) >= 1 for trial in trials)
+    return [name, str(len(trials)), str(len(ratios)), str(sum(ratio >= 1 for ratio in ratios)),
+            str(wholly), f"{statistics.median(ratios):.2f}", f"{min(ratios):.2f}"]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python3 -m bench.accuracy.campaign", description=__doc__)
+    parser.add_argument("--exe", type=Path, default=ROOT / "build" / "fe-osm")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=240)
+    parser.add_argument("--keep", type=Path, help="a folder in which to leave the cases")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        trials = [run_trial(Program(arguments.exe), seed, arguments.keep or Path(scratch))
+                  for seed in range(arguments.first, arguments.first + arguments.count)]
+    groups = {name: [trial for trial in trials if trial.family == name] for name in FAMILIES}
+    groups.update({f"**order {order}**": [trial for trial in trials if trial.order == order]
+                   for order in (1, 2)})
+    groups["**all**"] = trials
+    print(markdown_table(HEADINGS, [row(name, group) for name, group in groups.items() if group]))
+    for trial in trials:
+        for path, ratio in trial.ratios.items():
+            if ratio < 1:
+                print(f"seed {trial.seed} ({trial.family}, order {trial.order}): {path}: {ratio:.2f}")
+    ratios = ratios_of(trials)
+    covered = sum(ratio >= 1 for ratio in ratios) / len(ratios)
+    return 0 if covered >= 0.99 and statistics.median(ratios) <= 3 else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,219 @@
+/* Conjugate directions, preconditioned by the sum of the coarse solver and a smoother. Every
+ * direction keeps the links' equations, so only heat is left to balance. */
+#include "accuracy/correction.h"
+
+#include "accuracy/smoother.h"
+
+#include <string.h>
+
+/* Well-shaped cells take 3 to 8 steps. Beyond the limit a factor of the richer space is cheaper. */
+enum { MAX_STEPS = 30 };
+/* The steps end when those to come would add less than this share to the correction's energy. */
+static const double TAIL = 0.01;
+/* Asked of the coarse solver as a preconditioner, and at the end, where flows depend on it. */
+static const double ROUGH = 0.2, CLOSE = 0.01;
+
+/* A vector is by unknown, and then by link: T and q, or heat and misfit. */
+typedef struct {
+    feosm_solver *solver;
+    const feosm_transfer *transfer;
+    feosm_operator *op;
+    feosm_solution *state;
+    feosm_smoother smoother;
+    size_t n, length;
+    bool any_stiff;
+    double *correction, *residual, *work, *local;
+    double *direction[2], *image[2]; /* the newest, and the one before */
+    double *coarse_heat, *coarse_T;
+    feosm_error *err;
+} corrector;
+
+static double dot(const corrector *c, const double *a, const double *b)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < c->n; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
+static void add(size_t count, double factor, const double *x, double *y)
+{
+    for (size_t i = 0; i < count; i++)
+        y[i] += factor * x[i];
+}
+
+/* Whether a link's flux cannot be had from its jump: its resistance is next to nothing, or it is
+ * small and the coarse links hold other jumps than the fine ones do. */
+static bool is_stiff(const corrector *c, size_t l)
+{
+    const feosm_model *model = c->op->model;
+    bool apart = model->contacts[model->links.links[l].owner].apart;
+    return !(c->state->resistance[l] > (apart ? 1 : 1e-6) * c->smoother.compliance[l]);
+}
+
+/* Fills `change` from the coarse solver's answer to the residual, and adds the smoother's answer to
+ * `heat`, which also mends the jumps of stiff links. */
+static feosm_status precondition(corrector *c, double reduction, const double *heat, double *change)
+{
+    const feosm_model *model = c->op->model;
+    double *misfit = c->work + c->n;
+    if (c->any_stiff) { /* heat that a flux would carry across is none of the coarse solver's
+                           business */
+        memset(misfit, 0, model->links.count * sizeof *misfit);
+        feosm_smoother_solve(&c->smoother, c->residual, misfit, c->local, c->local + c->n);
+        memcpy(c->work, c->residual, c->n * sizeof *c->work);
+        for (size_t l = 0; l < model->links.count; l++)
+            if (is_stiff(c, l))
+                feosm_link_drain(model, &model->links.links[l], c->local[c->n + l], c->work);
+    }
+    feosm_transfer_restrict(c->transfer, c->any_stiff ? c->work : c->residual, c->coarse_heat);
+    if (feosm_solver_respond(c->solver, 0, c->coarse_heat, NULL, reduction, c->coarse_T, NULL,
+                             c->err))
+        return c->err->status;
+    feosm_transfer_prolong(c->transfer, c->coarse_T, change);
+    for (size_t dof = 0; dof < c->n; dof++)
+        if (model->fixed[dof]) change[dof] = 0;
+    for (size_t l = 0; l < model->links.count; l++) {
+        double jump = feosm_link_jump(model, &model->links.links[l], change);
+        change[c->n + l] = is_stiff(c, l) ? 0 : jump / c->state->resistance[l];
+        misfit[l] = is_stiff(c, l) ? jump : 0;
+    }
+    feosm_smoother_solve(&c->smoother, heat, misfit, c->local, c->local + c->n);
+    add(c->length, 1, c->local, change);
+    return FEOSM_OK;
+}
+
+/* Fills image = J direction. A resistance that follows T leaves a misfit, which more flux mends. */
+static feosm_status differentiate(corrector *c, double *direction, double *image)
+{
+    const feosm_model *model = c->op->model;
+    feosm_operator_derivative(c->op, c->state, (feosm_change){.T = direction}, direction + c->n,
+                              image, image + c->n, c->err);
+    for (size_t l = 0; l < model->links.count; l++) {
+        if (is_stiff(c, l) || isinf(c->state->resistance[l])) continue;
+        double more = image[c->n + l] / c->state->resistance[l];
+        direction[c->n + l] += more;
+        feosm_link_drain(model, &model->links.links[l], more, image);
+    }
+    return c->err->status;
+}
+
+/* Moves the state by the smoother's answer to its residual: all of it, or only the fluxes. */
+static feosm_status smooth_state(corrector *c, bool fluxes_only)
+{
+    if (feosm_operator_residual(c->op, c->state, c->residual, c->residual + c->n, c->err))
+        return c->err->status;
+    feosm_smoother_solve(&c->smoother, c->residual, c->residual + c->n, c->local, c->local + c->n);
+    if (!fluxes_only) add(c->n, 1, c->local, c->state->u);
+    add(c->length - c->n, 1, c->local + c->n, c->state->q);
+    return FEOSM_OK;
+}
+
+/* One step of steepest descent, made conjugate to the last. Returns the energy that it gains. */
+static double step(corrector *c, bool first)
+{
+    double *direction = c->direction[1], *image = c->image[1], *before = c->direction[0],
+           *its_image = c->image[0];
+    if (precondition(c, ROUGH, c->residual, direction) || differentiate(c, direction, image))
+        return NAN;
+    double share = first ? 0 : dot(c, before, image) / dot(c, before, its_image);
+    add(c->length, -share, before, direction);
+    add(c->length, -share, its_image, image);
+    double slope = dot(c, direction, c->residual),
+           length = slope == 0 ? 0 : -slope / dot(c, direction, image);
+    add(c->length, length, direction, c->correction);
+    add(c->length, length, image, c->residual);
+    memcpy(c->direction, (double *[]){direction, before}, sizeof c->direction);
+    memcpy(c->image, (double *[]){image, its_image}, sizeof c->image);
+    return length * slope;
+}
+
+/* The gains fall about geometrically, which tells what is left. */
+static bool descend(corrector *c)
+{
+    double gains[MAX_STEPS], total = 0, noise = 0;
+    for (size_t dof = 0; dof < c->n; dof++)
+        if (c->smoother.inverse[dof] > 0)
+            noise += 1e-28 * c->state->u[dof] * c->state->u[dof] / c->smoother.inverse[dof];
+    for (int k = 0; k < MAX_STEPS; k++) {
+        total += gains[k] = step(c, k == 0);
+        if (fabs(gains[k]) <= noise) return true;
+        if (!(gains[k] > 0)) return false;
+        if (k < 2) continue;
+        double rate = fmax(gains[k] / gains[k - 1], sqrt(gains[k] / gains[k - 2]));
+        if (gains[k] * rate < TAIL * (1 - rate) * total) return true;
+    }
+    return false;
+}
+
+static void start_from_coarse(corrector *c)
+{
+    const feosm_transfer *t = c->transfer;
+    const feosm_solution *coarse = feosm_solver_show(c->solver).solution;
+    for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++)
+        c->state->level[t->fine->body[t->twin[dof]]] = coarse->level[t->coarse->body[dof]];
+    feosm_transfer_prolong(t, coarse->u, c->state->u);
+    memset(c->state->q, 0, t->fine->links.count * sizeof *c->state->q);
+    feosm_operator_fix(c->op, c->state);
+}
+
+/* The diagonal is doubled, which makes a step of the smoother alone stable. */
+static feosm_status make_smoother(corrector *c)
+{
+    if (feosm_operator_residual(c->op, c->state, c->residual, c->residual + c->n, c->err) ||
+        feosm_operator_diagonal(c->op, c->state, c->work, c->err))
+        return c->err->status;
+    add(c->n, 1, c->work, c->work);
+    if (feosm_smoother_create(c->op->model, c->work, c->state->resistance, &c->smoother, c->err))
+        return c->err->status;
+    for (size_t l = 0; l < c->length - c->n; l++)
+        c->any_stiff = c->any_stiff || is_stiff(c, l);
+    return FEOSM_OK;
+}
+
+/* A flow is read from the residual, and is only right to second order once the coarse solver finds
+ * nothing more in that; so it has the last word. */
+static feosm_status finish(corrector *c)
+{
+    memset(c->image[0], 0, c->n * sizeof(double));
+    if (precondition(c, CLOSE, c->image[0], c->direction[0])) return c->err->status;
+    add(c->length, 1, c->direction[0], c->correction);
+    add(c->n, 1, c->correction, c->state->u);
+    add(c->length - c->n, 1, c->correction + c->n, c->state->q);
+    return c->any_stiff ? smooth_state(c, true) : FEOSM_OK;
+}
+
+feosm_status feosm_correction_solve(feosm_solver *solver, const feosm_transfer *transfer,
+                                    feosm_operator *op, feosm_solution *state, bool *settled,
+                                    feosm_error *err)
+{
+    size_t n = (size_t)op->model->dofs.count, length = n + op->model->links.count;
+    size_t n_coarse = (size_t)transfer->coarse->dofs.count;
+    double *room = FEOSM_NEW(double, 8 * length + 2 * n_coarse, err);
+    if (!room) return err->status;
+    corrector c = {solver,
+                   transfer,
+                   op,
+                   state,
+                   .n = n,
+                   .length = length,
+                   .correction = room,
+                   .residual = room + length,
+                   .work = room + 2 * length,
+                   .local = room + 3 * length,
+                   .direction = {room + 4 * length, room + 5 * length},
+                   .image = {room + 6 * length, room + 7 * length},
+                   .coarse_heat = room + 8 * length,
+                   .coarse_T = room + 8 * length + n_coarse,
+                   .err = err};
+    start_from_coarse(&c);
+    if (!make_smoother(&c) &&
+        (length == n || (!smooth_state(&c, false) &&
+                         !feosm_operator_residual(op, state, c.residual, c.residual + n, err))))
+        *settled = descend(&c);
+    if (!err->status && *settled) finish(&c);
+    feosm_smoother_release(&c.smoother);
+    feosm_free(room);
+    return err->status;
+}

@@ -1,0 +1,16 @@
+/* One rough Newton step from a solution into a richer space, which needs no factor of its own. */
+#ifndef FEOSM_ACCURACY_CORRECTION_H
+#define FEOSM_ACCURACY_CORRECTION_H
+
+#include "accuracy/transfer.h"
+#include "fem/operator.h"
+#include "solve/solver.h"
+
+/* Fills the level, u and q of `state` from the solver's last solution, for the operator of the
+ * transfer's fine model. *settled tells whether the step has reached that model's solution, to
+ * about a tenth of its length. Collective. */
+feosm_status feosm_correction_solve(feosm_solver *solver, const feosm_transfer *transfer,
+                                    feosm_operator *op, feosm_solution *state, bool *settled,
+                                    feosm_error *err);
+
+#endif

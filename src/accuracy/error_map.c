@@ -1,0 +1,204 @@
+#include "accuracy/error_map.h"
+
+#include "base/vector.h"
+
+/* Raising the order at a singular point gains as much as this many halvings of the cells; measured
+ * on Motz's problem and on checkerboards. */
+static const double HALVINGS_IN_AN_ORDER = 1.5;
+/* Keeps the shortfall finite, at 20 or less. */
+static const double MOST_PERSISTENT = 0.95;
+
+/* Fills surplus[fine unknown], and the map's mean. `work` is by coarse unknown. */
+static void find_surplus(const feosm_solution_pair *pair, double *work, double *surplus,
+                         feosm_error_map *map)
+{
+    const feosm_transfer *t = pair->transfer;
+    for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++) {
+        work[dof] = pair->fine->u[t->twin[dof]];
+        if (!pair->coarse) continue;
+        map->mean += fabs(feosm_solution_T(pair->fine, t->fine, t->twin[dof]) -
+                          feosm_solution_T(pair->coarse, t->coarse, dof));
+    }
+    map->mean /= t->coarse->dofs.count;
+    feosm_transfer_prolong(t, work, surplus);
+    double sum = 0;
+    for (feosm_index dof = 0; dof < t->fine->dofs.count; dof++)
+        sum += surplus[dof] = fabs(pair->fine->u[dof] - surplus[dof]);
+    map->mean += sum / t->fine->dofs.count;
+}
+
+/* The cells around a fine unknown share its energy. `sharers` is zeroed work space for them. */
+static void sum_by_cell(const feosm_solution_pair *pair, const double *surplus,
+                        const double *diagonal, feosm_index *sharers, feosm_error_map *map)
+{
+    const feosm_transfer *t = pair->transfer;
+    const feosm_mesh *mesh = t->coarse->mesh;
+    const feosm_index *start = t->fine->mesh->cells.start, *dofs = t->fine->dofs.of_corner;
+    for (feosm_index i = 0; i < start[t->fine->mesh->cells.count]; i++)
+        sharers[dofs[i]]++;
+    for (feosm_index cell = 0, i = 0; cell < mesh->cells.count; cell++) {
+        double largest = 0, energy = 0, squares = 0;
+        for (feosm_index end = start[feosm_refinement_child(t->refinement, cell + 1)]; i < end;
+             i++) {
+            double s = surplus[dofs[i]], square = s * s / sharers[dofs[i]];
+            largest = s > largest ? s : largest;
+            squares += square;
+            energy += square * diagonal[dofs[i]];
+        }
+        feosm_index first = mesh->cells.start[cell];
+        if (mesh->dimension == 3)
+            squares *= feosm_distance(feosm_corner_position(mesh, first),
+                                      feosm_corner_position(mesh, first + 2));
+        map->surplus[cell] = largest;
+        map->roughness[cell] = squares;
+        map->energy[cell] = energy;
+    }
+}
+
+/* Sums at a node, over its edges, of the squared changes of T. */
+typedef struct {
+    double half;          /* of the richer solution, to the middle */
+    double whole, coarse; /* of both, to the far end */
+} edge_sums;
+
+static void sum_edges(const feosm_solution_pair *pair, feosm_index cell, edge_sums *sums)
+{
+    const feosm_transfer *t = pair->transfer;
+    const feosm_elements *cells = &t->coarse->mesh->cells;
+    const feosm_shape_info *info = &feosm_shapes[feosm_shape_of_order(cells->shape[cell], 2)];
+    const feosm_index *dofs = &t->coarse->dofs.of_corner[cells->start[cell]];
+    const double *u = pair->fine->u;
+    for (int a = info->n_corners; a < info->n_nodes; a++) {
+        int ends[FEOSM_MAX_CELL_CORNERS];
+        if (feosm_shape_parents(info->linear, a, ends) != 2) break;
+        double middle = u[t->refinement->first_child
+                              ? t->twin[dofs[a]]
+                              : t->fine->dofs.of_corner[t->fine->mesh->cells.start[cell] + a]];
+        double at[2] = {u[t->twin[dofs[ends[0]]]], u[t->twin[dofs[ends[1]]]]};
+        double coarse = pair->coarse
+                            ? pair->coarse->u[dofs[ends[0]]] - pair->coarse->u[dofs[ends[1]]]
+                            : at[0] - at[1];
+        for (int k = 0; k < 2; k++) {
+            edge_sums *sum = &sums[cells->nodes[cells->start[cell] + ends[k]]];
+            sum->half += (middle - at[k]) * (middle - at[k]);
+            sum->whole += (at[1] - at[0]) * (at[1] - at[0]);
+            sum->coarse += coarse * coarse;
+        }
+    }
+}
+
+/* Near a singular point, the richer solution over half an edge is a scaled copy of the coarse one
+ * over all of it, and so are their errors. */
+static void find_persistence(const feosm_solution_pair *pair, edge_sums *sums, feosm_error_map *map)
+{
+    const feosm_mesh *mesh = pair->transfer->coarse->mesh;
+    for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
+        sum_edges(pair, cell, sums);
+    for (feosm_index node = 0; node < mesh->n_nodes; node++) {
+        double whole = fmax(sums[node].coarse, sums[node].whole / 2);
+        map->persistence[node] = whole > 0 ? sums[node].half / whole : 0;
+    }
+}
+
+feosm_index feosm_error_map_corner(const feosm_error_map *map, const feosm_mesh *mesh,
+                                   feosm_index cell)
+{
+    const feosm_index *nodes = &mesh->cells.nodes[mesh->cells.start[cell]];
+    feosm_index found = nodes[0];
+    for (int a = 1; a < feosm_shapes[mesh->cells.shape[cell]].n_corners; a++)
+        if (map->persistence[nodes[a]] > map->persistence[found]) found = nodes[a];
+    return found;
+}
+
+static void find_unbounded(const feosm_solution_pair *pair, feosm_error_map *map)
+{
+    const feosm_transfer *t = pair->transfer;
+    const feosm_mesh *mesh = t->coarse->mesh;
+    const feosm_prescribed *fixed = &pair->op->prescribed;
+    for (size_t i = 0; i < fixed->count; i++) {
+        feosm_index dof = feosm_transfer_origin(t, fixed->nodes[i].dof);
+        if (fixed->nodes[i].clashes && dof >= 0)
+            map->unbounded[feosm_numbering_node(&t->coarse->dofs, mesh, dof)] = true;
+    }
+    for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
+        for (feosm_index i = mesh->cells.start[cell]; i < mesh->cells.start[cell + 1]; i++)
+            if (map->unbounded[mesh->cells.nodes[i]]) map->energy[cell] = map->roughness[cell] = 0;
+}
+
+/* Endless refinement would find each cell's error times 1 + p + p^2 + ... */
+static void find_shortfall(const feosm_mesh *mesh, feosm_error_map *map)
+{
+    double found[2] = {0, 0}, whole[2] = {0, 0};
+    double power = mesh->order == 1 ? HALVINGS_IN_AN_ORDER : 1;
+    for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
+        double p = map->persistence[feosm_error_map_corner(map, mesh, cell)];
+        double weights[2] = {map->energy[cell], map->roughness[cell]};
+        double series = p < FEOSM_SINGULAR ? 1 : 1 / (1 - fmin(pow(p, power), MOST_PERSISTENT));
+        for (int k = 0; k < 2; k++) {
+            found[k] += weights[k];
+            whole[k] += series * weights[k];
+        }
+    }
+    map->total_energy = found[0];
+    map->shortfall = fmax(1, fmax(whole[0] / found[0], whole[1] / found[1]));
+}
+
+feosm_status feosm_error_map_create(const feosm_solution_pair *pair, feosm_error_map *map,
+                                    feosm_error *err)
+{
+    const feosm_transfer *t = pair->transfer;
+    const feosm_mesh *mesh = t->coarse->mesh;
+    *map = (feosm_error_map){.surplus = FEOSM_NEW(double, mesh->cells.count, err),
+                             .energy = FEOSM_NEW(double, mesh->cells.count, err),
+                             .roughness = FEOSM_NEW(double, mesh->cells.count, err),
+                             .reading = FEOSM_NEW(double, mesh->cells.count, err),
+                             .persistence = FEOSM_NEW(double, mesh->n_nodes, err),
+                             .unbounded = FEOSM_NEW(bool, mesh->n_nodes, err)};
+    double *surplus = FEOSM_NEW(double, t->fine->dofs.count, err);
+    double *work = FEOSM_NEW(double, t->fine->dofs.count, err);
+    feosm_index *sharers = FEOSM_NEW(feosm_index, t->fine->dofs.count, err);
+    edge_sums *sums = FEOSM_NEW(edge_sums, mesh->n_nodes, err);
+    if (!err->status) find_surplus(pair, work, surplus, map);
+    if (!err->status && !feosm_operator_diagonal(pair->op, pair->fine, work, err)) {
+        sum_by_cell(pair, surplus, work, sharers, map);
+        find_persistence(pair, sums, map);
+        find_unbounded(pair, map);
+        find_shortfall(mesh, map);
+    }
+    feosm_free(sums);
+    feosm_free(sharers);
+    feosm_free(work);
+    feosm_free(surplus);
+    return err->status;
+}
+
+void feosm_error_map_merge(feosm_error_map *sum, feosm_error_map *later, const feosm_mesh *mesh,
+                           double weight)
+{
+    const feosm_error_map before = *sum;
+    *sum = *later;
+    *later = before;
+    sum->total_energy = weight * sum->total_energy + before.total_energy;
+    for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
+        sum->surplus[cell] *= weight;
+        sum->reading[cell] *= weight;
+        sum->energy[cell] *= weight;
+        sum->roughness[cell] *= weight;
+        if (!before.energy) continue;
+        sum->surplus[cell] = fmax(sum->surplus[cell], before.surplus[cell]);
+        sum->reading[cell] = fmax(sum->reading[cell], before.reading[cell]);
+        sum->energy[cell] += before.energy[cell];
+        sum->roughness[cell] += before.roughness[cell];
+    }
+}
+
+void feosm_error_map_release(feosm_error_map *map)
+{
+    feosm_free(map->surplus);
+    feosm_free(map->energy);
+    feosm_free(map->roughness);
+    feosm_free(map->reading);
+    feosm_free(map->persistence);
+    feosm_free(map->unbounded);
+    *map = (feosm_error_map){0};
+}

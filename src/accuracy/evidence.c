@@ -1,0 +1,63 @@
+#include "accuracy/evidence.h"
+
+#include "base/vector.h"
+
+/* Moving a surface by d changes the energy by d q^2/kappa for each unit of its area. */
+static void weigh_misfit(const feosm_solution_pair *pair, feosm_evidence *evidence)
+{
+    const feosm_model *model = pair->transfer->fine;
+    for (feosm_index i = 0; i < model->mesh->n_surface_facets; i++) {
+        const feosm_surface_facet *f = &model->mesh->surface_facets[i];
+        if (!(f->misfit > 0)) continue;
+        double shares[FEOSM_MAX_NODES], flux[3];
+        double volume = f->misfit * feosm_facet_lump(model, &f->facet, shares);
+        for (int k = 0; k < 2 && f->facet.cell[k] >= 0; k++) {
+            double kappa =
+                feosm_solution_flux(pair->fine, pair->op->physics, f->facet.cell[k], flux);
+            evidence->misfit_energy += volume * feosm_dot(flux, flux) / kappa;
+        }
+        feosm_element side;
+        feosm_mesh_side(model->mesh, f->facet.cell[0], f->facet.side[0], &side);
+        evidence->misfit_share += f->misfit * feosm_element_measure(&side) / model->mesh->measure;
+    }
+}
+
+/* Two fixed temperatures that meet exchange a flow without limit, unless that is on the axis. */
+static void find_clashes(const feosm_operator *op, feosm_reading *flows)
+{
+    for (size_t i = 0; i < op->prescribed.count; i++) {
+        const feosm_fixed_node *node = &op->prescribed.nodes[i];
+        const double *x = feosm_dof_position(op->model, node->dof);
+        if (node->clashes && feosm_model_circumference(op->model, x) > 0)
+            flows[node->boundary] = (feosm_reading){.diverges = true, .at = {x[0], x[1], x[2]}};
+    }
+}
+
+feosm_status feosm_evidence_gather(const feosm_solution_pair *pair, const feosm_location *probes,
+                                   feosm_error_map *map, feosm_evidence *evidence, feosm_error *err)
+{
+    const feosm_model *model = pair->transfer->coarse;
+    int n_probes = pair->op->physics->setup->n_probes;
+    *evidence = (feosm_evidence){.extremes = feosm_allocate(model->n_regions + model->n_boundaries,
+                                                            sizeof *evidence->extremes, err),
+                                 .probes = FEOSM_NEW(feosm_reading, n_probes, err),
+                                 .flows = FEOSM_NEW(feosm_reading, model->n_boundaries, err)};
+    if (err->status || feosm_error_map_create(pair, map, err)) return err->status;
+    evidence->shortfall = map->shortfall;
+    evidence->mean = map->mean;
+    evidence->energy = map->total_energy;
+    evidence->largest_flow = pair->flows->largest;
+    for (int i = 0; i < n_probes; i++)
+        evidence->probes[i] = feosm_reading_in_cell(map, probes[i].cell);
+    weigh_misfit(pair, evidence);
+    find_clashes(pair->op, evidence->flows);
+    return feosm_readings_of_extremes(pair, map, evidence->extremes, err);
+}
+
+void feosm_evidence_release(feosm_evidence *evidence)
+{
+    feosm_free(evidence->extremes);
+    feosm_free(evidence->probes);
+    feosm_free(evidence->flows);
+    *evidence = (feosm_evidence){0};
+}

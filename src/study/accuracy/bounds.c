@@ -1,0 +1,280 @@
+#include "study/accuracy/bounds.h"
+
+#include "study/results.h"
+
+/* These are set by bench/accuracy/campaign.py, to cover 99% of its results with room to spare. The
+ * first multiplies a result's change on the richer mesh. A change can be small by chance, where
+ * errors of both signs meet; so a share of what is typical is added: of the surplus's energy over
+ * the range for a flow, of the mean change for a temperature, and of the local surplus for a
+ * reading at a point. Where no field tells, it is a share of the largest change of the same kind.
+ */
+static const double SAFETY = 1.4, TYPICAL_FLOW = 0.15, TYPICAL_MEAN = 0.2, TYPICAL_READING = 0.3,
+                    TYPICAL_OF_KIND = 0.1;
+/* A result that changes this many times less than is typical does so for a reason: it is given, or
+ * follows from the balance of heat. */
+static const double BEYOND_CHANCE = 100;
+/* Of a result's size or its kind's scale, what sums over many cells lose. */
+static const double ROUNDING = 1e-13;
+/* A range of temperature below this share of their size is noise, and so are its flows. */
+static const double UNIFORM = 1e-10;
+/* Net flows below this share of what goes in and out have cancelled, and are no scale. */
+static const double CANCELLED = 0.01;
+/* A peak of flow in the step after a jump is taken for infinite if it changes by this share. */
+static const double SUDDEN = 0.1;
+
+typedef struct {
+    double mesh, steps;
+} change;
+
+typedef struct {
+    const feosm_reruns *reruns;
+    const feosm_result_table *table;
+    feosm_bounds *bounds;
+    change *changes;                      /* by entry */
+    change (*largest)[FEOSM_ENTRY_KINDS]; /* by moment, and then for the peaks */
+    double scale[FEOSM_ENTRY_KINDS];
+    bool uniform;
+} assessor;
+
+/* ---- Which evidence bears on which result ---- */
+
+/* A peak holds its value one level down. */
+static void attach(const assessor *a, int parent, const char *key, feosm_reading reading)
+{
+    int entry = feosm_result_child(a->table, parent, key);
+    int value = feosm_result_child(a->table, entry, "value");
+    if (entry != FEOSM_NO_ENTRY)
+        a->bounds->of[value == FEOSM_NO_ENTRY ? entry : value].reading = reading;
+}
+
+static void attach_snapshot(const assessor *a, int branch, int moment,
+                            const feosm_evidence *evidence)
+{
+    const feosm_snapshot *names = a->reruns->run->last;
+    if (branch != FEOSM_NO_ENTRY) a->bounds->of[branch].moment = moment;
+    if (!names || !evidence->extremes) return;
+    for (int i = 0; i < names->n_regions + names->n_boundaries; i++) {
+        int b = i - names->n_regions;
+        int part = feosm_result_child(a->table, branch, b < 0 ? "regions" : "boundaries");
+        part = feosm_result_child(a->table, part,
+                                  b < 0 ? names->regions[i].name : names->boundaries[b].name);
+        attach(a, part, "T_min", evidence->extremes[i][0]);
+        attach(a, part, "T_max", evidence->extremes[i][1]);
+        if (b >= 0) attach(a, part, "heat_flow", evidence->flows[b]);
+    }
+    for (int i = 0; i < names->n_probes; i++)
+        attach(a, feosm_result_child(a->table, branch, "probes"), names->probes[i].name,
+               evidence->probes[i]);
+}
+
+static void attach_evidence(const assessor *a)
+{
+    const feosm_evidence *moments = a->reruns->moments;
+    int last = a->reruns->n_moments - 1;
+    for (int entry = 0; entry < a->bounds->count; entry++)
+        a->bounds->of[entry] = (feosm_bound){NAN, .moment = entry == FEOSM_ROOT ? last : -1};
+    attach_snapshot(a, FEOSM_ROOT, last, &moments[last]);
+    attach_snapshot(a, feosm_result_child(a->table, FEOSM_ROOT, "peaks"), last + 1, &moments[last]);
+    int reports = feosm_result_child(a->table, FEOSM_ROOT, "reports");
+    int report = reports == FEOSM_NO_ENTRY ? reports : a->table->entries[reports].first;
+    for (int k = 0; k < last && report != FEOSM_NO_ENTRY;
+         k++, report = a->table->entries[report].next)
+        attach_snapshot(a, report, k, &moments[k]);
+    for (int entry = FEOSM_ROOT + 1; entry < a->bounds->count; entry++)
+        if (a->bounds->of[entry].moment < 0)
+            a->bounds->of[entry].moment = a->bounds->of[a->table->entries[entry].parent].moment;
+}
+
+/* ---- Changes and scales ---- */
+
+static double value_in(const assessor *a, const feosm_run *run, int entry)
+{
+    const feosm_result_table *table = feosm_run_table_of(run);
+    return feosm_result_value(
+        table, table == a->table ? entry : feosm_result_match(table, FEOSM_ROOT, a->table, entry));
+}
+
+static bool is_peak(const assessor *a, int entry)
+{
+    return a->bounds->of[entry].moment == a->reruns->n_moments;
+}
+
+/* Of a flow that swings, either of two equal peaks may be found. */
+static double difference(const assessor *a, const feosm_run *one, const feosm_run *other, int entry)
+{
+    double x = value_in(a, one, entry), y = value_in(a, other, entry);
+    bool by_size = is_peak(a, entry) && a->table->entries[entry].kind == FEOSM_FLOW;
+    return fabs(by_size ? fabs(x) - fabs(y) : x - y);
+}
+
+static void compare_runs(const assessor *a)
+{
+    const feosm_reruns *r = a->reruns;
+    for (int entry = 0; entry < a->bounds->count; entry++) {
+        change *own = &a->changes[entry];
+        *own = (change){NAN, NAN};
+        if (!feosm_entry_is_quantity(&a->table->entries[entry])) continue;
+        own->mesh = difference(a, r->plain, r->richer, entry);
+        own->steps = difference(a, r->run, r->restepped, entry) / fabs(r->step_ratio - 1);
+        if (!isfinite(own->mesh + own->steps) || a->bounds->of[entry].reading.diverges) continue;
+        change *largest = &a->largest[a->bounds->of[entry].moment][a->table->entries[entry].kind];
+        *largest = (change){fmax(largest->mesh, own->mesh), fmax(largest->steps, own->steps)};
+    }
+}
+
+/* Flows that have died away by the end are measured against their mean over the run. */
+static void find_scales(assessor *a)
+{
+    double low = INFINITY, high = -INFINITY, *scale = a->scale;
+    for (int entry = 0; entry < a->bounds->count; entry++) {
+        const feosm_entry *e = &a->table->entries[entry];
+        if (!isfinite(a->changes[entry].mesh) || (e->kind == FEOSM_FLOW && is_peak(a, entry)))
+            continue;
+        scale[e->kind] = fmax(scale[e->kind], fabs(e->value));
+        if (e->kind != FEOSM_TEMPERATURE) continue;
+        low = fmin(low, e->value);
+        high = fmax(high, e->value);
+    }
+    a->uniform = high - low <= UNIFORM * scale[FEOSM_TEMPERATURE];
+    a->bounds->range = scale[FEOSM_TEMPERATURE] = fmax(high - low, 0);
+    scale[FEOSM_SHARE] = 1;
+    for (int k = 0; k < a->reruns->n_moments; k++)
+        scale[FEOSM_FLOW] = fmax(scale[FEOSM_FLOW], CANCELLED * a->reruns->moments[k].largest_flow);
+    if (!a->reruns->run->transient) return;
+    double duration = a->reruns->run->last->time;
+    scale[FEOSM_FLOW] = fmax(scale[FEOSM_FLOW], scale[FEOSM_ENERGY] / duration);
+    scale[FEOSM_ENERGY] = fmax(scale[FEOSM_ENERGY], CANCELLED * scale[FEOSM_FLOW] * duration);
+}
+
+/* ---- The bound of one result ---- */
+
+static const feosm_evidence *evidence_for(const assessor *a, int entry)
+{
+    return &a->reruns->moments[a->bounds->of[entry].moment - is_peak(a, entry)];
+}
+
+static double typical_change(const assessor *a, int entry)
+{
+    const feosm_bound *bound = &a->bounds->of[entry];
+    const feosm_evidence *evidence = evidence_for(a, entry);
+    feosm_entry_kind kind = a->table->entries[entry].kind;
+    double of_kind = TYPICAL_OF_KIND * a->largest[bound->moment][kind].mesh;
+    double least = a->reruns->run->transient ? of_kind : 0;
+    switch (kind) {
+    case FEOSM_TEMPERATURE:
+        return fmax(least, TYPICAL_MEAN * evidence->mean) +
+               TYPICAL_READING * bound->reading.surplus;
+    case FEOSM_FLOW:
+        return a->uniform ? of_kind
+                          : fmax(least, TYPICAL_FLOW * evidence->energy / a->bounds->range);
+    case FEOSM_PROPERTY:
+        return 0;
+    default:
+        return of_kind;
+    }
+}
+
+/* At times too short for the cells, an impedance is held down by their capacity, and the richer
+ * mesh lifts it only by a constant factor. */
+static double shortfall_of(const assessor *a, int entry)
+{
+    double shortfall = fmax(evidence_for(a, entry)->shortfall, 1);
+    if (a->table->entries[entry].kind != FEOSM_IMPEDANCE) return shortfall;
+    double size =
+        fmax(fabs(a->table->entries[entry].value), fabs(value_in(a, a->reruns->richer, entry)));
+    double settled = size > 0 ? 1 - a->changes[entry].mesh / size : 1;
+    return fmax(shortfall, 1 / pow(fmax(settled, 0.2), 3));
+}
+
+/* An extreme inside a cell lies up to twice as far beyond the nodes as those of its edges. */
+static double bound_mesh(const assessor *a, int entry)
+{
+    double own = a->changes[entry].mesh,
+           typical = fmin(typical_change(a, entry), BEYOND_CHANCE * own);
+    return shortfall_of(a, entry) * (SAFETY * own + typical) +
+           2 * a->bounds->of[entry].reading.beyond;
+}
+
+static double bound_steps(const assessor *a, int entry)
+{
+    feosm_entry_kind kind = a->table->entries[entry].kind;
+    double own = a->changes[entry].steps,
+           largest = a->largest[a->bounds->of[entry].moment][kind].steps;
+    return kind == FEOSM_PROPERTY ? own
+                                  : own + fmin(TYPICAL_OF_KIND * largest, BEYOND_CHANCE * own);
+}
+
+static double shape_share(const assessor *a, int entry)
+{
+    const feosm_evidence *evidence = evidence_for(a, entry);
+    double energy = a->uniform ? 0 : a->bounds->range * a->scale[FEOSM_FLOW];
+    return evidence->misfit_share + (energy > 0 ? evidence->misfit_energy / energy : 0);
+}
+
+static bool is_sudden(const assessor *a, int entry)
+{
+    const feosm_entry *e = &a->table->entries[entry];
+    const feosm_steps *steps = a->reruns->steps;
+    if (e->kind != FEOSM_FLOW || !is_peak(a, entry) ||
+        a->changes[entry].mesh + a->changes[entry].steps <=
+            SUDDEN * fmax(fabs(e->value), a->scale[FEOSM_FLOW]))
+        return false;
+    double time = feosm_result_value(a->table, feosm_result_child(a->table, e->parent, "time"));
+    size_t i = 0;
+    while (i + 1 < steps->count && steps->ends[i].time < time)
+        i++;
+    return i == 0 || steps->ends[i - 1].jump;
+}
+
+static double *share_of_cells(feosm_bounds *bounds, feosm_entry_kind kind)
+{
+    if (kind == FEOSM_TEMPERATURE || kind == FEOSM_SHARE) return &bounds->temperatures;
+    return kind == FEOSM_FLOW || kind == FEOSM_ENERGY ? &bounds->flows : &bounds->others;
+}
+
+static void assess(const assessor *a, int entry)
+{
+    const feosm_entry *e = &a->table->entries[entry];
+    feosm_bounds *bounds = a->bounds;
+    feosm_bound *bound = &bounds->of[entry];
+    bound->sudden = is_sudden(a, entry);
+    bound->error = INFINITY;
+    if (bound->sudden || bound->reading.diverges) return;
+
+    double scale = e->kind == FEOSM_PROPERTY ? 0 : a->scale[e->kind];
+    if (e->kind != FEOSM_TEMPERATURE) scale = fmax(scale, fabs(e->value));
+    double mesh = bound_mesh(a, entry), steps = bound_steps(a, entry);
+    double shape = fmin(shape_share(a, entry) * scale, BEYOND_CHANCE * mesh);
+    double rounding = ROUNDING * fmax(scale, fabs(e->value));
+    bound->error = mesh + steps + shape + rounding;
+
+    double *cells = share_of_cells(bounds, e->kind),
+           share = (mesh + steps + shape - rounding) / scale;
+    if (e->kind == FEOSM_PROPERTY || !(scale > 0) || (a->uniform && cells != &bounds->others))
+        return;
+    *cells = fmax(*cells, (mesh - rounding) / scale);
+    bounds->steps = fmax(bounds->steps, (steps - rounding) / scale);
+    bounds->shape = fmax(bounds->shape, shape / scale);
+    if (share <= bounds->worst) return;
+    bounds->worst = share;
+    bounds->worst_entry = entry;
+}
+
+feosm_status feosm_bounds_find(const feosm_reruns *reruns, feosm_bounds *bounds, feosm_error *err)
+{
+    const feosm_result_table *table = feosm_run_table_of(reruns->run);
+    *bounds =
+        (feosm_bounds){.count = table->count, .of = FEOSM_NEW(feosm_bound, table->count, err)};
+    assessor a = {reruns, table, bounds, FEOSM_NEW(change, table->count, err),
+                  .largest = feosm_allocate(reruns->n_moments + 1U, sizeof *a.largest, err)};
+    if (!err->status) {
+        attach_evidence(&a);
+        compare_runs(&a);
+        find_scales(&a);
+        for (int entry = 0; entry < table->count; entry++)
+            if (isfinite(a.changes[entry].mesh + a.changes[entry].steps)) assess(&a, entry);
+    }
+    feosm_free(a.changes);
+    feosm_free(a.largest);
+    return err->status;
+}

@@ -1,0 +1,45 @@
+/* Turns the differences between runs into a bound on the error of each result. */
+#ifndef FEOSM_STUDY_ACCURACY_BOUNDS_H
+#define FEOSM_STUDY_ACCURACY_BOUNDS_H
+
+#include "accuracy/evidence.h"
+#include "time/steps.h"
+
+/* A run, and the same problem solved in other ways. */
+typedef struct {
+    const feosm_run *run;
+    const feosm_run *plain,
+        *richer;                /* differ in their meshes alone; a steady run is its own plain */
+    const feosm_run *restepped; /* the run in other steps; itself if it is steady */
+    double step_ratio;          /* as feosm_steps_vary gives it */
+    const feosm_steps *steps;   /* of the run */
+    int n_moments;
+    const feosm_evidence *moments; /* at each of the run's reports, and then at its end */
+} feosm_reruns;
+
+typedef struct {
+    double error;          /* NaN for an entry that is no quantity; infinite if it diverges */
+    feosm_reading reading; /* all zero unless it is read at a point */
+    bool sudden;           /* it is a peak of flow, which a sudden change makes infinite */
+    int moment;            /* n_moments for a peak */
+} feosm_bound;
+
+/* A share is an error over the scale of its kind, such as the largest flow or the range of
+ * temperature. Results that diverge have none. */
+typedef struct {
+    int count;
+    feosm_bound *of; /* by entry of the run's table */
+    double range;    /* of temperature */
+    double worst;    /* share of all results */
+    int worst_entry;
+
+    /* The worst shares that come of the cells: of results that follow the field's energy, of
+     * temperatures, and of results that come from other fields. */
+    double flows, temperatures, others;
+    double steps, shape; /* and those that come of the time steps, and of the surfaces */
+} feosm_bounds;
+
+/* The caller frees bounds->of. */
+feosm_status feosm_bounds_find(const feosm_reruns *reruns, feosm_bounds *bounds, feosm_error *err);
+
+#endif
