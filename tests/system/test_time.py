@@ -1,5 +1,8 @@
 """Transients."""
 import math
+import signal
+import subprocess
+import time
 import unittest
 from xml.etree import ElementTree
 
@@ -115,6 +118,217 @@ class Time(support.Case):
                             "parameters.hot=300", "--set", "output.fields=false")
         self.assertClose(result.run["regions"]["s1"]["T_min"], 300, delta=1e-6)
         self.assertNotIn("warning", result.stderr)
+
+
+# One square of 1 J/K a metre of depth, which conducts so well that it has one temperature.
+BLOCK = """
+    mesh.file = "box.msh"
+    output.fields = false
+    [materials.body]
+    conductivity = 1e7
+    density = 1
+    specific_heat = 1
+    """
+
+
+class ChosenSteps(support.Case):
+    def setUp(self):
+        super().setUp()
+        self.write("box.msh", grids.Mesh().box([2, 2], "quadrangle").text())
+
+    def frames(self, result):
+        return [float(frame.get("timestep")) for frame in
+                ElementTree.parse(result.folder / "solution.pvd").findall(".//DataSet")]
+
+    def test_reports_are_hit_and_stored(self):
+        case = BLOCK + "power = 2\n[time]\nend = 1\ninitial = 300\nreport = [0, 0.25, 0.7]\n"
+        for args, stored in (((), [0, 0.25, 0.7, 1]),
+                             (("--set", "time.step=0.5"), [0, 0.25, 0.5, 0.7, 1])):
+            result = self.solve(case, "--set", "output.fields=true", *args)
+            self.assertEqual(self.frames(result), stored)
+            self.assertEqual([report["time"] for report in result.run["reports"]], [0, 0.25, 0.7])
+            for report in result.run["reports"]:
+                self.assertClose(report["regions"]["body"]["T_mean"], 300 + 2 * report["time"],
+                                 delta=1e-6)
+            self.assertEqual(result.run["steps"], len(result.rows()))
+
+    def test_peaks_count_the_start_and_the_sign_of_a_flow(self):
+        """Cooled through 1 W/K from 100 K above its surroundings, and by 200 W more at first."""
+        peaks = self.solve(BLOCK + """
+            [boundaries]
+            left.convection = { h = 1, ambient = 300 }
+            right.heat_flow = "t < 0.1 ? -200 : 5"
+            [time]
+            end = 5
+            initial = 400
+            """).run["peaks"]
+        self.assertEqual(peaks["regions"]["body"]["T_max"], {"value": 400, "time": 0})
+        self.assertEqual(peaks["regions"]["body"]["T_min"]["time"], 5)
+        self.assertClose(peaks["boundaries"]["right"]["heat_flow"]["value"], -200, rel=1e-6)
+        self.assertClose(peaks["boundaries"]["left"]["heat_flow"]["value"], -100, delta=0.5)
+
+    def test_a_short_visit_to_a_furnace_is_not_missed(self):
+        """It brings no net heat by the end of any long step."""
+        case = BLOCK + "[time]\nend = 1000\ninitial = 300\n[boundaries.left]\n"
+        visit = '"300 + 50*exp(-((t - 777.7)/0.01)^2)"'
+        for boundary in (f"temperature = {visit}",
+                         f"convection = {{ h = 1e6, ambient = {visit} }}"):
+            peak = self.solve(case + boundary).run["peaks"]["regions"]["body"]["T_mean"]
+            self.assertClose(peak["value"], 350, delta=0.05)
+            self.assertClose(peak["time"], 777.7, delta=1e-3)
+        self.assertIn("faster than time.step", self.solve(
+            case + f"temperature = {visit}", "--set", "time.step=100").stderr)
+
+    def test_a_fixed_temperature_is_read_before_its_jump(self):
+        for args in ((), ("--set", "time.step=0.1")):
+            run = self.solve(BLOCK + """
+                [boundaries]
+                left.temperature = "t < 0.3 ? 300 : 400"
+                [time]
+                end = 0.5
+                initial = 300
+                report = [0.3]
+                """, *args).run
+            self.assertClose(run["reports"][0]["regions"]["body"]["T_max"], 300, delta=1e-6)
+            self.assertClose(run["energy"]["boundaries"]["left"], 100, rel=1e-6)
+
+    def test_a_moving_edge_of_a_fixed_temperature(self):
+        """Each node jumps at a time of its own."""
+        run = self.solve(BLOCK + """
+            [boundaries]
+            bottom.temperature = "x < t - 0.1 ? 400 : 300"
+            [time]
+            end = 30
+            initial = 300
+            """, "--set", "materials.body.conductivity=1").run
+        self.assertClose(run["regions"]["body"]["T_min"], 400, delta=0.1)
+
+    def test_long_steps_keep_to_the_bounds(self):
+        """BDF2 alone takes this block 2.9 K below its surroundings in the second step."""
+        result = self.solve(BLOCK + """
+            [boundaries]
+            left.convection = { h = 1, ambient = 300 }
+            [time]
+            end = 50
+            step = 5
+            initial = 400
+            """)
+        self.assertGreater(result.run["peaks"]["regions"]["body"]["T_min"]["value"], 300 - 1e-5)
+        self.assertNotIn("warning", result.stderr)
+
+    def test_obtuse_cells_overshoot_under_euler_too(self):
+        self.write("box.msh", grids.Mesh().box(
+            [6, 6], "triangle", place=lambda x, y: (x + 2 * y, y)).text())
+        result = self.solve(BLOCK + """
+            [time]
+            end = 0.004
+            step = 0.001
+            initial = "300 + 100*(abs(x - 1.5) + abs(y - 0.5) < 0.01)"
+            scheme = "euler"
+            """, "--set", "materials.body.conductivity=1")
+        self.assertLess(result.run["peaks"]["regions"]["body"]["T_min"]["value"], 299)
+        self.assertIn("outside the range that the loads allow", result.stderr)
+
+    def test_cells_thicker_than_the_penetration_depth(self):
+        """The cells are 0.05 thick, and heat gets that far at t = 0.0025."""
+        self.write("box.msh", grids.Mesh().box([20, 1], "quadrangle").text())
+        case = BLOCK.replace("1e7", "1") + "[boundaries]\nleft.heat_flux = 100\n" \
+            "[time]\nend = 1\ninitial = 300\n"
+        self.assertIn("penetration depth", self.solve(case + "report = [0.001]").stderr)
+        self.assertNotIn("warning", self.solve(case + "report = [0.005]").stderr)
+
+    def test_a_runaway_ends_when_it_happens(self):
+        """T' = (T - 299)^2 from 300 has no solution past t = 1."""
+        run = self.solve(BLOCK + 'source = "(T - 299)^2"\n[time]\nend = 2\ninitial = 300\n'
+                         "tolerance = 0.01", status=3).run
+        self.assertClose(run["time"], 1, delta=0.02)
+
+    def test_growth_by_feedback_keeps_the_tolerance(self):
+        """T' = T - 299, so errors grow as the temperature does."""
+        run = self.solve(BLOCK + 'source = "T - 299"\n[time]\nend = 5\ninitial = 300\n').run
+        self.assertClose(run["regions"]["body"]["T_mean"], 299 + math.exp(5),
+                         delta=1e-3 * math.exp(5))
+
+    def test_a_step_that_does_not_converge_is_shortened(self):
+        case = BLOCK + """
+            [boundaries]
+            left.radiation = { emissivity = 1, ambient = 0 }
+            [solver]
+            max_sweeps = 6
+            [time]
+            end = 100
+            initial = 2000
+            """
+        self.solve(case, "--set", "time.step=100", status=3)
+        exact = (2000 ** -3 + 3 * 5.670374419e-8 * 100) ** (-1 / 3)
+        self.assertClose(self.solve(case).run["regions"]["body"]["T_mean"], exact, delta=2)
+
+    def test_the_liquid_fraction_follows_the_heat(self):
+        """10 J warm it to the melting range, and 102 J more cross that."""
+        result = self.solve(BLOCK + """
+            power = 1
+            melting = { from = 310, to = 312, latent_heat = 100 }
+            [time]
+            end = 120
+            initial = 300
+            report = [5, 35.5]
+            """)
+        fractions = [state["regions"]["body"]["liquid_fraction"]
+                     for state in (*result.run["reports"], result.run)]
+        for fraction, expected in zip(fractions, (0, 0.25, 1)):
+            self.assertClose(fraction, expected, delta=1e-6)
+        self.assertClose(result.run["energy"]["regions"]["body"]["stored"], 120, rel=1e-6)
+
+    def test_an_interrupt_keeps_the_steps_so_far(self):
+        self.write("case.toml", BLOCK + 'power = "sin(t)"\n[time]\nend = 1e5\ninitial = 300\n'
+                   "output_every = 50\n")
+        folder = self.folder / "out"
+        with subprocess.Popen(support.command("case.toml", "-o", "out", "--set",
+                                              "output.fields=true"), cwd=self.folder,
+                              stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+            while process.poll() is None and not (folder / "solution_001.vtu").exists():
+                time.sleep(0.01)
+            process.send_signal(signal.SIGINT)
+            said = process.communicate(timeout=support.TIMEOUT)
+        result = support.Result(subprocess.CompletedProcess([], process.returncode, *said), folder)
+        self.assertNotEqual(result.status, 0)
+        self.assertFalse(result.run["converged"])
+        self.assertIn("interrupted", result.run["failure"])
+        self.assertGreaterEqual(len(result.rows()), 50)
+        self.assertEqual(self.frames(result)[-1], result.run["time"])
+        self.assertClose(result.grid().point_data["temperature"][0],
+                         301 - math.cos(result.run["time"]), delta=1e-5)
+
+
+class Examples(support.Case):
+    def example(self, name):
+        result = self.solve(support.ROOT / "cases" / name, "--set", "output.fields=false")
+        self.assertNotIn("warning", result.stderr)
+        return result.run
+
+    def test_laser_flash(self):
+        run = self.example("laser-flash.toml")
+        capacity = math.pi * 6.35e-3 ** 2 * 1e-3 * (8930 * 385 + 3900 * 770)
+        self.assertClose(run["probes"]["rear"], 25 + 3 / capacity, delta=1e-3)
+        self.assertClose(run["energy"]["boundaries"]["front"], 3, rel=1e-6)
+        self.assertEqual(run["peaks"]["boundaries"]["front"]["T_max"]["time"], 3e-4)
+
+    def test_power_module(self):
+        """At 0.1 ms, most of the heat is still in the die."""
+        impedance = self.example("power-module.toml")["impedance"]
+        adiabatic = 1e-4 / (9e-3 ** 2 * 0.15e-3 * 2330 * 710)
+        self.assertTrue(0.7 * adiabatic < impedance["igbt"]["igbt"]["Z"][0] < adiabatic)
+        self.assertClose(impedance["igbt"]["diode"]["steady"], impedance["diode"]["igbt"]["steady"],
+                         rel=1e-4)
+
+    def test_phase_change(self):
+        run = self.example("phase-change.toml")
+        energy = run["energy"]
+        self.assertClose(energy["boundaries"]["heated"], 1e4 * 3e-3 * 300, rel=1e-6)
+        self.assertClose(sum(region["stored"] for region in energy["regions"].values()),
+                         sum(energy["boundaries"].values()), delta=9000e-6)
+        self.assertEqual(run["peaks"]["regions"]["aluminium"]["T_max"]["time"], 300)
+        self.assertGreater(run["reports"][1]["regions"]["wax"]["liquid_fraction"], 0.5)
 
 
 if __name__ == "__main__":
