@@ -7,9 +7,11 @@ import os
 import sys
 from pathlib import Path
 
-from feosm_report import contacts, curves, fields, page, tables
+from feosm_report import page, workers
 from feosm_report.drawing import Picture, is_our_picture
 from feosm_report.results import BadInput, Results
+from feosm_report.section import Choice
+from feosm_report.sections import SECTIONS
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -61,19 +63,14 @@ def save_report(folder: Path, html: str, pictures: list[Picture]) -> None:
 
 def write_report(arguments: argparse.Namespace) -> Path:
     results = Results(arguments.results)
-    runs = results.choose_runs(arguments.most)
-    sections = [
-        page.Section("Temperature", fields.draw(results, runs, arguments.line)),
-        page.Section("Rectification", curves.draw_rectification(results),
-                     tables.rectification(results)),
-        page.Section("Sweep", curves.draw_sweep(results)),
-        page.Section("History", curves.draw_histories(results, runs)),
-        page.Section("Heat flows and temperatures", [], tables.groups(results)),
-        page.Section("Contacts", contacts.draw(results, runs, arguments.most)),
-        page.Section("Convergence", curves.draw_convergence(results, runs), tables.effort(results))]
+    choice = Choice(results.choose_runs(arguments.most), arguments.most, arguments.line)
+    sections = [module.section(results, choice) for module in SECTIONS if results.runs]
+    products = iter(workers.run_all(results, [job for each in sections for job in each.drawings]))
+    drawn = [(section, [picture for _ in section.drawings for picture in next(products)])
+             for section in sections]
     folder: Path = arguments.output or results.folder
-    save_report(folder, page.compose(results, sections),
-                [picture for section in sections for picture in section.pictures])
+    save_report(folder, page.compose(results, drawn),
+                [picture for _, pictures in drawn for picture in pictures])
     if not results.runs:
         raise BadInput(f"{results.folder} holds no finished run: {results.error}")
     for label, lines in (("warning", results.problems()), ("note", results.notes)):

@@ -12,14 +12,16 @@ from typing import Any, Sequence
 
 import matplotlib
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
+from matplotlib.ticker import LogFormatterSciNotation
 
 from .raster import Raster
 from .results import length_unit
-from .simplices import Array
+from .vtk_file import Array
 
 WIDTH = 7.2  # inches: two columns of a journal
 DPI = 220
@@ -27,13 +29,15 @@ SIGNATURE = "fe-osm-report"
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"]
 DASHES = ["-", "--", ":", "-."]
 MOST_IN_LEGEND = 24
+SHARE = "share of its length"
 
+# No text here is typeset as mathematics, which took a third of a report's time.
 matplotlib.rcdefaults()
 matplotlib.rcParams.update({
     "font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "legend.frameon": False,
     "lines.linewidth": 1.3, "lines.markersize": 3.5, "axes.linewidth": 0.6, "grid.linewidth": 0.4,
     "grid.color": "#dddddd", "axes.formatter.useoffset": False, "axes.formatter.limits": (-4, 6),
-    "axes.formatter.use_mathtext": True, "figure.constrained_layout.use": True,
+    "figure.dpi": DPI, "figure.constrained_layout.use": True,
     "figure.constrained_layout.wspace": 0.06})
 warnings.filterwarnings("ignore", "Glyph .* missing")
 
@@ -46,9 +50,15 @@ class Picture:
 
 
 def finish(figure: Any, name: str, caption: str) -> Picture:
+    """Lays the figure out once, where savefig would do it twice."""
+    renderer = FigureCanvasAgg(figure).get_renderer()
+    figure.get_layout_engine().execute(figure)
+    box = figure.get_tightbbox(renderer).padded(0.05)
     png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=DPI, bbox_inches="tight", pad_inches=0.05,
-                   metadata={"Software": SIGNATURE})
+    with matplotlib.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        figure.savefig(png, format="png", bbox_inches=box, metadata={"Software": SIGNATURE},
+                       pil_kwargs={"compress_level": 4})
     return Picture(f"report-{name}.png", caption, png.getvalue())
 
 
@@ -64,6 +74,39 @@ def literal(text: str, width: int = 44) -> str:
     lines = textwrap.wrap(re.sub(r"[\x00-\x1f\x7f]", " ", text), width, max_lines=3,
                           placeholder="…")
     return re.sub("^_", "\u200b_", "\n".join(lines).replace("$", r"\$"))
+
+
+class Powers(LogFormatterSciNotation):  # type: ignore[misc]
+    """Marks a logarithmic axis as matplotlib does, but in plain text."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        if not super().__call__(x, pos):
+            return ""
+        digits, power = f"{x:.2e}".split("e")
+        raised = str(int(power)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+        return f"10{raised}" if float(digits) == 1 else f"{float(digits):g}×10{raised}"
+
+
+def logarithmic(graph: Any, axes: str) -> None:
+    """For "x", "y" or "xy"."""
+    for name in axes:
+        graph.set(**{f"{name}scale": "log"})
+        getattr(graph, f"{name}axis").set(major_formatter=Powers(), minor_formatter=Powers())
+
+
+def positive(values: Any) -> Array:
+    """With NaN for what a logarithmic axis cannot show."""
+    values = np.array(values, dtype=float)
+    return np.where(values > 0, values, np.nan)
+
+
+def distance_scale(lengths: Sequence[float]) -> tuple[list[float], str]:
+    """What to divide the distances along curves of these lengths by, and the unit that makes. Where
+    the short ones would be lost beside the long ones, each is divided by its own length."""
+    if max(lengths) > 3 * min(lengths):
+        return list(lengths), SHARE
+    metres, unit = length_unit(max(lengths))
+    return [metres] * len(lengths), unit
 
 
 def shade(index: int, count: int, family: int = 0) -> dict[str, Any]:
@@ -120,6 +163,10 @@ class Panel:
     raster: Raster
     line: Array | None = None  # [2, 3] the ends of the profile
 
+    @property
+    def unit(self) -> tuple[float, str]:
+        return length_unit(float(np.ptp(self.raster.extent.reshape(2, 2), axis=1).max()))
+
 
 def colour_scale(arrays: Sequence[Array], colours: str) -> Any:
     """One scale for all these values."""
@@ -132,13 +179,13 @@ def colour_scale(arrays: Sequence[Array], colours: str) -> Any:
 
 def coordinate_name(direction: Array, axisymmetric: bool, oblique: str) -> str:
     names = "ryz" if axisymmetric else "xyz"
-    return f"${names[direction.argmax()] if direction.max() > 1 - 1e-9 else oblique}$"
+    return names[direction.argmax()] if direction.max() > 1 - 1e-9 else oblique
 
 
 def add_triad(graph: Any, axes: Array) -> None:
     """The directions of x, y and z, in the lower left corner."""
     for name, direction in zip("xyz", axes[:2].T):
-        graph.annotate(f"${name}$", (0, 0.04), xycoords="axes fraction", xytext=22 * direction,
+        graph.annotate(name, (0, 0.04), xycoords="axes fraction", xytext=22 * direction,
                        textcoords="offset points", ha="center", va="center", fontsize=8,
                        arrowprops={"arrowstyle": "<-", "lw": 0.6, "shrinkA": 0, "shrinkB": 0},
                        bbox={"pad": 0, "fc": "none", "ec": "none"})
@@ -154,11 +201,12 @@ def add_line(graph: Any, ends: Array) -> None:
 
 def show_panel(graph: Any, panel: Panel, scale: Any, axisymmetric: bool) -> None:
     raster = panel.raster
-    metres, unit = length_unit(float(np.ptp(raster.extent.reshape(2, 2), axis=1).max()))
-    colours = scale.to_rgba(raster.values, bytes=True)[..., :3]
+    metres, unit = panel.unit
+    colours = scale.to_rgba(raster.values, bytes=True)
     colours[np.isnan(raster.values)] = 255
-    graph.imshow((colours * raster.light[..., None]).astype(np.uint8), origin="lower",
-                 extent=raster.extent / metres, aspect="auto", interpolation="antialiased")
+    colours[..., :3] = colours[..., :3] * raster.light[..., None]
+    graph.imshow(colours, origin="lower", extent=raster.extent / metres, aspect="auto",
+                 interpolation="antialiased")
     graph.set_box_aspect(raster.values.shape[0] / raster.values.shape[1])
     if not raster.view.flat:
         graph.set_axis_off()
@@ -184,17 +232,24 @@ def maps(panels: Sequence[Panel], scale: Any, quantity: str, axisymmetric: bool 
     above = 0.75 + 0.25 * max(title.count("\n") for title in titles)
     figure = Figure(figsize=(columns * (max(side, 1.2) + 0.65) + 1, rows * (side * aspect + above)))
     axes = [figure.add_subplot(rows, columns, i + 1) for i in range(len(panels))]
+    several_units = len({panel.unit for panel in panels}) > 1
     for i, (graph, panel) in enumerate(zip(axes, panels)):
         show_panel(graph, panel, scale, axisymmetric)
         graph.set_title(titles[i])
-        graph.yaxis.label.set_visible(i % columns == 0)
-        graph.xaxis.label.set_visible(i + columns >= len(panels))
+        graph.yaxis.label.set_visible(several_units or i % columns == 0)
+        graph.xaxis.label.set_visible(several_units or i + columns >= len(panels))
     if not panels[0].raster.view.flat:
         add_triad(axes[(rows - 1) * columns], panels[0].raster.view.axes)
     bar = figure.colorbar(scale, ax=axes, label=quantity, shrink=min(1.0, 1.6 / rows),
                           aspect=7 * min(figure.get_figheight(), 3.5), pad=0.03)
     bar.outline.set_linewidth(0.4)
     return figure
+
+
+def explain_maps(panels: Sequence[Panel]) -> str:
+    """To end their caption."""
+    return (" Dark lines bound the regions." + " All panels share one scale." * (len(panels) > 1)
+            + " The short side is stretched." * any(panel.raster.stretched for panel in panels))
 
 
 def batches(panels: Sequence[Panel], name: str) -> list[tuple[str, Sequence[Panel]]]:

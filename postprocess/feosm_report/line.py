@@ -2,12 +2,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Iterable
 
 import numpy as np
 
-from .simplices import Array, Simplices, normals, unit
-
-AXES = np.eye(3)
+from .simplices import Body, Cells, Simplices, normals, unit
+from .vtk_file import Array
 
 
 @dataclass
@@ -34,10 +34,43 @@ def line_between(coordinates: list[float]) -> Line:
     return Line(start, unit(end - start), float(np.linalg.norm(end - start)))
 
 
-def straighten(direction: Array) -> Array:
-    """Turned onto an axis or a coordinate plane that is within ten degrees, pointing forward."""
-    forward = direction * np.sign(direction[np.abs(direction).argmax()])
-    return unit(np.where(np.abs(forward) < np.sin(np.radians(10)), 0, forward))
+def own_axes(body: Body) -> Array:
+    """Rows: x, y and z; or, for a solid that is more nearly a box in others, those."""
+    if not isinstance(body, Cells):
+        return np.eye(3)
+    corners = body.skin.points[body.skin.cells]
+    sides = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    areas, facing = np.linalg.norm(sides, axis=1), unit(sides)
+
+    def share(axes: Array) -> float:
+        return float(areas[np.abs(facing @ axes.T).max(axis=1) > 1 - 1e-8].sum() / areas.sum())
+
+    def commonest(among: Array) -> Array:
+        tried = among[np.linspace(0, len(among) - 1, 40).astype(int)]
+        return np.asarray(max(tried, key=lambda normal: share(normal[None])))
+
+    if share(np.eye(3)) > 0.75:
+        return np.eye(3)
+    first = commonest(facing)
+    across = facing[np.abs(facing @ first) < 1e-6]
+    if not len(across):
+        return np.eye(3)
+    second = commonest(across)
+    axes = np.array([first, second, np.cross(first, second)])
+    if share(axes) < max(0.5, share(np.eye(3)) + 0.25):
+        return np.eye(3)
+    return np.asarray(axes * np.sign(axes[range(3), np.abs(axes).argmax(axis=1)])[:, None])
+
+
+def straighten(direction: Array, axes: Array, into_plane: bool) -> Array:
+    """Pointing forward, and turned onto an axis or a plane of two that is within ten degrees; or,
+    if `into_plane`, at least into the nearest such plane."""
+    parts = axes @ direction
+    parts *= np.sign(parts[np.abs(parts).argmax()])
+    parts[np.abs(parts) < np.sin(np.radians(10))] = 0
+    if into_plane:
+        parts[np.abs(parts).argmin()] = 0
+    return unit(parts @ axes)
 
 
 def plane_normal(body: Simplices) -> Array:
@@ -49,12 +82,13 @@ def distances(points: Array, point: Array) -> Array:
     return np.asarray(np.linalg.norm(points - point, axis=1))
 
 
-def across_contact(body: Simplices, jump: Simplices) -> tuple[Array, Array]:
+def across_contact(body: Body, jump: Simplices) -> tuple[Array, Array]:
     """A point in the middle of where the jump is largest, and the contact's normal there."""
     sizes = np.nan_to_num(np.abs(jump.values[jump.cells].mean(axis=1)))
     corners = jump.points[jump.cells[sizes >= 0.95 * sizes.max()]]
-    directions = (normals(corners) if corners.shape[1] == 3
-                  else unit(np.cross(corners[:, 1] - corners[:, 0], plane_normal(body))))
+    flat = None if isinstance(body, Cells) else plane_normal(body)
+    directions = (normals(corners) if flat is None
+                  else unit(np.cross(corners[:, 1] - corners[:, 0], flat)))
     centres = corners.mean(axis=1)
     off_centre = distances(centres, centres.mean(axis=0)) / body.size
     # Of equals, such as the parts of a ring, take one that faces an axis, and lies to the right.
@@ -64,11 +98,18 @@ def across_contact(body: Simplices, jump: Simplices) -> tuple[Array, Array]:
     middle = (body.points.min(axis=0) + body.points.max(axis=0)) / 2
     centre, direction = centres[best], directions[best]
     near = np.abs(middle - centre) <= np.ptp(corners[best], axis=0)
-    across = np.abs(plane_normal(body)) < 1e-9 if corners.shape[1] == 2 else True
+    across = True if flat is None else np.abs(flat) < 1e-9
     return np.where(near & across & (np.abs(direction) < 0.1), middle, centre), direction
 
 
-def from_hot_to_cold(body: Simplices) -> tuple[Array, Array]:
+def cell_at(body: Body, point: int) -> Array:
+    """The places of the nodes of a cell that has this point."""
+    blocks = [block.nodes for block in body.blocks] if isinstance(body, Cells) else [body.cells]
+    cells = next((cells for cells in blocks if point in cells), blocks[0])
+    return np.asarray(body.points[cells[(cells == point).any(axis=1).argmax()]])
+
+
+def from_hot_to_cold(body: Body) -> tuple[Array, Array]:
     """A point just inside the hottest part, and the direction to the nearest of the coldest."""
     values = np.nan_to_num(body.values)
     margin = 0.01 * np.ptp(values)
@@ -77,34 +118,35 @@ def from_hot_to_cold(body: Simplices) -> tuple[Array, Array]:
     cold = body.points[values <= values.min() + margin]
     reach = distances(cold, body.points[start])
     end = cold[reach.argmin() if margin > 0 else reach.argmax()]
-    cell = body.cells[(body.cells == start).any(axis=1).argmax()]
-    origin = 0.999 * body.points[start] + 0.001 * body.points[cell].mean(axis=0)
-    return origin, unit(end - body.points[start])
+    cell = cell_at(body, start)
+    origin = 0.999 * body.points[start] + 0.001 * cell.mean(axis=0)
+    faces_cold = (end == body.points[start]).all()  # across a contact
+    return origin, unit(cell[1] - cell[0] if faces_cold else end - body.points[start])
 
 
-def choose_line(body: Simplices, jump: Simplices | None) -> Line:
+def choose_line(body: Body, jump: Simplices | None) -> Line:
+    """In a solid it lies in a plane of two of the solid's own axes, for its section's sake."""
     has_jump = jump is not None and np.nan_to_num(jump.values).any()
     origin, direction = across_contact(body, jump) if jump and has_jump else from_hot_to_cold(body)
-    if not direction.any():  # the hottest and the coldest point face each other on a contact
-        direction = unit(np.diff(body.points[body.cells[0, :2]], axis=0)[0])
-    straight = straighten(direction)
-    leaves_plane = body.cells.shape[1] == 3 and abs(straight @ plane_normal(body)) > 1e-6
+    straight = straighten(direction, own_axes(body), isinstance(body, Cells))
+    leaves_plane = isinstance(body, Simplices) and abs(straight @ plane_normal(body)) > 1e-6
     return Line(origin, direction if leaves_plane else straight)
 
 
-def section_normal(body: Simplices, line: Line) -> Array:
-    """Of the plane that holds the line. In 3D, the one that reaches furthest of those that most
-    nearly face an axis."""
-    if body.cells.shape[1] == 3:
+def widest(body: Body, origin: Array, candidates: Iterable[Array]) -> Array:
+    """Of these normals, that of the section through a point that reaches furthest."""
+    return max(candidates, key=lambda normal: round(body.cut(origin, normal).size / body.size, 6))
+
+
+def section_normal(body: Body, line: Line) -> Array:
+    """Of the plane that holds the line. In a solid, the widest of those that most nearly face one
+    of its own axes."""
+    if isinstance(body, Simplices):
         return plane_normal(body)
-
-    def reach(normal: Array) -> float:
-        section = body.cut(line.origin, normal)
-        return section.size if len(section.cells) else 0
-
-    slant = np.abs(line.direction)
-    return max((unit(axis - (axis @ line.direction) * line.direction)
-                for axis in AXES[slant <= slant.min() + 0.01]), key=reach)
+    axes = own_axes(body)
+    slant = np.abs(axes @ line.direction)
+    return widest(body, line.origin, (unit(axis - (axis @ line.direction) * line.direction)
+                                      for axis in axes[slant <= slant.min() + 0.01]))
 
 
 def trace(section: Simplices, normal: Array, line: Line) -> Profile | None:

@@ -6,11 +6,11 @@ import html
 import itertools
 import re
 import struct
-from dataclasses import dataclass, field
-from typing import Iterator
+from typing import Iterator, Sequence
 
 from .drawing import DPI, Picture
 from .results import Results
+from .section import Section
 from .tables import Table
 
 LONGEST_OPEN_TABLE = 30  # rows; a longer one scrolls
@@ -38,13 +38,6 @@ tr:nth-child(even) { background: #f6f7f8; }
 """
 
 
-@dataclass
-class Section:
-    title: str
-    pictures: list[Picture]
-    tables: list[Table] = field(default_factory=list)
-
-
 def printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f]", " ", text)
 
@@ -57,8 +50,8 @@ def show_picture(picture: Picture, serial: int) -> str:
     width = struct.unpack(">I", picture.png[16:20])[0] * 125 // DPI
     data, caption = base64.b64encode(picture.png).decode(), escape(picture.caption)
     return (f'<figure><img width="{width}" alt="{caption}" src="data:image/png;base64,{data}">\n'
-            f"<figcaption><b>Figure {serial}.</b> {caption} <code>{picture.file}</code>"
-            "</figcaption></figure>")
+            f"<figcaption><b>Figure {serial}.</b> {caption} <code>{escape(picture.file)}"
+            "</code></figcaption></figure>")
 
 
 def show_table(table: Table, serial: int) -> str:
@@ -85,26 +78,26 @@ def describe(results: Results) -> str:
     return " · ".join([*facts, f"fe-osm {results.summary['version']}"])
 
 
-def body(results: Results, sections: list[Section]) -> Iterator[str]:
-    sections = [section for section in sections
-                if section.pictures or any(table.rows for table in section.tables)]
+def body(results: Results, drawn: Sequence[tuple[Section, list[Picture]]]) -> Iterator[str]:
+    drawn = [(section, pictures) for section, pictures in drawn
+             if pictures or any(table.rows for table in section.tables)]
     yield f'<h1>{escape(results.title)}</h1>\n<p class="about">{escape(describe(results))}</p>'
     yield from (f'<p class="problem">{escape(text)}</p>' for text in results.problems())
     yield from (f'<p class="note">{escape(text)}</p>' for text in results.notes)
-    yield "<nav>" + " ".join(f'<a href="#part{i}">{section.title}</a>'
-                             for i, section in enumerate(sections)) + "</nav>"
+    yield "<nav>" + " ".join(f'<a href="#part{i}">{escape(section.title)}</a>'
+                             for i, (section, _) in enumerate(drawn)) + "</nav>"
     figures, tables = itertools.count(1), itertools.count(1)
-    for i, section in enumerate(sections):
-        yield f'<h2 id="part{i}">{section.title}</h2>'
-        yield from (show_picture(picture, next(figures)) for picture in section.pictures)
+    for i, (section, pictures) in enumerate(drawn):
+        yield f'<h2 id="part{i}">{escape(section.title)}</h2>'
+        yield from (show_picture(picture, next(figures)) for picture in pictures)
         yield from (show_table(table, next(tables)) for table in section.tables if table.rows)
 
 
-def compose(results: Results, sections: list[Section]) -> str:
+def compose(results: Results, drawn: Sequence[tuple[Section, list[Picture]]]) -> str:
     return "\n".join([
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         '<meta http-equiv="Content-Security-Policy" '
         'content="default-src \'none\'; img-src data:; style-src \'unsafe-inline\'">',
         f"<title>{escape(results.title)}</title>\n<style>{STYLE}</style>\n</head>\n<body>",
-        *body(results, sections), "</body>\n</html>\n"])
+        *body(results, drawn), "</body>\n</html>\n"])

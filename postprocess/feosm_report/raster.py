@@ -10,10 +10,11 @@ from typing import Iterator
 
 import numpy as np
 
-from .simplices import Array, Simplices, normals, unit
+from .simplices import Simplices, normals, unit
+from .vtk_file import Array
 
 LONGEST = 6      # a picture more slender than this is stretched
-BATCH = 1 << 19  # pixels tested at a time
+BATCH = 1 << 16  # rows or pixels at a time, which then stay in the cache
 
 
 @dataclass
@@ -23,8 +24,9 @@ class View:
     flat: bool   # what it shows lies in one plane
 
     @staticmethod
-    def of_plane(normal: Array) -> View:
-        first, second = np.delete(np.eye(3), np.abs(normal).argmax(), axis=0)
+    def of_plane(normal: Array, axes: Array = np.eye(3)) -> View:
+        """Upright in the two of these axes that lie most nearly in the plane."""
+        first, second = np.delete(axes, np.abs(axes @ normal).argmax(), axis=0)
         right = unit(first - (first @ normal) * normal)
         up = unit(second - (second @ normal) * normal - (second @ right) * right)
         return View(np.array([right, up, np.cross(right, up)]), True)
@@ -37,6 +39,14 @@ class View:
         return View(np.array([right, np.cross(toward, right), toward]), False)
 
 
+def facing_highest(skin: Simplices) -> View:
+    """From the side on which a solid's surface has its highest values."""
+    values = np.nan_to_num(skin.values)
+    hot = skin.points[values >= values.max() - 0.05 * np.ptp(values)].mean(axis=0)
+    place = (hot - skin.points.min(axis=0)) / np.ptp(skin.points, axis=0) - 0.5
+    return View.from_corner(np.where(np.abs(place) > 0.15, np.sign(place), [1, -1, 1]))
+
+
 @dataclass
 class Raster:
     """Rows of pixels, from the bottom up."""
@@ -47,42 +57,59 @@ class Raster:
     stretched: bool
 
 
-def candidates(low: Array, high: Array) -> Iterator[tuple[Array, Array]]:
-    """Batches of (triangle, pixel) for all pixels in each triangle's box, low <= pixel < high."""
-    sides = np.maximum(high - low, 0)
-    ends = np.cumsum(sides.prod(axis=1))
-    starts = ends - sides.prod(axis=1)
-    for first in range(0, int(ends[-1]), BATCH):
-        serial = np.arange(first, min(first + BATCH, ends[-1]))
-        triangle = np.searchsorted(ends, serial, side="right")
-        row, column = np.divmod(serial - starts[triangle], sides[triangle, 0])
-        yield triangle, low[triangle] + np.column_stack([column, row])
+def ranges(first: Array, counts: Array) -> Iterator[tuple[Array, Array]]:
+    """Batches of (i, k) for all first[i] <= k < first[i] + counts[i]."""
+    chosen = np.flatnonzero(counts > 0)
+    batch = np.cumsum(counts[chosen]) // BATCH
+    for items in np.split(chosen, np.flatnonzero(np.diff(batch)) + 1):
+        n = counts[items]
+        yield items.repeat(n), np.arange(n.sum()) + (first[items] - np.cumsum(n) + n).repeat(n)
 
 
-def cross(a: Array, b: Array) -> Array:
-    return np.asarray(a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0])
+def spans(x: Array, y: Array) -> Iterator[tuple[Array, Array, Array, Array, Array]]:
+    """Cuts triangles, given as [corner, triangle], into rows of pixels. Gives batches of: the
+    triangle, the row, the first column, the count of columns, and the corners' weights as
+    [at the first column | for each further one, corner, span]."""
+    slack = 1e-9  # so that no pixel slips between two triangles
+    area = (x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0])
+    low = np.ceil(y.min(axis=0) - slack).astype(int)
+    heights = np.floor(y.max(axis=0) + slack).astype(int) + 1 - low
+    heights[np.abs(area) < 1e-12] = 0  # seen edge on
+    after, before = [1, 2, 0], [2, 0, 1]
+    for triangle, row in ranges(low, heights):
+        u, v = x[:, triangle], y[:, triangle] - row
+        left, right = np.ceil(u.min(axis=0) - slack), np.floor(u.max(axis=0) + slack)
+        u = u - left
+        start = (u[after] * v[before] - u[before] * v[after]) / area[triangle]
+        slope = (v[after] - v[before]) / area[triangle]
+        with np.errstate(all="ignore"):
+            zero = -(start + slack) / slope
+        skipped = np.ceil(np.minimum(np.where(slope > 0, zero, 0).max(axis=0), 1e6)).clip(0)
+        last = np.floor(np.minimum(np.where(slope < 0, zero, 1e6).min(axis=0), right - left))
+        yield (triangle, row, (left + skipped).astype(int),
+               (last + 1 - skipped).clip(0).astype(int), np.array([start + skipped * slope, slope]))
 
 
-def scan(screen: Array, depth: Array, mesh: Simplices, shape: Array) -> tuple[Array, Array]:
-    """The nearest triangle at each pixel, or -1, and its value there."""
+def scan(screen: Array, depth: Array | None, mesh: Simplices, shape: Array) -> tuple[Array, Array]:
+    """The nearest triangle at each pixel, or -1, and its value there. A plane needs no depth."""
     nearest = np.full(shape.prod(), -np.inf)
-    owner, values = np.full(shape.prod(), -1), np.full(shape.prod(), np.nan, dtype=float)
-    a, b, c = (screen[mesh.cells[:, corner]] for corner in range(3))
-    area = cross(b - a, c - a)
-    low = np.ceil(np.minimum(np.minimum(a, b), c)).astype(int)
-    high = np.floor(np.maximum(np.maximum(a, b), c)).astype(int) + 1
-    high[np.abs(area) < 1e-12] = 0  # seen edge on
-    for triangle, pixel in candidates(low, high):
-        to_a, to_b, to_c = a[triangle] - pixel, b[triangle] - pixel, c[triangle] - pixel
-        weights = np.array([cross(to_b, to_c), cross(to_c, to_a), cross(to_a, to_b)])
-        weights /= area[triangle]
-        hit = weights.min(axis=0) >= -1e-9
-        triangle, weights, at = triangle[hit], weights[:, hit].T, pixel[hit] @ [1, shape[0]]
-        z = (weights * depth[mesh.cells[triangle]]).sum(axis=1)
-        np.maximum.at(nearest, at, z)
-        seen = z == nearest[at]
-        owner[at[seen]] = triangle[seen]
-        values[at[seen]] = (weights[seen] * mesh.values[mesh.cells[triangle[seen]]]).sum(axis=1)
+    owner, values = np.full(shape.prod(), -1, np.int32), np.full(shape.prod(), np.nan)
+    corners = mesh.cells.T
+    for triangle, row, column, count, weights in spans(screen[corners, 0], screen[corners, 1]):
+        value = (weights * mesh.values[corners[:, triangle]]).sum(axis=1)
+        height = None if depth is None else (weights * depth[corners[:, triangle]]).sum(axis=1)
+        for span, k in ranges(np.zeros_like(count), count):
+            at = (row * shape[0] + column)[span] + k
+            if height is not None:
+                z = height[0, span] + k * height[1, span]
+                nearer = np.flatnonzero(z > nearest[at])
+                while len(nearer):  # of several writes to one pixel, any may have lasted
+                    nearest[at[nearer]] = z[nearer]
+                    nearer = nearer[z[nearer] > nearest[at[nearer]]]
+                seen = z == nearest[at]
+                span, k, at = span[seen], k[seen], at[seen]
+            owner[at] = triangle[span]
+            values[at] = value[0, span] + k * value[1, span]
     return owner.reshape(shape[::-1]), values.reshape(shape[::-1])
 
 
@@ -95,8 +122,8 @@ def light_of(mesh: Simplices, view: View, owner: Array) -> Array:
     edge[:, 1:] |= group[:, 1:] != group[:, :-1]
     if not view.flat:
         normal = (normals(mesh.points[mesh.cells]) @ view.axes.T).astype(np.float32)[owner]
-        edge[1:] |= np.abs((normal[1:] * normal[:-1]).sum(axis=2)) < 0.8
-        edge[:, 1:] |= np.abs((normal[:, 1:] * normal[:, :-1]).sum(axis=2)) < 0.8
+        edge[1:] |= np.abs(np.einsum("ijk,ijk->ij", normal[1:], normal[:-1])) < 0.8
+        edge[:, 1:] |= np.abs(np.einsum("ijk,ijk->ij", normal[:, 1:], normal[:, :-1])) < 0.8
         light -= 0.15 * (1 - np.abs(normal @ unit(np.array([0.3, 0.5, 0.8])))) * (owner >= 0)
     edge[:-1] |= edge[1:]
     edge[:, :-1] |= edge[:, 1:]
@@ -114,6 +141,7 @@ def rasterise(mesh: Simplices, view: View, pixels: int) -> Raster:
     count = np.round(pixels * sides / max(np.sqrt(sides.prod()), 0.4)).astype(int)
     pitch, margin = span / count, 2
     corner, shape = low - margin * pitch, count + 2 * margin
-    owner, values = scan((projected[:, :2] - corner) / pitch - 0.5, projected[:, 2], mesh, shape)
+    owner, values = scan((projected[:, :2] - corner) / pitch - 0.5,
+                         None if view.flat else projected[:, 2], mesh, shape)
     extent = np.column_stack([corner, corner + shape * pitch]).ravel()
     return Raster(view, extent, values, light_of(mesh, view, owner), stretched)

@@ -9,11 +9,14 @@ import json
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Dict, Sequence, TypeVar
+from typing import Any, Dict, Iterable, Sequence, TypeVar, Union
 from xml.etree import ElementTree
 
 Record = Dict[str, Any]  # an object of summary.json
+Key = Union[str, int]
 Item = TypeVar("Item")
+
+MISSING = object()
 
 
 class BadInput(Exception):
@@ -33,12 +36,41 @@ def number(value: Any) -> float:
     return math.nan if value in (None, "") else float(value)
 
 
+def look_up(record: Any, path: Sequence[Key]) -> Any:
+    """What lies at a path such as ("probes", "rear"); MISSING if nothing does."""
+    for key in path:
+        try:
+            record = record[int(key) if isinstance(record, list) else str(key)]
+        except (IndexError, KeyError, TypeError):
+            return MISSING
+    return record
+
+
+def value_of(record: Record, *path: Key) -> float:
+    """NaN if there is none."""
+    value = look_up(record, path)
+    return math.nan if value is MISSING else number(value)
+
+
+def error_of(record: Record, *path: Key) -> float:
+    """A result's estimated error: NaN if it has none, infinite if it does not converge."""
+    error = look_up(record, ("estimated_error", *path))
+    return math.nan if error is MISSING else math.inf if error is None else float(error)
+
+
 def length_unit(size: float) -> tuple[float, str]:
     """The unit that suits a model of this size, as its metres and its name."""
     for metres, name in ((1.0, "m"), (1e-3, "mm"), (1e-6, "µm")):
         if size >= 0.9 * metres:
             return metres, name
     return 1e-9, "nm"
+
+
+def spell_point(point: Iterable[float], size: float) -> str:
+    """In the unit that suits a model of this size."""
+    metres, unit = length_unit(size)
+    coordinates = (f"{x / metres:.4g}" if abs(x) >= 1e-9 * size else "0" for x in point)
+    return f"({', '.join(coordinates)}) {unit}"
 
 
 @dataclass
@@ -73,11 +105,16 @@ class Results:
         self.folder = folder.parent if folder.name == "summary.json" else folder
         self.summary = read_summary(self.folder / "summary.json")
         self.runs: list[Record] = self.summary["runs"]
+        for run in self.runs:  # that of an image has no groups, and may have no fields
+            for key in ("regions", "boundaries", "contacts", "probes"):
+                run.setdefault(key, {})
+            for key in ("field", "contact_field", "series"):
+                run.setdefault(key, None)
         self.swept: list[str] = self.summary.get("swept", [])
         self.title: str = self.summary.get("title") or self.folder.resolve().name
         self.error: str = self.summary.get("error", "")
         self.unit = "°C" if self.summary.get("temperature_unit") == "C" else "K"
-        self.flow_unit: str = self.runs[0]["flow_unit"] if self.runs else ""
+        self.flow_unit: str = self.runs[0].get("flow_unit", "") if self.runs else ""
         self.notes: list[str] = []
         self._names = {run["name"] for run in self.runs}
 

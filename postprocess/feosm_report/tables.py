@@ -3,9 +3,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Callable, Iterable
 
-from .results import Record, Results, number
+from .results import Key, Record, Results, error_of, number, value_of
 
 
 @dataclass
@@ -22,68 +22,34 @@ def spell(value: Any, digits: int = 7) -> str:
     return f"{value + 0.0:.{digits}g}".replace("-", "−")
 
 
-def cells(record: Record, *keys: str) -> list[str]:
-    return [spell(record[key]) for key in keys]
+def spell_with_error(value: float, error: float, digits: int = 7) -> str:
+    """Only the digits that mean something, as the program prints them: 119450 ± 70. `digits` are
+    shown of a value whose error is not known."""
+    if math.isnan(error) or not math.isfinite(value):
+        return spell(value, digits)
+    if math.isinf(error):
+        return f"{spell(value, 4)} (singular)"
+    if error <= max(1e-10 * abs(value), 1e-200):
+        return spell(value, 10)
+    place = math.floor(math.log10(error / 2.5))  # so the error has one digit, or two up to 25
+    unit = 10.0 ** place
+    rounded = round(value / unit) * unit + 0.0
+    error = unit * math.ceil((error + abs(rounded - value)) / unit * (1 - 1e-9))
+    power = math.floor(math.log10(max(abs(rounded), error)))
+    shift = 0 if -5 < power < 9 else power
+    text = " ± ".join(f"{x / 10.0 ** shift:.{max(shift - place, 0)}f}" for x in (rounded, error))
+    return (f"({text})e{shift}" if shift else text).replace("-", "−")
 
 
-def by_group(results: Results, caption: str, headings: list[str], kind: str, row: Any) -> Table:
-    """A row for each group of one kind in each run. `row` spells a group's numbers."""
+def result(record: Record, *path: Key, digits: int = 7) -> str:
+    """The number at a path in a run, with its estimated error."""
+    return spell_with_error(value_of(record, *path), error_of(record, *path), digits)
+
+
+def by_run(results: Results, caption: str, headings: list[str],
+           rows_of: Callable[[Record], Iterable[list[str]]], n_names: int = 1) -> Table:
+    """The rows of every run, after a column that names the run unless there is no need."""
     named = bool(results.heading(results.runs[0]))
-    return Table(caption, ["Run"] * named + headings, 1 + named,
-                 [[results.label(run)] * named + [name] + row(group)
-                  for run in results.runs for name, group in run[kind].items()])
-
-
-def groups(results: Results) -> list[Table]:
-    if not results.runs:
-        return []
-    flow, unit, run = results.flow_unit, results.unit, results.runs[0]
-    when = " at the last time step" if run["transient"] else ""
-    temperatures = [f"{word} T ({unit})" for word in ("Min", "Mean", "Max")]
-    spread = ("T_min", "T_mean", "T_max")
-    stored = ["storage"] * run["transient"]
-    return [
-        by_group(results, f"Boundaries{when}. Heat flow is positive inward.",
-                 ["Boundary", f"Heat flow ({flow})", *temperatures], "boundaries",
-                 lambda b: ["insulated" if b["insulated"] else spell(b["heat_flow"]),
-                            *cells(b, *spread)]),
-        by_group(results, f"Contacts{when}. Heat flow is positive from face 1 to face 2.",
-                 ["Contact", f"Heat flow ({flow})", f"Face 1 ({unit})", f"Face 2 ({unit})",
-                  "Jump (K)", "Resistance (m² K/W)"], "contacts",
-                 lambda c: [*cells(c, "heat_flow", "T1_mean", "T2_mean"),
-                            spell(number(c["T1_mean"]) - number(c["T2_mean"]), 5),
-                            spell(c["resistance"], 5)]),
-        by_group(results, f"Regions{when}.",
-                 ["Region", *temperatures, *(f"{key.title()} ({flow})"
-                                             for key in ["source", *stored])], "regions",
-                 lambda region: cells(region, *spread, "source", *stored)),
-        by_group(results, f"Probes{when}.", ["Probe", f"T ({unit})"], "probes",
-                 lambda value: [spell(value)]),
-        Table("Parameters.", ["Run", *run["parameters"]], 1,
-              [[results.label(each), *map(spell, each["parameters"].values())]
-               for each in results.runs if each["parameters"]])]
-
-
-def rectification(results: Results) -> list[Table]:
-    flow = results.flow_unit
-    return [Table("The ratio is |forward flow| / |reverse flow|.",
-                  ["Boundary", *results.swept, f"Forward ({flow})", f"Reverse ({flow})", "Ratio"],
-                  1,
-                  [[pair["boundary"] + ("" if pair["converged"] else " (not converged)"),
-                    *(spell(pair["parameters"].get(name)) for name in results.swept),
-                    *cells(pair, "forward_flow", "reverse_flow"), spell(pair["ratio"], 5)]
-                   for pair in results.summary["rectification"]])]
-
-
-def effort(results: Results) -> list[Table]:
-    return [
-        Table("The balance is the net of all flows, sources and storage, over the largest of them.",
-              ["Run", "Unknowns", "Subdomains", "Sweeps", "Factorisations", "Balance", "Time (s)"],
-              1,
-              [[results.label(run),
-                *(str(run[key]) for key in ("unknowns", "subdomains", "sweeps", "factorizations")),
-                spell(run["balance"], 2), spell(run["seconds"]["total"], 3)]
-               for run in results.runs]),
-        Table("Error against the exact solution.", ["Run", "L2 norm", "Largest (K)"], 1,
-              [[results.label(run), spell(run["error"]["L2"], 4), spell(run["error"]["max"], 4)]
-               for run in results.runs if "error" in run])]
+    return Table(caption, ["Run"] * named + headings, n_names + named,
+                 [[results.label(run)] * named + row for run in results.runs
+                  for row in rows_of(run)])

@@ -1,0 +1,29 @@
+"""The report's sections, in order.
+
+Each is one module with `def section(results: Results, choice: Choice) -> Section`, which is called
+if there is at least one run. It returns at once if the results hold nothing for it, and leaves slow
+work to its drawings. rectification.py is a short example.
+"""
+from . import (
+    accuracy,
+    contacts,
+    convergence,
+    groups,
+    impedance,
+    rectification,
+    sweep,
+    temperature,
+    transient,
+)
+
+SECTIONS = [
+    temperature,
+    rectification,
+    sweep,
+    transient,
+    impedance,
+    groups,
+    contacts,
+    accuracy,
+    convergence,
+]
