@@ -67,6 +67,7 @@ typedef struct {
     bool insulating;            /* the conductance is the constant 0 */
     unsigned uses;              /* FEOSM_USES_ flags of all its paths */
     bool uses_conductivity;     /* a path reads k1 and k2 */
+    bool periodic;              /* the last of a periodic mesh: it joins opposite sides perfectly */
     feosm_contact_paths *paths;
 } feosm_contact;
 
@@ -194,6 +195,11 @@ struct feosm_setup {
 
 /* Fills rates[n_parameters] with the derivative of each parameter by this one, for a direction. */
 void feosm_setup_parameter_rates(const feosm_setup *setup, int parameter, double *rates);
+
+static inline bool feosm_setup_is_periodic(const feosm_setup *setup)
+{
+    return setup->homogenization.where && setup->homogenization.boundary == FEOSM_PERIODIC;
+}
 
 /* For two setups of one plan. */
 bool feosm_setup_same_mesh(const feosm_setup *a, const feosm_setup *b);

@@ -273,6 +273,10 @@ feosm_status feosm_prescribed_evaluate(feosm_prescribed *prescribed, feosm_physi
         add_ambient(physics, b, setup->boundaries[b].convection_ambient, &all);
         add_ambient(physics, b, setup->boundaries[b].radiation_ambient, &all);
     }
+    for (int r = 0; setup->homogenization.where && r < setup->n_materials; r++) {
+        widen(&by_region[r], setup->homogenization.temperature);
+        all = by_region[r];
+    }
     if (all.low > all.high)
         widen(&all, physics->step.T_old ? physics->step.T_old[0]
                                         : ROOM_TEMPERATURE - setup->kelvin_offset);

@@ -79,5 +79,7 @@ feosm_status feosm_model_find_assemblies(const feosm_model *model, const feosm_s
                             body_at(model, terms[t].corner));
     }
     *count = feosm_sets_number(*assembly, model->n_bodies);
-    return setup->time.transient ? FEOSM_OK : check_levels(model, setup, *assembly, *count, err);
+    return setup->time.transient || setup->homogenization.where
+               ? FEOSM_OK
+               : check_levels(model, setup, *assembly, *count, err);
 }

@@ -67,6 +67,8 @@ typedef struct {
     bool merged; /* perfect on a matching mesh: its sides share their unknowns, and it has no links
                   */
     bool apart;  /* two faces meshed apart */
+    bool insulating;               /* noted in a unit cell, whose fixed unknowns depend on it */
+    const feosm_group *between[2]; /* its sides, if the case names them */
     /* Side 1 is cell[0] of each facet. Of faces meshed apart, the finer one's covered facets. */
     feosm_surface surface;
     feosm_surface faces[2]; /* if apart: at least the facets of each that are near the other */
@@ -91,6 +93,7 @@ typedef struct {
     feosm_numbering sectors; /* cut along perfect contacts too, to tell the flows across them */
     uint8_t *fixed;          /* [dofs.count] */
     feosm_links links;
+    size_t n_inner_links; /* the rest join the opposite sides of a periodic cell */
 
     /* A body is a set of cells connected through shared unknowns. */
     feosm_index n_bodies;

@@ -21,7 +21,7 @@ typedef struct {
     feosm_vtk_fill *fill; /* NULL, or for an array that is never whole in memory */
 } feosm_vtk_array;
 
-enum { FEOSM_VTK_MOST_ARRAYS = 12 };
+enum { FEOSM_VTK_MOST_ARRAYS = 16 };
 
 typedef struct {
     int count;

@@ -21,8 +21,8 @@ static feosm_status find_floating(feosm_decomposition *dd, feosm_error *err)
     dd->floating = FEOSM_NEW(uint8_t, model->n_bodies, err);
     if (!dd->floating) return err->status;
     memset(dd->floating, 1, (size_t)model->n_bodies);
-    for (size_t i = 0; i < dd->op->prescribed.count; i++)
-        dd->floating[model->body[dd->op->prescribed.nodes[i].dof]] = 0;
+    for (feosm_index dof = 0; dof < model->dofs.count; dof++)
+        if (model->fixed[dof]) dd->floating[model->body[dof]] = 0;
     dd->any_floating = memchr(dd->floating, 1, (size_t)model->n_bodies);
     return FEOSM_OK;
 }

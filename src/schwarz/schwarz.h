@@ -18,6 +18,7 @@ typedef struct {
     bool has_coarse;
     feosm_coarse coarse;
     double factor_seconds; /* only ever added to */
+    int linear_sweeps;     /* likewise: those on linearised equations */
 } feosm_schwarz;
 
 /* Divides an operator from feosm_operator_begin into patches, for about n_systems solves. Borrows

@@ -66,6 +66,7 @@ static feosm_status sweep_from(feosm_tangent *tangent, const double *step, doubl
 {
     feosm_decomposition *dd = &tangent->schwarz->dd;
     size_t n_nodes = dd->op->patches.n_nodes;
+    tangent->schwarz->linear_sweeps++;
     if (!enter(tangent, step, !step, err) && !feosm_schwarz_exchange(tangent->schwarz, true, err)) {
         memcpy(out, dd->x, n_nodes * sizeof *out);
         for (feosm_index i = 0; i < dd->interface.n_traces; i++)

@@ -240,6 +240,8 @@ feosm_solver_view feosm_solver_show(const feosm_solver *solver)
 {
     const feosm_schwarz *schwarz = &solver->schwarz;
     return (feosm_solver_view){.n_subdomains = schwarz->dd.layout.count,
+                               .factorizations = count_factorizations(&schwarz->dd),
+                               .linear_sweeps = schwarz->linear_sweeps,
                                .method =
                                    solver->made_for.method == FEOSM_OSM ? "osm" : "monolithic",
                                .linear = feosm_schwarz_linear_name(schwarz),

@@ -13,8 +13,9 @@ typedef struct feosm_solver feosm_solver;
 /* What a solver is made of, and its last solution. */
 typedef struct {
     int n_subdomains;
-    const char *method, *linear;  /* as a summary spells them */
-    const feosm_index *subdomain; /* by cell; -1 if another rank holds the cell */
+    int factorizations, linear_sweeps; /* since it was made; the latter on linearised equations */
+    const char *method, *linear;       /* as a summary spells them */
+    const feosm_index *subdomain;      /* by cell; -1 if another rank holds the cell */
     const feosm_solution *solution;
     const feosm_flows *flows;
     feosm_operator *op;

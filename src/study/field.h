@@ -28,6 +28,11 @@ typedef struct {
     const feosm_index *subdomain; /* by cell, from 0 */
     const double *error; /* by cell: how much of the estimated error arises there, K; or NULL */
 
+    /* A unit cell has a field for each axis. The first is above, and the rest are here, or NULL. */
+    struct {
+        const double *temperature, *heat_flux;
+    } along[3];
+
     /* All contacts, whole on every rank; empty if there are none. */
     feosm_grid contacts;
     const double *jump;         /* by point: T1 - T2 */

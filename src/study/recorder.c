@@ -114,7 +114,11 @@ feosm_status feosm_recorder_show(feosm_recorder *recorder, bool converged, feosm
     feosm_physics physics = *workspace->physics;
     if (recorder->step == 0) physics.step.time = 0;
     feosm_field *field =
-        feosm_fields_fill(recorder->fields, &physics, &view, workspace->cell_error);
+        workspace->setup->homogenization.where
+            ? feosm_responses_draw(&workspace->responses, recorder->fields, &view,
+                                   workspace->cell_error, err)
+            : feosm_fields_fill(recorder->fields, &physics, &view, workspace->cell_error);
+    if (!field) return err->status;
     field->step = recorder->step;
     field->time = recorder->time;
     field->converged = converged;

@@ -1,6 +1,7 @@
 #include "study/run.h"
 
 #include "base/machine.h"
+#include "study/homogenization/homogenization.h"
 #include "study/impedance/impedance.h"
 #include "study/listing.h"
 #include "study/results.h"
@@ -53,6 +54,8 @@ feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options
         .workspace = workspace, .observer = options->observer, .results = results, .run = run};
     if (run->transient)
         feosm_transient_solve(&recorder, options->steps, err);
+    else if (workspace->setup->homogenization.where)
+        feosm_homogenization_solve(workspace, run, err);
     else
         solve_steady(&recorder, options->position, err);
     feosm_fields_destroy(recorder.fields);

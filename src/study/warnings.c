@@ -102,6 +102,7 @@ static feosm_status check_contacts(feosm_workspace *workspace, const feosm_run *
 
 feosm_status feosm_warnings_tell(feosm_workspace *workspace, const feosm_run *run, feosm_error *err)
 {
+    if (!run->last) return FEOSM_OK;
     for (int r = 0; r < workspace->setup->n_materials; r++)
         check_region(workspace, run, r);
     for (int b = 0; b < workspace->setup->n_boundaries; b++)

@@ -11,6 +11,7 @@
 static void drop_run(feosm_workspace *workspace)
 {
     feosm_physics_destroy(workspace->physics);
+    feosm_responses_release(&workspace->responses);
     feosm_free(workspace->initial);
     feosm_free(workspace->melt.nodes);
     feosm_free(workspace->steps.ends);
@@ -156,6 +157,7 @@ static feosm_status bind_solver(feosm_workspace *workspace, feosm_error *err)
         drop_solver(workspace);
     double n_systems =
         workspace->n_runs * (setup->time.transient ? feosm_stepper_likely_steps(&setup->time) : 1);
+    if (feosm_setup_is_periodic(setup)) n_systems *= workspace->model->mesh->dimension;
     if (!workspace->solver &&
         feosm_solver_create(workspace->physics, &workspace->messages.options,
                             (int)fmin(n_systems, 1e6), &workspace->solver, err))

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "mesh/search/locate.h"
 #include "solve/solver.h"
+#include "study/homogenization/responses.h"
 #include "study/mesh_cache.h"
 #include "study/messages.h"
 #include "time/region_nodes.h"
@@ -39,6 +40,7 @@ typedef struct {
     feosm_region_nodes melt;
     const double *cell_error; /* borrowed, for its field; may be NULL */
     double mesh_seconds;
+    feosm_responses responses; /* of a unit cell */
 
     /* Of a transient. If its start is a steady state that was not found, `initial` is NULL, and the
      * workspace is left on that setup. */

@@ -1,5 +1,8 @@
 /* [homogenization], and what cannot go with it. */
+#include "case/contact_paths.h"
 #include "case/keys/sections.h"
+
+#include <string.h>
 
 static const double ROOM_TEMPERATURE = 300; /* K */
 
@@ -72,6 +75,23 @@ static void refuse_others(feosm_reader *r)
     refuse_key(r, "sheets", "power", UNHEATED);
 }
 
+/* Opposite sides are joined as any two faces are: by a contact. */
+static void add_periodic_contact(feosm_reader *r)
+{
+    feosm_setup *setup = r->setup;
+    feosm_contact *contacts = FEOSM_POOL_NEW(r->pool, feosm_contact, setup->n_contacts + 1, r->err);
+    feosm_contact_paths *paths = FEOSM_POOL_NEW(r->pool, feosm_contact_paths, 1, r->err);
+    if (r->err->status) return;
+    paths->inputs[FEOSM_PATH_RESISTANCE][0] = feosm_law_number(0, r->pool, r->err);
+    if (setup->n_contacts) memcpy(contacts, setup->contacts, setup->n_contacts * sizeof *contacts);
+    contacts[setup->n_contacts++] =
+        (feosm_contact){.group = {"opposite sides", setup->homogenization.where},
+                        .perfect = true,
+                        .periodic = true,
+                        .paths = paths};
+    setup->contacts = contacts;
+}
+
 void feosm_check_homogenization(feosm_reader *r)
 {
     if (!feosm_read_section(r, "homogenization")) return;
@@ -90,4 +110,6 @@ void feosm_read_homogenization(feosm_reader *r, const feosm_node *table)
     read_axes(r, feosm_node_find(table, "axes"), cell);
     read_temperature(r, table, cell);
     refuse_others(r);
+    if (cell->boundary == FEOSM_PERIODIC && !feosm_path_is_image(r->setup->mesh.path))
+        add_periodic_contact(r);
 }

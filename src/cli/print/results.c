@@ -4,6 +4,7 @@
 #include "cli/print/labels.h"
 #include "cli/print/run.h"
 #include "cli/print/runs.h"
+#include "cli/print/tensor.h"
 #include "cli/print/transient.h"
 #include "cli/terminal.h"
 
@@ -34,14 +35,15 @@ static void print_heading(const feosm_results *results)
 void cli_print_results(const feosm_results *results, const char *folder)
 {
     cli_grid grid = {0};
+    bool cell = cli_has_tensor(results->runs[0]);
     print_heading(results);
     if (results->n_runs > MOST_RUNS_IN_FULL || (results->n_swept && results->n_runs > 1)) {
-        cli_print_runs(&grid, results);
+        (cell ? cli_print_tensors : cli_print_runs)(&grid, results);
         cli_print_peaks_of_runs(&grid, results);
         cli_print_impedance_of_runs(&grid, results);
     } else {
         for (int i = 0; i < results->n_runs; i++) {
-            cli_print_run(&grid, results, results->runs[i]);
+            (cell ? cli_print_tensor : cli_print_run)(&grid, results, results->runs[i]);
             cli_print_transient(&grid, results, results->runs[i]);
             cli_print_impedance(&grid, results->runs[i]);
         }

@@ -94,7 +94,7 @@ static feosm_status bind_shared(feosm_model_builder *b, const feosm_contact *giv
     if (find_between(b, given, groups) || feosm_lookup_joints(&b->lookup, groups, surface, err))
         return err->status;
     keep_between(mesh, groups, side_of, surface);
-    if (surface->count) return FEOSM_OK;
+    if (surface->count || feosm_setup_is_periodic(b->setup)) return FEOSM_OK;
     return FEOSM_BAD_INPUT(err,
                            "%s: \"%s\" and \"%s\" share no face in %s; join them with "
                            "BooleanFragments or Coherence, or couple two boundaries with faces = "
@@ -156,6 +156,7 @@ feosm_status feosm_model_bind_contacts(feosm_model_builder *b)
     for (int c = 0; side_of && c < model->n_contacts && !b->err->status; c++) {
         const feosm_contact *given = &b->setup->contacts[c];
         feosm_model_contact *contact = &model->contacts[c];
+        if (given->periodic) continue;
         contact->apart = given->faces[0].name != NULL;
         contact->merged = given->perfect && !contact->apart;
         if (contact->apart) continue;
@@ -164,6 +165,7 @@ feosm_status feosm_model_bind_contacts(feosm_model_builder *b)
             bind_shared(b, given, side_of, &contact->surface);
         else
             bind_group(b, given, side_of, &contact->surface);
+        if (given->between[0].name) find_between(b, given, contact->between);
     }
     feosm_free(side_of);
     if (b->err->status || feosm_model_bind_faces(b)) return b->err->status;

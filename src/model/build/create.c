@@ -90,7 +90,8 @@ static feosm_status link_contact(feosm_model_builder *b, int c)
         feosm_links_add_surface(&model->links, model, &contact->surface, c, false, contact->link_at,
                                 b->err);
     }
-    if (b->err->status || model->links.count > before) return b->err->status;
+    if (b->err->status || model->links.count > before || contact->surface.count == 0)
+        return b->err->status;
     return FEOSM_BAD_INPUT(b->err,
                            "%s: every node of contact \"%s\" is also on a perfect joint, so the "
                            "temperature cannot jump; refine the mesh along it",
@@ -104,11 +105,12 @@ static feosm_status build(feosm_model_builder *b)
         feosm_lookup_create(b->model->mesh, &b->lookup, b->err) || feosm_model_bind_regions(b) ||
         feosm_model_bind_contacts(b) || (!b->parent && check_mesh(b)) ||
         feosm_model_pair_faces(b) || feosm_model_number(b) || feosm_model_orient_cracks(b) ||
-        feosm_model_bind_boundaries(b))
+        feosm_model_bind_boundaries(b) || feosm_model_fix_plates(b))
         return b->err->status;
     for (int c = 0; c < b->model->n_contacts && !b->err->status; c++)
         link_contact(b, c);
-    return b->err->status;
+    b->model->n_inner_links = b->model->links.count;
+    return b->err->status ? b->err->status : feosm_model_close_cell(b);
 }
 
 static feosm_status create(feosm_model_builder b, const feosm_mesh *mesh, feosm_model **out)
@@ -177,7 +179,10 @@ void feosm_model_destroy(feosm_model *model)
 bool feosm_model_fits(const feosm_model *model, const feosm_setup *setup)
 {
     for (int c = 0; c < model->n_contacts; c++)
-        if (!model->contacts[c].apart && model->contacts[c].merged != setup->contacts[c].perfect)
+        if ((!model->contacts[c].apart &&
+             model->contacts[c].merged != setup->contacts[c].perfect) ||
+            (setup->homogenization.where &&
+             model->contacts[c].insulating != setup->contacts[c].insulating))
             return false;
     return true;
 }

@@ -37,6 +37,8 @@ typedef struct {
 typedef struct {
     feosm_model *model;
     feosm_model_contact *contact;
+    int owner;
+    const uint8_t *held;          /* by unknown */
     const feosm_surface *face[2]; /* the finer, then the coarser; on matching meshes the same */
     int width;
     feosm_index *node_at; /* [width] by facet of face[0] */
@@ -86,8 +88,8 @@ static feosm_status list_nodes(mortar *m)
                 feosm_keys_add(&keys, key, m->err);
             if (i < 0 || feosm_reserve(&m->nodes, &capacity, i + 1U, sizeof(node), m->err)) break;
             if (i == m->n_nodes)
-                m->nodes[m->n_nodes++] = (node){
-                    .fixed = model->fixed[dof[near[k]]], .entries = -1, .owner = i, .link = -1};
+                m->nodes[m->n_nodes++] =
+                    (node){.fixed = m->held[dof[near[k]]], .entries = -1, .owner = i, .link = -1};
             m->nodes[i].support += shares[k];
         }
     }
@@ -263,9 +265,7 @@ static feosm_link describe_link(const mortar *m, const node *at, const entry *e,
                                 const double *extents)
 {
     const feosm_mesh *mesh = m->model->mesh;
-    feosm_link link = {.owner = (feosm_index)(m->contact - m->model->contacts),
-                       .area = at->area,
-                       .extent = extents[e->facet[0]]};
+    feosm_link link = {.owner = m->owner, .area = at->area, .extent = extents[e->facet[0]]};
     for (int k = 0; k < 3; k++)
         link.x[k] = at->moment[k] / at->area;
     for (int s = 0; s < 2; s++) {
@@ -343,10 +343,13 @@ static void link_matching(mortar *m)
         set_link_at(m, f, f);
 }
 
-feosm_status feosm_model_link_mortar(feosm_model_builder *b, int contact)
+feosm_status feosm_model_link_faces(feosm_model_builder *b, int owner, feosm_model_contact *faces,
+                                    const feosm_facing *facing, const uint8_t *held)
 {
     mortar m = {.model = b->model,
-                .contact = &b->model->contacts[contact],
+                .contact = faces,
+                .owner = owner,
+                .held = held,
                 .width = feosm_mesh_side_width(b->model->mesh),
                 .err = b->err};
     for (int s = 0; s < 2; s++)
@@ -356,7 +359,7 @@ feosm_status feosm_model_link_mortar(feosm_model_builder *b, int contact)
         feosm_indices_create(FEOSM_MAX_SIDE_NODES * (size_t)m.face[0]->count, -1, b->err);
     if (m.contact->link_at && !list_nodes(&m)) {
         if (m.contact->apart)
-            link_apart(&m, &b->facing[contact]);
+            link_apart(&m, facing);
         else
             link_matching(&m);
     }
@@ -364,4 +367,10 @@ feosm_status feosm_model_link_mortar(feosm_model_builder *b, int contact)
     feosm_free(m.nodes);
     feosm_free(m.node_at);
     return b->err->status;
+}
+
+feosm_status feosm_model_link_mortar(feosm_model_builder *b, int contact)
+{
+    return feosm_model_link_faces(b, contact, &b->model->contacts[contact], &b->facing[contact],
+                                  b->model->fixed);
 }

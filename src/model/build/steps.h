@@ -49,4 +49,14 @@ feosm_status feosm_model_list_exterior(feosm_model_builder *b, const uint8_t *li
  * triangles. */
 feosm_status feosm_model_link_mortar(feosm_model_builder *b, int contact);
 
+/* The same for any two faces, whose links belong to the contact `owner`. The unknowns marked in
+ * `held` get no link of their own. Fills in the faces' surface and link_at. */
+feosm_status feosm_model_link_faces(feosm_model_builder *b, int owner, feosm_model_contact *faces,
+                                    const feosm_facing *facing, const uint8_t *held);
+
+/* Of a unit cell, before and after its contacts are linked. The plates are those of the first axis
+ * that the setup asks for. */
+feosm_status feosm_model_fix_plates(feosm_model_builder *b);
+feosm_status feosm_model_close_cell(feosm_model_builder *b);
+
 #endif

@@ -1,0 +1,130 @@
+/* Each seam is a mortar. A node that lies on several seams, as on an edge of the box, would be tied
+ * by each of them, and the links would all but repeat each other. So, as at the cross points of any
+ * mortar method, it hands its multiplier to a neighbour. Where all sides match, the links repeat
+ * each other exactly, which does no harm, and every node keeps its own. */
+#include "model/cell/periodic.h"
+
+#include "model/cell/seams.h"
+
+static bool holds(const feosm_group *group, feosm_index label)
+{
+    for (feosm_index i = 0; group && i < group->n_labels; i++)
+        if (group->labels[i] == label) return true;
+    return false;
+}
+
+/* The first contact between a seam's labels, or -1. `turned` tells that its side 1 is the high end.
+ */
+static int find_contact(const feosm_model *model, const feosm_seam *seam, bool *turned)
+{
+    for (int i = 0; i < 2 * model->n_contacts && seam->label[0] != seam->label[1]; i++) {
+        const feosm_group *const *between = model->contacts[i / 2].between;
+        *turned = i % 2;
+        if (holds(between[*turned], seam->label[0]) && holds(between[!*turned], seam->label[1]))
+            return i / 2;
+    }
+    *turned = false;
+    return -1;
+}
+
+/* A contact that is given by its faces cannot know of the cell's edge. */
+static void warn_of_perfect_seam(const feosm_model_builder *b, const feosm_seam *seam)
+{
+    const feosm_model *model = b->model;
+    int low = model->label_region[seam->label[0]], high = model->label_region[seam->label[1]];
+    for (size_t l = 0; l < model->n_inner_links && low != high; l++) {
+        const feosm_link *link = &model->links.links[l];
+        const feosm_contact *given = &b->setup->contacts[link->owner];
+        if (given->perfect || !((link->region[0] == low && link->region[1] == high) ||
+                                (link->region[0] == high && link->region[1] == low)))
+            continue;
+        feosm_tell(b->options, FEOSM_WARNING,
+                   "%s: \"%s\" and \"%s\" also meet across the cell's edge, where they are joined "
+                   "perfectly; for the resistance of \"%s\" there too, give a contact `between` "
+                   "the two",
+                   given->group.where, b->setup->materials[low].group.name,
+                   b->setup->materials[high].group.name, given->group.name);
+        return;
+    }
+}
+
+/* By unknown: whether several seams hold it. The caller frees the marks. */
+static uint8_t *mark_cross_points(const feosm_model *model, const feosm_seams *seams,
+                                  feosm_error *err)
+{
+    uint8_t *crossed = FEOSM_NEW(uint8_t, model->dofs.count, err);
+    feosm_index *latest = feosm_indices_create(model->dofs.count, -1, err);
+    bool matching = true;
+    for (const feosm_seam *seam = seams->seams; seam < seams->seams + seams->count; seam++)
+        matching = matching && (seam->matching || seam->facing.count == 0);
+    for (feosm_index s = 0; (size_t)s < seams->count && !matching && !err->status; s++) {
+        const feosm_seam *seam = &seams->seams[s];
+        for (size_t i = 0; i < 2 * seam->facing.count; i++) {
+            const feosm_facet *facet =
+                &seam->faces[seam->finer ^ (i % 2)].facets[seam->facing.pieces[i / 2].facet[i % 2]];
+            feosm_index corners[FEOSM_MAX_SIDE_NODES];
+            for (int k = feosm_facet_corners(model->mesh, facet, 0, corners); k-- > 0;) {
+                feosm_index dof = model->dofs.of_corner[corners[k]];
+                crossed[dof] |= latest[dof] >= 0 && latest[dof] != s;
+                latest[dof] = s;
+            }
+        }
+    }
+    feosm_free(latest);
+    return crossed;
+}
+
+static void link_seam(feosm_model_builder *b, const feosm_seam *seam, const uint8_t *crossed,
+                      uint8_t *met)
+{
+    bool turned = false;
+    int owner = find_contact(b->model, seam, &turned);
+    if (owner >= 0) met[owner] = 1;
+    if (owner < 0) warn_of_perfect_seam(b, seam);
+    if (owner < 0 || b->model->contacts[owner].merged) owner = b->model->n_contacts - 1;
+    feosm_model_contact faces = {.apart = true,
+                                 .faces = {seam->faces[turned], seam->faces[!turned]},
+                                 .finer = seam->finer ^ turned};
+    feosm_model_link_faces(b, owner, &faces, &seam->facing, crossed);
+    feosm_free(faces.surface.facets);
+    feosm_free(faces.link_at);
+}
+
+static void check_contacts(feosm_model_builder *b, const uint8_t *met)
+{
+    for (int c = 0; c < b->model->n_contacts; c++) {
+        const feosm_reference *names = b->setup->contacts[c].between;
+        if (names[0].name && b->model->contacts[c].surface.count == 0 && !met[c])
+            feosm_error_set(b->err, FEOSM_ERROR_INPUT,
+                            "%s: \"%s\" and \"%s\" meet neither inside %s nor across its edge; "
+                            "join them with BooleanFragments or Coherence, or remove the contact",
+                            names[0].where, names[0].name, names[1].name, b->model->mesh->path);
+    }
+}
+
+feosm_status feosm_model_link_periodic(feosm_model_builder *b)
+{
+    feosm_model *model = b->model;
+    feosm_seams seams = {0};
+    feosm_box_sides sides;
+    feosm_box_sides_find(model, b->setup, b->parent != NULL, &sides, b->err);
+    for (int axis = 0; axis < model->mesh->dimension && !b->err->status; axis++) {
+        double common = 0;
+        size_t first = seams.count;
+        feosm_seams_add(&seams, model, &sides, axis, b->err);
+        for (size_t s = first; s < seams.count; s++)
+            common += seams.seams[s].measure;
+        if (!b->parent) feosm_box_sides_check(&sides, model, b->setup, axis, common, b->err);
+    }
+    uint8_t *crossed = mark_cross_points(model, &seams, b->err);
+    uint8_t *met = FEOSM_NEW(uint8_t, model->n_contacts, b->err);
+    for (size_t s = 0; s < seams.count && !b->err->status; s++)
+        if (seams.seams[s].facing.count) link_seam(b, &seams.seams[s], crossed, met);
+    if (!b->err->status) check_contacts(b, met);
+    model->contacts[model->n_contacts - 1].apart = true;
+    feosm_free(met);
+    feosm_free(crossed);
+    feosm_seams_release(&seams);
+    feosm_box_sides_release(&sides);
+    return b->err->status;
+}

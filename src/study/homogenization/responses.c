@@ -1,0 +1,179 @@
+#include "study/homogenization/responses.h"
+
+/* The solver's tolerance is meant for some hundred kelvin, and here the fall is 1 K. */
+static const double FALL_IN_TOLERANCE = 1e-2, LEAST_REDUCTION = 1e-11;
+
+void feosm_responses_release(feosm_responses *responses)
+{
+    for (int axis = 0; axis < 3; axis++) {
+        feosm_free(responses->axis[axis].T);
+        feosm_free(responses->axis[axis].inflow);
+        feosm_free(responses->axis[axis].q);
+        feosm_free(responses->axis[axis].gap);
+        feosm_free(responses->temperature[axis]);
+        feosm_free(responses->heat_flux[axis]);
+    }
+    *responses = (feosm_responses){0};
+}
+
+feosm_status feosm_responses_impose(const feosm_responses *responses, feosm_solver *solver,
+                                    feosm_error *err)
+{
+    const feosm_physics *physics = feosm_solver_show(solver).op->physics;
+    double *T = FEOSM_NEW(double, physics->model->dofs.count, err);
+    for (feosm_index dof = 0; T && dof < physics->model->dofs.count; dof++) {
+        T[dof] = physics->setup->homogenization.temperature;
+        for (int axis = 0; axis < 3; axis++)
+            if (responses->axis[axis].T) T[dof] += responses->axis[axis].T[dof];
+    }
+    if (T) feosm_solver_impose(solver, T, err);
+    feosm_free(T);
+    return err->status;
+}
+
+static double length_of(const feosm_mesh *mesh, int axis)
+{
+    return mesh->high[axis] - mesh->low[axis];
+}
+
+/* From 1/2 at the low end of the axis to -1/2 at the high end. */
+static double uniform_fall(const feosm_model *model, int axis, feosm_index dof)
+{
+    const feosm_mesh *mesh = model->mesh;
+    return 0.5 - (feosm_dof_position(model, dof)[axis] - mesh->low[axis]) / length_of(mesh, axis);
+}
+
+/* What that fall opens at a link. Only faces that stand apart have any to speak of. */
+static double uniform_gap(const feosm_model *model, int axis, size_t l)
+{
+    const feosm_link *link = &model->links.links[l];
+    double gap = 0;
+    for (feosm_index t = link->start; t < link->end && l < model->n_inner_links; t++) {
+        const feosm_term *term = &model->links.terms[t];
+        gap += term->coefficient * uniform_fall(model, axis, model->dofs.of_corner[term->corner]);
+    }
+    return gap;
+}
+
+/* Unlike the operator's derivative, this includes the fixed unknowns. */
+static feosm_status conduct(const feosm_operator *op, const double *T, double *inflow,
+                            feosm_error *err)
+{
+    const feosm_patches *patches = &op->patches;
+    double *by_node = FEOSM_NEW(double, patches->n_nodes, err);
+    for (feosm_index dof = 0; dof < op->model->dofs.count; dof++)
+        inflow[dof] = 0;
+    for (const feosm_patch *p = patches->patch; by_node && p < patches->patch + patches->count;
+         p++) {
+        for (feosm_index i = 0; i < p->part->n; i++)
+            by_node[i] = T[p->part->dof[i]];
+        feosm_patch_derivative(p, op->physics, (feosm_change){.T = by_node}, p->work, err);
+        for (feosm_index i = 0; i < p->part->n; i++)
+            inflow[p->part->dof[i]] += p->work[i];
+    }
+    feosm_free(by_node);
+    return feosm_ranks_sum(op->ranks, inflow, (size_t)op->model->dofs.count, err);
+}
+
+/* Across a resistance greater than an element's, the gap tells the flux better than the solver. */
+static void add_fluctuation(feosm_response *response, const feosm_solver_view *view,
+                            const double *fluctuation)
+{
+    const feosm_model *model = view->op->model;
+    const feosm_properties *properties = view->op->physics->properties;
+    for (feosm_index dof = 0; dof < model->dofs.count; dof++)
+        response->T[dof] += fluctuation[dof];
+    for (size_t l = 0; l < model->links.count; l++) {
+        const feosm_link *link = &model->links.links[l];
+        double sides[2], Rc = view->solution->resistance[l];
+        feosm_link_sides(model, link, fluctuation, sides);
+        response->gap[l] += sides[0] - sides[1];
+        double kappa =
+            fmin(properties[link->region[0]].typical, properties[link->region[1]].typical);
+        if (Rc * kappa > link->h) response->q[l] = response->gap[l] / Rc;
+    }
+}
+
+feosm_status feosm_response_solve(feosm_response *response, feosm_solver *solver, int axis,
+                                  feosm_error *err)
+{
+    const feosm_solver_view view = feosm_solver_show(solver);
+    const feosm_model *model = view.op->model;
+    double tolerance = view.op->physics->setup->solver.tolerance;
+    double *fluctuation = FEOSM_NEW(double, model->dofs.count, err);
+    *response = (feosm_response){
+        FEOSM_NEW(double, model->dofs.count, err), FEOSM_NEW(double, model->dofs.count, err),
+        FEOSM_NEW(double, model->links.count, err), FEOSM_NEW(double, model->links.count, err)};
+    if (err->status) goto done;
+    for (feosm_index dof = 0; dof < model->dofs.count; dof++)
+        response->T[dof] = uniform_fall(model, axis, dof);
+    for (size_t l = 0; l < model->links.count; l++)
+        response->gap[l] = uniform_gap(model, axis, l);
+    if (conduct(view.op, response->T, response->inflow, err) ||
+        feosm_solver_respond(solver, 0, response->inflow, response->gap,
+                             fmax(FALL_IN_TOLERANCE * tolerance, LEAST_REDUCTION), fluctuation,
+                             response->q, err))
+        goto done;
+    add_fluctuation(response, &view, fluctuation);
+    conduct(view.op, response->T, response->inflow, err);
+done:
+    feosm_free(fluctuation);
+    return err->status;
+}
+
+/* Testing the flux with the uniform fall gives its mean. Adding the adjoint's share of the
+ * residual, which vanishes at the solution, makes the result stationary there. */
+double feosm_response_conductivity(const feosm_response *response, const feosm_solver *solver,
+                                   int i, int j, const feosm_response *adjoint)
+{
+    const feosm_solver_view view = feosm_solver_show(solver);
+    const feosm_model *model = view.op->model;
+    double power = 0;
+    for (feosm_index dof = 0; dof < model->dofs.count; dof++)
+        power -= response->inflow[dof] * (adjoint ? adjoint->T[dof] : uniform_fall(model, i, dof));
+    for (size_t l = 0; l < model->links.count; l++) {
+        double q = response->q[l], misfit = response->gap[l] - view.solution->resistance[l] * q;
+        power +=
+            model->links.links[l].area *
+            (adjoint ? q * adjoint->gap[l] + adjoint->q[l] * misfit : q * uniform_gap(model, i, l));
+    }
+    for (int axis = 0; axis < model->mesh->dimension; axis++)
+        power /= length_of(model->mesh, axis);
+    power *= length_of(model->mesh, i) * length_of(model->mesh, j);
+    return i == j && power < 0 ? 0 : power;
+}
+
+static void keep_drawing(feosm_responses *responses, int axis, feosm_field *field, feosm_error *err)
+{
+    feosm_free(responses->temperature[axis]);
+    feosm_free(responses->heat_flux[axis]);
+    field->along[axis].temperature = responses->temperature[axis] =
+        feosm_duplicate(field->temperature, (size_t)field->body.n_points, sizeof(double), err);
+    field->along[axis].heat_flux = responses->heat_flux[axis] =
+        feosm_duplicate(field->heat_flux, 3 * (size_t)field->body.n_elements, sizeof(double), err);
+}
+
+feosm_field *feosm_responses_draw(feosm_responses *responses, feosm_fields *fields,
+                                  const feosm_solver_view *view, const double *cell_error,
+                                  feosm_error *err)
+{
+    feosm_physics *physics = view->op->physics;
+    feosm_solution solution = *view->solution;
+    feosm_solver_view own = *view;
+    feosm_field *field = NULL;
+    int first = responses->axis[0].T ? 0 : responses->axis[1].T ? 1 : 2;
+    own.solution = &solution;
+    solution.q = responses->axis[first].q;
+    solution.u = responses->axis[first].T;
+    solution.level = FEOSM_NEW(double, physics->model->n_bodies, err);
+    for (feosm_index body = 0; solution.level && body < physics->model->n_bodies; body++)
+        solution.level[body] = physics->setup->homogenization.temperature;
+    if (!err->status) own.flows = feosm_operator_complete(view->op, &solution, err);
+    for (int axis = 2; axis >= first && !err->status; axis--) {
+        if (!(solution.u = responses->axis[axis].T)) continue;
+        field = feosm_fields_fill(fields, physics, &own, cell_error);
+        if (axis > first) keep_drawing(responses, axis, field, err);
+    }
+    feosm_free(solution.level);
+    return err->status ? NULL : field;
+}
