@@ -36,8 +36,8 @@ configure_file(cmake/feosm.pc.in ${staged}/feosm.pc @ONLY)
 install(FILES ${staged}/feosm.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
 # dpkg-shlibdeps finds the shared libraries. Listed here are the programs and modules that are used
-# at run time. python3-paraview replaces python3-vtk9, and has the same modules.
-set(depends "gmsh, python3, python3-matplotlib, python3-numpy, python3-vtk9 | python3-paraview")
+# at run time.
+set(depends "gmsh, python3, python3-matplotlib, python3-numpy")
 if(FEOSM_MPI)
   string(APPEND depends ", openmpi-bin")
 endif()

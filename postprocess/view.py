@@ -4,10 +4,12 @@ from __future__ import annotations
 import argparse
 import math
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
 from feosm_report.results import BadInput, Record, Results, length_unit
+from feosm_report.stored import fit_for_paraview
 
 try:
     from paraview import simple
@@ -47,12 +49,12 @@ def find_run(results: Results, name: str | None, point: int) -> Record:
                    f"{results.runs[-1]['point']})")
 
 
-def open_field(results: Results, run: Record) -> Any:
+def open_field(results: Results, run: Record, copies: Path) -> Any:
     path = results.file(run["series"] if run["transient"] else run["field"])
     if not path:
         raise BadInput(f"{results.folder} holds no field of this run; solve the case with "
                        "output.fields = true")
-    return simple.OpenDataFile(str(path.resolve()))
+    return simple.OpenDataFile(str(fit_for_paraview(path, copies).resolve()))
 
 
 def halve(source: Any, axis: str, toward: list[float]) -> Any:
@@ -77,6 +79,8 @@ def ticks(low: float, high: float, most: int) -> list[float]:
 
 def colour(source: Any, view: Any, unit: str, limits: tuple[float, float]) -> None:
     display = simple.Show(source, view)
+    few = source.GetDataInformation().GetNumberOfCells() < 20_000
+    display.NonlinearSubdivisionLevel = 3 if few else 1  # how smooth quadratic cells are drawn
     simple.ColorBy(display, ("POINTS", "temperature"))
     table = simple.GetColorTransferFunction("temperature")
     table.ApplyPreset("Plasma (matplotlib)", True)
@@ -169,8 +173,8 @@ def add_title(view: Any, source: Any, results: Results, run: Record) -> None:
         simple.Show(clock, view, Color=INK, FontSize=32, WindowLocation="Lower Right Corner")
 
 
-def compose(results: Results, run: Record, arguments: argparse.Namespace) -> Any:
-    source = open_field(results, run)
+def compose(results: Results, run: Record, arguments: argparse.Namespace, copies: Path) -> Any:
+    source = open_field(results, run, copies)
     times = [frame.time for frame in results.frames(run) if frame.time is not None]
     limits = temperature_limits(source, times)
     view = simple.CreateRenderView(ViewSize=SIZE, UseColorPaletteForBackground=0,
@@ -196,11 +200,14 @@ def compose(results: Results, run: Record, arguments: argparse.Namespace) -> Any
     return view
 
 
-def main() -> int:
-    arguments = parse_arguments()
+def show(arguments: argparse.Namespace, scratch: Path) -> int:
+    # A state names its files, so any copies of them must last.
+    lasting = arguments.save and arguments.save.suffix == ".pvsm"
+    copies = arguments.save.with_name(f"{arguments.save.stem}-fields") if lasting else scratch
     try:
         results = Results(arguments.results)
-        view = compose(results, find_run(results, arguments.run, arguments.point), arguments)
+        run = find_run(results, arguments.run, arguments.point)
+        view = compose(results, run, arguments, copies)
         if not arguments.save:
             simple.Interact(view)
             return 0
@@ -214,6 +221,11 @@ def main() -> int:
         simple.SaveScreenshot(str(arguments.save), view, ImageResolution=SIZE)
     simple.Disconnect()  # closes the window while its display is still open
     return 0
+
+
+def main() -> int:
+    with tempfile.TemporaryDirectory(prefix="fe-osm-") as scratch:
+        return show(parse_arguments(), Path(scratch))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Runs jobs side by side in forked processes, which inherit them, so they need not be pickled."""
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -32,6 +33,7 @@ def run_all(results: Results, jobs: Sequence[Callable[[], Product]]) -> list[Pro
     if count < 2 or _inherited:
         return [job() for job in jobs]
     _inherited.extend((results, job) for job in jobs)
+    gc.freeze()  # or each worker's collector would touch, and so copy, all that it inherits
     try:
         with ProcessPoolExecutor(count, multiprocessing.get_context("fork"), signal.signal,
                                  (signal.SIGINT, signal.SIG_DFL)) as pool:

@@ -35,7 +35,7 @@ def draw(results: Results, runs: list[Record]) -> list[Picture]:
         graphs[1].set(xlabel="Time step", ylabel="Sweeps", ylim=(0, graphs[1].get_ylim()[1] + 1))
         graphs[1].yaxis.set_major_locator(MaxNLocator(integer=True))
     for graph in graphs:
-        graph.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        graph.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     if len(runs) > 1:
         drawing.add_legend(graphs[0], shared=True)
     return [drawing.finish(figure, "convergence",
