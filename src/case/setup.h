@@ -16,6 +16,7 @@ typedef struct {
 } feosm_reference;
 
 typedef struct feosm_setup feosm_setup;
+typedef struct feosm_axes feosm_axes;
 
 /* A name that the case uses, and for which the mesh may need a group that its file lacks. */
 typedef struct feosm_selection {
@@ -36,6 +37,7 @@ typedef struct {
     feosm_reference group;
     int tensor_size; /* 0: a scalar, in conductivity[0][0]; else the 2 or 3 rows given */
     const feosm_law *conductivity[3][3]; /* W/(m K), symmetric */
+    const feosm_axes *axes;              /* that a tensor is given in; NULL for x, y and z */
     const feosm_law *source;             /* W/m3 */
     const feosm_law *power;              /* W (W/m in plane 2D), spread evenly; adds to source */
     const feosm_law *reaction;           /* W/(m3 K) */
@@ -63,11 +65,13 @@ typedef struct {
     feosm_reference group;      /* the table's name, which need not be a group */
     feosm_reference between[2]; /* names are NULL if not given */
     feosm_reference faces[2];   /* likewise */
-    bool perfect;               /* the resistance is the constant 0 */
-    bool insulating;            /* the conductance is the constant 0 */
-    unsigned uses;              /* FEOSM_USES_ flags of all its paths */
-    bool uses_conductivity;     /* a path reads k1 and k2 */
-    bool periodic;              /* the last of a periodic mesh: it joins opposite sides perfectly */
+    double reach;            /* m: `faces` are coupled across a drawn gap up to this wide; or 0 */
+    const feosm_law *source; /* W/m2, made half in each face */
+    bool perfect;            /* the resistance is the constant 0 */
+    bool insulating;         /* the conductance is the constant 0 */
+    unsigned uses;           /* FEOSM_USES_ flags of all its paths */
+    bool uses_conductivity;  /* a path reads k1 and k2 */
+    bool periodic;           /* the last of a periodic mesh: it joins opposite sides perfectly */
     feosm_contact_paths *paths;
 } feosm_contact;
 

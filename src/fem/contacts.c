@@ -78,11 +78,19 @@ static feosm_point with_faces(feosm_point at, const feosm_link *link, feosm_face
     return at;
 }
 
+static feosm_point link_point(const feosm_physics *physics, const feosm_link *link,
+                              feosm_faces faces)
+{
+    feosm_point at = feosm_physics_point(physics, link->x, 0);
+    at.distance = link->distance;
+    return with_faces(at, link, faces);
+}
+
 double feosm_link_resistance(const feosm_physics *physics, const feosm_link *link,
                              feosm_faces faces, feosm_error *err)
 {
     const feosm_contact *given = &physics->setup->contacts[link->owner];
-    feosm_point at = with_faces(feosm_physics_point(physics, link->x, 0), link, faces);
+    feosm_point at = link_point(physics, link, faces);
     feosm_physics_confine(physics, &at, NULL);
     double kappa[2] = {1, 1};
     for (int side = 0; side < 2 && given->uses_conductivity; side++)
@@ -95,7 +103,7 @@ double feosm_link_resistance_derivative(const feosm_physics *physics, const feos
                                         const double *parameters)
 {
     const feosm_contact *given = &physics->setup->contacts[link->owner];
-    feosm_point at = with_faces(feosm_physics_point(physics, link->x, 0), link, faces);
+    feosm_point at = link_point(physics, link, faces);
     feosm_direction along = {with_faces((feosm_point){.t = 0}, link, change), parameters};
     feosm_physics_confine(physics, &at, &along);
     double kappa[2] = {1, 1}, d_kappa[2] = {0, 0};

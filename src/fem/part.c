@@ -180,11 +180,10 @@ static feosm_status measure_cells(feosm_part *part, lumper *sums, feosm_error *e
 }
 
 static feosm_status measure_boundary(feosm_part *part, const feosm_part_source *source,
-                                     const feosm_index *local, int boundary, lumper *sums,
-                                     feosm_error *err)
+                                     const feosm_index *local, const feosm_surface *whole,
+                                     int owner, lumper *sums, feosm_error *err)
 {
     const feosm_model *model = part->model;
-    const feosm_surface *whole = &model->boundaries[boundary].surface;
     size_t count = 0;
     for (feosm_index f = 0; f < whole->count; f++)
         count += source->cell_part[whole->facets[f].cell[0]] == source->id;
@@ -206,20 +205,24 @@ static feosm_status measure_boundary(feosm_part *part, const feosm_part_source *
         facets[nodal->n_elements++] = f;
         nodes += n;
     }
-    return take_nodal(sums, boundary, nodal, err);
+    return take_nodal(sums, owner, nodal, err);
 }
 
 static feosm_status measure(feosm_part *part, const feosm_setup *setup,
                             const feosm_part_source *source, const feosm_index *local,
                             feosm_error *err)
 {
+    const feosm_model *model = part->model;
     lumper sums = {0, FEOSM_NEW(feosm_index, part->n, err), FEOSM_NEW(feosm_index, part->n, err),
                    FEOSM_NEW(double, part->n, err)};
-    part->boundaries = FEOSM_NEW(feosm_nodal_weights, setup->n_boundaries, err);
+    part->boundaries = FEOSM_NEW(feosm_nodal_weights, setup->n_boundaries + model->n_heaters, err);
     if (!err->status) measure_cells(part, &sums, err);
     for (int b = 0; b < setup->n_boundaries && !err->status; b++)
         if (feosm_boundary_has_load(&setup->boundaries[b]))
-            measure_boundary(part, source, local, b, &sums, err);
+            measure_boundary(part, source, local, &model->boundaries[b].surface, b, &sums, err);
+    for (int i = 0; i < model->n_heaters && !err->status; i++)
+        measure_boundary(part, source, local, &model->heaters[i].surface, setup->n_boundaries + i,
+                         &sums, err);
     feosm_free(sums.measure);
     feosm_free(sums.nodes);
     feosm_free(sums.slot);

@@ -44,7 +44,8 @@ typedef struct {
     int n_blocks, n_colours;
     feosm_block *blocks; /* by rising colour */
     int n_regions, n_boundaries;
-    feosm_nodal_weights *regions, *boundaries; /* only boundaries with a load */
+    feosm_nodal_weights *regions,
+        *boundaries; /* those with a load; owners past the setup's are heaters */
 
     /* The blocks' arrays, end to end. */
     feosm_index *cells, *nodes;

@@ -1,5 +1,6 @@
 #include "fem/physics.h"
 
+#include "case/axes.h"
 #include "fem/tensor.h"
 #include "fem/terms/terms.h"
 
@@ -11,6 +12,7 @@ static void describe_material(feosm_physics *physics, feosm_properties *properti
     const feosm_material *given = properties->given;
     for (int i = 0; i < 9; i++)
         properties->uses |= feosm_law_uses(given->conductivity[i / 3][i % 3]);
+    if (given->axes) properties->uses |= given->axes->uses;
     properties->of_T_only =
         given->tensor_size == 0 && !(properties->uses & ~(unsigned)FEOSM_USES_T);
     properties->typical = 1;
@@ -54,6 +56,7 @@ feosm_status feosm_physics_create(const feosm_model *model, const feosm_setup *s
         describe_boundary(physics, &setup->boundaries[b]);
     for (int c = 0; c < setup->n_contacts; c++) {
         if (setup->contacts[c].uses & (FEOSM_USES_T | FEOSM_USES_MEANS)) physics->nonlinear = true;
+        if (feosm_law_reads_T(setup->contacts[c].source)) physics->nonlinear = true;
         if (setup->contacts[c].uses & FEOSM_USES_MEANS) physics->reads_means = true;
     }
     if (feosm_terms_create(model, setup, &physics->terms, err))
@@ -151,9 +154,9 @@ static void set_isotropic(double kappa, double tensor[3][3])
         tensor[i / 3][i % 3] = i / 3 == i % 3 ? kappa : 0;
 }
 
-/* Returns whether the tensor is positive definite. */
-static bool evaluate_tensor(const feosm_properties *properties, const feosm_point *where,
-                            double k[3][3])
+/* In the material's own axes. Returns whether it is positive definite. */
+static bool evaluate_own_tensor(const feosm_properties *properties, const feosm_point *where,
+                                double k[3][3])
 {
     const feosm_material *given = properties->given;
     int size = given->tensor_size;
@@ -168,6 +171,13 @@ static bool evaluate_tensor(const feosm_properties *properties, const feosm_poin
             (k[0][0] * k[1][1] > k[0][1] * k[0][1] && feosm_is_conductivity(feosm_determinant(k))));
 }
 
+static bool evaluate_tensor(const feosm_properties *properties, const feosm_point *at,
+                            double k[3][3])
+{
+    const feosm_axes *axes = properties->given->axes;
+    return evaluate_own_tensor(properties, at, k) && (!axes || feosm_axes_turn(axes, at, k));
+}
+
 void feosm_physics_tensor(feosm_physics *physics, int region, const feosm_point *at,
                           double tensor[3][3])
 {
@@ -175,6 +185,7 @@ void feosm_physics_tensor(feosm_physics *physics, int region, const feosm_point 
     const feosm_material *given = properties->given;
     if (evaluate_tensor(properties, at, tensor)) return;
     feosm_error *record = record_for(physics, properties->uses);
+    if (given->axes) feosm_axes_check(given->axes, at, &physics->mistake);
     for (int i = 0; i == 0 || i < given->tensor_size; i++)
         feosm_physics_value(physics, given->conductivity[i][i], at, FEOSM_POSITIVE, 0);
     feosm_error_set(record, FEOSM_ERROR_INPUT,
@@ -195,6 +206,9 @@ void feosm_physics_tensor_derivative(const feosm_physics *physics, int region,
         for (int j = 0; j <= i; j++)
             tensor[i][j] = tensor[j][i] =
                 feosm_physics_derivative(physics, given->conductivity[i][j], at, along);
+    double own[3][3];
+    if (given->axes && evaluate_own_tensor(&physics->properties[region], at, own))
+        feosm_axes_turn_derivative(given->axes, at, along, own, tensor);
 }
 
 void feosm_properties_tensor(const feosm_properties *properties, const feosm_point *at,

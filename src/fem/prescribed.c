@@ -167,6 +167,8 @@ static bool is_driven(const feosm_physics *physics, double T, int way)
     for (int r = 0; r < setup->n_materials && !driven; r++)
         driven = drives(physics, setup->materials[r].source, T, way) ||
                  drives(physics, setup->materials[r].power, T, way);
+    for (int c = 0; c < setup->n_contacts && !driven; c++)
+        driven = drives(physics, setup->contacts[c].source, T, way);
     return driven;
 }
 

@@ -12,13 +12,15 @@ typedef struct feosm_law feosm_law;
 typedef struct {
     double x[3], t, T;
     double T1, T2, Tmean1, Tmean2; /* contacts only */
+    double distance;               /* across a drawn gap, m */
 } feosm_point;
 
 enum {
     FEOSM_USES_POSITION = 1,
     FEOSM_USES_TIME = 2,
-    FEOSM_USES_T = 4,    /* T, T1 or T2 */
-    FEOSM_USES_MEANS = 8 /* Tmean1 or Tmean2 */
+    FEOSM_USES_T = 4,     /* T, T1 or T2 */
+    FEOSM_USES_MEANS = 8, /* Tmean1 or Tmean2 */
+    FEOSM_USES_DISTANCE = 16
 };
 
 /* May be NaN or infinite; the caller knows what is valid. */

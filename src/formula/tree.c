@@ -2,8 +2,8 @@
 
 #include "formula/table.h"
 
-const char *const feosm_variable_names[FEOSM_N_VARIABLES] = {"x",  "y",  "z",      "t",     "T",
-                                                             "T1", "T2", "Tmean1", "Tmean2"};
+const char *const feosm_variable_names[FEOSM_N_VARIABLES] = {
+    "x", "y", "z", "t", "T", "T1", "T2", "Tmean1", "Tmean2", "distance"};
 
 const feosm_law *feosm_law_variable(feosm_variable variable)
 {
@@ -11,9 +11,9 @@ const feosm_law *feosm_law_variable(feosm_variable variable)
     {                                                                                              \
         .op = FEOSM_OP_VARIABLE, .variables = 1U << (v), .index = (v)                              \
     }
-    static const feosm_law VARIABLES[FEOSM_N_VARIABLES] = {VARIABLE(0), VARIABLE(1), VARIABLE(2),
-                                                           VARIABLE(3), VARIABLE(4), VARIABLE(5),
-                                                           VARIABLE(6), VARIABLE(7), VARIABLE(8)};
+    static const feosm_law VARIABLES[FEOSM_N_VARIABLES] = {
+        VARIABLE(0), VARIABLE(1), VARIABLE(2), VARIABLE(3), VARIABLE(4),
+        VARIABLE(5), VARIABLE(6), VARIABLE(7), VARIABLE(8), VARIABLE(9)};
 #undef VARIABLE
     return &VARIABLES[variable];
 }
@@ -120,7 +120,8 @@ unsigned feosm_law_uses(const feosm_law *law)
     };
     unsigned read = law ? law->variables : 0;
     return (read & POSITION ? FEOSM_USES_POSITION : 0) | (read & TIME ? FEOSM_USES_TIME : 0) |
-           (read & T ? FEOSM_USES_T : 0) | (read & MEANS ? FEOSM_USES_MEANS : 0);
+           (read & T ? FEOSM_USES_T : 0) | (read & MEANS ? FEOSM_USES_MEANS : 0) |
+           (read & 1U << FEOSM_VARIABLE_DISTANCE ? FEOSM_USES_DISTANCE : 0);
 }
 
 const char *feosm_law_where(const feosm_law *law)

@@ -14,19 +14,30 @@ static bool sets_level(const feosm_material *given)
            feosm_law_reads_T(given->power);
 }
 
+static void anchor_surface(const feosm_model *model, const feosm_surface *surface,
+                           const feosm_index *assembly, uint8_t *anchored)
+{
+    const feosm_index *start = model->mesh->cells.start;
+    for (feosm_index f = 0; f < surface->count; f++)
+        anchored[assembly[body_at(model, start[surface->facets[f].cell[0]])]] = 1;
+}
+
 static void mark_anchored(const feosm_model *model, const feosm_setup *setup,
                           const feosm_index *assembly, uint8_t *anchored)
 {
     const feosm_elements *cells = &model->mesh->cells;
     for (int b = 0; b < setup->n_boundaries; b++) {
         const feosm_boundary *given = &setup->boundaries[b];
-        const feosm_surface *surface = &model->boundaries[b].surface;
         if (!given->temperature && feosm_law_is_zero(given->convection_h) &&
             feosm_law_is_zero(given->emissivity) && !feosm_law_reads_T(given->heat_flux) &&
             !feosm_law_reads_T(given->heat_flow))
             continue;
-        for (feosm_index f = 0; f < surface->count; f++)
-            anchored[assembly[body_at(model, cells->start[surface->facets[f].cell[0]])]] = 1;
+        anchor_surface(model, &model->boundaries[b].surface, assembly, anchored);
+    }
+    for (int i = 0; i < model->n_heaters; i++) {
+        const feosm_heater *heater = &model->heaters[i];
+        if (feosm_law_reads_T(setup->contacts[heater->contact].source))
+            anchor_surface(model, &heater->surface, assembly, anchored);
     }
     bool any = false;
     for (int r = 0; r < model->n_regions; r++)

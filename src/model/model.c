@@ -59,6 +59,23 @@ double feosm_surface_lump(const feosm_model *model, const feosm_surface *surface
     return lump_pieces(model, &surface->facets[f], pieces, n_pieces, shares);
 }
 
+double feosm_surface_measure(const feosm_model *model, const feosm_surface *surface)
+{
+    double measure = 0;
+    for (feosm_index f = 0; f < surface->count; f++) {
+        double shares[FEOSM_MAX_NODES];
+        measure += feosm_surface_lump(model, surface, f, shares);
+    }
+    return measure;
+}
+
+void feosm_surface_release(feosm_surface *surface)
+{
+    feosm_free(surface->facets);
+    feosm_free(surface->first_piece);
+    feosm_free(surface->pieces);
+}
+
 bool feosm_surface_has_inner_facet(const feosm_surface *surface)
 {
     for (feosm_index f = 0; f < surface->count; f++)

@@ -41,6 +41,7 @@ typedef struct {
     int region[2];
     double area;
     double x[3], normal[3];
+    double distance;  /* across a drawn gap */
     double h, extent; /* the element size there, and the size |Gamma| of the connected interface */
 } feosm_link;
 
@@ -73,9 +74,17 @@ typedef struct {
     feosm_surface surface;
     feosm_surface faces[2]; /* if apart: at least the facets of each that are near the other */
     int finer;              /* which of them is the finer */
+    double reach;           /* across a drawn gap; or 0 */
     feosm_gaps gaps, derived_gaps; /* across which they conduct: here, and in a derived model */
     feosm_index *link_at; /* [FEOSM_MAX_SIDE_NODES] by facet: the link at each node, or -1 */
 } feosm_model_contact;
+
+/* One region's face of a joint that makes heat, which counts as a source of that region. */
+typedef struct {
+    int contact, region;
+    feosm_surface surface; /* cell[0] of each facet is in the region */
+    double share;          /* of the joint's source that each m2 of it takes */
+} feosm_heater;
 
 typedef struct {
     const feosm_mesh *mesh;
@@ -87,6 +96,8 @@ typedef struct {
     feosm_model_region *regions;
     feosm_model_boundary *boundaries;
     feosm_model_contact *contacts;
+    int n_heaters;
+    feosm_heater *heaters;
     feosm_index *label_region; /* [mesh->n_labels] */
 
     feosm_numbering dofs;    /* the unknowns: cut along contacts with resistance */
@@ -142,6 +153,9 @@ bool feosm_surface_has_inner_facet(const feosm_surface *surface);
 /* As feosm_facet_lump, over what belongs to a surface of its facet f. */
 double feosm_surface_lump(const feosm_model *model, const feosm_surface *surface, feosm_index f,
                           double *shares);
+
+double feosm_surface_measure(const feosm_model *model, const feosm_surface *surface);
+void feosm_surface_release(feosm_surface *surface);
 
 /* The corners of cell[which] that lie on a facet, in the node order of cell[0]. Returns their
  * count.

@@ -36,10 +36,17 @@ static bool falls_short(feosm_flow on_way, feosm_flow at_end, double share, doub
     return sign * on_way.net < fmin(end, share * end) - NOISE * share * at_end.gross;
 }
 
-static bool has_load_short(const feosm_setup *setup, const feosm_tally *on_way,
+static bool has_load_short(const feosm_physics *physics, const feosm_tally *on_way,
                            const feosm_tally *at_end, double share, double sign)
 {
+    const feosm_setup *setup = physics->setup;
     bool has = false;
+    for (int i = 0; i < physics->model->n_heaters; i++) {
+        const feosm_heater *heater = &physics->model->heaters[i];
+        has |= feosm_law_reads_T(setup->contacts[heater->contact].source) &&
+               falls_short(on_way->source[heater->region], at_end->source[heater->region], share,
+                           sign);
+    }
     for (int r = 0; r < setup->n_materials; r++)
         has |= material_responds(&setup->materials[r]) &&
                falls_short(on_way->source[r], at_end->source[r], share, sign);
@@ -77,6 +84,8 @@ static bool has_feedback(const feosm_physics *physics)
         has |= material_responds(&physics->setup->materials[r]);
     for (int b = 0; b < physics->setup->n_boundaries; b++)
         has |= boundary_responds(&physics->setup->boundaries[b]);
+    for (int c = 0; c < physics->setup->n_contacts; c++)
+        has |= feosm_law_reads_T(physics->setup->contacts[c].source);
     for (size_t l = 0; l < physics->model->links.count && !has; l++)
         has = feosm_link_responds(physics, &physics->model->links.links[l]);
     return has;
@@ -110,8 +119,8 @@ bool feosm_solution_is_in_doubt(feosm_solver *solver, feosm_error *err)
         if (feosm_patches_measure(&op->patches, &on_way, err) ||
             feosm_patches_tally(&op->patches, op->physics, &on_way, err))
             break;
-        doubt = has_load_short(op->physics->setup, &on_way.tally, &solver->schwarz.solution.tally,
-                               share, rise >= fall ? 1 : -1) ||
+        doubt = has_load_short(op->physics, &on_way.tally, &solver->schwarz.solution.tally, share,
+                               rise >= fall ? 1 : -1) ||
                 has_contact_ahead(solver, &on_way, share);
     }
     memcpy(op->patches.u, solver->before, op->patches.n_nodes * sizeof *solver->before);

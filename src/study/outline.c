@@ -56,7 +56,9 @@ static void add_contacts(feosm_text *text, const feosm_workspace *workspace, feo
                        setup->materials[extent.region[0]].group.name,
                        setup->materials[extent.region[1]].group.name,
                        setup->contacts[c].perfect ? "perfect" : "with resistance",
-                       contact->apart ? ", meshed apart" : "");
+                       contact->reach > 0 ? ", across a gap"
+                       : contact->apart   ? ", meshed apart"
+                                          : "");
     }
     feosm_free(of_links);
 }

@@ -95,6 +95,7 @@ static feosm_status check_contacts(feosm_workspace *workspace, const feosm_run *
             const feosm_law *laws[FEOSM_CONTACT_LAWS];
             int count = feosm_contact_laws(&workspace->setup->contacts[c], face, laws);
             check_tables(workspace, laws, (size_t)count, ranges[c][face]);
+            check_tables(workspace, &workspace->setup->contacts[c].source, 1, ranges[c][face]);
         }
     feosm_free(ranges);
     return FEOSM_OK;

@@ -37,6 +37,8 @@ static bool has_feedback(const feosm_setup *setup)
     for (int b = 0; b < setup->n_boundaries; b++)
         has = has || feosm_law_reads_T(setup->boundaries[b].heat_flux) ||
               feosm_law_reads_T(setup->boundaries[b].heat_flow);
+    for (int c = 0; c < setup->n_contacts; c++)
+        has = has || feosm_law_reads_T(setup->contacts[c].source);
     return has;
 }
 

@@ -50,7 +50,7 @@ static void add_laws(feosm_forcing *forcing, const feosm_law *const *laws, size_
 
 static feosm_point corner(const double x[3], double t, double T)
 {
-    return (feosm_point){{x[0], x[1], x[2]}, t, T, T, T, T, T};
+    return (feosm_point){{x[0], x[1], x[2]}, t, T, T, T, T, T, .distance = 0};
 }
 
 feosm_status feosm_forcing_list(const feosm_setup *setup, const feosm_mesh *mesh, feosm_interval T,
@@ -58,6 +58,9 @@ feosm_status feosm_forcing_list(const feosm_setup *setup, const feosm_mesh *mesh
 {
     *forcing = (feosm_forcing){.low = corner(mesh->low, 0, T.low),
                                .high = corner(mesh->high, setup->time.end, T.high)};
+    for (int c = 0; c < setup->n_contacts; c++) /* any width shows how a gap's laws go in time */
+        forcing->low.distance = forcing->high.distance =
+            fmax(forcing->high.distance, setup->contacts[c].reach);
     for (int r = 0; r < setup->n_materials; r++) {
         const feosm_material *m = &setup->materials[r];
         const feosm_law *laws[] = {m->source, m->power, m->reaction, m->density, m->specific_heat};
@@ -72,12 +75,14 @@ feosm_status feosm_forcing_list(const feosm_setup *setup, const feosm_mesh *mesh
                                    b->radiation_ambient};
         add_laws(forcing, laws, sizeof laws / sizeof(const feosm_law *), err);
     }
-    for (int c = 0; c < setup->n_contacts; c++)
+    for (int c = 0; c < setup->n_contacts; c++) {
+        add_laws(forcing, &setup->contacts[c].source, 1, err);
         for (int face = 0; face <= FEOSM_BOTH_FACES; face++) {
             const feosm_law *laws[FEOSM_CONTACT_LAWS];
             add_laws(forcing, laws, (size_t)feosm_contact_laws(&setup->contacts[c], face, laws),
                      err);
         }
+    }
     return err->status;
 }
 

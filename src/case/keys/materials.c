@@ -51,7 +51,7 @@ static void read_conductivity(feosm_reader *r, const feosm_node *node, feosm_mat
     }
     if (!feosm_read_array(r, node, 2, 3, TENSOR)) return;
     material->tensor_size = node->count;
-    if (node->count == 3 && r->setup->mesh.axisymmetric)
+    if (node->count == 3 && r->setup->mesh.axisymmetric && !feosm_node_find(node->parent, "axes"))
         feosm_read_tell(r, FEOSM_NOTICE, node,
                         "has three directions, which an axisymmetric case takes as (r, z, unused): "
                         "the second is along the axis, and no heat flows around it; give two, "
@@ -103,6 +103,7 @@ static void read_material(feosm_reader *r, const feosm_node *table, feosm_materi
 {
     material->group = feosm_read_material_name(r, table);
     read_conductivity(r, feosm_read_required(r, table, "conductivity", "1.5"), material);
+    feosm_read_axes(r, feosm_node_find(table, "axes"), material);
     material->source = feosm_read_law(r, feosm_node_find(table, "source"), FEOSM_LOAD("W/m3"));
     material->power = feosm_read_law(r, feosm_node_find(table, "power"), FEOSM_LOAD("W"));
     material->reaction = feosm_read_law(r, feosm_node_find(table, "reaction"),
@@ -118,8 +119,9 @@ void feosm_read_materials(feosm_reader *r, const feosm_node *table)
 {
     if (!feosm_read_table(r, table, NULL)) return;
     feosm_setup *setup = r->setup;
-    const char *const *keys = FEOSM_NAMES("conductivity", "source", "power", "reaction", "density",
-                                          "specific_heat", "melting", "initial", "exact", "values");
+    const char *const *keys =
+        FEOSM_NAMES("conductivity", "axes", "source", "power", "reaction", "density",
+                    "specific_heat", "melting", "initial", "exact", "values");
     setup->materials = FEOSM_POOL_NEW(r->pool, feosm_material, table->count, r->err);
     for (const feosm_node *node = table->first; feosm_read_table(r, node, keys); node = node->next)
         read_material(r, node, &setup->materials[setup->n_materials++]);

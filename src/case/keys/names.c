@@ -23,7 +23,7 @@ static feosm_variable find_variable(const char *name)
 
 static bool is_of_contacts(feosm_variable v)
 {
-    return v > FEOSM_VARIABLE_T;
+    return v > FEOSM_VARIABLE_T && v != FEOSM_VARIABLE_DISTANCE;
 }
 
 static bool is_allowed(feosm_variable v, unsigned allowed)
@@ -60,7 +60,10 @@ static void refuse_unknown(const scope *s, const char *name, feosm_error *err)
 static const char *explain_misuse(feosm_variable v, unsigned allowed)
 {
     if (!allowed) return "it is one number for the whole run, so use only parameters";
-    if (is_of_contacts(v)) return "only a contact has two sides";
+    if (is_of_contacts(v)) return "only the laws of the heat that crosses a contact have two sides";
+    if (v == FEOSM_VARIABLE_DISTANCE)
+        return "it is the width of a drawn gap, in the laws of the heat that crosses a contact "
+               "with `faces` and `reach`";
     if (v == FEOSM_VARIABLE_TIME)
         return "t is the time, and the case is steady; add [time], or write T for the temperature";
     return "it gives the temperature, so use only position, time and parameters";
@@ -74,7 +77,7 @@ static const feosm_law *resolve(void *context, const char *name, feosm_error *er
     const feosm_node *parameter = feosm_node_first(s->parameters);
     for (; parameter && strcmp(parameter->key, name) != 0; parameter = parameter->next)
         position++;
-    if (is_allowed(v, s->allowed)) {
+    if (is_allowed(v, s->allowed) && !(parameter && v == FEOSM_VARIABLE_DISTANCE)) {
         if (!parameter) return feosm_law_variable(v);
         feosm_node_refuse(s->node, err,
                           "reads %s, which is both a parameter and a temperature of the contact; "

@@ -9,7 +9,8 @@
 enum {
     FEOSM_OF_PLACE = FEOSM_USES_POSITION | FEOSM_USES_TIME,
     FEOSM_OF_STATE = FEOSM_OF_PLACE | FEOSM_USES_T,
-    FEOSM_OF_CONTACT = FEOSM_OF_STATE | FEOSM_USES_MEANS
+    FEOSM_OF_CONTACT = FEOSM_OF_STATE | FEOSM_USES_MEANS,
+    FEOSM_OF_GAP = FEOSM_OF_CONTACT | FEOSM_USES_DISTANCE
 };
 
 /* Parses a string node that may read the keys of `parameters`, which it marks in `is_read`, and the

@@ -17,6 +17,9 @@ void feosm_read_materials(feosm_reader *r, const feosm_node *table);
 void feosm_read_boundaries(feosm_reader *r, const feosm_node *table);
 void feosm_read_contacts(feosm_reader *r, const feosm_node *table);
 
+/* A part of a material, whose conductivity has been read. */
+void feosm_read_axes(feosm_reader *r, const feosm_node *node, feosm_material *material);
+
 /* This comes last. */
 void feosm_read_homogenization(feosm_reader *r, const feosm_node *table);
 

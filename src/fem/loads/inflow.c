@@ -10,10 +10,9 @@
 static feosm_flow *flow_of(const feosm_site *site, const feosm_tally *tally, feosm_load_kind kind)
 {
     if (!tally) return NULL;
-    feosm_flow *flows = site->load->support.surface ? tally->boundary
-                        : kind == FEOSM_STORAGE     ? tally->storage
-                                                    : tally->source;
-    return &flows[site->nodal->owner];
+    int region = site->load->support.region;
+    if (region < 0) return &tally->boundary[site->nodal->owner];
+    return &(kind == FEOSM_STORAGE ? tally->storage : tally->source)[region];
 }
 
 /* Passes heat by the site's nodes on. The tally needs one thread, to be summed in a fixed order. */

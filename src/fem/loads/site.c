@@ -43,8 +43,7 @@ feosm_status feosm_sites_create(feosm_part *part, const feosm_physics *physics, 
             region ? &part->regions[s] : &part->boundaries[s - part->n_regions];
         feosm_load *load =
             &physics->terms->loads[nodal->owner + (region ? 0 : physics->terms->n_regions)];
-        load->measure = region ? physics->properties[nodal->owner].measure
-                               : physics->model->boundaries[nodal->owner].measure;
+        if (region) load->measure = physics->properties[nodal->owner].measure;
         part->loads->sites[part->loads->count++] = (feosm_site){
             .part = part,
             .nodal = nodal,

@@ -11,7 +11,7 @@
 /* A region or a boundary. Its elements go by their index in the mesh's cells or in the surface. */
 typedef struct {
     const feosm_model *model;
-    int region;
+    int region;                   /* that its heat counts to; -1 for a boundary */
     const feosm_surface *surface; /* NULL for a region */
 } feosm_support;
 

@@ -10,6 +10,7 @@ static const double TOLERANCES[3] = {2.5e-7, 2.5e-7, 1e-2};
 typedef struct {
     feosm_load *load;
     feosm_pool *pool;
+    const feosm_law *factor; /* of all terms that are not totals; NULL for 1 */
     feosm_error *err;
 } builder;
 
@@ -41,6 +42,7 @@ static void add_terms(const builder *b, const feosm_law *law, feosm_load_term fo
 {
     feosm_load *load = b->load;
     feosm_product products[FEOSM_MOST_PRODUCTS];
+    if (law && b->factor && !form.total) law = times(b, b->factor, law);
     int count = feosm_law_separate(law, products, b->pool, b->err);
     for (int i = 0; i < count && !b->err->status; i++) {
         if (feosm_reserve(&load->terms, &load->room, load->n_terms + 1U, sizeof form, b->err))
@@ -111,22 +113,37 @@ static void add_boundary(const builder *b, const feosm_boundary *given, double k
                              FEOSM_OP_SUBTRACT, emission(b, T, kelvin_offset)));
 }
 
+static builder begin_load(feosm_terms *terms, feosm_support support, feosm_error *err)
+{
+    feosm_load *load = &terms->loads[terms->count++];
+    *load = (feosm_load){.support = support, .step.time = NAN};
+    return (builder){load, &terms->pool, .err = err};
+}
+
 feosm_status feosm_terms_create(const feosm_model *model, const feosm_setup *setup,
                                 feosm_terms **out, feosm_error *err)
 {
     feosm_terms *terms = *out = FEOSM_NEW(feosm_terms, 1, err);
     if (!terms) return err->status;
     terms->n_regions = model->n_regions;
-    terms->loads = FEOSM_NEW(feosm_load, model->n_regions + setup->n_boundaries, err);
-    while (!err->status && terms->count < model->n_regions + setup->n_boundaries) {
-        int i = terms->count++, boundary = i - model->n_regions;
-        const builder b = {&terms->loads[i], &terms->pool, err};
-        const feosm_surface *surface = boundary < 0 ? NULL : &model->boundaries[boundary].surface;
-        *b.load = (feosm_load){.support = {model, i, surface}, .step.time = NAN};
-        if (surface)
-            add_boundary(&b, &setup->boundaries[boundary], setup->kelvin_offset);
-        else
-            add_material(&b, &setup->materials[i]);
+    terms->loads =
+        FEOSM_NEW(feosm_load, model->n_regions + setup->n_boundaries + model->n_heaters, err);
+    for (int r = 0; r < model->n_regions && !err->status; r++) {
+        const builder b = begin_load(terms, (feosm_support){model, r, NULL}, err);
+        add_material(&b, &setup->materials[r]);
+    }
+    for (int i = 0; i < setup->n_boundaries && !err->status; i++) {
+        const builder b =
+            begin_load(terms, (feosm_support){model, -1, &model->boundaries[i].surface}, err);
+        b.load->measure = model->boundaries[i].measure;
+        add_boundary(&b, &setup->boundaries[i], setup->kelvin_offset);
+    }
+    for (int i = 0; i < model->n_heaters && !err->status; i++) {
+        const feosm_heater *heater = &model->heaters[i];
+        builder b =
+            begin_load(terms, (feosm_support){model, heater->region, &heater->surface}, err);
+        b.factor = number(&b, heater->share);
+        add_heat(&b, setup->contacts[heater->contact].source, false);
     }
     if (err->status) {
         feosm_terms_destroy(terms);

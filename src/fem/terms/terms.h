@@ -38,10 +38,10 @@ typedef struct {
     feosm_load_kind kind;
 } feosm_load_input;
 
-/* All that acts on one region or boundary. */
+/* All that acts on one region, boundary or heater. */
 typedef struct {
     feosm_support support;
-    double measure;            /* set it before feosm_load_prepare */
+    double measure;            /* of a region, set it before feosm_load_prepare */
     const feosm_law *capacity; /* of a region, whole */
     int n_inputs, n_terms;
     feosm_load_input inputs[6];
@@ -53,7 +53,7 @@ typedef struct {
 
 typedef struct feosm_terms {
     int n_regions, count;
-    feosm_load *loads; /* by region, then by boundary of the setup */
+    feosm_load *loads; /* by region, then by boundary of the setup, then by heater */
     feosm_pool pool;
 } feosm_terms;
 

@@ -259,7 +259,7 @@ int feosm_facing_sample_piece(const feosm_element facets[2], const feosm_facing_
     if (!straight) feosm_piece_sample(&facets[0], &piece->piece, rule, curved);
     for (int i = 0; i < count; i++) {
         feosm_facing_sample *sample = &samples[i];
-        double opposite[3], unused[3];
+        double *opposite = sample->opposite, unused[3];
         interpolate(piece->piece.xi, points[i].xi, sample->xi);
         interpolate(piece->opposite, points[i].xi, opposite);
         if (straight) {

@@ -36,6 +36,7 @@ feosm_status feosm_facing_find(const feosm_mesh *mesh, const feosm_facet *first,
 /* A quadrature point on a piece. */
 typedef struct {
     double xi[3], x[3], weight;        /* on the first facet */
+    double opposite[3];                /* xi on the second */
     double N[2][FEOSM_MAX_SIDE_NODES]; /* each facet's basis */
 } feosm_facing_sample;
 

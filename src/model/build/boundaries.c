@@ -15,16 +15,6 @@ typedef struct {
     uint8_t *listed;
 } taken_sides;
 
-static double surface_measure(const feosm_model *model, const feosm_surface *surface)
-{
-    double measure = 0;
-    for (feosm_index f = 0; f < surface->count; f++) {
-        double shares[FEOSM_MAX_NODES];
-        measure += feosm_surface_lump(model, surface, f, shares);
-    }
-    return measure;
-}
-
 static void fix_surface(feosm_model *model, const feosm_surface *surface)
 {
     for (feosm_index f = 0; f < surface->count; f++) {
@@ -151,7 +141,7 @@ static feosm_status bind_exterior(feosm_model_builder *b, const feosm_boundary *
 {
     boundary->group = &EXTERIOR;
     if (feosm_model_list_exterior(b, taken->listed, &boundary->surface)) return b->err->status;
-    boundary->measure = surface_measure(b->model, &boundary->surface);
+    boundary->measure = feosm_surface_measure(b->model, &boundary->surface);
     if (boundary->fixed && boundary->surface.first_piece)
         round_to_facets(b->model, &boundary->surface);
     if (boundary->surface.count) return FEOSM_OK;
@@ -167,7 +157,7 @@ static feosm_status bind_group(feosm_model_builder *b, const feosm_boundary *giv
                                            "boundary", b->err);
     if (boundary->group &&
         !feosm_lookup_faces(&b->lookup, boundary->group, &boundary->surface, b->err))
-        boundary->measure = surface_measure(b->model, &boundary->surface);
+        boundary->measure = feosm_surface_measure(b->model, &boundary->surface);
     return b->err->status;
 }
 
@@ -207,7 +197,7 @@ static feosm_status bind_unlisted(feosm_model_builder *b, const feosm_group *gro
         model->boundaries[model->n_boundaries++] =
             (feosm_model_boundary){.group = group,
                                    .surface = surface,
-                                   .measure = surface_measure(model, &surface),
+                                   .measure = feosm_surface_measure(model, &surface),
                                    .insulated = true};
     else
         feosm_free(surface.facets);

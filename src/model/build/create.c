@@ -108,9 +108,24 @@ static feosm_status build(feosm_model_builder *b)
         feosm_model_bind_boundaries(b) || feosm_model_fix_plates(b))
         return b->err->status;
     for (int c = 0; c < b->model->n_contacts && !b->err->status; c++)
-        link_contact(b, c);
+        if (!link_contact(b, c) && b->setup->contacts[c].source) feosm_model_heat_joint(b, c);
     b->model->n_inner_links = b->model->links.count;
     return b->err->status ? b->err->status : feosm_model_close_cell(b);
+}
+
+static void release_builder(feosm_model_builder *b)
+{
+    for (int c = 0; b->facing && b->back && b->gaps && c < b->model->n_contacts; c++) {
+        feosm_free(b->facing[c].pieces);
+        feosm_free(b->back[c].pieces);
+        feosm_gap_release(&b->gaps[c]);
+    }
+    feosm_free(b->facing);
+    feosm_free(b->back);
+    feosm_free(b->gaps);
+    feosm_free(b->xyz);
+    feosm_refinement_release(&b->raised);
+    feosm_lookup_release(&b->lookup);
 }
 
 static feosm_status create(feosm_model_builder b, const feosm_mesh *mesh, feosm_model **out)
@@ -120,10 +135,7 @@ static feosm_status create(feosm_model_builder b, const feosm_mesh *mesh, feosm_
     b.model->mesh = mesh;
     b.model->axisymmetric = b.setup->mesh.axisymmetric;
     build(&b);
-    for (int c = 0; b.facing && c < b.model->n_contacts; c++)
-        feosm_free(b.facing[c].pieces);
-    feosm_free(b.facing);
-    feosm_lookup_release(&b.lookup);
+    release_builder(&b);
     if (b.err->status) {
         feosm_model_destroy(b.model);
         *out = NULL;
@@ -152,11 +164,11 @@ static void release_numbering(const feosm_numbering *numbering, const feosm_mesh
 void feosm_model_destroy(feosm_model *model)
 {
     if (!model) return;
-    for (int b = 0; b < model->n_boundaries; b++) {
-        feosm_free(model->boundaries[b].surface.facets);
-        feosm_free(model->boundaries[b].surface.first_piece);
-        feosm_free(model->boundaries[b].surface.pieces);
-    }
+    for (int b = 0; b < model->n_boundaries; b++)
+        feosm_surface_release(&model->boundaries[b].surface);
+    for (int i = 0; i < model->n_heaters; i++)
+        feosm_surface_release(&model->heaters[i].surface);
+    feosm_free(model->heaters);
     for (int c = 0; c < model->n_contacts; c++) {
         feosm_free(model->contacts[c].surface.facets);
         feosm_free(model->contacts[c].faces[0].facets);
@@ -178,11 +190,12 @@ void feosm_model_destroy(feosm_model *model)
 
 bool feosm_model_fits(const feosm_model *model, const feosm_setup *setup)
 {
-    for (int c = 0; c < model->n_contacts; c++)
-        if ((!model->contacts[c].apart &&
-             model->contacts[c].merged != setup->contacts[c].perfect) ||
-            (setup->homogenization.where &&
-             model->contacts[c].insulating != setup->contacts[c].insulating))
+    for (int c = 0; c < model->n_contacts; c++) {
+        const feosm_model_contact *contact = &model->contacts[c];
+        const feosm_contact *given = &setup->contacts[c];
+        if ((contact->apart ? contact->reach != given->reach : contact->merged != given->perfect) ||
+            (setup->homogenization.where && contact->insulating != given->insulating))
             return false;
+    }
     return true;
 }

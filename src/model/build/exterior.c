@@ -38,21 +38,12 @@ static void add_cover(cover *c, const feosm_surface *face, const feosm_facing *f
     }
 }
 
-/* Pieces tile only the face that they were projected onto, so the coarser needs its own. */
 static feosm_status find_cover(feosm_model_builder *b, cover *c)
 {
-    for (int i = 0; i < b->model->n_contacts && !b->err->status; i++) {
-        const feosm_model_contact *contact = &b->model->contacts[i];
-        const feosm_surface *finer = &contact->faces[contact->finer],
-                            *coarser = &contact->faces[!contact->finer];
-        feosm_facing back;
-        if (!contact->apart ||
-            feosm_facing_find(b->model->mesh, coarser->facets, coarser->count, finer->facets,
-                              finer->count, contact->gaps, &back, b->err))
-            continue;
-        if (b->facing[i].count) add_cover(c, finer, &b->facing[i], b->err);
-        if (back.count && !b->err->status) add_cover(c, coarser, &back, b->err);
-        feosm_free(back.pieces);
+    for (int i = 0; i < 2 * b->model->n_contacts && !b->err->status; i++) {
+        const feosm_model_contact *contact = &b->model->contacts[i / 2];
+        const feosm_facing *facing = contact->apart ? feosm_model_facing(b, i / 2, i % 2) : NULL;
+        if (facing && facing->count) add_cover(c, &contact->faces[i % 2], facing, b->err);
     }
     return b->err->status;
 }

@@ -110,7 +110,9 @@ feosm_status feosm_model_bind_faces(feosm_model_builder *b)
         contact->gaps =
             b->parent ? b->parent->contacts[c].derived_gaps
                       : (feosm_gaps){.reach = FEOSM_WIDEST_GAP * (pair[0]->size + pair[1]->size)};
-        double reach = fmax(contact->gaps.reach, fmax(contact->gaps.high, -contact->gaps.low));
+        contact->reach = b->setup->contacts[c].reach;
+        double reach = fmax(fmax(contact->gaps.reach, FEOSM_NEARLY_IN_REACH * contact->reach),
+                            fmax(contact->gaps.high, -contact->gaps.low));
         for (int k = 0; k < 2; k++)
             take_near(pair[k], pair[!k], reach, room, &contact->faces[k], b->err);
     }

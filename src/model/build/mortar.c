@@ -27,7 +27,7 @@ typedef struct {
 } entry;
 
 typedef struct {
-    double support, area, moment[3]; /* integrals of its multiplier */
+    double support, area, moment[3], volume; /* integrals of its multiplier; the last, of a gap */
     bool fixed;
     feosm_index entries; /* the first */
     feosm_index owner;   /* the node whose link holds its multiplier */
@@ -40,6 +40,7 @@ typedef struct {
     int owner;
     const uint8_t *held;          /* by unknown */
     const feosm_surface *face[2]; /* the finer, then the coarser; on matching meshes the same */
+    const feosm_gap *gap; /* NULL unless it is drawn; the integrals are then on its mid-surface */
     int width;
     feosm_index *node_at; /* [width] by facet of face[0] */
     feosm_index n_nodes;
@@ -63,7 +64,10 @@ static int facet_corners(const mortar *m, int s, feosm_index f, feosm_index *cor
 static void facet_element(const mortar *m, int s, feosm_index f, feosm_element *element)
 {
     const feosm_facet *facet = &m->face[s]->facets[f];
-    feosm_mesh_side(m->model->mesh, facet->cell[0], facet->side[0], element);
+    if (m->gap)
+        feosm_gap_middle(m->gap, s ^ m->contact->finer, f, element);
+    else
+        feosm_mesh_side(m->model->mesh, facet->cell[0], facet->side[0], element);
 }
 
 /* A node is an unknown of the finer face, or on matching meshes a pair of sectors. */
@@ -101,6 +105,7 @@ static feosm_status list_nodes(mortar *m)
 typedef struct {
     feosm_index facet[2];
     feosm_element elements[2];
+    feosm_wall walls[2]; /* of a gap */
     feosm_multipliers multipliers;
     double weights[FEOSM_MAX_SIDE_NODES][2][FEOSM_MAX_SIDE_NODES];
 } facet_pair;
@@ -109,10 +114,12 @@ static void add_sample(mortar *m, facet_pair *pair, const feosm_facing_sample *s
 {
     double values[FEOSM_MAX_SIDE_NODES];
     feosm_multipliers_evaluate(&pair->multipliers, sample->xi, sample->N[0], values);
+    double distance = m->gap ? feosm_gap_width(pair->walls, sample->xi, sample->opposite) : 0;
     for (int a = 0; a < feosm_shapes[pair->elements[0].shape].n_nodes; a++) {
         double weight = sample->weight * feosm_model_circumference(m->model, sample->x) * values[a];
         node *at = &m->nodes[m->node_at[(size_t)m->width * pair->facet[0] + a]];
         at->area += weight;
+        at->volume += weight * distance;
         for (int k = 0; k < 3; k++)
             at->moment[k] += weight * sample->x[k];
         for (int s = 0; s < 2; s++)
@@ -166,6 +173,8 @@ static void integrate_facing(mortar *m, const feosm_facing_piece *first,
     for (const feosm_facing_piece *p = first; p < end && !m->err->status; p++) {
         feosm_facing_sample samples[FEOSM_MAX_SAMPLES];
         facet_element(m, 1, pair.facet[1] = p->facet[1], &pair.elements[1]);
+        for (int s = 0; m->gap && s < 2; s++)
+            feosm_gap_wall(m->gap, s ^ m->contact->finer, pair.facet[s], &pair.walls[s]);
         for (int i = 0, n = feosm_facing_sample_piece(pair.elements, p, samples); i < n; i++)
             add_sample(m, &pair, &samples[i]);
         if (p + 1 == end || p[1].facet[1] != p->facet[1]) add_entries(m, &pair);
@@ -228,6 +237,7 @@ static void hand_over(mortar *m)
         m->entries[last].next = to->entries;
         to->entries = from->entries;
         to->area += from->area;
+        to->volume += from->volume;
         for (int k = 0; k < 3; k++)
             to->moment[k] += from->moment[k];
     }
@@ -265,7 +275,10 @@ static feosm_link describe_link(const mortar *m, const node *at, const entry *e,
                                 const double *extents)
 {
     const feosm_mesh *mesh = m->model->mesh;
-    feosm_link link = {.owner = m->owner, .area = at->area, .extent = extents[e->facet[0]]};
+    feosm_link link = {.owner = m->owner,
+                       .area = at->area,
+                       .distance = fmax(at->volume / at->area, 0),
+                       .extent = extents[e->facet[0]]};
     for (int k = 0; k < 3; k++)
         link.x[k] = at->moment[k] / at->area;
     for (int s = 0; s < 2; s++) {
@@ -352,6 +365,7 @@ feosm_status feosm_model_link_faces(feosm_model_builder *b, int owner, feosm_mod
                 .held = held,
                 .width = feosm_mesh_side_width(b->model->mesh),
                 .err = b->err};
+    if (m.contact->reach > 0) m.gap = &b->gaps[owner];
     for (int s = 0; s < 2; s++)
         m.face[s] =
             m.contact->apart ? &m.contact->faces[s ^ m.contact->finer] : &m.contact->surface;

@@ -2,6 +2,8 @@
 #ifndef FEOSM_MODEL_BUILD_STEPS_H
 #define FEOSM_MODEL_BUILD_STEPS_H
 
+#include "mesh/refine/refine.h"
+#include "mesh/search/gap.h"
 #include "model/build/lookup.h"
 #include "model/model.h"
 
@@ -11,7 +13,12 @@ typedef struct {
     const feosm_setup *setup;
     const feosm_options *options;
     feosm_lookup lookup;
-    feosm_facing *facing; /* by contact that is meshed apart: from its finer face to the other */
+    feosm_facing *facing;    /* by contact that is meshed apart: from its finer face to the other */
+    feosm_facing *back;      /* likewise the other way, once feosm_model_facing has been asked */
+    feosm_gap *gaps;         /* by contact that has a reach */
+    feosm_refinement raised; /* the mesh with curved cells, if a gap has needed it */
+    double *xyz;             /* workspace of the gaps */
+    size_t heater_capacity;
     feosm_error *err;
 } feosm_model_builder;
 
@@ -31,6 +38,12 @@ feosm_status feosm_model_bind_faces(feosm_model_builder *b);
 
 /* Finds where the faces of contacts that were meshed apart face each other. */
 feosm_status feosm_model_pair_faces(feosm_model_builder *b);
+
+/* For the step above, across a drawn gap. */
+feosm_status feosm_model_pair_gap(feosm_model_builder *b, int contact);
+
+/* After it: the pieces of face 0 or 1 of such a contact that face the other. NULL on failure. */
+const feosm_facing *feosm_model_facing(feosm_model_builder *b, int contact, int face);
 
 /* Numbers the sectors and the unknowns, and finds the bodies. */
 feosm_status feosm_model_number(feosm_model_builder *b);
@@ -58,5 +71,8 @@ feosm_status feosm_model_link_faces(feosm_model_builder *b, int owner, feosm_mod
  * that the setup asks for. */
 feosm_status feosm_model_fix_plates(feosm_model_builder *b);
 feosm_status feosm_model_close_cell(feosm_model_builder *b);
+
+/* Gives heaters to the contact that was linked last. */
+feosm_status feosm_model_heat_joint(feosm_model_builder *b, int contact);
 
 #endif
