@@ -8,6 +8,15 @@ static const double GENTLE = 1.12;
 /* Enough to follow kappa through ten decades. */
 enum { MOST_SUBSTEPS = 400 };
 
+double feosm_kirchhoff_mean(const feosm_properties *properties, double from, double to)
+{
+    enum { POINTS = 16 };
+    double sum = 0;
+    for (int i = 0; i < POINTS; i++)
+        sum += feosm_properties_usable(properties, from + (to - from) * (i + 0.5) / POINTS);
+    return sum / POINTS;
+}
+
 void feosm_kirchhoff_scale(const feosm_patch *patch, const feosm_properties *properties, int power,
                            double *values)
 {

@@ -4,6 +4,9 @@
 
 #include "fem/patches.h"
 
+/* The mean of kappa from one temperature to another, roughly. */
+double feosm_kirchhoff_mean(const feosm_properties *properties, double from, double to);
+
 /* Multiplies values[free node] by kappa to the power 1 or -1. */
 void feosm_kirchhoff_scale(const feosm_patch *patch, const feosm_properties *properties, int power,
                            double *values);

@@ -2,6 +2,7 @@
 
 #include "base/vector.h"
 #include "fem/contacts.h"
+#include "schwarz/kirchhoff.h"
 
 /* A search for p is repeated when its data have moved by more than this share. */
 static const double MOVED = 1e-3;
@@ -167,19 +168,33 @@ double feosm_transmission_wanted(const feosm_interface *interface, feosm_index t
     return interface->traces[trace].tau / scale_of(interface, &interface->traces[trace], kirchhoff);
 }
 
+/* In Kirchhoff's form, tau takes the mean conductivity from a trace's face to the temperature that
+ * would close its link. The condition is then linear in the integral of kappa dT, so that one solve
+ * meets it. But a tau above 1/Rc would magnify the other side's flux. */
+static double secant_tau(const feosm_interface *interface, const feosm_trace *trace,
+                         const feosm_properties *kirchhoff, double misfit, double tangent)
+{
+    double T[2], lean = trace->weight[0] - trace->weight[1];
+    if (fabs(lean) < 0.999) return tangent; /* the trace holds only a part of its side */
+    feosm_interface_temperatures(interface, trace->link, T);
+    double mean = feosm_kirchhoff_mean(kirchhoff, T[lean < 0], T[lean < 0] - misfit / lean);
+    return fmin(trace->factored * mean, fmax(1 / interface->resistance[trace->link], tangent));
+}
+
 void feosm_transmission_receive(feosm_interface *interface, int subdomain,
-                                const feosm_properties *kirchhoff)
+                                const feosm_properties *kirchhoff, bool linearised)
 {
     for (feosm_index i = interface->first_trace[subdomain];
          i < interface->first_trace[subdomain + 1]; i++) {
         feosm_trace *trace = &interface->traces[i];
         double q = 0, tau = trace->factored * scale_of(interface, trace, kirchhoff);
         others_of(interface, i, &q);
-        double gap = feosm_interface_gap(interface, trace->link) + trace->first_gap;
+        double misfit = feosm_interface_gap(interface, trace->link) + trace->first_gap - interface->resistance[trace->link] * q;
+        if (kirchhoff && !linearised) tau = secant_tau(interface, trace, kirchhoff, misfit, tau);
         interface->answer[i] =
             interface->states[trace->link].dormant
                 ? feosm_interface_bypass(interface, trace->link)
-                : q + tau * (gap - interface->resistance[trace->link] * q) + trace->first_flux;
+                : q + tau * misfit + trace->first_flux;
         trace->first_gap = trace->first_flux = 0;
     }
 }

@@ -25,7 +25,7 @@ double feosm_transmission_wanted(const feosm_interface *interface, feosm_index t
 
 /* Leaves a subdomain's new q in `answer`, so that others can still read the old. */
 void feosm_transmission_receive(feosm_interface *interface, int subdomain,
-                                const feosm_properties *kirchhoff);
+                                const feosm_properties *kirchhoff, bool linearised);
 
 /* The largest convergence factor of an alternating sweep; NaN if no link joins two subdomains. */
 double feosm_transmission_predict(const feosm_interface *interface);
