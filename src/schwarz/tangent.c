@@ -225,5 +225,9 @@ feosm_status feosm_tangent_advance(feosm_tangent *tangent, const double *step, d
     for (feosm_index i = 0; i < dd->interface.n_traces; i++)
         dd->interface.q[i] +=
             share * step[dd->op->patches.n_nodes + i] / dd->interface.traces[i].xi;
+    /* Each copy of an unknown has followed its own material's laws, but they stand for one T. */
+    feosm_schwarz *schwarz = tangent->schwarz;
+    if (dd->interface.tied && !err->status && !feosm_schwarz_publish(schwarz, err) && !feosm_schwarz_gather(schwarz, schwarz->solution.u, err))
+        feosm_schwarz_scatter(schwarz, true);
     return err->status;
 }

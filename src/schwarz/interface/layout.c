@@ -8,28 +8,14 @@
 
 /* A contact is tight when its sweeps would keep more than this share of the error. */
 static const double TIGHT = 0.3;
-/* A conductivity that varies by more is steep. Alone in a subdomain it costs no more sweeps. */
-static const double STEEP = 4;
 /* The graph that is split among ranks has about this many cells for each of them. */
-enum { CELLS_IN_GRAPH = 20000, STEEPNESS_SAMPLES = 8 };
+enum { CELLS_IN_GRAPH = 20000 };
 
 bool feosm_layout_may_merge(const feosm_solver_settings *settings)
 {
     return settings->subdomains == 0 && settings->transmission == FEOSM_SCALED &&
            settings->parameter == FEOSM_P_OPTIMIZED && settings->order == FEOSM_ALTERNATING &&
            settings->acceleration != FEOSM_ACCELERATE_NONE && settings->start == FEOSM_START_AUTO;
-}
-
-static bool is_steep(const feosm_properties *properties, const feosm_prescribed *prescribed)
-{
-    double least = INFINITY, most = 0, span = prescribed->high - prescribed->low;
-    for (int i = 0; properties->of_T_only && i <= STEEPNESS_SAMPLES; i++) {
-        feosm_point at = {.T = prescribed->low + span * i / STEEPNESS_SAMPLES};
-        double kappa = feosm_properties_conductivity(properties, &at);
-        least = fmin(least, kappa);
-        most = fmax(most, kappa);
-    }
-    return most > STEEP * least;
 }
 
 static bool is_tight(const feosm_physics *physics, const feosm_link *link, double T)
@@ -47,35 +33,29 @@ static bool is_tight(const feosm_physics *physics, const feosm_link *link, doubl
     return feosm_robin_worst(&robin, feosm_robin_optimal(&robin)) > TIGHT;
 }
 
-/* Joins the regions that meet at perfect joints and tight contacts, but for the steep ones. */
+/* Joins the regions that meet at perfect joints and tight contacts. */
 static feosm_status merge_regions(const feosm_physics *physics, const feosm_prescribed *prescribed,
                                   feosm_index *group, feosm_error *err)
 {
     const feosm_model *model = physics->model;
     const feosm_elements *cells = &model->mesh->cells;
-    uint8_t *steep = FEOSM_NEW(uint8_t, model->n_regions, err);
     feosm_index *met = feosm_indices_create(model->n_bodies, -1, err); /* a region of each body */
-    if (err->status) goto done;
-    for (int r = 0; r < model->n_regions; r++)
-        steep[r] = is_steep(&physics->properties[r], prescribed);
+    if (!met) return err->status;
     for (feosm_index cell = 0; cell < cells->count; cell++) {
         int region = feosm_model_region_of(model, cell);
         feosm_index *other = &met[model->body[model->dofs.of_corner[cells->start[cell]]]];
-        if (steep[region] || *other == region) continue;
+        if (*other == region) continue;
         if (*other >= 0) feosm_sets_join(group, *other, region);
         *other = region;
     }
     for (size_t l = 0; l < model->links.count; l++) {
         const feosm_link *link = &model->links.links[l];
         const int *region = link->region;
-        if (!steep[region[0]] && !steep[region[1]] &&
-            feosm_sets_find(group, region[0]) != feosm_sets_find(group, region[1]) &&
+        if (            feosm_sets_find(group, region[0]) != feosm_sets_find(group, region[1]) &&
             is_tight(physics, link, (prescribed->low + prescribed->high) / 2))
             feosm_sets_join(group, region[0], region[1]);
     }
-done:
     feosm_free(met);
-    feosm_free(steep);
     return err->status;
 }
 
