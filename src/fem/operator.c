@@ -43,7 +43,7 @@ void feosm_operator_destroy(feosm_operator *op)
 {
     if (!op) return;
     feosm_heat_flows_destroy(op->heat_flows);
-    feosm_patches_free(&op->patches);
+    feosm_patches_release(&op->patches);
     feosm_free(op->prescribed.nodes);
     feosm_free(op);
 }

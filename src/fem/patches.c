@@ -112,7 +112,7 @@ feosm_status feosm_patches_create(const feosm_physics *physics, feosm_ranks *ran
     return integrate(patches, NULL, patches->measure, err);
 }
 
-void feosm_patches_free(feosm_patches *patches)
+void feosm_patches_release(feosm_patches *patches)
 {
     for (int i = 0; i < patches->count; i++) {
         feosm_part_destroy(patches->patch[i].part);

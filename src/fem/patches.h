@@ -37,7 +37,7 @@ typedef struct {
 feosm_status feosm_patches_create(const feosm_physics *physics, feosm_ranks *ranks,
                                   const feosm_division *division, feosm_patches *patches,
                                   feosm_error *err);
-void feosm_patches_free(feosm_patches *patches);
+void feosm_patches_release(feosm_patches *patches);
 
 /* Gives the patches a state's levels and, if `with_u`, its u; otherwise T stays as it is. */
 void feosm_patches_scatter(const feosm_patches *patches, const feosm_solution *state, bool with_u);

@@ -11,6 +11,14 @@ _Static_assert(sizeof(HYPRE_BigInt) == sizeof(feosm_index), "hypre must have 32-
 
 enum { MOST_ITERATIONS = 200 };
 
+/* A link counts as strong from this share of a row's largest. Quadratic and flat cells give large
+ * positive entries, and negative ones that only offset them: the usual share takes those for paths
+ * of heat, and needs five times the cycles. */
+static const double STRONG = 0.25, STRONG_IF_OFFSET = 0.7;
+/* That is so where the positive entries off the diagonal add up to this share of it. Linear
+ * tetrahedra have 0.1, quadratic ones 0.3, and flat prisms 1. */
+static const double OFFSET = 0.2;
+
 /* Bounds on hypre's memory, which must be there beforehand: hypre aborts without it. */
 enum { BYTES_PER_ENTRY = 48, BYTES_PER_ROW = 200, BYTES_TO_START = 4 << 20, CG_VECTORS = 5 };
 
@@ -148,6 +156,20 @@ static feosm_status check_entries(const feosm_multigrid *multigrid, const feosm_
     return err->status;
 }
 
+static double choose_strength(const feosm_multigrid *multigrid, const feosm_matrix *matrix,
+                              feosm_error *err)
+{
+    double sums[2] = {0, matrix->n};
+    for (feosm_index i = 0; i < matrix->n; i++) {
+        double positive = 0, diagonal = matrix->value[feosm_matrix_find(matrix, i, i)];
+        for (feosm_index k = matrix->start[i]; k < matrix->start[i + 1]; k++)
+            positive += matrix->value[k] > 0 ? matrix->value[k] : 0;
+        if (diagonal > 0) sums[0] += positive / diagonal - 1;
+    }
+    feosm_ranks_sum(multigrid->ranks, sums, 2, err);
+    return sums[0] > OFFSET * sums[1] ? STRONG_IF_OFFSET : STRONG;
+}
+
 /* Hands hypre this rank's part of the sum. workspace[2 * n] comes as zeros; it holds row lengths,
  * then columns. */
 static void copy_matrix(feosm_multigrid *multigrid, const feosm_matrix *matrix,
@@ -176,7 +198,7 @@ static void copy_matrix(feosm_multigrid *multigrid, const feosm_matrix *matrix,
 }
 
 /* One symmetric V-cycle from a zero start, as conjugate gradients need. */
-static HYPRE_Solver create_cycle(bool spread)
+static HYPRE_Solver create_cycle(bool spread, double strength)
 {
     HYPRE_Solver cycle = NULL;
     HYPRE_BoomerAMGCreate(&cycle);
@@ -185,7 +207,7 @@ static HYPRE_Solver create_cycle(bool spread)
     HYPRE_BoomerAMGSetCoarsenType(cycle, PMIS);
     HYPRE_BoomerAMGSetInterpType(cycle, EXTENDED_I_BY_PRODUCTS);
     HYPRE_BoomerAMGSetPMaxElmts(cycle, 4);
-    HYPRE_BoomerAMGSetStrongThreshold(cycle, 0.25);
+    HYPRE_BoomerAMGSetStrongThreshold(cycle, strength);
     HYPRE_BoomerAMGSetRelaxType(cycle, SYMMETRIC_SEIDEL); /* where coarsening ends early */
     HYPRE_BoomerAMGSetCycleRelaxType(cycle, FORWARD_SEIDEL, GOING_DOWN);
     HYPRE_BoomerAMGSetCycleRelaxType(cycle, BACKWARD_SEIDEL, GOING_UP);
@@ -203,6 +225,7 @@ feosm_status feosm_multigrid_setup(feosm_multigrid *multigrid, const feosm_matri
     if (multigrid->empty || check_entries(multigrid, matrix, definite, err) || !*definite)
         return err->status;
     const size_t n = (size_t)matrix->n, n_entries = n ? (size_t)matrix->start[n] : 0;
+    double strength = choose_strength(multigrid, matrix, err);
     feosm_index *workspace = FEOSM_NEW(feosm_index, 2 * n, err);
     feosm_room_check(BYTES_TO_START + BYTES_PER_ROW * n + BYTES_PER_ENTRY * n_entries, "multigrid",
                      err);
@@ -212,7 +235,7 @@ feosm_status feosm_multigrid_setup(feosm_multigrid *multigrid, const feosm_matri
         copy_matrix(multigrid, matrix, workspace);
         multigrid->right_side = create_vector(multigrid);
         multigrid->solution = create_vector(multigrid);
-        multigrid->cycle = create_cycle(multigrid->sharing);
+        multigrid->cycle = create_cycle(multigrid->sharing, strength);
         HYPRE_BoomerAMGSetup(multigrid->cycle, matrix_of(multigrid),
                              vector_of(multigrid->right_side), vector_of(multigrid->solution));
         check_hypre(err);

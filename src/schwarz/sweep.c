@@ -73,8 +73,8 @@ static int receive_robin_data(feosm_schwarz *schwarz, int colour)
     int count = 0;
     for (int s = 0; s < dd->layout.count; s++) {
         if (dd->subdomains[s].colour != colour) continue;
-        feosm_transmission_receive(&dd->interface, s,
-                                   feosm_subdomain_kirchhoff(dd, &dd->subdomains[s]), dd->linearised);
+        feosm_transmission_receive(
+            &dd->interface, s, feosm_subdomain_kirchhoff(dd, &dd->subdomains[s]), dd->linearised);
         schwarz->chosen[count++] = s;
     }
     return count;

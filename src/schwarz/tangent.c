@@ -227,7 +227,8 @@ feosm_status feosm_tangent_advance(feosm_tangent *tangent, const double *step, d
             share * step[dd->op->patches.n_nodes + i] / dd->interface.traces[i].xi;
     /* Each copy of an unknown has followed its own material's laws, but they stand for one T. */
     feosm_schwarz *schwarz = tangent->schwarz;
-    if (dd->interface.tied && !err->status && !feosm_schwarz_publish(schwarz, err) && !feosm_schwarz_gather(schwarz, schwarz->solution.u, err))
+    if (dd->interface.tied && !err->status && !feosm_schwarz_publish(schwarz, err) &&
+        !feosm_schwarz_gather(schwarz, schwarz->solution.u, err))
         feosm_schwarz_scatter(schwarz, true);
     return err->status;
 }

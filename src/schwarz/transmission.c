@@ -189,12 +189,12 @@ void feosm_transmission_receive(feosm_interface *interface, int subdomain,
         feosm_trace *trace = &interface->traces[i];
         double q = 0, tau = trace->factored * scale_of(interface, trace, kirchhoff);
         others_of(interface, i, &q);
-        double misfit = feosm_interface_gap(interface, trace->link) + trace->first_gap - interface->resistance[trace->link] * q;
+        double misfit = feosm_interface_gap(interface, trace->link) + trace->first_gap -
+                        interface->resistance[trace->link] * q;
         if (kirchhoff && !linearised) tau = secant_tau(interface, trace, kirchhoff, misfit, tau);
-        interface->answer[i] =
-            interface->states[trace->link].dormant
-                ? feosm_interface_bypass(interface, trace->link)
-                : q + tau * misfit + trace->first_flux;
+        interface->answer[i] = interface->states[trace->link].dormant
+                                   ? feosm_interface_bypass(interface, trace->link)
+                                   : q + tau * misfit + trace->first_flux;
         trace->first_gap = trace->first_flux = 0;
     }
 }

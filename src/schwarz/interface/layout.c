@@ -51,7 +51,7 @@ static feosm_status merge_regions(const feosm_physics *physics, const feosm_pres
     for (size_t l = 0; l < model->links.count; l++) {
         const feosm_link *link = &model->links.links[l];
         const int *region = link->region;
-        if (            feosm_sets_find(group, region[0]) != feosm_sets_find(group, region[1]) &&
+        if (feosm_sets_find(group, region[0]) != feosm_sets_find(group, region[1]) &&
             is_tight(physics, link, (prescribed->low + prescribed->high) / 2))
             feosm_sets_join(group, region[0], region[1]);
     }
