@@ -52,12 +52,12 @@ PYRAMID = Shape((), "000 100 110 010 001", sides="0321 014 124 234 304")
 TRIANGLE6 = TRIANGLE.quadratic("01 12 20")
 QUADRANGLE9 = QUADRANGLE.quadratic("01 12 23 30 0123")
 
-# By VTK's type and the count of nodes.
+# By VTK's type and the count of nodes, and numbered as in files of version 1.0.
 SHAPES = {(kind, shape.n_nodes): shape for kind, shape in [
     (3, LINE), (5, TRIANGLE), (9, QUADRANGLE), (10, TETRAHEDRON), (12, HEXAHEDRON), (13, PRISM),
     (73, PRISM), (14, PYRAMID), (21, LINE.quadratic("01")), (22, TRIANGLE6), (28, QUADRANGLE9),
     (24, TETRAHEDRON.quadratic("01 12 20 03 13 23")),
-    (29, HEXAHEDRON.quadratic("01 12 23 30 45 56 67 74 04 15 26 37 "
+    (72, HEXAHEDRON.quadratic("01 12 23 30 45 56 67 74 04 15 37 26 "
                               "0473 1265 0154 2376 0321 4567 01234567")),
     (73, PRISM.quadratic("01 12 20 34 45 53 03 14 25 0143 1254 0352"))]}
 

@@ -4,6 +4,7 @@ import unittest
 import meshio
 import numpy as np
 from vtkmodules.vtkCommonCore import reference
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
 import grids
 import support
@@ -25,7 +26,7 @@ def cells_of(grid):
 
 def weights_at(cell, xi):
     weights = [0.0] * cell.GetNumberOfPoints()
-    if cell.GetCellType() == 73:  # its order is known only once it has been asked for
+    if cell.GetCellType() in (72, 73):  # its order is known only once it has been asked for
         cell.EvaluateLocation(reference(0), xi, [0.0] * 3, weights)
     else:
         cell.InterpolateFunctions(xi, weights)
@@ -56,6 +57,7 @@ class Cells(Case):
     def check_quadratic(self, result):
         """VTK's own basis, at a place of no symmetry, must give the exact solution."""
         grid = result.grid()
+        self.assertClose(grid.measures.sum(), 1, rel=1e-9)
         tag_of_b = grid.cell_data["region"].max()
         for (cell, ids), tag in zip(cells_of(grid), grid.cell_data["region"]):
             weights = weights_at(cell, [0.13, 0.24, 0.38])
@@ -92,15 +94,30 @@ class Cells(Case):
             self.assertGreater(np.linalg.det(x[1:4] - x[0]), 0)
 
     def test_a_transient_starts_from_the_quadratic_cells(self):
-        self.solve_box(3, "mixed", 2, output="steady")
-        result = self.solve_box(3, "mixed", 2, more="""[time]
-            end = 1e-3
-            step = 1e-3
-            initial.file = "steady/solution.vtu" """)
-        self.assertLess(result.run["error"]["max"], 1e-7)
+        """Also after VTK has saved them again, in its newer order of nodes."""
+        writer = vtkXMLUnstructuredGridWriter()
+        writer.SetInputData(self.solve_box(3, "mixed", 2, output="steady").grid().vtk)
+        writer.SetFileName(str(self.folder / "again.vtu"))
+        writer.SetDataModeToBinary()
+        writer.SetCompressorTypeToNone()
+        writer.Write()
+        for file in ("steady/solution.vtu", "again.vtu"):
+            result = self.solve_box(3, "mixed", 2, "--set", "accuracy.estimate=false", more=f"""
+                [time]
+                end = 1e-3
+                step = 1e-3
+                initial.file = "{file}" """)
+            self.assertLess(result.run["error"]["max"], 1e-7)
 
 
 class Form(Case):
+    @support.needs_mpi
+    def test_ranks_write_the_same_error_field(self):
+        whole, pieces = (self.solve_box(2, "mixed", 1, ranks=ranks).grid() for ranks in (1, 2))
+        self.assertGreater(whole.cell_data["error"].max(), 0.01)
+        np.testing.assert_allclose(np.sort(pieces.cell_data["error"]),
+                                   np.sort(whole.cell_data["error"]), rtol=0.05)
+
     def test_vtk_reads_the_file_wherever_its_data_begin(self):
         """VTK hands the XML to expat 4096 bytes at a time, and a recent expat may hold some back.
         """

@@ -85,7 +85,7 @@ static bool add_points(feosm_stored_field *field, const piece *p, double shift)
 }
 
 /* Call it before add_points. */
-static bool add_cells(feosm_mesh *mesh, const piece *p)
+static bool add_cells(feosm_mesh *mesh, const piece *p, int version)
 {
     feosm_elements *cells = &mesh->cells;
     size_t first = 0;
@@ -109,7 +109,8 @@ static bool add_cells(feosm_mesh *mesh, const piece *p)
         for (int k = 0; k < info->n_nodes; k++) {
             double point = p->values[CONNECTIVITY][first++];
             if (!(point >= 0 && point < (double)p->count[TEMPERATURE])) return false;
-            nodes[order ? order[k] : k] = mesh->n_nodes + (feosm_index)point;
+            int place = version > 1 && (k == 18 || k == 19) ? k ^ 1 : k; /* see vtk_cell.c */
+            nodes[order ? order[place] : k] = mesh->n_nodes + (feosm_index)point;
         }
         double tag = i < p->count[REGION] ? p->values[REGION][i] : 0;
         cells->label[cells->count] = fabs(tag) <= FEOSM_INDEX_MAX ? (feosm_index)tag : 0;
@@ -141,7 +142,8 @@ static feosm_status add_piece(const reader *r, const feosm_vtu *vtu, const piece
     extend(&cells->label, cells->count, n_cells, sizeof(feosm_index), err);
     extend(&cells->start, cells->count, n_cells, sizeof(feosm_index), err);
     extend(&cells->nodes, corners, p->count[CONNECTIVITY], sizeof(feosm_index), err);
-    if (err->status || (add_cells(mesh, p) && add_points(r->field, p, shift))) return err->status;
+    if (err->status || (add_cells(mesh, p, vtu->version) && add_points(r->field, p, shift)))
+        return err->status;
     return feosm_vtu_refuse(vtu, "has cells or numbers that are not valid", err);
 }
 

@@ -57,6 +57,9 @@ feosm_status feosm_vtu_open(const char *path, const char *where, feosm_vtu *vtu,
     if (has(file, "compressor", NULL)) return feosm_vtu_refuse(vtu, "is compressed", err);
     if (has(file, "byte_order", *(const uint8_t *)&one ? "BigEndian" : "LittleEndian"))
         return feosm_vtu_refuse(vtu, "has another machine's order of bytes", err);
+    size_t length = 0;
+    const char *version = feosm_vtu_attribute(file, "version", &length);
+    vtu->version = length ? version[0] - '0' : 0;
     vtu->header_size = has(file, "header_type", "UInt64") ? 8 : 4;
     char *appended = (char *)feosm_vtu_tag(file, "<AppendedData");
     if (!appended) return FEOSM_OK;

@@ -11,6 +11,7 @@ typedef struct {
     size_t size;
     const char *appended; /* the raw data, or NULL */
     size_t header_size;   /* of the length before each array */
+    int version;          /* of the format, without its fraction */
 } feosm_vtu;
 
 feosm_status feosm_vtu_open(const char *path, const char *where, feosm_vtu *vtu, feosm_error *err);
