@@ -49,6 +49,41 @@ static void values_agree_with_c(void **state)
     sample_release(&s);
 }
 
+/* Each alone, so that two that are swapped do not cancel. */
+static void each_function_has_its_meaning(void **state)
+{
+    (void)state;
+    const double ln2 = M_LN2, erf_half = 0.5204998778130465;
+    const struct {
+        const char *text;
+        double value;
+    } calls[] = {{"exp(1)", M_E},       {"log(2)", ln2},
+                 {"ln(2)", ln2},        {"log10(1e5)", 5},
+                 {"log2(32)", 5},       {"sqrt(6.25)", 2.5},
+                 {"pow(-2, 3)", -8},    {"sin(pi/6)", 0.5},
+                 {"cos(pi/3)", 0.5},    {"tan(pi/4)", 1},
+                 {"asin(x)", M_PI / 6}, {"acos(x)", M_PI / 3},
+                 {"atan(1)", M_PI / 4}, {"atan2(1, -1)", 0.75 * M_PI},
+                 {"sinh(ln(2))", 0.75}, {"cosh(ln(2))", 1.25},
+                 {"tanh(ln(2))", 0.6},  {"asinh(-0.75)", -ln2},
+                 {"acosh(1.25)", ln2},  {"atanh(0.6)", ln2},
+                 {"erf(x)", erf_half},  {"erfc(x)", 1 - erf_half},
+                 {"abs(y)", 2},         {"sign(y)", -1},
+                 {"sign(0)", 0},        {"floor(-x)", -1},
+                 {"floor(1.7)", 1},     {"ceil(-1.7)", -1},
+                 {"ceil(1.2)", 2},      {"rint(2.5)", 2},
+                 {"rint(-3.5)", -4},    {"rint(2.6)", 3},
+                 {"min(z, y, x)", -2},  {"max(x, z, y)", 3}};
+    sample s = {0};
+    for (size_t i = 0; i < COUNT(calls); i++) {
+        CHECK_READS(s, SOURCE, calls[i].text);
+        double value = feosm_law_value(s.setup->materials->source, &AT);
+        CHECK_THAT(fabs(value - calls[i].value) <= 1e-15 * fabs(value), "%s is %.17g",
+                   calls[i].text, value);
+    }
+    sample_release(&s);
+}
+
 static void laws_tell_what_they_read(void **state)
 {
     (void)state;
@@ -141,9 +176,11 @@ static void threads_do_not_disturb_each_other(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(values_agree_with_c), cmocka_unit_test(laws_tell_what_they_read),
-        cmocka_unit_test(slips_are_refused), cmocka_unit_test(limits_are_reached_but_not_passed),
-        cmocka_unit_test(threads_do_not_disturb_each_other)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(values_agree_with_c),
+                                       cmocka_unit_test(each_function_has_its_meaning),
+                                       cmocka_unit_test(laws_tell_what_they_read),
+                                       cmocka_unit_test(slips_are_refused),
+                                       cmocka_unit_test(limits_are_reached_but_not_passed),
+                                       cmocka_unit_test(threads_do_not_disturb_each_other)};
     return cmocka_run_group_tests(tests, sample_enter_folder, sample_leave_folder);
 }
