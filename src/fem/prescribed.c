@@ -135,8 +135,8 @@ static void add_initial(const feosm_physics *physics, feosm_interval *by_region)
 }
 
 /* A load is followed to a thousand times the absolute temperature or a thousandth of it, and the
- * place where it ends is found to the last bits. */
-enum { DOUBLINGS = 10, HALVINGS = 52 };
+ * place where it ends is found to the last bit. */
+enum { DOUBLINGS = 10, HALVINGS = 60 };
 
 /* The bounds of a law anywhere in the mesh, during the steps that the present one reads. */
 static feosm_interval bounds_at(const feosm_physics *physics, const feosm_law *law,
@@ -279,12 +279,13 @@ feosm_status feosm_prescribed_evaluate(feosm_prescribed *prescribed, feosm_physi
         widen(&by_region[r], setup->homogenization.temperature);
         all = by_region[r];
     }
+    const feosm_interval given = all;
     if (all.low > all.high)
         widen(&all, physics->step.T_old ? physics->step.T_old[0]
                                         : ROOM_TEMPERATURE - setup->kelvin_offset);
     prescribed->low = all.low;
     prescribed->high = all.high;
-    feosm_physics_reach(physics, find_reach(physics, all));
+    feosm_physics_reach(physics, find_reach(physics, setup->time.transient ? given : all));
     check_nodes(prescribed, physics, err);
     for (int r = 0; new_run && r < setup->n_materials && !err->status; r++)
         if (!check_range(physics, r, by_region[r], err)) choose_typical(physics, r, all, err);

@@ -21,6 +21,32 @@ static feosm_status solve_steady(feosm_recorder *recorder, double position, feos
     return err->status ? err->status : feosm_recorder_add(recorder, &outcome, err);
 }
 
+/* Beside a transient, an impedance is about its steady start, or else about the steady state of the
+ * loads at t = 0. It comes first, so that a case without such a state fails at once. */
+static feosm_status list_impedance_beside(const feosm_workspace *workspace,
+                                          feosm_result_table *table, feosm_error *err)
+{
+    const feosm_setup *setup = workspace->setup;
+    if (!setup->time.transient || !setup->impedance.n_heated) return FEOSM_OK;
+    feosm_setup steady = setup->time.steady ? *setup->time.steady : *setup;
+    steady.time = (feosm_time_settings){0};
+    steady.impedance = setup->impedance;
+    feosm_workspace aside;
+    feosm_error cause = {0};
+    feosm_workspace_derive(&aside, workspace, workspace->model->mesh);
+    if (feosm_workspace_settle(&aside, &steady, &cause) == FEOSM_ERROR_INPUT ||
+        (!cause.status && !aside.start.converged))
+        feosm_error_set(err, FEOSM_ERROR_INPUT,
+                        "%s: [impedance] needs a steady state, and this case has none at t = 0: %s",
+                        setup->impedance.where, cause.status ? cause.message : aside.start.failure);
+    else if (cause.status)
+        *err = cause;
+    else
+        feosm_impedance_list(aside.solver, aside.physics, &workspace->messages.options, table, err);
+    feosm_workspace_clear(&aside);
+    return err->status;
+}
+
 /* A transient that an error cut short is listed as far as it came. */
 static feosm_status list_results(const feosm_recorder *recorder, feosm_error *err)
 {
@@ -31,7 +57,7 @@ static feosm_status list_results(const feosm_recorder *recorder, feosm_error *er
     feosm_run_list(run, table, err);
     feosm_result_put(table, FEOSM_ROOT, "newton_steps", FEOSM_NUMBER, recorder->newton_steps, err);
     if (!feosm_timeline_list(run, &workspace->setup->time, &workspace->steps, err) &&
-        run->converged)
+        run->converged && !run->transient)
         feosm_impedance_list(workspace->solver, workspace->physics, &workspace->messages.options,
                              table, err);
     run->seconds.results += feosm_clock() - start;
@@ -49,7 +75,7 @@ feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options
     feosm_run_list(run, table, err);
     bool whole = workspace->setup->solver.method == FEOSM_MONOLITHIC;
     feosm_result_word(table, FEOSM_ROOT, "method", whole ? "monolithic" : "osm", err);
-    if (err->status) return err->status;
+    if (err->status || list_impedance_beside(workspace, table, err)) return err->status;
     feosm_recorder recorder = {
         .workspace = workspace, .observer = options->observer, .results = results, .run = run};
     if (run->transient)

@@ -157,6 +157,7 @@ static feosm_status bind_solver(feosm_workspace *workspace, feosm_error *err)
         drop_solver(workspace);
     double n_systems =
         workspace->n_runs * (setup->time.transient ? feosm_stepper_likely_steps(&setup->time) : 1);
+    n_systems *= 1 + feosm_impedance_likely_solves(&setup->impedance);
     if (feosm_setup_is_periodic(setup)) n_systems *= workspace->model->mesh->dimension;
     if (!workspace->solver &&
         feosm_solver_create(workspace->physics, &workspace->messages.options,
@@ -183,16 +184,22 @@ static feosm_status poll(void *options, feosm_sweep_record record, feosm_error *
     return feosm_poll(options, err);
 }
 
+feosm_status feosm_workspace_settle(feosm_workspace *workspace, const feosm_setup *steady,
+                                    feosm_error *err)
+{
+    drop_solver(workspace);
+    if (feosm_workspace_bind(workspace, steady, err) || bind_solver(workspace, err))
+        return err->status;
+    return feosm_solver_solve(workspace->solver, NULL, 0,
+                              &(feosm_watcher){poll, &workspace->messages.options},
+                              &workspace->start, err);
+}
+
 /* Gives the steady temperatures by corner, since other parameters may make other unknowns. */
 static feosm_status solve_start(feosm_workspace *workspace, const feosm_setup *steady, double **T,
                                 feosm_error *err)
 {
-    drop_solver(workspace);
-    if (feosm_workspace_bind(workspace, steady, err) || bind_solver(workspace, err) ||
-        feosm_solver_solve(workspace->solver, NULL, 0,
-                           &(feosm_watcher){poll, &workspace->messages.options}, &workspace->start,
-                           err) ||
-        !workspace->start.converged)
+    if (feosm_workspace_settle(workspace, steady, err) || !workspace->start.converged)
         return err->status;
     const feosm_model *model = workspace->model;
     const feosm_solution *solution = feosm_solver_show(workspace->solver).solution;
@@ -201,6 +208,23 @@ static feosm_status solve_start(feosm_workspace *workspace, const feosm_setup *s
     for (feosm_index corner = 0; *T && corner < n_corners; corner++)
         (*T)[corner] = feosm_solution_T(solution, model, model->dofs.of_corner[corner]);
     drop_solver(workspace);
+    return err->status;
+}
+
+/* Others point into a derived model, so it outlasts a start that needs one of its own. */
+static feosm_status find_start(feosm_workspace *workspace, const feosm_setup *steady, double **T,
+                               feosm_error *err)
+{
+    if (!workspace->derived || !workspace->model || feosm_model_fits(workspace->model, steady))
+        return solve_start(workspace, steady, T, err);
+    drop_solver(workspace);
+    feosm_workspace aside;
+    feosm_workspace_derive(&aside, workspace, workspace->derived);
+    aside.parent = workspace->parent;
+    if (!solve_start(&aside, steady, T, err) && !*T)
+        feosm_error_set(err, FEOSM_ERROR_INPUT, "in the steady state of time.initial, %s",
+                        aside.start.failure);
+    feosm_workspace_clear(&aside);
     return err->status;
 }
 
@@ -226,7 +250,7 @@ feosm_status feosm_workspace_set(feosm_workspace *workspace, const feosm_setup *
 {
     double *steady = NULL;
     workspace->mesh_seconds = 0;
-    if (setup->time.steady && (solve_start(workspace, setup->time.steady, &steady, err) || !steady))
+    if (setup->time.steady && (find_start(workspace, setup->time.steady, &steady, err) || !steady))
         return err->status;
     if (!feosm_workspace_bind(workspace, setup, err) && setup->time.transient)
         begin_transient(workspace, steady, err);

@@ -61,6 +61,9 @@ feosm_status feosm_workspace_bind(feosm_workspace *workspace, const feosm_setup 
  * start, and is left ready for its first step. Collective. */
 feosm_status feosm_workspace_set(feosm_workspace *workspace, const feosm_setup *setup,
                                  feosm_error *err);
+/* Sets a steady setup and solves it off the record; `start` says how that went. Collective. */
+feosm_status feosm_workspace_settle(feosm_workspace *workspace, const feosm_setup *steady,
+                                    feosm_error *err);
 void feosm_workspace_clear(feosm_workspace *workspace);
 
 /* Adds "2D plane, 817 nodes, 1532 cells, 0.3 m x 0.3 m". */

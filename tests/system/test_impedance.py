@@ -45,6 +45,7 @@ OF_BOTH_DIES = """[impedance]
 heated = ["Die (1)", "gnd"]
 times = { from = 1e-3, to = 10, per_decade = 3 }
 """
+QUICK = ("--set", "output.fields=false", "--set", "accuracy.estimate=false")
 
 
 def sets(changes):
@@ -63,7 +64,8 @@ def foster_rise(ladder, t):
 
 class Impedance(support.Case):
     def impedance(self, case, changes=None, **options):
-        return self.solve(case, *sets(changes or {}), **options).run["impedance"]
+        return self.solve(case, *sets({"accuracy.estimate": "false", **(changes or {})}),
+                          **options).run["impedance"]
 
     def check_bar(self, entry, steady, time_scale=1.0, rel=2e-3):
         self.assertClose(entry["steady"], steady, rel=1e-7)
@@ -80,6 +82,19 @@ class Impedance(support.Case):
         error = max(abs(fitted - entry["Z"])) / max(entry["Z"])
         self.assertTrue(error <= foster["misfit"] * (1 + 1e-9) <= 2.2e-3)
         self.assertClose(sum(cauer["R"]), 25, rel=1e-6)
+
+    def test_beside_a_transient(self):
+        """The step of 1 W that the transient takes is the one that the impedance stands for."""
+        both = BAR + 'time = { end = 0.3, initial = 300, report = [0.1] }\n'
+        step = {"boundaries.left.heat_flow": "t > 0", "output.fields": "false"}
+        result = self.solve(both, *sets(step))
+        entry = result.run["impedance"]["left"]["left"]
+        self.check_bar(entry, 25, rel=4e-3)
+        self.assertClose(result.run["reports"][0]["boundaries"]["left"]["T_mean"] - 300,
+                         entry["Z"][2], rel=2e-3)
+        self.assertRegex(result.stdout, r"Since t = 0(.|\n)*Zth of left")
+        insulated = both.replace("right.temperature = 300", "right.heat_flow = 0")
+        self.assertIn("[impedance] needs a steady state", self.solve(insulated, status=2).stderr)
 
     def test_second_order_and_scale(self):
         entry = self.impedance(BAR, {"mesh.order": 2, "mesh.scale": 0.1,
@@ -177,7 +192,7 @@ class Impedance(support.Case):
         step = f"[time]\nend = 0.3\nstep = 0.001\nreport = {[0] + times}\n" \
                "initial = { steady = { P2 = 0 } }\n"
         reports = self.solve(MODULE + step, *sets({**hot, "parameters.P2": 1}),
-                             "--set", "output.fields=false").run["reports"]
+                             *QUICK).run["reports"]
         for name in ("Die (1)", "gnd"):
             T = np.array([report["regions"][name]["T_mean"] for report in reports])
             np.testing.assert_allclose(found["gnd"][name]["Z"], T[1:] - T[0],
@@ -207,7 +222,7 @@ class Impedance(support.Case):
             '"P2"', '"t - 0.07*floor(t/0.07) < 0.03 ? 1000 : 0"')
         times = [k / 200 for k in range(1, 41)]
         reports = self.solve(pulses + f"[time]\nend = 0.2\ninitial = 300\nreport = {times}\n",
-                             "--set", "output.fields=false").run["reports"]
+                             *QUICK).run["reports"]
         for name, rise in zip(("Die (1)", "gnd"), rises):
             direct = [report["regions"][name]["T_mean"] - 300 for report in reports]
             np.testing.assert_allclose(np.interp(times, t, rise), direct, rtol=0.01)

@@ -42,6 +42,34 @@ class Loads(support.Case):
                 self.assertClose(run["boundaries"][cold]["heat_flow"], area * gain(face), rel=1e-6)
                 self.assertClose(run["balance"], 0, delta=1e-7)
 
+    def test_a_beam_narrower_than_the_cells(self):
+        """All of its 10 W arrive, and a warning says that the peak under it is not resolved."""
+        case = BAR + """
+            [parameters]
+            w = 1e-3
+            [materials]
+            body.conductivity = 1
+            [boundaries]
+            bottom.temperature = 300
+            """
+        line = '"10/(w*sqrt(pi))*exp(-((x - 0.43)/w)^2)"'
+        spot = '"10/(pi*w^2)*exp(-(%s)/w^2)"'
+        for counts, shape, *changes in (
+                ((4, 4), "triangle", f"boundaries.top.heat_flux={line}"),
+                ((4, 4), "triangle", "materials.body.source=" + spot % "(x - 0.43)^2 + (y - 0.6)^2"),
+                ((4, 4), "quadrangle", "boundaries.top.heat_flux=" + spot % "x^2",
+                 "mesh.axisymmetric=true", "mesh.order=2"),
+                ((2, 2, 2), "tetrahedron",
+                 "boundaries.top.heat_flux=" + spot % "(x - 0.43)^2 + (z - 0.6)^2")):
+            with self.subTest(changes):
+                self.bar(counts, shape)
+                result = self.solve(case, *(word for c in changes for word in ("--set", c)))
+                self.assertClose(result.run["boundaries"]["bottom"]["heat_flow"], -10, rel=1e-6)
+                self.assertIn("not resolved", result.stderr)
+        self.bar((40, 2))
+        wide = self.solve(case + f"top.heat_flux = {line}", "--set", "parameters.w=0.1")
+        self.assertNotIn("not resolved", wide.stderr)
+
     def test_power_radiated_to_deep_space(self):
         self.bar(region=grids.halves)
         run = self.solve(BAR + """

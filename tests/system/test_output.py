@@ -241,8 +241,9 @@ class NothingLost(support.Case):
         result = support.Result(subprocess.CompletedProcess(command, -number, "", stderr),
                                 self.folder / "out")
         self.assertFalse(result.summary["converged"])
-        self.assertEqual([run["name"] for run in result.summary["runs"]], ["short"])
-        self.assertEqual(result.rows()[-1]["time"], "1")
+        self.assertEqual([run["name"] for run in result.summary["runs"] if run["converged"]],
+                         ["short"])
+        self.assertEqual([row for row in result.rows() if row["run"] == "short"][-1]["time"], "1")
         return result
 
     def test_interrupt(self):

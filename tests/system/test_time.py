@@ -216,6 +216,24 @@ class ChosenSteps(support.Case):
         self.assertGreater(result.run["peaks"]["regions"]["body"]["T_min"]["value"], 300 - 1e-5)
         self.assertNotIn("warning", result.stderr)
 
+    def test_a_cooler_keeps_a_law_within_its_range(self):
+        """The capacity is no number below 4 K, where the cooler's power ends."""
+        run = self.solve(BLOCK + """
+            [boundaries]
+            left.heat_flow = "4 - T"
+            [time]
+            end = 1e4
+            step = 500
+            initial = 300
+            """, "--set", 'materials.body.specific_heat="1 + (T - 4)^1.5"').run
+        self.assertGreater(run["peaks"]["regions"]["body"]["T_min"]["value"], 4 - 1e-5)
+        self.assertClose(run["energy"]["boundaries"]["left"], -296 - 0.4 * 296 ** 2.5, rel=1e-6)
+
+    def test_the_balance_of_a_step_in_which_the_load_is_nil(self):
+        rows = self.solve(BLOCK + 'power = "100*(1 - t)"\n[time]\nend = 2\nstep = 0.25\n'
+                          "initial = 300\n").rows()
+        self.assertLess(max(abs(float(row["balance"])) for row in rows), 1e-6)
+
     def test_obtuse_cells_overshoot_under_euler_too(self):
         self.write("box.msh", grids.Mesh().box(
             [6, 6], "triangle", place=lambda x, y: (x + 2 * y, y)).text())
@@ -278,6 +296,10 @@ class ChosenSteps(support.Case):
         for fraction, expected in zip(fractions, (0, 0.25, 1)):
             self.assertClose(fraction, expected, delta=1e-6)
         self.assertClose(result.run["energy"]["regions"]["body"]["stored"], 120, rel=1e-6)
+        for row in result.rows():
+            self.assertClose(row["regions.body.liquid_fraction"],
+                             min(max((float(row["time"]) - 10) / 102, 0), 1), delta=1e-6)
+        self.assertRegex(result.stdout, r"Peak liquid fraction.*\n  body +1")
 
     def test_an_interrupt_keeps_the_steps_so_far(self):
         self.write("case.toml", BLOCK + 'power = "sin(t)"\n[time]\nend = 1e5\ninitial = 300\n'
@@ -295,6 +317,8 @@ class ChosenSteps(support.Case):
         self.assertFalse(result.run["converged"])
         self.assertIn("interrupted", result.run["failure"])
         self.assertGreaterEqual(len(result.rows()), 50)
+        self.assertClose(result.run["energy"]["regions"]["body"]["source"],
+                         1 - math.cos(result.run["time"]), delta=1e-5)
         self.assertEqual(self.frames(result)[-1], result.run["time"])
         self.assertClose(result.grid().point_data["temperature"][0],
                          301 - math.cos(result.run["time"]), delta=1e-5)
@@ -302,7 +326,8 @@ class ChosenSteps(support.Case):
 
 class Examples(support.Case):
     def example(self, name):
-        result = self.solve(support.ROOT / "cases" / name, "--set", "output.fields=false")
+        result = self.solve(support.ROOT / "cases" / name, "--set", "output.fields=false",
+                            "--set", "accuracy.estimate=false")
         self.assertNotIn("warning", result.stderr)
         return result.run
 

@@ -161,16 +161,36 @@ static char choose_mark(const parser *p, char stated)
     return mark;
 }
 
-/* Seconds since the first row. */
-static double read_clock(const parser *p, size_t row)
+static feosm_clock clock_at(const parser *p, size_t row)
 {
-    feosm_clock first = feosm_clock_read(cell_at(p, (place){p->sheet.first_data, 0}));
-    feosm_clock clock = feosm_clock_read(cell_at(p, (place){row, 0}));
-    if (!clock.valid)
+    return feosm_clock_read(cell_at(p, (place){row, 0}));
+}
+
+/* Whether all dates of the file can be read with the day first, and with the month first. */
+static void find_date_orders(const parser *p, bool possible[2])
+{
+    possible[0] = possible[1] = true;
+    for (size_t row = p->sheet.first_data; row < p->end && p->columns.clock; row++) {
+        feosm_clock clock = clock_at(p, row);
+        for (int k = 0; k < 2 && clock.valid && !is_passed_over(p, row); k++)
+            possible[k] = possible[k] && !isnan(clock.seconds[k]);
+    }
+}
+
+/* Seconds since the first row. Within one day, the order of day and month does not matter. */
+static double read_clock(const parser *p, size_t row, const bool possible[2])
+{
+    feosm_clock first = clock_at(p, p->sheet.first_data), clock = clock_at(p, row);
+    double since[2] = {clock.seconds[0] - first.seconds[0], clock.seconds[1] - first.seconds[1]};
+    double chosen = since[possible[0] ? 0 : 1];
+    if (!clock.valid || isnan(chosen))
         refuse_cell(
             p, (place){row, 0},
             "cannot be read; give times in seconds, as 14:30:05, or as 2024-03-01 14:30:05");
-    return (clock.seconds - first.seconds) + (clock.fraction - first.fraction);
+    else if (possible[0] && possible[1] && since[0] != since[1])
+        refuse_cell(p, (place){row, 0},
+                    "may begin with the day or with the month; write dates as 2024-03-01");
+    return chosen + (clock.fraction - first.fraction);
 }
 
 static void read_rows(parser *p, const feosm_csv_form *form, feosm_rows *rows)
@@ -179,11 +199,13 @@ static void read_rows(parser *p, const feosm_csv_form *form, feosm_rows *rows)
     p->has_gaps = rows->measured;
     find_extent(p);
     char mark = choose_mark(p, form->decimal);
+    bool orders[2];
+    find_date_orders(p, orders);
     for (size_t row = p->sheet.first_data; row < p->end && !p->err->status; row++) {
         if (is_passed_over(p, row)) continue;
         feosm_table_row read = {.line = p->sheet.rows[row].line};
         read.number[0] = p->columns.clock
-                             ? read_clock(p, row)
+                             ? read_clock(p, row, orders)
                              : feosm_numeral_read(cell_at(p, (place){row, 0}), mark).value;
         read.number[1] = feosm_numeral_read(cell_at(p, (place){row, 1}), mark).value;
         feosm_rows_add(rows, read, p->err);

@@ -10,7 +10,8 @@
  * they keep Z within 1e-4 of the exact response of the mesh, at the least cost for cases/chip.toml.
  */
 static const double DECADES_OF_A_SHIFT = 2.5, HIGHEST_S = 3, SQUARED_ERROR = 1e-5;
-enum { MOST_CORRECTIONS = 40 }; /* for one part and shift; about five are needed */
+enum { SOLVES_FOR_A_CURVE = 7 }; /* as bench/impedance.py finds */
+enum { MOST_CORRECTIONS = 40 };  /* for one part and shift; about five are needed */
 
 /* A ladder is fitted to this share of Z, and one that misses by more than the next is warned of. A
  * mutual Z starts from nothing, so it is fitted to a share of its largest value at the case's
@@ -30,6 +31,11 @@ feosm_status feosm_impedance_check(const feosm_model *model, const feosm_setup *
 {
     if (setup->impedance.n_heated) feosm_free(feosm_heated_weights(model, setup, err));
     return err->status;
+}
+
+int feosm_impedance_likely_solves(const feosm_impedance_settings *settings)
+{
+    return settings->n_heated * (settings->n_times ? SOLVES_FOR_A_CURVE : 1);
 }
 
 /* ---- The projection ---- */

@@ -12,6 +12,9 @@
 feosm_status feosm_impedance_check(const feosm_model *model, const feosm_setup *setup,
                                    feosm_error *err);
 
+/* About how many solves to full accuracy it costs, for the choice of a linear solver. */
+int feosm_impedance_likely_solves(const feosm_impedance_settings *settings);
+
 /* Lists it under "impedance", if the setup has heated parts. The solver holds the steady solution
  * of `physics`, and keeps it. Warnings go to `options`. Collective. */
 feosm_status feosm_impedance_list(feosm_solver *solver, feosm_physics *physics,

@@ -53,6 +53,11 @@ static void logs_are_read_in_their_units(void **state)
         {"heat_flow", "Time (hh:mm:ss);P\n14:59:30,5;300\n15:00:30,5;400\n15:01:30,5;350", ""},
         {"heat_flow", "2024-02-29T23:59Z,300\n2024-03-01 00:00,400\n2024-03-01T01:01+01:00,350",
          ""},
+        {"heat_flow", "01/03/2024 11:59:00 AM,300\n01/03/2024 12:00 PM,400\n1/3/2024 12:01 pm,350",
+         ""},
+        {"heat_flow", "01.03.2024 23:59:00;300\n02.03.2024 00:00:00;400\n02.03.2024 00:01:00;350",
+         ""},
+        {"heat_flow", "3/12/2024 11:59 PM,300\n3/13/2024 12:00 AM,400\n3/13/2024 12:01 AM,350", ""},
         {"heat_flux", "time,q [W/cm\u00B2]\n0,0.03\n60,0.04\n120,0.035", ""},
         {"heat_flux", "time,q (kW m-2)\n0,0.3\n60,0.4\n120,0.35", ""},
         {"temperature", "time (s),T (K)\n0,300\n60,400\n120,350", ""},
@@ -92,6 +97,7 @@ static void doubtful_logs_are_refused(void **state)
         {"time,q (W/m2)\n0,1\n120,2", {"log.csv:1", "no unit like W"}},
         {"time,P\n0,1\n6O,2\n120,3", {"log.csv:3", "the time"}},
         {"time,P\n0:00:00,1\n0:61:00,2\n2:00:00,3", {"log.csv:3", "14:30:05"}},
+        {"time,P\n01/02/2024 23:59,1\n02/02/2024 00:05,2", {"log.csv:3", "day or with the month"}},
         {"time,P,Q\n01/02/2024 10:00,1,5\n01/02/2024 11:00,2,6", {"log.csv:2", "column"}}};
     sample s = {0};
     for (size_t i = 0; i < COUNT(BAD); i++)
