@@ -22,6 +22,16 @@ function(feosm_folder name)
   target_link_libraries(feosm PRIVATE feosm_${name}_objects ${FOLDER_LIBRARIES})
 endfunction()
 
+# Compiles a text file into a folder's library, as a string of this name.
+function(feosm_embed folder file name)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  file(READ ${file} bytes HEX)
+  string(REGEX REPLACE "(..)" "0x\\1," bytes "${bytes}")
+  set(source ${CMAKE_CURRENT_BINARY_DIR}/${name}.c)
+  file(GENERATE OUTPUT ${source} CONTENT "const char ${name}[] = {${bytes}0};\n")
+  target_sources(feosm_${folder}_objects PRIVATE ${source})
+endfunction()
+
 add_library(feosm SHARED)
 target_link_libraries(feosm PRIVATE feosm_settings)
 set_target_properties(feosm PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
@@ -34,6 +44,7 @@ endif()
 feosm_folder(base LIBRARIES ${mpi})
 feosm_folder(formula USES base)
 feosm_folder(mesh USES base)
+feosm_embed(mesh mesh/gmsh/assembly.geo feosm_assembly_script)
 feosm_folder(case USES formula LIBRARIES tomlplusplus::tomlplusplus)
 feosm_folder(model USES mesh case)
 feosm_folder(linalg USES base LIBRARIES dependency::cholmod dependency::suitesparse

@@ -17,7 +17,7 @@ typedef enum { AS_TEXT, AS_JSON, AS_CASE } form;
 
 static void describe_mesh(const char *path, form as, feosm_description *d)
 {
-    const feosm_mesh_source source = {.path = path, .scale = 1};
+    const feosm_mesh_source source = {.path = path, .scale = 1, .own_unit = true};
     feosm_mesh *mesh = NULL;
     if (!feosm_mesh_read(&source, d->options, &mesh, d->err) &&
         !survey_mesh(mesh, &d->survey, d->err)) {

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "base/vector.h"
+#include "mesh/cad/cad.h"
 
 #include <string.h>
 
@@ -124,6 +125,7 @@ feosm_status feosm_mesh_build(feosm_msh *msh, const feosm_mesh_source *source,
                        .options = options,
                        .err = err};
     mesh->path = feosm_string_copy(source->path, err);
+    mesh->cad = feosm_cad_format_of(source->path) != FEOSM_NOT_CAD;
     mesh->order = 1;
     mesh->n_file_nodes = msh->node_tags.count;
     memcpy(mesh->format, msh->format, sizeof mesh->format);

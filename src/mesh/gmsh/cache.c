@@ -3,7 +3,9 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "mesh/gmsh/assembly.h"
 #include "mesh/gmsh/launch.h"
+#include "mesh/gmsh/script.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -95,9 +97,37 @@ static bool is_unchanged(const feosm_mesh_source *source, const feosm_script *sc
 {
     feosm_script now;
     feosm_error attempt = {0};
-    if (feosm_script_study(source, NULL, &now, &attempt) == FEOSM_ERROR_SYSTEM) *err = attempt;
+    if (feosm_script_study(source, script->cad, NULL, &now, &attempt) == FEOSM_ERROR_SYSTEM) *err = attempt;
     feosm_free(now.epilogue);
     return !attempt.status && !strcmp(now.digest, script->digest);
+}
+
+static void run_script(const feosm_mesh_source *source, const feosm_script *script,
+                       const char *output, const feosm_options *options, feosm_error *err)
+{
+    feosm_pool pool = {0};
+    const char **list = FEOSM_POOL_NEW(&pool, const char *, 3 * (size_t)source->n_numbers + 3, err);
+    int n = 0;
+    if (list && script->meshes && source->size_factor > 0) {
+        list[n++] = "-clscale";
+        list[n++] = FEOSM_POOL_FORMAT(&pool, err, "%.17g", source->size_factor);
+    }
+    for (int i = 0; list && i < source->n_numbers; i++) {
+        list[n++] = "-setnumber";
+        list[n++] = source->numbers[i].name;
+        list[n++] = FEOSM_POOL_FORMAT(&pool, err, "%.17g", source->numbers[i].value);
+    }
+    if (list)
+        list[n++] =
+            FEOSM_POOL_FORMAT(&pool, err, "%s%s", source->path[0] == '-' ? "./" : "", source->path);
+    const feosm_gmsh_job job = {.name = source->path,
+                                .output = output,
+                                .only_saves = script->meshes,
+                                .n_arguments = n,
+                                .arguments = list,
+                                .epilogue = script->epilogue};
+    if (!err->status) feosm_gmsh_run(&job, options, err);
+    feosm_pool_release(&pool);
 }
 
 /* Meshes in `folder`, and keeps the result as `entry` unless that is NULL. */
@@ -116,8 +146,11 @@ static void mesh_afresh(const feosm_mesh_source *source, const feosm_script *scr
             source->path, folder, strerror(errno));
     } else {
         close(file);
-        if (!feosm_gmsh_run(source, script, draft, options, err))
-            read_draft(source, draft, options, msh, err);
+        if (script->cad)
+            feosm_assembly_mesh(source, script->cad, draft, options, err);
+        else
+            run_script(source, script, draft, options, err);
+        if (!err->status) read_draft(source, draft, options, msh, err);
         if (err->status || !entry || !is_unchanged(source, script, err) || rename(draft, entry))
             unlink(draft);
     }
@@ -154,11 +187,11 @@ static void mesh_through_cache(const feosm_mesh_source *source, const char *fold
     feosm_free(entry);
 }
 
-feosm_status feosm_gmsh_mesh(const feosm_mesh_source *source, const feosm_options *options,
+feosm_status feosm_gmsh_mesh(const feosm_mesh_source *source, const feosm_cad *cad, const feosm_options *options,
                              feosm_msh *msh, feosm_error *err)
 {
     feosm_script script;
-    char *folder = feosm_script_study(source, options, &script, err) ? NULL : find_folder(err);
+    char *folder = feosm_script_study(source, cad, options, &script, err) ? NULL : find_folder(err);
     const char *scratch = getenv("TMPDIR");
     if (!scratch || !scratch[0]) scratch = "/tmp";
     if (folder && script.digest[0])

@@ -1,7 +1,5 @@
 #include "mesh/gmsh/launch.h"
 
-#include "base/text.h"
-
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
@@ -15,8 +13,9 @@
 enum { POLL_MS = 50, MAX_QUOTED = 4, LINE_SIZE = 400 };
 
 typedef struct {
-    const char *script;
+    const feosm_gmsh_job *job;
     const feosm_options *options;
+    feosm_error *err;
     char line[LINE_SIZE], last[LINE_SIZE]; /* the one being read; the last of no known kind */
     size_t length;
     char errors[MAX_QUOTED * (LINE_SIZE + 4)];
@@ -34,8 +33,11 @@ static void hear_line(transcript *t)
         if ((!t->summing_up || !t->n_errors) && t->n_errors++ < MAX_QUOTED)
             snprintf(t->errors + used, sizeof t->errors - used, "\n  %s", text);
     } else if (!strncmp(t->line, "Warning", 7)) {
-        if (!t->summing_up && t->n_warnings++ < MAX_QUOTED)
-            feosm_tell(t->options, FEOSM_WARNING, "%s: Gmsh warns: %s", t->script, text);
+        if (t->summing_up || (t->n_warnings++ >= MAX_QUOTED && !strstr(text, "No elements"))) return;
+        if (t->job->warnings)
+            feosm_text_add(t->job->warnings, t->err, "\n  %s", text);
+        else
+            feosm_tell(t->options, FEOSM_WARNING, "%s: Gmsh warns: %s", t->job->name, text);
     } else if (t->line[0]) {
         memcpy(t->last, t->line, sizeof t->last);
     }
@@ -55,39 +57,30 @@ static void hear(transcript *t, const char *bytes, size_t count)
     }
 }
 
-/* The list ends in NULL. It and its strings are the caller's to free. */
-static char **list_arguments(const feosm_mesh_source *source, const feosm_script *script,
-                             const char *output, const char *epilogue, feosm_error *err)
+/* The list ends in NULL. The caller frees it, but not its strings. */
+static const char **list_arguments(const feosm_gmsh_job *job, const char *epilogue,
+                                   feosm_error *err)
 {
     const char *const fixed[] = {
-        "gmsh", script->meshes ? "-save" : "-3", "-format", "msh41", "-bin", "-v", "2", "-o",
-        output};
+        "gmsh", job->only_saves ? "-save" : "-3", "-format", "msh41", "-bin", "-v", "2", "-o",
+        job->output};
     size_t count = sizeof fixed / sizeof *fixed;
-    char **list = FEOSM_NEW(char *, count + 3 * (size_t)source->n_numbers + 5, err), **next = list;
+    const char **list = FEOSM_NEW(const char *, count + (size_t)job->n_arguments + 2, err);
     if (!list) return NULL;
-    for (size_t i = 0; i < count && !err->status; i++)
-        *next++ = feosm_string_copy(fixed[i], err);
-    for (int i = 0; i < 2 && script->meshes && source->size_factor > 0 && !err->status; i++)
-        *next++ = i ? feosm_string_format(err, "%.17g", source->size_factor)
-                    : feosm_string_copy("-clscale", err);
-    for (int i = 0; i < 3 * source->n_numbers && !err->status; i++) {
-        const feosm_value *number = &source->numbers[i / 3];
-        *next++ = i % 3 == 2 ? feosm_string_format(err, "%.17g", number->value)
-                             : feosm_string_copy(i % 3 ? number->name : "-setnumber", err);
-    }
-    const char *const files[] = {source->path, epilogue};
-    for (int i = 0; i < 2 && files[i] && !err->status; i++)
-        *next++ = feosm_string_format(err, "%s%s", files[i][0] == '-' ? "./" : "", files[i]);
+    memcpy(list, fixed, sizeof fixed);
+    for (int i = 0; i < job->n_arguments; i++)
+        list[count++] = job->arguments[i];
+    list[count] = epilogue;
     return list;
 }
 
 /* Returns the file's path, or NULL. */
-static char *save_epilogue(const feosm_script *script, const char *output, feosm_error *err)
+static char *save_epilogue(const feosm_gmsh_job *job, feosm_error *err)
 {
-    char *path = script->epilogue ? feosm_string_format(err, "%s.geo", output) : NULL;
+    char *path = job->epilogue ? feosm_string_format(err, "%s%s.geo", job->output[0] == '-' ? "./" : "", job->output) : NULL;
     if (!path) return NULL;
     int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-    if (file < 0 || dprintf(file, "%s", script->epilogue) < 0)
+    if (file < 0 || dprintf(file, "%s", job->epilogue) < 0)
         feosm_error_set(err, FEOSM_ERROR_SYSTEM,
                         "cannot write %s: %s; set XDG_CACHE_HOME to a folder with room", path,
                         strerror(errno));
@@ -155,46 +148,43 @@ static void report_ending(const transcript *t, int ending, feosm_error *err)
     bool unwritable = strstr(t->errors, "Unable to open file") && strstr(t->errors, ".part.msh");
     if (t->n_errors)
         feosm_error_set(err, unwritable ? FEOSM_ERROR_SYSTEM : FEOSM_ERROR_INPUT,
-                        "%s: Gmsh could not mesh it; correct what Gmsh reports:%s", t->script,
+                        "%s: Gmsh could not mesh it; correct what Gmsh reports:%s", t->job->name,
                         t->errors);
     else if (WIFSIGNALED(ending))
         feosm_error_set(err, FEOSM_ERROR_SYSTEM,
                         "%s: Gmsh was ended by a signal (%s); it may have run out of memory or "
                         "disk, so try a coarser mesh",
-                        t->script, strsignal(WTERMSIG(ending)));
+                        t->job->name, strsignal(WTERMSIG(ending)));
     else if (WEXITSTATUS(ending))
         feosm_error_set(err, FEOSM_ERROR_SYSTEM,
                         "%s: Gmsh failed with status %d; check that `gmsh -3` runs on it%s%s",
-                        t->script, WEXITSTATUS(ending), t->last[0] ? ":\n  " : "", t->last);
+                        t->job->name, WEXITSTATUS(ending), t->last[0] ? ":\n  " : "", t->last);
 }
 
-feosm_status feosm_gmsh_run(const feosm_mesh_source *source, const feosm_script *script,
-                            const char *output, const feosm_options *options, feosm_error *err)
+feosm_status feosm_gmsh_run(const feosm_gmsh_job *job, const feosm_options *options, feosm_error *err)
 {
-    char *epilogue = save_epilogue(script, output, err);
-    char **arguments = list_arguments(source, script, output, epilogue, err);
+    char *epilogue = save_epilogue(job, err);
+    const char **arguments = list_arguments(job, epilogue, err);
     char **environment = list_environment(err);
     int ends[2] = {-1, -1};
     pid_t child = 0;
     if (!arguments || !environment || err->status) goto done;
-    int cause = pipe2(ends, O_CLOEXEC) ? errno : spawn(arguments, environment, ends[1], &child);
+    int cause = pipe2(ends, O_CLOEXEC) ? errno : spawn((char **)arguments, environment, ends[1], &child);
     if (ends[1] >= 0) close(ends[1]);
     if (cause) {
         feosm_error_set(err, FEOSM_ERROR_SYSTEM,
                         "%s: cannot start gmsh to mesh it: %s; install Gmsh (apt install gmsh) and "
                         "put it on the PATH, or name a .msh file",
-                        source->path, strerror(cause));
+                        job->name, strerror(cause));
         goto done;
     }
-    feosm_tell(options, FEOSM_PROGRESS, "meshing %s with Gmsh", source->path);
-    transcript t = {.script = source->path, .options = options};
+    feosm_tell(options, FEOSM_PROGRESS, "meshing %s with Gmsh", job->name);
+    transcript t = {.job = job, .options = options, .err = err};
     int ending = attend(child, ends[0], &t, err);
     hear(&t, "\n", 1);
     report_ending(&t, ending, err);
 done:
     if (ends[0] >= 0) close(ends[0]);
-    for (char **argument = arguments; argument && *argument; argument++)
-        feosm_free(*argument);
     feosm_free(arguments);
     feosm_free(environment);
     if (epilogue) unlink(epilogue);

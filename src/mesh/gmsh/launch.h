@@ -2,11 +2,24 @@
 #ifndef FEOSM_MESH_GMSH_LAUNCH_H
 #define FEOSM_MESH_GMSH_LAUNCH_H
 
-#include "mesh/gmsh/script.h"
+#include "base/pool.h"
+#include "base/text.h"
 
-/* Runs Gmsh, which writes the file `output`. Passes on its errors and warnings. An epilogue is kept
- * in a file beside the output meanwhile. */
-feosm_status feosm_gmsh_run(const feosm_mesh_source *source, const feosm_script *script,
-                            const char *output, const feosm_options *options, feosm_error *err);
+/* A string for a job, which the pool owns. */
+#define FEOSM_POOL_FORMAT(pool, err, ...) feosm_pool_keep(pool, feosm_string_format(err, __VA_ARGS__), err)
+
+typedef struct {
+    const char *name;     /* of the user's file, for messages */
+    const char *output;   /* the mesh to write */
+    bool only_saves;      /* the scripts make the mesh themselves */
+    int n_arguments;
+    const char **arguments; /* options, and then any file to open */
+    const char *epilogue; /* a script to run last, or NULL; it is kept beside the output meanwhile */
+    feosm_text *warnings; /* takes Gmsh's warnings, a line each; if NULL, they go to the user */
+} feosm_gmsh_job;
+
+/* Gmsh's errors come back as bad input, one on each line after the first. */
+feosm_status feosm_gmsh_run(const feosm_gmsh_job *job, const feosm_options *options,
+                            feosm_error *err);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "mesh/gmsh/assembly.h"
 #include "mesh/gmsh/tokens.h"
 
 #include <inttypes.h>
@@ -268,13 +269,21 @@ static void write_epilogue(const feosm_mesh_source *source, feosm_script *script
             &text, err,
             "Mesh.CharacteristicLengthFactor = %.17g * Mesh.CharacteristicLengthFactor;\n",
             source->size_factor);
+    if (source->size > 0 && script->meshes)
+        feosm_error_set(err, FEOSM_ERROR_INPUT,
+                        "%s makes its mesh itself, so mesh.size would come too late; remove it, or "
+                        "the script's Mesh command",
+                        source->path);
+    if (source->size > 0)
+        feosm_text_add(&text, err, "Mesh.CharacteristicLengthMax = %.12g;\n",
+                       source->size / source->scale);
     if (source->order == 2)
         feosm_text_add(&text, err, "Mesh.SecondOrderIncomplete = 0;\n%s\n",
                        script->meshes ? "SetOrder 2;" : "Mesh.ElementOrder = 2;");
     script->epilogue = text.data;
 }
 
-feosm_status feosm_script_study(const feosm_mesh_source *source, const feosm_options *options,
+feosm_status feosm_script_study(const feosm_mesh_source *source, const feosm_cad *cad, const feosm_options *options,
                                 feosm_script *script, feosm_error *err)
 {
     const char *home = getenv("GMSH_HOME") ? getenv("GMSH_HOME") : getenv("HOME");
@@ -282,8 +291,8 @@ feosm_status feosm_script_study(const feosm_mesh_source *source, const feosm_opt
                .options = options,
                .err = err,
                .uses = FEOSM_NEW(number_use, source->n_numbers, err)};
-    if (s.uses) study_file(&s, source->path, source->where, MERGED);
-    *script = (feosm_script){.meshes = s.meshes};
+    if (s.uses) study_file(&s, source->path, source->where, cad ? DATA : MERGED);
+    *script = (feosm_script){.cad = cad, .meshes = s.meshes};
     if (home && !err->status)
         study_optional(&s, feosm_string_format(err, "%s/.gmsh-options", home), SCRIPT);
     for (int i = 0; s.uses && i < source->n_numbers && !err->status; i++) {
@@ -291,7 +300,10 @@ feosm_status feosm_script_study(const feosm_mesh_source *source, const feosm_opt
         mix(&s, source->numbers[i].name, strlen(source->numbers[i].name));
         mix(&s, &source->numbers[i].value, sizeof(double));
     }
-    write_epilogue(source, script, err);
+    if (cad)
+        script->epilogue = feosm_assembly_recipe(source, cad, err);
+    else
+        write_epilogue(source, script, err);
     if (script->epilogue) mix(&s, script->epilogue, strlen(script->epilogue));
     mix(&s, &source->size_factor, sizeof source->size_factor);
     snprintf(script->digest, FEOSM_DIGEST_SIZE, "%016" PRIx64 "%016" PRIx64, s.hash[0], s.hash[1]);

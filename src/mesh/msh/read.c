@@ -4,7 +4,6 @@
 #include <errno.h>
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 
 static const char RESAVE[] = "open it in Gmsh and export it as MSH 4.1";
@@ -14,19 +13,7 @@ static bool begins_with(feosm_scanner *in, const char *bytes)
     return feosm_scan_fetch(in, strlen(bytes)) && !memcmp(in->at, bytes, strlen(bytes));
 }
 
-static const char CAD[] =
-    "is CAD geometry, not a mesh; write a .geo script with "
-    "SetFactory(\"OpenCASCADE\"); Merge \"FILE\"; Coherence; and a Physical Volume for "
-    "each material, and name that script";
-
-static bool is_named_as_cad(const char *name)
-{
-    static const char *const ENDINGS[] = {".step", ".stp", ".iges", ".igs", ".brep"};
-    const char *dot = strrchr(name, '.');
-    for (size_t i = 0; dot && i < sizeof ENDINGS / sizeof *ENDINGS; i++)
-        if (!strcasecmp(dot, ENDINGS[i])) return true;
-    return false;
-}
+static const char CAD[] = "is CAD geometry, not a mesh; let its name end in .step or .brep";
 
 static void check_beginning(feosm_scanner *in)
 {
@@ -48,10 +35,8 @@ static void check_beginning(feosm_scanner *in)
     int first = feosm_scan_peek(in);
     const char *complaint = first == EOF   ? "is empty; save the mesh again"
                             : first == '$' ? NULL
-                            : is_named_as_cad(in->name)
-                                ? CAD
                                 : "is not in Gmsh's MSH format, which begins with $MeshFormat; "
-                                  "export it from Gmsh as MSH 4.1, or name a script *.geo";
+                                  "export it from Gmsh as MSH 4.1, or name a script *.geo or a CAD file *.step";
     for (size_t i = 0; i < sizeof FOREIGN / sizeof *FOREIGN; i++)
         if (begins_with(in, FOREIGN[i].bytes)) complaint = FOREIGN[i].complaint;
     if (complaint) feosm_error_set(in->err, FEOSM_ERROR_INPUT, "%s %s", in->name, complaint);
