@@ -27,7 +27,7 @@ static void describe_mesh(const char *path, form as, feosm_description *d)
         else if (mesh->flaw)
             feosm_error_set(d->err, FEOSM_ERROR_INPUT, "%s", mesh->flaw);
         else
-            feosm_describe_as_case(d);
+            (mesh->cad ? feosm_describe_as_cad_case : feosm_describe_as_case)(d);
     }
     feosm_survey_release(&d->survey);
     feosm_mesh_destroy(mesh);

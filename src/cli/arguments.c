@@ -14,7 +14,7 @@ const char cli_help[] =
     "Usage:\n"
     "  fe-osm CASE.toml [OPTION]...   solve a case\n"
     "  fe-osm check CASE.toml         read everything and say what would be solved\n"
-    "  fe-osm inspect MESH [--json]   describe a .msh or .geo file\n"
+    "  fe-osm inspect MESH [--json]   describe a mesh, a .geo script or a CAD file\n"
     "  fe-osm init MESH               print a starter case for that mesh\n"
     "\n"
     "Options:\n"

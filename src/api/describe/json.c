@@ -1,6 +1,8 @@
 /* Describes a mesh as JSON. Each `lead` is all that comes before the value. */
 #include "api/describe/description.h"
 
+#include <math.h>
+
 static void add_string(feosm_description *d, const char *lead, const char *value)
 {
     FEOSM_ADD(d, "%s", lead);
@@ -24,14 +26,22 @@ static void add_point(feosm_description *d, const char *lead, const double *x)
     FEOSM_ADD(d, "]");
 }
 
+static void add_box(feosm_description *d, const double *low, const double *high)
+{
+    add_point(d, ", \"low\": ", low);
+    add_point(d, ", \"high\": ", high);
+}
+
+static void add_tag(feosm_description *d, const char *lead, int g)
+{
+    add_real(d, lead, g < 0 ? NAN : (double)d->mesh->groups[g].tag);
+}
+
 static void add_tags(feosm_description *d, bool first_item, const int groups[2])
 {
     FEOSM_ADD(d, "%s\n    {\"regions\": ", first_item ? "" : ",");
     for (int k = 0; k < 2; k++)
-        if (groups[k] < 0)
-            FEOSM_ADD(d, "%snull", k ? ", " : "[");
-        else
-            FEOSM_ADD(d, "%s%d", k ? ", " : "[", d->mesh->groups[groups[k]].tag);
+        add_tag(d, k ? ", " : "[", groups[k]);
     FEOSM_ADD(d, "]");
 }
 
@@ -46,6 +56,8 @@ static void write_json_lists(feosm_description *d)
         add_string(d, ", \"name\": ", group->name);
         FEOSM_ADD(d, ", \"elements\": %d", group->n_elements);
         add_real(d, ", \"measure\": ", group->measure);
+        if (g < survey->n_regions && group->n_labels)
+            add_box(d, survey->boxes[g].low, survey->boxes[g].high);
         FEOSM_ADD(d, ", \"role\": \"%s\", \"entity\": %s}", feosm_described_role(d, g),
                   group->entity ? "true" : "false");
     }
@@ -67,12 +79,32 @@ static void write_json_lists(feosm_description *d)
     FEOSM_ADD(d, "]");
 }
 
+static void write_faces(feosm_description *d)
+{
+    FEOSM_ADD(d, ",\n  \"faces\": [");
+    for (feosm_index i = 0; i < d->survey.n_faces; i++) {
+        const feosm_outer_face *face = &d->survey.faces[i];
+        add_tag(d, i ? ",\n    {\"tag\": " : "\n    {\"tag\": ", feosm_described_face_group(d, face));
+        add_tag(d, ", \"region\": ", feosm_described_region(d, face->cell));
+        add_real(d, ", \"measure\": ", face->measure);
+        add_point(d, ", \"centre\": ", face->centre);
+        if (face->flat)
+            add_point(d, ", \"normal\": ", face->normal);
+        else
+            FEOSM_ADD(d, ", \"normal\": null");
+        add_box(d, face->low, face->high);
+        FEOSM_ADD(d, "}");
+    }
+    FEOSM_ADD(d, "]");
+}
+
 void feosm_describe_as_json(feosm_description *d)
 {
     const feosm_mesh *mesh = d->mesh;
     const feosm_quality q = feosm_mesh_rate(mesh);
     add_string(d, "{\n  \"file\": ", mesh->path);
     add_string(d, ",\n  \"format\": ", mesh->format);
+    add_real(d, ",\n  \"unit\": ", mesh->unit > 0 ? mesh->unit : NAN);
     FEOSM_ADD(d,
               ",\n  \"dimension\": %d,\n  \"nodes\": %d,\n  \"corner_nodes\": %d,\n  \"cells\": %d",
               mesh->dimension, mesh->n_file_nodes, mesh->n_nodes, mesh->cells.count);
@@ -91,5 +123,6 @@ void feosm_describe_as_json(feosm_description *d)
     add_point(d, ", \"worst_at\": ", q.worst_at);
     add_string(d, "},\n  \"flaw\": ", mesh->flaw);
     write_json_lists(d);
+    write_faces(d);
     FEOSM_ADD(d, "\n}\n");
 }

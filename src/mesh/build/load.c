@@ -76,7 +76,7 @@ static feosm_status read_cad(const feosm_mesh_source *source, const feosm_option
         snprintf(msh.format, sizeof msh.format, "%s",
                  (const char *[]){"", "STEP", "IGES", "BREP"}[cad.format]);
         tell_of_cad(source, &cad, options);
-        if (!feosm_mesh_build(&msh, &scaled, options, out, err)) (*out)->unit = cad.unit;
+        if (!feosm_mesh_build(&msh, &scaled, options, out, err)) (*out)->unit = cad.unit > 0 || cad.format == FEOSM_BREP ? cad.unit : 1e-3;
     }
     feosm_msh_release(&msh);
     feosm_cad_release(&cad);

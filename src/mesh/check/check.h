@@ -10,6 +10,15 @@ typedef struct {
     double x[3];
 } feosm_unjoined;
 
+/* How to let heat across such a place, as the end of a sentence. */
+static inline const char *feosm_unjoined_remedy(const feosm_mesh *mesh)
+{
+    return mesh->cad ? "close the gap in CAD, or couple two faces by a contact with faces = "
+                       "[\"a\", \"b\"] and a reach"
+                     : "join them in Gmsh with BooleanFragments or Coherence, or couple them by a "
+                       "contact with faces = [\"a\", \"b\"]";
+}
+
 /* Fails as bad input if cells lie on top of each other, by more than the faceting of curved
  * surfaces explains. `unit` follows each length in the message.
  *

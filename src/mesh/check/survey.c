@@ -3,6 +3,7 @@
 #include "base/sets.h"
 #include "base/vector.h"
 #include "mesh/keys.h"
+#include "mesh/search/cells.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -57,15 +58,34 @@ static void survey_groups(const feosm_mesh *mesh, feosm_survey *survey, feosm_er
     for (int g = 0; g < mesh->n_groups; g++) {
         const feosm_group *group = &mesh->groups[g];
         for (feosm_index i = 0; i < group->n_labels; i++) {
-            feosm_index label = group->labels[i], *region = &survey->region[label];
+            feosm_index label = group->labels[i], *smallest = &survey->smallest[label];
             survey->n_inner[g] += n_faces[2 * (size_t)label];
             survey->n_outer[g] += n_faces[2 * (size_t)label + 1];
-            if (group->dimension == mesh->dimension &&
-                (*region < 0 || group->n_elements < mesh->groups[*region].n_elements))
-                *region = g;
+            if (*smallest < 0 || group->n_elements < mesh->groups[*smallest].n_elements)
+                *smallest = g;
         }
+        survey->n_regions += group->dimension == mesh->dimension;
     }
     feosm_free(n_faces);
+}
+
+static void bound_regions(const feosm_mesh *mesh, feosm_survey *survey, feosm_error *err)
+{
+    const feosm_box empty = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+    feosm_box *by_label = FEOSM_NEW(feosm_box, mesh->n_labels, err);
+    survey->boxes = FEOSM_NEW(feosm_box, survey->n_regions, err);
+    for (feosm_index label = 0; by_label && label < mesh->n_labels; label++)
+        by_label[label] = empty;
+    for (feosm_index cell = 0; by_label && cell < mesh->cells.count; cell++) {
+        feosm_box box = feosm_cell_box(mesh, cell);
+        feosm_box_enclose(&by_label[mesh->cells.label[cell]], &box);
+    }
+    for (int g = 0; by_label && survey->boxes && g < survey->n_regions; g++) {
+        survey->boxes[g] = empty;
+        for (feosm_index i = 0; i < mesh->groups[g].n_labels; i++)
+            feosm_box_enclose(&survey->boxes[g], &by_label[mesh->groups[g].labels[i]]);
+    }
+    feosm_free(by_label);
 }
 
 static int compare_joints(const void *left, const void *right)
@@ -80,8 +100,8 @@ static void sum_joints(const feosm_mesh *mesh, const feosm_facet *facets, feosm_
     feosm_keys pairs = {0};
     size_t capacity = 0;
     for (const feosm_facet *f = facets; f < facets + count; f++) {
-        int a = survey->region[mesh->cells.label[f->cell[0]]];
-        int b = survey->region[mesh->cells.label[f->cell[1]]];
+        int a = survey->smallest[mesh->cells.label[f->cell[0]]];
+        int b = survey->smallest[mesh->cells.label[f->cell[1]]];
         if (a == b || a < 0 || b < 0) continue;
         feosm_joint joint = {{a < b ? a : b, a < b ? b : a}, 0};
         feosm_index j =
@@ -100,12 +120,13 @@ static void sum_joints(const feosm_mesh *mesh, const feosm_facet *facets, feosm_
 feosm_status feosm_survey_make(const feosm_mesh *mesh, feosm_survey *survey, feosm_error *err)
 {
     const feosm_elements *cells = &mesh->cells;
-    *survey = (feosm_survey){.region = feosm_indices_create(mesh->n_labels, -1, err)};
+    *survey = (feosm_survey){.smallest = feosm_indices_create(mesh->n_labels, -1, err)};
     survey->n_inner = FEOSM_NEW(feosm_index, mesh->n_groups, err);
     survey->n_outer = FEOSM_NEW(feosm_index, mesh->n_groups, err);
     survey->body = feosm_sets_create(mesh->n_nodes, err);
     if (err->status) return err->status;
     survey_groups(mesh, survey, err);
+    bound_regions(mesh, survey, err);
     for (feosm_index cell = 0; cell < cells->count; cell++)
         for (feosm_index c = cells->start[cell] + 1; c < cells->start[cell + 1]; c++)
             feosm_sets_join(survey->body, cells->nodes[c - 1], cells->nodes[c]);
@@ -117,16 +138,19 @@ feosm_status feosm_survey_make(const feosm_mesh *mesh, feosm_survey *survey, feo
     if (!feosm_mesh_list_joints(mesh, &facets, &count, err))
         sum_joints(mesh, facets, count, survey, err);
     feosm_free(facets);
-    if (err->status) return err->status;
+    if (err->status || feosm_mesh_list_outer_faces(mesh, &survey->faces, &survey->n_faces, err))
+        return err->status;
     return feosm_mesh_check(mesh, "", NULL, &survey->unjoined, &survey->n_unjoined, err);
 }
 
 void feosm_survey_release(feosm_survey *survey)
 {
-    feosm_free(survey->region);
+    feosm_free(survey->smallest);
     feosm_free(survey->n_inner);
     feosm_free(survey->n_outer);
     feosm_free(survey->body);
+    feosm_free(survey->boxes);
+    feosm_free(survey->faces);
     feosm_free(survey->joints);
     feosm_free(survey->unjoined);
     *survey = (feosm_survey){0};

@@ -1,74 +1,41 @@
 /* Drafts a case for a mesh. It solves as it stands, with example values for the user to replace. */
-#include "api/describe/description.h"
+#include "api/describe/keys.h"
 #include "mesh/corners.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { MAX_SUGGESTED_CONTACTS = 10 };
 
 typedef struct {
+    feosm_description *out;
     const feosm_mesh *mesh;
-    const feosm_options *options;
-    feosm_survey survey;
-    int n_regions;  /* the groups of cells, which come first */
+    const feosm_survey *survey;
     bool *chosen;   /* by group: it gets a material, or a temperature */
     bool *taken;    /* by label */
     bool *fixed;    /* by node */
     bool *anchored; /* by body */
-    feosm_text text;
     feosm_error *err;
 } draft;
 
-#define ADD(d, ...) feosm_text_add(&(d)->text, (d)->err, __VA_ARGS__)
-
-/* A group goes by its name unless it has none, or shares it. */
-static void add_group(draft *d, int g, bool as_key)
-{
-    static const char BARE[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-";
-    const feosm_group *group = &d->mesh->groups[g];
-    const char *name = group->name;
-    for (int other = 0; other < d->mesh->n_groups && name[0]; other++)
-        if (other != g && d->mesh->groups[other].dimension == group->dimension &&
-            !strcmp(d->mesh->groups[other].name, name))
-            name = "";
-    char number[16];
-    snprintf(number, sizeof number, "%d", group->tag);
-    if (!name[0]) name = number;
-    if (as_key && !name[strspn(name, BARE)])
-        ADD(d, "%s", name);
-    else
-        feosm_text_add_json(&d->text, d->err, name);
-}
+#define ADD(d, ...) FEOSM_ADD((d)->out, __VA_ARGS__)
 
 static void open_table(draft *d, const char *table, int g, bool active)
 {
     const feosm_group *group = &d->mesh->groups[g];
     ADD(d, "\n%s[%s.", active ? "" : "# ", table);
-    add_group(d, g, true);
+    feosm_draft_name(d->out, g, true);
     ADD(d, "]  # %s %d, %s %g\n", group->entity ? "entity" : "group", group->tag,
         (const char *[]){"", "length", "area", "volume"}[group->dimension], group->measure);
 }
 
-/* The path is absolute, since the case may be saved anywhere. */
 static void write_mesh(draft *d)
 {
     const feosm_mesh *mesh = d->mesh;
-    char *folder = mesh->path[0] == '/' ? NULL : getcwd(NULL, 0);
-    char *path =
-        feosm_string_format(d->err, "%s%s%s", folder ? folder : "", folder ? "/" : "", mesh->path);
-    ADD(d, "# A starter case. Every value is an example: replace it with your own.\n"
-           "# Units are SI. A value may also be a formula in quotes, of x, y, z, t and T.\n\n"
-           "temperature_unit = \"K\"  # or \"C\"\n\n[mesh]\nfile = ");
-    if (path) feosm_text_add_json(&d->text, d->err, path);
-    ADD(d, "  # may be relative to this file\n");
+    feosm_draft_opening(d->out);
     ADD(d, "scale = 1  # metres in a mesh unit (0.001 for mm); the mesh spans %g x %g x %g units\n",
         mesh->high[0] - mesh->low[0], mesh->high[1] - mesh->low[1], mesh->high[2] - mesh->low[2]);
     if (mesh->dimension == 2) ADD(d, "# axisymmetric = true  # x is the radius and y the axis\n");
-    feosm_free(path);
-    free(folder);
 }
 
 static void choose_region(draft *d, int g)
@@ -92,18 +59,18 @@ static int compare_sizes(const void *left, const void *right)
 static feosm_index choose_regions(draft *d)
 {
     const feosm_mesh *mesh = d->mesh;
-    int64_t *by_size = FEOSM_NEW(int64_t, d->n_regions, d->err);
+    int64_t *by_size = FEOSM_NEW(int64_t, d->survey->n_regions, d->err);
     if (!by_size) return 0;
-    for (int g = 0; g < d->n_regions; g++)
+    for (int g = 0; g < d->survey->n_regions; g++)
         by_size[g] = (int64_t)mesh->groups[g].n_elements << 32 | g;
-    qsort(by_size, (size_t)d->n_regions, sizeof *by_size, compare_sizes);
+    qsort(by_size, (size_t)d->survey->n_regions, sizeof *by_size, compare_sizes);
     feosm_index left = mesh->cells.count;
     for (int attempt = 0; attempt < 2 && left > 0; attempt++) {
         memset(d->taken, 0, mesh->n_labels * sizeof *d->taken);
-        memset(d->chosen, 0, d->n_regions * sizeof *d->chosen);
+        memset(d->chosen, 0, d->survey->n_regions * sizeof *d->chosen);
         left = mesh->cells.count;
-        for (int i = 0; i < d->n_regions; i++) {
-            int g = (int)(by_size[attempt ? d->n_regions - 1 - i : i] & INT32_MAX);
+        for (int i = 0; i < d->survey->n_regions; i++) {
+            int g = (int)(by_size[attempt ? d->survey->n_regions - 1 - i : i] & INT32_MAX);
             choose_region(d, g);
             if (d->chosen[g]) left -= mesh->groups[g].n_elements;
         }
@@ -116,7 +83,7 @@ static feosm_index choose_regions(draft *d)
 static void add_caution(draft *d, const char *lack)
 {
     ADD(d, "\n# Before solving: %s.\n", lack);
-    feosm_tell(d->options, FEOSM_WARNING, "%s: %s", d->mesh->path, lack);
+    feosm_tell(d->out->options, FEOSM_WARNING, "%s: %s", d->mesh->path, lack);
 }
 
 static void write_materials(draft *d)
@@ -124,7 +91,7 @@ static void write_materials(draft *d)
     if (choose_regions(d) > 0)
         add_caution(d, "the groups do not give each cell one material; put every surface (2D) or "
                        "volume (3D) in just one physical group");
-    for (int g = 0, written = 0; g < d->n_regions; g++) {
+    for (int g = 0, written = 0; g < d->survey->n_regions; g++) {
         if (d->mesh->groups[g].n_elements == 0) continue;
         open_table(d, "materials", g, d->chosen[g]);
         if (!d->chosen[g])
@@ -152,8 +119,8 @@ static placing place_faces(draft *d, const feosm_group *group, bool fix)
         int n = feosm_side_nodes(mesh, mesh->faces[f].cell[0], mesh->faces[f].side[0], nodes);
         for (int k = 0; k < n; k++) {
             found.meets_fixed |= d->fixed[nodes[k]];
-            found.in_loose_body |= !d->anchored[d->survey.body[nodes[k]]];
-            if (fix) d->fixed[nodes[k]] = d->anchored[d->survey.body[nodes[k]]] = true;
+            found.in_loose_body |= !d->anchored[d->survey->body[nodes[k]]];
+            if (fix) d->fixed[nodes[k]] = d->anchored[d->survey->body[nodes[k]]] = true;
         }
     }
     return found;
@@ -165,27 +132,23 @@ static bool choose_boundaries(draft *d)
 {
     int n_chosen = 0;
     for (int inner = 0; inner < 2; inner++)
-        for (int g = d->n_regions; g < d->mesh->n_groups; g++) {
-            if ((d->survey.n_inner[g] > 0) != inner || (!inner && !d->survey.n_outer[g])) continue;
+        for (int g = d->survey->n_regions; g < d->mesh->n_groups; g++) {
+            if ((d->survey->n_inner[g] > 0) != inner || (!inner && !d->survey->n_outer[g])) continue;
             placing found = place_faces(d, &d->mesh->groups[g], false);
             if (!found.in_loose_body && (inner || n_chosen >= 2 || found.meets_fixed)) continue;
             place_faces(d, &d->mesh->groups[g], true);
             d->chosen[g] = true;
             n_chosen++;
         }
-    return !memchr(d->anchored, false, d->survey.n_bodies * sizeof *d->anchored);
+    return !memchr(d->anchored, false, d->survey->n_bodies * sizeof *d->anchored);
 }
 
 static void write_boundaries(draft *d)
 {
     bool anchored = choose_boundaries(d);
-    ADD(d, "\n# A boundary that is not listed is insulated. In place of `temperature`, it may have "
-           "any of:\n"
-           "#   heat_flux = 1000  # W/m2, inward\n"
-           "#   convection = { h = 10, ambient = 300 }\n"
-           "#   radiation = { emissivity = 0.8, ambient = 300 }\n");
-    for (int g = d->n_regions, written = 0; g < d->mesh->n_groups; g++) {
-        if (!d->chosen[g] && !d->survey.n_outer[g]) continue;
+    feosm_draft_conditions(d->out);
+    for (int g = d->survey->n_regions, written = 0; g < d->mesh->n_groups; g++) {
+        if (!d->chosen[g] && !d->survey->n_outer[g]) continue;
         open_table(d, "boundaries", g, d->chosen[g]);
         ADD(d, "%stemperature = %d\n", d->chosen[g] ? "" : "# ",
             d->chosen[g] && !written++ ? 400 : 300);
@@ -193,15 +156,16 @@ static void write_boundaries(draft *d)
     if (anchored) return;
     ADD(d,
         "\n# A body has no boundary group. \"exterior\" is all of the outside that is not listed.\n"
+        "# A boundary of any other name may choose its faces, as by where = \"x < 1e-6\", in metres.\n"
         "[boundaries.exterior]\nconvection = { h = 10, ambient = 300 }\n");
 }
 
 static void write_contacts(draft *d)
 {
     static const char RESISTANCE[] = "# resistance = 1e-4  # m2 K/W\n";
-    const feosm_survey *survey = &d->survey;
+    const feosm_survey *survey = d->survey;
     int written = 0;
-    for (int g = d->n_regions; g < d->mesh->n_groups; g++) {
+    for (int g = d->survey->n_regions; g < d->mesh->n_groups; g++) {
         if (!survey->n_inner[g] || survey->n_outer[g] || d->chosen[g]) continue;
         if (!written++) ADD(d, "\n# A joint that is not listed is perfect.\n");
         open_table(d, "contacts", g, false);
@@ -212,7 +176,7 @@ static void write_contacts(draft *d)
         ADD(d, "\n# [contacts.joint_%d]\n# between = ", j + 1);
         for (int k = 0; k < 2; k++) {
             ADD(d, "%s", k ? ", " : "[");
-            add_group(d, survey->joints[j].group[k], false);
+            feosm_draft_name(d->out, survey->joints[j].group[k], false);
         }
         ADD(d, "]\n%s", RESISTANCE);
     }
@@ -228,12 +192,10 @@ static void write_contacts(draft *d)
 static void write_case(draft *d)
 {
     const feosm_mesh *mesh = d->mesh;
-    while (d->n_regions < mesh->n_groups && mesh->groups[d->n_regions].dimension == mesh->dimension)
-        d->n_regions++;
     d->chosen = FEOSM_NEW(bool, mesh->n_groups, d->err);
     d->taken = FEOSM_NEW(bool, mesh->n_labels, d->err);
     d->fixed = FEOSM_NEW(bool, mesh->n_nodes, d->err);
-    d->anchored = FEOSM_NEW(bool, d->survey.n_bodies, d->err);
+    d->anchored = FEOSM_NEW(bool, d->survey->n_bodies, d->err);
     if (d->chosen && d->taken && d->fixed && d->anchored) {
         write_mesh(d);
         write_materials(d);
@@ -248,7 +210,6 @@ static void write_case(draft *d)
 
 void feosm_describe_as_case(feosm_description *d)
 {
-    draft made = {.mesh = d->mesh, .options = d->options, .survey = d->survey, .err = d->err};
+    draft made = {.out = d, .mesh = d->mesh, .survey = &d->survey, .err = d->err};
     write_case(&made);
-    d->text = made.text;
 }
