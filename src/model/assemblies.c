@@ -68,8 +68,11 @@ static feosm_status check_levels(const feosm_model *model, const feosm_setup *se
                         "radiation%s",
                         name->where, name->name, x[0], x[1], x[2],
                         count == 1 ? ""
-                                   : ", or join it to the rest (BooleanFragments or Coherence in "
-                                     "Gmsh, or a contact with `faces`)");
+                        : model->mesh->cad
+                            ? ", or join it to the rest (close the gap in CAD, or bridge it by a "
+                              "contact with `faces` and `reach`)"
+                            : ", or join it to the rest (BooleanFragments or Coherence in "
+                              "Gmsh, or a contact with `faces`)");
     }
     feosm_free(anchored);
     return err->status;

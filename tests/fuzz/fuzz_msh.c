@@ -7,6 +7,8 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
+const char feosm_assembly_script[] = ""; /* CMake embeds the real one; Gmsh is not run here */
+
 static void question(const feosm_mesh *mesh, feosm_error *err)
 {
     feosm_survey survey = {0};

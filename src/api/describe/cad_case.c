@@ -32,7 +32,8 @@ static int first_namesake(const feosm_mesh *mesh, int g)
 static void write_materials(feosm_description *d, const int *kind)
 {
     const feosm_group *solids = d->mesh->groups;
-    FEOSM_ADD(d, "\n# A material goes by a solid's name, its number, or a pattern such as \"fin*\".");
+    FEOSM_ADD(d,
+              "\n# A material goes by a solid's name, its number, or a pattern such as \"fin*\".");
     for (int g = 0; g < d->survey.n_regions; g++) {
         if (kind[g] != g) continue;
         int count = 0;
@@ -43,7 +44,8 @@ static void write_materials(feosm_description *d, const int *kind)
         }
         FEOSM_ADD(d, "\n[materials.");
         feosm_draft_name(d, g, true);
-        FEOSM_ADD(d, count > 1 ? "]  # %d solids" : "]  # solid %d", count > 1 ? count : solids[g].tag);
+        FEOSM_ADD(d, count > 1 ? "]  # %d solids" : "]  # solid %d",
+                  count > 1 ? count : solids[g].tag);
         FEOSM_ADD(d, ", volume %g\nconductivity = 1  # W/(m K)\n%s", volume,
                   g ? "" : "# power = 0  # W, made inside\n");
     }
@@ -52,7 +54,8 @@ static void write_materials(feosm_description *d, const int *kind)
 /* Writes the flat faces, if there are any, that lie in one side of the bounding box. */
 static bool write_side(feosm_description *d, int axis, bool upper, bool active)
 {
-    static const char *const NAMES[3][2] = {{"left", "right"}, {"front", "back"}, {"bottom", "top"}};
+    static const char *const NAMES[3][2] = {
+        {"left", "right"}, {"front", "back"}, {"bottom", "top"}};
     const feosm_mesh *mesh = d->mesh;
     const double plane = (upper ? mesh->high : mesh->low)[axis];
     const double size = feosm_distance(mesh->low, mesh->high) + fabs(plane) / 100;
@@ -63,8 +66,9 @@ static bool write_side(feosm_description *d, int axis, bool upper, bool active)
             area += f->measure;
     if (area == 0) return false;
     const char *off = active ? "" : "# ";
-    FEOSM_ADD(d, "\n%s[boundaries.%s]  # area %g\n%swhere = \"%c%s %c %.12g\"\n%stemperature = %d\n",
-              off, NAMES[axis][upper], area, off, "xyz"[axis], mesh->unit > 0 ? "" : "/unit",
+    FEOSM_ADD(d,
+              "\n%s[boundaries.%s]  # area %g\n%swhere = \"%c%s %c %.12g\"\n%stemperature = %d\n",
+              off, NAMES[axis][upper], area, off, "xyz"[axis], mesh -> unit > 0 ? "" : "/unit",
               upper ? '>' : '<', (round(plane / slack) + (upper ? -1 : 1)) * slack + 0.0, off,
               active ? 400 : 300);
     return true;
@@ -73,9 +77,10 @@ static bool write_side(feosm_description *d, int axis, bool upper, bool active)
 static void write_boundaries(feosm_description *d)
 {
     feosm_draft_conditions(d);
-    FEOSM_ADD(d, "# Its faces are those that `where` describes, in metres, or those of region = "
-                 "\"a solid\", or both.\n"
-                 "# Without either, its name is a face's number, as `fe-osm inspect` lists them.\n");
+    FEOSM_ADD(d,
+              "# Its faces are those that `where` describes, in metres, or those of region = "
+              "\"a solid\", or both.\n"
+              "# Without either, its name is a face's number, as `fe-osm inspect` lists them.\n");
     bool any = false;
     for (int side = 0; side < 6; side++)
         any |= write_side(d, 2 - side / 2, side % 2, !any);
@@ -102,7 +107,8 @@ static void write_contacts(feosm_description *d, const int *kind)
             area += joints[other].measure;
         }
         if (!first) continue;
-        if (!written) FEOSM_ADD(d, "\n# Solids that touch are joined perfectly, unless listed here.");
+        if (!written)
+            FEOSM_ADD(d, "\n# Solids that touch are joined perfectly, unless listed here.");
         FEOSM_ADD(d, "\n# [contacts.joint_%d]  # area %g\n# between = ", ++written, area);
         for (int k = 0; k < 2; k++) {
             FEOSM_ADD(d, "%s", k ? ", " : "[");

@@ -84,7 +84,8 @@ static void write_faces(feosm_description *d)
     FEOSM_ADD(d, ",\n  \"faces\": [");
     for (feosm_index i = 0; i < d->survey.n_faces; i++) {
         const feosm_outer_face *face = &d->survey.faces[i];
-        add_tag(d, i ? ",\n    {\"tag\": " : "\n    {\"tag\": ", feosm_described_face_group(d, face));
+        add_tag(d,
+                i ? ",\n    {\"tag\": " : "\n    {\"tag\": ", feosm_described_face_group(d, face));
         add_tag(d, ", \"region\": ", feosm_described_region(d, face->cell));
         add_real(d, ", \"measure\": ", face->measure);
         add_point(d, ", \"centre\": ", face->centre);

@@ -38,10 +38,11 @@ void feosm_draft_name(feosm_description *d, int g, bool as_key)
 
 void feosm_draft_conditions(feosm_description *d)
 {
-    FEOSM_ADD(d, "\n# A boundary that is not listed is insulated. In place of `temperature`, it may "
-                 "have any of:\n"
-                 "#   heat_flux = 1000  # W/m2, inward\n"
-                 "#   heat_flow = 10  # W, inward\n"
-                 "#   convection = { h = 10, ambient = 300 }\n"
-                 "#   radiation = { emissivity = 0.8, ambient = 300 }\n");
+    FEOSM_ADD(d,
+              "\n# A boundary that is not listed is insulated. In place of `temperature`, it may "
+              "have any of:\n"
+              "#   heat_flux = 1000  # W/m2, inward\n"
+              "#   heat_flow = 10  # W, inward\n"
+              "#   convection = { h = 10, ambient = 300 }\n"
+              "#   radiation = { emissivity = 0.8, ambient = 300 }\n");
 }

@@ -133,7 +133,8 @@ static bool choose_boundaries(draft *d)
     int n_chosen = 0;
     for (int inner = 0; inner < 2; inner++)
         for (int g = d->survey->n_regions; g < d->mesh->n_groups; g++) {
-            if ((d->survey->n_inner[g] > 0) != inner || (!inner && !d->survey->n_outer[g])) continue;
+            if ((d->survey->n_inner[g] > 0) != inner || (!inner && !d->survey->n_outer[g]))
+                continue;
             placing found = place_faces(d, &d->mesh->groups[g], false);
             if (!found.in_loose_body && (inner || n_chosen >= 2 || found.meets_fixed)) continue;
             place_faces(d, &d->mesh->groups[g], true);
@@ -156,7 +157,8 @@ static void write_boundaries(draft *d)
     if (anchored) return;
     ADD(d,
         "\n# A body has no boundary group. \"exterior\" is all of the outside that is not listed.\n"
-        "# A boundary of any other name may choose its faces, as by where = \"x < 1e-6\", in metres.\n"
+        "# A boundary of any other name may choose its faces, as by where = \"x < 1e-6\", in "
+        "metres.\n"
         "[boundaries.exterior]\nconvection = { h = 10, ambient = 300 }\n");
 }
 

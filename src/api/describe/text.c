@@ -25,9 +25,9 @@ static void write_overview(feosm_description *d)
     const feosm_mesh *mesh = d->mesh;
     const feosm_quality q = feosm_mesh_rate(mesh);
     FEOSM_ADD(d, "%s: %s, %dD", mesh->path, mesh->format, mesh->dimension);
-    if (mesh->unit > 0) FEOSM_ADD(d, ", drawn in units of %g m; all below is in metres", mesh->unit);
-    FEOSM_ADD(d, "\n\n  nodes    %d",
-              mesh->n_file_nodes);
+    if (mesh->unit > 0)
+        FEOSM_ADD(d, ", drawn in units of %g m; all below is in metres", mesh->unit);
+    FEOSM_ADD(d, "\n\n  nodes    %d", mesh->n_file_nodes);
     if (mesh->n_nodes != mesh->n_file_nodes)
         FEOSM_ADD(d, " (%d are corners of cells)", mesh->n_nodes);
     FEOSM_ADD(d, "\n  cells    ");
@@ -41,7 +41,8 @@ static void write_overview(feosm_description *d)
     FEOSM_ADD(d, "\n  bodies   %d\n  size     ", d->survey.n_bodies);
     for (int k = 0; k < 3; k++)
         FEOSM_ADD(d, "%g%s", mesh->high[k] - mesh->low[k], k < 2 ? " x " : "");
-    FEOSM_ADD(d, " %s, from (%g, %g, %g)\n", mesh->unit > 0 ? "m" : "mesh units", mesh->low[0], mesh->low[1], mesh->low[2]);
+    FEOSM_ADD(d, " %s, from (%g, %g, %g)\n", mesh->unit > 0 ? "m" : "mesh units", mesh->low[0],
+              mesh->low[1], mesh->low[2]);
     FEOSM_ADD(d, "  %-8s %g\n", MEASURES[mesh->dimension], mesh->measure);
     FEOSM_ADD(d, "  edges    %.3g to %.3g\n", q.shortest_edge, q.longest_edge);
     FEOSM_ADD(d, "  quality  mean %.2f, worst %.2g at (%g, %g, %g); 1 is regular, 0 is flat\n",
@@ -109,7 +110,8 @@ static void write_faces(feosm_description *d)
     const feosm_survey *survey = &d->survey;
     if (survey->n_faces == 0) return;
     FEOSM_ADD(d, "\nThe largest outside faces:\n  %6s %12s  %-36s %-14s of\n",
-              d->mesh->cad ? "number" : "group", MEASURES[d->mesh->dimension - 1], "centre", "normal");
+              d->mesh->cad ? "number" : "group", MEASURES[d->mesh->dimension - 1], "centre",
+              "normal");
     for (feosm_index i = 0; i < survey->n_faces && i < MAX_LISTED_FACES; i++) {
         const feosm_outer_face *face = &survey->faces[i];
         int g = feosm_described_face_group(d, face);
@@ -158,7 +160,8 @@ static void write_pair(feosm_description *d, int first, int second)
 static void write_touching(feosm_description *d)
 {
     const feosm_survey *survey = &d->survey;
-    if (survey->n_joints || survey->n_unjoined) FEOSM_ADD(d, "\n%s that touch:\n", d->mesh->cad ? "Solids" : "Regions");
+    if (survey->n_joints || survey->n_unjoined)
+        FEOSM_ADD(d, "\n%s that touch:\n", d->mesh->cad ? "Solids" : "Regions");
     for (int j = 0; j < survey->n_joints && j < MAX_LISTED_JOINTS; j++) {
         write_pair(d, survey->joints[j].group[0], survey->joints[j].group[1]);
         FEOSM_ADD(d, ": joined, %s %g\n", MEASURES[d->mesh->dimension - 1],

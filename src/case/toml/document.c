@@ -8,13 +8,18 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 static const char SET[] = "--set", BLANKS[] = " \t";
 
 static bool is_mesh(const char *path)
 {
     const char *dot = strrchr(path, '.');
-    return dot && (!strcmp(dot, ".msh") || !strcmp(dot, ".geo"));
+    static const char *const ENDINGS[] = {".msh",  ".geo", ".step", ".stp",
+                                          ".iges", ".igs", ".brep"};
+    for (size_t i = 0; dot && i < sizeof ENDINGS / sizeof *ENDINGS; i++)
+        if (!strcasecmp(dot, ENDINGS[i])) return true;
+    return false;
 }
 
 static void parse_file(feosm_document *document, feosm_error *err)

@@ -53,6 +53,12 @@ feosm_status feosm_build_groups(feosm_builder *b);
 feosm_status feosm_build_geometry(feosm_builder *b);
 feosm_status feosm_build_order(feosm_builder *b);
 
+/* A place for a message: in the file's own units, or for CAD in those that `inspect` shows. */
+typedef struct {
+    char text[80];
+} feosm_place;
+feosm_place feosm_build_place(const feosm_builder *b, const double x[3]);
+
 /* The union of two sets; 0 on failure. */
 feosm_index feosm_build_unite(feosm_builder *b, feosm_index first, feosm_index second);
 void feosm_build_tally(feosm_builder *b, feosm_index set, feosm_tally more);

@@ -1,6 +1,7 @@
 /* From a path to a mesh. */
 #include "mesh/build/build.h"
 
+#include "base/text.h"
 #include "base/vector.h"
 #include "mesh/gmsh/assembly.h"
 #include "mesh/gmsh/gmsh.h"
@@ -64,6 +65,38 @@ static void tell_of_cad(const feosm_mesh_source *source, const feosm_cad *cad,
                    path);
 }
 
+/* The default sizes lose less than this share of a thin wire to its flat facets: 2.6% at 16 facets
+ * a turn, and 10% at the 8 that second order bends. */
+static const double FACETING[2] = {0.04, 0.12};
+
+/* Sizes are set from the solids' edges, which may miss the curvature between them. */
+static void compare_volumes(const feosm_msh *msh, double scale, const feosm_options *options,
+                            feosm_mesh *mesh, feosm_error *err)
+{
+    size_t worst = 0, count = 0;
+    double loss = 0;
+    for (size_t i = 0; i < msh->n_solid_volumes && i < (size_t)mesh->n_groups; i++) {
+        double lost = 1 - mesh->groups[i].measure / (msh->solid_volumes[i] * pow(scale, 3));
+        count += fabs(lost) > FACETING[mesh->order - 1];
+        if (fabs(lost) <= fabs(loss)) continue;
+        loss = lost;
+        worst = i;
+    }
+    if (count == 0 || mesh->flaw) return;
+    bool empty = mesh->groups[worst].n_elements == 0;
+    char *text = feosm_string_format(
+        err,
+        "%s: the cells of solid %zu (\"%s\") have %.0f%% %s volume than it has in CAD, and %zu of "
+        "the solids are that poorly followed; give a smaller mesh.size",
+        mesh->path, worst + 1, mesh->groups[worst].name, 100 * fabs(loss),
+        loss > 0 ? "less" : "more", count);
+    if (text && !empty) feosm_tell(options, FEOSM_WARNING, "%s", text);
+    if (empty)
+        mesh->flaw = text;
+    else
+        feosm_free(text);
+}
+
 static feosm_status read_cad(const feosm_mesh_source *source, const feosm_options *options,
                              feosm_mesh **out, feosm_error *err)
 {
@@ -76,7 +109,11 @@ static feosm_status read_cad(const feosm_mesh_source *source, const feosm_option
         snprintf(msh.format, sizeof msh.format, "%s",
                  (const char *[]){"", "STEP", "IGES", "BREP"}[cad.format]);
         tell_of_cad(source, &cad, options);
-        if (!feosm_mesh_build(&msh, &scaled, options, out, err)) (*out)->unit = cad.unit > 0 || cad.format == FEOSM_BREP ? cad.unit : 1e-3;
+        feosm_mesh_build(&msh, &scaled, options, out, err);
+    }
+    if (*out) {
+        compare_volumes(&msh, feosm_assembly_scale(source, &cad), options, *out, err);
+        (*out)->unit = cad.unit > 0 || cad.format == FEOSM_BREP ? cad.unit : 1e-3;
     }
     feosm_msh_release(&msh);
     feosm_cad_release(&cad);
@@ -102,6 +139,10 @@ feosm_status feosm_mesh_read(const feosm_mesh_source *source, const feosm_option
     *out = NULL;
     if (check_source(source, err)) return err->status;
     (feosm_cad_format_of(source->path) ? read_cad : read_mesh)(source, options, out, err);
+    if (err->status) {
+        feosm_mesh_destroy(*out);
+        *out = NULL;
+    }
     if (*out && source->size > feosm_distance((*out)->low, (*out)->high))
         feosm_tell(options, FEOSM_WARNING,
                    "%s: mesh.size is %g m, more than the whole part; give it in metres",

@@ -35,43 +35,83 @@ static bool is_inverted(const feosm_mesh *mesh, feosm_index cell, feosm_element 
     return !(feosm_element_stretch(curved, &straight) > -FEOSM_STRAIGHT);
 }
 
-/* Only a cell with two corners at the ends of curved edges can be curved. */
-static void check_curved_cells(feosm_builder *b, const feosm_mesh *quadratic)
+/* Brings the middles of a cell's edges nearer to their chords, by this share of the way. */
+static void straighten(feosm_mesh *linear, feosm_index cell, double share)
 {
-    const feosm_mesh *linear = b->mesh;
+    const feosm_index *nodes = &linear->cells.nodes[linear->cells.start[cell]];
+    int n = linear->cells.start[cell + 1] - linear->cells.start[cell];
+    for (int a = 0; a < n; a++)
+        for (int c = 0; c < a; c++) {
+            feosm_index i =
+                feosm_keys_find(&linear->middles.keys, feosm_edge_key(nodes[a], nodes[c]));
+            for (size_t k = 0; i >= 0 && k < 3; k++) {
+                double *x = &linear->middles.xyz[3 * (size_t)i + k];
+                double chord = (linear->xyz[3 * (size_t)nodes[a] + k] +
+                                linear->xyz[3 * (size_t)nodes[c] + k]) /
+                               2;
+                *x += share * (chord - *x);
+            }
+        }
+}
+
+/* Counts the inverted cells, gives the centre of the first, and straightens each by `share`. Only a
+ * cell with two corners at the ends of curved edges can be curved. */
+static feosm_index find_inverted(feosm_builder *b, const feosm_mesh *quadratic, double share,
+                                 feosm_sample *centre)
+{
+    feosm_mesh *linear = b->mesh;
     uint8_t *is_end = FEOSM_NEW(uint8_t, linear->n_nodes, b->err);
-    if (!is_end) return;
+    if (!is_end) return 0;
     for (feosm_index i = 0; i < linear->middles.keys.count; i++) {
         uint64_t key = feosm_keys_at(&linear->middles.keys, i);
         is_end[key >> 32] = is_end[key & UINT32_MAX] = 1;
     }
     feosm_index count = 0;
     feosm_element element;
-    feosm_sample centre;
     for (feosm_index cell = 0; cell < linear->cells.count; cell++) {
         int n_ends = 0;
         for (feosm_index i = linear->cells.start[cell]; i < linear->cells.start[cell + 1]; i++)
             n_ends += is_end[linear->cells.nodes[i]];
         if (n_ends < 2 || !is_inverted(quadratic, cell, &element)) continue;
-        if (count++ == 0) feosm_element_sample(&element, FEOSM_RULE_CENTRE, &centre);
+        if (count++ == 0) feosm_element_sample(&element, FEOSM_RULE_CENTRE, centre);
+        if (share > 0) straighten(linear, cell, share);
     }
     feosm_free(is_end);
-    if (count)
-        feosm_error_set(
-            &b->flaw, FEOSM_ERROR_INPUT,
-            "the curved cell at (%g, %g, %g) in the mesh's units is inverted: a side "
-            "bends further than the cell is thick (%d of %d cells are so); mesh more "
-            "finely there, set Mesh.HighOrderOptimize = 1 in Gmsh, or solve with mesh.order = 1",
-            centre.x[0] / b->scale, centre.x[1] / b->scale, centre.x[2] / b->scale, count,
-            linear->cells.count);
+    return count;
+}
+
+/* The user has no say in how CAD is meshed, so its inverted cells are mended here: by degrees at
+ * first, and then wholly, which may in turn invert a neighbour. */
+static feosm_status raise_order(feosm_builder *b, feosm_refinement *raised)
+{
+    enum { GENTLE_ROUNDS = 4, ROUNDS = 12 };
+    feosm_sample centre;
+    for (int round = 0; !feosm_mesh_raise(b->mesh, raised, b->err); round++) {
+        double share = !b->mesh->cad || round == ROUNDS ? 0 : round < GENTLE_ROUNDS ? 0.3 : 1;
+        feosm_index count = find_inverted(b, raised->mesh, share, &centre);
+        if (count && share == 0)
+            feosm_error_set(&b->flaw, FEOSM_ERROR_INPUT,
+                            "the curved cell at %s is inverted: a side bends further than the cell "
+                            "is thick (%d of %d cells are so); mesh more finely there, set "
+                            "Mesh.HighOrderOptimize = 1 in Gmsh, or solve with mesh.order = 1",
+                            feosm_build_place(b, centre.x).text, count, b->mesh->cells.count);
+        if (count == 0 || share == 0) break;
+        if (round == 0)
+            feosm_tell(b->options, FEOSM_NOTICE,
+                       "%s: %d of %d cells, the first at %s, would fold if they followed the "
+                       "geometry, and are made straighter; a smaller mesh.size avoids that",
+                       b->mesh->path, count, b->mesh->cells.count,
+                       feosm_build_place(b, centre.x).text);
+        feosm_refinement_release(raised);
+    }
+    return b->err->status;
 }
 
 feosm_status feosm_build_order(feosm_builder *b)
 {
     if (b->order != 2 || b->flaw.status) return FEOSM_OK;
     feosm_refinement raised;
-    if (!feosm_mesh_raise(b->mesh, &raised, b->err)) {
-        check_curved_cells(b, raised.mesh);
+    if (!raise_order(b, &raised)) {
         feosm_mesh linear = *b->mesh;
         *b->mesh = *raised.mesh;
         *raised.mesh = linear;

@@ -106,6 +106,15 @@ static degenerate_cells check_slice(const feosm_mesh *mesh, int slice, feosm_tal
     return found;
 }
 
+feosm_place feosm_build_place(const feosm_builder *b, const double x[3])
+{
+    feosm_place place;
+    double scale = b->mesh->cad ? 1 : b->scale;
+    snprintf(place.text, sizeof place.text, "(%g, %g, %g)%s", x[0] / scale, x[1] / scale,
+             x[2] / scale, b->mesh->cad ? "" : " in the mesh's units");
+    return place;
+}
+
 static void report_degenerate(feosm_builder *b, degenerate_cells found)
 {
     feosm_element cell;
@@ -113,12 +122,12 @@ static void report_degenerate(feosm_builder *b, degenerate_cells found)
     feosm_mesh_cell(b->mesh, found.example, &cell);
     feosm_element_sample(&cell, FEOSM_RULE_CENTRE, &centre);
     feosm_error_set(&b->flaw, FEOSM_ERROR_INPUT,
-                    "the %s at (%g, %g, %g) in the mesh's units is degenerate: it has no %s, "
+                    "the %s at %s is degenerate: it has no %s, "
                     "repeats a corner or folds over itself (%d of %d cells are so); repair the "
                     "geometry there and mesh it again",
-                    feosm_shapes[cell.shape].name, centre.x[0] / b->scale, centre.x[1] / b->scale,
-                    centre.x[2] / b->scale, b->mesh->dimension == 2 ? "area" : "volume",
-                    found.n_degenerate, b->mesh->cells.count);
+                    feosm_shapes[cell.shape].name, feosm_build_place(b, centre.x).text,
+                    b->mesh->dimension == 2 ? "area" : "volume", found.n_degenerate,
+                    b->mesh->cells.count);
 }
 
 feosm_status feosm_build_check_cells(feosm_builder *b)

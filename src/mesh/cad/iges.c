@@ -10,9 +10,9 @@ enum { COLUMNS = 72, GLOBAL_SIZE = 32 * COLUMNS, UNITS_FIELD = 14, SOLID_ENTITY 
 static const struct {
     const char *name;
     double metres;
-} UNITS[] = {{"", 0},        {"IN", 0.0254}, {"MM", 1e-3}, {"", 0},
-             {"FT", 0.3048}, {"MI", 1609.344}, {"M", 1},   {"KM", 1e3},
-             {"MIL", 2.54e-5}, {"UM", 1e-6}, {"CM", 1e-2}, {"UIN", 2.54e-8}};
+} UNITS[] = {{"", 0},          {"IN", 0.0254},   {"MM", 1e-3}, {"", 0},
+             {"FT", 0.3048},   {"MI", 1609.344}, {"M", 1},     {"KM", 1e3},
+             {"MIL", 2.54e-5}, {"UM", 1e-6},     {"CM", 1e-2}, {"UIN", 2.54e-8}};
 enum { N_UNITS = sizeof UNITS / sizeof *UNITS };
 
 /* Past a field and its separator. A string is written as its length, H, and the letters. */

@@ -1,6 +1,7 @@
 /* The records of a STEP file (ISO 10303-21), such as #7 = PRODUCT('fin','',(#8));
  *
- * A value is a pointer to its text. One that is not there is "", and so is all that is asked of it. */
+ * A value is a pointer to its text. One that is not there is "", and so is all that is asked of it.
+ */
 #ifndef FEOSM_MESH_CAD_RECORDS_H
 #define FEOSM_MESH_CAD_RECORDS_H
 

@@ -1,5 +1,5 @@
-/* The unit of a STEP file, and the names of its solids. Gmsh has names only for products of a single
- * solid, and cannot tell two solids with one bounding box apart.
+/* The unit of a STEP file, and the names of its solids. Gmsh has names only for products of a
+ * single solid, and cannot tell two solids with one bounding box apart.
  *
  * A product's definition leads to its parts, through NEXT_ASSEMBLY_USAGE_OCCURRENCE, and to its own
  * shape, through SHAPE_DEFINITION_REPRESENTATION. That shape's solids may stand in a further one,
@@ -150,8 +150,8 @@ static void add_solids(assembly *a, feosm_index shape, const char *part, int dep
         add_solids(a, a->nodes[link].to, part, depth + 1);
 }
 
-/* Its parts come before its own solids. A lone solid's name is that of the last step in modelling it
- * as often as not, so the product's is better. */
+/* Its parts come before its own solids. A lone solid's name is that of the last step in modelling
+ * it as often as not, so the product's is better. */
 static void add_product(assembly *a, feosm_index definition, int depth)
 {
     const char **values = a->records.values;

@@ -90,8 +90,10 @@ feosm_status feosm_mesh_check(const feosm_mesh *mesh, const char *unit, const ui
     if (!crowded || feosm_find_penetration(&outside, crowded, &overlap, err)) goto done;
     if (overlap.found)
         refuse(mesh, &overlap, unit,
-               "in Gmsh, move the bodies apart, or cut one out of the other with BooleanDifference "
-               "or BooleanFragments",
+               mesh->cad ? "facets of two curved faces cross, so give a smaller mesh.size"
+                         : "in Gmsh, move the bodies apart, or cut one out of the other with "
+                           "BooleanDifference "
+                           "or BooleanFragments",
                err);
     else
         list_unjoined(&outside, crowded, coupled, unjoined, count, err);

@@ -37,7 +37,8 @@ static feosm_outer_face measure_facet(const feosm_mesh *mesh, const feosm_facet 
     feosm_cross(along, across, face.normal);
     feosm_cell_centre(mesh, face.cell, inside);
     feosm_subtract(face.centre, inside, along);
-    double length = copysign(sqrt(feosm_dot(face.normal, face.normal)), feosm_dot(face.normal, along));
+    double length =
+        copysign(sqrt(feosm_dot(face.normal, face.normal)), feosm_dot(face.normal, along));
     for (int k = 0; k < 3 && length != 0; k++)
         face.normal[k] /= length;
     return face;
@@ -110,9 +111,8 @@ static void finish_face(feosm_outer_face *face)
         face->centre[k] /= face->measure;
         if (fabs(face->centre[k]) < 1e-9 * feosm_distance(face->low, face->high))
             face->centre[k] = 0;
-        face->normal[k] = face->flat && fabs(face->normal[k]) > 1e-9 * length
-                              ? face->normal[k] / length
-                              : 0;
+        face->normal[k] =
+            face->flat && fabs(face->normal[k]) > 1e-9 * length ? face->normal[k] / length : 0;
     }
 }
 

@@ -22,12 +22,12 @@ typedef struct {
 } feosm_joint;
 
 typedef struct {
-    int n_regions;        /* the groups of cells, which come first */
-    feosm_box *boxes;     /* around each of them */
+    int n_regions;         /* the groups of cells, which come first */
+    feosm_box *boxes;      /* around each of them */
     feosm_index *smallest; /* by label: the smallest group that holds it, or -1 */
-    feosm_index *n_inner; /* by group: its faces that have cells on both sides */
-    feosm_index *n_outer; /* by group: its other faces */
-    feosm_index *body;    /* by node: which connected part it is in */
+    feosm_index *n_inner;  /* by group: its faces that have cells on both sides */
+    feosm_index *n_outer;  /* by group: its other faces */
+    feosm_index *body;     /* by node: which connected part it is in */
     feosm_index n_bodies;
     int n_joints, n_unjoined;
     feosm_joint *joints; /* in order of their groups */

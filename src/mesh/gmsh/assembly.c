@@ -37,7 +37,7 @@ typedef struct {
     const feosm_mesh_source *source;
     const feosm_cad *cad;
     const char *output;
-    const char *input;  /* absolute, since Gmsh looks beside the script */
+    const char *input; /* absolute, since Gmsh looks beside the script */
     const char *report_path;
     feosm_report report;
     feosm_text warnings;
@@ -95,7 +95,7 @@ static bool is_gmsh_at_fault(const feosm_error *failure)
 }
 
 /* A name is cut to what an MSH file may hold, between two letters. */
-static void append_names(const meshing *m)
+static void append_solids(const meshing *m)
 {
     FILE *file = fopen(m->output, "ae");
     bool written = file && fprintf(file, "$PhysicalNames\n%zu\n", m->report.n_solids) > 0;
@@ -106,7 +106,11 @@ static void append_names(const meshing *m)
             length--;
         written = fprintf(file, "3 %zu \"%.*s\"\n", i + 1, length, name) > 0;
     }
-    written = written && fputs("$EndPhysicalNames\n", file) >= 0;
+    written = written &&
+              fprintf(file, "$EndPhysicalNames\n$FeosmSolidVolumes\n%zu\n", m->report.n_solids) > 0;
+    for (size_t i = 0; written && i < m->report.n_solids; i++)
+        written = fprintf(file, "%.17g\n", m->report.solids[i].volume) > 0;
+    written = written && fputs("$EndFeosmSolidVolumes\n", file) >= 0;
     if ((file && fclose(file)) || !written)
         feosm_error_set(m->err, FEOSM_ERROR_SYSTEM,
                         "cannot write %s: %s; set XDG_CACHE_HOME to a folder with room", m->output,
@@ -128,7 +132,7 @@ feosm_status feosm_assembly_mesh(const feosm_mesh_source *source, const feosm_ca
                                     cad->format == FEOSM_BREP && source->own_unit ? "" : " m",
                                     &m.report, m.warnings.data ? m.warnings.data : ""};
     if (!err->status && failure.status && !is_gmsh_at_fault(&failure)) *err = failure;
-    if (!err->status && !feosm_assembly_judge(&run, &failure, options, err)) append_names(&m);
+    if (!err->status && !feosm_assembly_judge(&run, &failure, options, err)) append_solids(&m);
     if (linked) unlink(m.input);
     feosm_report_release(&m.report);
     feosm_free(m.warnings.data);

@@ -4,7 +4,7 @@
 //   enclose        1 if the file has only faces, and the spaces between them are to be the solids
 //   size, factor   of the largest cells, or 0 by default; a factor on all sizes
 //   order          of the cells
-//   thinnest_step  the share of the largest size below which a thin wall does not take its cells
+//   thinnest_step  the share of the largest size that a thin wall may go down to; a fillet, to twice that
 SetFactory("OpenCASCADE");
 General.AbortOnError = 1;
 General.ExpertMode = 1;
@@ -101,37 +101,54 @@ Macro ReportOverlaps
   EndFor
 Return
 
-// Of face f: a curved rim's chords must sag by less than an eighth of the face's width, or the two
-// sides of a thin curved wall would cross. An arc's angle follows from its length and its box.
+// Gives each curve its length, and the angle of the arc that has that length and its chord.
+Macro MeasureCurves
+  curves() = Curve{:};
+  For c In {0:#curves() - 1}
+    part = Mass Curve{curves(c)};
+    points() = PointsOf{ Curve{curves(c)}; };
+    a() = Point{points(0)};
+    b() = Point{points(#points() - 1)};
+    chord = Sqrt((a(0) - b(0))^2 + (a(1) - b(1))^2 + (a(2) - b(2))^2);
+    slack = (part > 1e-6*diagonal) ? 1 - chord/Max(part, 1e-300) : 0;
+    length(curves(c)) = part;
+    angle(curves(c)) = (slack > 1e-4) ? Sqrt(24*Abs(slack))*(1 + 0.28*slack) : 0;
+  EndFor
+Return
+
+// Sizes the ends of the curved rims of face f. A hole or a wire, which turns by more than 135 degrees,
+// keeps its shape however small it is; a fillet does not, or it would make the whole part fine. The
+// chords of a narrow face sag by an eighth of its width at most, lest a thin curved wall be pierced.
 Macro SizeRims
   rims() = Abs(Boundary{ Surface{f}; });
   perimeter = 0;
   bent() = {};
-  radii() = {};
   For r In {0:#rims() - 1}
-    length = Mass Curve{rims(r)};
-    box() = BoundingBox Curve{rims(r)};
-    chord = Sqrt((box(3) - box(0))^2 + (box(4) - box(1))^2 + (box(5) - box(2))^2);
-    perimeter += length;
-    If (chord < 0.999*length)
+    perimeter += length(rims(r));
+    If (angle(rims(r)) > 0)
       bent() += {rims(r)};
-      radii() += {length/Sqrt(24*(1 - chord/length))};
     EndIf
   EndFor
-  For r In {0:#bent() - 1}
-    curved = 1;
+  If (#bent() > 0)
     part = Mass Surface{f};
-    h = Max(Sqrt(radii(r)*2*Abs(part)/perimeter), radii(r)/40);
-    If (h < radii(r)*2*Pi/per_turn)
-      points() = PointsOf{ Curve{bent(r)}; };
-      Call LimitPoints;
+    width = 2*Abs(part)/perimeter;
+  EndIf
+  For r In {0:#bent() - 1}
+    radius = length(bent(r))/angle(bent(r));
+    h = Max(2*Pi*radius/per_turn, 2*thinnest_step*largest);
+    If (angle(bent(r)) > 0.75*Pi)
+      h = Min(h, 1.5*2*Pi*radius/per_turn);
     EndIf
+    If (width < radius/10)
+      h = Min(h, Max(Sqrt(radius*width), radius/20));
+    EndIf
+    points() = PointsOf{ Curve{bent(r)}; };
+    Call LimitPoints;
   EndFor
 Return
 
 // Keeps the size at points() within h.
 Macro LimitPoints
-  smallest = Min(smallest, h);
   For p In {0:#points() - 1}
     wanted(points(p)) = Min(wanted(points(p)), h);
   EndFor
@@ -144,14 +161,13 @@ Macro SizeCells
   across = (order == 2) ? 15 : 30;
   per_turn = (order == 2) ? 12 : 24;
   largest = (size > 0) ? size : diagonal/across;
-  smallest = largest/16;
+  Call MeasureCurves;
   corners() = Point{:};
   For p In {0:#corners() - 1}
     wanted(corners(p)) = largest;
   EndFor
   For i In {0:n - 1}
     own() = Abs(Boundary{ Volume{solids(i)}; });
-    curved = 0;
     For k In {0:#own() - 1}
       f = own(k);
       box() = BoundingBox Surface{f};
@@ -159,9 +175,6 @@ Macro SizeCells
              box(0), box(1), box(2), box(3), box(4), box(5)) >> Str(report);
       Call SizeRims;
     EndFor
-    If (curved)
-      smallest = Min(smallest, wall(i)*2*Pi/per_turn);
-    EndIf
     h = Min(8*largest*span(i)/diagonal, Max(Sqrt(largest*wall(i)), thinnest_step*largest));
     points() = PointsOf{ Volume{solids(i)}; };
     Call LimitPoints;
@@ -170,8 +183,8 @@ Macro SizeCells
     MeshSize{ corners(p) } = wanted(corners(p));
   EndFor
   Mesh.MeshSizeMax = largest;
-  Mesh.MeshSizeMin = smallest;
-  Mesh.MeshSizeFromCurvature = per_turn;
+  Mesh.MeshSizeMin = 0;
+  Mesh.MinimumCirclePoints = per_turn*2/3;
   Mesh.MeshSizeFactor = factor;
 Return
 
@@ -211,6 +224,8 @@ For i In {0:n - 1}
   Physical Volume(i + 1) = {solids(i)};
 EndFor
 Printf("sized") >> Str(report);
+// HXT is faster, but can run for ever on a thin wall.
+Mesh.Algorithm3D = 1;
 // The faces are in no group, so that they go by their numbers.
 Mesh.SaveAll = 1;
 Mesh.ElementOrder = order;

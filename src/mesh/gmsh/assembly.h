@@ -15,7 +15,7 @@ double feosm_assembly_scale(const feosm_mesh_source *source, const feosm_cad *ca
 char *feosm_assembly_recipe(const feosm_mesh_source *source, const feosm_cad *cad,
                             feosm_error *err);
 
-/* Writes an MSH file with a named group for each solid. */
+/* Writes an MSH file with a named group for each solid, and the solids' true volumes. */
 feosm_status feosm_assembly_mesh(const feosm_mesh_source *source, const feosm_cad *cad,
                                  const char *output, const feosm_options *options,
                                  feosm_error *err);

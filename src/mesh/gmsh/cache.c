@@ -97,7 +97,8 @@ static bool is_unchanged(const feosm_mesh_source *source, const feosm_script *sc
 {
     feosm_script now;
     feosm_error attempt = {0};
-    if (feosm_script_study(source, script->cad, NULL, &now, &attempt) == FEOSM_ERROR_SYSTEM) *err = attempt;
+    if (feosm_script_study(source, script->cad, NULL, &now, &attempt) == FEOSM_ERROR_SYSTEM)
+        *err = attempt;
     feosm_free(now.epilogue);
     return !attempt.status && !strcmp(now.digest, script->digest);
 }
@@ -187,8 +188,8 @@ static void mesh_through_cache(const feosm_mesh_source *source, const char *fold
     feosm_free(entry);
 }
 
-feosm_status feosm_gmsh_mesh(const feosm_mesh_source *source, const feosm_cad *cad, const feosm_options *options,
-                             feosm_msh *msh, feosm_error *err)
+feosm_status feosm_gmsh_mesh(const feosm_mesh_source *source, const feosm_cad *cad,
+                             const feosm_options *options, feosm_msh *msh, feosm_error *err)
 {
     feosm_script script;
     char *folder = feosm_script_study(source, cad, options, &script, err) ? NULL : find_folder(err);

@@ -114,12 +114,13 @@ static void refuse_meshing(const feosm_assembly_run *run, const char *errors, fe
 static void refuse_empty(const feosm_assembly_run *run, const char *errors, feosm_error *err)
 {
     if (run->report->n_imported_faces)
-        feosm_error_set(err, FEOSM_ERROR_INPUT,
-                        "%s has no solid, only surfaces (%d face%s); in CAD, stitch or thicken them "
-                        "into solids and export those as STEP, or for a 2D model Merge the file in "
-                        "a .geo script",
-                        run->path, run->report->n_imported_faces,
-                        run->report->n_imported_faces == 1 ? "" : "s");
+        feosm_error_set(
+            err, FEOSM_ERROR_INPUT,
+            "%s has no solid, only surfaces (%d face%s); in CAD, stitch or thicken them "
+            "into solids and export those as STEP, or for a 2D model Merge the file in "
+            "a .geo script",
+            run->path, run->report->n_imported_faces,
+            run->report->n_imported_faces == 1 ? "" : "s");
     else
         feosm_error_set(err, FEOSM_ERROR_INPUT,
                         "%s: Gmsh finds no solid and no face in it; export it again, as solids%s",

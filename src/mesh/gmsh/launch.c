@@ -33,7 +33,8 @@ static void hear_line(transcript *t)
         if ((!t->summing_up || !t->n_errors) && t->n_errors++ < MAX_QUOTED)
             snprintf(t->errors + used, sizeof t->errors - used, "\n  %s", text);
     } else if (!strncmp(t->line, "Warning", 7)) {
-        if (t->summing_up || (t->n_warnings++ >= MAX_QUOTED && !strstr(text, "No elements"))) return;
+        if (t->summing_up || (t->job->warnings && strstr(text, "ill-shaped"))) return;
+        if (t->n_warnings++ >= MAX_QUOTED && !strstr(text, "No elements")) return;
         if (t->job->warnings)
             feosm_text_add(t->job->warnings, t->err, "\n  %s", text);
         else
@@ -62,7 +63,7 @@ static const char **list_arguments(const feosm_gmsh_job *job, const char *epilog
                                    feosm_error *err)
 {
     const char *const fixed[] = {
-        "gmsh", job->only_saves ? "-save" : "-3", "-format", "msh41", "-bin", "-v", "2", "-o",
+        "gmsh",     job->only_saves ? "-save" : "-3", "-format", "msh41", "-bin", "-v", "2", "-o",
         job->output};
     size_t count = sizeof fixed / sizeof *fixed;
     const char **list = FEOSM_NEW(const char *, count + (size_t)job->n_arguments + 2, err);
@@ -77,7 +78,9 @@ static const char **list_arguments(const feosm_gmsh_job *job, const char *epilog
 /* Returns the file's path, or NULL. */
 static char *save_epilogue(const feosm_gmsh_job *job, feosm_error *err)
 {
-    char *path = job->epilogue ? feosm_string_format(err, "%s%s.geo", job->output[0] == '-' ? "./" : "", job->output) : NULL;
+    char *path = job->epilogue ? feosm_string_format(err, "%s%s.geo",
+                                                     job->output[0] == '-' ? "./" : "", job->output)
+                               : NULL;
     if (!path) return NULL;
     int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
     if (file < 0 || dprintf(file, "%s", job->epilogue) < 0)
@@ -161,7 +164,8 @@ static void report_ending(const transcript *t, int ending, feosm_error *err)
                         t->job->name, WEXITSTATUS(ending), t->last[0] ? ":\n  " : "", t->last);
 }
 
-feosm_status feosm_gmsh_run(const feosm_gmsh_job *job, const feosm_options *options, feosm_error *err)
+feosm_status feosm_gmsh_run(const feosm_gmsh_job *job, const feosm_options *options,
+                            feosm_error *err)
 {
     char *epilogue = save_epilogue(job, err);
     const char **arguments = list_arguments(job, epilogue, err);
@@ -169,7 +173,8 @@ feosm_status feosm_gmsh_run(const feosm_gmsh_job *job, const feosm_options *opti
     int ends[2] = {-1, -1};
     pid_t child = 0;
     if (!arguments || !environment || err->status) goto done;
-    int cause = pipe2(ends, O_CLOEXEC) ? errno : spawn((char **)arguments, environment, ends[1], &child);
+    int cause =
+        pipe2(ends, O_CLOEXEC) ? errno : spawn((char **)arguments, environment, ends[1], &child);
     if (ends[1] >= 0) close(ends[1]);
     if (cause) {
         feosm_error_set(err, FEOSM_ERROR_SYSTEM,

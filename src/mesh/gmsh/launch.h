@@ -6,16 +6,19 @@
 #include "base/text.h"
 
 /* A string for a job, which the pool owns. */
-#define FEOSM_POOL_FORMAT(pool, err, ...) feosm_pool_keep(pool, feosm_string_format(err, __VA_ARGS__), err)
+#define FEOSM_POOL_FORMAT(pool, err, ...)                                                          \
+    feosm_pool_keep(pool, feosm_string_format(err, __VA_ARGS__), err)
 
 typedef struct {
-    const char *name;     /* of the user's file, for messages */
-    const char *output;   /* the mesh to write */
-    bool only_saves;      /* the scripts make the mesh themselves */
+    const char *name;   /* of the user's file, for messages */
+    const char *output; /* the mesh to write */
+    bool only_saves;    /* the scripts make the mesh themselves */
     int n_arguments;
     const char **arguments; /* options, and then any file to open */
-    const char *epilogue; /* a script to run last, or NULL; it is kept beside the output meanwhile */
-    feosm_text *warnings; /* takes Gmsh's warnings, a line each; if NULL, they go to the user */
+    const char
+        *epilogue; /* a script to run last, or NULL; it is kept beside the output meanwhile */
+    feosm_text *warnings; /* takes Gmsh's warnings but for those of flat cells, a line each; if
+                             NULL, they go to the user */
 } feosm_gmsh_job;
 
 /* Gmsh's errors come back as bad input, one on each line after the first. */

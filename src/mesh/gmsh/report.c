@@ -109,7 +109,8 @@ static const char *name_from_file(const feosm_cad *cad, size_t i, feosm_pool *po
 static const char *name_from_label(const feosm_report *r, const feosm_solid *solid)
 {
     const char *slash = strrchr(solid->label, '/');
-    return slash && has_own_label(r, solid) && !feosm_cad_is_placeholder(slash + 1) ? slash + 1 : "";
+    return slash && has_own_label(r, solid) && !feosm_cad_is_placeholder(slash + 1) ? slash + 1
+                                                                                    : "";
 }
 
 static void name_solids(feosm_report *r, const feosm_cad *cad, feosm_error *err)

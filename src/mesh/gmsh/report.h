@@ -36,7 +36,7 @@ typedef struct {
     int n_imported_faces;
     size_t n_solids, n_faces, solid_capacity, face_capacity;
     feosm_solid *solids;
-    feosm_solid_face *faces; /* a joint is there for each of its solids */
+    feosm_solid_face *faces;    /* a joint is there for each of its solids */
     const feosm_solid *changed; /* one that joining did not leave whole, or NULL */
     int n_overlaps;
     feosm_overlap overlaps[FEOSM_MAX_OVERLAPS];
@@ -46,8 +46,8 @@ typedef struct {
     feosm_pool pool;
 } feosm_report;
 
-/* Reads the file, if there is one, and removes it. Names the solids. Release the report whatever the
- * status. */
+/* Reads the file, if there is one, and removes it. Names the solids. Release the report whatever
+ * the status. */
 feosm_status feosm_report_take(const char *path, const feosm_cad *cad, feosm_report *report,
                                feosm_error *err);
 void feosm_report_release(feosm_report *report);

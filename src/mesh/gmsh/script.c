@@ -283,8 +283,9 @@ static void write_epilogue(const feosm_mesh_source *source, feosm_script *script
     script->epilogue = text.data;
 }
 
-feosm_status feosm_script_study(const feosm_mesh_source *source, const feosm_cad *cad, const feosm_options *options,
-                                feosm_script *script, feosm_error *err)
+feosm_status feosm_script_study(const feosm_mesh_source *source, const feosm_cad *cad,
+                                const feosm_options *options, feosm_script *script,
+                                feosm_error *err)
 {
     const char *home = getenv("GMSH_HOME") ? getenv("GMSH_HOME") : getenv("HOME");
     study s = {.source = source,

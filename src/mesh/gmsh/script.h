@@ -18,7 +18,8 @@ typedef struct {
 
 /* Also checks that the script heeds the source's numbers. A CAD file, for which `cad` is not NULL,
  * gets only a digest. */
-feosm_status feosm_script_study(const feosm_mesh_source *source, const feosm_cad *cad, const feosm_options *options,
-                                feosm_script *script, feosm_error *err);
+feosm_status feosm_script_study(const feosm_mesh_source *source, const feosm_cad *cad,
+                                const feosm_options *options, feosm_script *script,
+                                feosm_error *err);
 
 #endif

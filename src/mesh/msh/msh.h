@@ -61,6 +61,8 @@ typedef struct {
     feosm_middles middles; /* under both diagonals of a face, as the nodes' order will change */
     feosm_node_run *runs;  /* only in MSH 4 */
     size_t n_runs, run_capacity;
+    double *solid_volumes; /* as CAD has them, from a section that only we write */
+    size_t n_solid_volumes, volume_capacity;
 } feosm_msh;
 
 /* Reads an open file of `size` bytes, 0 if unknown. Release `msh` whatever the status. */

@@ -33,10 +33,12 @@ static void check_beginning(feosm_scanner *in)
         {"$NOD", "is MSH version 1; open it in Gmsh and export it as MSH 4.1"}};
     if (begins_with(in, "\xEF\xBB\xBF")) in->at += 3;
     int first = feosm_scan_peek(in);
-    const char *complaint = first == EOF   ? "is empty; save the mesh again"
-                            : first == '$' ? NULL
-                                : "is not in Gmsh's MSH format, which begins with $MeshFormat; "
-                                  "export it from Gmsh as MSH 4.1, or name a script *.geo or a CAD file *.step";
+    const char *complaint =
+        first == EOF ? "is empty; save the mesh again"
+        : first == '$'
+            ? NULL
+            : "is not in Gmsh's MSH format, which begins with $MeshFormat; "
+              "export it from Gmsh as MSH 4.1, or name a script *.geo or a CAD file *.step";
     for (size_t i = 0; i < sizeof FOREIGN / sizeof *FOREIGN; i++)
         if (begins_with(in, FOREIGN[i].bytes)) complaint = FOREIGN[i].complaint;
     if (complaint) feosm_error_set(in->err, FEOSM_ERROR_INPUT, "%s %s", in->name, complaint);
@@ -85,6 +87,17 @@ static void note_periodicity(feosm_reader *reader)
     if (feosm_scan_size(&reader->in, reader->tag_width) > 0) reader->msh->periodic = true;
 }
 
+static void read_solid_volumes(feosm_reader *reader)
+{
+    feosm_scanner *in = &reader->in;
+    feosm_msh *msh = reader->msh;
+    in->binary = false;
+    for (uint64_t left = feosm_scan_size(in, 4); left && feosm_reader_ok(reader); left--)
+        if (!feosm_reserve(&msh->solid_volumes, &msh->volume_capacity, msh->n_solid_volumes + 1,
+                           sizeof(double), in->err))
+            feosm_scan_reals(in, 1, &msh->solid_volumes[msh->n_solid_volumes++]);
+}
+
 /* Returns whether the section was read up to its end marker. */
 static bool read_section(feosm_reader *reader, const char *name)
 {
@@ -94,6 +107,8 @@ static bool read_section(feosm_reader *reader, const char *name)
         read_format(reader);
     } else if (!strcmp(name, "PhysicalNames")) {
         feosm_read_names(reader);
+    } else if (!strcmp(name, "FeosmSolidVolumes")) {
+        read_solid_volumes(reader);
     } else if (!reader->msh->version) {
         if (nodes || elements)
             feosm_scan_fail(&reader->in, "$%s comes before any $MeshFormat; %s", name, RESAVE);

@@ -96,7 +96,7 @@ static void warn_of_listed(const feosm_model_builder *b, const feosm_model_bound
             "heat_flow leaves out what crosses it; list it under [contacts], with resistance "
             "= 0 to read that flow or conductance = 0 to insulate it",
             where, name);
-    if (covered && !(bare && boundary->group->chosen)) /* such a table only names the face */
+    if (covered)
         feosm_tell(b->options, FEOSM_WARNING, "%s: boundary \"%s\" is also a face of a contact, %s",
                    where, name,
                    bare ? "so it is not insulated, and its heat_flow leaves out the contact's"
@@ -175,6 +175,10 @@ static feosm_status bind_listed(feosm_model_builder *b, const feosm_boundary *gi
     bool covered = !exterior && feosm_sides_meet(taken->covered, surface);
     boundary->insulated = !boundary->fixed && !feosm_boundary_has_load(given) && !covered &&
                           !feosm_surface_has_inner_facet(surface);
+    /* Such a table is there to give a contact's face its name, and leaves the rest to "exterior".
+     */
+    if (covered && boundary->group->chosen && !boundary->fixed && !feosm_boundary_has_load(given))
+        return FEOSM_OK;
     warn_of_listed(b, boundary, given, covered);
     feosm_sides_add(taken->listed, surface);
     if (boundary->fixed) {

@@ -1,6 +1,7 @@
 /* Binds the contacts to facets. */
 #include "model/build/steps.h"
 
+#include "mesh/check/check.h"
 #include "mesh/corners.h"
 #include "mesh/keys.h"
 #include "model/groups.h"
@@ -95,12 +96,9 @@ static feosm_status bind_shared(feosm_model_builder *b, const feosm_contact *giv
         return err->status;
     keep_between(mesh, groups, side_of, surface);
     if (surface->count || feosm_setup_is_periodic(b->setup)) return FEOSM_OK;
-    return FEOSM_BAD_INPUT(err,
-                           "%s: \"%s\" and \"%s\" share no face in %s; join them with "
-                           "BooleanFragments or Coherence, or couple two boundaries with faces = "
-                           "[\"a\", \"b\"]",
+    return FEOSM_BAD_INPUT(err, "%s: \"%s\" and \"%s\" share no face in %s; %s",
                            given->between[0].where, given->between[0].name, given->between[1].name,
-                           mesh->path);
+                           mesh->path, feosm_unjoined_remedy(mesh));
 }
 
 /* Stands for two faces, in either order. */

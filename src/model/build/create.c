@@ -55,11 +55,10 @@ static feosm_status check_mesh(feosm_model_builder *b)
         feosm_tell(
             b->options, FEOSM_WARNING,
             "%s: \"%s\" and \"%s\" touch near (%g, %g, %g) without sharing nodes, so no heat "
-            "crosses there; join them in Gmsh with BooleanFragments or Coherence, or couple "
-            "them by a contact with faces = [\"a\", \"b\"]",
+            "crosses there; %s",
             model->mesh->path, materials[feosm_model_region_of(model, place->cell[0])].group.name,
             materials[feosm_model_region_of(model, place->cell[1])].group.name, place->x[0],
-            place->x[1], place->x[2]);
+            place->x[1], place->x[2], feosm_unjoined_remedy(model->mesh));
     }
     feosm_free(unjoined);
     feosm_free(coupled);

@@ -33,9 +33,10 @@ static feosm_status report_bare_cell(const feosm_mesh *mesh, const feosm_setup *
     if (group) {
         feosm_group_name name = feosm_group_name_of(group);
         return FEOSM_BAD_INPUT(err,
-                               "%s: region \"%s\" of %s has no material; add [materials.\"%s\"] "
+                               "%s: %s \"%s\" of %s has no material; add [materials.\"%s\"] "
                                "with its conductivity",
-                               setup->mesh.where, name.text, mesh->path, name.text);
+                               setup->mesh.where, mesh->cad ? "solid" : "region", name.text,
+                               mesh->path, name.text);
     }
     double x[3];
     feosm_cell_centre(mesh, cell, x);
