@@ -16,6 +16,8 @@ feosm_dependency(cholmod cholmod.h cholmod libsuitesparse-dev suitesparse)
 feosm_dependency(suitesparse SuiteSparse_config.h suitesparseconfig libsuitesparse-dev suitesparse)
 feosm_dependency(metis metis.h metis libmetis-dev)
 feosm_dependency(openblas cblas.h openblas libopenblas-dev)
+feosm_dependency(minpack cminpack.h cminpack libcminpack-dev cminpack-1)
+feosm_dependency(nlopt nlopt.h nlopt libnlopt-dev)
 find_package(tomlplusplus REQUIRED)
 
 if(FEOSM_MPI)

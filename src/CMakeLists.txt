@@ -48,7 +48,8 @@ feosm_embed(mesh mesh/gmsh/assembly.geo feosm_assembly_script)
 feosm_folder(case USES formula LIBRARIES tomlplusplus::tomlplusplus)
 feosm_folder(model USES mesh case)
 feosm_folder(linalg USES base LIBRARIES dependency::cholmod dependency::suitesparse
-             dependency::metis dependency::openblas ${hypre} ${mpi})
+             dependency::metis dependency::openblas dependency::minpack dependency::nlopt
+             ${hypre} ${mpi})
 feosm_folder(fem USES model linalg)
 feosm_folder(schwarz USES fem)
 feosm_folder(solve USES schwarz)

@@ -30,6 +30,7 @@ typedef struct {
     int parameter;    /* or FEOSM_NO_PARAMETER, for a result */
     const char *path; /* of the result; else the parameter's name */
     const char *label;
+    bool timed; /* it has a value at any time: in each step, or along an impedance */
 } feosm_input;
 
 /* Derived results and rectification.ratio are spelt out in it, so it reads neither. */

@@ -61,6 +61,7 @@ static void print_outcome(const cli_arguments *arguments, const outcome *done, f
     if (arguments->command == CLI_VERSION) printf("fe-osm %s\n", feosm_version());
     if (done->text) fputs(done->text, stdout);
     if (results && !err->status && !arguments->quiet) cli_print_results(results, arguments->folder);
+    if (results && err->status && !arguments->quiet) cli_print_remains(results);
     /* A reader such as head may have all that it wants. */
     if ((fflush(stdout) || ferror(stdout)) && errno != EPIPE)
         cli_fail(err, FEOSM_ERROR_SYSTEM, "cannot write to standard output: %s", strerror(errno));

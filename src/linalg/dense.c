@@ -14,6 +14,8 @@ void dgels_(const char *transpose, const int *m, const int *n, const int *n_side
 void dgeev_(const char *left, const char *right, const int *n, double *a, const int *lda,
             double *real, double *imaginary, double *vl, const int *ldvl, double *vr,
             const int *ldvr, double *work, const int *n_work, int *info, size_t, size_t);
+void dsyev_(const char *job, const char *triangle, const int *n, double *a, const int *lda,
+            double *values, double *work, const int *n_work, int *info, size_t, size_t);
 
 /* Workspace for each column: enough for LAPACK's blocked forms. */
 enum { WORK = 66 };
@@ -59,6 +61,18 @@ bool feosm_dense_eigen(int n, double *a, double *real, double *imaginary, double
     if (enter(a, n, n, err)) {
         dgeev_("N", "V", &n, a, &n, real, imaginary, NULL, &n, vectors, &n, work, &n_work, &info, 1,
                1);
+        feosm_blas_leave();
+    }
+    feosm_free(work);
+    return info == 0;
+}
+
+bool feosm_dense_symmetric_eigen(int n, double *a, double *values, feosm_error *err)
+{
+    int info = 1, n_work = WORK * n;
+    double *work = FEOSM_NEW(double, n_work, err);
+    if (enter(a, n, n, err)) {
+        dsyev_("V", "L", &n, a, &n, values, work, &n_work, &info, 1, 1);
         feosm_blas_leave();
     }
     feosm_free(work);

@@ -19,4 +19,7 @@ bool feosm_dense_least_squares(int n_rows, int n, double *a, double *b, feosm_er
 bool feosm_dense_eigen(int n, double *a, double *real, double *imaginary, double *vectors,
                        feosm_error *err);
 
+/* The rising eigenvalues[n] of a symmetric matrix, which its orthonormal eigenvectors replace. */
+bool feosm_dense_symmetric_eigen(int n, double *a, double *values, feosm_error *err);
+
 #endif

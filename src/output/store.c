@@ -5,6 +5,7 @@
 #include "output/csv.h"
 #include "output/netlist.h"
 #include "output/summary.h"
+#include "study/results.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -206,9 +207,17 @@ static void keep_first(feosm_error *err, const feosm_error *later)
     if (!err->status) *err = *later;
 }
 
+/* A search that was cut short has its best values, but no run. */
+static bool has_something(const feosm_results *results)
+{
+    const feosm_result_table *table = feosm_results_table_of(results);
+    return results->n_runs > 0 || feosm_result_child(table, FEOSM_ROOT, "fit") != FEOSM_NO_ENTRY ||
+           feosm_result_child(table, FEOSM_ROOT, "optimum") != FEOSM_NO_ENTRY;
+}
+
 void feosm_store_close(feosm_store *store, const feosm_results *results, feosm_error *err)
 {
-    if (store->leads && (store->used || (results && results->n_runs > 0))) {
+    if (store->leads && (store->used || (results && has_something(results)))) {
         feosm_error lists = {0}, summary = {0};
         save_lists(store, results, &lists);
         keep_first(err, &lists);

@@ -124,6 +124,13 @@ void feosm_run_destroy(feosm_run *run)
     feosm_free(run);
 }
 
+feosm_run *feosm_results_run(feosm_results *results, const feosm_plan *plan, int point,
+                             int position)
+{
+    owned_run *own = ((owned_results *)results)->slots[point * plan->n_runs + position];
+    return own && own->finished ? &own->run : NULL;
+}
+
 feosm_run *feosm_run_create_like(const feosm_run *run, feosm_error *err)
 {
     feosm_run *like = (feosm_run *)FEOSM_NEW(owned_run, 1, err);

@@ -15,6 +15,10 @@ const char *feosm_results_name(feosm_results *results, const char *text, feosm_e
 feosm_run *feosm_results_begin_run(feosm_results *results, const feosm_plan *plan, int point,
                                    int position, const feosm_setup *setup, feosm_error *err);
 
+/* NULL unless it has finished. */
+feosm_run *feosm_results_run(feosm_results *results, const feosm_plan *plan, int point,
+                             int position);
+
 /* A run of no results, with the name and the kind of another. NULL on failure. */
 feosm_run *feosm_run_create_like(const feosm_run *run, feosm_error *err);
 void feosm_run_destroy(feosm_run *run); /* for such a run alone; accepts NULL */

@@ -95,6 +95,7 @@ feosm_status feosm_run_finish(feosm_workspace *workspace, const feosm_run_option
 {
     if (run->converged && options->solved && options->solved(options->context, workspace, run, err))
         return err->status;
+    if (!options->observer) return FEOSM_OK;
     if (!run->transient) {
         if (results->n_runs + 1 == results->n_planned) feosm_solver_drop_factors(workspace->solver);
         feosm_recorder recorder = {

@@ -11,7 +11,7 @@ typedef struct {
     const feosm_observer *observer; /* is shown a transient's fields as they come */
     double position; /* a steady run starts from the workspace's history, carried on to here */
     const feosm_steps *steps; /* for a transient to take in place of its own; not the workspace's */
-    /* Is given a reported run that has converged, while the workspace still holds its factors. */
+    /* Is given a run that has converged, while the workspace still holds its factors. */
     feosm_status (*solved)(void *context, feosm_workspace *workspace, feosm_run *run,
                            feosm_error *err);
     void *context;
@@ -22,7 +22,8 @@ typedef struct {
 feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options *options,
                              feosm_results *results, feosm_run *run, feosm_error *err);
 
-/* For a run that is reported: adds its impedance, shows its steady field and gives its warnings. */
+/* Passes a run to `solved`. One with an observer is reported: shows its steady field, and gives its
+ * warnings. */
 feosm_status feosm_run_finish(feosm_workspace *workspace, const feosm_run_options *options,
                               feosm_results *results, feosm_run *run, feosm_error *err);
 

@@ -145,23 +145,31 @@ static feosm_status give_names(const feosm_workspace *workspace, feosm_results *
     return err->status;
 }
 
+static feosm_snapshot shape_of(const feosm_workspace *workspace)
+{
+    return (feosm_snapshot){.n_regions = workspace->model->n_regions,
+                            .n_boundaries = workspace->model->n_boundaries,
+                            .n_contacts = workspace->model->n_contacts,
+                            .n_probes = workspace->setup->n_probes};
+}
+
+feosm_snapshot *feosm_snapshot_add_blank(const feosm_workspace *workspace, feosm_results *results,
+                                         feosm_run *run, feosm_error *err)
+{
+    feosm_snapshot *step = feosm_run_add_step(run, shape_of(workspace), err);
+    return step && !give_names(workspace, results, step, err) ? step : NULL;
+}
+
 feosm_status feosm_snapshot_take(feosm_workspace *workspace, const feosm_solver_view *view,
                                  feosm_results *results, feosm_run *run, int sweeps,
                                  feosm_error *err)
 {
-    const feosm_model *model = workspace->model;
     const feosm_solution *solution = view->solution;
-    feosm_snapshot *step =
-        feosm_run_add_step(run,
-                           (feosm_snapshot){.time = workspace->physics->step.time,
-                                            .sweeps = sweeps,
-                                            .balance = view->flows->balance,
-                                            .n_regions = model->n_regions,
-                                            .n_boundaries = model->n_boundaries,
-                                            .n_contacts = model->n_contacts,
-                                            .n_probes = workspace->setup->n_probes},
-                           err);
+    feosm_snapshot *step = feosm_run_add_step(run, shape_of(workspace), err);
     if (!step) return err->status;
+    step->time = workspace->physics->step.time;
+    step->sweeps = sweeps;
+    step->balance = view->flows->balance;
     for (int r = 0; r < step->n_regions; r++)
         step->regions[r] = (feosm_region_result){NULL,
                                                  workspace->physics->properties[r].measure,

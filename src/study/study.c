@@ -1,10 +1,12 @@
 #include "study/study.h"
 
 #include "base/machine.h"
-#include "study/accuracy/accuracy.h"
+#include "base/ranks.h"
+#include "study/derived.h"
 #include "study/outline.h"
 #include "study/results.h"
-#include "study/run.h"
+#include "study/search/search.h"
+#include "study/sensitivity/sensitivity.h"
 #include "study/snapshot.h"
 
 #include <string.h>
@@ -30,42 +32,23 @@ void feosm_study_destroy(feosm_study *study)
  * unless that would mean meshing again. */
 typedef struct {
     const feosm_plan *plan;
-    feosm_workspace workspace;
-    feosm_richer *richer;
-    feosm_setup *setup;  /* of the present run */
-    int point, position; /* of the present run, in [sweep] and in [runs] */
-    int boundary;        /* of [rectification] */
+    feosm_runner runner;
+    feosm_results *results;
+    feosm_variant variant; /* of the present run, with the values that a search has found */
+    int boundary;          /* of [rectification] */
+    feosm_error setback;   /* in the sensitivities, which leaves the run itself worth keeping */
 } study_cursor;
-
-static void begin_study(study_cursor *cursor, feosm_study *study, const feosm_plan *plan,
-                        const feosm_options *options)
-{
-    *cursor = (study_cursor){
-        .plan = plan,
-        .workspace = {.mesh_cache = &study->mesh_cache, .n_runs = plan->n_points * plan->n_runs}};
-    feosm_messages_begin(&cursor->workspace.messages, options);
-}
-
-static void end_study(study_cursor *cursor)
-{
-    feosm_richer_destroy(cursor->richer);
-    feosm_workspace_clear(&cursor->workspace);
-    feosm_setup_destroy(cursor->setup);
-}
 
 static feosm_status set_run(study_cursor *cursor, int index, feosm_error *err)
 {
     const feosm_plan *plan = cursor->plan;
-    cursor->point = plan->mesh_varies ? index / plan->n_runs : index % plan->n_points;
-    cursor->position = plan->mesh_varies ? index % plan->n_runs : index / plan->n_points;
-    feosm_setup_destroy(cursor->setup);
-    cursor->setup = NULL;
-    if (feosm_poll(&cursor->workspace.messages.options, err) ||
-        feosm_plan_setup(plan, cursor->point, cursor->position, &cursor->setup, err) ||
-        feosm_workspace_set(&cursor->workspace, cursor->setup, err) ||
+    feosm_runner *runner = &cursor->runner;
+    cursor->variant.point = plan->mesh_varies ? index / plan->n_runs : index % plan->n_points;
+    cursor->variant.run = plan->mesh_varies ? index % plan->n_runs : index / plan->n_points;
+    if (feosm_runner_read(runner, &cursor->variant, err) || feosm_runner_set(runner, err) ||
         !plan->rectification_boundary.name)
         return err->status;
-    return feosm_snapshot_find_boundary(&cursor->workspace, &plan->rectification_boundary,
+    return feosm_snapshot_find_boundary(&runner->workspace, &plan->rectification_boundary,
                                         &cursor->boundary, err);
 }
 
@@ -75,18 +58,6 @@ static double swept_value(const feosm_plan *plan, const feosm_run *run, int key)
     while (strcmp(run->parameters[i].name, plan->swept[key]) != 0)
         i++;
     return run->parameters[i].value;
-}
-
-/* Whether the next point may start from this one. A responsive contact can have several steady
- * states, and the one found must not depend on the order of a sweep. */
-static bool may_continue(const feosm_plan *plan, const feosm_setup *setup)
-{
-    bool may = plan->n_points > 1 && !setup->time.transient &&
-               setup->solver.start == FEOSM_START_AUTO && !plan->mesh_varies;
-    for (int c = 0; may && c < setup->n_contacts; c++)
-        may = !(setup->contacts[c].uses & (FEOSM_USES_T | FEOSM_USES_MEANS)) &&
-              !setup->contacts[c].uses_conductivity;
-    return may;
 }
 
 /* Whether two runs differ in the last key of [sweep] alone. */
@@ -109,30 +80,78 @@ static feosm_status echo_size(feosm_workspace *workspace, feosm_error *err)
     return err->status;
 }
 
-/* Returns the run; NULL on failure, unless that leaves a transient with steps to report. */
+static feosm_status differentiate(void *context, feosm_workspace *workspace, feosm_run *run,
+                                  feosm_error *err)
+{
+    study_cursor *cursor = context;
+    const feosm_solved solved = {cursor->plan, cursor->variant, workspace, cursor->results, run};
+    feosm_sensitivities_list(&solved, run, &cursor->setback);
+    feosm_ranks_agree(workspace->messages.options.ranks, &cursor->setback);
+    return err->status;
+}
+
+/* Returns the run; NULL on failure, unless that leaves something of it to report. */
 static feosm_run *solve_next(study_cursor *cursor, int index, const feosm_run *before,
-                             const feosm_observer *observer, feosm_results *results,
-                             feosm_error *err)
+                             const feosm_observer *observer, feosm_error *err)
 {
     const feosm_plan *plan = cursor->plan;
-    feosm_workspace *workspace = &cursor->workspace;
+    const feosm_variant *at = &cursor->variant;
+    feosm_runner *runner = &cursor->runner;
+    feosm_workspace *workspace = &runner->workspace;
+    feosm_results *results = cursor->results;
     double start = feosm_clock();
     if (set_run(cursor, index, err) || echo_size(workspace, err)) return NULL;
-    feosm_run *run =
-        feosm_results_begin_run(results, plan, cursor->point, cursor->position, cursor->setup, err);
+    feosm_run *run = feosm_results_begin_run(results, plan, at->point, at->run, runner->setup, err);
     if (!run) return NULL;
     run->seconds.mesh = workspace->mesh_seconds;
     run->seconds.setup = feosm_clock() - start - workspace->mesh_seconds;
-    bool continues = may_continue(plan, cursor->setup);
+    bool continues = plan->n_points > 1 && !plan->mesh_varies && feosm_runner_may_continue(runner);
     double position = continues ? swept_value(plan, run, plan->n_swept - 1) : 0;
-    if (!continues || !is_next_in_line(plan, before, run)) workspace->history.count = 0;
-    const feosm_run_options options = {.observer = observer, .position = position};
-    if (!feosm_accuracy_solve(workspace, &cursor->richer, &options, results, run, err) && continues)
+    /* The one run of a search starts from its last trial. */
+    if (workspace->n_runs > 1 && !(continues && is_next_in_line(plan, before, run)))
+        workspace->history.count = 0;
+    const feosm_run_options options = {
+        .observer = observer, .position = position, .solved = differentiate, .context = cursor};
+    if (!feosm_runner_solve(runner, &options, results, run, err) && continues)
         feosm_solver_remember(workspace->solver, &workspace->history, position, err);
     if (err->status && !(run->transient && run->failure)) return NULL;
     run->seconds.total = feosm_clock() - start;
-    feosm_results_finish_run(results, plan, run, cursor->boundary, err);
+    if (!feosm_results_finish_run(results, plan, run, cursor->boundary, err))
+        feosm_derived_list(plan, results, at->point, &workspace->messages.options, err);
+    if (!err->status) *err = cursor->setback;
     return run;
+}
+
+static void solve_runs(study_cursor *cursor, const feosm_observer *observer, feosm_error *err)
+{
+    const feosm_run *run = NULL;
+    for (int index = 0; index < cursor->results->n_planned && !err->status; index++) {
+        run = solve_next(cursor, index, run, observer, err);
+        if (run && observer->run_finished)
+            observer->run_finished(observer->context, cursor->results,
+                                   err->status ? &(feosm_error){0} : err);
+    }
+}
+
+static void search_and_solve(study_cursor *cursor, const feosm_observer *observer, feosm_error *err)
+{
+    const feosm_analysis *analysis = &cursor->plan->analysis;
+    feosm_finding finding = {.found = false};
+    if ((analysis->n_measurements ? feosm_fit_search : feosm_optimum_search)(
+            &cursor->runner, cursor->results, &finding, err))
+        return;
+    for (int k = 0; k < analysis->n_sought; k++)
+        cursor->variant =
+            feosm_variant_with(cursor->variant, (feosm_given){analysis->sought[k].parameter,
+                                                              finding.values[k], false});
+    solve_runs(cursor, observer, err);
+    cursor->results->converged &= finding.found;
+    if (!analysis->objective.law || err->status) return;
+    feosm_result_table *table = feosm_results_table(cursor->results);
+    double error = feosm_derived_error(cursor->plan, cursor->results, &analysis->objective, err);
+    if (error >= 0)
+        feosm_result_put(table, feosm_result_child(table, FEOSM_ROOT, "optimum"), "estimated_error",
+                         FEOSM_NUMBER, error, err);
 }
 
 feosm_status feosm_study_solve(feosm_study *study, const feosm_plan *plan,
@@ -140,29 +159,24 @@ feosm_status feosm_study_solve(feosm_study *study, const feosm_plan *plan,
                                feosm_results **out, feosm_error *err)
 {
     if (feosm_results_create(plan, out, err)) return err->status;
-    study_cursor cursor;
-    begin_study(&cursor, study, plan, options);
-    const feosm_run *run = NULL;
-    for (int index = 0; index < cursor.workspace.n_runs && !err->status; index++) {
-        run = solve_next(&cursor, index, run, observer, *out, err);
-        if (run && observer->run_finished)
-            observer->run_finished(observer->context, *out, err->status ? &(feosm_error){0} : err);
-    }
-    end_study(&cursor);
+    study_cursor cursor = {.plan = plan, .results = *out};
+    feosm_runner_begin(&cursor.runner, plan, &study->mesh_cache, options);
+    (plan->analysis.n_sought ? search_and_solve : solve_runs)(&cursor, observer, err);
+    feosm_runner_clear(&cursor.runner);
     return err->status;
 }
 
 feosm_status feosm_study_check(feosm_study *study, const feosm_plan *plan,
                                const feosm_options *options, char **text, feosm_error *err)
 {
-    study_cursor cursor;
+    study_cursor cursor = {.plan = plan};
     feosm_text outline = {0};
-    begin_study(&cursor, study, plan, options);
-    for (int index = 0; index < cursor.workspace.n_runs && !err->status; index++)
+    feosm_runner_begin(&cursor.runner, plan, &study->mesh_cache, options);
+    for (int index = 0; index < plan->n_points * plan->n_runs && !err->status; index++)
         if (!set_run(&cursor, index, err) && index == 0)
-            feosm_outline_add(&outline, plan, &cursor.workspace, err);
+            feosm_outline_add(&outline, plan, &cursor.runner.workspace, err);
     feosm_text_add(&outline, err, "No mistake found.\n");
-    end_study(&cursor);
+    feosm_runner_clear(&cursor.runner);
     *text = outline.data;
     return err->status;
 }

@@ -1,5 +1,6 @@
 #include "cli/print/results.h"
 
+#include "cli/print/analysis.h"
 #include "cli/print/impedance.h"
 #include "cli/print/labels.h"
 #include "cli/print/run.h"
@@ -49,11 +50,20 @@ void cli_print_results(const feosm_results *results, const char *folder)
         }
     }
     if (results->n_rectifications > 0) cli_print_rectification(&grid, results);
+    cli_print_derived(&grid, results);
+    cli_print_sensitivities(&grid, results);
+    cli_print_search(&grid, results);
     printf("\nResults are in %s/ (summary.json, results.csv%s%s)\n", folder,
            cli_has_impedance(results->runs[0]) ? ", .cir for SPICE" : "",
            results->runs[0]->field ? ", fields for ParaView" : "");
     const char *quote = strpbrk(folder, " \t\"$&()*;<>?[\\`|") ? "'" : "";
     printf("For pictures, run: fe-osm-report %s%s%s\n", quote, folder, quote);
+}
+
+void cli_print_remains(const feosm_results *results)
+{
+    cli_grid grid = {0};
+    cli_print_search(&grid, results);
 }
 
 void cli_print_failures(const feosm_results *results)
@@ -69,4 +79,5 @@ void cli_print_failures(const feosm_results *results)
     }
     snprintf(text, sizeof text, "%d runs in all did not converge; summary.json says why", count);
     if (count > MOST_FAILURES) cli_say("error", text);
+    cli_print_search_failure(results);
 }

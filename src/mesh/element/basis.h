@@ -24,6 +24,8 @@ typedef struct {
 /* Fills only N and dN. */
 void feosm_shape_basis(feosm_shape shape, const double xi[3], feosm_frame *frame);
 void feosm_element_frame(const feosm_element *element, const double xi[3], feosm_frame *frame);
+/* The frame at the foot of x on the element, which is continued past its sides. */
+void feosm_element_project(const feosm_element *element, const double x[3], feosm_frame *frame);
 /* Like feosm_element_sample, at points of the caller's choice. */
 void feosm_element_sample_at(const feosm_element *element, const feosm_rule_point *points,
                              int count, feosm_sample *samples);

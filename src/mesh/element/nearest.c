@@ -32,6 +32,12 @@ static bool project(const feosm_element *element, const double x[3], feosm_frame
     return false;
 }
 
+void feosm_element_project(const feosm_element *element, const double x[3], feosm_frame *frame)
+{
+    double miss[3], xi[3];
+    project(element, x, frame, miss, xi);
+}
+
 static double locate_on_line(const feosm_element *line, const double x[3], double *N)
 {
     double along[3], miss[3];

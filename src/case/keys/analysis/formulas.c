@@ -73,6 +73,20 @@ static bool differs_by_run(const feosm_reader *r, int parameter)
     return reads_run(r, r->cache->laws[node->id]);
 }
 
+/* What follows "word."; NULL if the path does not begin so. */
+static const char *after(const char *path, const char *word)
+{
+    size_t length = feosm_prefix_length(path, word);
+    return length && path[length] == '.' ? path + length + 1 : NULL;
+}
+
+static bool is_timed(const feosm_reader *r, const char *path)
+{
+    if (after(path, "impedance")) return !strcmp(strrchr(path, '.'), ".Z");
+    return feosm_read_section(r, "time") && (after(path, "regions") || after(path, "boundaries") ||
+                                             after(path, "contacts") || after(path, "probes"));
+}
+
 static const feosm_law *read_input(const scope *s, int parameter, const char *path,
                                    feosm_error *err)
 {
@@ -85,7 +99,7 @@ static const feosm_law *read_input(const scope *s, int parameter, const char *pa
     if (i == f->n_inputs) {
         if (feosm_reserve(&f->inputs, &s->b->capacity, i + 1U, sizeof *f->inputs, err)) return NULL;
         f->inputs[f->n_inputs++] =
-            (feosm_input){s->run, parameter, path, label_of(r, s->node, err)};
+            (feosm_input){s->run, parameter, path, label_of(r, s->node, err), is_timed(r, path)};
         if (parameter >= 0) r->cache->is_read[parameter] = true;
         f->by_run |= s->run == FEOSM_OWN_RUN && s->b->plan->n_runs > 1 &&
                      (parameter < 0 || differs_by_run(r, parameter));
@@ -151,13 +165,6 @@ static const feosm_law *read_ratio(const scope *s, const char *name, feosm_error
     const feosm_law *ratio =
         feosm_law_combine(FEOSM_OP_DIVIDE, forward, read_flow(*s, plan->reverse, err), pool, err);
     return feosm_law_combine(FEOSM_OP_ABS, ratio, NULL, pool, err);
-}
-
-/* What follows "word."; NULL if the path does not begin so. */
-static const char *after(const char *path, const char *word)
-{
-    size_t length = feosm_prefix_length(path, word);
-    return length && path[length] == '.' ? path + length + 1 : NULL;
 }
 
 static const feosm_law *read_path(const scope *s, const char *path, feosm_error *err);

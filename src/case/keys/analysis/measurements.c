@@ -83,10 +83,10 @@ static void read_conditions(feosm_reader *r, const feosm_plan *plan, const feosm
                               plan->swept[i], plan->swept[i]);
 }
 
-static bool has_curve(const feosm_result_formula *formula, const char *start)
+static bool has_curve(const feosm_result_formula *formula)
 {
     for (int i = 0; i < formula->n_inputs; i++)
-        if (begins_with(formula->inputs[i].path, start)) return true;
+        if (formula->inputs[i].timed) return true;
     return false;
 }
 
@@ -102,7 +102,13 @@ static void read_argument(feosm_reader *r, const feosm_plan *plan, const feosm_n
     m->time = feosm_read_number(r, time, FEOSM_FINITE, NAN);
     if (time && m->of == FEOSM_OF_TIME)
         feosm_node_refuse(time, r->err, "has no effect on a curve in time; remove it");
-    if (transient || has_curve(&m->formula, "impedance.")) return;
+    if (has_curve(&m->formula) || (!time && m->of != FEOSM_OF_TIME)) return;
+    if (transient)
+        feosm_node_refuse(
+            table, r->err,
+            "gives times, but \"%.200s\" has no curve in time; name a result under "
+            "probes, regions, boundaries or contacts, or give one value without a time",
+            m->formula.text);
     if (time) feosm_node_refuse(time, r->err, "is given, but the case is steady; add [time]");
     if (m->of == FEOSM_OF_TIME)
         feosm_node_refuse(table, r->err,

@@ -1,0 +1,33 @@
+/* A solved run, and a small change of one of its parameters. */
+#ifndef FEOSM_STUDY_SENSITIVITY_NUDGE_H
+#define FEOSM_STUDY_SENSITIVITY_NUDGE_H
+
+#include "case/plan.h"
+#include "study/workspace.h"
+
+typedef struct {
+    const feosm_plan *plan;
+    feosm_variant variant;
+    feosm_workspace *workspace; /* holds the run's solution, or its time steps */
+    feosm_results *results;     /* keep the names in the runs */
+    const feosm_run *run;
+} feosm_solved;
+
+typedef struct {
+    const feosm_varied *varied;
+    feosm_given from; /* the parameter, as it is in the solved run */
+    double step;
+    double *velocity; /* [3 * n_nodes] of the mesh, by the parameter; NULL if that stays put */
+} feosm_nudge;
+
+/* The setup with `offset` added to the parameter. On failure *out is NULL. */
+static inline feosm_status feosm_nudge_setup(const feosm_solved *solved, const feosm_nudge *nudge,
+                                             double offset, feosm_setup **out, feosm_error *err)
+{
+    feosm_given given = nudge->from;
+    given.value += offset;
+    feosm_variant variant = feosm_variant_with(solved->variant, given);
+    return feosm_plan_vary(solved->plan, &variant, out, err);
+}
+
+#endif
