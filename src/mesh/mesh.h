@@ -78,6 +78,7 @@ typedef struct {
     int order;                  /* 2 for quadratic cells; else they are linear */
     double size;                /* of Gmsh's largest cells, m; 0 by default */
     double size_factor;         /* scales Gmsh's cells; 0 for 1 */
+    bool unit_cell; /* its opposite sides are seen to, so periodic links need no warning */
 } feosm_mesh_source;
 
 /* Whether the path names geometry, which Gmsh has to mesh first. */

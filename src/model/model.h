@@ -54,6 +54,7 @@ typedef struct {
 typedef struct {
     const feosm_group *group;
     feosm_index n_cells, first_cell;
+    double firmness; /* in a unit cell: the conductivity by which its fixed unknowns were chosen */
 } feosm_model_region;
 
 typedef struct {

@@ -8,10 +8,13 @@
 /* The least resistance of a link inside a subdomain, in units of an element's. The multiplier makes
  * up the difference, so these only trade sweeps against the condition of the matrix. */
 static const double SLACK_OF_CHOLESKY = 1e-5, SLACK_OF_MULTIGRID = 3e-2;
+/* Multigrid copes badly with stiff links over whole sides: a periodic cell takes a third as many
+ * sweeps with this. */
+static const double SLACK_IF_PERIODIC = 0.3;
 /* The coarse correction takes over from waves this many aggregates long. */
 static const double AGGREGATES_IN_A_WAVE = 3;
 /* The reductions asked of multigrid when it is not applied as one cycle, which pays only on a mesh
- * of this many cells. */
+ * of this many linear cells. */
 static const double EXACT = 1e-8, ROUGH = 1e-3;
 enum { CELLS_FOR_ONE_CYCLE = 30000 };
 
@@ -151,7 +154,9 @@ feosm_status feosm_schwarz_create(feosm_operator *op, int n_systems, const feosm
     schwarz->tuning.slack = SLACK_OF_CHOLESKY;
     for (int s = 0; s < dd->layout.count; s++)
         if (dd->subdomains[s].factor.method == FEOSM_MULTIGRID)
-            schwarz->tuning.slack = SLACK_OF_MULTIGRID;
+            schwarz->tuning.slack = feosm_setup_is_periodic(op->physics->setup)
+                                        ? SLACK_IF_PERIODIC
+                                        : SLACK_OF_MULTIGRID;
     return FEOSM_OK;
 }
 
@@ -217,9 +222,11 @@ void feosm_schwarz_choose_solves(feosm_schwarz *schwarz, feosm_sweep_kind kind)
 {
     feosm_decomposition *dd = &schwarz->dd;
     dd->picard = kind == FEOSM_PICARD_SWEEPS;
-    dd->reduction = dd->op->model->mesh->cells.count < CELLS_FOR_ONE_CYCLE ? EXACT
-                    : kind == FEOSM_LINEAR_SWEEPS                          ? 1
-                                                                           : ROUGH;
+    const feosm_mesh *mesh = dd->op->model->mesh;
+    double linear_cells = mesh->cells.count * pow(mesh->order, mesh->dimension);
+    dd->reduction = linear_cells < CELLS_FOR_ONE_CYCLE ? EXACT
+                    : kind == FEOSM_LINEAR_SWEEPS      ? 1
+                                                       : ROUGH;
     for (int s = 0; s < dd->layout.count; s++)
         dd->subdomains[s].held = 0;
 }

@@ -100,7 +100,7 @@ static void tell_of_omissions(const feosm_builder *b)
     if (b->msh->periodic)
         feosm_tell(b->options, FEOSM_WARNING,
                    "%s links periodic boundaries, but periodicity is not applied: they are "
-                   "insulated unless the case gives them a condition",
+                   "insulated unless the case gives them a condition, or has [homogenization]",
                    path);
     if (b->msh->has_volumes && b->mesh->dimension == 2 && !b->flaw.status)
         feosm_tell(b->options, FEOSM_WARNING,
@@ -118,6 +118,7 @@ feosm_status feosm_mesh_build(feosm_msh *msh, const feosm_mesh_source *source,
         feosm_build_groups, feosm_build_geometry,    feosm_build_order};
     feosm_mesh *mesh = *out = FEOSM_NEW(feosm_mesh, 1, err);
     if (!mesh) return err->status;
+    if (source->unit_cell) msh->periodic = false;
     feosm_builder b = {.msh = msh,
                        .mesh = mesh,
                        .scale = source->scale,

@@ -192,9 +192,8 @@ bool feosm_model_fits(const feosm_model *model, const feosm_setup *setup)
     for (int c = 0; c < model->n_contacts; c++) {
         const feosm_model_contact *contact = &model->contacts[c];
         const feosm_contact *given = &setup->contacts[c];
-        if ((contact->apart ? contact->reach != given->reach : contact->merged != given->perfect) ||
-            (setup->homogenization.where && contact->insulating != given->insulating))
+        if (contact->apart ? contact->reach != given->reach : contact->merged != given->perfect)
             return false;
     }
-    return true;
+    return !setup->homogenization.where || feosm_model_pins_fit(model, setup);
 }

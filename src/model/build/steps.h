@@ -72,6 +72,9 @@ feosm_status feosm_model_link_faces(feosm_model_builder *b, int owner, feosm_mod
 feosm_status feosm_model_fix_plates(feosm_model_builder *b);
 feosm_status feosm_model_close_cell(feosm_model_builder *b);
 
+/* Whether the unknowns that this fixed suit another run. */
+bool feosm_model_pins_fit(const feosm_model *model, const feosm_setup *setup);
+
 /* Gives heaters to the contact that was linked last. */
 feosm_status feosm_model_heat_joint(feosm_model_builder *b, int contact);
 

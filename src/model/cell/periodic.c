@@ -1,7 +1,7 @@
-/* Each seam is a mortar. A node that lies on several seams, as on an edge of the box, would be tied
- * by each of them, and the links would all but repeat each other. So, as at the cross points of any
- * mortar method, it hands its multiplier to a neighbour. Where all sides match, the links repeat
- * each other exactly, which does no harm, and every node keeps its own. */
+/* Each seam is a mortar. A node on several seams, as on an edge of the box, or on a seam and a
+ * contact, would be tied by each of them, and the links would all but repeat each other. So, as at
+ * the cross points of any mortar method, it hands its multiplier to a neighbour. Where all sides
+ * match, the links repeat each other exactly, which does no harm, and every node keeps its own. */
 #include "model/cell/periodic.h"
 
 #include "model/cell/seams.h"
@@ -48,7 +48,8 @@ static void warn_of_perfect_seam(const feosm_model_builder *b, const feosm_seam 
     }
 }
 
-/* By unknown: whether several seams hold it. The caller frees the marks. */
+/* By unknown: whether a seam shares it with another, or with a contact. The caller frees the marks.
+ */
 static uint8_t *mark_cross_points(const feosm_model *model, const feosm_seams *seams,
                                   feosm_error *err)
 {
@@ -57,6 +58,8 @@ static uint8_t *mark_cross_points(const feosm_model *model, const feosm_seams *s
     bool matching = true;
     for (const feosm_seam *seam = seams->seams; seam < seams->seams + seams->count; seam++)
         matching = matching && (seam->matching || seam->facing.count == 0);
+    for (size_t t = 0; t < model->links.n_terms && !matching && !err->status; t++)
+        crossed[model->dofs.of_corner[model->links.terms[t].corner]] = 1;
     for (feosm_index s = 0; (size_t)s < seams->count && !matching && !err->status; s++) {
         const feosm_seam *seam = &seams->seams[s];
         for (size_t i = 0; i < 2 * seam->facing.count; i++) {

@@ -14,7 +14,8 @@ feosm_status feosm_setup_load_mesh(const feosm_setup *setup, double size_factor,
                                       .own_unit = !setup->mesh.scale_given,
                                       .order = setup->mesh.order,
                                       .size = setup->mesh.size,
-                                      .size_factor = size_factor};
+                                      .size_factor = size_factor,
+                                      .unit_cell = setup->homogenization.where != NULL};
     if (feosm_mesh_load(&source, options, out, err)) return err->status;
     if (setup->mesh.axisymmetric) feosm_mesh_snap_to_axis(*out);
     if (feosm_select_regions(setup, *out, err) || feosm_select_facets(setup, options, *out, err)) {

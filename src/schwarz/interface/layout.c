@@ -66,7 +66,9 @@ static feosm_status group_regions(const feosm_physics *physics, const feosm_pres
     const feosm_solver_settings *settings = &physics->setup->solver;
     feosm_index *group = feosm_sets_create(model->n_regions, err);
     if (!group) return err->status;
-    if (settings->method == FEOSM_MONOLITHIC)
+    /* A unit cell is linear, and its inclusions would all float. */
+    if (settings->method == FEOSM_MONOLITHIC ||
+        (physics->setup->homogenization.where && feosm_layout_may_merge(settings)))
         for (int r = 0; r < model->n_regions; r++)
             group[r] = 0;
     else if (model->n_regions > 1 && feosm_layout_may_merge(settings))

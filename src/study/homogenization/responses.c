@@ -1,7 +1,12 @@
 #include "study/homogenization/responses.h"
 
-/* The solver's tolerance is meant for some hundred kelvin, and here the fall is 1 K. */
-static const double FALL_IN_TOLERANCE = 1e-2, LEAST_REDUCTION = 1e-11;
+#include <string.h>
+
+/* Rounding keeps the solver from doing better than the first. Each later pass gains the second. */
+static const double LEAST_TOLERANCE = 1e-11, FURTHER = 1e-3;
+/* A cell that conducts less than this share of its poorest material is cut through. */
+static const double NEGLIGIBLE = 1e-6;
+enum { MOST_PASSES = 8 };
 
 void feosm_responses_release(feosm_responses *responses)
 {
@@ -76,49 +81,94 @@ static feosm_status conduct(const feosm_operator *op, const double *T, double *i
 }
 
 /* Across a resistance greater than an element's, the gap tells the flux better than the solver. */
-static void add_fluctuation(feosm_response *response, const feosm_solver_view *view,
-                            const double *fluctuation)
+static void add_change(feosm_response *response, const feosm_solver_view *view, const double *dT,
+                       const double *dq)
 {
     const feosm_model *model = view->op->model;
     const feosm_properties *properties = view->op->physics->properties;
     for (feosm_index dof = 0; dof < model->dofs.count; dof++)
-        response->T[dof] += fluctuation[dof];
+        response->T[dof] += dT[dof];
     for (size_t l = 0; l < model->links.count; l++) {
         const feosm_link *link = &model->links.links[l];
         double sides[2], Rc = view->solution->resistance[l];
-        feosm_link_sides(model, link, fluctuation, sides);
-        response->gap[l] += sides[0] - sides[1];
         double kappa =
             fmin(properties[link->region[0]].typical, properties[link->region[1]].typical);
-        if (Rc * kappa > link->h) response->q[l] = response->gap[l] / Rc;
+        feosm_link_sides(model, link, dT, sides);
+        response->gap[l] += sides[0] - sides[1];
+        response->q[l] = Rc * kappa > link->h ? response->gap[l] / Rc : response->q[l] + dq[l];
     }
 }
 
-feosm_status feosm_response_solve(feosm_response *response, feosm_solver *solver, int axis,
-                                  feosm_error *err)
+static void find_residual(const feosm_response *response, const feosm_solver_view *view,
+                          double *heat, double *misfit)
+{
+    const feosm_model *model = view->op->model;
+    memcpy(heat, response->inflow, (size_t)model->dofs.count * sizeof *heat);
+    for (size_t l = 0; l < model->links.count; l++) {
+        const feosm_link *link = &model->links.links[l];
+        for (const feosm_term *t = model->links.terms + link->start;
+             t < model->links.terms + link->end; t++)
+            heat[model->dofs.of_corner[t->corner]] -= link->area * t->coefficient * response->q[l];
+        misfit[l] = response->gap[l] - view->solution->resistance[l] * response->q[l];
+    }
+}
+
+/* Reduces the response's error by this factor, as the solver measures it. */
+static feosm_status improve(feosm_response *response, feosm_solver *solver, double reduction,
+                            feosm_error *err)
 {
     const feosm_solver_view view = feosm_solver_show(solver);
-    const feosm_model *model = view.op->model;
-    double tolerance = view.op->physics->setup->solver.tolerance;
-    double *fluctuation = FEOSM_NEW(double, model->dofs.count, err);
+    size_t n = (size_t)view.op->model->dofs.count, n_links = view.op->model->links.count;
+    double *heat = FEOSM_NEW(double, 2 * (n + n_links), err);
+    if (!heat) return err->status;
+    double *dT = heat + n, *misfit = dT + n, *dq = misfit + n_links;
+    find_residual(response, &view, heat, misfit);
+    if (!feosm_solver_respond(solver, 0, heat, misfit, reduction, dT, dq, err)) {
+        add_change(response, &view, dT, dq);
+        conduct(view.op, response->T, response->inflow, err);
+    }
+    feosm_free(heat);
+    return err->status;
+}
+
+static feosm_status start_uniform(feosm_response *response, const feosm_operator *op, int axis,
+                                  feosm_error *err)
+{
+    const feosm_model *model = op->model;
     *response = (feosm_response){
         FEOSM_NEW(double, model->dofs.count, err), FEOSM_NEW(double, model->dofs.count, err),
         FEOSM_NEW(double, model->links.count, err), FEOSM_NEW(double, model->links.count, err)};
-    if (err->status) goto done;
+    if (err->status) return err->status;
     for (feosm_index dof = 0; dof < model->dofs.count; dof++)
         response->T[dof] = uniform_fall(model, axis, dof);
     for (size_t l = 0; l < model->links.count; l++)
         response->gap[l] = uniform_gap(model, axis, l);
-    if (conduct(view.op, response->T, response->inflow, err) ||
-        feosm_solver_respond(solver, 0, response->inflow, response->gap,
-                             fmax(FALL_IN_TOLERANCE * tolerance, LEAST_REDUCTION), fluctuation,
-                             response->q, err))
-        goto done;
-    add_fluctuation(response, &view, fluctuation);
-    conduct(view.op, response->T, response->inflow, err);
-done:
-    feosm_free(fluctuation);
-    return err->status;
+    return conduct(op, response->T, response->inflow, err);
+}
+
+/* The solver measures its error in kelvin, which at a high contrast says little of the heat. So the
+ * response is improved until its mean flux agrees with its energy, or that has settled. */
+feosm_status feosm_response_solve(feosm_response *response, feosm_solver *solver, int axis,
+                                  feosm_error *err)
+{
+    const feosm_operator *op = feosm_solver_show(solver).op;
+    const feosm_solver_settings *settings = &op->physics->setup->solver;
+    double tolerance = fmax(settings->tolerance, LEAST_TOLERANCE), before = NAN, least = INFINITY;
+    for (int r = 0; r < op->model->n_regions; r++)
+        least = fmin(least, op->physics->properties[r].typical);
+    if (start_uniform(response, op, axis, err)) return err->status;
+    for (int pass = 0; pass < MOST_PASSES; pass++) {
+        if (improve(response, solver, pass ? FURTHER : tolerance, err)) return err->status;
+        double flux = feosm_response_conductivity(response, solver, axis, axis, NULL);
+        double energy = feosm_response_conductivity(response, solver, axis, axis, response);
+        double allowed = tolerance * fmax(energy, NEGLIGIBLE * least);
+        if (fabs(flux - energy) <= allowed || fabs(energy - before) <= allowed) return FEOSM_OK;
+        before = energy;
+    }
+    return FEOSM_BAD_INPUT(err,
+                           "%s: the conductivity along %c does not settle, as rounding swamps the "
+                           "poorest conductor; bring the conductivities within a factor of 1e9",
+                           op->physics->setup->homogenization.where, 'x' + axis);
 }
 
 /* Testing the flux with the uniform fall gives its mean. Adding the adjoint's share of the
