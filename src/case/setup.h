@@ -37,10 +37,13 @@ typedef struct {
     feosm_reference group;
     int tensor_size; /* 0: a scalar, in conductivity[0][0]; else the 2 or 3 rows given */
     const feosm_law *conductivity[3][3]; /* W/(m K), symmetric */
-    const feosm_axes *axes;              /* that a tensor is given in; NULL for x, y and z */
-    const feosm_law *source;             /* W/m3 */
-    const feosm_law *power;              /* W (W/m in plane 2D), spread evenly; adds to source */
-    const feosm_law *reaction;           /* W/(m3 K) */
+    /* Of a sheet, whose other laws are those of its bulk material; NULL for a solid. */
+    const feosm_law *thickness; /* m, of position */
+    feosm_reference between[2]; /* the regions that it lies between; or NULL names */
+    const feosm_axes *axes;     /* that a tensor is given in; NULL for x, y and z */
+    const feosm_law *source;    /* W/m3 */
+    const feosm_law *power;     /* W (W/m in plane 2D), spread evenly; adds to source */
+    const feosm_law *reaction;  /* W/(m3 K) */
     const feosm_law *density, *specific_heat; /* both there in a transient and for Zth(t) */
     const feosm_law *exact;                   /* of position and time */
     const feosm_law *initial;                 /* of position; overrides any form of time.initial */
@@ -184,6 +187,7 @@ struct feosm_setup {
     feosm_image_settings image;
 
     int n_materials, n_boundaries, n_contacts, n_probes;
+    int n_sheets; /* the last of the materials */
     feosm_material *materials;
     feosm_boundary *boundaries;
     feosm_contact *contacts;

@@ -23,6 +23,7 @@ static form form_of(const feosm_block *block, const feosm_physics *physics)
 {
     const feosm_properties *properties = &physics->properties[block->region];
     bool quadratic = feosm_shapes[block->shape].order == 2;
+    if (properties->given->thickness) return IN_WEIGHTS;
     if (properties->of_T_only) return quadratic && properties->uses ? IN_POTENTIAL : AS_FACTOR;
     bool reads_T = properties->uses & FEOSM_USES_T;
     return reads_T && !quadratic && !properties->given->tensor_size ? AS_FACTOR : IN_WEIGHTS;

@@ -54,6 +54,12 @@ void feosm_link_half_space(const feosm_physics *physics, const feosm_link *link,
     }
     *c = feosm_law_value(given->reaction, &at) + (rate > 0 ? rate * feosm_capacity(given, &at) : 0);
     *c = *c > 0 && isfinite(*c) ? *c * anisotropy : 0;
+    /* A sheet answers as if it were spread over the depth of a cell. */
+    double thinness = given->thickness ? feosm_law_value(given->thickness, &at) / link->h : 0;
+    if (thinness > 0) {
+        *kappa *= thinness;
+        *c *= thinness;
+    }
 }
 
 /* The conductivity across a link on one side, and its derivative. */

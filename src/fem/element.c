@@ -8,10 +8,11 @@ static inline double simplex_gradients(const feosm_mesh *mesh, feosm_index cell,
 {
     feosm_index first = mesh->cells.start[cell];
     const double *origin = feosm_corner_position(mesh, first);
+    const bool solid = mesh->cells.shape[cell] == FEOSM_TETRAHEDRON;
     double edge[3][3];
     feosm_subtract(feosm_corner_position(mesh, first + 1), origin, edge[0]);
     feosm_subtract(feosm_corner_position(mesh, first + 2), origin, edge[1]);
-    if (mesh->dimension == 3)
+    if (solid)
         feosm_subtract(feosm_corner_position(mesh, first + 3), origin, edge[2]);
     else /* a triangle is the base of a tetrahedron along its normal */
         feosm_cross(edge[0], edge[1], edge[2]);
@@ -22,10 +23,10 @@ static inline double simplex_gradients(const feosm_mesh *mesh, feosm_index cell,
     for (int k = 0; k < 3; k++) {
         grad[1][k] *= inverse;
         grad[2][k] *= inverse;
-        grad[3][k] *= mesh->dimension == 3 ? inverse : 0;
+        grad[3][k] *= solid ? inverse : 0;
         grad[0][k] = -grad[1][k] - grad[2][k] - grad[3][k];
     }
-    return mesh->dimension == 3 ? fabs(determinant) / 6 : sqrt(determinant) / 2;
+    return solid ? fabs(determinant) / 6 : sqrt(determinant) / 2;
 }
 
 /* w_ab -= weight grad(N_a) . K grad(N_b) */
@@ -93,6 +94,18 @@ void feosm_element_weights(const feosm_model *model, feosm_index cell, double (*
         general_weights(model, cell, tensor, weights, shares);
 }
 
+/* Makes a sheet's conductivity, or its derivative, that of its whole thickness. */
+static void thicken(feosm_physics *physics, int region, const feosm_point *at,
+                    const feosm_direction *along, double tensor[3][3])
+{
+    const feosm_law *law = physics->properties[region].given->thickness;
+    double thickness = feosm_physics_value(physics, law, at, FEOSM_POSITIVE, 1), k[3][3] = {{0}};
+    double rate = along ? feosm_law_derivative(law, at, along) : 0;
+    if (rate != 0) feosm_physics_tensor(physics, region, at, k);
+    for (int i = 0; i < 9; i++)
+        tensor[i / 3][i % 3] = thickness * tensor[i / 3][i % 3] + rate * k[i / 3][i % 3];
+}
+
 /* The conductivity where the basis is N[n], or its derivative. */
 static void tensor_at(feosm_physics *physics, int region, const feosm_sample *sample, int n,
                       double level, const double *u, const feosm_change *change,
@@ -108,6 +121,8 @@ static void tensor_at(feosm_physics *physics, int region, const feosm_sample *sa
         feosm_physics_tensor_derivative(physics, region, &at, &along, tensor);
     else
         feosm_physics_tensor(physics, region, &at, tensor);
+    if (physics->properties[region].given->thickness)
+        thicken(physics, region, &at, change ? &along : NULL, tensor);
 }
 
 void feosm_element_conductances(feosm_physics *physics, feosm_index cell, double level,
@@ -164,7 +179,7 @@ double feosm_element_flux(feosm_physics *physics, feosm_index cell, double level
     const feosm_mesh *mesh = physics->model->mesh;
     int n = feosm_shapes[mesh->cells.shape[cell]].n_nodes;
     feosm_sample basis;
-    if (n == mesh->dimension + 1) {
+    if (mesh->cells.shape[cell] == FEOSM_TRIANGLE || mesh->cells.shape[cell] == FEOSM_TETRAHEDRON) {
         simplex_gradients(mesh, cell, basis.grad);
     } else {
         feosm_element element;

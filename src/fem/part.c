@@ -208,6 +208,19 @@ static feosm_status measure_boundary(feosm_part *part, const feosm_part_source *
     return take_nodal(sums, owner, nodal, err);
 }
 
+/* Heat at points and along curves has nodes, but no elements. */
+static feosm_status measure_spots(feosm_part *part, const feosm_part_source *source,
+                                  const feosm_index *local, int owner, lumper *sums,
+                                  feosm_error *err)
+{
+    const feosm_model_boundary *boundary = &part->model->boundaries[owner];
+    for (const feosm_spot *s = boundary->spots; s < boundary->spots + boundary->n_spots; s++)
+        if (source->cell_part[s->cell] == source->id)
+            lump(sums, 1, &local[source->numbering->of_corner[s->corner]], &s->measure);
+    return sums->count ? take_nodal(sums, owner, &part->boundaries[part->n_boundaries++], err)
+                       : FEOSM_OK;
+}
+
 static feosm_status measure(feosm_part *part, const feosm_setup *setup,
                             const feosm_part_source *source, const feosm_index *local,
                             feosm_error *err)
@@ -218,7 +231,9 @@ static feosm_status measure(feosm_part *part, const feosm_setup *setup,
     part->boundaries = FEOSM_NEW(feosm_nodal_weights, setup->n_boundaries + model->n_heaters, err);
     if (!err->status) measure_cells(part, &sums, err);
     for (int b = 0; b < setup->n_boundaries && !err->status; b++)
-        if (feosm_boundary_has_load(&setup->boundaries[b]))
+        if (model->boundaries[b].spots)
+            measure_spots(part, source, local, b, &sums, err);
+        else if (feosm_boundary_has_load(&setup->boundaries[b]))
             measure_boundary(part, source, local, &model->boundaries[b].surface, b, &sums, err);
     for (int i = 0; i < model->n_heaters && !err->status; i++)
         measure_boundary(part, source, local, &model->heaters[i].surface, setup->n_boundaries + i,

@@ -1,6 +1,7 @@
 #include "mesh/facets.h"
 
 #include "mesh/corners.h"
+#include "mesh/sheets.h"
 
 /* Leaves in *key the first one, from the hash of the nodes on, that is theirs or is free. */
 static feosm_index look_up(const feosm_facet_table *table, const feosm_index *nodes, int count,
@@ -64,7 +65,7 @@ feosm_status feosm_facet_table_fill(feosm_facet_table *table, const uint8_t *mar
         int n = cells.start[cell + 1] - cells.start[cell], n_marked = marked ? 0 : n;
         for (int k = 0; marked && k < n; k++)
             n_marked += marked[nodes[k]] != 0;
-        if (n_marked < fewest) continue;
+        if (n_marked < fewest || feosm_cell_is_sheet(table->mesh, cell)) continue;
         unsigned corners = 0;
         for (int k = 0; k < n; k++)
             corners |= (unsigned)(!marked || marked[nodes[k]]) << k;
@@ -144,7 +145,7 @@ feosm_status feosm_mesh_list_outside(const feosm_mesh *mesh, feosm_facet **facet
     *count = 0;
     if (sums && outer) {
         for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
-            toggle_sides(mesh, cell, sums);
+            if (!feosm_cell_is_sheet(mesh, cell)) toggle_sides(mesh, cell, sums);
         for (feosm_index node = 0; node < mesh->n_nodes; node++)
             outer[node] = sums[node] != 0;
         list_facets(mesh, outer, true, facets, &n_near, err);

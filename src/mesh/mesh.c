@@ -15,6 +15,8 @@ void feosm_mesh_destroy(feosm_mesh *mesh)
     feosm_free(mesh->groups);
     feosm_free(mesh->face_label);
     feosm_free(mesh->faces);
+    feosm_free(mesh->marks);
+    feosm_free(mesh->carriers);
     feosm_free(mesh->cells.label);
     feosm_free(mesh->cells.nodes);
     feosm_free(mesh->cells.start);

@@ -32,27 +32,37 @@ typedef struct {
     char *name;             /* UTF-8; "" if it has none */
     bool entity;            /* a geometric entity, standing in where the file has no groups */
     bool chosen;            /* by the case, not the file; if of cells, it has no measure */
-    feosm_index n_elements; /* may be 0; counted for points and 3D edges too, which are not kept */
+    feosm_index n_elements; /* may be 0 */
     double measure;
     feosm_index n_labels;
     feosm_index *labels; /* the labels of its cells or faces */
 } feosm_group;
 
+/* An element of a physical point, whose two ends are the same, or of a physical curve in 3D. */
 typedef struct {
-    char *path;               /* as the user named it, for messages */
-    char format[48];          /* "MSH 4.1 binary" */
-    bool cad;                 /* the file is CAD: its regions are solids, which may share a name */
-    double unit;              /* of length, m, as a CAD file states it; else 0 */
-    int dimension;            /* 2 or 3. A 2D mesh is flat, in any plane. */
-    int order;                /* of all its cells: 1 or 2 */
-    feosm_index n_file_nodes; /* with unused and higher-order nodes */
-    feosm_index n_nodes;      /* those of the cells, numbered along a space-filling curve */
-    double *xyz;              /* [3 * n_nodes] m */
-    double low[3], high[3];   /* bounding box */
-    feosm_elements cells;     /* each once, near cells near in memory, 3D cells right-handed */
-    feosm_index n_faces;      /* the file's elements of dimension - 1 that are sides of cells */
-    feosm_facet *faces;       /* [n_faces] each once */
-    feosm_index *face_label;  /* [n_faces] */
+    int dimension, tag; /* of its group */
+    double x[2][3];
+} feosm_mark;
+
+typedef struct {
+    char *path;                /* as the user named it, for messages */
+    char format[48];           /* "MSH 4.1 binary" */
+    bool cad;                  /* the file is CAD: its regions are solids, which may share a name */
+    double unit;               /* of length, m, as a CAD file states it; else 0 */
+    int dimension;             /* 2 or 3. A 2D mesh is flat, in any plane. */
+    int order;                 /* of all its cells: 1 or 2 */
+    feosm_index n_file_nodes;  /* with unused and higher-order nodes */
+    feosm_index n_nodes;       /* those of the cells, numbered along a space-filling curve */
+    double *xyz;               /* [3 * n_nodes] m */
+    double low[3], high[3];    /* bounding box */
+    feosm_elements cells;      /* each once, near cells near in memory, 3D cells right-handed */
+    feosm_index n_sheet_cells; /* the last of the cells; see mesh/sheets.h */
+    feosm_facet *carriers;     /* [n_sheet_cells] */
+    size_t n_marks;
+    feosm_mark *marks;
+    feosm_index n_faces;     /* the file's elements of dimension - 1 that are sides of cells */
+    feosm_facet *faces;      /* [n_faces] each once */
+    feosm_index *face_label; /* [n_faces] */
     feosm_index n_labels;
     int n_groups;
     feosm_group *groups; /* by falling dimension, then rising tag */

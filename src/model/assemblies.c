@@ -32,7 +32,10 @@ static void mark_anchored(const feosm_model *model, const feosm_setup *setup,
             feosm_law_is_zero(given->emissivity) && !feosm_law_reads_T(given->heat_flux) &&
             !feosm_law_reads_T(given->heat_flow))
             continue;
-        anchor_surface(model, &model->boundaries[b].surface, assembly, anchored);
+        const feosm_model_boundary *boundary = &model->boundaries[b];
+        anchor_surface(model, &boundary->surface, assembly, anchored);
+        for (size_t i = 0; i < boundary->n_spots; i++)
+            anchored[assembly[body_at(model, boundary->spots[i].corner)]] = 1;
     }
     for (int i = 0; i < model->n_heaters; i++) {
         const feosm_heater *heater = &model->heaters[i];

@@ -6,9 +6,9 @@
 #define FEOSM_MODEL_MODEL_H
 
 #include "case/setup.h"
-#include "mesh/mesh.h"
 #include "mesh/search/cells.h"
 #include "mesh/search/facing.h"
+#include "mesh/sheets.h"
 
 /* A number for each corner of each cell, such that cells on two sides of a cut differ. Numbers
  * below the mesh's n_nodes are those nodes; the rest are further copies. */
@@ -57,10 +57,18 @@ typedef struct {
     double firmness; /* in a unit cell: the conductivity by which its fixed unknowns were chosen */
 } feosm_model_region;
 
+/* A node's share in the heat at a point or along a curve. */
+typedef struct {
+    feosm_index cell, corner;
+    double measure;
+} feosm_spot;
+
 typedef struct {
     const feosm_group *group;
     feosm_surface surface;
-    double measure;
+    size_t n_spots; /* in place of a surface, if it is points or a curve in 3D */
+    feosm_spot *spots;
+    double measure; /* of those, their count or its length */
     bool fixed;     /* its temperature is prescribed */
     bool insulated; /* it has no condition, and no heat can cross it */
 } feosm_model_boundary;
@@ -88,13 +96,16 @@ typedef struct {
 } feosm_heater;
 
 typedef struct {
-    const feosm_mesh *mesh;
+    const feosm_mesh *mesh; /* with the cells of the sheets */
+    feosm_mesh *own_mesh;   /* the same, if those were added here; it borrows all but its cells */
     bool axisymmetric;
     double plane_normal[3]; /* of a 2D mesh */
 
     int n_regions, n_contacts;
     int n_boundaries; /* the setup's, then the mesh's other outer groups, which are insulated */
     feosm_model_region *regions;
+    int n_sheets;        /* the last of the regions */
+    feosm_group *sheets; /* their groups, which have only a name and a number */
     feosm_model_boundary *boundaries;
     feosm_model_contact *contacts;
     int n_heaters;

@@ -18,7 +18,8 @@ static void add_boundary(feosm_text *text, const feosm_workspace *workspace, int
     if (b < workspace->setup->n_boundaries) given = workspace->setup->boundaries[b];
     feosm_text_add(
         text, err, "boundary  %s: %.6g %s%s%s%s%s%s%s\n", given.group.name, boundary->measure,
-        unit_of(workspace->model, workspace->model->mesh->dimension - 1),
+        boundary->spots ? boundary->group->dimension ? "m" : "points"
+                        : unit_of(workspace->model, workspace->model->mesh->dimension - 1),
         given.temperature ? ", fixed temperature" : "", given.heat_flux ? ", heat flux" : "",
         given.heat_flow ? ", heat flow" : "", given.convection_h ? ", convection" : "",
         given.emissivity ? ", radiation" : "", boundary->insulated ? ", insulated" : "");
@@ -92,9 +93,11 @@ void feosm_outline_add(feosm_text *text, const feosm_plan *plan, const feosm_wor
     feosm_workspace_describe(workspace, text, err);
     feosm_text_add(text, err, "\n");
     for (int r = 0; r < model->n_regions; r++)
-        feosm_text_add(text, err, "material  %s: %.6g %s, %d cells\n",
+        feosm_text_add(text, err, "%-10s%s: %.6g %s, %d cells\n",
+                       setup->materials[r].thickness ? "sheet" : "material",
                        setup->materials[r].group.name, workspace->physics->properties[r].measure,
-                       unit_of(model, model->mesh->dimension), model->regions[r].n_cells);
+                       unit_of(model, model->regions[r].group->dimension),
+                       model->regions[r].n_cells);
     for (int b = 0; b < model->n_boundaries; b++)
         add_boundary(text, workspace, b, err);
     add_contacts(text, workspace, err);

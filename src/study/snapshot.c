@@ -43,11 +43,29 @@ static face_summary summarise(const feosm_workspace *workspace, const feosm_solu
     return face;
 }
 
+/* The range is that of the nodes that take the heat. */
+static face_summary summarise_spots(const feosm_workspace *workspace,
+                                    const feosm_solution *solution,
+                                    const feosm_model_boundary *boundary)
+{
+    face_summary spots = {boundary->measure, INFINITY, 0, -INFINITY};
+    for (const feosm_spot *s = boundary->spots; s < boundary->spots + boundary->n_spots; s++) {
+        double T = corner_T(workspace, solution, s->corner);
+        spots.T_min = fmin(spots.T_min, T);
+        spots.T_max = fmax(spots.T_max, T);
+        spots.T_mean += s->measure / boundary->measure * T;
+    }
+    spots.T_mean = fmin(fmax(spots.T_mean, spots.T_min), spots.T_max);
+    return spots;
+}
+
 static feosm_boundary_result measure_boundary(const feosm_workspace *workspace,
                                               const feosm_solver_view *view, int b)
 {
     const feosm_model_boundary *boundary = &workspace->model->boundaries[b];
-    face_summary face = summarise(workspace, view->solution, &boundary->surface, 0);
+    face_summary face = boundary->spots
+                            ? summarise_spots(workspace, view->solution, boundary)
+                            : summarise(workspace, view->solution, &boundary->surface, 0);
     return (feosm_boundary_result){NULL,
                                    boundary->measure,
                                    face.T_min,

@@ -1,5 +1,10 @@
 #include "study/warnings.h"
 
+#include "fem/tensor.h"
+
+/* A sheet is thick if T would drop through it by this share of its whole range. */
+static const double THICK = 0.01;
+
 typedef struct {
     double low, high;
 } interval;
@@ -48,6 +53,56 @@ static void check_region(feosm_workspace *workspace, const feosm_run *run, int r
                    "%s: \"%s\" reaches %g K, below absolute zero; check temperature_unit, and the "
                    "signs of sources and fluxes",
                    given->group.where, given->group.name, kelvin);
+}
+
+/* What a sheet's thickness would resist, where the case gives it no contact: the drop in T through
+ * it, averaged over the heat that crosses. */
+static double drop_through(const feosm_workspace *workspace, int region)
+{
+    const feosm_model *model = workspace->model;
+    const feosm_solution *solution = feosm_solver_show(workspace->solver).solution;
+    const feosm_model_region *sheet = &model->regions[region];
+    feosm_physics physics = *workspace->physics; /* what is only looked at cannot fail a run */
+    double heat = 0, sum = 0;
+    for (feosm_index i = 0; i < 2 * sheet->n_cells; i++) {
+        feosm_facet facet = feosm_sheet_facet(model->mesh, sheet->first_cell + i / 2, i % 2);
+        feosm_index corners[2][FEOSM_MAX_SIDE_NODES];
+        if (facet.cell[0] < 0) continue;
+        bool bonded = true;
+        feosm_facet_corners(model->mesh, &facet, 0, corners[0]);
+        for (int k = feosm_facet_corners(model->mesh, &facet, 1, corners[1]); k-- > 0;)
+            bonded &= model->dofs.of_corner[corners[0][k]] == model->dofs.of_corner[corners[1][k]];
+        if (!bonded) continue;
+        double flux[3], normal[3], k[3][3], shares[FEOSM_MAX_NODES];
+        feosm_point at = feosm_physics_point(
+            &physics, feosm_corner_position(model->mesh, corners[0][0]),
+            feosm_solution_T(solution, model, model->dofs.of_corner[corners[0][0]]));
+        feosm_solution_flux(solution, &physics, facet.cell[0], flux);
+        feosm_facet_normal(model->mesh, &facet, normal);
+        feosm_properties_tensor(&physics.properties[region], &at, k);
+        double q = fabs(feosm_dot(flux, normal)), area = feosm_facet_lump(model, &facet, shares);
+        heat += area * q;
+        sum += area * q * q * feosm_law_value(physics.properties[region].given->thickness, &at) /
+               feosm_quadratic_form(k, normal, normal);
+    }
+    return heat > 0 ? sum / heat : 0;
+}
+
+static void check_sheet(feosm_workspace *workspace, const feosm_snapshot *last, int region)
+{
+    const feosm_material *given = &workspace->setup->materials[region];
+    interval range = NOTHING;
+    for (int r = 0; r < last->n_regions; r++)
+        range = join(range, last->regions[r].T_min, last->regions[r].T_max);
+    double drop = drop_through(workspace, region);
+    if (drop > THICK * (range.high - range.low) + 10 * workspace->setup->solver.tolerance &&
+        feosm_messages_is_new(&workspace->messages, feosm_law_where(given->thickness)))
+        feosm_tell(&workspace->messages.options, FEOSM_WARNING,
+                   "%s: sheet \"%s\" has one temperature through its thickness, but the heat that "
+                   "crosses it would make a drop of about %.2g K; count that by a contact between "
+                   "the sheet and the solid, with layer = { thickness, conductivity }, or mesh "
+                   "the layer",
+                   given->group.where, given->group.name, drop);
 }
 
 static void check_boundary(feosm_workspace *workspace, const feosm_run *run, int b)
@@ -106,6 +161,9 @@ feosm_status feosm_warnings_tell(feosm_workspace *workspace, const feosm_run *ru
     if (!run->last) return FEOSM_OK;
     for (int r = 0; r < workspace->setup->n_materials; r++)
         check_region(workspace, run, r);
+    for (int r = 0; r < workspace->setup->n_materials && run->n_steps; r++)
+        if (workspace->setup->materials[r].thickness)
+            check_sheet(workspace, &run->steps[run->n_steps - 1], r);
     for (int b = 0; b < workspace->setup->n_boundaries; b++)
         check_boundary(workspace, run, b);
     return check_contacts(workspace, run, err);

@@ -5,8 +5,8 @@
 
 #include <math.h>
 
-static void read_sides(feosm_reader *r, const feosm_node *node, bool regions,
-                       feosm_reference sides[2])
+void feosm_read_sides(feosm_reader *r, const feosm_node *node, bool regions,
+                      feosm_reference sides[2])
 {
     if (!feosm_read_array(r, node, 2, 2, "[\"first\", \"second\"], with the names of two groups"))
         return;
@@ -114,8 +114,8 @@ static void read_contact(feosm_reader *r, const feosm_node *table, feosm_contact
                 "each is the inverse of the other, so keep one");
     refuse_both(r, table, "between", "faces",
                 "keep `between` for regions that share nodes, or `faces` for parts meshed apart");
-    read_sides(r, feosm_node_find(table, "between"), true, contact->between);
-    read_sides(r, feosm_node_find(table, "faces"), false, contact->faces);
+    feosm_read_sides(r, feosm_node_find(table, "between"), true, contact->between);
+    feosm_read_sides(r, feosm_node_find(table, "faces"), false, contact->faces);
     read_reach(r, feosm_node_find(table, "reach"), contact);
     read_paths(r, table, contact);
     contact->source = feosm_read_law(r, feosm_node_find(table, "source"), FEOSM_LOAD("W/m2"));

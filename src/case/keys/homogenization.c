@@ -72,7 +72,10 @@ static void refuse_others(feosm_reader *r)
     refuse_key(r, "materials", "reaction", UNHEATED);
     refuse_key(r, "materials", "exact", MANY_FIELDS);
     refuse_key(r, "contacts", "source", UNHEATED);
+    refuse_key(r, "sheets", "source", UNHEATED);
     refuse_key(r, "sheets", "power", UNHEATED);
+    refuse_key(r, "sheets", "reaction", UNHEATED);
+    refuse_key(r, "sheets", "exact", MANY_FIELDS);
 }
 
 /* Opposite sides are joined as any two faces are: by a contact. */

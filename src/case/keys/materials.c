@@ -101,7 +101,6 @@ static void read_melting(feosm_reader *r, const feosm_node *table, feosm_materia
 
 static void read_material(feosm_reader *r, const feosm_node *table, feosm_material *material)
 {
-    material->group = feosm_read_material_name(r, table);
     read_conductivity(r, feosm_read_required(r, table, "conductivity", "1.5"), material);
     feosm_read_axes(r, feosm_node_find(table, "axes"), material);
     material->source = feosm_read_law(r, feosm_node_find(table, "source"), FEOSM_LOAD("W/m3"));
@@ -115,14 +114,49 @@ static void read_material(feosm_reader *r, const feosm_node *table, feosm_materi
     material->exact = feosm_read_law(r, feosm_node_find(table, "exact"), FEOSM_TEMPERATURE);
 }
 
-void feosm_read_materials(feosm_reader *r, const feosm_node *table)
+static void read_sheet(feosm_reader *r, const feosm_node *table, const feosm_node *solids,
+                       feosm_material *sheet)
 {
-    if (!feosm_read_table(r, table, NULL)) return;
+    const feosm_node *between = feosm_node_find(table, "between");
+    const feosm_node *thickness = feosm_read_required(r, table, "thickness", "35e-6");
+    sheet->group = (feosm_reference){table->key, feosm_read_where(r, table)};
+    if (feosm_node_find(solids, table->key))
+        feosm_node_refuse(
+            table, r->err,
+            "has the name of a material, and results could not tell the two apart; "
+            "rename one of the groups, or choose the sheet's faces with `where` or `between`");
+    if (feosm_read_selection(r, table) && between)
+        feosm_node_refuse(
+            between, r->err,
+            "cannot go with `where` or `region`, which choose outside faces; keep one");
+    feosm_read_sides(r, between, true, sheet->between);
+    sheet->thickness = feosm_read_named(
+        r, thickness, feosm_read_formula(r, thickness, FEOSM_USES_POSITION, FEOSM_POSITIVE));
+    read_material(r, table, sheet);
+}
+
+#define PROPERTIES                                                                                 \
+    "conductivity", "axes", "source", "power", "reaction", "density", "specific_heat", "melting",  \
+        "initial", "exact"
+
+void feosm_read_materials(feosm_reader *r, const feosm_node *solids, const feosm_node *sheets)
+{
     feosm_setup *setup = r->setup;
-    const char *const *keys =
-        FEOSM_NAMES("conductivity", "axes", "source", "power", "reaction", "density",
-                    "specific_heat", "melting", "initial", "exact", "values");
-    setup->materials = FEOSM_POOL_NEW(r->pool, feosm_material, table->count, r->err);
-    for (const feosm_node *node = table->first; feosm_read_table(r, node, keys); node = node->next)
-        read_material(r, node, &setup->materials[setup->n_materials++]);
+    if (!feosm_read_table(r, solids, NULL)) solids = NULL;
+    if (!feosm_read_table(r, sheets, NULL)) sheets = NULL;
+    setup->materials = FEOSM_POOL_NEW(r->pool, feosm_material,
+                                      feosm_node_count(solids) + feosm_node_count(sheets), r->err);
+    const char *const *keys = FEOSM_NAMES(PROPERTIES, "values");
+    for (const feosm_node *node = feosm_node_first(solids); feosm_read_table(r, node, keys);
+         node = node->next) {
+        feosm_material *material = &setup->materials[setup->n_materials++];
+        material->group = feosm_read_material_name(r, node);
+        read_material(r, node, material);
+    }
+    keys = FEOSM_NAMES("thickness", PROPERTIES, "between", "where", "region");
+    for (const feosm_node *node = feosm_node_first(sheets); feosm_read_table(r, node, keys);
+         node = node->next) {
+        setup->n_sheets++;
+        read_sheet(r, node, solids, &setup->materials[setup->n_materials++]);
+    }
 }

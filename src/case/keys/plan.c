@@ -86,7 +86,7 @@ static void read_outline(feosm_reader *r, feosm_plan *plan)
     const feosm_node *root = r->cache->document->root, *output = feosm_node_find(root, "output");
     feosm_read_table(r, root,
                      FEOSM_NAMES("title", "temperature_unit", "parameters", "mesh", "materials",
-                                 "boundaries", "contacts", "probes", "runs", "sweep",
+                                 "sheets", "boundaries", "contacts", "probes", "runs", "sweep",
                                  "rectification", "time", "impedance", "homogenization", "accuracy",
                                  "solver", "output", "derived", "sensitivity", "fit", "optimize"));
     plan->title = feosm_read_string(r, feosm_node_find(root, "title"), "");

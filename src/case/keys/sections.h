@@ -13,9 +13,13 @@ void feosm_read_probes(feosm_reader *r, const feosm_node *table);
 
 /* These come after the first three, in this order. */
 void feosm_read_mesh(feosm_reader *r, const feosm_node *table);
-void feosm_read_materials(feosm_reader *r, const feosm_node *table);
+void feosm_read_materials(feosm_reader *r, const feosm_node *solids, const feosm_node *sheets);
 void feosm_read_boundaries(feosm_reader *r, const feosm_node *table);
 void feosm_read_contacts(feosm_reader *r, const feosm_node *table);
+
+/* `between`, which names two regions, or else `faces`. */
+void feosm_read_sides(feosm_reader *r, const feosm_node *node, bool regions,
+                      feosm_reference sides[2]);
 
 /* A part of a material, whose conductivity has been read. */
 void feosm_read_axes(feosm_reader *r, const feosm_node *node, feosm_material *material);

@@ -21,7 +21,7 @@ static void read_problem(feosm_reader *r)
     feosm_read_accuracy(r, feosm_read_section(r, "accuracy"));
     feosm_read_mesh(
         r, feosm_read_required(r, r->cache->document->root, "mesh", "{ file = \"part.msh\" }"));
-    feosm_read_materials(r, feosm_read_section(r, "materials"));
+    feosm_read_materials(r, feosm_read_section(r, "materials"), feosm_read_section(r, "sheets"));
     feosm_read_boundaries(r, feosm_read_section(r, "boundaries"));
     feosm_read_contacts(r, feosm_read_section(r, "contacts"));
     feosm_read_probes(r, feosm_read_section(r, "probes"));

@@ -150,7 +150,7 @@ static feosm_status integrate(const feosm_site *site, feosm_physics *physics,
 
 static bool needs_entries(const feosm_site *site, const feosm_load_term *term)
 {
-    return site->part->model->mesh->order > 1 &&
+    return site->part->model->mesh->order > 1 && site->nodal->n_elements > 0 &&
            (term->factors.response || term->kind == FEOSM_STORAGE);
 }
 

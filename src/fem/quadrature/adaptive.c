@@ -480,7 +480,7 @@ feosm_status feosm_quadrature_adapt(feosm_quadrature *quadrature, double from, d
     if (q->report.from == from && q->report.to == to) return FEOSM_OK;
     q->report = (feosm_quadrature_report){.from = from, .to = to, .peak_at.t = to};
     feosm_subcell whole = {{0, 0, 0, from}, {0, 0, 0, to}, FEOSM_FEWEST_POINTS};
-    for (int k = 0; k < q->support.model->mesh->dimension - (q->support.surface != NULL); k++)
+    for (int k = 0; k < feosm_support_dimension(&q->support); k++)
         whole.to[k] = 1;
     q->n_leaves = 0;
     for (const run *r = q->runs; r < q->runs + q->n_runs && !err->status; r++)

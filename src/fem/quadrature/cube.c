@@ -9,6 +9,13 @@ static const double FACE = 1e-9;
  * of the box's size. It is 1 along an edge; the rest allows for the edges and faces adding up. */
 static const double BULGE = 4;
 
+int feosm_support_dimension(const feosm_support *support)
+{
+    const feosm_model *model = support->model;
+    return support->surface ? model->mesh->dimension - 1
+                            : model->regions[support->region].group->dimension;
+}
+
 feosm_index feosm_support_next(const feosm_support *support, feosm_index element)
 {
     if (support->surface) return element + 1 < support->surface->count ? element + 1 : -1;

@@ -15,6 +15,8 @@ typedef struct {
     const feosm_surface *surface; /* NULL for a region */
 } feosm_support;
 
+int feosm_support_dimension(const feosm_support *support);
+
 /* The first element after `element`, which may be -1; or -1 if there is none. */
 feosm_index feosm_support_next(const feosm_support *support, feosm_index element);
 

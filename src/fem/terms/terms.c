@@ -30,6 +30,11 @@ static const feosm_law *times(const builder *b, const feosm_law *left, const feo
     return combine(b, left, FEOSM_OP_MULTIPLY, right);
 }
 
+static const feosm_law *scaled(const builder *b, const feosm_law *law)
+{
+    return law && b->factor ? times(b, b->factor, law) : law;
+}
+
 static const feosm_law *input(const builder *b, feosm_load_kind kind, const feosm_law *law,
                               feosm_range range)
 {
@@ -42,8 +47,7 @@ static void add_terms(const builder *b, const feosm_law *law, feosm_load_term fo
 {
     feosm_load *load = b->load;
     feosm_product products[FEOSM_MOST_PRODUCTS];
-    if (law && b->factor && !form.total) law = times(b, b->factor, law);
-    int count = feosm_law_separate(law, products, b->pool, b->err);
+    int count = feosm_law_separate(form.total ? law : scaled(b, law), products, b->pool, b->err);
     for (int i = 0; i < count && !b->err->status; i++) {
         if (feosm_reserve(&load->terms, &load->room, load->n_terms + 1U, sizeof form, b->err))
             return;
@@ -93,8 +97,9 @@ static void add_material(const builder *b, const feosm_material *given)
     input(b, FEOSM_STORAGE, given->density, FEOSM_POSITIVE);
     input(b, FEOSM_STORAGE, given->specific_heat, FEOSM_POSITIVE);
     bool by_density = feosm_law_uses(given->density) & FEOSM_USES_POSITION;
-    b->load->capacity = feosm_capacity_law(given, b->pool, b->err);
-    add_terms(b, b->load->capacity,
+    const feosm_law *capacity = feosm_capacity_law(given, b->pool, b->err);
+    b->load->capacity = scaled(b, capacity);
+    add_terms(b, capacity,
               (feosm_load_term){.kind = FEOSM_STORAGE,
                                 .given = by_density ? given->density : given->specific_heat});
 }
@@ -129,7 +134,8 @@ feosm_status feosm_terms_create(const feosm_model *model, const feosm_setup *set
     terms->loads =
         FEOSM_NEW(feosm_load, model->n_regions + setup->n_boundaries + model->n_heaters, err);
     for (int r = 0; r < model->n_regions && !err->status; r++) {
-        const builder b = begin_load(terms, (feosm_support){model, r, NULL}, err);
+        builder b = begin_load(terms, (feosm_support){model, r, NULL}, err);
+        b.factor = setup->materials[r].thickness;
         add_material(&b, &setup->materials[r]);
     }
     for (int i = 0; i < setup->n_boundaries && !err->status; i++) {

@@ -113,9 +113,9 @@ feosm_status feosm_mesh_build(feosm_msh *msh, const feosm_mesh_source *source,
                               const feosm_options *options, feosm_mesh **out, feosm_error *err)
 {
     static feosm_status (*const STEPS[])(feosm_builder *) = {
-        find_dimension,     feosm_build_sets,        measure_lower_dimensions, feosm_build_nodes,
-        feosm_build_cells,  feosm_build_check_plane, feosm_build_check_cells,  feosm_build_faces,
-        feosm_build_groups, feosm_build_geometry,    feosm_build_order};
+        find_dimension,    feosm_build_sets,   measure_lower_dimensions, feosm_build_marks,
+        feosm_build_nodes, feosm_build_cells,  feosm_build_check_plane,  feosm_build_check_cells,
+        feosm_build_faces, feosm_build_groups, feosm_build_geometry,     feosm_build_order};
     feosm_mesh *mesh = *out = FEOSM_NEW(feosm_mesh, 1, err);
     if (!mesh) return err->status;
     if (source->unit_cell) msh->periodic = false;

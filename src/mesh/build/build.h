@@ -44,6 +44,7 @@ feosm_status feosm_mesh_build(feosm_msh *msh, const feosm_mesh_source *source,
 
 /* The steps, in order. */
 feosm_status feosm_build_sets(feosm_builder *b);
+feosm_status feosm_build_marks(feosm_builder *b);
 feosm_status feosm_build_nodes(feosm_builder *b);
 feosm_status feosm_build_cells(feosm_builder *b);
 feosm_status feosm_build_check_cells(feosm_builder *b);

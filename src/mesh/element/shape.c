@@ -10,15 +10,17 @@ enum {
     Q2 = FEOSM_QUADRANGLE9
 };
 
+#define FACES(...) [FEOSM_FRONT] = __VA_ARGS__, [FEOSM_BACK] = __VA_ARGS__
+
 /* The sides of a right-handed volume run anticlockwise, seen from outside. */
 /* clang-format off */
 const feosm_shape_info feosm_shapes[FEOSM_SHAPES] = {
     {"line", "lines", 1, 1, 2, 2, 0, FEOSM_LINE,
-     {0}, {{0}}},
+     {FACES(L)}, {FACES({0, 1})}},
     {"triangle", "triangles", 2, 1, 3, 3, 3, FEOSM_TRIANGLE,
-     {L, L, L}, {{0, 1}, {1, 2}, {2, 0}}},
+     {L, L, L, FACES(T)}, {{0, 1}, {1, 2}, {2, 0}, FACES({0, 1, 2})}},
     {"quadrangle", "quadrangles", 2, 1, 4, 4, 4, FEOSM_QUADRANGLE,
-     {L, L, L, L}, {{0, 1}, {1, 2}, {2, 3}, {3, 0}}},
+     {L, L, L, L, FACES(Q)}, {{0, 1}, {1, 2}, {2, 3}, {3, 0}, FACES({0, 1, 2, 3})}},
     {"tetrahedron", "tetrahedra", 3, 1, 4, 4, 4, FEOSM_TETRAHEDRON,
      {T, T, T, T}, {{0, 2, 1}, {0, 1, 3}, {0, 3, 2}, {1, 2, 3}}},
     {"hexahedron", "hexahedra", 3, 1, 8, 8, 6, FEOSM_HEXAHEDRON,
@@ -28,11 +30,12 @@ const feosm_shape_info feosm_shapes[FEOSM_SHAPES] = {
     {"pyramid", "pyramids", 3, 1, 5, 5, 5, FEOSM_PYRAMID,
      {Q, T, T, T, T}, {{0, 3, 2, 1}, {0, 1, 4}, {1, 2, 4}, {2, 3, 4}, {3, 0, 4}}},
     {"line", "lines", 1, 2, 3, 2, 0, FEOSM_LINE,
-     {0}, {{0}}},
+     {FACES(L2)}, {FACES({0, 1, 2})}},
     {"triangle", "triangles", 2, 2, 6, 3, 3, FEOSM_TRIANGLE,
-     {L2, L2, L2}, {{0, 1, 3}, {1, 2, 4}, {2, 0, 5}}},
+     {L2, L2, L2, FACES(T2)}, {{0, 1, 3}, {1, 2, 4}, {2, 0, 5}, FACES({0, 1, 2, 3, 4, 5})}},
     {"quadrangle", "quadrangles", 2, 2, 9, 4, 4, FEOSM_QUADRANGLE,
-     {L2, L2, L2, L2}, {{0, 1, 4}, {1, 2, 5}, {2, 3, 6}, {3, 0, 7}}},
+     {L2, L2, L2, L2, FACES(Q2)}, {{0, 1, 4}, {1, 2, 5}, {2, 3, 6}, {3, 0, 7},
+      FACES({0, 1, 2, 3, 4, 5, 6, 7, 8})}},
     {"tetrahedron", "tetrahedra", 3, 2, 10, 4, 4, FEOSM_TETRAHEDRON,
      {T2, T2, T2, T2}, {{0, 2, 1, 6, 5, 4}, {0, 1, 3, 4, 9, 7}, {0, 3, 2, 7, 8, 6}, {1, 2, 3, 5, 8, 9}}},
     {"hexahedron", "hexahedra", 3, 2, 27, 8, 6, FEOSM_HEXAHEDRON,

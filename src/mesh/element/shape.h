@@ -32,6 +32,9 @@ enum {
     FEOSM_MAX_SAMPLES = 64
 };
 
+/* A line or a surface that is a cell of a sheet also has its two faces as sides, beyond n_sides. */
+enum { FEOSM_FRONT = 4, FEOSM_BACK = 5 };
+
 typedef struct {
     const char *name, *plural;
     int dimension, order, n_nodes;

@@ -84,16 +84,29 @@ void feosm_reader_miss_node(feosm_reader *reader, const uint64_t *record, int po
                     record[0], record[1 + position]);
 }
 
+/* A point whose node is missing keeps -1, as it matters only if the case names it. */
+static void add_points(feosm_reader *reader, feosm_index origin, const uint64_t *records,
+                       size_t count)
+{
+    feosm_msh_elements *list = &reader->msh->elements[0];
+    size_t needed = list->count + count;
+    if (needed > FEOSM_MAX_FILE_NODES) return;
+    reserve(&list->origin, &list->origin_capacity, needed, sizeof *list->origin, reader->in.err);
+    reserve(&list->nodes, &list->node_capacity, needed, sizeof *list->nodes, reader->in.err);
+    for (size_t i = 0; i < count && feosm_reader_ok(reader); i++) {
+        list->origin[list->count] = origin;
+        list->nodes[list->count++] = feosm_keys_find(&reader->msh->node_tags, records[2 * i + 1]);
+    }
+    reader->msh->origins[origin].n_elements += (feosm_index)count;
+}
+
 void feosm_reader_add_elements(feosm_reader *reader, const feosm_element_type *type,
                                feosm_index origin, const uint64_t *records, size_t count)
 {
     feosm_msh *msh = reader->msh;
     if (!feosm_reader_ok(reader) || msh->origins[origin].seam) return;
     if (type->dimension == 0) {
-        feosm_index *n_points = &msh->elements[0].count;
-        if (*n_points > FEOSM_MAX_FILE_NODES) return;
-        *n_points += (feosm_index)count;
-        msh->origins[origin].n_elements += (feosm_index)count;
+        add_points(reader, origin, records, count);
         return;
     }
     reserve_elements(reader, type, count);

@@ -49,7 +49,7 @@ typedef struct {
     int version; /* 2, 40 or 41 */
     feosm_keys node_tags;
     double *xyz;                    /* [3 * node_tags.count] */
-    feosm_msh_elements elements[4]; /* by dimension; points are only counted, in their origins */
+    feosm_msh_elements elements[4]; /* by dimension; points have no shape */
     feosm_keys origin_keys;
     feosm_origin *origins; /* [origin_keys.count] */
     int *physical_tags;

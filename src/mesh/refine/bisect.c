@@ -5,6 +5,8 @@
 #include "mesh/refine/children.h"
 
 #include "base/vector.h"
+#include "mesh/refine/steps.h"
+#include "mesh/sheets.h"
 
 #include <string.h>
 
@@ -33,7 +35,7 @@ typedef struct {
 
 bool feosm_mesh_is_simplicial(const feosm_mesh *mesh)
 {
-    for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
+    for (feosm_index cell = 0; cell < feosm_mesh_solid_cells(mesh); cell++)
         if (feosm_shapes[mesh->cells.shape[cell]].n_corners != mesh->dimension + 1) return false;
     return true;
 }
@@ -146,8 +148,8 @@ static void hand_over(const cutter *c, feosm_refinement *out)
         }
 }
 
-feosm_status feosm_mesh_bisect(const feosm_mesh *mesh, const uint8_t *by_cell,
-                               const uint8_t *by_node, feosm_refinement *out, feosm_error *err)
+static feosm_status bisect_solid(const feosm_mesh *mesh, const uint8_t *by_cell,
+                                 const uint8_t *by_node, feosm_refinement *out, feosm_error *err)
 {
     cutter c = {.mesh = mesh,
                 .by_cell = by_cell,
@@ -170,4 +172,20 @@ feosm_status feosm_mesh_bisect(const feosm_mesh *mesh, const uint8_t *by_cell,
     feosm_free(c.pieces);
     feosm_free(c.vertices);
     return err->status;
+}
+
+/* A sheet is cut by cutting the cell that carries it. */
+feosm_status feosm_mesh_bisect(const feosm_mesh *mesh, const uint8_t *by_cell,
+                               const uint8_t *by_node, feosm_refinement *out, feosm_error *err)
+{
+    const feosm_mesh solid = feosm_mesh_solid(mesh);
+    uint8_t *times = feosm_duplicate(by_cell, solid.cells.count, 1, err);
+    *out = (feosm_refinement){0};
+    for (feosm_index cell = solid.cells.count; times && cell < mesh->cells.count; cell++) {
+        uint8_t *own = &times[feosm_sheet_carrier(mesh, cell)->cell[0]];
+        if (by_cell[cell] > *own) *own = by_cell[cell];
+    }
+    if (times) bisect_solid(&solid, times, by_node, out, err);
+    feosm_free(times);
+    return feosm_refinement_add_sheets(mesh, out, err);
 }

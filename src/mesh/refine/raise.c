@@ -2,6 +2,7 @@
 #include "mesh/refine/steps.h"
 
 #include "base/vector.h"
+#include "mesh/sheets.h"
 
 #include <string.h>
 
@@ -173,7 +174,7 @@ static void place_centres(feosm_mesh *mesh)
     }
 }
 
-feosm_status feosm_mesh_raise(const feosm_mesh *linear, feosm_refinement *out, feosm_error *err)
+static feosm_status raise_solid(const feosm_mesh *linear, feosm_refinement *out, feosm_error *err)
 {
     const feosm_elements *cells = &linear->cells;
     *out = (feosm_refinement){.mesh = FEOSM_NEW(feosm_mesh, 1, err)};
@@ -191,4 +192,11 @@ feosm_status feosm_mesh_raise(const feosm_mesh *linear, feosm_refinement *out, f
         return err->status;
     place_centres(out->mesh);
     return FEOSM_OK;
+}
+
+feosm_status feosm_mesh_raise(const feosm_mesh *linear, feosm_refinement *out, feosm_error *err)
+{
+    const feosm_mesh solid = feosm_mesh_solid(linear);
+    raise_solid(&solid, out, err);
+    return feosm_refinement_add_sheets(linear, out, err);
 }

@@ -208,6 +208,8 @@ feosm_status feosm_refinement_finish(const feosm_mesh *parent, int order, feosm_
     mesh->order = order;
     mesh->n_file_nodes = parent->n_file_nodes;
     mesh->n_labels = parent->n_labels;
+    mesh->n_marks = parent->n_marks;
+    mesh->marks = feosm_duplicate(parent->marks, parent->n_marks, sizeof *mesh->marks, err);
     mesh->measure = parent->measure;
     if (err->status || (out->first_child && renumber(mesh, err)) ||
         (order == 2 && feosm_cells_add_middles(&mesh->cells, &mesh->n_nodes, err)) ||

@@ -2,6 +2,8 @@
 #include "mesh/refine/children.h"
 
 #include "base/vector.h"
+#include "mesh/refine/steps.h"
+#include "mesh/sheets.h"
 
 #include <string.h>
 
@@ -114,9 +116,12 @@ static feosm_status split_quadratic(const feosm_mesh *mesh, int order, feosm_ref
 feosm_status feosm_mesh_split(const feosm_mesh *mesh, feosm_refinement *out, feosm_error *err)
 {
     *out = (feosm_refinement){0};
-    if (mesh->order == 2) return split_quadratic(mesh, 2, out, err);
-    feosm_refinement raised;
-    if (!feosm_mesh_raise(mesh, &raised, err)) split_quadratic(raised.mesh, 1, out, err);
+    const feosm_mesh solid = feosm_mesh_solid(mesh);
+    feosm_refinement raised = {0};
+    if (mesh->order == 2)
+        split_quadratic(&solid, 2, out, err);
+    else if (!feosm_mesh_raise(&solid, &raised, err))
+        split_quadratic(raised.mesh, 1, out, err);
     feosm_refinement_release(&raised);
-    return err->status;
+    return feosm_refinement_add_sheets(mesh, out, err);
 }

@@ -18,6 +18,10 @@ feosm_status feosm_refinement_add_facets(const feosm_mesh *parent,
                                          feosm_facet **facets, feosm_index *count, size_t *capacity,
                                          feosm_error *err);
 
+/* Adds the sheets to a refinement of the parent's solid cells. Does nothing after a failure. */
+feosm_status feosm_refinement_add_sheets(const feosm_mesh *parent, feosm_refinement *out,
+                                         feosm_error *err);
+
 void feosm_mesh_widen_box(feosm_mesh *mesh, const double x[3]);
 
 /* Moves the new nodes onto the parent's smooth surfaces, and hands those down. */

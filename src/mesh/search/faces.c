@@ -6,6 +6,7 @@
 #include "mesh/corners.h"
 #include "mesh/keys.h"
 #include "mesh/search/cells.h"
+#include "mesh/sheets.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -51,7 +52,7 @@ static double find_normal(const feosm_mesh *mesh, feosm_face *face)
     return fabs(feosm_dot(outward, normal));
 }
 
-feosm_face feosm_face_describe(const feosm_mesh *mesh, feosm_index cell, int side)
+static feosm_face describe_solid(const feosm_mesh *mesh, feosm_index cell, int side)
 {
     feosm_face described = {.cell = cell, .side = (uint8_t)side}, *face = &described;
     const feosm_shape_info *info = &feosm_shapes[mesh->cells.shape[face->cell]];
@@ -75,6 +76,18 @@ feosm_face feosm_face_describe(const feosm_mesh *mesh, feosm_index cell, int sid
         face->sag = fmax(face->sag, 1.5 * fabs(feosm_dot(way, face->normal)));
     }
     return described;
+}
+
+feosm_face feosm_face_describe(const feosm_mesh *mesh, feosm_index cell, int side)
+{
+    if (!feosm_cell_is_sheet(mesh, cell)) return describe_solid(mesh, cell, side);
+    const feosm_facet *carrier = feosm_sheet_carrier(mesh, cell);
+    feosm_face face = describe_solid(mesh, carrier->cell[0], carrier->side[0]);
+    face.cell = cell;
+    face.side = (uint8_t)side;
+    for (int k = 0; k < 3 && side == FEOSM_BACK; k++)
+        face.normal[k] *= -1;
+    return face;
 }
 
 static feosm_status list_adjacent(const feosm_faces *all, adjacency *list, feosm_error *err)

@@ -4,6 +4,7 @@
 #include "mesh/facets.h"
 #include "mesh/search/cells.h"
 #include "mesh/search/faces.h"
+#include "mesh/sheets.h"
 
 /* How far a point may be off a flat boundary, as a fraction of a facet: users type few digits. */
 static const double SLACK = 1e-4;
@@ -22,6 +23,8 @@ typedef struct {
 static bool ranks_lower(const finder *f, feosm_index cell, feosm_index other)
 {
     const feosm_index *label = f->mesh->cells.label, *rank = f->label_rank;
+    bool sheet = feosm_cell_is_sheet(f->mesh, cell);
+    if (sheet != feosm_cell_is_sheet(f->mesh, other)) return sheet;
     if (!rank || rank[label[cell]] == rank[label[other]]) return cell < other;
     return rank[label[cell]] < rank[label[other]];
 }

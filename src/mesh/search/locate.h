@@ -11,7 +11,8 @@ typedef struct {
     bool inside; /* in the cell, or no further out than a curved boundary lies from its facets */
 } feosm_location;
 
-/* Locates `count` points, xyz[3 * count]. label_rank[n_labels] breaks ties; it may be NULL. */
+/* Locates `count` points, xyz[3 * count]. Ties go to a sheet, and then by label_rank[n_labels],
+ * which may be NULL. */
 feosm_status feosm_mesh_locate(const feosm_mesh *mesh, const double *xyz, int count,
                                const feosm_index *label_rank, feosm_location *locations,
                                feosm_error *err);

@@ -166,6 +166,8 @@ static feosm_status bind_listed(feosm_model_builder *b, const feosm_boundary *gi
 {
     const feosm_surface *surface = &boundary->surface;
     bool exterior = is_exterior(b, given);
+    if (!exterior && feosm_model_find_marked(b, given->group.name))
+        return feosm_model_bind_spots(b, given, boundary);
     boundary->fixed = given->temperature != NULL;
     if ((exterior ? bind_exterior(b, given, boundary, taken) : bind_group(b, given, boundary)) ||
         check_listed(boundary, given, taken, b->err))
@@ -181,10 +183,7 @@ static feosm_status bind_listed(feosm_model_builder *b, const feosm_boundary *gi
         return FEOSM_OK;
     warn_of_listed(b, boundary, given, covered);
     feosm_sides_add(taken->listed, surface);
-    if (boundary->fixed) {
-        feosm_sides_add(taken->fixed, surface);
-        fix_surface(b->model, surface);
-    }
+    if (boundary->fixed) feosm_sides_add(taken->fixed, surface);
     return FEOSM_OK;
 }
 
@@ -208,10 +207,16 @@ static feosm_status bind_unlisted(feosm_model_builder *b, const feosm_group *gro
     return b->err->status;
 }
 
-static void take_contact(const feosm_model_contact *contact, const feosm_facing *facing,
-                         taken_sides *taken)
+static void take_contact(const feosm_mesh *mesh, const feosm_model_contact *contact,
+                         const feosm_facing *facing, taken_sides *taken)
 {
-    if (!contact->merged) feosm_sides_add(taken->resistive, &contact->surface);
+    /* A boundary on a sheet acts on that, whatever contacts it has. */
+    for (feosm_index f = 0; f < contact->surface.count && !contact->merged; f++) {
+        feosm_facet *facet = &contact->surface.facets[f];
+        if (!feosm_cell_is_sheet(mesh, facet->cell[0]) &&
+            !feosm_cell_is_sheet(mesh, facet->cell[1]))
+            feosm_sides_add(taken->resistive, &(feosm_surface){.count = 1, .facets = facet});
+    }
     for (int s = 0; s < 2; s++) {
         const feosm_surface *face = &contact->faces[s ^ contact->finer];
         feosm_sides_add(taken->faces, face);
@@ -231,12 +236,11 @@ feosm_status feosm_model_bind_boundaries(feosm_model_builder *b)
     uint8_t *sides = FEOSM_NEW(uint8_t, 5 * n, b->err);
     model->boundaries =
         FEOSM_NEW(feosm_model_boundary, setup->n_boundaries + mesh->n_groups, b->err);
-    model->fixed = FEOSM_NEW(uint8_t, model->dofs.count, b->err);
     if (b->err->status) goto done;
 
     taken_sides taken = {sides, sides + n, sides + 2 * n, sides + 3 * n, sides + 4 * n};
     for (int c = 0; c < model->n_contacts; c++)
-        take_contact(&model->contacts[c], &b->facing[c], &taken);
+        take_contact(mesh, &model->contacts[c], &b->facing[c], &taken);
     model->n_boundaries = setup->n_boundaries;
     for (int last = 0; last < 2; last++)
         for (int i = 0; i < setup->n_boundaries && !b->err->status; i++)
@@ -245,7 +249,17 @@ feosm_status feosm_model_bind_boundaries(feosm_model_builder *b)
     for (int g = 0; g < mesh->n_groups && !b->err->status; g++)
         if (mesh->groups[g].dimension == mesh->dimension - 1 && !mesh->groups[g].entity)
             bind_unlisted(b, &mesh->groups[g], &taken);
+    if (!b->err->status) feosm_model_lift_onto_sheets(b);
 done:
     feosm_free(sides);
+    return b->err->status;
+}
+
+feosm_status feosm_model_fix_boundaries(feosm_model_builder *b)
+{
+    feosm_model *model = b->model;
+    model->fixed = FEOSM_NEW(uint8_t, model->dofs.count, b->err);
+    for (int i = 0; model->fixed && i < model->n_boundaries; i++)
+        if (model->boundaries[i].fixed) fix_surface(model, &model->boundaries[i].surface);
     return b->err->status;
 }

@@ -6,11 +6,11 @@
 #include "mesh/keys.h"
 #include "model/groups.h"
 
-static feosm_status find_between(feosm_model_builder *b, const feosm_contact *given,
+static feosm_status find_between(feosm_model_builder *b, const feosm_reference between[2],
                                  const feosm_group *groups[2])
 {
     for (int k = 0; k < 2 && !b->err->status; k++)
-        groups[k] = feosm_lookup_require(&b->lookup, b->model->mesh->dimension, &given->between[k],
+        groups[k] = feosm_lookup_require(&b->lookup, b->model->mesh->dimension, &between[k],
                                          "region", b->err);
     return b->err->status;
 }
@@ -38,7 +38,16 @@ static void keep_between(const feosm_mesh *mesh, const feosm_group *const groups
             side_of[groups[k]->labels[i]] = 0;
 }
 
-static feosm_status bind_group(feosm_model_builder *b, const feosm_contact *given, uint8_t *side_of,
+feosm_status feosm_model_find_shared(feosm_model_builder *b, const feosm_reference between[2],
+                                     const feosm_group *groups[2], feosm_surface *surface)
+{
+    if (!find_between(b, between, groups) &&
+        !feosm_lookup_joints(&b->lookup, groups, surface, b->err))
+        keep_between(b->model->mesh, groups, b->side_of, surface);
+    return b->err->status;
+}
+
+static feosm_status bind_group(feosm_model_builder *b, const feosm_contact *given,
                                feosm_surface *surface)
 {
     const feosm_model *model = b->model;
@@ -55,6 +64,8 @@ static feosm_status bind_group(feosm_model_builder *b, const feosm_contact *give
                                name->where, name->name);
     for (feosm_index f = 0; f < surface->count; f++) {
         feosm_facet *facet = &surface->facets[f];
+        if (facet->cell[1] < 0 && !given->between[0].name && feosm_model_sheet_on(b, facet) >= 0)
+            continue;
         if (facet->cell[1] < 0)
             return FEOSM_BAD_INPUT(
                 err,
@@ -68,8 +79,8 @@ static feosm_status bind_group(feosm_model_builder *b, const feosm_contact *give
     }
     const feosm_group *groups[2] = {NULL, NULL};
     feosm_index all = surface->count;
-    if (!given->between[0].name || find_between(b, given, groups)) return err->status;
-    keep_between(mesh, groups, side_of, surface);
+    if (!given->between[0].name || find_between(b, given->between, groups)) return err->status;
+    keep_between(mesh, groups, b->side_of, surface);
     if (surface->count == all) return FEOSM_OK;
     return FEOSM_BAD_INPUT(err,
                            "%s: %d of the %d faces of contact \"%s\" are not between \"%s\" and "
@@ -80,7 +91,7 @@ static feosm_status bind_group(feosm_model_builder *b, const feosm_contact *give
 
 /* The contact is all that two regions share. */
 static feosm_status bind_shared(feosm_model_builder *b, const feosm_contact *given,
-                                uint8_t *side_of, feosm_surface *surface)
+                                feosm_surface *surface)
 {
     const feosm_mesh *mesh = b->model->mesh;
     feosm_error *err = b->err;
@@ -92,9 +103,7 @@ static feosm_status bind_shared(feosm_model_builder *b, const feosm_contact *giv
                    "%s: contact \"%s\" differs from the group \"%s\" in letter case, so it is "
                    "taken as all that its two regions share",
                    given->group.where, given->group.name, alike->name);
-    if (find_between(b, given, groups) || feosm_lookup_joints(&b->lookup, groups, surface, err))
-        return err->status;
-    keep_between(mesh, groups, side_of, surface);
+    if (feosm_model_find_shared(b, given->between, groups, surface)) return err->status;
     if (surface->count || feosm_setup_is_periodic(b->setup)) return FEOSM_OK;
     return FEOSM_BAD_INPUT(err, "%s: \"%s\" and \"%s\" share no face in %s; %s",
                            given->between[0].where, given->between[0].name, given->between[1].name,
@@ -144,28 +153,34 @@ static feosm_status check_disjoint(const feosm_model *model, const feosm_setup *
     return err->status;
 }
 
+static feosm_status bind_matching(feosm_model_builder *b, const feosm_contact *given,
+                                  feosm_model_contact *contact)
+{
+    for (int side = 0; side < 2; side++)
+        if (feosm_model_find_sheet(b, given->between[side].name) >= 0)
+            return feosm_model_bind_to_sheet(b, given, side, &contact->surface);
+    bool shared = given->between[0].name &&
+                  !feosm_lookup_find(&b->lookup, b->model->mesh->dimension - 1, given->group.name);
+    if ((shared ? bind_shared : bind_group)(b, given, &contact->surface) ||
+        (given->between[0].name && find_between(b, given->between, contact->between)))
+        return b->err->status;
+    return feosm_model_yield_to_sheets(b, given, &contact->surface);
+}
+
 feosm_status feosm_model_bind_contacts(feosm_model_builder *b)
 {
     feosm_model *model = b->model;
     model->contacts = FEOSM_NEW(feosm_model_contact, b->setup->n_contacts, b->err);
     if (!model->contacts) return b->err->status;
     model->n_contacts = b->setup->n_contacts;
-    uint8_t *side_of = FEOSM_NEW(uint8_t, model->mesh->n_labels, b->err);
-    for (int c = 0; side_of && c < model->n_contacts && !b->err->status; c++) {
+    for (int c = 0; c < model->n_contacts && !b->err->status; c++) {
         const feosm_contact *given = &b->setup->contacts[c];
         feosm_model_contact *contact = &model->contacts[c];
         if (given->periodic) continue;
         contact->apart = given->faces[0].name != NULL;
         contact->merged = given->perfect && !contact->apart;
-        if (contact->apart) continue;
-        if (given->between[0].name &&
-            !feosm_lookup_find(&b->lookup, model->mesh->dimension - 1, given->group.name))
-            bind_shared(b, given, side_of, &contact->surface);
-        else
-            bind_group(b, given, side_of, &contact->surface);
-        if (given->between[0].name) find_between(b, given, contact->between);
+        if (!contact->apart) bind_matching(b, given, contact);
     }
-    feosm_free(side_of);
     if (b->err->status || feosm_model_bind_faces(b)) return b->err->status;
     return check_disjoint(model, b->setup, b->err);
 }

@@ -49,7 +49,8 @@ static feosm_status check_mesh(feosm_model_builder *b)
     if (!coupled) return b->err->status;
     for (int i = 0; i < 2 * model->n_contacts; i++)
         feosm_sides_add(coupled, &model->contacts[i / 2].faces[i % 2]);
-    feosm_mesh_check(model->mesh, " m", coupled, &unjoined, &count, b->err);
+    const feosm_mesh solid = feosm_mesh_solid(model->mesh);
+    feosm_mesh_check(&solid, " m", coupled, &unjoined, &count, b->err);
     for (int i = 0; i < count && i < MAX_UNJOINED_WARNINGS && !b->err->status; i++) {
         const feosm_unjoined *place = &unjoined[i];
         feosm_tell(
@@ -100,11 +101,13 @@ static feosm_status link_contact(feosm_model_builder *b, int c)
 static feosm_status build(feosm_model_builder *b)
 {
     find_plane(b->model);
-    if (check_axis(b->model, b->setup, b->err) ||
+    b->side_of = FEOSM_NEW(uint8_t, b->model->mesh->n_labels, b->err);
+    if (!b->side_of || check_axis(b->model, b->setup, b->err) ||
         feosm_lookup_create(b->model->mesh, &b->lookup, b->err) || feosm_model_bind_regions(b) ||
-        feosm_model_bind_contacts(b) || (!b->parent && check_mesh(b)) ||
-        feosm_model_pair_faces(b) || feosm_model_number(b) || feosm_model_orient_cracks(b) ||
-        feosm_model_bind_boundaries(b) || feosm_model_fix_plates(b))
+        feosm_model_bind_sheets(b) || feosm_model_bind_contacts(b) ||
+        (!b->parent && check_mesh(b)) || feosm_model_pair_faces(b) ||
+        feosm_model_bind_boundaries(b) || feosm_model_number(b) || feosm_model_orient_cracks(b) ||
+        feosm_model_fix_boundaries(b) || feosm_model_fix_plates(b))
         return b->err->status;
     for (int c = 0; c < b->model->n_contacts && !b->err->status; c++)
         if (!link_contact(b, c) && b->setup->contacts[c].source) feosm_model_heat_joint(b, c);
@@ -123,6 +126,8 @@ static void release_builder(feosm_model_builder *b)
     feosm_free(b->back);
     feosm_free(b->gaps);
     feosm_free(b->xyz);
+    feosm_free(b->side_of);
+    feosm_keys_release(&b->carriers);
     feosm_refinement_release(&b->raised);
     feosm_lookup_release(&b->lookup);
 }
@@ -160,11 +165,24 @@ static void release_numbering(const feosm_numbering *numbering, const feosm_mesh
     feosm_free(numbering->copy_node);
 }
 
+static void release_sheets(feosm_model *model)
+{
+    for (int i = 0; i < model->n_sheets; i++)
+        feosm_free(model->sheets[i].name);
+    feosm_free(model->sheets);
+    feosm_mesh *own = model->own_mesh;
+    if (!own) return;
+    *own = (feosm_mesh){.cells = own->cells, .carriers = own->carriers};
+    feosm_mesh_destroy(own);
+}
+
 void feosm_model_destroy(feosm_model *model)
 {
     if (!model) return;
-    for (int b = 0; b < model->n_boundaries; b++)
+    for (int b = 0; b < model->n_boundaries; b++) {
         feosm_surface_release(&model->boundaries[b].surface);
+        feosm_free(model->boundaries[b].spots);
+    }
     for (int i = 0; i < model->n_heaters; i++)
         feosm_surface_release(&model->heaters[i].surface);
     feosm_free(model->heaters);
@@ -184,6 +202,7 @@ void feosm_model_destroy(feosm_model *model)
     feosm_free(model->contacts);
     feosm_free(model->boundaries);
     feosm_free(model->regions);
+    release_sheets(model);
     feosm_free(model);
 }
 

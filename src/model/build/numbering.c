@@ -6,6 +6,7 @@
 #include "model/build/steps.h"
 
 #include "base/sets.h"
+#include "base/vector.h"
 #include "model/groups.h"
 
 /* Marks the facets and nodes of the contacts to cut along. Returns whether there are any. */
@@ -27,30 +28,126 @@ static bool mark_cuts(const feosm_model *model, bool merged_too, uint8_t *cut, u
     return any;
 }
 
-/* Joins the loose corners, which are numbered -1, -2, ..., across every facet that is not cut. */
-static feosm_status join_wedges(const feosm_mesh *mesh, const uint8_t *cut, const uint8_t *on_cut,
-                                const feosm_index *of_corner, feosm_index *wedge, feosm_error *err)
+/* A boundary is across a sheet's end, and not beside it, if their normals have a smaller product.
+ */
+static const double ACROSS = 0.866;
+
+/* The corners on cuts, which are numbered -1, -2, ..., in sets that will share a copy. */
+typedef struct {
+    const feosm_model *model;
+    const uint8_t *cut;
+    const feosm_index *of_corner;
+    feosm_index count, *sets;
+} wedges;
+
+static feosm_index wedge_of(const wedges *w, feosm_index corner)
 {
-    feosm_surface near = {0};
-    if (feosm_mesh_list_facets(mesh, on_cut, &near.facets, &near.count, err)) return err->status;
-    for (feosm_index f = 0; f < near.count; f++) {
-        const feosm_facet *facet = &near.facets[f];
-        if (facet->cell[1] < 0 || feosm_sides_hold(cut, facet)) continue;
-        feosm_index corners[2][FEOSM_MAX_SIDE_NODES];
-        int n = feosm_facet_corners(mesh, facet, 0, corners[0]);
-        feosm_facet_corners(mesh, facet, 1, corners[1]);
-        for (int k = 0; k < n; k++)
-            if (of_corner[corners[0][k]] < 0)
-                feosm_sets_join(wedge, -1 - of_corner[corners[0][k]],
-                                -1 - of_corner[corners[1][k]]);
-    }
-    feosm_free(near.facets);
-    return FEOSM_OK;
+    return feosm_sets_find(w->sets, -1 - w->of_corner[corner]);
 }
 
-static feosm_status cut_nodes(const feosm_mesh *mesh, const uint8_t *cut, uint8_t *on_cut,
+/* For two corners at one node. */
+static void join_corners(const wedges *w, feosm_index a, feosm_index b)
+{
+    if (w->of_corner[a] < 0) feosm_sets_join(w->sets, wedge_of(w, a), wedge_of(w, b));
+}
+
+static void join_across(const wedges *w, feosm_facet facet)
+{
+    if (facet.cell[0] < 0 || facet.cell[1] < 0 || feosm_sides_hold(w->cut, &facet)) return;
+    feosm_facet_turn(&facet);
+    if (feosm_sides_hold(w->cut, &facet)) return;
+    feosm_index corners[2][FEOSM_MAX_SIDE_NODES];
+    int n = feosm_facet_corners(w->model->mesh, &facet, 0, corners[0]);
+    feosm_facet_corners(w->model->mesh, &facet, 1, corners[1]);
+    for (int k = 0; k < n; k++)
+        join_corners(w, corners[0][k], corners[1][k]);
+}
+
+static feosm_status join_solids(const wedges *w, const uint8_t *on_cut, feosm_error *err)
+{
+    feosm_surface near = {0};
+    feosm_mesh_list_facets(w->model->mesh, on_cut, &near.facets, &near.count, err);
+    for (feosm_index f = 0; f < near.count; f++)
+        join_across(w, near.facets[f]);
+    feosm_free(near.facets);
+    return err->status;
+}
+
+/* Marks the wedges that a fixed boundary holds where it passes across the end of a sheet. */
+static void mark_held(const wedges *w, const feosm_surface *fixed, const feosm_index *sheet_at,
+                      uint8_t *held)
+{
+    const feosm_mesh *mesh = w->model->mesh;
+    for (const feosm_facet *f = fixed->facets; f < fixed->facets + fixed->count; f++) {
+        feosm_index corners[FEOSM_MAX_SIDE_NODES];
+        for (int k = feosm_facet_corners(mesh, f, 0, corners); k-- > 0;) {
+            feosm_index sheet = sheet_at[mesh->cells.nodes[corners[k]]];
+            if (sheet < 0 || w->of_corner[corners[k]] >= 0) continue;
+            double normals[2][3];
+            feosm_facet_normal(mesh, f, normals[0]);
+            feosm_facet_normal(mesh, feosm_sheet_carrier(mesh, sheet), normals[1]);
+            if (fabs(feosm_dot(normals[0], normals[1])) < ACROSS) held[wedge_of(w, corners[k])] = 1;
+        }
+    }
+}
+
+static feosm_index corner_at(const feosm_mesh *mesh, feosm_index cell, feosm_index node)
+{
+    feosm_index corner = mesh->cells.start[cell];
+    while (mesh->cells.nodes[corner] != node)
+        corner++;
+    return corner;
+}
+
+/* A sheet ends in the faces that the solids beside it end in. If those are held, so is it. */
+static void hold_ends(const wedges *w, feosm_index cell, const uint8_t *held)
+{
+    const feosm_mesh *mesh = w->model->mesh;
+    const feosm_index *solids = feosm_sheet_carrier(mesh, cell)->cell;
+    for (feosm_index c = mesh->cells.start[cell]; c < mesh->cells.start[cell + 1]; c++) {
+        if (w->of_corner[c] >= 0) continue;
+        feosm_index near = corner_at(mesh, solids[0], mesh->cells.nodes[c]);
+        feosm_index far = solids[1] < 0 ? near : corner_at(mesh, solids[1], mesh->cells.nodes[c]);
+        if (!held[-1 - w->of_corner[near]] || !held[-1 - w->of_corner[far]]) continue;
+        join_corners(w, c, near);
+        join_corners(w, c, far);
+    }
+}
+
+/* Sheets join each other wherever they meet, and the solids beside them unless a contact cuts. */
+static feosm_status join_sheets(const wedges *w, feosm_error *err)
+{
+    const feosm_model *model = w->model;
+    const feosm_mesh *mesh = model->mesh;
+    const feosm_index first = feosm_mesh_solid_cells(mesh), end = mesh->cells.count;
+    feosm_index *sheet_at = feosm_indices_create(mesh->n_nodes, -1, err);
+    uint8_t *held = FEOSM_NEW(uint8_t, w->count, err); /* by loose corner */
+    if (err->status) goto done;
+    for (feosm_index cell = first; cell < end; cell++) {
+        for (feosm_index c = mesh->cells.start[cell]; c < mesh->cells.start[cell + 1]; c++) {
+            feosm_index node = mesh->cells.nodes[c];
+            if (sheet_at[node] >= 0) join_corners(w, c, corner_at(mesh, sheet_at[node], node));
+            sheet_at[node] = cell;
+        }
+        for (int which = 0; which < 2; which++)
+            join_across(w, feosm_sheet_facet(mesh, cell, which));
+    }
+    for (int i = 0; i < model->n_boundaries; i++)
+        if (model->boundaries[i].fixed) mark_held(w, &model->boundaries[i].surface, sheet_at, held);
+    for (feosm_index i = 0; i < w->count; i++)
+        held[i] = held[feosm_sets_find(w->sets, i)];
+    for (feosm_index cell = first; cell < end; cell++)
+        hold_ends(w, cell, held);
+done:
+    feosm_free(held);
+    feosm_free(sheet_at);
+    return err->status;
+}
+
+static feosm_status cut_nodes(const feosm_model *model, const uint8_t *cut, uint8_t *on_cut,
                               feosm_numbering *numbering, feosm_error *err)
 {
+    const feosm_mesh *mesh = model->mesh;
     const feosm_index *nodes = mesh->cells.nodes, n_corners = mesh->cells.start[mesh->cells.count];
     feosm_index *loose = NULL, *wedge = NULL, n_loose = 0;
     size_t capacity = 0;
@@ -65,7 +162,9 @@ static feosm_status cut_nodes(const feosm_mesh *mesh, const uint8_t *cut, uint8_
     }
     wedge = feosm_sets_create(n_loose, err);
     numbering->copy_node = FEOSM_NEW(feosm_index, n_loose, err);
-    if (err->status || join_wedges(mesh, cut, on_cut, of_corner, wedge, err)) goto done;
+    const wedges w = {model, cut, of_corner, n_loose, wedge};
+    if (err->status || join_solids(&w, on_cut, err) || (model->n_sheets && join_sheets(&w, err)))
+        goto done;
 
     /* The first wedge at a node keeps the node's own number. */
     for (feosm_index i = 0; loose && i < n_loose; i++) {
@@ -95,7 +194,7 @@ static feosm_status number_corners(const feosm_model *model, bool merged_too,
     uint8_t *on_cut = FEOSM_NEW(uint8_t, mesh->n_nodes, err);
     *numbering = (feosm_numbering){mesh->n_nodes, mesh->cells.nodes, NULL};
     if (!err->status && mark_cuts(model, merged_too, cut, on_cut))
-        cut_nodes(mesh, cut, on_cut, numbering, err);
+        cut_nodes(model, cut, on_cut, numbering, err);
     feosm_free(on_cut);
     feosm_free(cut);
     return err->status;

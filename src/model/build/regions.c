@@ -65,13 +65,14 @@ feosm_status feosm_model_bind_regions(feosm_model_builder *b)
     feosm_error *err = b->err;
     const feosm_mesh *mesh = model->mesh;
     model->regions = FEOSM_NEW(feosm_model_region, setup->n_materials, err);
-    model->label_region = feosm_indices_create(mesh->n_labels, -1, err);
+    model->label_region = feosm_indices_create(mesh->n_labels + (size_t)setup->n_sheets, -1, err);
     if (err->status) return err->status;
     model->n_regions = setup->n_materials;
     for (int r = 0; r < model->n_regions; r++)
-        if (claim_labels(b, r) || check_tensor(model, &setup->materials[r], err))
+        if ((!setup->materials[r].thickness && claim_labels(b, r)) ||
+            check_tensor(model, &setup->materials[r], err))
             return err->status;
-    for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
+    for (feosm_index cell = 0; cell < feosm_mesh_solid_cells(mesh); cell++) {
         int r = feosm_model_region_of(model, cell);
         if (r < 0) return report_bare_cell(mesh, setup, cell, err);
         if (model->regions[r].n_cells++ == 0) model->regions[r].first_cell = cell;

@@ -26,6 +26,8 @@ static bool is_tight(const feosm_physics *physics, const feosm_link *link, doubl
     feosm_error invalid = {0};
     robin.Rc = feosm_link_resistance(physics, link, (feosm_faces){{T, T}, NULL}, &invalid);
     if (invalid.status) return false;
+    for (int side = 0; side < 2; side++) /* the theory of half spaces says little of a sheet */
+        if (physics->properties[link->region[side]].given->thickness) return true;
     /* A coarser face does not answer the finer one's short waves, as the theory assumes. */
     if (physics->model->contacts[link->owner].apart &&
         robin.Rc < link->h / fmin(robin.kappa[0], robin.kappa[1]))
@@ -73,8 +75,8 @@ static feosm_status group_regions(const feosm_physics *physics, const feosm_pres
             group[r] = 0;
     else if (model->n_regions > 1 && feosm_layout_may_merge(settings))
         merge_regions(physics, prescribed, group, err);
-    layout->count = feosm_sets_number(group, model->n_regions);
-    for (feosm_index cell = 0; cell < model->mesh->cells.count; cell++)
+    layout->count = feosm_sets_number(group, model->n_regions - model->n_sheets);
+    for (feosm_index cell = 0; cell < feosm_mesh_solid_cells(model->mesh); cell++)
         layout->of_cell[cell] = group[feosm_model_region_of(model, cell)];
     feosm_free(group);
     return err->status;
@@ -98,7 +100,7 @@ static void apportion(const feosm_index *start, int count, int wanted, int *n_pi
 static feosm_status split_regions(const feosm_model *model, int wanted, feosm_layout *layout,
                                   feosm_error *err)
 {
-    feosm_index *cells = NULL, *start = NULL, n_cells = model->mesh->cells.count;
+    feosm_index *cells = NULL, *start = NULL, n_cells = feosm_mesh_solid_cells(model->mesh);
     feosm_index *piece = FEOSM_NEW(feosm_index, n_cells, err);
     int *n_pieces = FEOSM_NEW(int, layout->count, err), total = 0;
     if (err->status ||
@@ -168,6 +170,10 @@ feosm_status feosm_layout_create(const feosm_physics *physics, const feosm_presc
     if (settings->method == FEOSM_OSM && settings->subdomains > layout->count &&
         split_regions(model, settings->subdomains, layout, err))
         return err->status;
+    /* A sheet is too thin to be a subdomain, and goes with the solid that carries it. */
+    for (feosm_index cell = feosm_mesh_solid_cells(model->mesh); cell < model->mesh->cells.count;
+         cell++)
+        layout->of_cell[cell] = layout->of_cell[feosm_sheet_carrier(model->mesh, cell)->cell[0]];
     if (ranks && spread_over_ranks(model, ranks, layout, err)) return err->status;
     return describe_subdomains(model, layout, err);
 }

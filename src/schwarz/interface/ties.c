@@ -69,7 +69,7 @@ static void measure_copies(const feosm_copies *copies, const feosm_links *seams,
 /* A copy whose cells share no facet with another subdomain takes the size of one of their own. */
 static feosm_link shape_of_point(const feosm_model *model, feosm_index cell)
 {
-    feosm_facet facet = {{cell, -1}, {0, 0}};
+    feosm_facet facet = {{cell, -1}, {feosm_cell_is_sheet(model->mesh, cell) ? FEOSM_FRONT : 0, 0}};
     feosm_link link = {.owner = FEOSM_TIE, .h = feosm_facet_size(model->mesh, &facet)};
     feosm_cell_centre(model->mesh, cell, link.x);
     feosm_facet_normal(model->mesh, &facet, link.normal);

@@ -85,9 +85,12 @@ static void integrate_region(const feosm_model *model, int region, double *weigh
     }
 }
 
-static void integrate_surface(const feosm_model *model, const feosm_surface *surface,
-                              double *weights)
+static void integrate_boundary(const feosm_model *model, const feosm_model_boundary *boundary,
+                               double *weights)
 {
+    const feosm_surface *surface = &boundary->surface;
+    for (size_t i = 0; i < boundary->n_spots; i++)
+        weights[model->dofs.of_corner[boundary->spots[i].corner]] += boundary->spots[i].measure;
     for (feosm_index f = 0; f < surface->count; f++) {
         double shares[FEOSM_MAX_SIDE_NODES];
         feosm_index corners[FEOSM_MAX_SIDE_NODES];
@@ -106,7 +109,7 @@ static void weigh_part(const feosm_model *model, const feosm_setup *setup,
     if (part < model->n_regions)
         integrate_region(model, part, weights);
     else
-        integrate_surface(model, &model->boundaries[part - model->n_regions].surface, weights);
+        integrate_boundary(model, &model->boundaries[part - model->n_regions], weights);
     double measure = 0;
     bool can_warm = false;
     for (feosm_index dof = 0; dof < model->dofs.count; dof++) {

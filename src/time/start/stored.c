@@ -96,14 +96,12 @@ static bool add_cells(feosm_mesh *mesh, const piece *p, int version)
         if (shape == FEOSM_SHAPES) return false;
         const feosm_shape_info *info = &feosm_shapes[shape];
         if (cells->count == 0) {
-            mesh->dimension = info->dimension;
             mesh->order = info->order;
             cells->start[0] = 0;
         }
         size_t end = first + (size_t)info->n_nodes;
-        if (info->dimension != mesh->dimension || info->order != mesh->order ||
-            end > p->count[CONNECTIVITY])
-            return false;
+        if (info->dimension > mesh->dimension) mesh->dimension = info->dimension; /* or a sheet */
+        if (info->order != mesh->order || end > p->count[CONNECTIVITY]) return false;
         feosm_index *nodes = cells->nodes + cells->start[cells->count];
         const uint8_t *order = feosm_vtk_cells[shape].node;
         for (int k = 0; k < info->n_nodes; k++) {
