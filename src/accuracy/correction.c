@@ -11,7 +11,7 @@ enum { MAX_STEPS = 30 };
 /* The steps end when those to come would add less than this share to the correction's energy. */
 static const double TAIL = 0.01;
 /* Asked of the coarse solver as a preconditioner, and at the end, where flows depend on it. */
-static const double ROUGH = 0.2, CLOSE = 0.01;
+static const double ROUGH = 1, CLOSE = 0.05;
 
 /* A vector is by unknown, and then by link: T and q, or heat and misfit. */
 typedef struct {
@@ -22,7 +22,7 @@ typedef struct {
     feosm_smoother smoother;
     size_t n, length;
     bool any_stiff;
-    double *correction, *residual, *work, *local;
+    double *residual, *fluxes;       /* the second is work space by link */
     double *direction[2], *image[2]; /* the newest, and the one before */
     double *coarse_heat, *coarse_T;
     feosm_error *err;
@@ -52,35 +52,37 @@ static bool is_stiff(const corrector *c, size_t l)
     return !(c->state->resistance[l] > (apart ? 1 : 1e-6) * c->smoother.compliance[l]);
 }
 
-/* Fills `change` from the coarse solver's answer to the residual, and adds the smoother's answer to
- * `heat`, which also mends the jumps of stiff links. */
-static feosm_status precondition(corrector *c, double reduction, const double *heat, double *change)
+/* Fills `change` from the coarse solver's answer to the residual, mends the jumps of stiff links,
+ * and if it `smooths` adds the smoother's answer. */
+static feosm_status precondition(corrector *c, double reduction, bool smooths, double *change,
+                                 double *work)
 {
     const feosm_model *model = c->op->model;
-    double *misfit = c->work + c->n;
+    double *misfit = work + c->n;
     if (c->any_stiff) { /* heat that a flux would carry across is none of the coarse solver's
                            business */
         memset(misfit, 0, model->links.count * sizeof *misfit);
-        feosm_smoother_solve(&c->smoother, c->residual, misfit, c->local, c->local + c->n);
-        memcpy(c->work, c->residual, c->n * sizeof *c->work);
+        feosm_smoother_solve(&c->smoother, c->residual, misfit, work, c->fluxes);
+        memcpy(work, c->residual, c->n * sizeof *work);
         for (size_t l = 0; l < model->links.count; l++)
-            if (is_stiff(c, l))
-                feosm_link_drain(model, &model->links.links[l], c->local[c->n + l], c->work);
+            if (is_stiff(c, l)) feosm_link_drain(model, &model->links.links[l], c->fluxes[l], work);
     }
-    feosm_transfer_restrict(c->transfer, c->any_stiff ? c->work : c->residual, c->coarse_heat);
+    feosm_transfer_restrict(c->transfer, c->any_stiff ? work : c->residual, c->coarse_heat);
     if (feosm_solver_respond(c->solver, 0, c->coarse_heat, NULL, reduction, c->coarse_T, NULL,
                              c->err))
         return c->err->status;
     feosm_transfer_prolong(c->transfer, c->coarse_T, change);
-    for (size_t dof = 0; dof < c->n; dof++)
-        if (model->fixed[dof]) change[dof] = 0;
+    for (size_t i = 0; i < c->op->prescribed.count; i++)
+        change[c->op->prescribed.nodes[i].dof] = 0;
     for (size_t l = 0; l < model->links.count; l++) {
         double jump = feosm_link_jump(model, &model->links.links[l], change);
         change[c->n + l] = is_stiff(c, l) ? 0 : jump / c->state->resistance[l];
         misfit[l] = is_stiff(c, l) ? jump : 0;
     }
-    feosm_smoother_solve(&c->smoother, heat, misfit, c->local, c->local + c->n);
-    add(c->length, 1, c->local, change);
+    if (!smooths) memset(work, 0, c->n * sizeof *work);
+    feosm_smoother_solve(&c->smoother, smooths ? c->residual : work, misfit, work, c->fluxes);
+    add(c->n, 1, work, change);
+    add(model->links.count, 1, c->fluxes, change + c->n);
     return FEOSM_OK;
 }
 
@@ -99,15 +101,24 @@ static feosm_status differentiate(corrector *c, double *direction, double *image
     return c->err->status;
 }
 
-/* Moves the state by the smoother's answer to its residual: all of it, or only the fluxes. */
-static feosm_status smooth_state(corrector *c, bool fluxes_only)
+static feosm_status take_residual(const corrector *c)
 {
-    if (feosm_operator_residual(c->op, c->state, c->residual, c->residual + c->n, c->err))
-        return c->err->status;
-    feosm_smoother_solve(&c->smoother, c->residual, c->residual + c->n, c->local, c->local + c->n);
-    if (!fluxes_only) add(c->n, 1, c->local, c->state->u);
-    add(c->length - c->n, 1, c->local + c->n, c->state->q);
-    return FEOSM_OK;
+    return feosm_operator_residual(c->op, c->state, c->residual, c->residual + c->n, c->err);
+}
+
+static void move(const corrector *c, double length, const double *direction)
+{
+    add(c->n, length, direction, c->state->u);
+    add(c->length - c->n, length, direction + c->n, c->state->q);
+}
+
+/* Moves the state by the smoother's answer to the residual: all of it, or only the fluxes. */
+static void smooth_state(const corrector *c, bool fluxes_only)
+{
+    double *change = c->image[1];
+    feosm_smoother_solve(&c->smoother, c->residual, c->residual + c->n, change, change + c->n);
+    if (fluxes_only) memset(change, 0, c->n * sizeof *change);
+    move(c, 1, change);
 }
 
 /* One step of steepest descent, made conjugate to the last. Returns the energy that it gains. */
@@ -115,14 +126,14 @@ static double step(corrector *c, bool first)
 {
     double *direction = c->direction[1], *image = c->image[1], *before = c->direction[0],
            *its_image = c->image[0];
-    if (precondition(c, ROUGH, c->residual, direction) || differentiate(c, direction, image))
+    if (precondition(c, ROUGH, true, direction, image) || differentiate(c, direction, image))
         return NAN;
     double share = first ? 0 : dot(c, before, image) / dot(c, before, its_image);
     add(c->length, -share, before, direction);
     add(c->length, -share, its_image, image);
     double slope = dot(c, direction, c->residual),
            length = slope == 0 ? 0 : -slope / dot(c, direction, image);
-    add(c->length, length, direction, c->correction);
+    move(c, length, direction);
     add(c->length, length, image, c->residual);
     memcpy(c->direction, (double *[]){direction, before}, sizeof c->direction);
     memcpy(c->image, (double *[]){image, its_image}, sizeof c->image);
@@ -161,11 +172,11 @@ static void start_from_coarse(corrector *c)
 /* The diagonal is doubled, which makes a step of the smoother alone stable. */
 static feosm_status make_smoother(corrector *c)
 {
-    if (feosm_operator_residual(c->op, c->state, c->residual, c->residual + c->n, c->err) ||
-        feosm_operator_diagonal(c->op, c->state, c->work, c->err))
+    double *diagonal = c->image[1];
+    if (take_residual(c) || feosm_operator_diagonal(c->op, c->state, diagonal, c->err))
         return c->err->status;
-    add(c->n, 1, c->work, c->work);
-    if (feosm_smoother_create(c->op->model, c->work, c->state->resistance, &c->smoother, c->err))
+    add(c->n, 1, diagonal, diagonal);
+    if (feosm_smoother_create(c->op->model, diagonal, c->state->resistance, &c->smoother, c->err))
         return c->err->status;
     for (size_t l = 0; l < c->length - c->n; l++)
         c->any_stiff = c->any_stiff || is_stiff(c, l);
@@ -176,12 +187,10 @@ static feosm_status make_smoother(corrector *c)
  * nothing more in that; so it has the last word. */
 static feosm_status finish(corrector *c)
 {
-    memset(c->image[0], 0, c->n * sizeof(double));
-    if (precondition(c, CLOSE, c->image[0], c->direction[0])) return c->err->status;
-    add(c->length, 1, c->direction[0], c->correction);
-    add(c->n, 1, c->correction, c->state->u);
-    add(c->length - c->n, 1, c->correction + c->n, c->state->q);
-    return c->any_stiff ? smooth_state(c, true) : FEOSM_OK;
+    if (precondition(c, CLOSE, false, c->direction[0], c->image[0])) return c->err->status;
+    move(c, 1, c->direction[0]);
+    if (c->any_stiff && !take_residual(c)) smooth_state(c, true);
+    return c->err->status;
 }
 
 feosm_status feosm_correction_solve(feosm_solver *solver, const feosm_transfer *transfer,
@@ -190,7 +199,7 @@ feosm_status feosm_correction_solve(feosm_solver *solver, const feosm_transfer *
 {
     size_t n = (size_t)op->model->dofs.count, length = n + op->model->links.count;
     size_t n_coarse = (size_t)transfer->coarse->dofs.count;
-    double *room = FEOSM_NEW(double, 8 * length + 2 * n_coarse, err);
+    double *room = FEOSM_NEW(double, 5 * length + 2 * n_coarse + op->model->links.count, err);
     if (!room) return err->status;
     corrector c = {solver,
                    transfer,
@@ -198,20 +207,19 @@ feosm_status feosm_correction_solve(feosm_solver *solver, const feosm_transfer *
                    state,
                    .n = n,
                    .length = length,
-                   .correction = room,
-                   .residual = room + length,
-                   .work = room + 2 * length,
-                   .local = room + 3 * length,
-                   .direction = {room + 4 * length, room + 5 * length},
-                   .image = {room + 6 * length, room + 7 * length},
-                   .coarse_heat = room + 8 * length,
-                   .coarse_T = room + 8 * length + n_coarse,
+                   .residual = room,
+                   .direction = {room + length, room + 2 * length},
+                   .image = {room + 3 * length, room + 4 * length},
+                   .coarse_heat = room + 5 * length,
+                   .coarse_T = room + 5 * length + n_coarse,
+                   .fluxes = room + 5 * length + 2 * n_coarse,
                    .err = err};
     start_from_coarse(&c);
-    if (!make_smoother(&c) &&
-        (length == n || (!smooth_state(&c, false) &&
-                         !feosm_operator_residual(op, state, c.residual, c.residual + n, err))))
-        *settled = descend(&c);
+    if (!make_smoother(&c) && length > n) {
+        smooth_state(&c, false);
+        take_residual(&c);
+    }
+    if (!err->status) *settled = descend(&c);
     if (!err->status && *settled) finish(&c);
     feosm_smoother_release(&c.smoother);
     feosm_free(room);

@@ -33,15 +33,36 @@ static void find_clashes(const feosm_operator *op, feosm_reading *flows)
     }
 }
 
+/* Loads are integrated to this share, on any mesh. */
+static const double QUADRATURE = 1e-6;
+
+static double quadrature_error(const feosm_law *law, feosm_flow flow)
+{
+    return feosm_law_uses(law) & FEOSM_USES_POSITION ? QUADRATURE * flow.gross : 0;
+}
+
+static void weigh_quadrature(const feosm_solution_pair *pair, feosm_reading *flows)
+{
+    const feosm_setup *setup = pair->op->physics->setup;
+    for (int r = 0; r < setup->n_materials; r++)
+        flows[r].quadrature =
+            quadrature_error(setup->materials[r].source, pair->fine->tally.source[r]);
+    flows += pair->op->model->n_regions;
+    for (int b = 0; b < setup->n_boundaries; b++)
+        flows[b].quadrature =
+            quadrature_error(setup->boundaries[b].heat_flux, pair->flows->boundary[b]);
+}
+
 feosm_status feosm_evidence_gather(const feosm_solution_pair *pair, const feosm_location *probes,
                                    feosm_error_map *map, feosm_evidence *evidence, feosm_error *err)
 {
     const feosm_model *model = pair->transfer->coarse;
     int n_probes = pair->op->physics->setup->n_probes;
-    *evidence = (feosm_evidence){.extremes = feosm_allocate(model->n_regions + model->n_boundaries,
-                                                            sizeof *evidence->extremes, err),
-                                 .probes = FEOSM_NEW(feosm_reading, n_probes, err),
-                                 .flows = FEOSM_NEW(feosm_reading, model->n_boundaries, err)};
+    *evidence = (feosm_evidence){
+        .extremes =
+            feosm_allocate(model->n_regions + model->n_boundaries, sizeof *evidence->extremes, err),
+        .probes = FEOSM_NEW(feosm_reading, n_probes, err),
+        .flows = FEOSM_NEW(feosm_reading, model->n_regions + model->n_boundaries, err)};
     if (err->status || feosm_error_map_create(pair, map, err)) return err->status;
     evidence->shortfall = map->shortfall;
     evidence->mean = map->mean;
@@ -50,7 +71,8 @@ feosm_status feosm_evidence_gather(const feosm_solution_pair *pair, const feosm_
     for (int i = 0; i < n_probes; i++)
         evidence->probes[i] = feosm_reading_in_cell(map, probes[i].cell);
     weigh_misfit(pair, evidence);
-    find_clashes(pair->op, evidence->flows);
+    find_clashes(pair->op, evidence->flows + model->n_regions);
+    weigh_quadrature(pair, evidence->flows);
     return feosm_readings_of_extremes(pair, map, evidence->extremes, err);
 }
 

@@ -12,7 +12,7 @@ typedef struct {
     double misfit_share;            /* of the body's measure that lies there */
     feosm_reading (*extremes)[2];   /* as feosm_readings_of_extremes gives them */
     feosm_reading *probes;
-    feosm_reading *flows; /* by boundary; tells only whether it diverges */
+    feosm_reading *flows; /* of the source of each region, and then of each boundary */
 } feosm_evidence;
 
 /* `probes` lie in the coarse mesh. Release the map and the evidence whatever the status.

@@ -2,13 +2,25 @@
 
 #include <string.h>
 
+/* An extreme is read at a node, where a solution is closer than within its cells. */
+static const double AT_NODES = 0.15;
+
 /* The highest of sign T, over a cell or a side of one. */
 typedef struct {
     double at_nodes, on_edges; /* of the richer solution */
     double at_twins;           /* of that, at the coarse nodes */
-    feosm_index node;          /* the coarse one where that is */
-    bool fixed;
+    feosm_index dof;           /* the coarse unknown where that is */
 } summit;
+
+static const summit NONE = {-INFINITY, -INFINITY, -INFINITY, 0};
+
+typedef struct {
+    const feosm_solution_pair *pair;
+    feosm_error_map *map;
+    double *at_twins;     /* the richer T, by coarse unknown */
+    summit (*highest)[2]; /* of -T and of T, laid out as the readings */
+    feosm_reading (*readings)[2];
+} surveyor;
 
 /* The top of the parabola along each edge of a quadratic cell, where it lies within the edge. */
 static void climb_edges(feosm_shape shape, const double *T, summit *s)
@@ -35,21 +47,19 @@ static feosm_shape list_corners(const feosm_mesh *mesh, feosm_index cell, int si
     return shape;
 }
 
-static summit climb_twins(const feosm_solution_pair *pair, feosm_index cell, int side, double sign)
+/* Raises the summits of -T and of T to a cell's or a side's coarse nodes. */
+static inline void climb_twins(const surveyor *s, feosm_index cell, int side, summit summits[2])
 {
-    const feosm_model *model = pair->transfer->coarse;
-    summit s = {-INFINITY, -INFINITY, -INFINITY, 0, false};
+    const feosm_model *model = s->pair->transfer->coarse;
     feosm_index corners[FEOSM_MAX_NODES];
     for (int a = feosm_shapes[list_corners(model->mesh, cell, side, corners)].n_nodes - 1; a >= 0;
          a--) {
         feosm_index dof = model->dofs.of_corner[corners[a]];
-        double T =
-            sign * feosm_solution_T(pair->fine, pair->transfer->fine, pair->transfer->twin[dof]);
-        if (T > s.at_twins)
-            s = (summit){-INFINITY, -INFINITY, T, model->mesh->cells.nodes[corners[a]],
-                         model->fixed[dof]};
+        for (int k = 0; k < 2; k++) {
+            double T = k ? s->at_twins[dof] : -s->at_twins[dof];
+            if (T > summits[k].at_twins) summits[k] = (summit){-INFINITY, -INFINITY, T, dof};
+        }
     }
-    return s;
 }
 
 static void climb_child(const feosm_solution_pair *pair, feosm_index child, int side, double sign,
@@ -64,85 +74,106 @@ static void climb_child(const feosm_solution_pair *pair, feosm_index child, int 
     climb_edges(shape, T, s);
 }
 
-/* Takes in a cell, or a side, if the extreme may lie there: if it comes near `top`, the highest
- * sign T at a coarse node. `highest` gathers the summit of all. */
-static void visit(const feosm_solution_pair *pair, feosm_error_map *map, feosm_index cell, int side,
-                  double sign, summit *highest, feosm_reading *reading)
+/* How far the coarse solution passes `top` in a cell or a side. */
+static double overshoot(const feosm_solution_pair *pair, feosm_index cell, int side, double sign,
+                        double top)
 {
-    const feosm_refinement *refinement = pair->transfer->refinement;
-    summit s = climb_twins(pair, cell, side, sign);
-    if (s.at_twins + 2 * map->surplus[cell] < highest->at_twins) return;
-    for (feosm_index child = feosm_refinement_child(refinement, cell);
-         child < feosm_refinement_child(refinement, cell + 1); child++) {
-        int own = side < 0 ? -1
-                           : feosm_refinement_side(refinement,
-                                                   pair->transfer->coarse->mesh->cells.shape[cell],
-                                                   side, child);
-        if (side < 0 || own >= 0) climb_child(pair, child, own, sign, &s);
+    const feosm_model *model = pair->transfer->coarse;
+    feosm_index corners[FEOSM_MAX_NODES];
+    double most = 0;
+    for (int a = feosm_shapes[list_corners(model->mesh, cell, side, corners)].n_nodes - 1;
+         pair->coarse && a >= 0; a--)
+        most = fmax(
+            most,
+            sign * feosm_solution_T(pair->coarse, model, model->dofs.of_corner[corners[a]]) - top);
+    return most;
+}
+
+/* Takes in a cell, or a side, in which an extreme may lie. `own` is its summit so far. */
+static void visit(const surveyor *s, feosm_index cell, int side, int owner, int k, summit own)
+{
+    const feosm_transfer *t = s->pair->transfer;
+    summit *highest = &s->highest[owner][k];
+    feosm_reading *reading = &s->readings[owner][k];
+    for (feosm_index child = feosm_refinement_child(t->refinement, cell);
+         child < feosm_refinement_child(t->refinement, cell + 1); child++) {
+        int part = side < 0 ? -1
+                            : feosm_refinement_side(
+                                  t->refinement, t->coarse->mesh->cells.shape[cell], side, child);
+        if (side < 0 || part >= 0) climb_child(s->pair, child, part, k ? 1 : -1, &own);
     }
-    double surplus = s.fixed ? 0 : map->surplus[cell];
-    highest->at_nodes = fmax(highest->at_nodes, s.at_nodes);
-    highest->on_edges = fmax(highest->on_edges, s.on_edges);
-    map->reading[cell] = fmax(map->reading[cell], fmax(surplus, s.on_edges - highest->at_twins));
+    double surplus = t->coarse->fixed[own.dof] ? 0 : AT_NODES * s->map->surplus[cell];
+    double missed = fmax(
+        own.on_edges - highest->at_twins,
+        fmin(overshoot(s->pair, cell, side, k ? 1 : -1, highest->at_twins), s->map->surplus[cell]));
+    highest->at_nodes = fmax(highest->at_nodes, own.at_nodes);
+    highest->on_edges = fmax(highest->on_edges, own.on_edges);
+    s->map->reading[cell] = fmax(s->map->reading[cell], FEOSM_LOCAL * fmax(surplus, missed));
     reading->surplus = fmax(reading->surplus, surplus);
     reading->beyond = highest->on_edges - highest->at_nodes;
 }
 
-static void keep_higher(summit *highest, summit s)
+static void find_top(const surveyor *s, feosm_index cell, int side, int owner)
 {
-    if (s.at_twins > highest->at_twins) *highest = s;
+    climb_twins(s, cell, side, s->highest[owner]);
 }
 
-/* The first pass finds the highest coarse nodes, and the second looks around them. */
-static void survey(const feosm_solution_pair *pair, feosm_error_map *map, bool first,
-                   summit (*highest)[2], feosm_reading (*readings)[2])
+static void look_near_top(const surveyor *s, feosm_index cell, int side, int owner)
 {
-    const feosm_model *model = pair->transfer->coarse;
-    for (int k = 0; k < 2; k++) {
-        double sign = k ? 1 : -1;
-        for (feosm_index cell = 0; cell < model->mesh->cells.count; cell++) {
-            int r = feosm_model_region_of(model, cell);
-            if (first)
-                keep_higher(&highest[r][k], climb_twins(pair, cell, -1, sign));
-            else
-                visit(pair, map, cell, -1, sign, &highest[r][k], &readings[r][k]);
-        }
-        for (int b = 0, i = model->n_regions; b < model->n_boundaries; b++, i++)
-            for (feosm_index f = 0; f < model->boundaries[b].surface.count; f++) {
-                feosm_facet facet = model->boundaries[b].surface.facets[f];
-                if (first)
-                    keep_higher(&highest[i][k],
-                                climb_twins(pair, facet.cell[0], facet.side[0], sign));
-                else
-                    visit(pair, map, facet.cell[0], facet.side[0], sign, &highest[i][k],
-                          &readings[i][k]);
-            }
+    summit own[2] = {NONE, NONE};
+    climb_twins(s, cell, side, own);
+    for (int k = 0; k < 2; k++)
+        if (own[k].at_twins + 2 * s->map->surplus[cell] >= s->highest[owner][k].at_twins)
+            visit(s, cell, side, owner, k, own[k]);
+}
+
+static inline void survey(const surveyor *s,
+                          void (*take)(const surveyor *, feosm_index cell, int side, int owner))
+{
+    const feosm_model *model = s->pair->transfer->coarse;
+    for (feosm_index cell = 0; cell < model->mesh->cells.count; cell++)
+        take(s, cell, -1, feosm_model_region_of(model, cell));
+    for (int b = 0; b < model->n_boundaries; b++) {
+        const feosm_surface *surface = &model->boundaries[b].surface;
+        for (feosm_index f = 0; f < surface->count; f++)
+            take(s, surface->facets[f].cell[0], surface->facets[f].side[0], model->n_regions + b);
     }
+}
+
+static void find_divergence(const surveyor *s, const summit *top, feosm_reading *reading)
+{
+    const feosm_model *model = s->pair->transfer->coarse;
+    if (isinf(top->at_twins)) return;
+    reading->diverges =
+        !model->fixed[top->dof] &&
+        s->map->unbounded[feosm_numbering_node(&model->dofs, model->mesh, top->dof)];
+    memcpy(reading->at, feosm_dof_position(model, top->dof), sizeof reading->at);
 }
 
 feosm_status feosm_readings_of_extremes(const feosm_solution_pair *pair, feosm_error_map *map,
                                         feosm_reading (*readings)[2], feosm_error *err)
 {
-    int count = pair->transfer->coarse->n_regions + pair->transfer->coarse->n_boundaries;
-    summit(*highest)[2] = feosm_allocate(count, sizeof *highest, err);
-    if (!highest) return err->status;
-    for (int i = 0; i < 2 * count; i++)
-        highest[i / 2][i % 2] = (summit){-INFINITY, -INFINITY, -INFINITY, 0, true};
-    survey(pair, map, true, highest, readings);
-    survey(pair, map, false, highest, readings);
-    for (int i = 0; i < 2 * count; i++) {
-        const summit *s = &highest[i / 2][i % 2];
-        feosm_reading *reading = &readings[i / 2][i % 2];
-        reading->diverges = !s->fixed && map->unbounded[s->node];
-        memcpy(reading->at, &pair->transfer->coarse->mesh->xyz[3 * (size_t)s->node],
-               sizeof reading->at);
+    const feosm_transfer *t = pair->transfer;
+    int count = t->coarse->n_regions + t->coarse->n_boundaries;
+    surveyor s = {pair, map, FEOSM_NEW(double, t->coarse->dofs.count, err),
+                  feosm_allocate(count, sizeof *s.highest, err), readings};
+    if (!err->status) {
+        for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++)
+            s.at_twins[dof] = feosm_solution_T(pair->fine, t->fine, t->twin[dof]);
+        for (int i = 0; i < count; i++)
+            s.highest[i][0] = s.highest[i][1] = NONE;
+        survey(&s, find_top);
+        survey(&s, look_near_top);
+        for (int i = 0; i < 2 * count; i++)
+            find_divergence(&s, &s.highest[i / 2][i % 2], &readings[i / 2][i % 2]);
     }
-    feosm_free(highest);
-    return FEOSM_OK;
+    feosm_free(s.at_twins);
+    feosm_free(s.highest);
+    return err->status;
 }
 
 feosm_reading feosm_reading_in_cell(feosm_error_map *map, feosm_index cell)
 {
-    map->reading[cell] = fmax(map->reading[cell], map->surplus[cell]);
+    map->reading[cell] = fmax(map->reading[cell], FEOSM_LOCAL * map->surplus[cell]);
     return (feosm_reading){.surplus = map->surplus[cell]};
 }

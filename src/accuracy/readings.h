@@ -5,9 +5,13 @@
 
 #include "accuracy/error_map.h"
 
+/* Up to this many times its local surplus, a reading's error is mended by refining there alone. */
+#define FEOSM_LOCAL 2.0
+
 typedef struct {
-    double surplus; /* the largest where it may lie, K */
-    double beyond;  /* how far the richer solution goes beyond its own nodes, K */
+    double surplus;    /* the largest where it may lie, K */
+    double beyond;     /* how far the richer solution goes beyond its own nodes, K */
+    double quadrature; /* of a load that varies in space, which finer cells do not show */
     bool diverges;
     double at[3]; /* where it does */
 } feosm_reading;

@@ -14,10 +14,10 @@ static void add_rows(feosm_transfer *t, feosm_index cell, feosm_index child, siz
         double N[FEOSM_MAX_NODES];
         feosm_refinement_basis(t->refinement, cells->shape[cell], child, i - children->start[child],
                                N);
-        t->rows[dof].start = *n_terms;
+        t->rows[dof].start = (uint32_t)*n_terms;
         for (int a = 0; a < cells->start[cell + 1] - cells->start[cell]; a++)
             if (fabs(N[a]) > 1e-14)
-                t->terms[(*n_terms)++] = (struct feosm_transfer_term){dofs[a], N[a]};
+                t->terms[(*n_terms)++] = (struct feosm_transfer_term){dofs[a], (float)N[a]};
         t->rows[dof].count = (int)(*n_terms - t->rows[dof].start);
         if (t->rows[dof].count == 1) t->twin[t->terms[*n_terms - 1].dof] = dof;
     }
@@ -31,15 +31,17 @@ feosm_status feosm_transfer_create(const feosm_model *coarse, const feosm_refine
     transfer->rows = FEOSM_NEW(struct feosm_transfer_row, fine->dofs.count, err);
     transfer->twin = FEOSM_NEW(feosm_index, coarse->dofs.count, err);
     size_t n_terms = 0, capacity = 0, most = (size_t)FEOSM_MAX_NODES * FEOSM_MAX_NODES;
-    feosm_reserve(&transfer->terms, &capacity, 2 * (size_t)fine->dofs.count,
-                  sizeof *transfer->terms, err);
+    size_t likely =
+        (coarse->mesh->order == 1 ? 2 : 2 * coarse->mesh->dimension) * (size_t)fine->dofs.count;
+    feosm_reserve(&transfer->terms, &capacity, likely + most, sizeof *transfer->terms, err);
     for (feosm_index cell = 0, child = 0; cell < coarse->mesh->cells.count && !err->status; cell++)
         for (; child < feosm_refinement_child(refinement, cell + 1); child++)
             if (n_terms + most <= capacity ||
                 !feosm_reserve(&transfer->terms, &capacity, n_terms + most, sizeof *transfer->terms,
                                err))
                 add_rows(transfer, cell, child, &n_terms);
-    return err->status;
+    return n_terms > UINT32_MAX ? FEOSM_SYSTEM_FAILURE(err, "the finer mesh is too large")
+                                : err->status;
 }
 
 void feosm_transfer_release(feosm_transfer *transfer)

@@ -10,12 +10,12 @@ typedef struct {
     const feosm_model *coarse, *fine;
     const feosm_refinement *refinement;
     struct feosm_transfer_row {
-        size_t start;
+        uint32_t start;
         int count;
     } * rows; /* by fine unknown */
     struct feosm_transfer_term {
         feosm_index dof;
-        double weight;
+        float weight; /* exact, but in a pyramid */
     } * terms;
     feosm_index *twin; /* by coarse unknown: the fine one at its place */
 } feosm_transfer;

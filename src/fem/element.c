@@ -1,6 +1,7 @@
 #include "fem/element.h"
 
 #include "base/vector.h"
+#include "fem/quadratic.h"
 #include "mesh/element/basis.h"
 
 /* A simplex's constant basis gradients, in closed form. Returns its measure. */
@@ -82,6 +83,18 @@ static void general_weights(const feosm_model *model, feosm_index cell, double (
     }
 }
 
+static void straight_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
+                             double *weights, double *shares)
+{
+    int n = model->mesh->dimension + 1;
+    double linear[6];
+    if (n == 3)
+        simplex_weights(model, cell, 3, tensor, linear, shares);
+    else
+        simplex_weights(model, cell, 4, tensor, linear, shares);
+    feosm_quadratic_weights(n, linear, n * shares[0], weights, shares);
+}
+
 void feosm_element_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
                            double *weights, double *shares)
 {
@@ -90,6 +103,8 @@ void feosm_element_weights(const feosm_model *model, feosm_index cell, double (*
         simplex_weights(model, cell, 3, tensor, weights, shares);
     else if (shape == FEOSM_TETRAHEDRON)
         simplex_weights(model, cell, 4, tensor, weights, shares);
+    else if (!model->axisymmetric && feosm_quadratic_is_straight(model->mesh, cell))
+        straight_weights(model, cell, tensor, weights, shares);
     else
         general_weights(model, cell, tensor, weights, shares);
 }

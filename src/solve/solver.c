@@ -202,6 +202,9 @@ feosm_status feosm_solver_remember(const feosm_solver *solver, feosm_history *hi
     return FEOSM_OK;
 }
 
+/* For an answer this rough, a subdomain needs only one cycle of multigrid in a sweep. */
+static const double ROUGH_ANSWER = 0.01;
+
 feosm_status feosm_solver_respond(feosm_solver *solver, double shift, const double *heat,
                                   const double *misfit, double reduction, double *dT, double *dq,
                                   feosm_error *err)
@@ -213,6 +216,7 @@ feosm_status feosm_solver_respond(feosm_solver *solver, double shift, const doub
     physics->shift = shift;
     feosm_schwarz_scatter(schwarz, true);
     feosm_schwarz_choose_solves(schwarz, FEOSM_LINEAR_SWEEPS);
+    if (reduction >= ROUGH_ANSWER) schwarz->dd.reduction = 1;
     if (!feosm_tangent_create(schwarz, &tangent, err) && feosm_tangent_freeze(&tangent, err) &&
         !feosm_tangent_take_assembled(&tangent, heat, misfit, err) &&
         !feosm_tangent_precondition(&tangent, solver->before, err))
@@ -223,7 +227,8 @@ feosm_status feosm_solver_respond(feosm_solver *solver, double shift, const doub
                         "%s: the linearised equations could be solved only to %.1e; raise "
                         "solver.max_sweeps, or try solver.method = \"monolithic\"",
                         physics->setup->solver.where, reached);
-    if (!err->status) feosm_tangent_assemble(&tangent, step, dT, dq, err);
+    if (!err->status)
+        feosm_tangent_assemble(&tangent, reduction < 1 ? step : solver->before, dT, dq, err);
     physics->shift = 0;
     feosm_tangent_release(&tangent);
     feosm_free(step);

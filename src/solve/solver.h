@@ -50,7 +50,8 @@ feosm_status feosm_solver_remember(const feosm_solver *solver, feosm_history *hi
 
 /* The change of the solution that cancels a residual in the operator's form, by the exact Jacobian
  * with shift times the capacity as a further loss. Fills dT[unknown], which is 0 where T is fixed,
- * and dq[link]. `misfit` and `dq` may be NULL. Fails if the error cannot be reduced as asked. */
+ * and dq[link]. `misfit` and `dq` may be NULL. Fails if the error cannot be reduced as asked.
+ * A reduction of 1 gives what one sweep finds, as a preconditioner. */
 feosm_status feosm_solver_respond(feosm_solver *solver, double shift, const double *heat,
                                   const double *misfit, double reduction, double *dT, double *dq,
                                   feosm_error *err);

@@ -89,8 +89,17 @@ class SecondOrder(support.Case):
 
     def test_an_inverted_curved_cell_is_refused(self):
         self.write("ring.geo", DISC % (1.05, 8, 40))
-        result = self.solve(RING + 'file = "ring.geo"', status=2)
-        self.assertRegex(result.stderr, r"ring\.geo.* curved cell at \(.*\) .* is inverted")
+        subprocess.run(["gmsh", "-2", "ring.geo", "-order", "2"], cwd=self.folder, check=True,
+                       capture_output=True)
+        result = self.solve(RING + 'file = "ring.msh"', status=2)
+        self.assertRegex(result.stderr, r"ring\.msh.* curved cell at \(.*\) .* is inverted")
+
+    def test_a_script_whose_cells_would_invert_is_solved_with_its_error(self):
+        self.write("ring.geo", DISC % (1.05, 8, 40))
+        result = self.solve(RING + 'file = "ring.geo"', "--set", "accuracy.estimate=true")
+        self.assertIn("are made straighter", result.stderr)
+        self.assertClose(result.run["boundaries"]["inner"]["heat_flow"], 2 * math.pi / math.log(1.05),
+                         delta=result.run["estimated_error"]["boundaries"]["inner"]["heat_flow"])
 
 
 if __name__ == "__main__":

@@ -123,6 +123,7 @@ feosm_status feosm_mesh_build(feosm_msh *msh, const feosm_mesh_source *source,
                        .mesh = mesh,
                        .scale = source->scale,
                        .order = source->order,
+                       .own_mesh = feosm_mesh_needs_gmsh(source->path),
                        .options = options,
                        .err = err};
     mesh->path = feosm_string_copy(source->path, err);

@@ -25,6 +25,7 @@ typedef struct {
     feosm_mesh *mesh;
     double scale;
     int order;
+    bool own_mesh; /* Gmsh has just made it, so the user has not chosen its middles */
     const feosm_options *options;
     feosm_error *err;
     feosm_error flaw;          /* the first reason not to solve on the mesh; building goes on */

@@ -80,14 +80,15 @@ static feosm_index find_inverted(feosm_builder *b, const feosm_mesh *quadratic, 
     return count;
 }
 
-/* The user has no say in how CAD is meshed, so its inverted cells are mended here: by degrees at
+/* Where the user has not made the mesh, its inverted cells are mended here: by degrees at
  * first, and then wholly, which may in turn invert a neighbour. */
 static feosm_status raise_order(feosm_builder *b, feosm_refinement *raised)
 {
     enum { GENTLE_ROUNDS = 4, ROUNDS = 12 };
     feosm_sample centre;
+    double *true_xyz = NULL; /* if any are mended */
     for (int round = 0; !feosm_mesh_raise(b->mesh, raised, b->err); round++) {
-        double share = !b->mesh->cad || round == ROUNDS ? 0 : round < GENTLE_ROUNDS ? 0.3 : 1;
+        double share = !b->own_mesh || round == ROUNDS ? 0 : round < GENTLE_ROUNDS ? 0.3 : 1;
         feosm_index count = find_inverted(b, raised->mesh, share, &centre);
         if (count && share == 0)
             feosm_error_set(&b->flaw, FEOSM_ERROR_INPUT,
@@ -96,14 +97,19 @@ static feosm_status raise_order(feosm_builder *b, feosm_refinement *raised)
                             "Mesh.HighOrderOptimize = 1 in Gmsh, or solve with mesh.order = 1",
                             feosm_build_place(b, centre.x).text, count, b->mesh->cells.count);
         if (count == 0 || share == 0) break;
-        if (round == 0)
+        if (round == 0) {
+            true_xyz = feosm_duplicate(raised->mesh->xyz, 3 * (size_t)raised->mesh->n_nodes,
+                                       sizeof *true_xyz, b->err);
             feosm_tell(b->options, FEOSM_NOTICE,
                        "%s: %d of %d cells, the first at %s, would fold if they followed the "
                        "geometry, and are made straighter; a smaller mesh.size avoids that",
                        b->mesh->path, count, b->mesh->cells.count,
                        feosm_build_place(b, centre.x).text);
+        }
         feosm_refinement_release(raised);
     }
+    if (true_xyz && !b->err->status) feosm_mesh_note_misfit(raised->mesh, true_xyz, b->err);
+    feosm_free(true_xyz);
     return b->err->status;
 }
 

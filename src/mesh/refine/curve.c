@@ -174,9 +174,7 @@ static void count_lost_moves(const curver *c, feosm_surface_facet *piece)
 static void curve(curver *c)
 {
     feosm_mesh *mesh = c->refinement->mesh;
-    for (feosm_index f = 0; f < c->surfaces.count; f++)
-        feosm_quadric_fit(&c->surfaces, f, &c->quadrics[f]);
-    if (hand_down(c)) return;
+    if (feosm_quadrics_fit(&c->surfaces, c->quadrics, c->err) || hand_down(c)) return;
     for (int flat = 0; flat < 2; flat++)
         for (feosm_index i = 0; i < mesh->n_surface_facets && !c->err->status; i++)
             if (c->quadrics[mesh->surface_facets[i].surface].curved != flat)

@@ -186,16 +186,20 @@ static double fit_terms(const stencil *s, int n_terms, bool round, double dampin
     return miss;
 }
 
-void feosm_quadric_fit(const feosm_surfaces *surfaces, feosm_index facet, feosm_quadric *quadric)
+/* The height above a facet that rounding explains. */
+static double flat_height(const feosm_quadric *q)
+{
+    return FEOSM_STRAIGHT + 1e-15 * sqrt(feosm_dot(q->origin, q->origin)) / q->size;
+}
+
+static void fit(const feosm_surfaces *surfaces, feosm_index facet, feosm_quadric *quadric)
 {
     const feosm_mesh *mesh = surfaces->mesh;
     bool smooth = surfaces->facets[facet].smooth, plane = mesh->dimension == 2;
     stencil s;
     s.count = 0;
-    set_frame(surfaces, facet, quadric);
     add_nodes(surfaces, facet, quadric, &s);
-    double flat =
-        FEOSM_STRAIGHT + 1e-15 * sqrt(feosm_dot(quadric->origin, quadric->origin)) / quadric->size;
+    double flat = flat_height(quadric);
     if (mesh->order == 2 && height(&s) <= flat) return;
     widen(surfaces, facet, quadric, WANTED[plane][smooth && mesh->order == 1], &s);
     if (height(&s) <= flat) return;
@@ -210,4 +214,33 @@ void feosm_quadric_fit(const feosm_surfaces *surfaces, feosm_index facet, feosm_
     if (quadric->curved || smooth)
         quadric->misfit = MISFIT_SHARE * fmin(miss, height(&s)) * quadric->size;
     if (!quadric->curved) memset(quadric->c, 0, sizeof quadric->c);
+}
+
+static bool lies_in_plane(const feosm_surfaces *surfaces, feosm_index facet, const feosm_quadric *q)
+{
+    feosm_index nodes[FEOSM_MAX_SIDE_NODES];
+    double at[3], flat = flat_height(q);
+    for (int k = feosm_surfaces_nodes(surfaces, facet, nodes)->n_nodes - 1; k >= 0; k--) {
+        to_frame(q, &surfaces->mesh->xyz[3 * (size_t)nodes[k]], at);
+        if (fabs(at[2]) > flat) return false;
+    }
+    return true;
+}
+
+/* Most surfaces lie in the plane of their first facet, and need no fit. */
+feosm_status feosm_quadrics_fit(const feosm_surfaces *surfaces, feosm_quadric *quadrics,
+                                feosm_error *err)
+{
+    enum { UNSEEN = -1, BENT = -2 };
+    feosm_index *first = feosm_indices_create(surfaces->count, UNSEEN, err); /* by surface */
+    for (feosm_index f = 0; first && f < surfaces->count; f++) {
+        feosm_index *own = &first[surfaces->facets[f].surface];
+        set_frame(surfaces, f, &quadrics[f]);
+        if (*own == UNSEEN) *own = f;
+        if (*own != BENT && !lies_in_plane(surfaces, f, &quadrics[*own])) *own = BENT;
+    }
+    for (feosm_index f = 0; first && f < surfaces->count; f++)
+        if (first[surfaces->facets[f].surface] == BENT) fit(surfaces, f, &quadrics[f]);
+    feosm_free(first);
+    return err->status;
 }

@@ -31,6 +31,10 @@ bool feosm_mesh_is_simplicial(const feosm_mesh *mesh);
 feosm_status feosm_mesh_bisect(const feosm_mesh *mesh, const uint8_t *by_cell,
                                const uint8_t *by_node, feosm_refinement *out, feosm_error *err);
 
+/* Notes in its surface facets how far a mesh's nodes are from where they should be, true_xyz. Finer
+ * meshes inherit that. */
+feosm_status feosm_mesh_note_misfit(feosm_mesh *mesh, const double *true_xyz, feosm_error *err);
+
 void feosm_refinement_release(feosm_refinement *refinement);
 
 /* The children of a cell are those from this one to that of the next cell. */

@@ -4,6 +4,7 @@
 #include "base/vector.h"
 #include "mesh/corners.h"
 #include "mesh/facets.h"
+#include "mesh/refine/refine.h"
 
 /* Cosines of the turn between two facets beyond which they meet in a crease. Within one of Gmsh's
  * entities it is 65 degrees, as a circle has at least 7 edges. Where the file does not tell, it is
@@ -160,4 +161,25 @@ void feosm_surfaces_release(feosm_surfaces *surfaces)
     feosm_free(surfaces->facets);
     feosm_free(surfaces->start);
     feosm_free(surfaces->around);
+}
+
+feosm_status feosm_mesh_note_misfit(feosm_mesh *mesh, const double *true_xyz, feosm_error *err)
+{
+    feosm_surfaces surfaces;
+    if (!feosm_surfaces_find(mesh, &surfaces, err)) {
+        for (feosm_index f = 0; f < surfaces.count; f++) {
+            feosm_index nodes[FEOSM_MAX_SIDE_NODES];
+            for (int k = feosm_surfaces_nodes(&surfaces, f, nodes)->n_nodes - 1; k >= 0; k--) {
+                size_t at = 3 * (size_t)nodes[k];
+                float off = (float)feosm_distance(&mesh->xyz[at], &true_xyz[at]);
+                if (off > 0) surfaces.facets[f].misfit = fmaxf(surfaces.facets[f].misfit, off);
+            }
+        }
+        feosm_free(mesh->surface_facets);
+        mesh->surface_facets = surfaces.facets;
+        mesh->n_surface_facets = surfaces.count;
+        surfaces.facets = NULL;
+    }
+    feosm_surfaces_release(&surfaces);
+    return err->status;
 }

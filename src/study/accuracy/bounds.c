@@ -2,14 +2,18 @@
 
 #include "study/results.h"
 
-/* These are set by bench/accuracy/campaign.py, to cover 99% of its results with room to spare. The
- * first multiplies a result's change on the richer mesh. A change can be small by chance, where
- * errors of both signs meet; so a share of what is typical is added: of the surplus's energy over
- * the range for a flow, of the mean change for a temperature, and of the local surplus for a
- * reading at a point. Where no field tells, it is a share of the largest change of the same kind.
- */
-static const double SAFETY = 1.4, TYPICAL_FLOW = 0.15, TYPICAL_MEAN = 0.2, TYPICAL_READING = 0.3,
-                    TYPICAL_OF_KIND = 0.1;
+/* These are set by bench/accuracy/campaign.py, to cover 99% of its results with room to spare. By
+ * order, a result's change on the richer mesh is multiplied by SAFETY times the shortfall, and by
+ * LEAST_FACTOR at least: halving the cells finds only half of an error that falls as h. */
+static const double SAFETY[2] = {1.4, 1.5}, LEAST_FACTOR[2] = {1.4, 2};
+/* A change can be small by chance, where errors of both signs meet; so a share of what is typical
+ * is added: of the surplus's energy over the range for a flow, of the mean change for a
+ * temperature, and of the local surplus for a reading at a point. Where no field tells, it is a
+ * share of the largest change of the same kind, from the cells or from the steps. */
+static const double TYPICAL_FLOW = 0.08, TYPICAL_MEAN = 0.1, TYPICAL_READING = 0.3,
+                    TYPICAL_OF_KIND = 0.1, TYPICAL_OF_STEPS = 0.5;
+/* Of a steady field at a re-entrant corner. An impedance leaves no field to find its own from. */
+static const double USUAL_SHORTFALL = 1.3;
 /* A result that changes this many times less than is typical does so for a reason: it is given, or
  * follows from the balance of heat. */
 static const double BEYOND_CHANCE = 100;
@@ -60,7 +64,7 @@ static void attach_snapshot(const assessor *a, int branch, int moment,
                                   b < 0 ? names->regions[i].name : names->boundaries[b].name);
         attach(a, part, "T_min", evidence->extremes[i][0]);
         attach(a, part, "T_max", evidence->extremes[i][1]);
-        if (b >= 0) attach(a, part, "heat_flow", evidence->flows[b]);
+        attach(a, part, b < 0 ? "source" : "heat_flow", evidence->flows[i]);
     }
     for (int i = 0; i < names->n_probes; i++)
         attach(a, feosm_result_child(a->table, branch, "probes"), names->probes[i].name,
@@ -183,7 +187,7 @@ static double shortfall_of(const assessor *a, int entry)
     double size =
         fmax(fabs(a->table->entries[entry].value), fabs(value_in(a, a->reruns->richer, entry)));
     double settled = size > 0 ? 1 - a->changes[entry].mesh / size : 1;
-    return fmax(shortfall, 1 / pow(fmax(settled, 0.2), 3));
+    return fmax(fmax(a->uniform ? 1 : shortfall, USUAL_SHORTFALL), 1 / pow(fmax(settled, 0.2), 3));
 }
 
 /* An extreme inside a cell lies up to twice as far beyond the nodes as those of its edges. */
@@ -191,7 +195,9 @@ static double bound_mesh(const assessor *a, int entry)
 {
     double own = a->changes[entry].mesh,
            typical = fmin(typical_change(a, entry), BEYOND_CHANCE * own);
-    return shortfall_of(a, entry) * (SAFETY * own + typical) +
+    int k = a->reruns->order - 1;
+    double shortfall = shortfall_of(a, entry);
+    return fmax(SAFETY[k] * shortfall, LEAST_FACTOR[k]) * own + shortfall * typical +
            2 * a->bounds->of[entry].reading.beyond;
 }
 
@@ -201,7 +207,7 @@ static double bound_steps(const assessor *a, int entry)
     double own = a->changes[entry].steps,
            largest = a->largest[a->bounds->of[entry].moment][kind].steps;
     return kind == FEOSM_PROPERTY ? own
-                                  : own + fmin(TYPICAL_OF_KIND * largest, BEYOND_CHANCE * own);
+                                  : own + fmin(TYPICAL_OF_STEPS * largest, BEYOND_CHANCE * own);
 }
 
 static double shape_share(const assessor *a, int entry)
@@ -245,14 +251,17 @@ static void assess(const assessor *a, int entry)
     if (e->kind != FEOSM_TEMPERATURE) scale = fmax(scale, fabs(e->value));
     double mesh = bound_mesh(a, entry), steps = bound_steps(a, entry);
     double shape = fmin(shape_share(a, entry) * scale, BEYOND_CHANCE * mesh);
-    double rounding = ROUNDING * fmax(scale, fabs(e->value));
+    double rounding = ROUNDING * fmax(scale, fabs(e->value)) + bound->reading.quadrature;
     bound->error = mesh + steps + shape + rounding;
 
     double *cells = share_of_cells(bounds, e->kind),
            share = (mesh + steps + shape - rounding) / scale;
     if (e->kind == FEOSM_PROPERTY || !(scale > 0) || (a->uniform && cells != &bounds->others))
         return;
-    *cells = fmax(*cells, (mesh - rounding) / scale);
+    double local =
+        shortfall_of(a, entry) * FEOSM_LOCAL * bound->reading.surplus + 2 * bound->reading.beyond;
+    *cells = fmax(*cells, (mesh - fmin(local, 0.9 * mesh) - rounding) / scale);
+    bounds->cells = fmax(bounds->cells, (mesh - rounding) / scale);
     bounds->steps = fmax(bounds->steps, (steps - rounding) / scale);
     bounds->shape = fmax(bounds->shape, shape / scale);
     if (share <= bounds->worst) return;

@@ -13,6 +13,7 @@ typedef struct {
     const feosm_run *restepped; /* the run in other steps; itself if it is steady */
     double step_ratio;          /* as feosm_steps_vary gives it */
     const feosm_steps *steps;   /* of the run */
+    int order;                  /* of its mesh */
     int n_moments;
     const feosm_evidence *moments; /* at each of the run's reports, and then at its end */
 } feosm_reruns;
@@ -33,10 +34,10 @@ typedef struct {
     double worst;    /* share of all results */
     int worst_entry;
 
-    /* The worst shares that come of the cells: of results that follow the field's energy, of
-     * temperatures, and of results that come from other fields. */
+    double cells, steps, shape; /* the worst shares that come of each */
+    /* Those of the cells again, less what is local to a reading: of results that follow the field's
+     * energy, of temperatures, and of results that come from other fields. */
     double flows, temperatures, others;
-    double steps, shape; /* and those that come of the time steps, and of the surfaces */
 } feosm_bounds;
 
 /* The caller frees bounds->of. */

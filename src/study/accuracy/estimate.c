@@ -176,7 +176,9 @@ feosm_status feosm_estimate_make(const feosm_workspace *workspace, feosm_richer 
                    .restepped = feosm_run_create_like(run, err),
                    .moments = FEOSM_NEW(feosm_evidence, n_moments, err),
                    .map = &estimate->map};
-    e.reruns = (feosm_reruns){run, run, e.finer, run, 2, &workspace->steps, n_moments, e.moments};
+    e.reruns = (feosm_reruns){
+        run,       run,      e.finer, run, 2, &workspace->steps, workspace->model->mesh->order,
+        n_moments, e.moments};
     if (!err->status && !check_memory(workspace, err) &&
         !feosm_richer_bind(workspace, richer, err)) {
         e.richer = *richer;

@@ -7,12 +7,15 @@
 static const double STEPS_SHARE = 0.5, SHAPE_SHARE = 0.25, SWEEPS_SHARE = 0.01;
 /* A pass that would have too many unknowns is tried again with this share of the effort. */
 static const double LESS_EFFORT = 0.7;
+/* A pass that leaves this share of the error has stalled. */
+static const double STALL = 0.6;
 enum { MAX_TRIES = 8 };
 
 typedef struct {
     const feosm_workspace *first, *before;
     const feosm_estimate *estimate;
     double allowed;    /* the share of error that the cells may make */
+    bool stalls;       /* the last pass has gained little, so its error is not where it seemed */
     double most_nodes; /* by max_unknowns */
     feosm_pass *pass;
     feosm_error *err;
@@ -43,9 +46,10 @@ static void bisect(const planner *p, bool marks_none)
     const feosm_mesh *mesh = p->before->model->mesh;
     const feosm_bounds *bounds = &p->estimate->bounds;
     const feosm_error_map *map = &p->estimate->map;
+    double least = p->stalls ? bounds->cells : 0;
     feosm_refinement_goal goal = {fmin(bounds->flows / p->allowed, 1e6),
-                                  fmin(bounds->temperatures / p->allowed, 1e6),
-                                  p->allowed * bounds->range / (2 * map->shortfall), 1};
+                                  fmin(fmax(bounds->temperatures, least) / p->allowed, 1e6),
+                                  p->allowed * bounds->range / (4 * map->shortfall), 1};
     uint8_t *by_cell = FEOSM_NEW(uint8_t, (size_t)mesh->cells.count + mesh->n_nodes, p->err);
     for (int i = 0; i < MAX_TRIES && !p->err->status && !p->pass->mesh;
          i++, goal.effort *= LESS_EFFORT) {
@@ -88,8 +92,7 @@ static const char *make_mesh(planner *p, const feosm_pass *last)
 {
     const feosm_bounds *bounds = &p->estimate->bounds;
     feosm_setup *setup = &p->pass->setup;
-    double tolerance = setup->accuracy.tolerance,
-           cells = fmax(fmax(bounds->flows, bounds->temperatures), bounds->others);
+    double tolerance = setup->accuracy.tolerance, cells = bounds->cells;
     bool steps_miss = bounds->steps > STEPS_SHARE * tolerance,
          shape_misses = bounds->shape > SHAPE_SHARE * tolerance;
     p->allowed = tolerance - fmin(bounds->steps, STEPS_SHARE * tolerance) -
@@ -132,6 +135,8 @@ feosm_status feosm_pass_create(const feosm_workspace *first, const feosm_pass *l
         pass->setup.solver.tolerance = fmin(
             first->setup->solver.tolerance,
             fmax(SWEEPS_SHARE * first->setup->accuracy.tolerance, 1e-13) * estimate->bounds.range);
+    pass->error_before = estimate->bounds.worst;
+    p.stalls = last && estimate->bounds.worst > STALL * last->error_before;
     pass->size_factor = last ? last->size_factor : 1;
     p.most_nodes =
         (double)first->setup->accuracy.max_unknowns * model->mesh->n_nodes / model->dofs.count;

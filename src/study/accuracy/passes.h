@@ -9,8 +9,9 @@ typedef struct {
     feosm_mesh *mesh;
     feosm_setup setup; /* the run's, borrowing all that it points to, with tolerances of its own */
     feosm_workspace workspace;
-    double size_factor; /* at which Gmsh made the mesh, or its first ancestor */
-    bool at_limit;      /* max_unknowns has held it back */
+    double size_factor;  /* at which Gmsh made the mesh, or its first ancestor */
+    double error_before; /* the worst share of the pass that it was made from */
+    bool at_limit;       /* max_unknowns has held it back */
 } feosm_pass;
 
 #define FEOSM_NO_GAIN "refining gains no more; ask for less"
