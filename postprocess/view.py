@@ -59,6 +59,8 @@ def open_field(results: Results, run: Record, copies: Path) -> Any:
 
 def halve(source: Any, axis: str, toward: list[float]) -> Any:
     """Keeps the half that lies away from the camera."""
+    source = simple.Tetrahedralize(Input=source)  # Clip would weld quadratic cells at a contact
+    source.UpdatePipeline(simple.GetTimeKeeper().Time)
     normal = [x * (axis == name) for x, name in zip(toward, "xyz")]
     bounds = source.GetDataInformation().GetBounds()
     clip = simple.Clip(Input=source, ClipType="Plane", Invert=1)

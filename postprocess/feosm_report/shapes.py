@@ -55,7 +55,7 @@ QUADRANGLE9 = QUADRANGLE.quadratic("01 12 23 30 0123")
 # By VTK's type and the count of nodes, and numbered as in files of version 1.0.
 SHAPES = {(kind, shape.n_nodes): shape for kind, shape in [
     (3, LINE), (5, TRIANGLE), (9, QUADRANGLE), (10, TETRAHEDRON), (12, HEXAHEDRON), (13, PRISM),
-    (73, PRISM), (14, PYRAMID), (21, LINE.quadratic("01")), (22, TRIANGLE6), (28, QUADRANGLE9),
+    (14, PYRAMID), (21, LINE.quadratic("01")), (22, TRIANGLE6), (28, QUADRANGLE9),
     (24, TETRAHEDRON.quadratic("01 12 20 03 13 23")),
     (72, HEXAHEDRON.quadratic("01 12 23 30 45 56 67 74 04 15 37 26 "
                               "0473 1265 0154 2376 0321 4567 01234567")),

@@ -46,29 +46,36 @@ static feosm_vtk_arrays contact_arrays(const feosm_field *field)
     return list;
 }
 
-static uint8_t *cell_types_create(const feosm_grid *grid, feosm_error *err)
-{
-    uint8_t *types = FEOSM_NEW(uint8_t, grid->n_elements, err);
-    for (feosm_index e = 0; types && e < grid->n_elements; e++)
-        types[e] = feosm_vtk_cells[grid->shape[e]].type;
-    return types;
-}
+/* A grid's elements as VTK has them. */
+typedef struct {
+    uint8_t *types;
+    feosm_index *start, *points; /* NULL if the grid's own serve */
+} cell_list;
 
-/* The elements' points in VTK's order; NULL if that is the grid's own. */
-static feosm_index *reorder_points(const feosm_grid *grid, feosm_error *err)
+static feosm_status list_cells(const feosm_grid *grid, cell_list *cells, feosm_error *err)
 {
-    feosm_index *points = NULL;
-    for (feosm_index e = 0; e < grid->n_elements; e++) {
-        const uint8_t *node = feosm_vtk_cells[grid->shape[e]].node;
-        if (!node) continue;
-        if (!points)
-            points = feosm_duplicate(grid->points, (size_t)grid->start[grid->n_elements],
-                                     sizeof *points, err);
-        if (!points) return NULL;
-        for (feosm_index first = grid->start[e], a = 0; first + a < grid->start[e + 1]; a++)
-            points[first + a] = grid->points[first + node[a]];
+    cells->types = FEOSM_NEW(uint8_t, grid->n_elements, err);
+    size_t n_points = 0;
+    bool same = true;
+    for (feosm_index e = 0; cells->types && e < grid->n_elements; e++) {
+        const feosm_vtk_cell *cell = &feosm_vtk_cells[grid->shape[e]];
+        cells->types[e] = cell->type;
+        n_points += cell->n_points;
+        same = same && !cell->node;
     }
-    return points;
+    if (same) return err->status;
+    if (n_points > FEOSM_INDEX_MAX)
+        return FEOSM_BAD_INPUT(err, "the mesh has too many cells for one field file; use more "
+                                    "ranks, or set output.fields = false");
+    cells->start = FEOSM_NEW(feosm_index, grid->n_elements + 1, err);
+    cells->points = FEOSM_NEW(feosm_index, n_points, err);
+    for (feosm_index e = 0, used = 0; e < grid->n_elements && !err->status; e++) {
+        const feosm_vtk_cell *cell = &feosm_vtk_cells[grid->shape[e]];
+        for (int k = 0; k < cell->n_points; k++)
+            cells->points[used++] = grid->points[grid->start[e] + (cell->node ? cell->node[k] : k)];
+        cells->start[e + 1] = used;
+    }
+    return err->status;
 }
 
 static void write_flag(feosm_writer *writer, const char *name, bool value, feosm_error *err)
@@ -83,15 +90,15 @@ static feosm_status write_grid(const char *path, const feosm_field *field, const
                                feosm_vtk_arrays list, feosm_error *err)
 {
     feosm_writer *writer = NULL;
-    uint8_t *types = cell_types_create(grid, err);
-    feosm_index *reordered = reorder_points(grid, err);
-    if (err->status || feosm_writer_open(path, &writer, err)) goto done;
+    cell_list own = {0};
+    if (list_cells(grid, &own, err) || feosm_writer_open(path, &writer, err)) goto done;
 
-    size_t cells = (size_t)grid->n_elements, corners = cells ? (size_t)grid->start[cells] : 0;
+    const feosm_index *start = own.start ? own.start : grid->start;
+    size_t cells = (size_t)grid->n_elements, corners = cells ? (size_t)start[cells] : 0;
     add(&list, FEOSM_CELLS, "connectivity", FEOSM_INT32, 1, corners,
-        reordered ? reordered : grid->points);
-    add(&list, FEOSM_CELLS, "offsets", FEOSM_INT32, 1, cells, cells ? grid->start + 1 : NULL);
-    add(&list, FEOSM_CELLS, "types", FEOSM_UINT8, 1, cells, types);
+        own.points ? own.points : grid->points);
+    add(&list, FEOSM_CELLS, "offsets", FEOSM_INT32, 1, cells, cells ? start + 1 : NULL);
+    add(&list, FEOSM_CELLS, "types", FEOSM_UINT8, 1, cells, own.types);
 
     feosm_vtk_begin(writer, "UnstructuredGrid", err);
     feosm_writer_print(writer, err, "<UnstructuredGrid>\n<FieldData>\n");
@@ -104,8 +111,9 @@ static feosm_status write_grid(const char *path, const feosm_field *field, const
     feosm_writer_print(writer, err, "</Piece>\n</UnstructuredGrid>\n");
     feosm_vtk_end(writer, &list, err);
 done:
-    feosm_free(reordered);
-    feosm_free(types);
+    feosm_free(own.points);
+    feosm_free(own.start);
+    feosm_free(own.types);
     return feosm_writer_finish(writer, err);
 }
 

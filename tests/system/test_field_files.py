@@ -86,12 +86,12 @@ class Cells(Case):
         self.check_quadratic(self.solve_box(3, "mixed", 2, ranks=2))
 
     def test_prisms_have_a_positive_volume_in_old_and_new_vtk(self):
-        """New VTK wants the first triangle to face the second; the installed one may be old."""
-        grid = self.solve_box(3, "prism", 1).grid()
+        """Old and new VTK wind a wedge in opposite ways, so there must be none."""
+        result = self.solve_box(3, "prism", 1)
+        grid = result.grid()
         np.testing.assert_allclose(grid.measures, 1 / 16)
-        for _, ids in cells_of(grid):
-            x = grid.points[ids]
-            self.assertGreater(np.linalg.det(x[1:4] - x[0]), 0)
+        self.assertEqual(set(grid.types), {12})
+        self.assertEqual(len(meshio.read(result.folder / "solution.vtu").cells[0]), 16)
 
     def test_a_transient_starts_from_the_quadratic_cells(self):
         """Also after VTK has saved them again, in its newer order of nodes."""
@@ -108,6 +108,16 @@ class Cells(Case):
                 step = 1e-3
                 initial.file = "{file}" """)
             self.assertLess(result.run["error"]["max"], 1e-7)
+
+    def test_a_transient_starts_from_prisms(self):
+        steady = self.solve_box(3, "mixed", 1, output="steady").grid()
+        start = self.solve_box(3, "mixed", 1, "--set", "accuracy.estimate=false", more="""
+            [time]
+            end = 1
+            step = 1
+            initial.file = "steady/solution.vtu" """).grid("solution_000.vtu")
+        np.testing.assert_allclose(start.point_data["temperature"],
+                                   steady.point_data["temperature"], rtol=1e-12)
 
 
 class Form(Case):

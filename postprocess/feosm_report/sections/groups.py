@@ -5,7 +5,7 @@ from typing import Callable
 
 from ..results import Record, Results, error_of, value_of
 from ..section import Choice, Section
-from ..tables import Table, by_run, result, spell
+from ..tables import Table, by_run, result, spell, spell_with_error
 
 TEMPERATURES = ("T_min", "T_mean", "T_max")
 
@@ -17,11 +17,10 @@ def boundary_row(run: Record, name: str) -> list[str]:
 
 
 def jump(run: Record, name: str) -> str:
-    """The two faces mostly err together, so the sum of their errors would say too little of it."""
-    first, second = (value_of(run, "contacts", name, f"T{side}_mean") for side in (1, 2))
-    flow = ("contacts", name, "heat_flow")
-    share = error_of(run, *flow) / (abs(value_of(run, *flow)) or 1)
-    return spell(first - second, 3 if share > 1e-3 else 4 if share > 1e-4 else 5)
+    (first, second), errors = ([read(run, "contacts", name, f"T{side}_mean") for side in (1, 2)]
+                               for read in (value_of, error_of))
+    perfect = run["contacts"][name]["resistance"] == 0
+    return spell_with_error(first - second, 0 if perfect else sum(errors), 5)
 
 
 def contact_row(run: Record, name: str) -> list[str]:

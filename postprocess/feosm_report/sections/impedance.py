@@ -30,7 +30,7 @@ def pairs(run: Record) -> Iterator[tuple[str, str, Record]]:
 
 def plot_heated(graph: Any, results: Results, runs: list[Record], heated: str) -> None:
     """A mutual impedance starts at zero, so it must not set the range of the axis."""
-    names = first_few(results, sorted(runs[0]["impedance"][heated], key=heated.__ne__), "parts")
+    names = first_few(results, list(runs[0]["impedance"][heated]), "parts")
     shown = []
     for run, dashes in zip(runs, drawing.DASHES):
         for index, sensed in enumerate(names):
@@ -43,7 +43,7 @@ def plot_heated(graph: Any, results: Results, runs: list[Record], heated: str) -
                                for i in range(len(Z))])
             graph.fill_between(curve["time"], Z - errors, Z + errors, where=np.isfinite(errors),
                                color=colour, alpha=0.2, linewidth=0)
-            shown += [*Z] if index == 0 else [10**DECADES_BELOW * Z[-1]]
+            shown += [*Z] if sensed == heated else [Z[-1]]
     drawing.logarithmic(graph, "xy")
     if np.isfinite(shown).any():
         least = np.nanmin(shown) / (10**DECADES_BELOW if len(names) > 1 else 1.5)

@@ -90,26 +90,24 @@ static bool add_cells(feosm_mesh *mesh, const piece *p, int version)
     feosm_elements *cells = &mesh->cells;
     size_t first = 0;
     for (size_t i = 0; i < p->count[TYPES]; i++, cells->count++) {
-        double type = p->values[TYPES][i], n_nodes = p->values[OFFSETS][i] - (double)first;
-        if (!(fabs(type) <= UINT8_MAX && fabs(n_nodes) <= FEOSM_MAX_NODES)) return false;
-        feosm_shape shape = feosm_vtk_shape((int)type, (int)n_nodes);
-        if (shape == FEOSM_SHAPES) return false;
-        const feosm_shape_info *info = &feosm_shapes[shape];
-        if (cells->count == 0) {
-            mesh->order = info->order;
-            cells->start[0] = 0;
-        }
-        size_t end = first + (size_t)info->n_nodes;
-        if (info->dimension > mesh->dimension) mesh->dimension = info->dimension; /* or a sheet */
-        if (info->order != mesh->order || end > p->count[CONNECTIVITY]) return false;
+        double type = p->values[TYPES][i], end = p->values[OFFSETS][i];
+        if (!(fabs(type) <= UINT8_MAX && end > (double)first &&
+              end <= fmin((double)p->count[CONNECTIVITY], (double)first + FEOSM_MAX_NODES)))
+            return false;
+        if (cells->count == 0) cells->start[0] = 0;
         feosm_index *nodes = cells->nodes + cells->start[cells->count];
-        const uint8_t *order = feosm_vtk_cells[shape].node;
-        for (int k = 0; k < info->n_nodes; k++) {
+        int n_points = 0;
+        while (first < (size_t)end) {
             double point = p->values[CONNECTIVITY][first++];
             if (!(point >= 0 && point < (double)p->count[TEMPERATURE])) return false;
-            int place = version > 1 && (k == 18 || k == 19) ? k ^ 1 : k; /* see vtk_cell.c */
-            nodes[order ? order[place] : k] = mesh->n_nodes + (feosm_index)point;
+            nodes[n_points++] = mesh->n_nodes + (feosm_index)point;
         }
+        feosm_shape shape = feosm_vtk_cell_read((int)type, version, n_points, nodes);
+        if (shape == FEOSM_SHAPES) return false;
+        const feosm_shape_info *info = &feosm_shapes[shape];
+        if (cells->count == 0) mesh->order = info->order;
+        if (info->order != mesh->order) return false;
+        if (info->dimension > mesh->dimension) mesh->dimension = info->dimension; /* or a sheet */
         double tag = i < p->count[REGION] ? p->values[REGION][i] : 0;
         cells->label[cells->count] = fabs(tag) <= FEOSM_INDEX_MAX ? (feosm_index)tag : 0;
         cells->shape[cells->count] = (uint8_t)shape;
