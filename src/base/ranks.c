@@ -215,6 +215,27 @@ feosm_status feosm_ranks_exchange(feosm_ranks *ranks, const double *send, const 
     return FEOSM_OK;
 }
 
+feosm_status feosm_ranks_swap(feosm_ranks *ranks, const int sides[2], const void *const sent[2],
+                              const size_t sent_size[2], void *const received[2],
+                              const size_t received_size[2], feosm_error *err)
+{
+    if (!ranks || feosm_ranks_agree(ranks, err)) return err->status;
+    for (int to = 0, from = 1; to < 2; to++, from--) {
+        size_t out = sides[to] < 0 ? 0 : sent_size[to];
+        size_t in = sides[from] < 0 ? 0 : received_size[from];
+        for (size_t done = 0; done < out || done < in; done += PIECE) {
+            bool sends = done < out, receives = done < in;
+            MPI_Sendrecv(sends ? (const char *)sent[to] + done : NULL, sends ? piece(done, out) : 0,
+                         MPI_BYTE, sends ? sides[to] : MPI_PROC_NULL, to,
+                         receives ? (char *)received[from] + done : NULL,
+                         receives ? piece(done, in) : 0, MPI_BYTE,
+                         receives ? sides[from] : MPI_PROC_NULL, to, MPI_COMM_WORLD,
+                         MPI_STATUS_IGNORE);
+        }
+    }
+    return FEOSM_OK;
+}
+
 #else
 
 bool feosm_ranks_have_mpi(void)
@@ -270,6 +291,14 @@ feosm_status feosm_ranks_exchange(feosm_ranks *ranks, const double *send, const 
     (void)send_counts;
     (void)receive;
     (void)receive_counts;
+    return feosm_ranks_agree(ranks, err);
+}
+
+feosm_status feosm_ranks_swap(feosm_ranks *ranks, const int sides[2], const void *const sent[2],
+                              const size_t sent_size[2], void *const received[2],
+                              const size_t received_size[2], feosm_error *err)
+{
+    (void)sides, (void)sent, (void)sent_size, (void)received, (void)received_size;
     return feosm_ranks_agree(ranks, err);
 }
 

@@ -28,6 +28,12 @@ feosm_status feosm_ranks_gather(feosm_ranks *ranks, void *address, size_t *count
 feosm_status feosm_ranks_exchange(feosm_ranks *ranks, const double *send, const int *send_counts,
                                   double *receive, const int *receive_counts, feosm_error *err);
 
+/* For ranks in a row or a ring: sends sent[k] to rank sides[k], the one before or after this one,
+ * and receives what that rank sent this way. A side of -1 is none. Sizes are in bytes. */
+feosm_status feosm_ranks_swap(feosm_ranks *ranks, const int sides[2], const void *const sent[2],
+                              const size_t sent_size[2], void *const received[2],
+                              const size_t received_size[2], feosm_error *err);
+
 /* Whether MPI is running, or could be started. */
 bool feosm_ranks_have_mpi(void);
 
