@@ -18,6 +18,7 @@ feosm_dependency(metis metis.h metis libmetis-dev)
 feosm_dependency(openblas cblas.h openblas libopenblas-dev)
 feosm_dependency(minpack cminpack.h cminpack libcminpack-dev cminpack-1)
 feosm_dependency(nlopt nlopt.h nlopt libnlopt-dev)
+feosm_dependency(tiff tiffio.h tiff libtiff-dev)
 find_package(tomlplusplus REQUIRED)
 
 if(FEOSM_MPI)

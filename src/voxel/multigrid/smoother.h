@@ -1,0 +1,37 @@
+/* Gauss-Seidel on a coarse level. Threads take chunks of nodes that do not touch, so the result
+ * does not depend on their count. */
+#ifndef FEOSM_VOXEL_MULTIGRID_SMOOTHER_H
+#define FEOSM_VOXEL_MULTIGRID_SMOOTHER_H
+
+#include "voxel/multigrid/graph.h"
+
+enum { FEOSM_CHUNK = 1024 };
+
+typedef struct {
+    float *inverse; /* of each node's diagonal */
+    int n_chunks, n_colours;
+    int *chunks;       /* by colour */
+    int *colour_start; /* into chunks */
+} feosm_smoother;
+
+/* Release it after a failure too. */
+feosm_status feosm_smoother_init(feosm_smoother *smoother, const feosm_coarse_graph *graph,
+                                 feosm_error *err);
+void feosm_smoother_release(feosm_smoother *smoother);
+
+/* A backward sweep is the adjoint of a forward one. Neither changes the ghosts of T. */
+void feosm_smoother_sweep(const feosm_smoother *smoother, const feosm_coarse_graph *graph,
+                          bool forward, const float *heat, float *T);
+
+/* The heat that leaves a node, summed from differences as in voxel/stencil.h. */
+static inline float feosm_coarse_outflow(const feosm_coarse_graph *graph, const float *T,
+                                         feosm_index i)
+{
+    float own = T[i], sum = graph->ground[i] * own;
+    const feosm_edge *end = graph->edges + graph->start[i + 1];
+    for (const feosm_edge *edge = graph->edges + graph->start[i]; edge < end; edge++)
+        sum += edge->g * (own - T[edge->to]);
+    return sum;
+}
+
+#endif
