@@ -189,10 +189,10 @@ FEOSM_API void feosm_results_withdraw(const feosm_options *options, const char *
 /* Makes every check that comes before solving, and says what would be solved. */
 FEOSM_API feosm_status feosm_case_check(feosm_case *c, const feosm_options *options, char **text,
                                         feosm_error *err);
-/* Describes a .msh or .geo file. */
+/* Describes a mesh, a CAD part or an image. */
 FEOSM_API feosm_status feosm_mesh_inspect(const char *path, bool json, const feosm_options *options,
                                           char **text, feosm_error *err);
-/* Drafts a commented case for a .msh or .geo file. */
+/* Drafts a commented case for one of those. */
 FEOSM_API feosm_status feosm_case_draft(const char *mesh_path, const feosm_options *options,
                                         char **text, feosm_error *err);
 

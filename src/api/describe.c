@@ -1,6 +1,8 @@
-/* The public functions that take a mesh without a case. */
+/* The public functions that take a mesh or an image without a case. */
 #include "api/call.h"
 #include "api/describe/description.h"
+#include "api/describe/image.h"
+#include "case/image.h"
 
 /* Cells that overlap come to light only in the survey; they too are a flaw to report. */
 static feosm_status survey_mesh(feosm_mesh *mesh, feosm_survey *survey, feosm_error *err)
@@ -33,12 +35,26 @@ static void describe_mesh(const char *path, form as, feosm_description *d)
     feosm_mesh_destroy(mesh);
 }
 
+static void describe_image(const char *path, form as, feosm_description *d)
+{
+    feosm_image *image = NULL;
+    if (feosm_image_open(path, NULL, &image, d->err)) return;
+    feosm_image_description about = {path, image, .text = &d->text, .err = d->err};
+    if (!feosm_histogram_create(image, d->options, &about.histogram, d->err))
+        (as == AS_CASE   ? feosm_describe_image_as_case
+         : as == AS_JSON ? feosm_describe_image_as_json
+                         : feosm_describe_image_as_text)(&about);
+    feosm_free(about.histogram.bins);
+    feosm_image_close(image);
+}
+
 static feosm_status describe(const char *path, form as, const feosm_options *options, char **text,
                              feosm_error *err)
 {
     feosm_call call;
     feosm_description d = {.options = &call.options, .err = err};
-    if (!feosm_call_begin(&call, options, err)) describe_mesh(path, as, &d);
+    if (!feosm_call_begin(&call, options, err))
+        (feosm_path_is_image(path) ? describe_image : describe_mesh)(path, as, &d);
     *text = feosm_call_end(&call, err) ? NULL : d.text.data;
     if (!*text) feosm_free(d.text.data);
     return err->status;

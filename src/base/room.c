@@ -62,8 +62,13 @@ static double container_limit(void)
     return bytes ? (double)bytes : HUGE_VAL;
 }
 
-double feosm_room_total(void)
+double feosm_room_shared(void)
 {
     double machine = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    return fmin(machine, fmin(feosm_room_limit(), container_limit()));
+    return fmin(machine, container_limit());
+}
+
+double feosm_room_total(void)
+{
+    return fmin(feosm_room_limit(), feosm_room_shared());
 }

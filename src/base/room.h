@@ -18,7 +18,10 @@ feosm_status feosm_room_start_threads(feosm_error *err);
 /* The bytes that `ulimit -v` or `ulimit -d` allows this process; HUGE_VAL if neither is set. */
 double feosm_room_limit(void);
 
-/* The least of that limit, the container's and the machine's memory, in bytes. */
+/* The lesser of the container's and the machine's memory, which all processes here share. */
+double feosm_room_shared(void);
+
+/* The lesser of those two, in bytes. */
 double feosm_room_total(void);
 
 #endif

@@ -1,5 +1,6 @@
 #include "cli/arguments.h"
 
+#include "case/image.h"
 #include "cli/terminal.h"
 
 #include <getopt.h>
@@ -14,7 +15,7 @@ const char cli_help[] =
     "Usage:\n"
     "  fe-osm CASE.toml [OPTION]...   solve a case\n"
     "  fe-osm check CASE.toml         read everything and say what would be solved\n"
-    "  fe-osm inspect MESH [--json]   describe a mesh, a .geo script or a CAD file\n"
+    "  fe-osm inspect MESH [--json]   describe a mesh, .geo script, CAD file or image\n"
     "  fe-osm init MESH               print a starter case for that mesh\n"
     "\n"
     "Options:\n"
@@ -169,7 +170,7 @@ static feosm_status check_use(const cli_arguments *arguments, const char *folder
         return MISUSE(err, "no %s given; usage: fe-osm %s%s%s, or see fe-osm --help",
                       on_mesh ? "mesh" : "case", command ? command : "", command ? " " : "",
                       on_mesh ? "MESH" : "CASE.toml");
-    if (!on_mesh && (ends_in(path, ".msh") || ends_in(path, ".geo")))
+    if (!on_mesh && (ends_in(path, ".msh") || ends_in(path, ".geo") || feosm_path_is_image(path)))
         return MISUSE(err,
                       "%s is a mesh, not a case; draft a case with: fe-osm init %s > case.toml",
                       path, path);

@@ -3,6 +3,7 @@
 #include "base/ranks.h"
 #include "base/text.h"
 #include "output/names.h"
+#include "output/vti.h"
 #include "output/vtk.h"
 #include "study/results.h"
 
@@ -142,6 +143,27 @@ feosm_status feosm_series_add(feosm_series *series, feosm_run *run, const feosm_
     run->field = add_part(series, run, field, BODY, err);
     if (run->field && field->contacts.n_elements > 0 && feosm_ranks_index(series->ranks) == 0)
         feosm_free(add_part(series, run, field, CONTACTS, err));
+    return err->status;
+}
+
+feosm_status feosm_series_add_image(feosm_series *series, feosm_run *run,
+                                    const feosm_image_field *field, feosm_error *err)
+{
+    char *frame = name_frame(series, run, BODY, err);
+    char *name = feosm_string_format(err, "%s%s", frame,
+                                     field->is_first         ? ""
+                                     : field->direction == 1 ? "~y"
+                                                             : "~z");
+    char *file = name ? feosm_vti_write(series->folder, name, field, series->ranks, err) : NULL;
+    feosm_free(name);
+    feosm_free(frame);
+    if (file && field->is_first) {
+        record_frame(series_of(series, run, BODY), run, 0, file, err);
+        feosm_free(run->field);
+        run->field = file;
+    } else {
+        feosm_free(file);
+    }
     return err->status;
 }
 

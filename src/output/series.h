@@ -4,6 +4,7 @@
 
 #include "case/plan.h"
 #include "study/field.h"
+#include "study/scan/field.h"
 
 typedef struct feosm_series feosm_series;
 
@@ -16,6 +17,10 @@ void feosm_series_destroy(feosm_series *series); /* accepts NULL */
  * rank calls it. */
 feosm_status feosm_series_add(feosm_series *series, feosm_run *run, const feosm_field *field,
                               feosm_error *err);
+
+/* Likewise. The run's field is that of its first axis; the others' names end in "~y" and "~z". */
+feosm_status feosm_series_add_image(feosm_series *series, feosm_run *run,
+                                    const feosm_image_field *field, feosm_error *err);
 
 /* Writes the .pvd files that have gained a frame. */
 feosm_status feosm_series_write(feosm_series *series, feosm_error *err);

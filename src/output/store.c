@@ -184,6 +184,14 @@ static feosm_status on_field(void *context, feosm_run *run, const feosm_field *f
     return err->status;
 }
 
+static feosm_status on_image(void *context, feosm_run *run, const feosm_image_field *field,
+                             feosm_error *err)
+{
+    feosm_store *store = context;
+    return use_folder(store, err) ? err->status
+                                  : feosm_series_add_image(store->series, run, field, err);
+}
+
 static feosm_status on_run_finished(void *context, const feosm_results *results, feosm_error *err)
 {
     feosm_store *store = context;
@@ -197,7 +205,7 @@ static feosm_status on_run_finished(void *context, const feosm_results *results,
 
 feosm_observer feosm_store_observer(feosm_store *store)
 {
-    return (feosm_observer){store, store->fields ? on_field : NULL,
+    return (feosm_observer){store, store->fields ? on_field : NULL, store->fields ? on_image : NULL,
                             .run_finished = on_run_finished};
 }
 

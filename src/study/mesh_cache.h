@@ -4,10 +4,12 @@
 
 #include "case/setup.h"
 #include "mesh/mesh.h"
+#include "study/scan/scan.h"
 
 typedef struct {
     feosm_mesh *mesh;
-    char *key; /* tells the file's state, and all that the case says of the mesh */
+    char *key;       /* tells the file's state, and all that the case says of the mesh */
+    feosm_scan scan; /* the image, in a case that has one */
 } feosm_mesh_cache;
 
 /* As feosm_setup_load_mesh, past any cache but on all ranks. Collective. */

@@ -1,6 +1,7 @@
 #include "study/outline.h"
 
 #include "model/groups.h"
+#include "study/image/image.h"
 
 /* The unit of a measure of so many dimensions. */
 static const char *unit_of(const feosm_model *model, int dimension)
@@ -89,9 +90,14 @@ void feosm_outline_add(feosm_text *text, const feosm_plan *plan, const feosm_wor
     const feosm_model *model = workspace->model;
     const feosm_setup *setup = workspace->setup;
     if (*plan->title) feosm_text_add(text, err, "%s\n", plan->title);
-    feosm_text_add(text, err, "mesh      %s: ", model->mesh->path);
+    feosm_text_add(text, err, "mesh      %s: ", setup->mesh.path);
     feosm_workspace_describe(workspace, text, err);
     feosm_text_add(text, err, "\n");
+    if (setup->image.given) {
+        feosm_image_outline(workspace, text, err);
+        add_study(text, plan, &setup->time, err);
+        return;
+    }
     for (int r = 0; r < model->n_regions; r++)
         feosm_text_add(text, err, "%-10s%s: %.6g %s, %d cells\n",
                        setup->materials[r].thickness ? "sheet" : "material",

@@ -2,6 +2,7 @@
 
 #include "base/machine.h"
 #include "study/homogenization/homogenization.h"
+#include "study/image/image.h"
 #include "study/impedance/impedance.h"
 #include "study/listing.h"
 #include "study/results.h"
@@ -67,6 +68,8 @@ static feosm_status list_results(const feosm_recorder *recorder, feosm_error *er
 feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options *options,
                              feosm_results *results, feosm_run *run, feosm_error *err)
 {
+    if (workspace->setup->image.given)
+        return feosm_image_solve(workspace, options->observer, results, run, err);
     run->dimension = workspace->model->mesh->dimension;
     run->nodes = workspace->model->mesh->n_nodes;
     run->cells = workspace->model->mesh->cells.count;
@@ -95,7 +98,7 @@ feosm_status feosm_run_finish(feosm_workspace *workspace, const feosm_run_option
 {
     if (run->converged && options->solved && options->solved(options->context, workspace, run, err))
         return err->status;
-    if (!options->observer) return FEOSM_OK;
+    if (!options->observer || workspace->setup->image.given) return FEOSM_OK;
     if (!run->transient) {
         if (results->n_runs + 1 == results->n_planned) feosm_solver_drop_factors(workspace->solver);
         feosm_recorder recorder = {

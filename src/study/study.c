@@ -75,7 +75,7 @@ static feosm_status echo_size(feosm_workspace *workspace, feosm_error *err)
     feosm_workspace_describe(workspace, &text, err);
     if (!err->status)
         feosm_tell(&workspace->messages.options, FEOSM_NOTICE, "%s: %s",
-                   workspace->model->mesh->path, text.data);
+                   workspace->setup->mesh.path, text.data);
     feosm_free(text.data);
     return err->status;
 }

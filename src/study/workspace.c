@@ -67,7 +67,10 @@ static void describe_mesh(const feosm_mesh *mesh, bool axisymmetric, feosm_text 
 
 void feosm_workspace_describe(const feosm_workspace *workspace, feosm_text *text, feosm_error *err)
 {
-    describe_mesh(workspace->model->mesh, workspace->setup->mesh.axisymmetric, text, err);
+    if (workspace->setup->image.given)
+        feosm_scan_describe(&workspace->mesh_cache->scan, workspace->setup, text, err);
+    else
+        describe_mesh(workspace->model->mesh, workspace->setup->mesh.axisymmetric, text, err);
 }
 
 void feosm_workspace_derive(feosm_workspace *workspace, const feosm_workspace *parent,
@@ -92,6 +95,15 @@ static feosm_status load_mesh(feosm_workspace *workspace, feosm_error *err)
     }
     workspace->mesh_seconds += feosm_clock() - start;
     return FEOSM_OK;
+}
+
+static feosm_status load_image(feosm_workspace *workspace, feosm_error *err)
+{
+    double start = feosm_clock();
+    feosm_scan_load(&workspace->mesh_cache->scan, workspace->setup, &workspace->messages.options,
+                    err);
+    workspace->mesh_seconds += feosm_clock() - start;
+    return err->status;
 }
 
 static feosm_status bind_model(feosm_workspace *workspace, feosm_error *err)
@@ -171,6 +183,7 @@ feosm_status feosm_workspace_bind(feosm_workspace *workspace, const feosm_setup 
 {
     drop_run(workspace);
     workspace->setup = setup;
+    if (setup->image.given) return load_image(workspace, err);
     if (bind_model(workspace, err) || locate_probes(workspace, err) ||
         feosm_impedance_check(workspace->model, setup, err) ||
         feosm_melt_list(workspace->model, setup, &workspace->melt, err))
@@ -255,5 +268,5 @@ feosm_status feosm_workspace_set(feosm_workspace *workspace, const feosm_setup *
     if (!feosm_workspace_bind(workspace, setup, err) && setup->time.transient)
         begin_transient(workspace, steady, err);
     feosm_free(steady);
-    return err->status ? err->status : bind_solver(workspace, err);
+    return err->status || setup->image.given ? err->status : bind_solver(workspace, err);
 }

@@ -26,13 +26,17 @@ typedef struct {
     double length, per_area; /* of a voxel along the axis; one over its square */
 } feosm_face_walk;
 
-static inline feosm_face_walk feosm_face_walk_begin(const feosm_composite *c, int axis, int y, int z)
+static inline feosm_face_walk feosm_face_walk_begin(const feosm_composite *c, int axis, int y,
+                                                    int z)
 {
     feosm_face_row row = feosm_face_row_at(c->labels, axis, y, z);
     double h = c->voxel[axis];
-    return (feosm_face_walk){
-        row, c, c->conductivity[axis], c->staircase ? feosm_staircase_shares(c->staircase, &row) : NULL,
-        h,   1 / (h * h)};
+    return (feosm_face_walk){row,
+                             c,
+                             c->conductivity[axis],
+                             c->staircase ? feosm_staircase_shares(c->staircase, &row) : NULL,
+                             h,
+                             1 / (h * h)};
 }
 
 /* Call it for each x in turn. At an edge that is not periodic it gives that to the mirror image. */
@@ -46,9 +50,14 @@ static inline double feosm_face_conductance(feosm_face_walk *walk, int x)
     return k1 > 0 && k2 > 0 ? 1 / (h * (0.5 * h * (1 / k1 + 1 / k2) + Rc / share)) : 0;
 }
 
-/* The area on which each pair of materials meets, for each volume of the cell, in 1/m. Fills
- * areas[n_materials * n_materials], symmetrically. Collective. */
-feosm_status feosm_composite_areas(const feosm_composite *composite, double *areas,
-                                   feosm_error *err);
+/* Sums over the faces between materials, for each volume of the cell. */
+typedef struct {
+    double *areas; /* by pair of materials, the lower one first, in 1/m; zeroed by the caller */
+    double in_series[3]; /* what the contacts add to the resistivity along each axis, m K/W */
+} feosm_joints;
+
+/* Collective. */
+feosm_status feosm_composite_joints(const feosm_composite *composite, feosm_joints *joints,
+                                    feosm_error *err);
 
 #endif

@@ -60,7 +60,8 @@ void feosm_voxel_fluxes(const feosm_voxel_solver *solver, size_t first, size_t c
         row_part part = part_at(solver, first + done, count - done);
         for (int d = 0; d < extent.dimension; d++) {
             int axis = feosm_extent_axis(extent, d);
-            double scale = loading->unit * loading->composite->voxel[axis] / extent.size[loading->axis];
+            double scale =
+                loading->unit * loading->composite->voxel[axis] / extent.size[loading->axis];
             feosm_loading_add_flows(loading, solver->cg.T, axis, part.y, part.z, part.from, part.to,
                                     scale, fluxes + 3 * done + d);
         }

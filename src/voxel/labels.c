@@ -34,12 +34,12 @@ static feosm_status refuse_value(const label_reader *r, const feosm_image_line *
     int at[3] = {line->start[0], line->start[1], line->start[2]};
     at[line->axis] += i;
     bool flat = r->image->extent.dimension == 2;
-    return FEOSM_BAD_INPUT(err,
-                           "%s has the value %.0f (at x = %d, y = %d, z = %d), which is in no "
-                           "material's `values`; add it to one, or to a void with conductivity = 0. "
-                           "`fe-osm inspect` lists the image's values",
-                           r->image->name, line->values[i], at[0], at[flat ? 2 : 1],
-                           flat ? 0 : at[2]);
+    return FEOSM_BAD_INPUT(
+        err,
+        "%s has the value %.0f (at x = %d, y = %d, z = %d), which is in no "
+        "material's `values`; add it to one, or to a void with conductivity = 0. "
+        "`fe-osm inspect` lists the image's values",
+        r->image->name, line->values[i], at[0], at[flat ? 2 : 1], flat ? 0 : at[2]);
 }
 
 static feosm_status label_line(void *context, const feosm_image_line *line, feosm_error *err)
@@ -49,7 +49,8 @@ static feosm_status label_line(void *context, const feosm_image_line *line, feos
     if (++r->lines % LINES_BETWEEN_POLLS == 0 && feosm_poll(r->options, err)) return err->status;
     bool along_x = line->axis == 0;
     const feosm_index *taken = r->taken[line->axis] + line->start[line->axis];
-    int y = r->taken[1][line->start[1]], across = r->taken[2 - line->axis][line->start[2 - line->axis]];
+    int y = r->taken[1][line->start[1]],
+        across = r->taken[2 - line->axis][line->start[2 - line->axis]];
     if (y < 0 || across < 0) return FEOSM_OK;
     uint8_t *row = along_x ? (uint8_t *)feosm_labels_row(r->labels, y, across) : NULL;
     for (int i = 0; i < line->count; i++) {
@@ -137,7 +138,8 @@ feosm_status feosm_labels_read(feosm_image *image, const feosm_labelling *labell
     if (!labels) return err->status;
     feosm_extent extent = image->extent;
     for (int a = 0; a < 3; a++)
-        extent.size[a] = (extent.size[a] + labelling->step - 1) / labelling->step;
+        if (extent.size[a] >= FEOSM_SHORTEST_SAMPLED)
+            extent.size[a] = (extent.size[a] + labelling->step - 1) / labelling->step;
     labels->slab = feosm_slab_of(extent, labelling->periodic, options->ranks);
     label_reader reader = {image, labelling, options, labels, .last = {.from = NAN}};
     if (!hold_layers(labels, err) && !read_layers(&reader, image, err)) {
@@ -150,6 +152,31 @@ feosm_status feosm_labels_read(feosm_image *image, const feosm_labelling *labell
     else
         *out = labels;
     return err->status;
+}
+
+feosm_status feosm_labels_split(const feosm_labels *labels, feosm_labels **out, feosm_error *err)
+{
+    feosm_labels *split = FEOSM_NEW(feosm_labels, 1, err);
+    *out = NULL;
+    if (!split) return err->status;
+    split->slab = feosm_slab_split(&labels->slab);
+    if (hold_layers(split, err)) {
+        feosm_labels_destroy(split);
+        return err->status;
+    }
+    const int *n = split->slab.extent.size;
+    for (int z = 0; z < n[2]; z++)
+        for (int y = 0; split->layers[z] && y < n[1]; y++) {
+            const uint8_t *whole = feosm_labels_row(labels, y / 2, z / 2);
+            uint8_t *row = (uint8_t *)feosm_labels_row(split, y, z);
+            for (int x = 0; x < n[0]; x++)
+                row[x] = whole[x / 2];
+        }
+    fill_margins(split);
+    for (int m = 0; m < FEOSM_LABELS; m++)
+        split->voxels[m] = ldexp(labels->voxels[m], split->slab.extent.dimension);
+    *out = split;
+    return FEOSM_OK;
 }
 
 void feosm_labels_destroy(feosm_labels *labels)

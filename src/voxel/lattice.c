@@ -18,7 +18,7 @@ feosm_status feosm_lattice_init(feosm_lattice *lattice, const feosm_slab *slab, 
                                .tile_rows = FEOSM_TILE * (1 + TILE_VOXELS / FEOSM_TILE / n[0])};
     lattice->tiles_across = (n[1] + lattice->tile_rows - 1) / lattice->tile_rows;
     lattice->n_tiles = lattice->tiles_across * ((slab->count + FEOSM_TILE - 1) / FEOSM_TILE);
-    lattice->tile_sums = FEOSM_NEW(double, (size_t)lattice->n_tiles * FEOSM_ROW_SUMS, err);
+    lattice->tile_sums = FEOSM_NEW(double, (size_t)lattice->n_tiles *FEOSM_ROW_SUMS, err);
     for (int a = 0; a < 3; a++)
         lattice->g[a] = FEOSM_NEW(float, lattice->length, err);
     return err->status;
@@ -82,7 +82,8 @@ static void run_tile(const feosm_lattice *lattice, int tile, feosm_row_work *wor
     double sums[FEOSM_ROW_SUMS] = {0};
     for (int z = z0; z < z0 + FEOSM_TILE && z < lattice->size[2]; z++)
         for (int y = y0; y < y0 + lattice->tile_rows && y < lattice->size[1]; y++)
-            work(&(feosm_voxel_row){lattice, y, z, feosm_lattice_at(lattice, 0, y, z), sums}, context);
+            work(&(feosm_voxel_row){lattice, y, z, feosm_lattice_at(lattice, 0, y, z), sums},
+                 context);
     memcpy(lattice->tile_sums + (size_t)tile * FEOSM_ROW_SUMS, sums, sizeof sums);
 }
 

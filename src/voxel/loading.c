@@ -82,7 +82,8 @@ static void start_row(const feosm_voxel_row *row, const void *context)
     const pass *p = context;
     const feosm_slab *slab = &row->lattice->slab;
     const int axis = p->loading->axis, last = slab->extent.size[axis] - 1;
-    const float *below = row->lattice->g[axis] + row->at, *above = below + row->lattice->stride[axis];
+    const float *below = row->lattice->g[axis] + row->at,
+                *above = below + row->lattice->stride[axis];
     const double at_edge = slab->periodic ? 1 : 0.5;
     double energy = 0;
     for (int x = 0; x < row->lattice->size[0]; x++) {
@@ -150,8 +151,8 @@ static void measure_row(const feosm_voxel_row *row, const void *context)
     row->sums[TEMPERATURE] += sum;
 }
 
-feosm_status feosm_loading_measure(const feosm_loading *loading, double *T, feosm_loading_sums *sums,
-                                   feosm_error *err)
+feosm_status feosm_loading_measure(const feosm_loading *loading, double *T,
+                                   feosm_loading_sums *sums, feosm_error *err)
 {
     const feosm_composite *composite = loading->composite;
     double all[FEOSM_ROW_SUMS], conducting = 0;
@@ -159,7 +160,8 @@ feosm_status feosm_loading_measure(const feosm_loading *loading, double *T, feos
     feosm_lattice_run(loading->lattice, measure_row, &(pass){loading, T, NULL});
     if (feosm_lattice_sum(loading->lattice, all, err)) return err->status;
     for (int m = 0; m < composite->n_materials; m++)
-        if (composite->conductivity[loading->axis][m] > 0) conducting += composite->labels->voxels[m];
+        if (composite->conductivity[loading->axis][m] > 0)
+            conducting += composite->labels->voxels[m];
     *sums = (feosm_loading_sums){all[ENERGY],
                                  all[NEGLECTED],
                                  {all[FLOW], all[FLOW + 1], all[FLOW + 2]},

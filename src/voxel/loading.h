@@ -10,7 +10,7 @@
 
 /* A face that conducts less than this share of the best one is solved as if it insulated. Beyond
  * it, rounding to single precision would swamp the steps. */
-#define FEOSM_NEGLIGIBLE 1e-12
+#define FEOSM_NEGLIGIBLE 5e-13
 
 typedef struct {
     const feosm_composite *composite;
@@ -35,11 +35,11 @@ typedef struct {
 } feosm_loading_sums;
 
 /* Brings the ghosts of T up to date. Collective. */
-feosm_status feosm_loading_measure(const feosm_loading *loading, double *T, feosm_loading_sums *sums,
-                                   feosm_error *err);
+feosm_status feosm_loading_measure(const feosm_loading *loading, double *T,
+                                   feosm_loading_sums *sums, feosm_error *err);
 
-/* Adds the flow along `axis` through the voxels [from, to) of a row, each the mean of its two faces'
- * and times `scale`, to every third item of `flows`. z counts in the slab. */
+/* Adds the flow along `axis` through the voxels [from, to) of a row, each the mean of its two
+ * faces' and times `scale`, to every third item of `flows`. z counts in the slab. */
 void feosm_loading_add_flows(const feosm_loading *loading, const double *T, int axis, int y, int z,
                              int from, int to, double scale, float *flows);
 

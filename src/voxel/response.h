@@ -48,7 +48,8 @@ feosm_status feosm_voxel_solve(feosm_voxel_solver *solver, int direction,
  * are in W/m2, with three components. */
 void feosm_voxel_temperatures(const feosm_voxel_solver *solver, size_t first, size_t count,
                               double offset, float *T);
-void feosm_voxel_fluxes(const feosm_voxel_solver *solver, size_t first, size_t count, float *fluxes);
+void feosm_voxel_fluxes(const feosm_voxel_solver *solver, size_t first, size_t count,
+                        float *fluxes);
 void feosm_voxel_materials(const feosm_voxel_solver *solver, size_t first, size_t count,
                            uint8_t *materials);
 

@@ -84,7 +84,8 @@ static float share_of(const double gradient[3], const double voxel[3], int axis)
         square += slope * slope;
         largest = fmax(largest, fabs(gradient[a]));
     }
-    return largest < ROUNDING ? 1 : (float)fmax(FEOSM_LEAST_SHARE, fabs(gradient[axis]) / sqrt(square));
+    return largest < ROUNDING ? 1
+                              : (float)fmax(FEOSM_LEAST_SHARE, fabs(gradient[axis]) / sqrt(square));
 }
 
 static void fill_row(const feosm_labels *labels, const gaussian *w, const double voxel[3],
@@ -142,7 +143,8 @@ static void fill_shares(feosm_staircase *s, size_t n_rows, const double voxel[3]
 {
     enum { ROWS_BETWEEN_POLLS = 1 << 15 };
     const gaussian w = make_gaussian();
-    for (size_t first = 0; first < n_rows && !feosm_poll(options, err); first += ROWS_BETWEEN_POLLS) {
+    for (size_t first = 0; first < n_rows && !feosm_poll(options, err);
+         first += ROWS_BETWEEN_POLLS) {
         size_t end = first + ROWS_BETWEEN_POLLS < n_rows ? first + ROWS_BETWEEN_POLLS : n_rows;
 #pragma omp parallel for schedule(dynamic, 64) if (s->start[end] - s->start[first] > 1000)
         for (size_t r = first; r < end; r++) {
@@ -160,7 +162,8 @@ feosm_status feosm_staircase_create(const feosm_labels *labels, const double vox
     feosm_staircase *s = FEOSM_NEW(feosm_staircase, 1, err);
     *out = NULL;
     if (!s) return err->status;
-    size_t n_rows = 3 * ((size_t)labels->slab.extent.size[1] + 1) * ((size_t)labels->slab.count + 1);
+    size_t n_rows =
+        3 * ((size_t)labels->slab.extent.size[1] + 1) * ((size_t)labels->slab.count + 1);
     s->labels = labels;
     s->start = FEOSM_NEW(size_t, n_rows + 1, err);
     if (s->start) {

@@ -1,7 +1,7 @@
 /* How much of a smooth surface each face of its staircase stands for.
  *
- * A surface with the normal n has |n_i| of its area in faces normal to axis i. Giving each such face
- * the share |n_i| of its own area makes the sum right, since the squares of n add up to 1. */
+ * A surface with the normal n has |n_i| of its area in faces normal to axis i. Giving each such
+ * face the share |n_i| of its own area makes the sum right, since the squares of n add up to 1. */
 #ifndef FEOSM_VOXEL_STAIRCASE_H
 #define FEOSM_VOXEL_STAIRCASE_H
 
@@ -23,7 +23,8 @@ static inline feosm_face_row feosm_face_row_at(const feosm_labels *labels, int a
                             y,
                             z,
                             labels->slab.extent.size[0] + (axis == 0),
-                            feosm_labels_row(labels, y - (axis == 1), z - (axis == 2)) - (axis == 0),
+                            feosm_labels_row(labels, y - (axis == 1), z - (axis == 2)) -
+                                (axis == 0),
                             feosm_labels_row(labels, y, z)};
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/machine.h"
 #include "base/ranks.h"
+#include "study/accuracy/image.h"
 #include "study/accuracy/passes.h"
 #include "study/accuracy/report.h"
 #include "study/results.h"
@@ -65,6 +66,8 @@ static feosm_status solve_once(attempt *a, const feosm_run_options *options, feo
     if (feosm_run_solve(a->first, options, a->results, a->run, err) || !a->run->converged ||
         settings->estimate == FEOSM_ESTIMATE_NEVER)
         return err->status;
+    if (a->first->setup->image.given)
+        return feosm_image_estimate(a->first, a->run, &a->seconds, err);
     if (settings->estimate == FEOSM_ESTIMATE_AUTO && !feosm_estimate_is_affordable(a->first))
         return feosm_report_note(messages, a->run, err,
                                  "no error is estimated for a problem this large; set "

@@ -31,8 +31,8 @@ typedef struct {
 } feosm_line_sink;
 
 /* Converts the stored values of a line, and passes it on. */
-feosm_status feosm_line_deliver(const feosm_line_sink *sink, feosm_sample sample, const void *stored,
-                                feosm_image_line line, feosm_error *err);
+feosm_status feosm_line_deliver(const feosm_line_sink *sink, feosm_sample sample,
+                                const void *stored, feosm_image_line line, feosm_error *err);
 
 /* Each fills in the extent and the file's layout. */
 feosm_status feosm_npy_open(feosm_image *image, feosm_error *err);

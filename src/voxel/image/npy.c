@@ -9,8 +9,8 @@ enum { LONGEST_HEADER = 1 << 16, MAX_AXES = 8 };
 
 static feosm_status refuse_header(const feosm_image *image, feosm_error *err)
 {
-    return FEOSM_BAD_INPUT(err, "%s has a damaged or truncated header; save it again with numpy.save",
-                           image->name);
+    return FEOSM_BAD_INPUT(
+        err, "%s has a damaged or truncated header; save it again with numpy.save", image->name);
 }
 
 /* What follows a key's colon; "" if the key is not there. */
@@ -78,7 +78,8 @@ feosm_status feosm_npy_open(feosm_image *image, feosm_error *err)
     if (fread(lead, 1, 10, file->stream) != 10 || lead[6] < 1 || lead[6] > 3 ||
         (lead[6] > 1 && fread(lead + 10, 1, 2, file->stream) != 2))
         return refuse_header(image, err);
-    size_t length = lead[8] | (size_t)lead[9] << 8 | (size_t)lead[10] << 16 | (size_t)lead[11] << 24;
+    size_t length =
+        lead[8] | (size_t)lead[9] << 8 | (size_t)lead[10] << 16 | (size_t)lead[11] << 24;
     if (length > LONGEST_HEADER) return refuse_header(image, err);
     file->offset = (int64_t)length + (lead[6] > 1 ? 12 : 10);
     char *header = FEOSM_NEW(char, length + 1, err);

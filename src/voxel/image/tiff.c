@@ -58,7 +58,8 @@ static TIFF *open_silently(int descriptor, struct feosm_tiff *tiff)
 static feosm_status refuse_damage(const feosm_image *image, size_t page, feosm_error *err)
 {
     const char *complaint = image->file->tiff->complaint;
-    return FEOSM_BAD_INPUT(err, "%s is truncated or damaged at page %zu (%s); copy or save it again",
+    return FEOSM_BAD_INPUT(err,
+                           "%s is truncated or damaged at page %zu (%s); copy or save it again",
                            image->name, page + 1, *complaint ? complaint : "it cannot be read");
 }
 
@@ -111,8 +112,8 @@ static feosm_status read_form(const feosm_image *image, page_form *form, feosm_e
         return FEOSM_BAD_INPUT(err, "%s has %d bits a voxel; save it with 8 or 16", image->name,
                                bits);
     if (long_field(handle, TIFFTAG_IMAGEDEPTH) > 1)
-        return FEOSM_BAD_INPUT(err, "%s has several slices in one page; save it as a stack of pages",
-                               image->name);
+        return FEOSM_BAD_INPUT(
+            err, "%s has several slices in one page; save it as a stack of pages", image->name);
     if (!TIFFIsCODECConfigured(short_field(handle, TIFFTAG_COMPRESSION)))
         return FEOSM_BAD_INPUT(err,
                                "%s is compressed in a way that libtiff does not read; save it "
@@ -171,8 +172,11 @@ static void read_calibration(feosm_image *image, const char *text)
     static const struct {
         const char *line;
         double metres;
-    } units[] = {{"\nunit=nm\n", 1e-9},       {"\nunit=um\n", 1e-6}, {"\nunit=micron", 1e-6},
-                 {"\nunit=\\u00B5m\n", 1e-6}, {"\nunit=mm\n", 1e-3}};
+    } units[] = {{"\nunit=nm\n", 1e-9},
+                 {"\nunit=um\n", 1e-6},
+                 {"\nunit=micron", 1e-6},
+                 {"\nunit=\\u00B5m\n", 1e-6},
+                 {"\nunit=mm\n", 1e-3}};
     float per_unit[2] = {0, 0};
     TIFFGetField(image->file->tiff->handle, TIFFTAG_XRESOLUTION, &per_unit[0]);
     TIFFGetField(image->file->tiff->handle, TIFFTAG_YRESOLUTION, &per_unit[1]);

@@ -18,11 +18,12 @@ typedef struct {
 
 typedef struct {
     const feosm_lattice *lattice;
-    int size[3], count[3];  /* of a block; of blocks */
-    block_shape shapes[8];  /* bit a is set for the last block along axis a, which may be cut short */
-    uint32_t *place[3];     /* by block along each axis: its bits of a place */
-    feosm_index *nodes;     /* by voxel */
-    uint8_t *n_groups;      /* by block */
+    int size[3], count[3]; /* of a block; of blocks */
+    block_shape
+        shapes[8];      /* bit a is set for the last block along axis a, which may be cut short */
+    uint32_t *place[3]; /* by block along each axis: its bits of a place */
+    feosm_index *nodes; /* by voxel */
+    uint8_t *n_groups;  /* by block */
     feosm_index *row_first; /* the first node of each row of blocks */
     uint32_t *home;         /* by node: its block */
 } blocking;
@@ -212,7 +213,7 @@ static feosm_status link_ranks(const blocking *b, feosm_coarse_graph *graph, feo
     const feosm_coarse_border border = {
         {b->nodes + layer, end - layer}, {b->nodes, end}, {layer, layer}, {layer, layer}};
     if (feosm_lattice_refresh(lattice, b->nodes, sizeof *b->nodes, err)) return err->status;
-    return feosm_coarse_link(graph, &border, err);
+    return feosm_coarse_graph_link(graph, &border, err);
 }
 
 static size_t most_edges(const void *context, feosm_index node)
@@ -253,7 +254,7 @@ feosm_status feosm_blocks_coarsen(const feosm_lattice *lattice, const double cou
     lay_out(&b, coupling, err);
     if (!err->status && !split_blocks(&b, graph, err) && !number_nodes(&b, graph, err) &&
         !link_ranks(&b, graph, err))
-        feosm_coarse_connect(graph, &(feosm_coarse_source){&b, most_edges, fill_row}, err);
+        feosm_coarse_graph_connect(graph, &(feosm_coarse_source){&b, most_edges, fill_row}, err);
     for (int a = 0; a < 3; a++)
         feosm_free(b.place[a]);
     feosm_free(b.n_groups);

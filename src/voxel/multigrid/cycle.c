@@ -25,7 +25,7 @@ feosm_status feosm_cycle_create(const feosm_lattice *lattice, const double coupl
     *cycle = (feosm_cycle){lattice, FEOSM_NEW(feosm_index, lattice->length, err), NULL};
     if (cycle->nodes && !feosm_blocks_coarsen(lattice, coupling, cycle->nodes, &graph, err))
         feosm_levels_create(&graph, lattice->slab.extent, options, &cycle->levels, err);
-    feosm_coarse_release(&graph);
+    feosm_coarse_graph_release(&graph);
     if (err->status)
         feosm_cycle_destroy(cycle);
     else
@@ -119,9 +119,8 @@ static void correct_row(const feosm_voxel_row *row, const void *context)
     const feosm_index *nodes = p->nodes + row->at;
     const float *coarse = p->coarse_T;
     float *T = p->T + row->at;
-    const float over = FEOSM_OVERCORRECTION;
     for (int i = 0; i < row->lattice->size[0]; i++)
-        if (nodes[i] != FEOSM_LEFT_OUT) T[i] += over * coarse[nodes[i]];
+        if (nodes[i] != FEOSM_LEFT_OUT) T[i] += FEOSM_OVERCORRECTION * coarse[nodes[i]];
 }
 
 static void update(const feosm_cycle *cycle, feosm_row_work *work, pass p, int colour,

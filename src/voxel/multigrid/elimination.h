@@ -8,7 +8,7 @@ enum { FEOSM_COARSEST_NODES = 48 };
 
 typedef struct {
     int count, order[FEOSM_COARSEST_NODES];
-    double inverse[FEOSM_COARSEST_NODES];                      /* of each node's pivot, or 0 */
+    double inverse[FEOSM_COARSEST_NODES];                     /* of each node's pivot, or 0 */
     double share[FEOSM_COARSEST_NODES][FEOSM_COARSEST_NODES]; /* of its heat, for each later node */
 } feosm_elimination;
 

@@ -13,7 +13,7 @@ static void release_border(feosm_coarse_graph *graph)
     graph->ranks = NULL;
 }
 
-void feosm_coarse_release(feosm_coarse_graph *graph)
+void feosm_coarse_graph_release(feosm_coarse_graph *graph)
 {
     feosm_free(graph->start);
     feosm_free(graph->edges);
@@ -42,8 +42,8 @@ static feosm_index *list_sent(feosm_coarse_graph *graph, int side, const feosm_i
     return positions;
 }
 
-feosm_status feosm_coarse_link(feosm_coarse_graph *graph, const feosm_coarse_border *border,
-                               feosm_error *err)
+feosm_status feosm_coarse_graph_link(feosm_coarse_graph *graph, const feosm_coarse_border *border,
+                                     feosm_error *err)
 {
     if (!graph->ranks) return err->status;
     const void *positions[2] = {0};
@@ -57,7 +57,8 @@ feosm_status feosm_coarse_link(feosm_coarse_graph *graph, const feosm_coarse_bor
     feosm_ranks_swap(graph->ranks, graph->sides, positions, out,
                      (void *[]){border->received[0], border->received[1]}, in, err);
     for (int side = 0; side < 2; side++) {
-        feosm_index first = (feosm_index)feosm_coarse_length(graph), *ghost = border->received[side];
+        feosm_index first = (feosm_index)feosm_coarse_graph_length(graph),
+                    *ghost = border->received[side];
         for (size_t k = 0; k < in[side] / sizeof(feosm_index) && !err->status; k++) {
             if (ghost[k] >= graph->n_ghosts[side]) graph->n_ghosts[side] = ghost[k] + 1;
             if (ghost[k] != FEOSM_LEFT_OUT) ghost[k] += first;
@@ -67,8 +68,8 @@ feosm_status feosm_coarse_link(feosm_coarse_graph *graph, const feosm_coarse_bor
     return err->status;
 }
 
-feosm_status feosm_coarse_refresh(const feosm_coarse_graph *graph, float *values, float *buffer,
-                                  feosm_error *err)
+feosm_status feosm_coarse_graph_refresh(const feosm_coarse_graph *graph, float *values,
+                                        float *buffer, feosm_error *err)
 {
     if (!graph->ranks) return err->status;
     float *const parts[2] = {buffer, buffer + graph->n_sent[0]}, *ghosts = values + graph->count;
@@ -116,14 +117,15 @@ static void append_batch(feosm_coarse_graph *graph, feosm_index first, feosm_ind
         feosm_error_set(err, FEOSM_ERROR_SYSTEM,
                         "the image is too large for one process; use more ranks under mpirun");
     if (feosm_reserve(&all->edges, &all->capacity, total, sizeof(feosm_edge), err)) return;
-    if (batch->count) memcpy(all->edges + all->count, batch->edges, batch->count * sizeof(feosm_edge));
+    if (batch->count)
+        memcpy(all->edges + all->count, batch->edges, batch->count * sizeof(feosm_edge));
     for (feosm_index node = first; node < end; node++)
         graph->start[node + 1] += (uint32_t)all->count;
     all->count = total;
 }
 
-feosm_status feosm_coarse_connect(feosm_coarse_graph *graph, const feosm_coarse_source *source,
-                                  feosm_error *err)
+feosm_status feosm_coarse_graph_connect(feosm_coarse_graph *graph,
+                                        const feosm_coarse_source *source, feosm_error *err)
 {
     enum { USUAL_EDGES = 7 }; /* six, and a few more at surfaces */
     edge_list all = {.capacity = USUAL_EDGES * (size_t)graph->count};
@@ -155,7 +157,7 @@ static feosm_status renumber(feosm_coarse_graph *graph, feosm_index *first, feos
 {
     int rank = feosm_ranks_index(graph->ranks), n_ranks = feosm_ranks_count(graph->ranks);
     double *counts = FEOSM_NEW(double, n_ranks, err);
-    feosm_index *numbers = FEOSM_NEW(feosm_index, feosm_coarse_length(graph), err);
+    feosm_index *numbers = FEOSM_NEW(feosm_index, feosm_coarse_graph_length(graph), err);
     if (err->status) goto done;
     counts[rank] = graph->count;
     if (feosm_ranks_sum(graph->ranks, counts, (size_t)n_ranks, err)) goto done;
@@ -182,7 +184,8 @@ done:
     return err->status;
 }
 
-feosm_status feosm_coarse_gather(feosm_coarse_graph *graph, feosm_index *first, feosm_error *err)
+feosm_status feosm_coarse_graph_gather(feosm_coarse_graph *graph, feosm_index *first,
+                                       feosm_error *err)
 {
     if (renumber(graph, first, err)) return err->status;
     size_t n = (size_t)graph->count, counts[4] = {n, n, n, graph->start[n]};

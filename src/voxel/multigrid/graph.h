@@ -6,8 +6,8 @@
 
 /* Two groups may join if the conductance between them is at least this share of the harmonic sum of
  * their diagonals. That bounds the condition number of the two-level method whatever the contrast.
- * Neighbours in a uniform cube have 1/3. */
-#define FEOSM_STRONG_ENOUGH 0.125F
+ * Neighbours in a uniform cube have 1/3; at 1/8, noise took a tenth more iterations. */
+#define FEOSM_STRONG_ENOUGH 0.17F
 
 /* Stands for a voxel or node that has no coarser node, and so is corrected by 0. */
 enum { FEOSM_LEFT_OUT = -1 };
@@ -31,12 +31,12 @@ typedef struct {
     feosm_index *sent[2]; /* the nodes that are ghosts on each side */
 } feosm_coarse_graph;
 
-static inline size_t feosm_coarse_length(const feosm_coarse_graph *graph)
+static inline size_t feosm_coarse_graph_length(const feosm_coarse_graph *graph)
 {
     return (size_t)graph->count + (size_t)graph->n_ghosts[0] + (size_t)graph->n_ghosts[1];
 }
 
-void feosm_coarse_release(feosm_coarse_graph *graph);
+void feosm_coarse_graph_release(feosm_coarse_graph *graph);
 
 /* The border between ranks on a finer level. For each side: the nodes of this graph to which the
  * items sent there belong, and room for the ghosts to which the items received belong. */
@@ -47,13 +47,13 @@ typedef struct {
 } feosm_coarse_border;
 
 /* Finds the ghosts of a graph that has its count, ranks and sides. Collective. */
-feosm_status feosm_coarse_link(feosm_coarse_graph *graph, const feosm_coarse_border *border,
-                               feosm_error *err);
+feosm_status feosm_coarse_graph_link(feosm_coarse_graph *graph, const feosm_coarse_border *border,
+                                     feosm_error *err);
 
 /* Brings the ghosts up to date in an array. `buffer` holds all that is sent.
  * Collective. */
-feosm_status feosm_coarse_refresh(const feosm_coarse_graph *graph, float *values, float *buffer,
-                                  feosm_error *err);
+feosm_status feosm_coarse_graph_refresh(const feosm_coarse_graph *graph, float *values,
+                                        float *buffer, feosm_error *err);
 
 /* The edges of one node while they are collected. */
 typedef struct {
@@ -86,10 +86,11 @@ typedef struct {
 } feosm_coarse_source;
 
 /* Makes the edges and grounds of a graph that has its count. */
-feosm_status feosm_coarse_connect(feosm_coarse_graph *graph, const feosm_coarse_source *source,
-                                  feosm_error *err);
+feosm_status feosm_coarse_graph_connect(feosm_coarse_graph *graph,
+                                        const feosm_coarse_source *source, feosm_error *err);
 
 /* Makes the graph whole on every rank. This rank's nodes then begin at *first. Collective. */
-feosm_status feosm_coarse_gather(feosm_coarse_graph *graph, feosm_index *first, feosm_error *err);
+feosm_status feosm_coarse_graph_gather(feosm_coarse_graph *graph, feosm_index *first,
+                                       feosm_error *err);
 
 #endif

@@ -3,13 +3,10 @@
 #include "base/machine.h"
 #include "voxel/multigrid/elimination.h"
 #include "voxel/multigrid/pairs.h"
-#include "voxel/multigrid/smoother.h"
+#include "voxel/multigrid/relaxation.h"
 
-#include <string.h>
-#include <stdlib.h>
-#include <stdio.h>
 #include <math.h>
-float FEOSM_OVERCORRECTION = 1.5F;
+#include <string.h>
 
 /* Below this many nodes in all, messages cost more than each rank's doing the whole level. */
 static const double GATHERED_NODES = 4000;
@@ -32,7 +29,7 @@ typedef struct level {
     double *sums;          /* by chunk, or by node when gathering */
 
     feosm_elimination *elimination; /* on the last level; or else the following */
-    feosm_smoother smoother;
+    feosm_relaxation smoother;
     feosm_grouping grouping;
     struct level *next;
 } level;
@@ -46,9 +43,9 @@ static feosm_status allocate_vectors(level *l, feosm_error *err)
     const feosm_coarse_graph *graph = &l->graph;
     size_t n = (size_t)graph->count, n_sums = N_DOTS * (n / FEOSM_CHUNK + 1);
     l->heat = FEOSM_NEW(float, n, err);
-    l->T = FEOSM_NEW(float, feosm_coarse_length(graph), err);
+    l->T = FEOSM_NEW(float, feosm_coarse_graph_length(graph), err);
     l->outflow = FEOSM_NEW(float, n, err);
-    l->more = FEOSM_NEW(float, feosm_coarse_length(graph), err);
+    l->more = FEOSM_NEW(float, feosm_coarse_graph_length(graph), err);
     l->buffer = FEOSM_NEW(float, graph->n_sent[0] + graph->n_sent[1], err);
     l->sums = FEOSM_NEW(double, n_sums + (l->gathered ? n : 0), err);
     return err->status;
@@ -68,7 +65,8 @@ static feosm_status plan_level(level *l, descent *d, bool is_top, feosm_error *e
     double nodes = l->graph.count;
     if (feosm_ranks_sum(l->graph.ranks, &nodes, 1, err)) return err->status;
     bool stalled = !is_top && nodes > STALLED * d->nodes;
-    bool gathers = l->graph.ranks && (nodes < GATHERED_NODES || d->strong_enough < FEOSM_STRONG_ENOUGH / 2);
+    bool gathers =
+        l->graph.ranks && (nodes < GATHERED_NODES || d->strong_enough < FEOSM_STRONG_ENOUGH / 2);
     if (stalled) d->strong_enough /= 2;
     d->nodes = nodes;
     d->allowed *= FALLING_WORK;
@@ -76,7 +74,7 @@ static feosm_status plan_level(level *l, descent *d, bool is_top, feosm_error *e
     if (l->two_steps) d->allowed /= 2;
     if (!gathers) return FEOSM_OK;
     l->gathered = l->graph.ranks;
-    return feosm_coarse_gather(&l->graph, &l->first, err);
+    return feosm_coarse_graph_gather(&l->graph, &l->first, err);
 }
 
 static feosm_status build(level *l, feosm_extent extent, const feosm_options *options,
@@ -86,7 +84,6 @@ static feosm_status build(level *l, feosm_extent extent, const feosm_options *op
     descent d = {voxels, voxels, FEOSM_STRONG_ENOUGH};
     for (const level *top = l; !feosm_poll(options, err); l = l->next) {
         if (plan_level(l, &d, l == top, err)) break;
-        if (getenv("VDEBUG")) fprintf(stderr, "level %d nodes %.2f edges two %d %g\n", l->graph.count, (double)l->graph.start[l->graph.count]/l->graph.count, l->two_steps, d.strong_enough);
         if (d.nodes <= FEOSM_COARSEST_NODES) {
             l->elimination = FEOSM_NEW(feosm_elimination, 1, err);
             if (l->elimination) feosm_elimination_factor(l->elimination, &l->graph);
@@ -98,7 +95,7 @@ static feosm_status build(level *l, feosm_extent extent, const feosm_options *op
             break;
         feosm_free(l->graph.place);
         l->graph.place = NULL;
-        if (feosm_smoother_init(&l->smoother, &l->graph, err) || allocate_vectors(l, err)) break;
+        if (feosm_relaxation_init(&l->smoother, &l->graph, err) || allocate_vectors(l, err)) break;
     }
     return err->status;
 }
@@ -108,9 +105,8 @@ feosm_status feosm_levels_create(feosm_coarse_graph *first, feosm_extent extent,
 {
     feosm_levels *levels = FEOSM_NEW(feosm_levels, 1, err);
     *out = NULL;
-    if (getenv("VOVER")) FEOSM_OVERCORRECTION = (float)atof(getenv("VOVER"));
     if (!levels) {
-        feosm_coarse_release(first);
+        feosm_coarse_graph_release(first);
         return err->status;
     }
     levels->top.graph = *first;
@@ -126,10 +122,11 @@ void feosm_levels_destroy(feosm_levels *levels)
 {
     for (level *l = levels ? &levels->top : NULL, *next; l; l = next) {
         next = l->next;
-        feosm_coarse_release(&l->graph);
-        feosm_smoother_release(&l->smoother);
+        feosm_coarse_graph_release(&l->graph);
+        feosm_relaxation_release(&l->smoother);
         feosm_grouping_release(&l->grouping);
-        const void *owned[] = {l->heat, l->T, l->outflow, l->more, l->buffer, l->sums, l->elimination};
+        const void *owned[] = {l->heat,   l->T,    l->outflow,    l->more,
+                               l->buffer, l->sums, l->elimination};
         for (size_t k = 0; k < sizeof owned / sizeof *owned; k++)
             feosm_free(owned[k]);
         if (l != &levels->top) feosm_free(l);
@@ -151,7 +148,7 @@ static void restrict_residual(const level *l, const float *T, float *coarse)
         float sum = 0;
         for (feosm_index k = grouping->start[c]; k < grouping->start[c + 1]; k++) {
             feosm_index i = grouping->members[k];
-            sum += l->heat[i] - feosm_coarse_outflow(&l->graph, T, i);
+            sum += l->heat[i] - feosm_coarse_graph_outflow(&l->graph, T, i);
         }
         coarse[c] = sum;
     }
@@ -171,14 +168,14 @@ static const float *solve(level *l, feosm_error *err);
 static void precondition(level *l, float *T, feosm_error *err)
 {
     const feosm_coarse_graph *graph = &l->graph;
-    memset(T, 0, feosm_coarse_length(graph) * sizeof *T);
-    feosm_smoother_sweep(&l->smoother, graph, true, l->heat, T);
-    feosm_coarse_refresh(graph, T, l->buffer, err);
+    memset(T, 0, feosm_coarse_graph_length(graph) * sizeof *T);
+    feosm_relaxation_sweep(&l->smoother, graph, true, l->heat, T);
+    feosm_coarse_graph_refresh(graph, T, l->buffer, err);
     restrict_residual(l, T, clear_heat(l->next));
     correct(l, solve(l->next, err), T);
-    feosm_coarse_refresh(graph, T, l->buffer, err);
-    feosm_smoother_sweep(&l->smoother, graph, false, l->heat, T);
-    feosm_coarse_refresh(graph, T, l->buffer, err);
+    feosm_coarse_graph_refresh(graph, T, l->buffer, err);
+    feosm_relaxation_sweep(&l->smoother, graph, false, l->heat, T);
+    feosm_coarse_graph_refresh(graph, T, l->buffer, err);
 }
 
 /* The products of a step with the heat, with its own outflow, and with that of the first step. The
@@ -192,7 +189,7 @@ static void take_dots(level *l, const float *step, double dots[N_DOTS], feosm_er
         double sums[N_DOTS] = {0};
         feosm_index end = c + 1 < n_chunks ? (c + 1) * FEOSM_CHUNK : graph->count;
         for (feosm_index i = c * FEOSM_CHUNK; i < end; i++) {
-            float outflow = feosm_coarse_outflow(graph, step, i);
+            float outflow = feosm_coarse_graph_outflow(graph, step, i);
             if (step == l->T) l->outflow[i] = outflow;
             sums[0] += (double)step[i] * l->heat[i];
             sums[1] += (double)step[i] * outflow;

@@ -8,8 +8,8 @@
 
 /* A constant on each group is too stiff for a smooth error, by a factor of up to 2, and just right
  * for the error of a whole particle. Corrections are stretched by this much, which did best on
- * sphere packs. */
-extern float FEOSM_OVERCORRECTION;
+ * sphere packs and on noise. */
+#define FEOSM_OVERCORRECTION 1.3F
 
 typedef struct feosm_levels feosm_levels;
 

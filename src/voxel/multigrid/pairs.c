@@ -117,7 +117,7 @@ static feosm_status link_ranks(const feosm_coarse_graph *fine, feosm_index *grou
         border.received[side] = group + fine->count + (side ? fine->n_ghosts[0] : 0);
         border.n_received[side] = (size_t)fine->n_ghosts[side];
     }
-    if (!err->status) feosm_coarse_link(coarse, &border, err);
+    if (!err->status) feosm_coarse_graph_link(coarse, &border, err);
     feosm_free(border.sent[0]);
     feosm_free(border.sent[1]);
     return err->status;
@@ -155,7 +155,7 @@ static feosm_status pair_up(const feosm_coarse_graph *fine, float **mass, float 
 {
     *coarse = (feosm_coarse_graph){.ranks = fine->ranks, .sides = {fine->sides[0], fine->sides[1]}};
     matching m = {fine, *mass, strong_enough, FEOSM_NEW(feosm_index, fine->count, err)};
-    pairs->group = FEOSM_NEW(feosm_index, feosm_coarse_length(fine), err);
+    pairs->group = FEOSM_NEW(feosm_index, feosm_coarse_graph_length(fine), err);
     if (!err->status) {
         match(&m);
         coarse->count = number_groups(m.leader, fine->count, pairs->group);
@@ -177,7 +177,8 @@ static feosm_status pair_up(const feosm_coarse_graph *fine, float **mass, float 
     feosm_free(m.mass);
     if (err->status || link_ranks(fine, pairs->group, coarse, err)) return err->status;
     const contraction c = {fine, pairs};
-    return feosm_coarse_connect(coarse, &(feosm_coarse_source){&c, most_edges, fill_row}, err);
+    return feosm_coarse_graph_connect(coarse, &(feosm_coarse_source){&c, most_edges, fill_row},
+                                      err);
 }
 
 feosm_status feosm_pairs_coarsen(const feosm_coarse_graph *fine, int n_rounds, float strong_enough,
@@ -201,7 +202,7 @@ feosm_status feosm_pairs_coarsen(const feosm_coarse_graph *fine, int n_rounds, f
             for (feosm_index i = 0; i < fine->count; i++)
                 if (group[i] != FEOSM_LEFT_OUT) group[i] = pairs.group[group[i]];
         feosm_grouping_release(&pairs);
-        feosm_coarse_release(&before);
+        feosm_coarse_graph_release(&before);
     }
     feosm_free(mass);
     return err->status ? err->status : list_members(grouping, fine->count, coarse->count, err);

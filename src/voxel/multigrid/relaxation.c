@@ -1,4 +1,4 @@
-#include "voxel/multigrid/smoother.h"
+#include "voxel/multigrid/relaxation.h"
 
 #include "base/machine.h"
 
@@ -10,7 +10,7 @@ static feosm_index chunk_end(const feosm_coarse_graph *graph, int chunk)
 
 /* Ranks sweep at the same time, so an edge between two counts half as much again. Otherwise the two
  * could swap their errors for ever. */
-static void invert_diagonal(feosm_smoother *smoother, const feosm_coarse_graph *graph)
+static void invert_diagonal(feosm_relaxation *smoother, const feosm_coarse_graph *graph)
 {
 #pragma omp parallel for if (graph->count > FEOSM_PARALLEL_WORK)
     for (feosm_index i = 0; i < graph->count; i++) {
@@ -36,11 +36,11 @@ static int colour_chunks(const feosm_coarse_graph *graph, int n_chunks, int *col
     return n_colours;
 }
 
-feosm_status feosm_smoother_init(feosm_smoother *smoother, const feosm_coarse_graph *graph,
-                                 feosm_error *err)
+feosm_status feosm_relaxation_init(feosm_relaxation *smoother, const feosm_coarse_graph *graph,
+                                   feosm_error *err)
 {
     int n = graph->count / FEOSM_CHUNK + 1;
-    *smoother = (feosm_smoother){.inverse = FEOSM_NEW(float, graph->count, err), .n_chunks = n};
+    *smoother = (feosm_relaxation){.inverse = FEOSM_NEW(float, graph->count, err), .n_chunks = n};
     smoother->chunks = FEOSM_NEW(int, n, err);
     smoother->colour_start = FEOSM_NEW(int, n + 1, err);
     int *colour = FEOSM_NEW(int, n, err), *barred = feosm_indices_create((size_t)n, -1, err);
@@ -58,7 +58,7 @@ feosm_status feosm_smoother_init(feosm_smoother *smoother, const feosm_coarse_gr
     return err->status;
 }
 
-void feosm_smoother_release(feosm_smoother *smoother)
+void feosm_relaxation_release(feosm_relaxation *smoother)
 {
     feosm_free(smoother->inverse);
     feosm_free(smoother->chunks);
@@ -66,21 +66,21 @@ void feosm_smoother_release(feosm_smoother *smoother)
 }
 
 /* Even nodes and then odd ones, since a node would otherwise wait for the one just before it. */
-static void sweep_chunk(const feosm_smoother *smoother, const feosm_coarse_graph *graph, int chunk,
-                        bool forward, const float *heat, float *T)
+static void sweep_chunk(const feosm_relaxation *smoother, const feosm_coarse_graph *graph,
+                        int chunk, bool forward, const float *heat, float *T)
 {
     feosm_index first = chunk * FEOSM_CHUNK, length = chunk_end(graph, chunk) - first;
     for (int half = 0; half < 2; half++) {
         int odd = forward ? half : 1 - half, count = (length + 1 - odd) / 2;
         for (int k = 0; k < count; k++) {
             feosm_index i = first + odd + 2 * (forward ? k : count - 1 - k);
-            T[i] += smoother->inverse[i] * (heat[i] - feosm_coarse_outflow(graph, T, i));
+            T[i] += smoother->inverse[i] * (heat[i] - feosm_coarse_graph_outflow(graph, T, i));
         }
     }
 }
 
-void feosm_smoother_sweep(const feosm_smoother *smoother, const feosm_coarse_graph *graph,
-                          bool forward, const float *heat, float *T)
+void feosm_relaxation_sweep(const feosm_relaxation *smoother, const feosm_coarse_graph *graph,
+                            bool forward, const float *heat, float *T)
 {
 #pragma omp parallel if (graph->count > FEOSM_PARALLEL_WORK)
     for (int k = 0; k < smoother->n_colours; k++) {

@@ -1,5 +1,6 @@
-#include "base/machine.h"
 #include "voxel/solver.h"
+
+#include "base/machine.h"
 
 #include <math.h>
 
@@ -16,8 +17,8 @@ double feosm_voxel_solver_bytes(const feosm_slab *slab)
 /* Inside a material that the image has. */
 static double inner_conductance(const feosm_composite *c, int axis, int material)
 {
-    bool is_there = c->labels->voxels[material] > 0 &&
-                    (axis != 1 || c->labels->slab.extent.dimension == 3);
+    bool is_there =
+        c->labels->voxels[material] > 0 && (axis != 1 || c->labels->slab.extent.dimension == 3);
     return is_there ? c->conductivity[axis][material] / (c->voxel[axis] * c->voxel[axis]) : 0;
 }
 
@@ -65,7 +66,8 @@ feosm_status feosm_voxel_solver_create(const feosm_composite *composite,
     *out = NULL;
     if (!solver) return err->status;
     solver->options = options;
-    solver->loading = (feosm_loading){composite, &solver->lattice, 0, greatest_conductance(composite)};
+    solver->loading =
+        (feosm_loading){composite, &solver->lattice, 0, greatest_conductance(composite)};
     if (feosm_lattice_init(&solver->lattice, &composite->labels->slab, err))
         feosm_voxel_solver_destroy(solver);
     else
@@ -110,7 +112,8 @@ static double energy_of_any_path(const feosm_loading *loading)
 static feosm_status iterate(feosm_voxel_solver *solver, const feosm_voxel_control *control,
                             feosm_voxel_response *response, feosm_error *err)
 {
-    static const double TRUSTED = 1e-5; /* the share of a measured energy down to which it is followed */
+    static const double TRUSTED =
+        1e-5; /* the share of a measured energy down to which it is followed */
     feosm_gradients *cg = &solver->cg;
     const double least = energy_of_any_path(&solver->loading), goal = pow(control->tolerance, 2);
     double measured = 0, gain = 0;

@@ -1,5 +1,6 @@
-#include "base/text.h"
 #include "voxel/image/file.h"
+
+#include "base/text.h"
 
 #include <errno.h>
 #include <string.h>
@@ -42,9 +43,9 @@ static feosm_status open_by_content(feosm_image *image, feosm_error *err)
     rewind(image->file->stream);
     if (!strncmp(magic, "\x93NUMPY", 6)) return feosm_npy_open(image, err);
     if (!strncmp(magic, "II", 2) || !strncmp(magic, "MM", 2)) return feosm_tiff_open(image, err);
-    const char *what = !length                         ? "is empty"
-                       : !strncmp(magic, "PK", 2)      ? "is a zip archive, as from numpy.savez"
-                       : !strncmp(magic, "\x89PNG", 4) ? "is a PNG file"
+    const char *what = !length                          ? "is empty"
+                       : !strncmp(magic, "PK", 2)       ? "is a zip archive, as from numpy.savez"
+                       : !strncmp(magic, "\x89PNG", 4)  ? "is a PNG file"
                        : !strncmp(magic, "\xff\xd8", 2) ? "is a JPEG file"
                                                         : "is neither a TIFF nor a .npy file";
     return FEOSM_BAD_INPUT(err, "%s %s; save the image as a grey TIFF, or with numpy.save",
@@ -112,8 +113,8 @@ static double wide_value(feosm_sample sample, const uint8_t *bytes)
     return (double)word;
 }
 
-feosm_status feosm_line_deliver(const feosm_line_sink *sink, feosm_sample sample, const void *stored,
-                                feosm_image_line line, feosm_error *err)
+feosm_status feosm_line_deliver(const feosm_line_sink *sink, feosm_sample sample,
+                                const void *stored, feosm_image_line line, feosm_error *err)
 {
     const uint8_t *bytes = stored;
     double *values = sink->values;

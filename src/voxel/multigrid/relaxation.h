@@ -1,7 +1,7 @@
 /* Gauss-Seidel on a coarse level. Threads take chunks of nodes that do not touch, so the result
  * does not depend on their count. */
-#ifndef FEOSM_VOXEL_MULTIGRID_SMOOTHER_H
-#define FEOSM_VOXEL_MULTIGRID_SMOOTHER_H
+#ifndef FEOSM_VOXEL_MULTIGRID_RELAXATION_H
+#define FEOSM_VOXEL_MULTIGRID_RELAXATION_H
 
 #include "voxel/multigrid/graph.h"
 
@@ -12,20 +12,20 @@ typedef struct {
     int n_chunks, n_colours;
     int *chunks;       /* by colour */
     int *colour_start; /* into chunks */
-} feosm_smoother;
+} feosm_relaxation;
 
 /* Release it after a failure too. */
-feosm_status feosm_smoother_init(feosm_smoother *smoother, const feosm_coarse_graph *graph,
-                                 feosm_error *err);
-void feosm_smoother_release(feosm_smoother *smoother);
+feosm_status feosm_relaxation_init(feosm_relaxation *smoother, const feosm_coarse_graph *graph,
+                                   feosm_error *err);
+void feosm_relaxation_release(feosm_relaxation *smoother);
 
 /* A backward sweep is the adjoint of a forward one. Neither changes the ghosts of T. */
-void feosm_smoother_sweep(const feosm_smoother *smoother, const feosm_coarse_graph *graph,
-                          bool forward, const float *heat, float *T);
+void feosm_relaxation_sweep(const feosm_relaxation *smoother, const feosm_coarse_graph *graph,
+                            bool forward, const float *heat, float *T);
 
 /* The heat that leaves a node, summed from differences as in voxel/stencil.h. */
-static inline float feosm_coarse_outflow(const feosm_coarse_graph *graph, const float *T,
-                                         feosm_index i)
+static inline float feosm_coarse_graph_outflow(const feosm_coarse_graph *graph, const float *T,
+                                               feosm_index i)
 {
     float own = T[i], sum = graph->ground[i] * own;
     const feosm_edge *end = graph->edges + graph->start[i + 1];

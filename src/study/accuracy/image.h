@@ -1,0 +1,12 @@
+/* What the size of the voxels does to the results of an image. */
+#ifndef FEOSM_STUDY_ACCURACY_IMAGE_H
+#define FEOSM_STUDY_ACCURACY_IMAGE_H
+
+#include "study/workspace.h"
+
+/* Gives a converged run its estimated errors, or a note of why it has none. Adds the time taken to
+ * *seconds. Collective. */
+feosm_status feosm_image_estimate(feosm_workspace *workspace, feosm_run *run, double *seconds,
+                                  feosm_error *err);
+
+#endif
