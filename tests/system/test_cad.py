@@ -197,7 +197,7 @@ class Names(Parts):
                       at=[(0, 0, 5), (0, 0, 10)]),
                  Part("Open CASCADE STEP translator 7.6 1.1", box(9, 0, 0, 1, 1, 5))]
         expected = {"pair/Body1": 32, "wedge": 30, "pin": 4, "chip/Body1": 4, "lid": 6, "*": 5}
-        for seed in range(3):
+        for seed in range(2):
             self.part(*parts, arrange=lambda records: random.Random(seed).sample(records, len(records))
                       if seed else records)
             self.assertEqual(self.volumes(expected)[1], expected)

@@ -1,6 +1,7 @@
 """The commands and cases of the manual work as they are written."""
 import os
 import re
+import shutil
 import subprocess
 import unittest
 
@@ -8,6 +9,8 @@ import support
 
 DOCS = support.ROOT / "docs"
 README = support.ROOT / "README.md"
+FROM_SCRIPT, FROM_CAD = re.split(r"## \d+\. Start from a STEP file",
+                                 (DOCS / "tutorial.md").read_text(encoding="utf-8"))
 
 
 def blocks(page, *languages):
@@ -25,14 +28,28 @@ class Docs(support.Case):
         self.assertNotIn("warning", done.stderr)
         return done.stdout
 
-    def test_tutorial(self):
+    def follow(self, chapters, name):
+        """Saves the files of some chapters under this name, and returns what their commands print."""
         printed = ""
-        for language, text in blocks(DOCS / "tutorial.md", "geo", "toml", "sh"):
+        for language, text in blocks(self.write("chapters.md", chapters), "geo", "toml", "sh"):
             if language == "sh":
                 printed += self.shell(text)
             else:
-                self.write(f"plates.{language}", text)
-        figures = re.findall(r"`([\d.]+)`", (DOCS / "tutorial.md").read_text(encoding="utf-8"))
+                self.write(f"{name}.{language}", text)
+        return printed
+
+    def test_tutorial_from_a_step_file(self):
+        shutil.copy(support.GEO / "cooler.step", self.folder)
+        printed = [float(word) for word in re.findall(r"\d+\.\d+", self.follow(FROM_CAD, "cooler"))]
+        figures = re.findall(r"`([\d.]+)`", FROM_CAD)
+        self.assertEqual(len(figures), 2)
+        for figure in figures:
+            self.assertIn(float(figure), printed)
+        self.assertTrue((self.folder / "results/cooler/report-temperature.png").exists())
+
+    def test_tutorial(self):
+        printed = self.follow(FROM_SCRIPT, "plates")
+        figures = re.findall(r"`([\d.]+)`", FROM_SCRIPT)
         self.assertEqual(len(figures), 3)
         for figure in figures:
             self.assertIn(figure, printed.split())

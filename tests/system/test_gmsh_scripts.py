@@ -80,8 +80,8 @@ class Scripts(support.Case):
         self.write("line.geo", "Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Line(1) = {1, 2};\n"
                    'Physical Curve("rod") = {1};\n')
         self.assertRegex(self.call("inspect", "line.geo", status=2).stderr, "1D mesh.*strip")
-        self.write("part.step", "ISO-10303-21;\nHEADER;\nENDSEC;\nEND-ISO-10303-21;\n")
-        self.assertRegex(self.call("inspect", "part.step", status=2).stderr, "CAD.*Merge")
+        self.write("part.msh", "ISO-10303-21;\nHEADER;\nENDSEC;\nEND-ISO-10303-21;\n")
+        self.assertRegex(self.call("inspect", "part.msh", status=2).stderr, "CAD.*end in .step")
 
 
 if __name__ == "__main__":

@@ -82,6 +82,11 @@ class Where(Row):
         self.assertEqual([round(run["boundaries"]["pad"]["heat_flow"], 9) for run in runs],
                          [0.5, 2, 0.5])
 
+    def test_a_derivative_by_its_edge_is_refused(self):
+        said = self.refusal(ROW + 'boundaries.pad = { where = "y > 0.9 && x < w", heat_flux = 1 }\n'
+                            'parameters.w = 1.01\nsensitivity.parameters = ["w"]\n')
+        self.assertIn("w moves a `where`", said)
+
     def test_refinement_keeps_the_choice_on_a_curved_face(self):
         self.write("ring.geo", """SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 2};
             Disk(2) = {0, 0, 0, 1}; BooleanDifference(3) = {Surface{1}; Delete;}{Surface{2}; Delete;};

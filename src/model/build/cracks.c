@@ -4,6 +4,7 @@
 #include "base/sets.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Whether cell[0] lies on the low side, along the axis that the facet faces most. */
 static bool faces_forward(const feosm_mesh *mesh, const feosm_facet *facet)
@@ -75,6 +76,9 @@ feosm_status feosm_model_orient_cracks(feosm_model_builder *b)
     feosm_index *seen = NULL;
     for (int c = 0; c < model->n_contacts && !err->status; c++) {
         feosm_surface *surface = &model->contacts[c].surface;
+        const feosm_reference *sides = b->setup->contacts[c].between;
+        /* Two solids of one material have been told apart by their names. */
+        if (sides[0].name && strcmp(sides[0].name, sides[1].name) != 0) continue;
         bool cracked = false;
         for (feosm_index f = 0; f < surface->count && !cracked; f++)
             cracked = is_crack(model, &surface->facets[f]);

@@ -157,7 +157,15 @@ feosm_status feosm_velocity_find(const feosm_solved *solved, feosm_nudge *nudge,
     if (feosm_nudge_setup(solved, nudge, nudge->step, &setup, err)) return err->status;
     double growth = (setup->mesh.scale / own->mesh.scale - 1) / nudge->step;
     bool reshapes = !same_numbers(own, setup);
+    bool reselects = setup->mesh.selections.hash != own->mesh.selections.hash;
     feosm_setup_destroy(setup);
+    if (!reshapes && growth == 0 && reselects)
+        return FEOSM_BAD_INPUT(
+            err,
+            "%s: %s moves a `where`, which takes whole facets, so results have "
+            "no derivative by it; use [sweep], or draw that edge in a .geo script "
+            "and pass it in mesh.numbers",
+            nudge->varied->label, nudge->varied->name);
     if (!reshapes && growth == 0) return FEOSM_OK;
     nudge->velocity = FEOSM_NEW(double, 3 * (size_t)mesh->n_nodes, err);
     if (nudge->velocity && reshapes) follow_numbers(solved, nudge, err);
