@@ -43,8 +43,8 @@ def mesh_of(dimension: int, nodes: float, folder: Path) -> Path:
                 "n", str(n), "-bin")
 
 
-def measure(program: Program, mesh: Path, fields: bool) -> tuple[float, int, int]:
-    """The seconds from start to exit, the nodes, and the bytes of fields."""
+def measure(program: Program, mesh: Path, fields: bool) -> tuple[float, float, int, int]:
+    """The seconds from start to exit and of the output alone; the nodes; the fields' bytes."""
     with tempfile.TemporaryDirectory() as scratch:
         start = time.perf_counter()
         solved = program.solve(ROOT / "bench/speed/forward.toml",
@@ -52,7 +52,7 @@ def measure(program: Program, mesh: Path, fields: bool) -> tuple[float, int, int
                                Path(scratch))
         seconds = time.perf_counter() - start
         size = sum(path.stat().st_size for path in Path(scratch).glob("*.vtu"))
-    return seconds, solved.run["nodes"], size
+    return seconds, solved.run["seconds"]["output"], solved.run["nodes"], size
 
 
 def main() -> int:
@@ -70,11 +70,12 @@ def main() -> int:
         mesh = mesh_of(dimension, args.nodes, folder)
         pairs = [[measure(program, mesh, fields) for fields in (False, True)]
                  for _ in range(args.repeats)]
-        (without, _, _), (with_fields, nodes, size) = map(min, zip(*pairs))
+        (without, *_), (with_fields, output, nodes, size) = map(min, zip(*pairs))
         shares.append(with_fields / without - 1)
         rows.append([f"{dimension}D", f"{nodes:,}", f"{size / 1e6:.0f} MB", f"{without:.2f} s",
-                     f"{with_fields:.2f} s", f"{shares[-1]:.0%}"])
-    print(markdown_table(["Mesh", "Nodes", "Fields", "Without", "With", "Added"], rows))
+                     f"{with_fields:.2f} s", f"{shares[-1]:.0%}", f"{output:.2f} s"])
+    print(markdown_table(["Mesh", "Nodes", "Fields", "Without", "With", "Added",
+                          "seconds.output"], rows))
     return int(max(shares) > MOST)
 
 

@@ -58,7 +58,7 @@ def finish(figure: Any, name: str, caption: str) -> Picture:
     with matplotlib.rc_context({"figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
         figure.savefig(png, format="png", bbox_inches=box, metadata={"Software": SIGNATURE},
-                       pil_kwargs={"compress_level": 4})
+                       pil_kwargs={"compress_level": 3})
     return Picture(f"report-{name}.png", caption, png.getvalue())
 
 
@@ -199,14 +199,23 @@ def add_line(graph: Any, ends: Array) -> None:
                        bbox={"boxstyle": "circle,pad=0.15", "fc": "white", "lw": 0.4})
 
 
+def paint(raster: Raster, scale: Any) -> Array:
+    """Bytes of red, green, blue and alpha. matplotlib's masked arrays take three times as long."""
+    low, high, count = scale.norm.vmin, scale.norm.vmax, scale.cmap.N
+    palette = np.vstack([scale.cmap(np.arange(count), bytes=True), np.full(4, 255, np.uint8)])
+    level = ((raster.values - low) * (count / (high - low))).clip(0, count - 1)
+    level[np.isnan(level)] = count
+    colours: Array = palette.take(level.astype(np.intp), axis=0)
+    shaded = np.nonzero(raster.light < 1)
+    colours[shaded + (slice(3),)] = colours[shaded][:, :3] * raster.light[shaded][:, None]
+    return colours
+
+
 def show_panel(graph: Any, panel: Panel, scale: Any, axisymmetric: bool) -> None:
     raster = panel.raster
     metres, unit = panel.unit
-    colours = scale.to_rgba(raster.values, bytes=True)
-    colours[np.isnan(raster.values)] = 255
-    colours[..., :3] = colours[..., :3] * raster.light[..., None]
-    graph.imshow(colours, origin="lower", extent=raster.extent / metres, aspect="auto",
-                 interpolation="antialiased")
+    graph.imshow(paint(raster, scale), origin="lower", extent=raster.extent / metres,
+                 aspect="auto", interpolation="antialiased")
     graph.set_box_aspect(raster.values.shape[0] / raster.values.shape[1])
     if not raster.view.flat:
         graph.set_axis_off()

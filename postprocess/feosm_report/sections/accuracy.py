@@ -42,7 +42,7 @@ def draw(results: Results, runs: list[Record]) -> list[Picture]:
     paths = [(run, results.file(run["field"])) for run in runs]
     stored = spread([(run, path) for run, path in paths
                      if path and VtkFile(path).pieces()[0].has("CellData", "error")], MOST_PANELS)
-    seen = [look_at(path, drawing.pixels_for(len(stored))) for _, path in stored]
+    seen = [look_at(path, drawing.pixels_for(2 * len(stored) + 1)) for _, path in stored]
     if not any(largest > NOISE for _, largest, _ in seen):
         return []
     _, largest, place = max(seen, key=itemgetter(1))
