@@ -4,6 +4,7 @@ import math
 
 # Gmsh's number of each shape, and its sides.
 SHAPES = {
+    "point": (15, []),
     "line": (1, []),
     "triangle": (2, [(0, 1), (1, 2), (2, 0)]),
     "quadrangle": (3, [(0, 1), (1, 2), (2, 3), (3, 0)]),
@@ -84,6 +85,16 @@ class Mesh:
             if name:
                 self.add(("line", "triangle", "quadrangle")[len(points) - 2], len(counts) - 1, name,
                          [number(point) for point in points])
+        return self
+
+    def mark(self, name, *places):
+        """Adds a physical point, or a curve through several places, on nodes of its own."""
+        first = len(self.nodes) + 1
+        self.nodes += [[*x, 0][:3] for x in places]
+        if len(places) == 1:
+            self.add("point", 0, name, [first])
+        for node in range(first, len(self.nodes)):
+            self.add("line", 1, name, [node, node + 1])
         return self
 
     def names(self, dimension):

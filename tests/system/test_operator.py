@@ -79,9 +79,8 @@ def draw(seed):
     return mesh.text(), case
 
 
-class Operator(support.Case):
-    def check(self, seed, ranks=1):
-        mesh, case = draw(seed)
+class Taylor(support.Case):
+    def check(self, mesh, case, ranks=1):
         self.write("box.msh", mesh)
         launch = support.command(ranks=ranks)[:-1]
         done = subprocess.run([*launch, support.BUILD / "drivers" / "taylor", self.write("case.toml", case)],
@@ -100,18 +99,20 @@ class Operator(support.Case):
             change, left = (float(row[part]) for row in rows if row[0] == "response")
             self.assertLess(left, 1e-6 * change)
 
+
+class Operator(Taylor):
     def test_remainders_are_of_second_order(self):
         """FEOSM_SEEDS=first:end tries others."""
         seeds = os.environ.get("FEOSM_SEEDS", "0:8" if support.SANITIZED else "0:40")
         for seed in range(*map(int, seeds.split(":"))):
             with self.subTest(seed=seed):
-                self.check(seed)
+                self.check(*draw(seed))
 
     @support.needs_mpi
     def test_on_ranks(self):
         for seed in (100, 101):
             with self.subTest(seed=seed):
-                self.check(seed, ranks=2)
+                self.check(*draw(seed), ranks=2)
 
 
 if __name__ == "__main__":

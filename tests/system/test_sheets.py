@@ -16,6 +16,8 @@ FOIL = "thickness = 0.01, conductivity = 300, density = 50, specific_heat = 4"
 
 
 class Layers(support.Case):
+    shape, kind = "", []
+
     def each_kind(self, counts=(3, 4, 2), kinds=KINDS, orders=(1, 2)):
         """Layer b on layer a, in the unit square or cube. Yields the area of a level."""
         for shape, axisymmetric in kinds:
@@ -26,8 +28,11 @@ class Layers(support.Case):
             for order in orders:
                 self.kind = ["--set", f"mesh.axisymmetric={str(axisymmetric).lower()}",
                              "--set", f"mesh.order={order}"]
-                with self.subTest(shape=shape, order=order):
-                    yield math.pi if axisymmetric else 1
+                self.shape = shape
+                yield math.pi if axisymmetric else 1
+
+    def shortDescription(self):
+        return f"{self.shape} {self.kind}"
 
     def run_case(self, text, *args, **options):
         return self.solve(CASE + text, *self.kind, *args, **options)
@@ -76,14 +81,14 @@ class Steady(Layers):
     def test_a_boundary_acts_on_the_outer_face(self):
         for area in self.each_kind(orders=[1]):
             for name in ("top", "exterior"):
+                ends = "" if self.shape in ("triangle", "quadrangle") else "front = {}\nback = {}"
                 run = self.run_case(f"""sheets.top = {{ {FOIL} }}
                     contacts.top.resistance = 0.125
                     [boundaries]
                     bottom.temperature = 400
                     right = {{}}
                     left = {{}}
-                    {"front = {}" if "front" in (self.folder / "box.msh").read_text() else ""}
-                    {"back = {}" if "front" in (self.folder / "box.msh").read_text() else ""}
+                    {ends}
                     {name}.convection = {{ h = 2, ambient = 300 }}""").run
                 self.assertClose(run["boundaries"][name]["heat_flow"], -100 * area, rel=1e-7)
                 self.assertClose(run["boundaries"][name]["T_mean"], 350, rel=1e-9)
