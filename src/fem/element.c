@@ -9,7 +9,7 @@ static inline double simplex_gradients(const feosm_mesh *mesh, feosm_index cell,
 {
     feosm_index first = mesh->cells.start[cell];
     const double *origin = feosm_corner_position(mesh, first);
-    const bool solid = mesh->cells.shape[cell] == FEOSM_TETRAHEDRON;
+    const bool solid = feosm_shapes[mesh->cells.shape[cell]].dimension == 3;
     double edge[3][3];
     feosm_subtract(feosm_corner_position(mesh, first + 1), origin, edge[0]);
     feosm_subtract(feosm_corner_position(mesh, first + 2), origin, edge[1]);

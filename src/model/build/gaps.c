@@ -11,7 +11,8 @@ static double find_sag(const feosm_mesh *mesh, const feosm_surface walls[2], feo
         feosm_faces faces;
         feosm_faces_create(mesh, walls[s].facets, walls[s].count, &faces, err);
         for (feosm_index f = 0; f < faces.count && !err->status; f++)
-            if (faces.faces[f].sag > 1e-7 * faces.faces[f].size) sag = fmax(sag, faces.faces[f].sag);
+            if (faces.faces[f].sag > 1e-7 * faces.faces[f].size)
+                sag = fmax(sag, faces.faces[f].sag);
         feosm_faces_release(&faces);
     }
     return sag;
