@@ -144,6 +144,8 @@ class Results:
                   for run in self.runs if not run["converged"]]
         if len(failed) > 5:
             failed[5:] = [f"{len(failed)} runs in all did not converge."]
+        failed += [f"No {kind} was found: {self.summary[kind]['failure']}"
+                   for kind in ("fit", "optimum") if "failure" in self.summary.get(kind, {})]
         return ([f"The study is incomplete: {self.error}"] if self.error else []) + failed
 
     def choose_runs(self, most: int) -> list[Record]:

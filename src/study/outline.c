@@ -84,6 +84,30 @@ static void add_study(feosm_text *text, const feosm_plan *plan, const feosm_time
     feosm_text_add(text, err, "; temperatures in %s\n", plan->temperature_unit);
 }
 
+static void add_analysis(feosm_text *text, const feosm_analysis *analysis, feosm_error *err)
+{
+    for (int i = 0; i < analysis->n_derived; i++)
+        feosm_text_add(text, err, "derived   %s\n", analysis->derived[i].name);
+    for (int i = 0; i < analysis->n_sensitive; i++)
+        feosm_text_add(text, err, "%s%s%s", i ? ", " : "sensitive to ", analysis->sensitive[i].name,
+                       i + 1 == analysis->n_sensitive ? "\n" : "");
+    for (const feosm_varied *v = analysis->sought; v && v < analysis->sought + analysis->n_sought;
+         v++)
+        feosm_text_add(text, err, "%s  %s: from %g, between %g and %g\n",
+                       analysis->n_measurements ? "fit     " : "optimize", v->name, v->start,
+                       v->low, v->high);
+    for (int i = 0; i < analysis->n_measurements; i++) {
+        const feosm_measurement *m = &analysis->measurements[i];
+        const feosm_datum *first = m->data, *last = m->data + m->count - 1;
+        feosm_text_add(text, err, "data      %s: ", m->formula.text);
+        if (m->of == FEOSM_OF_NOTHING)
+            feosm_text_add(text, err, "%g\n", first->value);
+        else
+            feosm_text_add(text, err, "%d rows, from %g at %s = %g to %g at %g\n", m->count,
+                           first->value, m->of_name, first->argument, last->value, last->argument);
+    }
+}
+
 void feosm_outline_add(feosm_text *text, const feosm_plan *plan, const feosm_workspace *workspace,
                        feosm_error *err)
 {
@@ -96,6 +120,7 @@ void feosm_outline_add(feosm_text *text, const feosm_plan *plan, const feosm_wor
     if (setup->image.given) {
         feosm_image_outline(workspace, text, err);
         add_study(text, plan, &setup->time, err);
+        add_analysis(text, &plan->analysis, err);
         return;
     }
     for (int r = 0; r < model->n_regions; r++)
@@ -112,6 +137,7 @@ void feosm_outline_add(feosm_text *text, const feosm_plan *plan, const feosm_wor
             text, err, "probe     %s: in %s\n", setup->probes[i].name,
             setup->materials[feosm_model_region_of(model, workspace->probes[i].cell)].group.name);
     add_study(text, plan, &setup->time, err);
+    add_analysis(text, &plan->analysis, err);
     feosm_solver_view view = feosm_solver_show(workspace->solver);
     feosm_text_add(text, err, "solver    %d unknowns, %s, %d subdomain%s, %s\n", model->dofs.count,
                    workspace->physics->nonlinear ? "nonlinear" : "linear", view.n_subdomains,

@@ -15,7 +15,7 @@ static feosm_status report_progress(const feosm_recorder *r, feosm_sweep_record 
     const feosm_time_settings *time = &r->workspace->setup->time;
     feosm_text text = {0};
     feosm_text_add(&text, err, "%s", r->run->name);
-    if (r->results->n_planned > 1)
+    if (r->observer && r->results->n_planned > 1)
         feosm_text_add(&text, err, " (run %d of %d)", r->results->n_runs + 1,
                        r->results->n_planned);
     if (r->step)

@@ -82,7 +82,12 @@ static void check_determined(review *r)
     int n = r->analysis->n_sought;
     bool vague[FEOSM_MAX_SOUGHT];
     for (int k = 0; k < n; k++)
-        vague[k] = deviation_of(r, k) > r->fitted->scales[k].high - r->fitted->scales[k].low;
+        vague[k] = deviation_of(r, k) * feosm_scale_slope(&r->fitted->scales[k], value_of(r, k)) >
+                   r->analysis->sought[k].high - r->analysis->sought[k].low;
+    for (int k = 0; k < n; k++)
+        if (r->statistics.idle[k] && is_on_bound(r, k))
+            feosm_text_add(&r->failure, r->err, "%s ends on its bound; ",
+                           r->analysis->sought[k].name);
     if (name_marked(r, r->statistics.idle)) {
         feosm_text_add(&r->failure, r->err,
                        " cannot be found, as the fitted results do not change with that near the "

@@ -17,7 +17,8 @@ typedef struct {
     const feosm_varied *varied;
     feosm_given from; /* the parameter, as it is in the solved run */
     double step;
-    double *velocity; /* [3 * n_nodes] of the mesh, by the parameter; NULL if that stays put */
+    /* Of each node of the mesh, and then of each end of its marks; NULL if the mesh stays put. */
+    double *velocity;
 } feosm_nudge;
 
 /* The setup with `offset` added to the parameter. On failure *out is NULL. */

@@ -8,6 +8,7 @@ void feosm_twin_release(feosm_twin *twin)
     feosm_workspace_clear(&twin->workspace);
     feosm_setup_destroy(twin->setup);
     feosm_free(twin->moved.xyz);
+    feosm_free(twin->moved.marks);
     *twin = (feosm_twin){0};
 }
 
@@ -21,6 +22,12 @@ static void move_mesh(const feosm_mesh *mesh, const double *velocity, double off
         moved->low[i % 3] = i < 3 ? x : fmin(moved->low[i % 3], x);
         moved->high[i % 3] = i < 3 ? x : fmax(moved->high[i % 3], x);
     }
+    moved->marks = mesh->n_marks
+                       ? feosm_duplicate(mesh->marks, mesh->n_marks, sizeof *mesh->marks, err)
+                       : NULL;
+    velocity += 3 * (size_t)mesh->n_nodes;
+    for (size_t i = 0; moved->marks && i < 6 * mesh->n_marks; i++)
+        moved->marks[i / 6].x[i / 3 % 2][i % 3] += offset * velocity[i];
 }
 
 /* Rounding must not take a node off the axis, where it has no area. */
@@ -34,11 +41,12 @@ static void keep_axis(const feosm_mesh *mesh, feosm_mesh *moved)
 feosm_status feosm_twin_aim(feosm_twin *twin, const feosm_solved *solved, const feosm_nudge *nudge,
                             double offset, feosm_error *err)
 {
-    const feosm_mesh *mesh = solved->workspace->model->mesh;
-    bool moves = nudge->velocity && offset != 0;
+    const feosm_mesh *mesh = solved->workspace->model ? solved->workspace->model->mesh : NULL;
+    bool moves = mesh && nudge->velocity && offset != 0;
     if (moves || twin->moved.xyz || !twin->setup) {
         feosm_twin_release(twin);
         feosm_workspace_derive(&twin->workspace, solved->workspace, moves ? &twin->moved : mesh);
+        if (!mesh) twin->workspace.mesh_cache = solved->workspace->mesh_cache; /* for its image */
     }
     if (moves) move_mesh(mesh, nudge->velocity, offset, &twin->moved, err);
     if (err->status) return err->status;

@@ -8,7 +8,7 @@
 /* Starts as all zero, and must not be moved. */
 typedef struct {
     feosm_setup *setup;
-    feosm_mesh moved; /* a copy of the run's that owns only its xyz, if it has any */
+    feosm_mesh moved; /* a copy of the run's that owns only its xyz and marks, if it has any */
     feosm_workspace workspace;
 } feosm_twin;
 

@@ -11,7 +11,7 @@
  * too little to take one for another. The parameter changes by no more than the last share. */
 static const double AIMED_SHIFT = 0.05, MOST_SHIFT = 0.3, MOST_STEP = 1e-2;
 /* The surfaces need no more cells than this to be known well. */
-static const double ENOUGH_CELLS = 1e5;
+static const double ENOUGH_CELLS = 5e4;
 enum { MOST_TRIES = 4 };
 
 typedef struct {
@@ -20,6 +20,8 @@ typedef struct {
     feosm_skeleton own;
     feosm_keys nodes; /* of the skeleton; they number the motions */
     feosm_node_motion *motions;
+    size_t n_marks; /* 0 unless the case puts heat at points or along curves */
+    double *mark_velocity;
 } survey;
 
 static bool same_numbers(const feosm_setup *a, const feosm_setup *b)
@@ -39,11 +41,13 @@ static feosm_mesh *mesh_at(const survey *s, double offset, feosm_error *err)
     feosm_setup *setup = NULL;
     feosm_mesh *mesh = NULL;
     if (feosm_nudge_setup(s->solved, s->nudge, offset, &setup, err)) return NULL;
-    double coarser = pow(own->cells.count / ENOUGH_CELLS, 1.0 / own->dimension);
+    /* Marks, and the borders that `where` makes, lie where the cells put them. */
+    bool as_own = workspace->derived || s->n_marks || setup->mesh.selections.first;
+    double coarser = as_own ? 0 : pow(own->cells.count / ENOUGH_CELLS, 1.0 / own->dimension);
     setup->mesh.scale = workspace->setup->mesh.scale;
     setup->mesh.order = 2;
-    if (feosm_mesh_load_for(setup, coarser > 1 && !workspace->derived ? coarser : 0, &silent, &mesh,
-                            err) == FEOSM_ERROR_INPUT) {
+    if (feosm_mesh_load_for(setup, coarser > 1 ? coarser : 0, &silent, &mesh, err) ==
+        FEOSM_ERROR_INPUT) {
         /* Curved cells may be inverted where the straight ones of the run are not. */
         feosm_error_clear(err);
         setup->mesh.order = own->order;
@@ -77,6 +81,18 @@ static double follow(survey *s, const feosm_skeleton_piece *piece, int node,
     return shift;
 }
 
+/* Gmsh lists them in the order of the geometry. Returns whether both meshes have as many. */
+static bool follow_marks(const survey *s, feosm_mesh *const meshes[2], double span)
+{
+    if (s->n_marks && (meshes[0]->n_marks != s->n_marks || meshes[1]->n_marks != s->n_marks))
+        return false;
+    for (size_t i = 0; i < 6 * s->n_marks; i++)
+        s->mark_velocity[i] = (meshes[1]->marks[i / 6].x[i / 3 % 2][i % 3] -
+                               meshes[0]->marks[i / 6].x[i / 3 % 2][i % 3]) /
+                              span;
+    return true;
+}
+
 /* Fills the motions from the geometry at two offsets. Returns the largest shift, in cells. */
 static double compare(survey *s, const double offsets[2], feosm_error *err)
 {
@@ -86,6 +102,7 @@ static double compare(survey *s, const double offsets[2], feosm_error *err)
     for (int side = 0; side < 2 && !err->status; side++)
         if ((meshes[side] = mesh_at(s, offsets[side], err)))
             feosm_skeleton_trace(meshes[side], &moved[side], err);
+    if (!err->status && !follow_marks(s, meshes, offsets[1] - offsets[0])) shift = INFINITY;
     memset(s->motions, 0, (size_t)s->nodes.count * sizeof *s->motions);
     for (size_t i = 0; i < s->own.count && !err->status && isfinite(shift); i++)
         for (int node = 0; node < s->own.pieces[i].n_nodes; node++)
@@ -97,7 +114,7 @@ static double compare(survey *s, const double offsets[2], feosm_error *err)
     return shift;
 }
 
-/* Both ways if it can, and else in the one way that gives the same groups. */
+/* Both ways, unless the geometry cannot be meshed on one side. */
 static double compare_around(survey *s, double step, feosm_error *err)
 {
     const double ways[][2] = {{-step, step}, {0, step}, {-step, 0}};
@@ -107,7 +124,6 @@ static double compare_around(survey *s, double step, feosm_error *err)
         shift = compare(s, ways[i], &own);
         if (feosm_ranks_agree(s->solved->workspace->messages.options.ranks, &own)) shift = INFINITY;
         if (own.status == FEOSM_ERROR_SYSTEM || i == 2) *err = own;
-        /* A count, such as that of some fins, is smooth on one side alone. */
         if (!own.status) break;
     }
     return shift;
@@ -133,16 +149,58 @@ static void measure(survey *s, feosm_error *err)
                     s->nudge->from.value);
 }
 
+static size_t count_marks(const feosm_model *model)
+{
+    for (int b = 0; b < model->n_boundaries; b++)
+        if (model->boundaries[b].n_spots) return model->mesh->n_marks;
+    return 0;
+}
+
+/* The node at each end of the marks, or -1. It has to go with them, as the temperature has a kink
+ * there. The caller frees the list. */
+static feosm_index *find_marked_nodes(survey *s, feosm_error *err)
+{
+    const feosm_mesh *mesh = s->own.mesh;
+    size_t count = 2 * s->n_marks;
+    feosm_index *nodes = feosm_indices_create(count, -1, err);
+    feosm_location *found = FEOSM_NEW(feosm_location, count, err);
+    double *xyz = FEOSM_NEW(double, 3 * count, err);
+    for (size_t i = 0; xyz && i < 3 * count; i++)
+        xyz[i] = mesh->marks[i / 6].x[i / 3 % 2][i % 3];
+    if (count && !err->status) feosm_mesh_locate(mesh, xyz, (int)count, NULL, found, err);
+    for (size_t i = 0; i < count && !err->status; i++) {
+        const feosm_index *start = &mesh->cells.start[found[i].cell];
+        for (int a = 0; a < start[1] - start[0]; a++)
+            if (fabs(found[i].N[a] - 1) < 1e-9) nodes[i] = mesh->cells.nodes[start[0] + a];
+        if (nodes[i] >= 0) feosm_keys_add(&s->nodes, (uint64_t)nodes[i], err);
+    }
+    feosm_free(xyz);
+    feosm_free(found);
+    return nodes;
+}
+
 static void follow_numbers(const feosm_solved *solved, feosm_nudge *nudge, feosm_error *err)
 {
-    const feosm_mesh *mesh = solved->workspace->model->mesh;
-    survey s = {.solved = solved, .nudge = nudge};
+    const feosm_model *model = solved->workspace->model;
+    const feosm_mesh solid = feosm_mesh_solid(model->mesh), *mesh = &solid;
+    survey s = {.solved = solved,
+                .nudge = nudge,
+                .n_marks = count_marks(model),
+                .mark_velocity = nudge->velocity + 3 * (size_t)mesh->n_nodes};
     feosm_skeleton_trace(mesh, &s.own, err);
     for (size_t i = 0; i < s.own.count && !err->status; i++)
         for (int node = 0; node < s.own.pieces[i].n_nodes; node++)
             feosm_keys_add(&s.nodes, (uint64_t)s.own.pieces[i].nodes[node], err);
+    feosm_index *marked = find_marked_nodes(&s, err);
     s.motions = FEOSM_NEW(feosm_node_motion, s.nodes.count, err);
     if (!err->status) measure(&s, err);
+    for (size_t i = 0; i < 2 * s.n_marks && !err->status; i++) {
+        const double *v = &s.mark_velocity[3 * i];
+        if (marked[i] >= 0)
+            s.motions[feosm_keys_find(&s.nodes, (uint64_t)marked[i])] = (feosm_node_motion){
+                marked[i], {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, {v[0], v[1], v[2]}};
+    }
+    feosm_free(marked);
     if (!err->status) feosm_velocity_extend(mesh, s.motions, s.nodes.count, nudge->velocity, err);
     feosm_free(s.motions);
     feosm_keys_release(&s.nodes);
@@ -167,9 +225,12 @@ feosm_status feosm_velocity_find(const feosm_solved *solved, feosm_nudge *nudge,
             "and pass it in mesh.numbers",
             nudge->varied->label, nudge->varied->name);
     if (!reshapes && growth == 0) return FEOSM_OK;
-    nudge->velocity = FEOSM_NEW(double, 3 * (size_t)mesh->n_nodes, err);
+    nudge->velocity = FEOSM_NEW(double, 3 * (size_t)mesh->n_nodes + 6 * mesh->n_marks, err);
     if (nudge->velocity && reshapes) follow_numbers(solved, nudge, err);
     for (size_t i = 0; i < 3 * (size_t)mesh->n_nodes && !err->status; i++)
         nudge->velocity[i] += growth * mesh->xyz[i];
+    for (size_t i = 0; i < 6 * mesh->n_marks && !err->status; i++)
+        nudge->velocity[3 * (size_t)mesh->n_nodes + i] +=
+            growth * mesh->marks[i / 6].x[i / 3 % 2][i % 3];
     return err->status;
 }

@@ -1,6 +1,7 @@
 #include "case/keys/analysis/analysis.h"
 
 #include "case/keys/analysis/formulas.h"
+#include "case/keys/analysis/jumps.h"
 #include "case/keys/analysis/measurements.h"
 #include "case/keys/parameters.h"
 #include "formula/parser.h"
@@ -197,10 +198,14 @@ void feosm_read_analysis(const feosm_reader *of_plan, feosm_plan *plan)
     r->setup->kelvin_offset = feosm_read_kelvin_offset(r, r->cache->document->root, 0);
     const feosm_node *fit = feosm_read_section(r, "fit");
     const feosm_node *optimize = feosm_read_section(r, "optimize");
-    if (fit || optimize) feosm_parameters_read(r, &(feosm_overrides){0});
-    read_derived(r, feosm_read_section(r, "derived"), plan);
-    read_sensitivity(r, feosm_read_section(r, "sensitivity"), &plan->analysis);
+    const feosm_node *derived = feosm_read_section(r, "derived");
+    const feosm_node *sensitivity = feosm_read_section(r, "sensitivity");
+    if (!fit && !optimize && !derived && !sensitivity) return;
+    feosm_parameters_read(r, &(feosm_overrides){0});
+    read_derived(r, derived, plan);
+    read_sensitivity(r, sensitivity, &plan->analysis);
     read_fit(r, fit, plan);
     read_optimize(r, optimize, plan);
     if (!r->err->status) check_effects(r, &plan->analysis);
+    if (!r->err->status) feosm_check_jumps(r, &plan->analysis);
 }

@@ -52,25 +52,20 @@ int feosm_read_parameter(feosm_reader *r, const feosm_node *node, const char *na
     return 0;
 }
 
-static bool differs_by_run(const feosm_reader *r, int parameter);
-
-static bool reads_run(const feosm_reader *r, const feosm_law *tree)
+/* Whether a run sets the parameter, or one that it is defined by. */
+static bool differs_by_run(const feosm_reader *r, int parameter, feosm_error *err)
 {
-    if (!tree || !tree->reads_parameters) return false;
-    if (tree->op == FEOSM_OP_PARAMETER) return differs_by_run(r, tree->index);
-    return reads_run(r, tree->operand[0]) || reads_run(r, tree->operand[1]) ||
-           reads_run(r, tree->operand[2]);
-}
-
-static bool differs_by_run(const feosm_reader *r, int parameter)
-{
-    const feosm_node *node = r->cache->parameters->first;
-    while (parameter-- > 0)
-        node = node->next;
-    for (const feosm_node *run = feosm_node_first(feosm_read_section(r, "runs")); run;
-         run = run->next)
-        if (feosm_node_find(run, node->key)) return true;
-    return reads_run(r, r->cache->laws[node->id]);
+    double *rates = FEOSM_NEW(double, r->setup->n_parameters, err);
+    bool differs = false;
+    const feosm_node *run = feosm_node_first(feosm_read_section(r, "runs"));
+    for (; rates && run && !differs; run = run->next)
+        for (const feosm_node *set = run->first; set && !differs; set = set->next) {
+            feosm_setup_parameter_rates(r->setup, position_in(r->cache->parameters, set->key),
+                                        rates);
+            differs = rates[parameter] != 0;
+        }
+    feosm_free(rates);
+    return differs;
 }
 
 /* What follows "word."; NULL if the path does not begin so. */
@@ -102,7 +97,7 @@ static const feosm_law *read_input(const scope *s, int parameter, const char *pa
             (feosm_input){s->run, parameter, path, label_of(r, s->node, err), is_timed(r, path)};
         if (parameter >= 0) r->cache->is_read[parameter] = true;
         f->by_run |= s->run == FEOSM_OWN_RUN && s->b->plan->n_runs > 1 &&
-                     (parameter < 0 || differs_by_run(r, parameter));
+                     (parameter < 0 || differs_by_run(r, parameter, err));
     }
     return feosm_law_make((feosm_law){.op = FEOSM_OP_PARAMETER, .index = i}, r->pool, err);
 }
