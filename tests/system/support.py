@@ -134,6 +134,8 @@ class Result:
 class Case(unittest.TestCase):
     """Gives each test an empty working directory, `self.folder`."""
 
+    sweeps_alone = False  # then a run that needed Newton's method fails the test
+
     def setUp(self):
         self.folder = Path(tempfile.mkdtemp(prefix="fe-osm-test-"))
         self.addCleanup(shutil.rmtree, self.folder)
@@ -159,7 +161,10 @@ class Case(unittest.TestCase):
     def solve(self, case, *args, output="out", **options):
         """Solves a case, given as its text or as a Path. Takes the options of `call`."""
         path = case if isinstance(case, Path) else self.write("case.toml", case).name
-        return self.call(path, "-o", output, *args, output=output, **options)
+        result = self.call(path, "-o", output, *args, output=output, **options)
+        if self.sweeps_alone and result.status == 0:
+            self.assertEqual({run["newton_steps"] for run in result.summary["runs"]}, {0})
+        return result
 
     def assertClose(self, value, expected, rel=0.0, delta=0.0):
         self.assertLessEqual(abs(float(value) - expected), rel * abs(expected) + delta,

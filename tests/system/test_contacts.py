@@ -48,6 +48,8 @@ def slab_flux(paths):
 
 
 class Responding(support.Case):
+    sweeps_alone = True
+
     def test_each_model_and_all_in_parallel(self):
         self.write("box.msh", grids.Mesh().box([8, 3], "triangle", grids.halves).text())
         for lines in [[line] for line in MODELS] + [list(MODELS)[:4]]:
@@ -87,6 +89,8 @@ class Responding(support.Case):
 
 
 class Apart(support.Case):
+    sweeps_alone = True
+
     def write_boxes(self, first, second, shift=1):
         mesh = grids.Mesh().box(*first, lambda *x: "a", grids.wavy, prefix="a_")
         mesh.box(*second, lambda *x: "b", lambda x, *rest: (x + shift, *(c ** 1.3 for c in rest)),

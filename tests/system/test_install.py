@@ -69,6 +69,30 @@ class Installed(support.Case):
         run("cmake", "--build", "build", cwd=self.folder)
         self.check_example(self.folder / "build/find-rc")
 
+    def test_program_built_with_the_first_header(self):
+        """Once it has settled, the wall carries 100/(1.25 + Rc) W/m."""
+        run("cc", *FLAGS, support.ROOT / "tests/released/caller.c", self.library, "-o", "caller",
+            cwd=self.folder)
+        case = self.write("wall.toml", support.WALL + """
+            [probes]
+            first = [0.25, 0.5]
+            second = [0.5, 0.5]
+            [time]
+            initial = 300
+            end = 200
+            step = 10
+            scheme = "euler"
+            [runs]
+            forward = {}
+            reverse.hot = 100
+            [sweep]
+            Rc = [0.25, 0.75]
+            [rectification]
+            boundary = "left"
+            """)
+        printed = run("./caller", case, cwd=self.folder, LD_LIBRARY_PATH=str(self.library.parent))
+        self.assertEqual(printed, "reverse s2 200 100 0.75 second 150 20\nleft 0.5 1\n")
+
     def test_example_with_pkg_config(self):
         flags = run("pkg-config", "--cflags", "--libs", "feosm", cwd=self.folder,
                     PKG_CONFIG_PATH=str(self.library.parent / "pkgconfig")).split()

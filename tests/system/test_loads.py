@@ -118,14 +118,14 @@ class Loads(support.Case):
             excess = brentq(lambda d: 150 * d ** 3 + 10 * d - 1e6, 0, 100, xtol=1e-12)
             self.assertClose(run["boundaries"]["right"]["T_mean"], 373 + excess, delta=1e-5)
 
-    def test_sweeps_that_stall_go_on_in_one_subdomain(self):
+    def test_sweeps_that_stall_keep_their_subdomains(self):
         """Insulation at 3 K that has to radiate nearly all of a large flux."""
         result = self.solve(f"""
             mesh.file = "{support.GEO}/strips.geo"
             mesh.numbers = {{ n = 2, w = 0.1, H = 0.1, h = 0.005 }}
             materials = {{ s1.conductivity = 0.05, s2.conductivity = 0.05 }}
             contacts.j1.resistance = 1e-3
-            solver = {{ subdomains = 12, max_sweeps = 500 }}
+            solver = {{ subdomains = 12 }}
             [boundaries]
             left = {{ heat_flux = 1e5, radiation = {{ emissivity = 0.9, ambient = 3 }} }}
             right.temperature = 3
@@ -133,8 +133,7 @@ class Loads(support.Case):
         face = brentq(lambda T: 0.9 * SIGMA * (T ** 4 - 81) + (T - 3) / 4.001 - 1e5, 3, 2000,
                       xtol=1e-12)
         self.assertClose(result.run["boundaries"]["left"]["T_mean"], face, delta=1e-5)
-        self.assertIn("solved as one", result.stderr)
-        self.assertEqual(result.run["subdomains"], 1)
+        self.assertEqual((result.run["method"], result.run["subdomains"]), ("osm", 12))
 
     def test_natural_convection(self):
         self.bar()

@@ -18,6 +18,8 @@ def flows(result):
 
 
 class Rectifier(support.Case):
+    sweeps_alone = True
+
     def test_shipped_case_needs_no_gmsh(self):
         result = self.solve(SHIPPED, env={"PATH": ""})
         for flow, exact in zip(flows(result), EXACT):

@@ -1,0 +1,63 @@
+"""The default solver on cases that sweeps alone cannot finish, and on those with no answer or two."""
+import os
+import unittest
+
+import grids
+import hard
+import support
+
+ONLY_SOLVE = ("--set", "accuracy.estimate=false")
+LUMP = """
+    mesh.file = "box.msh"
+    materials.body = {{ conductivity = 1e5, source = "{source}" }}
+    boundaries.left = {{ {cooling} }}
+    """
+COOLED = "convection = { h = 1, ambient = 300 }"
+
+
+class RandomHardCases(support.Case):
+    def test_all_converge_within_their_range(self):
+        """FEOSM_SEEDS=0:200 is the whole campaign."""
+        seeds = os.environ.get("FEOSM_SEEDS", "3:9" if support.SANITIZED else "3:27")
+        for seed in range(*map(int, seeds.split(":"))):
+            with self.subTest(seed=seed):
+                drawn = hard.draw(seed)
+                self.write("box.msh", drawn.mesh)
+                run = self.solve(drawn.case, *ONLY_SOLVE).run
+                self.assertEqual(run["method"], "osm")
+                for region in run["regions"].values():
+                    self.assertGreater(region["T_min"], drawn.low - 0.01)
+                    self.assertLess(region["T_max"], drawn.high + 0.01)
+
+
+class PhysicalAnswers(support.Case):
+    """A square that has one temperature, and loses 1 W/K to 300 K."""
+
+    def solve_lump(self, source, *args, cooling=COOLED, **options):
+        self.write("box.msh", grids.Mesh().box([4, 4], "triangle").text())
+        return self.solve(LUMP.format(source=source, cooling=cooling), *args, **options)
+
+    def test_of_three_steady_states_the_first_is_reached(self):
+        """The net gain is a cubic with its roots 10, 20 and 200 K above the surroundings."""
+        source = "(T - 300) - 1e-3*(T - 310)*(T - 320)*(T - 500)"
+        for options in ((), ("--set", "solver.subdomains=3")):
+            run = self.solve_lump(source, *options).run
+            self.assertClose(run["regions"]["body"]["T_mean"], 310, delta=1e-3)
+
+    def test_a_source_that_outgrows_the_cooling_runs_away(self):
+        for source in ("10 + 1.5*(T - 300)", "5*exp((T - 300)/10)"):
+            self.assertIn("runaway", self.solve_lump(source, status=3).stderr)
+
+    def test_a_radiating_part_cannot_fall_below_absolute_zero(self):
+        result = self.solve_lump("-1000", cooling="radiation = { emissivity = 1, ambient = 300 }",
+                                 status=3)
+        self.assertIn("absolute zero", result.stderr)
+
+    def test_a_linear_case_below_zero_is_solved_with_a_warning(self):
+        result = self.solve_lump("-1000")
+        self.assertClose(result.run["regions"]["body"]["T_mean"], -700, delta=0.01)
+        self.assertIn("below absolute zero", result.stderr)
+
+
+if __name__ == "__main__":
+    unittest.main()
