@@ -14,7 +14,7 @@ static const double FIRST_SHIFT = 1e-14, LAST_SHIFT = 1e-5;
 
 static bool wants_kirchhoff(const feosm_decomposition *dd, const feosm_subdomain *subdomain)
 {
-    if (dd->picard || subdomain->region < 0) return false;
+    if (subdomain->refactors || subdomain->region < 0) return false;
     const feosm_properties *properties = &dd->op->physics->properties[subdomain->region];
     return properties->of_T_only && properties->uses;
 }

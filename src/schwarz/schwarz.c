@@ -15,7 +15,7 @@ static const double SLACK_IF_PERIODIC = 0.3;
 static const double AGGREGATES_IN_A_WAVE = 3;
 /* The reductions asked of multigrid when it is not applied as one cycle, which pays only on a mesh
  * of this many linear cells. */
-static const double EXACT = 1e-8, ROUGH = 1e-3;
+static const double EXACT = 1e-8, ROUGH = 1e-3, IN_PICARD_STEP = 3e-2;
 enum { CELLS_FOR_ONE_CYCLE = 30000 };
 
 static feosm_status find_floating(feosm_decomposition *dd, feosm_error *err)
@@ -221,12 +221,15 @@ const char *feosm_schwarz_linear_name(const feosm_schwarz *schwarz)
 void feosm_schwarz_choose_solves(feosm_schwarz *schwarz, feosm_sweep_kind kind)
 {
     feosm_decomposition *dd = &schwarz->dd;
-    dd->picard = kind == FEOSM_PICARD_SWEEPS;
+    dd->picard = kind == FEOSM_PICARD_SWEEPS && dd->op->physics->nonlinear;
     const feosm_mesh *mesh = dd->op->model->mesh;
     double linear_cells = mesh->cells.count * pow(mesh->order, mesh->dimension);
-    dd->reduction = linear_cells < CELLS_FOR_ONE_CYCLE ? EXACT
-                    : kind == FEOSM_LINEAR_SWEEPS      ? 1
-                                                       : ROUGH;
-    for (int s = 0; s < dd->layout.count; s++)
+    dd->reduction = dd->picard                           ? IN_PICARD_STEP
+                    : linear_cells < CELLS_FOR_ONE_CYCLE ? EXACT
+                    : kind == FEOSM_LINEAR_SWEEPS        ? 1
+                                                         : ROUGH;
+    for (int s = 0; s < dd->layout.count; s++) {
         dd->subdomains[s].held = 0;
+        dd->subdomains[s].refactors = false;
+    }
 }

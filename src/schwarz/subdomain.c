@@ -81,10 +81,10 @@ static void subtract_fluxes(const feosm_interface *interface, const feosm_subdom
 }
 
 /* Moves each q as the Robin condition does under the solution in `work`. No gradient is taken. */
-static feosm_status update_fluxes(const feosm_interface *interface,
-                                  const feosm_subdomain *subdomain, feosm_ranks *ranks,
+static feosm_status update_fluxes(const feosm_decomposition *dd, const feosm_subdomain *subdomain,
                                   feosm_error *err)
 {
+    const feosm_interface *interface = &dd->interface;
     const feosm_index *first = interface->first_trace + subdomain->index;
     double *answer = interface->answer;
     for (feosm_index i = first[0]; i < first[1]; i++) {
@@ -94,9 +94,10 @@ static feosm_status update_fluxes(const feosm_interface *interface,
             answer[i] += feosm_interface_term(interface, k)->coefficient *
                          subdomain->patch->work[interface->nodes[k]];
     }
-    feosm_ranks_sum(ranks, answer + first[0], (size_t)(first[1] - first[0]), err);
+    feosm_ranks_sum(dd->op->ranks, answer + first[0], (size_t)(first[1] - first[0]), err);
     for (feosm_index i = first[0]; i < first[1]; i++)
-        interface->q[i] += interface->traces[i].factored * answer[i];
+        interface->q[i] +=
+            (dd->picard ? interface->traces[i].tau : interface->traces[i].factored) * answer[i];
     return err->status;
 }
 
@@ -108,10 +109,13 @@ double feosm_subdomain_correct(const feosm_decomposition *dd, feosm_subdomain *s
     if (feosm_subdomain_inflow(dd, subdomain, true, err)) return 0;
     subtract_fluxes(&dd->interface, subdomain);
     if (feosm_linear_solve(subdomain->factor.linear, step, dd->reduction, err) ||
-        update_fluxes(&dd->interface, subdomain, dd->op->ranks, err))
+        (!dd->picard && update_fluxes(dd, subdomain, err)))
         return 0;
     subdomain->held = feosm_subdomain_advance(dd, subdomain, step, err);
-    for (feosm_index i = 0; dd->picard && i < part->n_free; i++)
+    if (!dd->picard) return 0;
+    /* The paper's condition is linear in T itself, not in the factor's variable. */
+    update_fluxes(dd, subdomain, err);
+    for (feosm_index i = 0; i < part->n_free; i++)
         size = fabs(step[i]) > size ? fabs(step[i]) : size;
     return fmax(size, subdomain->held);
 }

@@ -32,7 +32,8 @@ typedef struct {
     const feosm_patch *patch;
     feosm_sharing *sharing;
     feosm_factor factor;
-    double held; /* the largest step that its last solve cut short, at its full size; or 0 */
+    bool refactors; /* its Picard iteration needs a new factor for each step */
+    double held;    /* the largest step that its last solve cut short, at its full size; or 0 */
 } feosm_subdomain;
 
 typedef struct {
@@ -43,7 +44,7 @@ typedef struct {
     uint8_t *floating; /* by body: no temperature is fixed on it */
     bool any_floating;
 
-    bool picard;      /* refactor and solve until T settles */
+    bool picard;      /* each solve is repeated until T settles */
     double reduction; /* asked of multigrid, as in feosm_linear_solve */
 
     size_t n;           /* the length of the iterate */

@@ -11,6 +11,8 @@
 static const double SOMEWHAT_STALE = 1.2;
 /* Picard's iteration in a subdomain ends when its step has shrunk to this share of the first. */
 static const double SETTLED = 1e-4;
+/* It is slow when a step is more than this share of the one before. */
+static const double SLOW = 0.4;
 
 static feosm_status refresh_factors(feosm_schwarz *schwarz, feosm_sweep *sweep, feosm_error *err)
 {
@@ -33,18 +35,26 @@ static feosm_status refresh_factors(feosm_schwarz *schwarz, feosm_sweep *sweep, 
     return err->status;
 }
 
-/* The paper's inner iteration: freeze kappa(T), factor and solve, for as long as T settles. */
+/* The paper's inner iteration: freeze kappa(T) and solve, until T settles. Each step answers the
+ * residual with the newest kappa, so an older factor leads to the same T. Once that is slow, the
+ * matrix is frozen and factored anew for every step. */
 static feosm_status iterate_picard(const feosm_decomposition *dd, feosm_subdomain *subdomain,
                                    feosm_error *err)
 {
     double enough = 0.1 * dd->op->physics->setup->solver.tolerance, before = INFINITY;
-    while (subdomain->factor.ready && !err->status) {
+    for (int step = 1; subdomain->factor.ready && !err->status; step++) {
         double size = feosm_subdomain_correct(dd, subdomain, err);
         if (feosm_ranks_max(dd->op->ranks, &size, 1, err)) break;
         enough = fmax(enough, SETTLED * size);
-        if (!(size > enough && size < 0.9 * before)) break;
+        double ratio = size / before, next = ratio > 0 && ratio < SLOW ? ratio * size : size;
+        if (!(next > enough) || (subdomain->refactors && ratio > 0.9)) break;
         before = size;
-        if (feosm_factor_measure(dd, subdomain, true, err) > 1 + 1e-6 && !err->status)
+        if (!subdomain->refactors && ratio > (step == 2 ? 1 : SLOW)) {
+            subdomain->refactors = true;
+            before = INFINITY;
+        }
+        if (subdomain->refactors && feosm_factor_measure(dd, subdomain, true, err) > 1 + 1e-6 &&
+            !err->status)
             feosm_factor_make(dd, subdomain, err);
     }
     return err->status;
@@ -57,7 +67,7 @@ static feosm_status solve_robin_problem(const feosm_decomposition *dd, feosm_sub
     const feosm_index *first = interface->first_trace + subdomain->index;
     memcpy(interface->q + first[0], interface->answer + first[0],
            (size_t)(first[1] - first[0]) * sizeof *interface->q);
-    if (dd->picard && dd->op->physics->nonlinear)
+    if (dd->picard)
         iterate_picard(dd, subdomain, err);
     else
         feosm_subdomain_correct(dd, subdomain, err);
@@ -70,11 +80,14 @@ static feosm_status solve_robin_problem(const feosm_decomposition *dd, feosm_sub
 static int receive_robin_data(feosm_schwarz *schwarz, int colour)
 {
     feosm_decomposition *dd = &schwarz->dd;
+    feosm_tau_kind kind = dd->picard       ? FEOSM_BEST_TAU
+                          : dd->linearised ? FEOSM_TANGENT_TAU
+                                           : FEOSM_SECANT_TAU;
     int count = 0;
     for (int s = 0; s < dd->layout.count; s++) {
         if (dd->subdomains[s].colour != colour) continue;
-        feosm_transmission_receive(
-            &dd->interface, s, feosm_subdomain_kirchhoff(dd, &dd->subdomains[s]), dd->linearised);
+        feosm_transmission_receive(&dd->interface, s,
+                                   feosm_subdomain_kirchhoff(dd, &dd->subdomains[s]), kind);
         schwarz->chosen[count++] = s;
     }
     return count;

@@ -182,16 +182,19 @@ static double secant_tau(const feosm_interface *interface, const feosm_trace *tr
 }
 
 void feosm_transmission_receive(feosm_interface *interface, int subdomain,
-                                const feosm_properties *kirchhoff, bool linearised)
+                                const feosm_properties *kirchhoff, feosm_tau_kind kind)
 {
     for (feosm_index i = interface->first_trace[subdomain];
          i < interface->first_trace[subdomain + 1]; i++) {
         feosm_trace *trace = &interface->traces[i];
-        double q = 0, tau = trace->factored * scale_of(interface, trace, kirchhoff);
+        double q = 0, tau = kind == FEOSM_BEST_TAU
+                                ? trace->tau
+                                : trace->factored * scale_of(interface, trace, kirchhoff);
         others_of(interface, i, &q);
         double misfit = feosm_interface_gap(interface, trace->link) + trace->first_gap -
                         interface->resistance[trace->link] * q;
-        if (kirchhoff && !linearised) tau = secant_tau(interface, trace, kirchhoff, misfit, tau);
+        if (kirchhoff && kind == FEOSM_SECANT_TAU)
+            tau = secant_tau(interface, trace, kirchhoff, misfit, tau);
         interface->answer[i] = interface->states[trace->link].dormant
                                    ? feosm_interface_bypass(interface, trace->link)
                                    : q + tau * misfit + trace->first_flux;

@@ -23,9 +23,13 @@ void feosm_transmission_tune(feosm_interface *interface, const feosm_physics *ph
 double feosm_transmission_wanted(const feosm_interface *interface, feosm_index trace,
                                  const feosm_properties *kirchhoff);
 
+/* The tau of the Robin data: the best one itself, which takes an iteration to meet; or the
+ * factor's, which one solve meets. In Kirchhoff's form that is a tangent or a secant. */
+typedef enum { FEOSM_BEST_TAU, FEOSM_TANGENT_TAU, FEOSM_SECANT_TAU } feosm_tau_kind;
+
 /* Leaves a subdomain's new q in `answer`, so that others can still read the old. */
 void feosm_transmission_receive(feosm_interface *interface, int subdomain,
-                                const feosm_properties *kirchhoff, bool linearised);
+                                const feosm_properties *kirchhoff, feosm_tau_kind kind);
 
 /* The largest convergence factor of an alternating sweep; NaN if no link joins two subdomains. */
 double feosm_transmission_predict(const feosm_interface *interface);

@@ -31,7 +31,9 @@ static void plan_sweep(const feosm_iteration *iteration, progress *so_far, feosm
         done > so_far->refresh_sweep + 3 && iteration->changes[0] > 0.2 * iteration->changes[3];
     sweep->tuned = sweep->tuned && done == 0;
     sweep->corrects = done > 0;
-    sweep->stale = picard ? 1 + 1e-6 : done == 0 || slow ? STALE_IF_SLOW : STALE;
+    sweep->stale = done == 0 || slow || picard ? STALE_IF_SLOW : STALE;
+    if (iteration->settings->linearization == FEOSM_PICARD && !physics->nonlinear)
+        sweep->stale = 1 + 1e-6; /* so that one solve meets the best Robin condition */
     sweep->thorough =
         physics->nonlinear &&
         (picard || slow || so_far->moved > 1e-3 * (solver->range.high - solver->range.low));

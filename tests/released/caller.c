@@ -1,5 +1,6 @@
-/* A program of release 1.0, built with that release's header, which lies beside it. It reads the last
- * entry of each array and the last member of each struct, so that any change of layout shows. */
+/* A program of release 1.0, built with that release's header, which lies beside it. It reads the
+ * last entry of each array and the last member of each struct, so that any change of layout shows.
+ */
 #include "feosm.h"
 
 #include <stdio.h>
