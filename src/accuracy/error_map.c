@@ -1,6 +1,6 @@
 #include "accuracy/error_map.h"
 
-#include "base/vector.h"
+#include "accuracy/singular.h"
 
 /* Raising the order at a singular point gains as much as this many halvings of the cells; measured
  * on Motz's problem and on checkerboards. */
@@ -8,23 +8,34 @@ static const double HALVINGS_IN_AN_ORDER = 1.5;
 /* Keeps the shortfall finite, at 20 or less. */
 static const double MOST_PERSISTENT = 0.95;
 
-/* Fills surplus[fine unknown], and the map's mean. `work` is by coarse unknown. */
-static void find_surplus(const feosm_solution_pair *pair, double *work, double *surplus,
-                         feosm_error_map *map)
+/* Fills surplus[fine unknown]. `work` is by coarse unknown. */
+static void find_surplus(const feosm_solution_pair *pair, double *work, double *surplus)
 {
     const feosm_transfer *t = pair->transfer;
-    for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++) {
+    for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++)
         work[dof] = pair->fine->u[t->twin[dof]];
-        if (!pair->coarse) continue;
-        map->mean += fabs(feosm_solution_T(pair->fine, t->fine, t->twin[dof]) -
-                          feosm_solution_T(pair->coarse, t->coarse, dof));
-    }
-    map->mean /= t->coarse->dofs.count;
     feosm_transfer_prolong(t, work, surplus);
-    double sum = 0;
     for (feosm_index dof = 0; dof < t->fine->dofs.count; dof++)
-        sum += surplus[dof] = fabs(pair->fine->u[dof] - surplus[dof]);
-    map->mean += sum / t->fine->dofs.count;
+        surplus[dof] = fabs(pair->fine->u[dof] - surplus[dof]);
+}
+
+/* Over the body, as cells of many sizes sample it at one corner each. */
+static double find_mean(const feosm_solution_pair *pair, const double *surplus)
+{
+    const feosm_transfer *t = pair->transfer;
+    const feosm_mesh *mesh = t->coarse->mesh;
+    double sum = 0, measure = 0;
+    for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
+        feosm_index dof = t->coarse->dofs.of_corner[mesh->cells.start[cell]];
+        double size = feosm_cell_width(mesh, cell),
+               weight = size * size * (mesh->dimension == 3 ? size : 1);
+        double change = pair->coarse ? feosm_solution_T(pair->fine, t->fine, t->twin[dof]) -
+                                           feosm_solution_T(pair->coarse, t->coarse, dof)
+                                     : 0;
+        sum += weight * (fabs(change) + surplus[cell] / 3);
+        measure += weight;
+    }
+    return sum / measure;
 }
 
 /* The cells around a fine unknown share its energy. `sharers` is zeroed work space for them. */
@@ -45,10 +56,7 @@ static void sum_by_cell(const feosm_solution_pair *pair, const double *surplus,
             squares += square;
             energy += square * diagonal[dofs[i]];
         }
-        feosm_index first = mesh->cells.start[cell];
-        if (mesh->dimension == 3)
-            squares *= feosm_distance(feosm_corner_position(mesh, first),
-                                      feosm_corner_position(mesh, first + 2));
+        if (mesh->dimension == 3) squares *= feosm_cell_width(mesh, cell);
         map->surplus[cell] = largest;
         map->roughness[cell] = squares;
         map->energy[cell] = energy;
@@ -110,21 +118,6 @@ feosm_index feosm_error_map_corner(const feosm_error_map *map, const feosm_mesh 
     return found;
 }
 
-static void find_unbounded(const feosm_solution_pair *pair, feosm_error_map *map)
-{
-    const feosm_transfer *t = pair->transfer;
-    const feosm_mesh *mesh = t->coarse->mesh;
-    const feosm_prescribed *fixed = &pair->op->prescribed;
-    for (size_t i = 0; i < fixed->count; i++) {
-        feosm_index dof = feosm_transfer_origin(t, fixed->nodes[i].dof);
-        if (fixed->nodes[i].clashes && dof >= 0)
-            map->unbounded[feosm_numbering_node(&t->coarse->dofs, mesh, dof)] = true;
-    }
-    for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
-        for (feosm_index i = mesh->cells.start[cell]; i < mesh->cells.start[cell + 1]; i++)
-            if (map->unbounded[mesh->cells.nodes[i]]) map->energy[cell] = map->roughness[cell] = 0;
-}
-
 /* Endless refinement would find each cell's error times 1 + p + p^2 + ... */
 static void find_shortfall(const feosm_mesh *mesh, feosm_error_map *map)
 {
@@ -153,16 +146,17 @@ feosm_status feosm_error_map_create(const feosm_solution_pair *pair, feosm_error
                              .roughness = FEOSM_NEW(double, mesh->cells.count, err),
                              .reading = FEOSM_NEW(double, mesh->cells.count, err),
                              .persistence = FEOSM_NEW(double, mesh->n_nodes, err),
-                             .unbounded = FEOSM_NEW(bool, mesh->n_nodes, err)};
+                             .unbounded = FEOSM_NEW(uint8_t, mesh->n_nodes, err)};
     double *surplus = FEOSM_NEW(double, t->fine->dofs.count, err);
     double *work = FEOSM_NEW(double, t->fine->dofs.count, err);
     feosm_index *sharers = FEOSM_NEW(feosm_index, t->fine->dofs.count, err);
     edge_sums *sums = FEOSM_NEW(edge_sums, mesh->n_nodes, err);
-    if (!err->status) find_surplus(pair, work, surplus, map);
+    if (!err->status) find_surplus(pair, work, surplus);
     if (!err->status && !feosm_operator_diagonal(pair->op, pair->fine, work, err)) {
         sum_by_cell(pair, surplus, work, sharers, map);
+        map->mean = find_mean(pair, map->surplus);
         find_persistence(pair, sums, map);
-        find_unbounded(pair, map);
+        feosm_singular_points_mark(pair, map);
         find_shortfall(mesh, map);
     }
     feosm_free(sums);

@@ -3,7 +3,10 @@
 #define FEOSM_ACCURACY_ERROR_MAP_H
 
 #include "accuracy/transfer.h"
+#include "base/vector.h"
 #include "fem/operator.h"
+
+typedef enum { FEOSM_BOUNDED, FEOSM_COLD_POINT, FEOSM_HOT_POINT, FEOSM_CLASH } feosm_unbounded;
 
 /* The surplus is that part of the difference which the coarse space cannot hold. */
 typedef struct {
@@ -18,7 +21,7 @@ typedef struct {
     double *persistence;
     /* By coarse node: the energy around it has no limit, as at a point source or where two fixed
      * temperatures meet. Its cells count in none of the sums. */
-    bool *unbounded;
+    uint8_t *unbounded; /* feosm_unbounded */
 
     double shortfall; /* the whole error over that part of it which the richer solution finds */
     double mean;      /* of the difference without its sign, K */
@@ -47,6 +50,15 @@ void feosm_error_map_release(feosm_error_map *map);
  * with a weight, and takes its nodes. `later` is left to be released. */
 void feosm_error_map_merge(feosm_error_map *sum, feosm_error_map *later, const feosm_mesh *mesh,
                            double weight);
+
+/* A quick measure of a cell: from its first corner to the next but one. */
+static inline double feosm_cell_width(const feosm_mesh *mesh, feosm_index cell)
+{
+    feosm_index first = mesh->cells.start[cell];
+    int other = feosm_shapes[mesh->cells.shape[cell]].n_corners > 2 ? 2 : 1;
+    return feosm_distance(feosm_corner_position(mesh, first),
+                          feosm_corner_position(mesh, first + other));
+}
 
 /* The node of a cell's most persistent corner. */
 feosm_index feosm_error_map_corner(const feosm_error_map *map, const feosm_mesh *mesh,

@@ -69,7 +69,7 @@ feosm_status feosm_evidence_gather(const feosm_solution_pair *pair, const feosm_
     evidence->energy = map->total_energy;
     evidence->largest_flow = pair->flows->largest;
     for (int i = 0; i < n_probes; i++)
-        evidence->probes[i] = feosm_reading_in_cell(map, probes[i].cell);
+        evidence->probes[i] = feosm_reading_of_probe(pair, map, &probes[i]);
     weigh_misfit(pair, evidence);
     find_clashes(pair->op, evidence->flows + model->n_regions);
     weigh_quadrature(pair, evidence->flows);

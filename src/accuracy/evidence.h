@@ -3,7 +3,6 @@
 #define FEOSM_ACCURACY_EVIDENCE_H
 
 #include "accuracy/readings.h"
-#include "mesh/search/locate.h"
 
 typedef struct {
     double shortfall, mean, energy; /* as in the error map */

@@ -2,8 +2,6 @@
  * is below one threshold, which is chosen to give the total that is asked for. */
 #include "accuracy/marking.h"
 
-#include "base/vector.h"
-
 #include <string.h>
 
 /* A pass aims below the tolerance, as one more costs more than a few cells too many; but it trusts
@@ -35,8 +33,14 @@ static int count_steps(double from, double to, double gain, int most)
 static bool is_too_small(const feosm_mesh *mesh, feosm_index cell)
 {
     const double *x = feosm_corner_position(mesh, mesh->cells.start[cell]);
-    double size = feosm_distance(x, feosm_corner_position(mesh, mesh->cells.start[cell] + 1));
-    return size < SMALLEST * (sqrt(feosm_dot(x, x)) + 1e-3 * feosm_distance(mesh->low, mesh->high));
+    return feosm_cell_width(mesh, cell) <
+           SMALLEST * (sqrt(feosm_dot(x, x)) + 1e-3 * feosm_distance(mesh->low, mesh->high));
+}
+
+/* Six halvings at a point in 2D, and two along an edge in 3D. */
+static int deepest_at_node(const feosm_mesh *mesh)
+{
+    return mesh->dimension == 3 ? 6 : 12;
 }
 
 /* Marks for a threshold, and returns the share of the error that should then be left. */
@@ -55,8 +59,7 @@ static double mark(const marker *m, double threshold)
             double p = fmin(m->map->persistence[node], FEOSM_DIVERGENT), stays = 0;
             if (p >= FEOSM_SINGULAR) {
                 double gain = pow(p, 1.0 / d) / (d == 3 ? cbrt(2) : 1);
-                int depth =
-                    count_steps(share, threshold, gain, d == 3 ? 6 : FEOSM_MAX_BISECTIONS / 2 + 3);
+                int depth = count_steps(share, threshold, gain, deepest_at_node(mesh));
                 if (depth > m->by_node[node]) m->by_node[node] = (uint8_t)depth;
                 stays = share * pow(p, (double)depth / d);
                 share *= LEFT_IN_RINGS;
@@ -78,6 +81,25 @@ static void weigh(marker *m, feosm_refinement_goal goal)
     m->weights[1] = roughness > 0 ? goal.temperatures / sum / roughness : 0;
 }
 
+/* Adds what a cell's readings need, and closes in on points whose error is left out of the shares.
+ * Returns whether the cell is to be cut. */
+static bool mark_locally(const marker *m, feosm_refinement_goal goal, feosm_index cell)
+{
+    const feosm_mesh *mesh = m->mesh;
+    bool cut = false, unbounded = false;
+    for (feosm_index i = mesh->cells.start[cell]; i < mesh->cells.start[cell + 1]; i++) {
+        feosm_index node = mesh->cells.nodes[i];
+        if (m->map->unbounded[node])
+            m->by_node[node] = (uint8_t)(deepest_at_node(mesh) * goal.effort);
+        unbounded |= m->map->unbounded[node] != FEOSM_BOUNDED;
+        cut |= m->by_node[node] > 0;
+    }
+    double excess = unbounded ? 0 : pow(m->map->reading[cell] / goal.reading, goal.effort);
+    int depth = count_steps(excess, 1, pow(2, -(mesh->order + 1.0) / mesh->dimension), m->deepest);
+    if (depth > m->by_cell[cell]) m->by_cell[cell] = (uint8_t)depth;
+    return cut || m->by_cell[cell];
+}
+
 bool feosm_marking_choose(const feosm_mesh *mesh, const feosm_error_map *map,
                           feosm_refinement_goal goal, uint8_t *by_cell, uint8_t *by_node)
 {
@@ -93,16 +115,7 @@ bool feosm_marking_choose(const feosm_mesh *mesh, const feosm_error_map *map,
     mark(&m, low);
 
     bool any = false;
-    for (feosm_index node = 0; node < mesh->n_nodes; node++)
-        if (map->unbounded[node]) by_node[node] = (uint8_t)(2 * mesh->dimension * goal.effort);
-    for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
-        double excess = is_too_small(mesh, cell) || map->energy[cell] == 0
-                            ? 0
-                            : pow(map->reading[cell] / goal.reading, goal.effort);
-        int depth =
-            count_steps(excess, 1, pow(2, -(mesh->order + 1.0) / mesh->dimension), m.deepest);
-        if (depth > by_cell[cell]) by_cell[cell] = (uint8_t)depth;
-        any = any || by_cell[cell] || by_node[feosm_error_map_corner(map, mesh, cell)];
-    }
+    for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
+        if (!is_too_small(mesh, cell)) any |= mark_locally(&m, goal, cell);
     return any;
 }

@@ -120,6 +120,10 @@ static void find_top(const surveyor *s, feosm_index cell, int side, int owner)
 
 static void look_near_top(const surveyor *s, feosm_index cell, int side, int owner)
 {
+    const feosm_elements *cells = &s->pair->transfer->coarse->mesh->cells;
+    for (feosm_index i = cells->start[cell];
+         s->map->energy[cell] == 0 && i < cells->start[cell + 1]; i++)
+        if (s->map->unbounded[cells->nodes[i]]) return;
     summit own[2] = {NONE, NONE};
     climb_twins(s, cell, side, own);
     for (int k = 0; k < 2; k++)
@@ -140,14 +144,37 @@ static inline void survey(const surveyor *s,
     }
 }
 
-static void find_divergence(const surveyor *s, const summit *top, feosm_reading *reading)
+/* The richer temperature at a coarse unknown, and infinite at a point that is heated or cooled. */
+static double limit_at(const feosm_solution_pair *pair, const feosm_error_map *map, feosm_index dof)
+{
+    const feosm_transfer *t = pair->transfer;
+    feosm_unbounded kind =
+        map->unbounded[feosm_numbering_node(&t->coarse->dofs, t->coarse->mesh, dof)];
+    if (kind == FEOSM_HOT_POINT || kind == FEOSM_COLD_POINT)
+        return kind == FEOSM_HOT_POINT ? INFINITY : -INFINITY;
+    return feosm_solution_T(pair->fine, t->fine, t->twin[dof]);
+}
+
+static void mark_divergence(const feosm_model *model, feosm_index dof, feosm_reading *reading)
+{
+    reading->diverges = true;
+    memcpy(reading->at, feosm_dof_position(model, dof), sizeof reading->at);
+}
+
+/* Points and curves that take heat have no finite temperature at all. */
+static void find_divergence(const surveyor *s, int owner)
 {
     const feosm_model *model = s->pair->transfer->coarse;
-    if (isinf(top->at_twins)) return;
-    reading->diverges =
-        !model->fixed[top->dof] &&
-        s->map->unbounded[feosm_numbering_node(&model->dofs, model->mesh, top->dof)];
-    memcpy(reading->at, feosm_dof_position(model, top->dof), sizeof reading->at);
+    const feosm_model_boundary *boundary =
+        owner < model->n_regions ? NULL : &model->boundaries[owner - model->n_regions];
+    for (int k = 0; k < 2; k++) {
+        const summit *top = &s->highest[owner][k];
+        if (top->at_twins == INFINITY) mark_divergence(model, top->dof, &s->readings[owner][k]);
+        for (size_t i = 0; boundary && i < boundary->n_spots; i++) {
+            feosm_index dof = model->dofs.of_corner[boundary->spots[i].corner];
+            if (isinf(s->at_twins[dof])) mark_divergence(model, dof, &s->readings[owner][k]);
+        }
+    }
 }
 
 feosm_status feosm_readings_of_extremes(const feosm_solution_pair *pair, feosm_error_map *map,
@@ -159,21 +186,34 @@ feosm_status feosm_readings_of_extremes(const feosm_solution_pair *pair, feosm_e
                   feosm_allocate(count, sizeof *s.highest, err), readings};
     if (!err->status) {
         for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++)
-            s.at_twins[dof] = feosm_solution_T(pair->fine, t->fine, t->twin[dof]);
+            s.at_twins[dof] = limit_at(pair, map, dof);
         for (int i = 0; i < count; i++)
             s.highest[i][0] = s.highest[i][1] = NONE;
         survey(&s, find_top);
         survey(&s, look_near_top);
-        for (int i = 0; i < 2 * count; i++)
-            find_divergence(&s, &s.highest[i / 2][i % 2], &readings[i / 2][i % 2]);
+        for (int i = 0; i < count; i++)
+            find_divergence(&s, i);
     }
     feosm_free(s.at_twins);
     feosm_free(s.highest);
     return err->status;
 }
 
-feosm_reading feosm_reading_in_cell(feosm_error_map *map, feosm_index cell)
+feosm_reading feosm_reading_of_probe(const feosm_solution_pair *pair, feosm_error_map *map,
+                                     const feosm_location *probe)
 {
-    map->reading[cell] = fmax(map->reading[cell], FEOSM_LOCAL * map->surplus[cell]);
-    return (feosm_reading){.surplus = map->surplus[cell]};
+    const feosm_model *model = pair->transfer->coarse;
+    const feosm_index *start = &model->mesh->cells.start[probe->cell];
+    feosm_reading reading = {.surplus = map->surplus[probe->cell]};
+    map->reading[probe->cell] = fmax(map->reading[probe->cell], FEOSM_LOCAL * reading.surplus);
+    double elsewhere = 0;
+    for (int a = 0; a < start[1] - start[0]; a++) {
+        feosm_index dof = model->dofs.of_corner[start[0] + a];
+        if (isinf(limit_at(pair, map, dof)))
+            mark_divergence(model, dof, &reading);
+        else
+            elsewhere += fabs(probe->N[a]);
+    }
+    reading.diverges &= elsewhere < 1e-6;
+    return reading;
 }

@@ -4,6 +4,7 @@
 #define FEOSM_ACCURACY_READINGS_H
 
 #include "accuracy/error_map.h"
+#include "mesh/search/locate.h"
 
 /* Up to this many times its local surplus, a reading's error is mended by refining there alone. */
 #define FEOSM_LOCAL 2.0
@@ -20,6 +21,7 @@ typedef struct {
  * adds to the map's `reading`. */
 feosm_status feosm_readings_of_extremes(const feosm_solution_pair *pair, feosm_error_map *map,
                                         feosm_reading (*readings)[2], feosm_error *err);
-feosm_reading feosm_reading_in_cell(feosm_error_map *map, feosm_index cell);
+feosm_reading feosm_reading_of_probe(const feosm_solution_pair *pair, feosm_error_map *map,
+                                     const feosm_location *probe);
 
 #endif

@@ -137,9 +137,13 @@ static feosm_status solve_to_tolerance(attempt *a, const feosm_run_options *opti
                                        feosm_error *err)
 {
     double tolerance = a->first->setup->accuracy.tolerance;
-    if (feosm_run_solve(a->first, &(feosm_run_options){.position = options->position}, a->results,
-                        a->run, err))
-        return err->status;
+    const feosm_options messages = a->first->messages.options;
+    bool repeats = a->run->transient && options->observer;
+    if (repeats) a->first->messages.options.message = NULL; /* its warnings would be out of date */
+    feosm_run_solve(a->first, &(feosm_run_options){.position = options->position}, a->results,
+                    a->run, err);
+    a->first->messages.options = messages;
+    if (err->status) return err->status;
     bool intact = true;
     if (a->run->converged && !estimate(a, NULL))
         snprintf(a->miss, sizeof a->miss, "the errors could not be estimated: %s",
@@ -149,9 +153,8 @@ static feosm_status solve_to_tolerance(attempt *a, const feosm_run_options *opti
         if (a->estimate.bounds.worst <= tolerance) break;
         intact = advance(a);
     }
-    if (a->pass) a->pass->workspace.messages.options = a->first->messages.options;
-    if ((!intact || (a->run->transient && options->observer)) && solve_again(a, options, err))
-        return err->status;
+    if (a->pass) a->pass->workspace.messages.options = messages;
+    if ((!intact || repeats) && solve_again(a, options, err)) return err->status;
     return feosm_report_passes(a->records, a->n_passes, tolerance, a->run, err);
 }
 

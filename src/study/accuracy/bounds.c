@@ -25,6 +25,8 @@ static const double UNIFORM = 1e-10;
 static const double CANCELLED = 0.01;
 /* A peak of flow in the step after a jump is taken for infinite if it changes by this share. */
 static const double SUDDEN = 0.1;
+/* Its overshoots are over within this share of the time to the next report. */
+static const double SOON = 0.02;
 
 typedef struct {
     double mesh, steps;
@@ -35,7 +37,7 @@ typedef struct {
     const feosm_result_table *table;
     feosm_bounds *bounds;
     change *changes;                      /* by entry */
-    change (*largest)[FEOSM_ENTRY_KINDS]; /* by moment, and then for the peaks */
+    change (*largest)[FEOSM_ENTRY_KINDS]; /* by moment */
     double scale[FEOSM_ENTRY_KINDS];
     bool uniform;
 } assessor;
@@ -64,6 +66,8 @@ static void attach_snapshot(const assessor *a, int branch, int moment,
                                   b < 0 ? names->regions[i].name : names->boundaries[b].name);
         attach(a, part, "T_min", evidence->extremes[i][0]);
         attach(a, part, "T_max", evidence->extremes[i][1]);
+        if (b >= 0 && a->reruns->model->boundaries[b].n_spots)
+            attach(a, part, "T_mean", evidence->extremes[i][1]);
         attach(a, part, b < 0 ? "source" : "heat_flow", evidence->flows[i]);
     }
     for (int i = 0; i < names->n_probes; i++)
@@ -71,22 +75,41 @@ static void attach_snapshot(const assessor *a, int branch, int moment,
                evidence->probes[i]);
 }
 
+/* A point or a curve has no finite impedance of its own. */
+static void attach_spots(const assessor *a)
+{
+    const feosm_model *model = a->reruns->model;
+    int impedance = feosm_result_child(a->table, FEOSM_ROOT, "impedance");
+    for (int b = 0; b < model->n_boundaries && impedance != FEOSM_NO_ENTRY; b++) {
+        if (!model->boundaries[b].n_spots) continue;
+        const char *name = a->reruns->run->last->boundaries[b].name;
+        const double *x = feosm_corner_position(model->mesh, model->boundaries[b].spots[0].corner);
+        attach(a, feosm_result_child(a->table, impedance, name), name,
+               (feosm_reading){.diverges = true, .at = {x[0], x[1], x[2]}});
+    }
+}
+
 static void attach_evidence(const assessor *a)
 {
     const feosm_evidence *moments = a->reruns->moments;
-    int last = a->reruns->n_moments - 1;
+    int last = a->reruns->n_moments - 2;
     for (int entry = 0; entry < a->bounds->count; entry++)
         a->bounds->of[entry] = (feosm_bound){NAN, .moment = entry == FEOSM_ROOT ? last : -1};
     attach_snapshot(a, FEOSM_ROOT, last, &moments[last]);
-    attach_snapshot(a, feosm_result_child(a->table, FEOSM_ROOT, "peaks"), last + 1, &moments[last]);
+    attach_snapshot(a, feosm_result_child(a->table, FEOSM_ROOT, "peaks"), last + 1,
+                    &moments[last + 1]);
     int reports = feosm_result_child(a->table, FEOSM_ROOT, "reports");
     int report = reports == FEOSM_NO_ENTRY ? reports : a->table->entries[reports].first;
     for (int k = 0; k < last && report != FEOSM_NO_ENTRY;
          k++, report = a->table->entries[report].next)
         attach_snapshot(a, report, k, &moments[k]);
-    for (int entry = FEOSM_ROOT + 1; entry < a->bounds->count; entry++)
-        if (a->bounds->of[entry].moment < 0)
-            a->bounds->of[entry].moment = a->bounds->of[a->table->entries[entry].parent].moment;
+    attach_spots(a);
+    for (int entry = FEOSM_ROOT + 1; entry < a->bounds->count; entry++) {
+        feosm_bound *own = &a->bounds->of[entry],
+                    *parent = &a->bounds->of[a->table->entries[entry].parent];
+        if (own->moment < 0) own->moment = parent->moment;
+        if (parent->reading.diverges) own->reading = parent->reading;
+    }
 }
 
 /* ---- Changes and scales ---- */
@@ -100,7 +123,7 @@ static double value_in(const assessor *a, const feosm_run *run, int entry)
 
 static bool is_peak(const assessor *a, int entry)
 {
-    return a->bounds->of[entry].moment == a->reruns->n_moments;
+    return a->bounds->of[entry].moment == a->reruns->n_moments - 1;
 }
 
 /* Of a flow that swings, either of two equal peaks may be found. */
@@ -120,7 +143,21 @@ static void compare_runs(const assessor *a)
         if (!feosm_entry_is_quantity(&a->table->entries[entry])) continue;
         own->mesh = difference(a, r->plain, r->richer, entry);
         own->steps = difference(a, r->run, r->restepped, entry) / fabs(r->step_ratio - 1);
-        if (!isfinite(own->mesh + own->steps) || a->bounds->of[entry].reading.diverges) continue;
+    }
+}
+
+static bool converges(const assessor *a, int entry)
+{
+    const feosm_bound *bound = &a->bounds->of[entry];
+    return isfinite(a->changes[entry].mesh + a->changes[entry].steps) && !bound->reading.diverges &&
+           !bound->sudden;
+}
+
+static void find_largest_changes(const assessor *a)
+{
+    for (int entry = 0; entry < a->bounds->count; entry++) {
+        if (!converges(a, entry)) continue;
+        const change *own = &a->changes[entry];
         change *largest = &a->largest[a->bounds->of[entry].moment][a->table->entries[entry].kind];
         *largest = (change){fmax(largest->mesh, own->mesh), fmax(largest->steps, own->steps)};
     }
@@ -154,7 +191,7 @@ static void find_scales(assessor *a)
 
 static const feosm_evidence *evidence_for(const assessor *a, int entry)
 {
-    return &a->reruns->moments[a->bounds->of[entry].moment - is_peak(a, entry)];
+    return &a->reruns->moments[a->bounds->of[entry].moment];
 }
 
 static double typical_change(const assessor *a, int entry)
@@ -195,7 +232,7 @@ static double bound_mesh(const assessor *a, int entry)
 {
     double own = a->changes[entry].mesh,
            typical = fmin(typical_change(a, entry), BEYOND_CHANCE * own);
-    int k = a->reruns->order - 1;
+    int k = a->reruns->model->mesh->order - 1;
     double shortfall = shortfall_of(a, entry);
     return fmax(SAFETY[k] * shortfall, LEAST_FACTOR[k]) * own + shortfall * typical +
            2 * a->bounds->of[entry].reading.beyond;
@@ -217,19 +254,37 @@ static double shape_share(const assessor *a, int entry)
     return evidence->misfit_share + (energy > 0 ? evidence->misfit_energy / energy : 0);
 }
 
-static bool is_sudden(const assessor *a, int entry)
+/* Whether a peak comes in the first step after the start or a jump, or else within `share` of the
+ * time from there to the next jump or report. */
+static bool follows_jump(const assessor *a, int entry, double share)
 {
-    const feosm_entry *e = &a->table->entries[entry];
     const feosm_steps *steps = a->reruns->steps;
-    if (e->kind != FEOSM_FLOW || !is_peak(a, entry) ||
-        a->changes[entry].mesh + a->changes[entry].steps <=
-            SUDDEN * fmax(fabs(e->value), a->scale[FEOSM_FLOW]))
-        return false;
-    double time = feosm_result_value(a->table, feosm_result_child(a->table, e->parent, "time"));
-    size_t i = 0;
-    while (i + 1 < steps->count && steps->ends[i].time < time)
-        i++;
-    return i == 0 || steps->ends[i - 1].jump;
+    const feosm_step_end *end = steps->ends, *last = end + steps->count - 1, *first = end;
+    double time = feosm_result_value(
+        a->table, feosm_result_child(a->table, a->table->entries[entry].parent, "time"));
+    for (; end < last && end->time < time; end++)
+        if (end->jump) first = end + 1;
+    if (end == first) return time > 0;
+    double start = first == steps->ends ? 0 : first[-1].time;
+    while (end < last && !end->jump && !end->report)
+        end++;
+    return time - start <= share * (end->time - start);
+}
+
+/* A jump of temperature drives an infinite flow, and quadratic cells of any size overshoot it. */
+static void find_sudden_peaks(const assessor *a)
+{
+    bool any = false;
+    for (int pass = 0; pass < (any && a->reruns->model->mesh->order == 2 ? 2 : 1); pass++)
+        for (int entry = 0; entry < a->bounds->count; entry++) {
+            const feosm_entry *e = &a->table->entries[entry];
+            if (e->kind != (pass ? FEOSM_TEMPERATURE : FEOSM_FLOW) || !is_peak(a, entry)) continue;
+            double least = pass ? ROUNDING * fabs(e->value)
+                                : SUDDEN * fmax(fabs(e->value), a->scale[FEOSM_FLOW]);
+            any |= a->bounds->of[entry].sudden =
+                a->changes[entry].mesh + a->changes[entry].steps > least &&
+                follows_jump(a, entry, pass ? SOON : 0);
+        }
 }
 
 static double *share_of_cells(feosm_bounds *bounds, feosm_entry_kind kind)
@@ -243,9 +298,8 @@ static void assess(const assessor *a, int entry)
     const feosm_entry *e = &a->table->entries[entry];
     feosm_bounds *bounds = a->bounds;
     feosm_bound *bound = &bounds->of[entry];
-    bound->sudden = is_sudden(a, entry);
     bound->error = INFINITY;
-    if (bound->sudden || bound->reading.diverges) return;
+    if (!converges(a, entry)) return;
 
     double scale = e->kind == FEOSM_PROPERTY ? 0 : a->scale[e->kind];
     if (e->kind != FEOSM_TEMPERATURE) scale = fmax(scale, fabs(e->value));
@@ -275,11 +329,13 @@ feosm_status feosm_bounds_find(const feosm_reruns *reruns, feosm_bounds *bounds,
     *bounds =
         (feosm_bounds){.count = table->count, .of = FEOSM_NEW(feosm_bound, table->count, err)};
     assessor a = {reruns, table, bounds, FEOSM_NEW(change, table->count, err),
-                  .largest = feosm_allocate(reruns->n_moments + 1U, sizeof *a.largest, err)};
+                  .largest = feosm_allocate(reruns->n_moments, sizeof *a.largest, err)};
     if (!err->status) {
         attach_evidence(&a);
         compare_runs(&a);
         find_scales(&a);
+        find_sudden_peaks(&a);
+        find_largest_changes(&a);
         for (int entry = 0; entry < table->count; entry++)
             if (isfinite(a.changes[entry].mesh + a.changes[entry].steps)) assess(&a, entry);
     }

@@ -13,16 +13,16 @@ typedef struct {
     const feosm_run *restepped; /* the run in other steps; itself if it is steady */
     double step_ratio;          /* as feosm_steps_vary gives it */
     const feosm_steps *steps;   /* of the run */
-    int order;                  /* of its mesh */
+    const feosm_model *model;   /* likewise */
     int n_moments;
-    const feosm_evidence *moments; /* at each of the run's reports, and then at its end */
+    const feosm_evidence *moments; /* at each of the run's reports, at its end, and for its peaks */
 } feosm_reruns;
 
 typedef struct {
     double error;          /* NaN for an entry that is no quantity; infinite if it diverges */
     feosm_reading reading; /* all zero unless it is read at a point */
-    bool sudden;           /* it is a peak of flow, which a sudden change makes infinite */
-    int moment;            /* n_moments for a peak */
+    bool sudden;           /* it is a peak that a jump of temperature makes */
+    int moment;            /* whose evidence bears on it */
 } feosm_bound;
 
 /* A share is an error over the scale of its kind, such as the largest flow or the range of

@@ -22,7 +22,7 @@ typedef struct {
     feosm_run *plain, *finer, *restepped; /* scratch runs */
     feosm_reruns reruns;
     feosm_evidence *moments;
-    int n_reported;
+    int n_reported, peak_step;
     feosm_error_map *map;
 } estimator;
 
@@ -90,7 +90,7 @@ static feosm_status add_moment(const estimator *e, double weight, feosm_evidence
     return err->status;
 }
 
-/* Keeps the evidence of the reports and of the end. Peaks and energies are made in all steps, so
+/* Keeps the evidence of the reports, the end and the peaks. Energies are made in all steps, so
  * these too go into a map that is to steer refinement. */
 static feosm_status on_richer_step(void *context, feosm_error *err)
 {
@@ -109,6 +109,8 @@ static feosm_status on_richer_step(void *context, feosm_error *err)
          e->n_reported++)
         if (time->reports[e->n_reported] > 0 && !err->status)
             add_moment(e, 1, &e->moments[e->n_reported], err);
+    if ((int)own->steps.count == e->peak_step && !err->status)
+        add_moment(e, 1, &e->moments[time->n_reports + 1], err);
     if (end->time == time->end && !err->status) add_moment(e, 1, &e->moments[time->n_reports], err);
     return err->status;
 }
@@ -123,6 +125,24 @@ static bool lengthen(feosm_steps *steps, feosm_error *err)
     feosm_free(did ? steps->ends : joined.ends);
     if (did) *steps = joined;
     return did;
+}
+
+/* The peaks are judged in the step, counted from 1, at which the temperatures differ most. */
+static int find_peak_step(const feosm_run *run)
+{
+    int found = 1;
+    double widest = 0;
+    for (int i = 0; i < run->n_steps; i++) {
+        double low = INFINITY, high = -INFINITY;
+        for (int r = 0; r < run->steps[i].n_regions; r++) {
+            low = fmin(low, run->steps[i].regions[r].T_min);
+            high = fmax(high, run->steps[i].regions[r].T_max);
+        }
+        if (high - low < widest * (1 - 1e-6)) continue;
+        widest = fmax(widest, high - low);
+        found = i + 1;
+    }
+    return found;
 }
 
 static feosm_status rerun_transient(estimator *e, feosm_error *err)
@@ -145,6 +165,7 @@ static feosm_status rerun_transient(estimator *e, feosm_error *err)
         (joinings > 1 && feosm_scratch_solve(&same, setup, &options, e->results, e->plain, err)))
         goto done;
     feosm_workspace_clear(&same);
+    e->peak_step = find_peak_step(e->reruns.plain);
     options.observer = &(feosm_observer){e, .step_solved = on_richer_step};
     feosm_scratch_solve(&e->richer->workspace, setup, &options, e->results, e->finer, err);
 done:
@@ -168,7 +189,7 @@ feosm_status feosm_estimate_make(const feosm_workspace *workspace, feosm_richer 
                                  feosm_results *results, const feosm_run *run,
                                  feosm_estimate *estimate, feosm_error *err)
 {
-    int n_moments = run->transient ? workspace->setup->time.n_reports + 1 : 1;
+    int n_moments = (run->transient ? workspace->setup->time.n_reports : 0) + 2;
     estimator e = {.workspace = workspace,
                    .results = results,
                    .plain = feosm_run_create_like(run, err),
@@ -177,8 +198,7 @@ feosm_status feosm_estimate_make(const feosm_workspace *workspace, feosm_richer 
                    .moments = FEOSM_NEW(feosm_evidence, n_moments, err),
                    .map = &estimate->map};
     e.reruns = (feosm_reruns){
-        run,       run,      e.finer, run, 2, &workspace->steps, workspace->model->mesh->order,
-        n_moments, e.moments};
+        run, run, e.finer, run, 2, &workspace->steps, workspace->model, n_moments, e.moments};
     if (!err->status && !check_memory(workspace, err) &&
         !feosm_richer_bind(workspace, richer, err)) {
         e.richer = *richer;

@@ -33,38 +33,53 @@ feosm_status feosm_report_note(const feosm_options *options, feosm_run *run, feo
     return err->status;
 }
 
-static void note_divergence(const feosm_options *options, const feosm_bound *bound, int entry,
-                            feosm_run *run, feosm_error *err)
+/* Names the first few of the results that diverge for one reason, and returns the first. */
+static const feosm_bound *name_divergent(const feosm_bounds *bounds, bool sudden,
+                                         const feosm_run *run, feosm_text *names, feosm_error *err)
 {
-    feosm_text path = {0};
-    const double *x = bound->reading.at;
-    feosm_result_add_path(feosm_run_table_of(run), entry, &path, err);
-    if (!err->status && bound->reading.diverges)
-        feosm_report_note(options, run, err,
-                          "%s does not converge: it grows as the cells shrink around the singular "
-                          "point at (%g, %g, %g)",
-                          path.data, x[0], x[1], x[2]);
-    else if (!err->status)
-        feosm_report_note(options, run, err,
-                          "%s does not converge: it follows a sudden change, and grows as the "
-                          "steps and cells shrink",
-                          path.data);
-    feosm_free(path.data);
+    enum { MOST_NAMED = 3 };
+    const feosm_bound *first = NULL;
+    int count = 0;
+    for (int entry = 0; entry < bounds->count; entry++) {
+        const feosm_bound *bound = &bounds->of[entry];
+        if (!isinf(bound->error) || bound->sudden != sudden || count++ >= MOST_NAMED) continue;
+        feosm_text_add(names, err, "%s", first ? ", " : "");
+        feosm_result_add_path(feosm_run_table_of(run), entry, names, err);
+        if (!first) first = bound;
+    }
+    if (count > MOST_NAMED) feosm_text_add(names, err, " and %d more", count - MOST_NAMED);
+    feosm_text_add(names, err, count > 1 ? " do" : " does");
+    return err->status ? NULL : first;
 }
 
-/* A result that diverges at many moments is named at the last. */
+static void note_divergence(const feosm_options *options, const feosm_bounds *bounds,
+                            feosm_run *run, feosm_error *err)
+{
+    feosm_text singular = {0}, sudden = {0};
+    const feosm_bound *first = name_divergent(bounds, false, run, &singular, err);
+    if (first)
+        feosm_report_note(options, run, err,
+                          "%s not converge, growing without limit as the cells shrink around a "
+                          "singular point, as at (%g, %g, %g)",
+                          singular.data, first->reading.at[0], first->reading.at[1],
+                          first->reading.at[2]);
+    if (name_divergent(bounds, true, run, &sudden, err))
+        feosm_report_note(options, run, err,
+                          "%s not converge, coming at the very moment of a jump in temperature, "
+                          "which no cell or step is small enough for",
+                          sudden.data);
+    feosm_free(singular.data);
+    feosm_free(sudden.data);
+}
+
 feosm_status feosm_report_estimate(const feosm_options *options, const feosm_estimate *estimate,
                                    feosm_run *run, feosm_error *err)
 {
     const feosm_bounds *bounds = &estimate->bounds;
-    for (int entry = 0; entry < bounds->count && !err->status; entry++) {
-        const feosm_bound *bound = &bounds->of[entry];
-        if (!isnan(bound->error))
-            feosm_result_set_error(feosm_run_table(run), entry, bound->error, err);
-        if (isinf(bound->error) &&
-            (bound->sudden || bound->moment == bounds->of[FEOSM_ROOT].moment))
-            note_divergence(options, bound, entry, run, err);
-    }
+    for (int entry = 0; entry < bounds->count && !err->status; entry++)
+        if (!isnan(bounds->of[entry].error))
+            feosm_result_set_error(feosm_run_table(run), entry, bounds->of[entry].error, err);
+    note_divergence(options, bounds, run, err);
     const double *x = estimate->unknown_at;
     if (estimate->n_unknown_facets && !err->status)
         feosm_report_note(
