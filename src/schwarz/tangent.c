@@ -11,6 +11,13 @@
 /* The staleness at which a factor is made anew. Krylov's method makes up for the rest. */
 static const double STALE = 1.5;
 
+/* A step holds each flux times its trace's xi, in kelvin. At a junction a trace may have no terms
+ * left, and then its flux plays no part. */
+static double flux_of(const feosm_trace *trace, double step)
+{
+    return trace->xi > 0 ? step / trace->xi : 0;
+}
+
 /* Makes the sweeps work on the linearised equations from `step`, which may be NULL for none: with
  * their residual, or without it. */
 static feosm_status enter(feosm_tangent *tangent, const double *step, bool with_residual,
@@ -27,7 +34,7 @@ static feosm_status enter(feosm_tangent *tangent, const double *step, bool with_
     interface->q = dd->x + n_nodes;
     for (feosm_index i = 0; i < interface->n_traces; i++)
         interface->q[i] =
-            interface->q[i] / interface->traces[i].xi + (with_residual ? tangent->q[i] : 0);
+            flux_of(&interface->traces[i], interface->q[i]) + (with_residual ? tangent->q[i] : 0);
     for (size_t l = 0; l < interface->links.count; l++) {
         interface->base_gap[l] = with_residual ? tangent->gap[l] : 0;
         interface->extra_gap[l] = with_residual ? tangent->extra[l] : 0;
@@ -224,7 +231,7 @@ feosm_status feosm_tangent_advance(feosm_tangent *tangent, const double *step, d
     }
     for (feosm_index i = 0; i < dd->interface.n_traces; i++)
         dd->interface.q[i] +=
-            share * step[dd->op->patches.n_nodes + i] / dd->interface.traces[i].xi;
+            share * flux_of(&dd->interface.traces[i], step[dd->op->patches.n_nodes + i]);
     /* Each copy of an unknown has followed its own material's laws, but they stand for one T. */
     feosm_schwarz *schwarz = tangent->schwarz;
     if (dd->interface.tied && !err->status && !feosm_schwarz_publish(schwarz, err) &&
