@@ -11,10 +11,10 @@ typedef struct feosm_linear feosm_linear;
 /* Cholesky solvers may work side by side on different threads, with the same bits for any thread
  * count. Multigrid solvers take turns, and under a sharing must be called in the same order on all
  * ranks. */
-typedef enum {
-    FEOSM_CHOLMOD, /* Cholesky, by CHOLMOD */
-    FEOSM_BUILTIN, /* Cholesky, by supernodal.h: faster on large flat meshes */
-    FEOSM_MULTIGRID
+typedef enum {                /* in the order of the sizes that they suit */
+               FEOSM_CHOLMOD, /* Cholesky, by CHOLMOD */
+               FEOSM_BUILTIN, /* Cholesky, by supernodal.h: faster on large flat meshes */
+               FEOSM_MULTIGRID
 } feosm_linear_method;
 
 /* As a case and a summary spell it. */

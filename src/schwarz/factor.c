@@ -84,7 +84,7 @@ double feosm_factor_measure(const feosm_decomposition *dd, feosm_subdomain *subd
         feosm_stiffness_diagonal(patch->part, dd->op->physics, patch->T, feosm_patch_clear(patch));
         factor->staleness = fmax(factor->staleness, largest_ratio(subdomain, factor->diagonal, 0));
     }
-    feosm_ranks_max(dd->op->ranks, &factor->staleness, 1, err);
+    feosm_ranks_max(subdomain->ranks, &factor->staleness, 1, err);
     return factor->staleness;
 }
 

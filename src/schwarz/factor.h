@@ -1,4 +1,5 @@
-/* A subdomain's matrix: assembles and factors it, and tells when it has gone stale. Collective. */
+/* A subdomain's matrix: assembles and factors it, and tells when it has gone stale. Collective over
+ * the subdomain's ranks. */
 #ifndef FEOSM_SCHWARZ_FACTOR_H
 #define FEOSM_SCHWARZ_FACTOR_H
 

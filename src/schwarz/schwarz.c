@@ -64,37 +64,49 @@ static feosm_status create_subdomains(feosm_decomposition *dd, feosm_error *err)
     dd->subdomains = FEOSM_NEW(feosm_subdomain, dd->layout.count, err);
     for (int s = 0; s < dd->layout.count && !err->status; s++) {
         const feosm_part *part = patches->patch[s].part;
-        dd->subdomains[s] = (feosm_subdomain){
-            .index = s, .region = dd->layout.region[s], .patch = &patches->patch[s]};
-        feosm_sharing_create(dd->op->ranks, part->n_free, part->dof, part->model->dofs.count,
-                             &dd->subdomains[s].sharing, err);
+        dd->subdomains[s] = (feosm_subdomain){.index = s,
+                                              .region = dd->layout.region[s],
+                                              .patch = &patches->patch[s],
+                                              .ranks = dd->layout.spread ? dd->op->ranks : NULL};
+        feosm_sharing_create(dd->subdomains[s].ranks, part->n_free, part->dof,
+                             part->model->dofs.count, &dd->subdomains[s].sharing, err);
     }
     return err->status;
 }
 
-static void choose_methods(feosm_decomposition *dd, int n_systems, const feosm_options *options)
+/* The method for a subdomain that one rank holds. The others go by that rank's choice. */
+static feosm_linear_method best_method(const feosm_decomposition *dd,
+                                       const feosm_subdomain *subdomain, int n_systems,
+                                       feosm_error *err)
+{
+    feosm_index rows = subdomain->patch->part->n_free;
+    double method = feosm_linear_choose(rows, dd->op->model->mesh->dimension, n_systems);
+    feosm_ranks_max(dd->op->ranks, &method, 1, err);
+    return (feosm_linear_method)method;
+}
+
+static feosm_status choose_methods(feosm_decomposition *dd, int n_systems,
+                                   const feosm_options *options, feosm_error *err)
 {
     static const feosm_linear_method NAMED[] = {[FEOSM_LINEAR_CHOLMOD] = FEOSM_CHOLMOD,
                                                 [FEOSM_LINEAR_BUILTIN] = FEOSM_BUILTIN,
                                                 [FEOSM_LINEAR_AMG] = FEOSM_MULTIGRID};
     const feosm_solver_settings *settings = &dd->op->physics->setup->solver;
-    bool named = settings->linear != FEOSM_LINEAR_AUTO;
-    if (dd->op->ranks && named && settings->linear != FEOSM_LINEAR_AMG)
+    bool named = settings->linear != FEOSM_LINEAR_AUTO, spread = dd->layout.spread;
+    if (spread && named && settings->linear != FEOSM_LINEAR_AMG)
         feosm_tell(options, FEOSM_WARNING,
                    "%s: linear = \"%s\" cannot spread a factor over ranks, so \"amg\" is used",
                    settings->where, feosm_linear_name(NAMED[settings->linear]));
     /* Where one subdomain takes multigrid, that sets the count of sweeps: a costly factor
      * elsewhere would not repay itself over many systems. */
-    int dimension = dd->op->model->mesh->dimension;
     feosm_subdomain *end = dd->subdomains + dd->layout.count;
-    for (const feosm_subdomain *s = dd->subdomains; s < end; s++)
-        if (feosm_linear_choose(s->patch->part->n_free, dimension, n_systems) == FEOSM_MULTIGRID)
-            n_systems = 1;
+    for (const feosm_subdomain *s = dd->subdomains; s < end && !spread && !named; s++)
+        if (best_method(dd, s, n_systems, err) == FEOSM_MULTIGRID) n_systems = 1;
     for (feosm_subdomain *s = dd->subdomains; s < end; s++)
-        s->factor.method = dd->op->ranks ? FEOSM_MULTIGRID
-                           : named
-                               ? NAMED[settings->linear]
-                               : feosm_linear_choose(s->patch->part->n_free, dimension, n_systems);
+        s->factor.method = spread  ? FEOSM_MULTIGRID
+                           : named ? NAMED[settings->linear]
+                                   : best_method(dd, s, n_systems, err);
+    return err->status;
 }
 
 /* Each subdomain takes the first colour that no earlier neighbour has. */
@@ -150,7 +162,7 @@ feosm_status feosm_schwarz_create(feosm_operator *op, int n_systems, const feosm
     schwarz->chosen = FEOSM_NEW(int, dd->layout.count, err);
     if (!schwarz->chosen) return err->status;
     if (op->physics->setup->solver.order == FEOSM_ALTERNATING) colour_subdomains(schwarz);
-    choose_methods(dd, n_systems, options);
+    if (choose_methods(dd, n_systems, options, err)) return err->status;
     schwarz->tuning.slack = SLACK_OF_CHOLESKY;
     for (int s = 0; s < dd->layout.count; s++)
         if (dd->subdomains[s].factor.method == FEOSM_MULTIGRID)

@@ -94,7 +94,7 @@ static feosm_status update_fluxes(const feosm_decomposition *dd, const feosm_sub
             answer[i] += feosm_interface_term(interface, k)->coefficient *
                          subdomain->patch->work[interface->nodes[k]];
     }
-    feosm_ranks_sum(dd->op->ranks, answer + first[0], (size_t)(first[1] - first[0]), err);
+    feosm_ranks_sum(subdomain->ranks, answer + first[0], (size_t)(first[1] - first[0]), err);
     for (feosm_index i = first[0]; i < first[1]; i++)
         interface->q[i] +=
             (dd->picard ? interface->traces[i].tau : interface->traces[i].factored) * answer[i];

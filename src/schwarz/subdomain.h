@@ -2,8 +2,8 @@
  *
  * The sweeps move an iterate that has the nodes of all subdomains end to end, and then the traces'
  * fluxes. Ordinarily it holds the temperatures, and the equations are the operator's. Once they are
- * linearised it holds changes of T, while the temperatures stay put. Under MPI every call is
- * collective. */
+ * linearised it holds changes of T, while the temperatures stay put. Calls are collective over a
+ * subdomain's ranks. */
 #ifndef FEOSM_SCHWARZ_SUBDOMAIN_H
 #define FEOSM_SCHWARZ_SUBDOMAIN_H
 
@@ -30,6 +30,8 @@ typedef struct {
     int index, colour; /* subdomains of one colour are solved from the same data */
     int region;        /* -1 if it has several */
     const feosm_patch *patch;
+    feosm_ranks
+        *ranks; /* those that it is spread over; NULL if one holds it, and the others none */
     feosm_sharing *sharing;
     feosm_factor factor;
     bool refactors; /* its Picard iteration needs a new factor for each step */

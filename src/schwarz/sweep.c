@@ -19,7 +19,12 @@ static feosm_status refresh_factors(feosm_schwarz *schwarz, feosm_sweep *sweep, 
     feosm_decomposition *dd = &schwarz->dd;
     double worst = 1, start = feosm_clock();
     for (int s = 0; s < dd->layout.count && !err->status; s++)
-        worst = fmax(worst, feosm_factor_measure(dd, &dd->subdomains[s], sweep->thorough, err));
+        feosm_factor_measure(dd, &dd->subdomains[s], sweep->thorough, err);
+    for (feosm_subdomain *s = dd->subdomains; s < dd->subdomains + dd->layout.count; s++) {
+        if (!s->ranks) feosm_ranks_max(dd->op->ranks, &s->factor.staleness, 1, err);
+        worst = fmax(worst, s->factor.staleness);
+    }
+    if (dd->picard) feosm_coarse_expire(&schwarz->coarse); /* a factor may have changed its form */
     sweep->refreshed = worst > sweep->stale;
     sweep->singular = false;
     if (err->status || !sweep->refreshed) return err->status;
@@ -29,8 +34,10 @@ static feosm_status refresh_factors(feosm_schwarz *schwarz, feosm_sweep *sweep, 
             schwarz->chosen[count++] = s;
     feosm_coarse_expire(&schwarz->coarse);
     feosm_subdomains_run(dd, schwarz->chosen, count, feosm_factor_make, false, err);
+    double unready = 0;
     for (int s = 0; s < dd->layout.count; s++)
-        sweep->singular |= !dd->subdomains[s].factor.ready;
+        unready += !dd->subdomains[s].factor.ready;
+    sweep->singular = feosm_ranks_max(dd->op->ranks, &unready, 1, err) || unready > 0;
     schwarz->factor_seconds += feosm_clock() - start;
     return err->status;
 }
@@ -44,7 +51,7 @@ static feosm_status iterate_picard(const feosm_decomposition *dd, feosm_subdomai
     double enough = 0.1 * dd->op->physics->setup->solver.tolerance, before = INFINITY;
     for (int step = 1; subdomain->factor.ready && !err->status; step++) {
         double size = feosm_subdomain_correct(dd, subdomain, err);
-        if (feosm_ranks_max(dd->op->ranks, &size, 1, err)) break;
+        if (feosm_ranks_max(subdomain->ranks, &size, 1, err)) break;
         enough = fmax(enough, SETTLED * size);
         double ratio = size / before, next = ratio > 0 && ratio < SLOW ? ratio * size : size;
         if (!(next > enough) || (subdomain->refactors && ratio > 0.9)) break;
@@ -71,7 +78,20 @@ static feosm_status solve_robin_problem(const feosm_decomposition *dd, feosm_sub
         iterate_picard(dd, subdomain, err);
     else
         feosm_subdomain_correct(dd, subdomain, err);
-    if (err->status) return err->status;
+    return err->status;
+}
+
+/* Tells the neighbours, on all ranks, a subdomain's new T and q. */
+static feosm_status publish(const feosm_decomposition *dd, const feosm_subdomain *subdomain,
+                            feosm_error *err)
+{
+    const feosm_interface *interface = &dd->interface;
+    const feosm_index *first = interface->first_trace + subdomain->index;
+    if (dd->op->ranks && !subdomain->ranks) {
+        for (feosm_index i = first[0]; i < first[1]; i++)
+            if (!feosm_interface_hosts(interface, i)) interface->q[i] = 0;
+        feosm_ranks_sum(dd->op->ranks, interface->q + first[0], (size_t)(first[1] - first[0]), err);
+    }
     return feosm_interface_publish(interface, subdomain->index, dd->x + subdomain->patch->offset,
                                    dd->op->ranks, err);
 }
@@ -109,6 +129,8 @@ feosm_status feosm_schwarz_exchange(feosm_schwarz *schwarz, bool corrects, feosm
     for (int colour = 0; colour < schwarz->n_colours && !err->status; colour++) {
         int count = receive_robin_data(schwarz, colour);
         feosm_subdomains_run(dd, schwarz->chosen, count, solve_robin_problem, true, err);
+        for (int i = 0; i < count && !err->status; i++)
+            publish(dd, &dd->subdomains[schwarz->chosen[i]], err);
     }
     return err->status;
 }

@@ -19,7 +19,7 @@ static bool pays_side_by_side(const feosm_decomposition *dd, const int *chosen, 
         total += cells;
         largest = fmax(largest, cells);
     }
-    if (dd->op->ranks || 4 * total < FEOSM_PARALLEL_WORK) return false;
+    if (dd->layout.spread || 4 * total < FEOSM_PARALLEL_WORK) return false;
     if (threaded && largest > 2 * FEOSM_PARALLEL_WORK)
         return total >= 2 * omp_get_max_threads() * largest;
     return largest < 0.8 * total;

@@ -176,7 +176,9 @@ feosm_status feosm_solver_solve(feosm_solver *solver, const feosm_history *histo
     }
     if (!outcome->converged) solver->flows = feosm_schwarz_collect(schwarz, err);
 
-    outcome->factorizations += count_factorizations(&schwarz->dd);
+    double made = outcome->factorizations + count_factorizations(&schwarz->dd);
+    feosm_ranks_max(solver->op->ranks, &made, 1, err);
+    outcome->factorizations = (int)made;
     outcome->factor_seconds = schwarz->factor_seconds;
     outcome->predicted_factor = feosm_transmission_predict(&schwarz->dd.interface);
     if (settings->order == FEOSM_PARALLEL)

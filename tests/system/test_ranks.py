@@ -18,6 +18,8 @@ def numbers(result):
 
 @support.needs_mpi
 class Ranks(support.Case):
+    sweeps_alone = True
+
     def assertSameOn(self, counts, case, *options):
         alone = self.solve(case, *options, "--set", "solver.linear=cholmod", output="alone")
         for count in counts:
@@ -39,6 +41,14 @@ class Ranks(support.Case):
         self.assertEqual(len(pieces.measures), len(whole.measures))
         self.assertClose(pieces.measures @ pieces.cell_data["conductivity"],
                          whole.measures @ whole.cell_data["conductivity"], rel=1e-6)
+
+    def test_ranks_that_hold_whole_subdomains_sweep_as_one_process_does(self):
+        for options in ((), ("--set", "solver.linearization=frozen", "--set", "solver.subdomains=6")):
+            alone = self.solve(CASES / "rectifier.toml", *options, output="alone")
+            shared = self.solve(CASES / "rectifier.toml", *options, ranks=2)
+            np.testing.assert_allclose(numbers(shared), numbers(alone), rtol=1e-7)
+            self.assertEqual(shared.run["linear"], alone.run["linear"])
+            self.assertLessEqual(shared.run["sweeps"], alone.run["sweeps"] + 1)
 
     def test_floating_bodies_in_3d(self):
         self.assertSameOn((1, 2), CASES / "chip.toml")

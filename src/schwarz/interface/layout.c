@@ -8,6 +8,9 @@
 
 /* A contact is tight when its sweeps would keep more than this share of the error. */
 static const double TIGHT = 0.3;
+/* Whole subdomains may give a rank this many times its share of the cells. Spreading them costs
+ * about as much, in the sweeps that multigrid adds. */
+static const double UNEVEN = 1.4;
 /* The graph that is split among ranks has about this many cells for each of them. */
 enum { CELLS_IN_GRAPH = 20000 };
 
@@ -124,14 +127,32 @@ done:
     return err->status;
 }
 
+/* Gives the largest subdomain that is left to the rank with the fewest cells. Returns whether no
+ * rank then has too many. */
+static bool deal_out(const feosm_layout *layout, int n_ranks, int *home, double *load)
+{
+    double total = 0, most = 0;
+    for (int dealt = 0; dealt < layout->count; dealt++) {
+        int largest = -1, rank = 0;
+        for (int s = 0; s < layout->count; s++)
+            if (home[s] < 0 && (largest < 0 || layout->n_cells[s] > layout->n_cells[largest]))
+                largest = s;
+        for (int r = 1; r < n_ranks; r++)
+            if (load[r] < load[rank]) rank = r;
+        home[largest] = rank;
+        load[rank] += layout->n_cells[largest];
+        total += layout->n_cells[largest];
+        most = fmax(most, load[rank]);
+    }
+    return layout->count >= n_ranks && most <= UNEVEN * total / n_ranks;
+}
+
 static feosm_status spread_over_ranks(const feosm_model *model, const feosm_ranks *ranks,
                                       feosm_layout *layout, feosm_error *err)
 {
     feosm_index *cells = NULL, *start = NULL, n_cells = model->mesh->cells.count;
     feosm_index *rank = FEOSM_NEW(feosm_index, n_cells, err);
-    layout->held = FEOSM_NEW(feosm_index, n_cells, err);
-    if (!err->status)
-        feosm_cells_sort(layout->of_cell, n_cells, layout->count, &cells, &start, err);
+    if (rank) feosm_cells_sort(layout->of_cell, n_cells, layout->count, &cells, &start, err);
     int n_ranks = feosm_ranks_count(ranks), here = feosm_ranks_index(ranks);
     for (int s = 0; s < layout->count && !err->status; s++) {
         feosm_index count = start[s + 1] - start[s];
@@ -143,6 +164,24 @@ static feosm_status spread_over_ranks(const feosm_model *model, const feosm_rank
     feosm_free(rank);
     feosm_free(start);
     feosm_free(cells);
+    return err->status;
+}
+
+static feosm_status share_among_ranks(const feosm_model *model, const feosm_ranks *ranks,
+                                      feosm_layout *layout, feosm_error *err)
+{
+    int n_ranks = feosm_ranks_count(ranks), here = feosm_ranks_index(ranks);
+    feosm_index *home = feosm_indices_create(layout->count, -1, err);
+    double *load = FEOSM_NEW(double, n_ranks, err);
+    layout->held = FEOSM_NEW(feosm_index, model->mesh->cells.count, err);
+    if (err->status) goto done;
+    layout->spread = !deal_out(layout, n_ranks, home, load);
+    if (layout->spread) spread_over_ranks(model, ranks, layout, err);
+    for (feosm_index cell = 0; !layout->spread && cell < model->mesh->cells.count; cell++)
+        layout->held[cell] = home[layout->of_cell[cell]] == here ? layout->of_cell[cell] : -1;
+done:
+    feosm_free(load);
+    feosm_free(home);
     return err->status;
 }
 
@@ -174,8 +213,8 @@ feosm_status feosm_layout_create(const feosm_physics *physics, const feosm_presc
     for (feosm_index cell = feosm_mesh_solid_cells(model->mesh); cell < model->mesh->cells.count;
          cell++)
         layout->of_cell[cell] = layout->of_cell[feosm_sheet_carrier(model->mesh, cell)->cell[0]];
-    if (ranks && spread_over_ranks(model, ranks, layout, err)) return err->status;
-    return describe_subdomains(model, layout, err);
+    if (describe_subdomains(model, layout, err) || !ranks) return err->status;
+    return share_among_ranks(model, ranks, layout, err);
 }
 
 void feosm_layout_trim(feosm_layout *layout)

@@ -8,13 +8,15 @@
 typedef struct {
     int count;            /* of subdomains; none is empty */
     bool split;           /* some region lies in several */
+    bool spread;          /* each lies on all ranks; otherwise each lies whole on one */
     int *region;          /* by subdomain: its one region, or -1 if it has several */
     feosm_index *n_cells; /* by subdomain, on all ranks */
     feosm_index *of_cell; /* the subdomain; NULL once trimmed */
     feosm_index *held;    /* by cell: the same, or -1 if another rank holds the cell */
 } feosm_layout;
 
-/* Every subdomain is spread over all ranks, so that none waits while the sweeps alternate. */
+/* Ranks take whole subdomains if that shares the cells evenly enough, so that each can be factored.
+ * Otherwise every subdomain is spread over all ranks. */
 feosm_status feosm_layout_create(const feosm_physics *physics, const feosm_prescribed *prescribed,
                                  const feosm_ranks *ranks, feosm_layout *layout, feosm_error *err);
 /* Drops what tells of other ranks' cells. */
