@@ -180,6 +180,7 @@ struct feosm_setup {
         double scale;
         bool scale_given; /* else a CAD file's own unit takes its place */
         double size;      /* of the largest cells that Gmsh makes, m; 0 by default */
+        bool fast;
         feosm_selections selections;
         bool axisymmetric;
         int order; /* 1 or 2 */

@@ -89,10 +89,15 @@ typedef struct {
     double size;                /* of Gmsh's largest cells, m; 0 by default */
     double size_factor;         /* scales Gmsh's cells; 0 for 1 */
     bool unit_cell; /* its opposite sides are seen to, so periodic links need no warning */
+    bool fast;      /* Gmsh may use methods whose mesh differs from run to run */
 } feosm_mesh_source;
 
 /* Whether the path names geometry, which Gmsh has to mesh first. */
 bool feosm_mesh_needs_gmsh(const char *path);
+
+/* A text that changes with any file that a script is known to read; "" for what is no script. The
+ * caller frees it. */
+char *feosm_mesh_digest_inputs(const char *path, feosm_error *err);
 
 /* Reads a mesh to solve on. Refuses, by name, all that cannot be solved: no cells, degenerate
  * cells, a curved shell. Notices and warnings go to `options`. On failure *out is NULL. */

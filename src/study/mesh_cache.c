@@ -15,11 +15,14 @@ static char *key_of(const feosm_setup *setup, feosm_error *err)
     feosm_text_add(&key, err, "%s\n%lld %lld.%ld %a %d %d", setup->mesh.path,
                    (long long)file.st_size, (long long)file.st_mtim.tv_sec, file.st_mtim.tv_nsec,
                    setup->mesh.scale, setup->mesh.axisymmetric, setup->mesh.order);
-    feosm_text_add(&key, err, " %d %a %llx", setup->mesh.scale_given, setup->mesh.size,
-                   (unsigned long long)setup->mesh.selections.hash);
+    feosm_text_add(&key, err, " %d %d %a %llx", setup->mesh.fast, setup->mesh.scale_given,
+                   setup->mesh.size, (unsigned long long)setup->mesh.selections.hash);
     for (int i = 0; i < setup->mesh.n_numbers; i++)
         feosm_text_add(&key, err, "\n%s %a", setup->mesh.numbers[i].name,
                        setup->mesh.numbers[i].value);
+    char *inputs = err->status ? NULL : feosm_mesh_digest_inputs(setup->mesh.path, err);
+    if (inputs) feosm_text_add(&key, err, "\n%s", inputs);
+    feosm_free(inputs);
     return key.data;
 }
 

@@ -68,6 +68,24 @@ class Scripts(support.Case):
         self.write("parts/m.geo", CUBE + "Mesh 3;\nBox(2) = {2, 0, 0, 1, 1, 1};\n")
         self.assertIn("volume 2", self.call("inspect", "parts/m.geo", status=2).stderr)
 
+    def test_a_cube_that_refines_itself_keeps_every_node(self):
+        self.write("parts/m.geo", CUBE + 'Mesh 3; RefineMesh;\nSave "own.msh";\n')
+        made, own = (json.loads(self.call("inspect", name, "--json",
+                                          env={"XDG_CACHE_HOME": str(self.folder / "cache")}).stdout)
+                     for name in ("parts/m.geo", "parts/own.msh"))
+        self.assertEqual((made["nodes"], made["quality"]), (own["nodes"], own["quality"]))
+        self.assertIn("too late", self.solve(CASE, "--set", "mesh.size=0.1", status=2).stderr)
+
+    def test_fast_methods_are_asked_for_and_yield_to_the_script(self):
+        tell = 'Printf("%g %g", Mesh.Algorithm3D, General.NumThreads) > "seen";\n'
+        for own, fast, expected in (("", "false", "1 1"), ("", "true", "10 3"),
+                                    ("Mesh.Algorithm3D = 1;\n", "true", "1 3")):
+            self.write("parts/m.geo", CUBE + own + tell)
+            run = self.solve(CASE, "--set", f"mesh.fast={fast}", "--threads", 3,
+                             env={"XDG_CACHE_HOME": str(self.folder / "cache")}).run
+            self.assertClose(run["regions"]["a"]["measure"], 1, rel=1e-12)
+            self.assertEqual((self.folder / "parts/seen").read_text().strip(), expected)
+
     def test_second_order_follows_the_geometry_whatever_the_script_sets(self):
         disk = SQUARE.replace("Rectangle(1) = {0, 0, 0, 1, 1}", "Disk(1) = {0, 0, 0, 1}")
         for ending in ("Mesh.ElementOrder = 1;\n", "Mesh 2;\n"):

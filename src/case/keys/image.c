@@ -120,6 +120,8 @@ static void refuse_mesh_keys(feosm_reader *r, const feosm_node *mesh)
     static const char UNMESHED[] = "cannot go with an image, which is not meshed; remove it";
     refuse(r, mesh, "numbers", UNMESHED);
     refuse(r, mesh, "size", UNMESHED);
+    refuse(r, mesh, "fast", UNMESHED);
+    refuse(r, mesh, "size", UNMESHED);
     refuse(r, r->cache->document->root, "sheets",
            "cannot go with an image, which has no named surfaces; draw the sheet in voxels");
     refuse(r, feosm_read_section(r, "accuracy"), "tolerance",

@@ -5,6 +5,7 @@
 #include "base/vector.h"
 #include "mesh/gmsh/assembly.h"
 #include "mesh/gmsh/gmsh.h"
+#include "mesh/gmsh/script.h"
 
 #include <string.h>
 #include <strings.h>
@@ -18,6 +19,18 @@ static bool is_script(const char *path)
 bool feosm_mesh_needs_gmsh(const char *path)
 {
     return is_script(path) || feosm_cad_format_of(path);
+}
+
+char *feosm_mesh_digest_inputs(const char *path, feosm_error *err)
+{
+    feosm_script script = {0};
+    feosm_error attempt = {0};
+    const feosm_mesh_source source = {.path = path};
+    if (is_script(path) &&
+        feosm_script_study(&source, NULL, NULL, &script, &attempt) == FEOSM_ERROR_SYSTEM)
+        *err = attempt;
+    feosm_free(script.epilogue);
+    return feosm_string_copy(script.digest, err);
 }
 
 static feosm_status check_source(const feosm_mesh_source *source, feosm_error *err)

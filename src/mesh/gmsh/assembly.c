@@ -12,9 +12,9 @@
 
 /* Each is tried when Gmsh has failed with the one before. The last gives thin walls all the cells
  * that they ask for. */
-static const char *const ATTEMPTS[] = {
-    "thinnest_step = 1/3;\n",
-    "thinnest_step = 1/10; Mesh.Algorithm = 1; Mesh.RandomFactor3D = 1e-10;\n"};
+static const char *const ATTEMPTS[] = {"thinnest_step = 1/3;\n",
+                                       "thinnest_step = 1/10; Mesh.Algorithm = 1; Mesh.Algorithm3D "
+                                       "= 1; Mesh.RandomFactor3D = 1e-10;\n"};
 enum { N_ATTEMPTS = sizeof ATTEMPTS / sizeof *ATTEMPTS };
 
 double feosm_assembly_scale(const feosm_mesh_source *source, const feosm_cad *cad)
@@ -73,6 +73,7 @@ static void attempt(meshing *m, const char *setting, const char *input, feosm_er
                                "-setstring", "report", strrchr(m->report_path, '/') + 1};
     const feosm_gmsh_job job = {.name = m->source->path,
                                 .output = m->output,
+                                .fast = m->source->fast,
                                 .n_arguments = sizeof arguments / sizeof *arguments,
                                 .arguments = arguments,
                                 .epilogue = recipe ? KEEP(m, "%s%s", setting, recipe) : NULL,

@@ -224,8 +224,10 @@ For i In {0:n - 1}
   Physical Volume(i + 1) = {solids(i)};
 EndFor
 Printf("sized") >> Str(report);
-// HXT is faster, but can run for ever on a thin wall.
-Mesh.Algorithm3D = 1;
+// HXT would spend minutes on improving the flat cells of a thin wall.
+If (thinnest < largest/10)
+  Mesh.Algorithm3D = 1;
+EndIf
 // The faces are in no group, so that they go by their numbers.
 Mesh.SaveAll = 1;
 Mesh.ElementOrder = order;

@@ -124,6 +124,7 @@ static void run_script(const feosm_mesh_source *source, const feosm_script *scri
     const feosm_gmsh_job job = {.name = source->path,
                                 .output = output,
                                 .only_saves = script->meshes,
+                                .fast = source->fast,
                                 .n_arguments = n,
                                 .arguments = list,
                                 .epilogue = script->epilogue};

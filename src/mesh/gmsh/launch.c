@@ -2,10 +2,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <omp.h>
 #include <poll.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -59,16 +61,18 @@ static void hear(transcript *t, const char *bytes, size_t count)
 }
 
 /* The list ends in NULL. The caller frees it, but not its strings. */
-static const char **list_arguments(const feosm_gmsh_job *job, const char *epilogue,
-                                   feosm_error *err)
+static const char **list_arguments(const feosm_gmsh_job *job, const char *threads,
+                                   const char *epilogue, feosm_error *err)
 {
     const char *const fixed[] = {
         "gmsh",     job->only_saves ? "-save" : "-3", "-format", "msh41", "-bin", "-v", "2", "-o",
         job->output};
     size_t count = sizeof fixed / sizeof *fixed;
-    const char **list = FEOSM_NEW(const char *, count + (size_t)job->n_arguments + 2, err);
+    const char **list = FEOSM_NEW(const char *, count + (size_t)job->n_arguments + 6, err);
     if (!list) return NULL;
     memcpy(list, fixed, sizeof fixed);
+    for (int i = 0; i < 4 && job->fast; i++)
+        list[count++] = (const char *[]){"-algo", "hxt", "-nt", threads}[i];
     for (int i = 0; i < job->n_arguments; i++)
         list[count++] = job->arguments[i];
     list[count] = epilogue;
@@ -91,13 +95,17 @@ static char *save_epilogue(const feosm_gmsh_job *job, feosm_error *err)
     return path;
 }
 
-/* Gmsh may be built with MPI, and must not take itself for one of our ranks. */
+/* Gmsh may be built with MPI, and must not take itself for one of our ranks. Its Delaunay mesher
+ * chases pointers all over the heap, which is faster on huge pages and gives the same mesh. */
 static char **list_environment(feosm_error *err)
 {
+    static const char HUGE_PAGES[] =
+        "GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216";
     size_t count = 0, kept = 0;
     while (environ && environ[count])
         count++;
-    char **list = FEOSM_NEW(char *, count + 1, err);
+    char **list = FEOSM_NEW(char *, count + 2, err);
+    if (list && !getenv("GLIBC_TUNABLES")) list[kept++] = (char *)HUGE_PAGES;
     for (size_t i = 0; list && i < count; i++)
         if (strncmp(environ[i], "OMPI_", 5) != 0 && strncmp(environ[i], "PMIX_", 5) != 0 &&
             strncmp(environ[i], "PMI_", 4) != 0)
@@ -168,7 +176,9 @@ feosm_status feosm_gmsh_run(const feosm_gmsh_job *job, const feosm_options *opti
                             feosm_error *err)
 {
     char *epilogue = save_epilogue(job, err);
-    const char **arguments = list_arguments(job, epilogue, err);
+    char threads[16];
+    snprintf(threads, sizeof threads, "%d", omp_get_max_threads());
+    const char **arguments = list_arguments(job, threads, epilogue, err);
     char **environment = list_environment(err);
     int ends[2] = {-1, -1};
     pid_t child = 0;

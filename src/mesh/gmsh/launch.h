@@ -13,6 +13,7 @@ typedef struct {
     const char *name;   /* of the user's file, for messages */
     const char *output; /* the mesh to write */
     bool only_saves;    /* the scripts make the mesh themselves */
+    bool fast;          /* use threads and HXT, unless a script chooses otherwise */
     int n_arguments;
     const char **arguments; /* options, and then any file to open */
     const char

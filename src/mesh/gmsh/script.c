@@ -306,6 +306,7 @@ feosm_status feosm_script_study(const feosm_mesh_source *source, const feosm_cad
     else
         write_epilogue(source, script, err);
     if (script->epilogue) mix(&s, script->epilogue, strlen(script->epilogue));
+    if (source->fast) mix(&s, "fast", 4);
     mix(&s, &source->size_factor, sizeof source->size_factor);
     snprintf(script->digest, FEOSM_DIGEST_SIZE, "%016" PRIx64 "%016" PRIx64, s.hash[0], s.hash[1]);
     if (s.uncertain) script->digest[0] = '\0';

@@ -114,9 +114,33 @@ static void in_a_transient(void **state)
     check_variant((variant){"time", "{ end = 2, step = 1, initial = 300 }", 0});
 }
 
+static void with_faces_and_regions_chosen(void **state)
+{
+    (void)state;
+    check_variant(
+        (variant){"boundaries.lid", "{ where = 'y > 1', region = '[12]', heat_flux = 9 }", 0});
+}
+
+static feosm_status describe(void *context, feosm_error *err)
+{
+    char *text[2] = {NULL, NULL};
+    (void)context;
+    if (!feosm_mesh_inspect("bar.msh", true, NULL, &text[0], err))
+        feosm_case_draft("bar.msh", NULL, &text[1], err);
+    free(text[0]);
+    free(text[1]);
+    return err->status;
+}
+
+static void in_describing(void **state)
+{
+    check_allocation_failures(describe, *state);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(in_split_regions),
-                                       cmocka_unit_test(in_a_transient)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(in_split_regions), cmocka_unit_test(in_a_transient),
+        cmocka_unit_test(with_faces_and_regions_chosen), cmocka_unit_test(in_describing)};
     return cmocka_run_group_tests(tests, enter_folder, leave_folder);
 }
