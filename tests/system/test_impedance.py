@@ -27,7 +27,8 @@ Physical Volume("s1") = {1}; Physical Surface("left") = {1}; Physical Surface("r
 # Two dies on the ends of a plate. SPICE could take neither name as it is.
 MODULE_GEO = f"""n = 3; w = 0.002; H = 0.0005; h = 0.0001; Include "{support.GEO}/strips.geo";
 Delete Physicals;
-Physical Surface("Die (1)") = {{1}}; Physical Surface("plate") = {{2}}; Physical Surface("gnd") = {{3}};
+Physical Surface("Die (1)") = {{1}}; Physical Surface("plate") = {{2}};
+Physical Surface("gnd") = {{3}};
 Physical Curve("cooled") = {{202}};
 """
 MODULE = """
@@ -230,7 +231,8 @@ class Impedance(support.Case):
 
     def test_cells_too_thick_for_the_first_time(self):
         self.assertNotIn("penetration depth", self.solve(BAR).stderr)
-        self.assertIn("penetration depth", self.solve(BAR, "--set", "impedance.times=[1e-5]").stderr)
+        self.assertIn("penetration depth",
+                      self.solve(BAR, "--set", "impedance.times=[1e-5]").stderr)
 
     def test_parts_that_cannot_be_heated(self):
         self.write("case.toml", BAR)
@@ -238,7 +240,8 @@ class Impedance(support.Case):
                                ({"impedance.heated": '["right"]'}, "its temperature is fixed"),
                                ({"mesh.axisymmetric": "true"}, "it has no area")):
             with self.subTest(words):
-                self.assertIn(words, self.call("check", "case.toml", *sets(changes), status=2).stderr)
+                self.assertIn(words,
+                              self.call("check", "case.toml", *sets(changes), status=2).stderr)
 
 
 if __name__ == "__main__":

@@ -56,7 +56,8 @@ class Loads(support.Case):
         spot = '"10/(pi*w^2)*exp(-(%s)/w^2)"'
         for counts, shape, *changes in (
                 ((4, 4), "triangle", f"boundaries.top.heat_flux={line}"),
-                ((4, 4), "triangle", "materials.body.source=" + spot % "(x - 0.43)^2 + (y - 0.6)^2"),
+                ((4, 4), "triangle",
+                 "materials.body.source=" + spot % "(x - 0.43)^2 + (y - 0.6)^2"),
                 ((4, 4), "quadrangle", "boundaries.top.heat_flux=" + spot % "x^2",
                  "mesh.axisymmetric=true", "mesh.order=2"),
                 ((2, 2, 2), "tetrahedron",
