@@ -1,5 +1,6 @@
 #include "time/control.h"
 
+#include "base/vector.h"
 #include "time/melt.h"
 
 /* The error over h^p T^(p). It tends to 1/3 for one decaying mode under BDF2 and to 1/2 under
@@ -42,6 +43,27 @@ static bool has_feedback(const feosm_setup *setup)
     return has;
 }
 
+/* Quadratic cells pass a jump of a fixed temperature on to their other nodes at once, which no step
+ * can follow. Their fastest mode has a rate of about 200 kappa/(rho c h^2), and a step this short
+ * misses it by less than the tolerance. */
+static double find_instant(const feosm_physics *physics, double T)
+{
+    const feosm_mesh *mesh = physics->model->mesh;
+    double least = INFINITY;
+    for (feosm_index cell = 0; mesh->order == 2 && cell < mesh->cells.count; cell++) {
+        feosm_element element;
+        feosm_mesh_cell(mesh, cell, &element);
+        double h = INFINITY;
+        for (int a = 0; a < feosm_shapes[feosm_shapes[element.shape].linear].n_nodes; a++)
+            for (int b = 0; b < a; b++)
+                h = fmin(h, feosm_distance(element.x[a], element.x[b]));
+        const feosm_properties *own = &physics->properties[feosm_model_region_of(physics->model, cell)];
+        feosm_point at = feosm_physics_point(physics, element.x[0], T);
+        least = fmin(least, h * h * feosm_capacity(own->given, &at) / own->typical);
+    }
+    return isfinite(least) ? least * sqrt(physics->setup->time.tolerance) / 200 : 0;
+}
+
 feosm_status feosm_control_begin(feosm_control *control, const feosm_physics *physics,
                                  const feosm_forcing *forcing, const feosm_region_nodes *melt,
                                  feosm_interval initial, feosm_error *err)
@@ -56,6 +78,7 @@ feosm_status feosm_control_begin(feosm_control *control, const feosm_physics *ph
                                .initial = initial,
                                .range = initial,
                                .size = end,
+                               .instant = find_instant(physics, initial.low),
                                .opening = end};
     if (!control->kind) return err->status;
     for (size_t i = 0; i < melt->count; i++)
@@ -146,7 +169,7 @@ static double allowed_error(const feosm_control *control, feosm_interval now)
     return fmax(physics->setup->time.tolerance * scale, physics->setup->solver.tolerance);
 }
 
-double feosm_control_error(const feosm_control *control, const double *T, feosm_interval range)
+double feosm_control_error(feosm_control *control, const double *T, feosm_interval range)
 {
     const feosm_physics *physics = control->physics;
     const feosm_step *step = &physics->step;
@@ -160,6 +183,7 @@ double feosm_control_error(const feosm_control *control, const double *T, feosm_
     }
     if (!is_opening(control)) off[FREE] = fmax(off[FREE], off[FIXED]);
     double allowed = allowed_error(control, range), stairs = 0;
+    control->fixed_jumps = control->since_jump == 0 && off[FIXED] > allowed;
     if (control->melt->count)
         stairs = fmin(physics->setup->time.tolerance / ONE_STAIR, 1) * feosm_melt_stair(physics, T);
     /* Between unequal steps, the distance is h (h + h_before) T''/2. A shorter step gets no credit
@@ -197,7 +221,8 @@ void feosm_control_accept(feosm_control *control, feosm_step_end end, double err
 bool feosm_control_reject(feosm_control *control, double error, feosm_interval range)
 {
     const feosm_step *step = &control->physics->step;
-    if (control->size <= shortest_step(control, step->start)) return false;
+    double least = control->fixed_jumps && isfinite(error) ? control->instant : 0;
+    if (control->size <= fmax(least, shortest_step(control, step->start))) return false;
     double seen = width_of_hull(control->initial, range);
     if (control->foresees && isfinite(error) && control->since_jump == 0 &&
         step->time > control->foreseen.until) {
@@ -209,5 +234,6 @@ bool feosm_control_reject(feosm_control *control, double error, feosm_interval r
     while (control->size > 3 / step->rate[0])
         control->size /= 2;
     control->size *= isfinite(error) ? fmax(fmin(change_for(error, power), 0.5), 0x1p-10) : 0.25;
+    control->size = fmax(control->size, least);
     return true;
 }

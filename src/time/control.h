@@ -23,6 +23,8 @@ typedef struct {
     int too_fast;           /* steps in a row that were kept with an error above 1 */
     int rejected;           /* tries at the present step */
     double size;            /* the steps are as stiff as BDF2's of this constant length */
+    double instant;         /* a step that is too short for the cells to respond in; may be 0 */
+    bool fixed_jumps;       /* the present try begins with a jump of a fixed temperature */
     double opening;         /* the size with which to begin after a jump */
     struct {
         double range, until;
@@ -39,7 +41,7 @@ feosm_step_end feosm_control_propose(feosm_control *control, feosm_step_end last
 
 /* The error that the step in physics->step leads to, over what is allowed, if it gives T[unknown]
  * with this range. */
-double feosm_control_error(const feosm_control *control, const double *T, feosm_interval range);
+double feosm_control_error(feosm_control *control, const double *T, feosm_interval range);
 
 /* The error is above 1 only if the step could not be shortened. */
 void feosm_control_accept(feosm_control *control, feosm_step_end end, double error,

@@ -124,6 +124,7 @@ class Time(support.Case):
 BLOCK = """
     mesh.file = "box.msh"
     output.fields = false
+    accuracy.estimate = false
     [materials.body]
     conductivity = 1e7
     density = 1
@@ -191,6 +192,19 @@ class ChosenSteps(support.Case):
                 """, *args).run
             self.assertClose(run["reports"][0]["regions"]["body"]["T_max"], 300, delta=1e-6)
             self.assertClose(run["energy"]["boundaries"]["left"], 100, rel=1e-6)
+
+    def test_quadratic_cells_pass_on_a_jump_at_once(self):
+        """That is no reason for steps far below their time of h^2/alpha = 0.25 s."""
+        result = self.solve(BLOCK.replace("1e7", "1") + """
+            [boundaries]
+            left.temperature = 400
+            [time]
+            end = 1
+            initial = 300
+            """, "--set", "mesh.order=2")
+        self.assertGreater(float(result.rows()[0]["time"]), 1e-6)
+        self.assertClose(result.run["boundaries"]["right"]["T_mean"],
+                         400 - 400 / math.pi * math.exp(-math.pi ** 2 / 4), delta=0.1)
 
     def test_a_moving_edge_of_a_fixed_temperature(self):
         """Each node jumps at a time of its own."""

@@ -25,11 +25,11 @@ static double clamp(double T, feosm_interval range)
     return T < range.low ? range.low : T > range.high ? range.high : T;
 }
 
-/* Up to each end of the reach, since one long step can lead there; where it has none, this share of
- * the range further. */
-static feosm_interval widened(feosm_interval range, feosm_interval reach, double share)
+/* Up to each end of the reach, since one long step can lead there. Where it has none, further by a
+ * multiple of T itself, which is as far as the first trial of an iterate goes. */
+static feosm_interval widened(feosm_interval range, feosm_interval reach, double multiple)
 {
-    double margin = share * (range.high - range.low + 4);
+    double margin = multiple * (fmax(fabs(range.low), fabs(range.high)) + 1);
     return (feosm_interval){isfinite(reach.low) ? reach.low : range.low - margin,
                             isfinite(reach.high) ? reach.high : range.high + margin};
 }
@@ -38,7 +38,7 @@ static feosm_interval widened(feosm_interval range, feosm_interval reach, double
 feosm_status feosm_enthalpy_tabulate(feosm_enthalpy *enthalpy, feosm_interval range,
                                      feosm_interval reach, feosm_error *err)
 {
-    feosm_interval old = covered(enthalpy), needed = widened(range, reach, 0.25);
+    feosm_interval old = covered(enthalpy), needed = widened(range, reach, 1);
     if (feosm_law_uses(enthalpy->capacity) != FEOSM_USES_T || !isfinite(range.high - range.low) ||
         (old.low <= needed.low && needed.high <= old.high))
         return FEOSM_OK;
