@@ -57,7 +57,8 @@ static double find_instant(const feosm_physics *physics, double T)
         for (int a = 0; a < feosm_shapes[feosm_shapes[element.shape].linear].n_nodes; a++)
             for (int b = 0; b < a; b++)
                 h = fmin(h, feosm_distance(element.x[a], element.x[b]));
-        const feosm_properties *own = &physics->properties[feosm_model_region_of(physics->model, cell)];
+        const feosm_properties *own =
+            &physics->properties[feosm_model_region_of(physics->model, cell)];
         feosm_point at = feosm_physics_point(physics, element.x[0], T);
         least = fmin(least, h * h * feosm_capacity(own->given, &at) / own->typical);
     }
