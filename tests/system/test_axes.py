@@ -32,7 +32,7 @@ class Axes(support.Case):
             u, v, w = tube(*x)
             return w, u, v
 
-        self.write("box.msh", grids.Mesh().box([4, 8, 1], "hexahedron", place=along_x).text())
+        self.write("box.msh", grids.Mesh().box([4, 8, 3], "hexahedron", place=along_x).text())
         wound = """conductivity = [1, 4, 2]
             axes.cylindrical = { origin = [7, 1, 2], direction = [-3, 0, 0] }"""
         self.assertClose(self.flow(wound, "left", "right"), math.pi / 2 / math.log(2), rel=2e-4)

@@ -78,67 +78,58 @@ class Patch(support.Case):
                                         ["a_left", "b_right", *rim]), d)
 
     def test_apart_about_the_axis(self):
-        """The flux 2 (3 + x) along the axis is linear in the radius."""
-        mesh = grids.Mesh().box([3, 2], "triangle", lambda *x: "a", prefix="a_")
-        mesh.box([7, 2], "quadrangle", lambda *x: "b", lambda x, y: (x ** 1.3, y + 1), prefix="b_")
+        """The flux 2 (3 + x) along the axis is linear in the radius, from a narrow bore on."""
+        bore = 0.02
+        mesh = grids.Mesh().box([3, 2], "triangle", lambda *x: "a", lambda x, y: (bore + x, y),
+                                prefix="a_")
+        mesh.box([7, 2], "quadrangle", lambda *x: "b", lambda x, y: (bore + x ** 1.3, y + 1),
+                 prefix="b_")
         self.write("box.msh", mesh.text())
+        inside, outside = (4 * math.pi * (1.5 + r / 3) * r * r for r in (bore, bore + 1))
         for Rc in (0.25, 0):
             first = "400 - (y - 1)*(3 + x) + x^2"
             run = self.solve(case((first, f"{first} - {Rc}*2*(3 + x)"),
                                   ("2*(y - 1)/x - 8", f"2*(y - 1 + 2*{Rc})/x - 8"),
                                   f'faces = ["a_top", "b_bottom"], resistance = {Rc}',
-                                  ["a_bottom", "a_right", "b_right", "b_top"]),
+                                  ["a_bottom", "a_right", "b_right", "b_top"])
+                             + 'boundaries.a_left.heat_flux = "2*(y - 1 - 2*x)"\n'
+                             + f'boundaries.b_left.heat_flux = "2*(y - 1 - 2*x + 2*{Rc})"\n',
                              "--set", "mesh.axisymmetric=true").run
             self.assertLess(run["error"]["max"], 1e-6)
-            self.assertClose(run["contacts"]["joint"]["heat_flow"], 22 * math.pi / 3, rel=1e-7)
+            self.assertClose(run["contacts"]["joint"]["heat_flow"], outside - inside, rel=1e-7)
 
 
-RINGS = """
-// Quarter rings from r = 1 to 2 to 3, or 1/2 long pieces of tube.
-DefineConstant[ h = 0.4, apart = 0, solid = 0 ];
-Geometry.AutoCoherence = 0;
-Point(1) = {0, 0, 0};
-For i In {1:4}
-  r = 1 + Floor(i/2); size = (i > 2 && apart) ? 0.77*h : h;
-  Point(10+i) = {r, 0, 0, size}; Point(20+i) = {0, r, 0, size}; Circle(i) = {10+i, 1, 20+i};
-EndFor
-For k In {0:1}
-  i = k ? 2 + apart : 1; j = 2 + 2*k;
-  Line(10+k) = {10+i, 10+j}; Line(20+k) = {20+i, 20+j};
-  Curve Loop(1+k) = {10+k, j, -(20+k), -i}; Plane Surface(1+k) = {1+k};
-EndFor
-If (solid)
-  e[] = Extrude {0, 0, 0.5} { Surface{1, 2}; };
-  Physical Volume("a") = {e[1]}; Physical Volume("b") = {e[7]};
-  Physical Surface("a_in") = {e[5]}; Physical Surface("a_face") = {e[3]};
-  Physical Surface("b_face") = {e[11]}; Physical Surface("b_out") = {e[9]};
-Else
-  Physical Surface("a") = {1}; Physical Surface("b") = {2};
-  Physical Curve("a_in") = {1}; Physical Curve("a_face") = {2};
-  Physical Curve("b_face") = {2 + apart}; Physical Curve("b_out") = {4};
-EndIf
-"""
+def ring(start, width):
+    """Bends the unit square or cube into a quarter of a ring or a tube, with x outward."""
+    def place(x, y, *z):
+        r, angle = start + width * x, y * math.pi / 2
+        return (r * math.cos(angle), r * math.sin(angle), *z)
+    return place
 
 
 class Curved(support.Case):
-    def test_third_order(self):
+    def error(self, shape, n, apart, Rc):
         """T = ln r + (r^2 + c/r^2) cos 2a, of which b has more by Rc dT/dr and as much slope."""
-        self.write("rings.geo", RINGS.replace("Geometry.AutoCoherence = 0;",
-                                              "Geometry.AutoCoherence = 1 - apart;"))
-        wave = "(x^2 - y^2)"
-        for solid, apart, Rc in ((0, 0, 0.25), (0, 1, 0.25), (0, 1, 0), (1, 0, 0.25), (1, 1, 0.25),
-                                 (1, 1, 0)):
-            first = f"5 + ln(x^2 + y^2)/2 + {wave}/4"
-            second = f"{first} + {Rc}*(1/2 + {wave}*(1/8 + 2/(x^2 + y^2)^2))"
-            where = 'faces = ["a_face", "b_face"]' if apart else 'between = ["a", "b"]'
-            text = case((first, second), (0, 0), f"{where}, resistance = {Rc}", ["a_in", "b_out"],
-                        (1, 1)).replace("box.msh", "rings.geo")
-            text += f"mesh.numbers = {{ apart = {apart}, solid = {solid} }}\n"
-            runs = [self.solve(text, "--set", f"mesh.numbers.h={h}").run
-                    for h in ((0.36, 0.18) if solid else (0.2, 0.1))]
-            errors = [run["error"]["L2"] for run in runs]
-            with self.subTest(solid=solid, apart=apart, Rc=Rc):
-                self.assertGreater(math.log2(errors[0] / errors[1]), 2.7)
+        d, mesh = 2 if shape == "triangle" else 3, grids.Mesh()
+        if apart:
+            mesh.box([n, 4 * n, 3][:d], shape, lambda *x: "a", ring(1, 1), prefix="a_")
+            mesh.box([n, 5 * n, 3][:d], shape, lambda *x: "b", ring(2, 1), prefix="b_")
+        else:
+            mesh.box([2 * n, 4 * n, 3][:d], shape, grids.halves, ring(1, 2))
+        self.write("box.msh", mesh.text().replace('"left', '"a_left').replace('"right', '"b_right'))
+        first = "5 + ln(x^2 + y^2)/2 + (x^2 - y^2)/4"
+        second = f"{first} + {Rc}*(1/2 + (x^2 - y^2)*(1/8 + 2/(x^2 + y^2)^2))"
+        where = 'faces = ["a_right", "b_left"]' if apart else 'between = ["a", "b"]'
+        text = case((first, second), (0, 0), f"{where}, resistance = {Rc}", ["a_left", "b_right"],
+                    (1, 1))
+        return self.solve(text).run["error"]["L2"]
+
+    def test_third_order(self):
+        for shape, n in (("triangle", 4), ("tetrahedron", 2)):
+            for apart, Rc in ((False, 0.25), (True, 0.25), (True, 0)):
+                with self.subTest(shape=shape, apart=apart, Rc=Rc):
+                    coarse, fine = (self.error(shape, m, apart, Rc) for m in (n, 2 * n))
+                    self.assertGreater(math.log2(coarse / fine), 2.7)
 
 
 if __name__ == "__main__":
