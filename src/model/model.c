@@ -76,6 +76,14 @@ void feosm_surface_release(feosm_surface *surface)
     feosm_free(surface->pieces);
 }
 
+bool feosm_surface_has_quadratic_triangle(const feosm_mesh *mesh, const feosm_surface *surface)
+{
+    for (const feosm_facet *f = surface->facets; f < surface->facets + surface->count; f++)
+        if (feosm_shapes[mesh->cells.shape[f->cell[0]]].side_shape[f->side[0]] == FEOSM_TRIANGLE6)
+            return true;
+    return false;
+}
+
 bool feosm_surface_has_inner_facet(const feosm_surface *surface)
 {
     for (feosm_index f = 0; f < surface->count; f++)

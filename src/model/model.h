@@ -34,7 +34,7 @@ typedef struct {
 } feosm_term;
 
 /* A lumped piece of interface, where sum(coefficient T) = Rc q, and q flows from side 1 to side 2.
- * A link of two terms joins two copies of one node; any other weighs several nodes on each side. */
+ * A link of two terms joins two copies of one node, or twins on the opposite sides of a cell; any other weighs several nodes on each side. */
 typedef struct {
     feosm_index owner;      /* the contact */
     feosm_index start, end; /* its terms */
@@ -161,6 +161,7 @@ static inline int feosm_surface_pieces(const feosm_surface *surface, feosm_index
 }
 
 bool feosm_surface_has_inner_facet(const feosm_surface *surface);
+bool feosm_surface_has_quadratic_triangle(const feosm_mesh *mesh, const feosm_surface *surface);
 
 /* As feosm_facet_lump, over what belongs to a surface of its facet f. */
 double feosm_surface_lump(const feosm_model *model, const feosm_surface *surface, feosm_index f,

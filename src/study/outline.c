@@ -39,12 +39,14 @@ static void add_contacts(feosm_text *text, const feosm_workspace *workspace, feo
     if (!of_links) return;
     for (size_t l = 0; l < model->links.count; l++) {
         const feosm_link *link = &model->links.links[l];
+        if (!model->contacts[link->owner].apart && l < model->n_inner_links) continue;
         of_links[link->owner] = (contact_extent){of_links[link->owner].measure + link->area,
                                                  {link->region[0], link->region[1]}};
     }
     for (int c = 0; c < model->n_contacts; c++) {
         const feosm_model_contact *contact = &model->contacts[c];
-        contact_extent extent = contact->apart ? of_links[c] : (contact_extent){0};
+        contact_extent extent = of_links[c];
+        if (setup->contacts[c].periodic) continue;
         for (feosm_index f = 0; !contact->apart && f < contact->surface.count; f++) {
             double shares[FEOSM_MAX_NODES];
             extent.measure += feosm_facet_lump(model, &contact->surface.facets[f], shares);
@@ -132,6 +134,10 @@ void feosm_outline_add(feosm_text *text, const feosm_plan *plan, const feosm_wor
     for (int b = 0; b < model->n_boundaries; b++)
         add_boundary(text, workspace, b, err);
     add_contacts(text, workspace, err);
+    if (setup->homogenization.where)
+        feosm_text_add(text, err, "cell      %s, at %g %s\n",
+                       feosm_setup_is_periodic(setup) ? "periodic" : "between plates",
+                       setup->homogenization.temperature, plan->temperature_unit);
     for (int i = 0; i < setup->n_probes; i++)
         feosm_text_add(
             text, err, "probe     %s: in %s\n", setup->probes[i].name,
@@ -140,6 +146,6 @@ void feosm_outline_add(feosm_text *text, const feosm_plan *plan, const feosm_wor
     add_analysis(text, &plan->analysis, err);
     feosm_solver_view view = feosm_solver_show(workspace->solver);
     feosm_text_add(text, err, "solver    %d unknowns, %s, %d subdomain%s, %s\n", model->dofs.count,
-                   workspace->physics->nonlinear ? "nonlinear" : "linear", view.n_subdomains,
+                   workspace->physics->nonlinear && !setup->homogenization.where ? "nonlinear" : "linear", view.n_subdomains,
                    view.n_subdomains == 1 ? "" : "s", view.linear);
 }

@@ -1,7 +1,7 @@
 #include "study/run.h"
 
 #include "base/machine.h"
-#include "study/homogenization/homogenization.h"
+#include "study/unit_cell/unit_cell.h"
 #include "study/image/image.h"
 #include "study/impedance/impedance.h"
 #include "study/listing.h"
@@ -84,7 +84,7 @@ feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options
     if (run->transient)
         feosm_transient_solve(&recorder, options->steps, err);
     else if (workspace->setup->homogenization.where)
-        feosm_homogenization_solve(workspace, run, err);
+        feosm_unit_cell_solve(workspace, run, err);
     else
         solve_steady(&recorder, options->position, err);
     feosm_fields_destroy(recorder.fields);

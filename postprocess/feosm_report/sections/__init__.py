@@ -6,6 +6,7 @@ work to its drawings. rectification.py is a short example.
 """
 from . import (
     accuracy,
+    conductivity,
     contacts,
     convergence,
     derived,
@@ -23,6 +24,7 @@ from . import (
 SECTIONS = [
     fit,
     optimum,
+    conductivity,
     temperature,
     rectification,
     derived,

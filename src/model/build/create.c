@@ -66,14 +66,6 @@ static feosm_status check_mesh(feosm_model_builder *b)
     return b->err->status;
 }
 
-static bool has_quadratic_triangle(const feosm_mesh *mesh, const feosm_surface *surface)
-{
-    for (const feosm_facet *f = surface->facets; f < surface->facets + surface->count; f++)
-        if (feosm_shapes[mesh->cells.shape[f->cell[0]]].side_shape[f->side[0]] == FEOSM_TRIANGLE6)
-            return true;
-    return false;
-}
-
 static feosm_status link_contact(feosm_model_builder *b, int c)
 {
     feosm_model *model = b->model;
@@ -81,7 +73,7 @@ static feosm_status link_contact(feosm_model_builder *b, int c)
     const feosm_reference *name = &b->setup->contacts[c].group;
     size_t before = model->links.count;
     if (contact->apart) return feosm_model_link_mortar(b, c);
-    if (!contact->merged && has_quadratic_triangle(model->mesh, &contact->surface)) {
+    if (!contact->merged && feosm_surface_has_quadratic_triangle(model->mesh, &contact->surface)) {
         feosm_model_link_mortar(b, c);
     } else {
         contact->link_at =

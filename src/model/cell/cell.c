@@ -22,14 +22,49 @@ static void fix_plate(feosm_model *model, const feosm_surface *plate)
     }
 }
 
+/* A sheet inside a contact has unknowns of its own. */
+static void fix_sheets(feosm_model *model, int axis)
+{
+    const feosm_elements *cells = &model->mesh->cells;
+    for (feosm_index corner = cells->start[feosm_mesh_solid_cells(model->mesh)];
+         corner < cells->start[cells->count]; corner++)
+        if (feosm_box_sides_at(model->mesh, cells->nodes[corner]) >> 2 * axis & 3)
+            model->fixed[model->dofs.of_corner[corner]] = 1;
+}
+
+/* The first cell of a sheet that touches a side; -1 if none does. */
+static feosm_index find_open_sheet(const feosm_mesh *mesh)
+{
+    const feosm_elements *cells = &mesh->cells;
+    for (feosm_index cell = feosm_mesh_solid_cells(mesh); cell < cells->count; cell++)
+        for (feosm_index corner = cells->start[cell]; corner < cells->start[cell + 1]; corner++)
+            if (feosm_box_sides_at(mesh, cells->nodes[corner])) return cell;
+    return -1;
+}
+
+/* The heat in a sheet would leave through a point or a line, which a mortar cannot carry. */
+static feosm_status refuse_open_sheets(feosm_model_builder *b)
+{
+    feosm_index cell = find_open_sheet(b->model->mesh);
+    if (cell < 0) return FEOSM_OK;
+    const feosm_reference *name = &b->setup->materials[feosm_model_region_of(b->model, cell)].group;
+    return FEOSM_BAD_INPUT(b->err,
+                           "%s: sheet \"%s\" reaches the edge of a periodic cell, and [sheets] "
+                           "cannot cross that; cut the cell so that it lies inside, mesh it as a "
+                           "thin material, or set homogenization.boundary = \"plates\"",
+                           name->where, name->name);
+}
+
 feosm_status feosm_model_fix_plates(feosm_model_builder *b)
 {
     const feosm_homogenization_settings *settings = &b->setup->homogenization;
     if (!settings->where || settings->boundary != FEOSM_PLATES) return FEOSM_OK;
+    int axis = first_axis(settings->axes);
     feosm_box_sides sides;
     feosm_box_sides_find(b->model, b->setup, b->parent != NULL, &sides, b->err);
     for (int end = 0; end < 2; end++)
-        fix_plate(b->model, &sides.at[first_axis(settings->axes)][end]);
+        fix_plate(b->model, &sides.at[axis][end]);
+    fix_sheets(b->model, axis);
     feosm_box_sides_release(&sides);
     return b->err->status;
 }
@@ -74,7 +109,7 @@ feosm_status feosm_model_close_cell(feosm_model_builder *b)
         model->regions[r].firmness = rough_conductivity(model, b->setup, r);
     for (int c = 0; c < model->n_contacts; c++)
         model->contacts[c].insulating = b->setup->contacts[c].insulating;
-    if (feosm_setup_is_periodic(b->setup) && feosm_model_link_periodic(b)) return b->err->status;
+    if (feosm_setup_is_periodic(b->setup) && (refuse_open_sheets(b) || feosm_model_link_periodic(b))) return b->err->status;
     return pin_assemblies(b);
 }
 

@@ -1,10 +1,13 @@
-/* Each seam is a mortar. A node on several seams, as on an edge of the box, or on a seam and a
- * contact, would be tied by each of them, and the links would all but repeat each other. So, as at
- * the cross points of any mortar method, it hands its multiplier to a neighbour. Where all sides
- * match, the links repeat each other exactly, which does no harm, and every node keeps its own. */
+/* Where all sides match, nodes are linked in pairs. The equations are then those of the endless mesh,
+ * wherever the cell is cut from it. Around an edge of the box the links repeat each other exactly,
+ * which does no harm.
+ *
+ * Otherwise each seam is a mortar. A node on several seams, or on a seam and a contact, would be tied
+ * by each of them, and links that all but repeat each other stall the solver. So, as at the cross
+ * points of any mortar method, it hands its multiplier to a neighbour. */
 #include "model/cell/periodic.h"
 
-#include "model/cell/seams.h"
+#include "model/cell/twins.h"
 
 static bool holds(const feosm_group *group, feosm_index label)
 {
@@ -48,19 +51,21 @@ static void warn_of_perfect_seam(const feosm_model_builder *b, const feosm_seam 
     }
 }
 
-/* By unknown: whether a seam shares it with another, or with a contact. The caller frees the marks.
- */
-static uint8_t *mark_cross_points(const feosm_model *model, const feosm_seams *seams,
-                                  feosm_error *err)
+static bool all_match(const feosm_seams *seams)
 {
-    uint8_t *crossed = FEOSM_NEW(uint8_t, model->dofs.count, err);
+    for (size_t s = 0; s < seams->count; s++)
+        if (!seams->seams[s].matching && seams->seams[s].facing.count) return false;
+    return true;
+}
+
+/* Marks the unknowns that a seam shares with another, or with a contact. */
+static void mark_cross_points(const feosm_model *model, const feosm_seams *seams, uint8_t *crossed,
+                              feosm_error *err)
+{
     feosm_index *latest = feosm_indices_create(model->dofs.count, -1, err);
-    bool matching = true;
-    for (const feosm_seam *seam = seams->seams; seam < seams->seams + seams->count; seam++)
-        matching = matching && (seam->matching || seam->facing.count == 0);
-    for (size_t t = 0; t < model->links.n_terms && !matching && !err->status; t++)
+    for (size_t t = 0; t < model->links.n_terms && !err->status; t++)
         crossed[model->dofs.of_corner[model->links.terms[t].corner]] = 1;
-    for (feosm_index s = 0; (size_t)s < seams->count && !matching && !err->status; s++) {
+    for (feosm_index s = 0; (size_t)s < seams->count && !err->status; s++) {
         const feosm_seam *seam = &seams->seams[s];
         for (size_t i = 0; i < 2 * seam->facing.count; i++) {
             const feosm_facet *facet =
@@ -74,17 +79,21 @@ static uint8_t *mark_cross_points(const feosm_model *model, const feosm_seams *s
         }
     }
     feosm_free(latest);
-    return crossed;
 }
 
-static void link_seam(feosm_model_builder *b, const feosm_seam *seam, const uint8_t *crossed,
-                      uint8_t *met)
+static void link_seam(feosm_model_builder *b, const feosm_seam *seam, bool matching,
+                      const uint8_t *crossed, uint8_t *met)
 {
     bool turned = false;
     int owner = find_contact(b->model, seam, &turned);
     if (owner >= 0) met[owner] = 1;
     if (owner < 0) warn_of_perfect_seam(b, seam);
     if (owner < 0 || b->model->contacts[owner].merged) owner = b->model->n_contacts - 1;
+    bool perfect = b->setup->contacts[owner].perfect;
+    if (matching && (perfect || !feosm_surface_has_quadratic_triangle(b->model->mesh, seam->faces))) {
+        feosm_twins_link(b->model, seam, owner, turned, perfect, b->err);
+        return;
+    }
     feosm_model_contact faces = {.apart = true,
                                  .faces = {seam->faces[turned], seam->faces[!turned]},
                                  .finer = seam->finer ^ turned};
@@ -119,10 +128,12 @@ feosm_status feosm_model_link_periodic(feosm_model_builder *b)
             common += seams.seams[s].measure;
         if (!b->parent) feosm_box_sides_check(&sides, model, b->setup, axis, common, b->err);
     }
-    uint8_t *crossed = mark_cross_points(model, &seams, b->err);
+    bool matching = all_match(&seams);
+    uint8_t *crossed = FEOSM_NEW(uint8_t, model->dofs.count, b->err);
+    if (crossed && !matching) mark_cross_points(model, &seams, crossed, b->err);
     uint8_t *met = FEOSM_NEW(uint8_t, model->n_contacts, b->err);
     for (size_t s = 0; s < seams.count && !b->err->status; s++)
-        if (seams.seams[s].facing.count) link_seam(b, &seams.seams[s], crossed, met);
+        if (seams.seams[s].facing.count) link_seam(b, &seams.seams[s], matching, crossed, met);
     if (!b->err->status) check_contacts(b, met);
     model->contacts[model->n_contacts - 1].apart = true;
     feosm_free(met);

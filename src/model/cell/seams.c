@@ -9,7 +9,7 @@
  * the matrix. They fill less than this of their facets. */
 static const double SLIVER = 0.15;
 /* Nodes match within this fraction of a facet. */
-static const double SAME_PLACE = 1e-9;
+static const double SAME_PLACE = 1e-7;
 
 /* A copy of the cells along both sides of an axis, with those of the high end moved by a period.
  * Its cell f, or n + f after the n of the low end, stands for a side's facet f. */
@@ -119,7 +119,8 @@ static void measure_seam(feosm_seam *seam, const feosm_mesh *copy, const feosm_s
 {
     uint8_t *met = FEOSM_NEW(uint8_t, faces[0]->count + faces[1]->count, err);
     double whole[2] = {0, 0}, matched = 0;
-    for (size_t i = 0; met && i < seam->facing.count; i++) {
+    seam->twin = feosm_indices_create(faces[0]->count, -1, err);
+    for (size_t i = 0; !err->status && i < seam->facing.count; i++) {
         const feosm_facing_piece *p = &seam->facing.pieces[i];
         const feosm_facet *pair[2] = {&faces[0]->facets[p->facet[0]],
                                       &faces[1]->facets[p->facet[1]]};
@@ -132,11 +133,19 @@ static void measure_seam(feosm_seam *seam, const feosm_mesh *copy, const feosm_s
         }
         double measure = feosm_piece_flat_measure(&side, &p->piece);
         seam->measure += measure;
-        if (is_same_facet(copy, pair[0], pair[1])) matched += measure;
+        if (!is_same_facet(copy, pair[0], pair[1])) continue;
+        matched += measure;
+        seam->twin[p->facet[0]] = p->facet[1];
     }
     seam->fill = seam->measure / fmin(whole[0], whole[1]);
     seam->matching = matched >= (1 - 10 * SAME_PLACE) * seam->measure;
     feosm_free(met);
+}
+
+static void release_seam(const feosm_seam *seam)
+{
+    feosm_free(seam->facing.pieces);
+    feosm_free(seam->twin);
 }
 
 static void add_seam(feosm_seams *seams, const feosm_mesh *copy, int axis, const stretch *low,
@@ -156,7 +165,7 @@ static void add_seam(feosm_seams *seams, const feosm_mesh *copy, int axis, const
     if (seam.facing.count) measure_seam(&seam, copy, faces, err);
     if (!(seam.measure > 0) || err->status ||
         feosm_reserve(&seams->seams, &seams->capacity, seams->count + 1, sizeof seam, err))
-        feosm_free(seam.facing.pieces);
+        release_seam(&seam);
     else
         seams->seams[seams->count++] = seam;
 }
@@ -197,6 +206,6 @@ feosm_status feosm_seams_add(feosm_seams *seams, const feosm_model *model,
 void feosm_seams_release(feosm_seams *seams)
 {
     for (size_t s = 0; s < seams->count; s++)
-        feosm_free(seams->seams[s].facing.pieces);
+        release_seam(&seams->seams[s]);
     feosm_free(seams->seams);
 }

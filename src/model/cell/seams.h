@@ -15,6 +15,7 @@ typedef struct {
     double measure;
     double fill;   /* that over the measure of the facets that it lies on */
     bool matching; /* each facet faces one other, whole */
+    feosm_index *twin; /* by facet of the finer: the other's that is just like it, or -1 */
 } feosm_seam;
 
 typedef struct {

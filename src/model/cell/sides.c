@@ -14,13 +14,23 @@ static const char REMEDY[] =
     "in Gmsh), and mesh any pores that opposite sides do not share as a material of very low "
     "conductivity";
 
+unsigned feosm_box_sides_at(const feosm_mesh *mesh, feosm_index node)
+{
+    unsigned sides = 0;
+    for (int axis = 0; axis < mesh->dimension; axis++) {
+        double share = (mesh->xyz[3 * (size_t)node + axis] - mesh->low[axis]) /
+                       (mesh->high[axis] - mesh->low[axis]);
+        if (share <= FEOSM_ON_SIDE) sides |= 1U << 2 * axis;
+        if (share >= 1 - FEOSM_ON_SIDE) sides |= 2U << 2 * axis;
+    }
+    return sides;
+}
+
 static bool lies_at(const feosm_mesh *mesh, const feosm_facet *facet, int axis, int end)
 {
     feosm_index nodes[FEOSM_MAX_SIDE_NODES];
-    double plane = end ? mesh->high[axis] : mesh->low[axis];
-    double tolerance = FEOSM_ON_SIDE * (mesh->high[axis] - mesh->low[axis]);
     int n = feosm_side_nodes(mesh, facet->cell[0], facet->side[0], nodes);
-    while (n > 0 && fabs(mesh->xyz[3 * (size_t)nodes[n - 1] + axis] - plane) <= tolerance)
+    while (n > 0 && feosm_box_sides_at(mesh, nodes[n - 1]) >> (2 * axis + end) & 1)
         n--;
     return n == 0;
 }

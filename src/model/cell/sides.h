@@ -12,6 +12,9 @@ typedef struct {
     double measure[3][2];
 } feosm_box_sides;
 
+/* The sides that a node lies on: bit 2 * axis for the low end, and the next for the high end. */
+unsigned feosm_box_sides_at(const feosm_mesh *mesh, feosm_index node);
+
 /* Fails unless the mesh is a box along the axes, but for holes that opposite sides have alike. A
  * derived mesh is not checked again. Release the sides whatever the status. */
 feosm_status feosm_box_sides_find(const feosm_model *model, const feosm_setup *setup, bool derived,

@@ -79,8 +79,8 @@ feosm_status feosm_copies_list(const feosm_physics *physics, const feosm_index *
     if (!wanted) return err->status;
     for (size_t l = 0; l < model->links.count; l++) {
         const feosm_link *link = &model->links.links[l];
-        if (link->end - link->start == 2)
-            wanted[model->mesh->cells.nodes[model->links.terms[link->start].corner]] = 1;
+        for (int side = 0; side < 2 && link->end - link->start == 2; side++)
+            wanted[model->mesh->cells.nodes[model->links.terms[link->start + side].corner]] = 1;
     }
     if (!list_corners(copies, physics, wanted, err)) keep_best(copies);
     feosm_free(wanted);

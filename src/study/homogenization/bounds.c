@@ -1,5 +1,6 @@
 #include "study/homogenization/bounds.h"
 
+#include "case/axes.h"
 #include "fem/tensor.h"
 
 #include <strings.h>
@@ -12,7 +13,7 @@ static const double ISOTROPIC = 1.25;
 double feosm_cell_void(const feosm_cell *cell, const feosm_setup *setup)
 {
     double rest = 1;
-    for (int m = 0; m < setup->n_materials; m++)
+    for (int m = 0; m < setup->n_materials - setup->n_sheets; m++)
         rest -= cell->fraction[m];
     return rest > ROUNDING ? rest : 0;
 }
@@ -23,23 +24,35 @@ static feosm_point state_of(const feosm_setup *setup)
     return (feosm_point){.T = T, .T1 = T, .T2 = T, .Tmean1 = T, .Tmean2 = T};
 }
 
-/* Returns whether the conductivity is the same everywhere. */
+/* Returns whether the conductivity is the same everywhere. A plane cell's has no coupling to z. */
 static bool find_conductivity(const feosm_cell *cell, const feosm_setup *setup, int material,
                               double k[3][3])
 {
     const feosm_material *given = &setup->materials[material];
     const feosm_point at = state_of(setup);
-    unsigned uses = 0;
+    unsigned uses = given->axes ? given->axes->uses : 0;
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++) {
-            bool listed = i < given->tensor_size && j < given->tensor_size;
-            const feosm_law *law = i >= cell->dimension || j >= cell->dimension || !listed
-                                       ? (i == j ? given->conductivity[0][0] : NULL)
-                                       : given->conductivity[i][j];
+            const feosm_law *law = i < given->tensor_size && j < given->tensor_size
+                                       ? given->conductivity[i][j]
+                                   : i == j ? given->conductivity[0][0]
+                                            : NULL;
             k[i][j] = feosm_law_value(law, &at);
             uses |= feosm_law_uses(law);
         }
+    if (given->axes && (given->axes->cylindrical || !feosm_axes_turn(given->axes, &at, k)))
+        return false;
+    for (int i = 0; i < 2 && cell->dimension == 2; i++)
+        k[i][2] = k[2][i] = 0;
     return !(uses & FEOSM_USES_POSITION);
+}
+
+/* Whether heat has other ways than through the materials and across their joints. */
+static bool has_other_paths(const feosm_setup *setup)
+{
+    for (int c = 0; c < setup->n_contacts; c++)
+        if (setup->contacts[c].reach > 0) return true;
+    return setup->n_sheets > 0;
 }
 
 /* Entry (i, i) of the inverse; infinite in a void. */
@@ -55,6 +68,7 @@ void feosm_cell_list_wiener(const feosm_cell *cell, const feosm_setup *setup,
                             feosm_result_table *table, int branch, feosm_error *err)
 {
     double series[3] = {0}, lower[3] = {0}, upper[3] = {0}, k[3][3];
+    if (has_other_paths(setup)) return;
     for (int m = 0; m < setup->n_materials; m++) {
         if (!find_conductivity(cell, setup, m, k)) return;
         for (int i = 0; i < cell->dimension && cell->fraction[m] > 0; i++) {
@@ -102,7 +116,7 @@ static int find_skin(const feosm_setup *setup)
 void feosm_cell_list_hasselman_johnson(const feosm_cell *cell, const feosm_setup *setup,
                                        feosm_result_table *table, int branch, feosm_error *err)
 {
-    if (setup->n_materials != 2 || feosm_cell_void(cell, setup) > 0 || !is_isotropic(cell)) return;
+    if (setup->n_materials != 2 || feosm_cell_void(cell, setup) > 0 || has_other_paths(setup) || !is_isotropic(cell)) return;
     int matrix = find_matrix(cell, setup), skin = find_skin(setup), d = cell->dimension;
     double k[2][3][3];
     for (int m = 0; m < 2; m++)

@@ -3,7 +3,9 @@
 #ifndef FEOSM_STUDY_HOMOGENIZATION_BOUNDS_H
 #define FEOSM_STUDY_HOMOGENIZATION_BOUNDS_H
 
-#include "study/homogenization/tensor.h"
+#include "case/setup.h"
+#include "study/homogenization/cell.h"
+#include "study/result_table.h"
 
 /* The fraction that no material fills. */
 double feosm_cell_void(const feosm_cell *cell, const feosm_setup *setup);

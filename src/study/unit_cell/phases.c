@@ -1,19 +1,7 @@
-#include "study/homogenization/phases.h"
+#include "study/unit_cell/phases.h"
 
 #include "base/sets.h"
 #include "model/cell/sides.h"
-
-/* By set of nodes: the sides of the box that it touches, as bits. */
-static void mark_sides(const feosm_mesh *mesh, feosm_index *sets, uint8_t *touched)
-{
-    for (feosm_index node = 0; node < mesh->n_nodes; node++)
-        for (int axis = 0; axis < mesh->dimension; axis++) {
-            double share = (mesh->xyz[3 * (size_t)node + axis] - mesh->low[axis]) /
-                           (mesh->high[axis] - mesh->low[axis]);
-            unsigned ends = (share < FEOSM_ON_SIDE) | (share > 1 - FEOSM_ON_SIDE) << 1;
-            if (ends) touched[feosm_sets_find(sets, node)] |= ends << 2 * axis;
-        }
-}
 
 /* The most axes along which one piece of a region reaches from end to end. */
 static int count_spanned_axes(const feosm_model *model, int region, feosm_error *err)
@@ -21,7 +9,7 @@ static int count_spanned_axes(const feosm_model *model, int region, feosm_error 
     const feosm_mesh *mesh = model->mesh;
     const feosm_elements *cells = &mesh->cells;
     feosm_index *sets = feosm_sets_create(mesh->n_nodes, err);
-    uint8_t *touched = FEOSM_NEW(uint8_t, mesh->n_nodes, err);
+    uint8_t *touched = FEOSM_NEW(uint8_t, mesh->n_nodes, err); /* by set */
     int most = 0;
     if (err->status) goto done;
     for (feosm_index cell = 0; cell < cells->count; cell++) {
@@ -29,7 +17,8 @@ static int count_spanned_axes(const feosm_model *model, int region, feosm_error 
         for (feosm_index corner = cells->start[cell] + 1; corner < cells->start[cell + 1]; corner++)
             feosm_sets_join(sets, cells->nodes[corner - 1], cells->nodes[corner]);
     }
-    mark_sides(mesh, sets, touched);
+    for (feosm_index node = 0; node < mesh->n_nodes; node++)
+        touched[feosm_sets_find(sets, node)] |= feosm_box_sides_at(mesh, node);
     for (feosm_index node = 0; node < mesh->n_nodes; node++) {
         int count = 0;
         for (int axis = 0; axis < 3; axis++)

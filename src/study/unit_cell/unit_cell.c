@@ -1,7 +1,8 @@
-#include "study/homogenization/homogenization.h"
+#include "study/unit_cell/unit_cell.h"
 
 #include "base/machine.h"
-#include "study/homogenization/phases.h"
+#include "study/unit_cell/phases.h"
+#include "study/homogenization/tensor.h"
 #include "study/results.h"
 
 typedef struct {
@@ -58,7 +59,7 @@ static void solve_between_plates(job *j, int axis)
     feosm_workspace_clear(&turned);
 }
 
-feosm_status feosm_homogenization_solve(feosm_workspace *workspace, feosm_run *run,
+feosm_status feosm_unit_cell_solve(feosm_workspace *workspace, feosm_run *run,
                                         feosm_error *err)
 {
     const feosm_setup *setup = workspace->setup;
