@@ -34,7 +34,8 @@ typedef struct {
 } feosm_term;
 
 /* A lumped piece of interface, where sum(coefficient T) = Rc q, and q flows from side 1 to side 2.
- * A link of two terms joins two copies of one node, or twins on the opposite sides of a cell; any other weighs several nodes on each side. */
+ * A link of two terms joins two copies of one node, or twins on the opposite sides of a cell; any
+ * other weighs several nodes on each side. */
 typedef struct {
     feosm_index owner;      /* the contact */
     feosm_index start, end; /* its terms */

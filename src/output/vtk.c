@@ -17,18 +17,19 @@ static feosm_vtk_arrays body_arrays(const feosm_field *field)
     size_t points = (size_t)field->body.n_points, cells = (size_t)field->body.n_elements;
     feosm_vtk_arrays list = {0};
     add(&list, FEOSM_POINT_DATA, "temperature", FEOSM_FLOAT64, 1, points, field->temperature);
+    for (int axis = 1; axis < 3; axis++)
+        if (field->along[axis].temperature)
+            add(&list, FEOSM_POINT_DATA, axis == 1 ? "temperature_y" : "temperature_z",
+                FEOSM_FLOAT64, 1, points, field->along[axis].temperature);
     add(&list, FEOSM_CELL_DATA, "heat_flux", FEOSM_FLOAT64, 3, cells, field->heat_flux);
     add(&list, FEOSM_CELL_DATA, "conductivity", FEOSM_FLOAT64, 1, cells, field->conductivity);
     add(&list, FEOSM_CELL_DATA, "region", FEOSM_INT32, 1, cells, field->region);
     add(&list, FEOSM_CELL_DATA, "subdomain", FEOSM_INT32, 1, cells, field->subdomain);
     if (field->error) add(&list, FEOSM_CELL_DATA, "error", FEOSM_FLOAT64, 1, cells, field->error);
-    for (int axis = 1; axis < 3; axis++) {
-        if (!field->along[axis].temperature) continue;
-        add(&list, FEOSM_POINT_DATA, axis == 1 ? "temperature_y" : "temperature_z", FEOSM_FLOAT64,
-            1, points, field->along[axis].temperature);
-        add(&list, FEOSM_CELL_DATA, axis == 1 ? "heat_flux_y" : "heat_flux_z", FEOSM_FLOAT64, 3,
-            cells, field->along[axis].heat_flux);
-    }
+    for (int axis = 1; axis < 3; axis++)
+        if (field->along[axis].heat_flux)
+            add(&list, FEOSM_CELL_DATA, axis == 1 ? "heat_flux_y" : "heat_flux_z", FEOSM_FLOAT64, 3,
+                cells, field->along[axis].heat_flux);
     add(&list, FEOSM_POINTS, "points", FEOSM_FLOAT64, 3, points, field->body.xyz);
     return list;
 }

@@ -146,6 +146,7 @@ void feosm_outline_add(feosm_text *text, const feosm_plan *plan, const feosm_wor
     add_analysis(text, &plan->analysis, err);
     feosm_solver_view view = feosm_solver_show(workspace->solver);
     feosm_text_add(text, err, "solver    %d unknowns, %s, %d subdomain%s, %s\n", model->dofs.count,
-                   workspace->physics->nonlinear && !setup->homogenization.where ? "nonlinear" : "linear", view.n_subdomains,
-                   view.n_subdomains == 1 ? "" : "s", view.linear);
+                   workspace->physics->nonlinear && !setup->homogenization.where ? "nonlinear"
+                                                                                 : "linear",
+                   view.n_subdomains, view.n_subdomains == 1 ? "" : "s", view.linear);
 }

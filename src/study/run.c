@@ -1,13 +1,13 @@
 #include "study/run.h"
 
 #include "base/machine.h"
-#include "study/unit_cell/unit_cell.h"
 #include "study/image/image.h"
 #include "study/impedance/impedance.h"
 #include "study/listing.h"
 #include "study/results.h"
 #include "study/timeline.h"
 #include "study/transient.h"
+#include "study/unit_cell/unit_cell.h"
 #include "study/warnings.h"
 
 static feosm_status solve_steady(feosm_recorder *recorder, double position, feosm_error *err)

@@ -187,10 +187,11 @@ feosm_status feosm_workspace_bind(feosm_workspace *workspace, const feosm_setup 
     if (setup->image.given) return load_image(workspace, err);
     if (bind_model(workspace, err) || locate_probes(workspace, err) ||
         feosm_impedance_check(workspace->model, setup, err) ||
-        feosm_melt_list(workspace->model, setup, &workspace->melt, err) )
+        feosm_melt_list(workspace->model, setup, &workspace->melt, err))
         return err->status;
     feosm_cell_axes(setup, workspace->model->mesh->dimension, err);
-    return err->status ? err->status : feosm_physics_create(workspace->model, setup, &workspace->physics, err);
+    return err->status ? err->status
+                       : feosm_physics_create(workspace->model, setup, &workspace->physics, err);
 }
 
 static feosm_status poll(void *options, feosm_sweep_record record, feosm_error *err)

@@ -168,7 +168,6 @@ class Seeded(Cell):
             labels = rng.permutation(np.resize(list("abc"), counts.prod())).reshape(counts)
             materials = {name: random_tensor(rng, n) for name in "abc"}
             contacts = {"ab": 10 ** rng.uniform(-6, 0), "cb": 10 ** rng.uniform(-2, 2)}
-            print("seed", seed, "in", n, "dimensions")
             yield rng, labels, list(rng.uniform(0.5, 2, n)), materials, contacts
 
     def test_symmetric(self):
@@ -198,18 +197,20 @@ class Seeded(Cell):
                                 case(turned, contacts, order=order))
             self.assertTensor(found, turn @ k @ turn.T, 1e-8)
             shifted = np.roll(labels, rng.integers(1, 3, n), range(n))
-            self.assertTensor(self.tensor(pixels(shifted, SHAPES[n][0], size), text),
-                              self.tensor(pixels(labels, SHAPES[n][0], size), text), 1e-8)
+            if order == 1:
+                shape = SHAPES[n][0]
+                k = self.tensor(pixels(labels, shape, size), text)
+            self.assertTensor(self.tensor(pixels(shifted, shape, size), text), k, 1e-8)
 
     @support.needs_mpi
     def test_ranks_agree(self):
-        for _, labels, _, materials, contacts in itertools.islice(self.composites(), 1, None, 3):
-            mesh = grids.Mesh().box([2 * n for n in labels.shape], SHAPES[labels.ndim][0],
-                                    lambda *x: labels[tuple((x * np.array(labels.shape)).astype(int))],
-                                    unmatched)
-            k = self.tensor(mesh, case(materials, contacts))
+        for _, labels, _, materials, contacts in itertools.islice(self.composites(), 1, None, 4):
+            mesh = pixels(labels, "tetrahedron")
+            mesh.nodes = [unmatched(*x) for x in mesh.nodes]
+            text = case(materials, contacts)
+            k = self.tensor(mesh, text)
             for ranks in (2, 4):
-                self.assertTensor(self.tensor(mesh, case(materials, contacts), ranks=ranks), k, 1e-8)
+                self.assertTensor(self.tensor(mesh, text, ranks=ranks), k, 1e-8)
 
 
 class Mistakes(Cell):

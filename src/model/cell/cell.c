@@ -109,7 +109,9 @@ feosm_status feosm_model_close_cell(feosm_model_builder *b)
         model->regions[r].firmness = rough_conductivity(model, b->setup, r);
     for (int c = 0; c < model->n_contacts; c++)
         model->contacts[c].insulating = b->setup->contacts[c].insulating;
-    if (feosm_setup_is_periodic(b->setup) && (refuse_open_sheets(b) || feosm_model_link_periodic(b))) return b->err->status;
+    if (feosm_setup_is_periodic(b->setup) &&
+        (refuse_open_sheets(b) || feosm_model_link_periodic(b)))
+        return b->err->status;
     return pin_assemblies(b);
 }
 

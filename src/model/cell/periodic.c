@@ -1,10 +1,10 @@
-/* Where all sides match, nodes are linked in pairs. The equations are then those of the endless mesh,
- * wherever the cell is cut from it. Around an edge of the box the links repeat each other exactly,
- * which does no harm.
+/* Where all sides match, nodes are linked in pairs. The equations are then those of the endless
+ * mesh, wherever the cell is cut from it. Around an edge of the box the links repeat each other
+ * exactly, which does no harm.
  *
- * Otherwise each seam is a mortar. A node on several seams, or on a seam and a contact, would be tied
- * by each of them, and links that all but repeat each other stall the solver. So, as at the cross
- * points of any mortar method, it hands its multiplier to a neighbour. */
+ * Otherwise each seam is a mortar. A node on several seams, or on a seam and a contact, would be
+ * tied by each of them, and links that all but repeat each other stall the solver. So, as at the
+ * cross points of any mortar method, it hands its multiplier to a neighbour. */
 #include "model/cell/periodic.h"
 
 #include "model/cell/twins.h"
@@ -90,7 +90,8 @@ static void link_seam(feosm_model_builder *b, const feosm_seam *seam, bool match
     if (owner < 0) warn_of_perfect_seam(b, seam);
     if (owner < 0 || b->model->contacts[owner].merged) owner = b->model->n_contacts - 1;
     bool perfect = b->setup->contacts[owner].perfect;
-    if (matching && (perfect || !feosm_surface_has_quadratic_triangle(b->model->mesh, seam->faces))) {
+    if (matching &&
+        (perfect || !feosm_surface_has_quadratic_triangle(b->model->mesh, seam->faces))) {
         feosm_twins_link(b->model, seam, owner, turned, perfect, b->err);
         return;
     }

@@ -13,8 +13,8 @@ typedef struct {
     int finer;              /* which of them */
     feosm_facing facing;    /* from the finer to the other; empty if the seam is a sliver */
     double measure;
-    double fill;   /* that over the measure of the facets that it lies on */
-    bool matching; /* each facet faces one other, whole */
+    double fill;       /* that over the measure of the facets that it lies on */
+    bool matching;     /* each facet faces one other, whole */
     feosm_index *twin; /* by facet of the finer: the other's that is just like it, or -1 */
 } feosm_seam;
 

@@ -14,8 +14,8 @@ static feosm_index find_twin(const feosm_mesh *mesh, const feosm_facet *facet, c
     double least = INFINITY;
     for (int k = feosm_facet_corners(mesh, facet, 0, corners); k-- > 0;) {
         const double *y = feosm_corner_position(mesh, corners[k]);
-        double distance =
-            fabs(x[(axis + 1) % 3] - y[(axis + 1) % 3]) + fabs(x[(axis + 2) % 3] - y[(axis + 2) % 3]);
+        double distance = fabs(x[(axis + 1) % 3] - y[(axis + 1) % 3]) +
+                          fabs(x[(axis + 2) % 3] - y[(axis + 2) % 3]);
         if (distance < least) twin = corners[k];
         least = fmin(least, distance);
     }

@@ -16,7 +16,9 @@ static int compare_terms(const void *left, const void *right)
     return (a->term > b->term) - (a->term < b->term);
 }
 
-/* A contact leans on the best copy of each of its unknowns, as the ties do. A unit cell goes without junctions: its rings of perfect links have no resistances to recover their fluxes from. */
+/* A contact leans on the best copy of each of its unknowns, as the ties do. A unit cell goes
+ * without junctions: its rings of perfect links have no resistances to recover their fluxes from.
+ */
 static feosm_status list_links(feosm_interface *interface, const feosm_copies *copies,
                                bool with_junctions, feosm_error *err)
 {
@@ -32,7 +34,8 @@ static feosm_status list_links(feosm_interface *interface, const feosm_copies *c
                                 side);
     }
     interface->tied = copies->shared;
-    if (with_junctions && feosm_junctions_find(&interface->junctions, links, copies, err)) return err->status;
+    if (with_junctions && feosm_junctions_find(&interface->junctions, links, copies, err))
+        return err->status;
     return feosm_ties_add(links, copies, err);
 }
 
@@ -138,7 +141,8 @@ feosm_status feosm_interface_create(const feosm_physics *physics, const feosm_la
     placed_term *order = NULL;
     interface->model = physics->model;
     if (!feosm_copies_list(physics, layout->of_cell, layout->count, &copies, err) &&
-        !list_links(interface, &copies, !physics->setup->homogenization.where, err) && !create_states(interface, err))
+        !list_links(interface, &copies, !physics->setup->homogenization.where, err) &&
+        !create_states(interface, err))
         order = FEOSM_NEW(placed_term, interface->links.n_terms, err);
     if (order &&
         !form_traces(interface, layout->count, order, sort_terms(interface, layout, order), err))

@@ -116,7 +116,9 @@ static int find_skin(const feosm_setup *setup)
 void feosm_cell_list_hasselman_johnson(const feosm_cell *cell, const feosm_setup *setup,
                                        feosm_result_table *table, int branch, feosm_error *err)
 {
-    if (setup->n_materials != 2 || feosm_cell_void(cell, setup) > 0 || has_other_paths(setup) || !is_isotropic(cell)) return;
+    if (setup->n_materials != 2 || feosm_cell_void(cell, setup) > 0 || has_other_paths(setup) ||
+        !is_isotropic(cell))
+        return;
     int matrix = find_matrix(cell, setup), skin = find_skin(setup), d = cell->dimension;
     double k[2][3][3];
     for (int m = 0; m < 2; m++)

@@ -1,9 +1,9 @@
 #include "study/unit_cell/unit_cell.h"
 
 #include "base/machine.h"
-#include "study/unit_cell/phases.h"
 #include "study/homogenization/tensor.h"
 #include "study/results.h"
+#include "study/unit_cell/phases.h"
 
 typedef struct {
     feosm_workspace *workspace;
@@ -59,8 +59,7 @@ static void solve_between_plates(job *j, int axis)
     feosm_workspace_clear(&turned);
 }
 
-feosm_status feosm_unit_cell_solve(feosm_workspace *workspace, feosm_run *run,
-                                        feosm_error *err)
+feosm_status feosm_unit_cell_solve(feosm_workspace *workspace, feosm_run *run, feosm_error *err)
 {
     const feosm_setup *setup = workspace->setup;
     double start = feosm_clock();
