@@ -8,9 +8,9 @@
 /* The least resistance of a link inside a subdomain, in units of an element's. The multiplier makes
  * up the difference, so these only trade sweeps against the condition of the matrix. */
 static const double SLACK_OF_CHOLESKY = 1e-5, SLACK_OF_MULTIGRID = 3e-2;
-/* Multigrid copes badly with stiff links over whole sides: a periodic cell takes a third as many
- * sweeps with this. */
-static const double SLACK_IF_PERIODIC = 0.3;
+/* Multigrid copes badly with stiff links that each join many nodes, across faces meshed apart or
+ * the sides of a periodic cell. With this they take a half or a third as many sweeps. */
+static const double SLACK_ACROSS_MORTARS = 0.2;
 /* The coarse correction takes over from waves this many aggregates long. */
 static const double AGGREGATES_IN_A_WAVE = 3;
 /* The reductions asked of multigrid when it is not applied as one cycle, which pays only on a mesh
@@ -147,6 +147,16 @@ static feosm_status add_coarse_correction(feosm_schwarz *schwarz, feosm_error *e
     return err->status;
 }
 
+static double choose_slack(const feosm_decomposition *dd)
+{
+    bool multigrid = false, mortars = feosm_setup_is_periodic(dd->op->physics->setup);
+    for (int s = 0; s < dd->layout.count; s++)
+        multigrid |= dd->subdomains[s].factor.method == FEOSM_MULTIGRID;
+    for (int c = 0; c < dd->op->model->n_contacts; c++)
+        mortars |= dd->op->model->contacts[c].apart;
+    return !multigrid ? SLACK_OF_CHOLESKY : mortars ? SLACK_ACROSS_MORTARS : SLACK_OF_MULTIGRID;
+}
+
 feosm_status feosm_schwarz_create(feosm_operator *op, int n_systems, const feosm_options *options,
                                   feosm_schwarz *schwarz, feosm_error *err)
 {
@@ -163,12 +173,7 @@ feosm_status feosm_schwarz_create(feosm_operator *op, int n_systems, const feosm
     if (!schwarz->chosen) return err->status;
     if (op->physics->setup->solver.order == FEOSM_ALTERNATING) colour_subdomains(schwarz);
     if (choose_methods(dd, n_systems, options, err)) return err->status;
-    schwarz->tuning.slack = SLACK_OF_CHOLESKY;
-    for (int s = 0; s < dd->layout.count; s++)
-        if (dd->subdomains[s].factor.method == FEOSM_MULTIGRID)
-            schwarz->tuning.slack = feosm_setup_is_periodic(op->physics->setup)
-                                        ? SLACK_IF_PERIODIC
-                                        : SLACK_OF_MULTIGRID;
+    schwarz->tuning.slack = choose_slack(dd);
     return FEOSM_OK;
 }
 
