@@ -4,14 +4,15 @@
 #include "fem/element.h"
 #include "mesh/element/basis.h"
 
-/* In cell[which], at the point of the facet that has the basis N. Returns the conductivity. */
+/* In cell[which], at the point of the facet that has the basis N, or else at the cell's centre.
+ * Returns the conductivity. */
 static double flux_beside(const feosm_solution *solution, feosm_physics *physics,
                           const feosm_facet *facet, int which, const double *N, double flux[3])
 {
     const feosm_model *model = physics->model;
     const feosm_elements *cells = &model->mesh->cells;
     feosm_index cell = facet->cell[which], corners[FEOSM_MAX_SIDE_NODES];
-    if (model->mesh->order == 1) return feosm_solution_flux(solution, physics, cell, flux);
+    if (!N) return feosm_solution_flux(solution, physics, cell, flux);
 
     double xi[3] = {0, 0, 0}, node[3], u[FEOSM_MAX_NODES];
     for (int k = 0, n = feosm_facet_corners(model->mesh, facet, which, corners); k < n; k++) {

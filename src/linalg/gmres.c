@@ -98,7 +98,7 @@ double feosm_gmres(const feosm_linear_map *map, const double *b, double reductio
     if (!space) return 1;
     double *residual = space->basis[0] = feosm_duplicate(b, map->n, sizeof *b, err);
     double first = residual ? normalise(map, residual, err) : 0, left = first;
-    while (left > reduction * first && !err->status) {
+    while (residual && left > reduction * first && !err->status) {
         int count = 0;
         space->g[0] = left;
         while (count < RESTART && count < most && left > reduction * first &&

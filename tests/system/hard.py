@@ -81,7 +81,8 @@ def melt(rng):
         f"latent_heat = {latent!r} }}",
         f"specific_heat = {{ table = [[200, {heat!r}], [{start!r}, {heat!r}], [{middle!r}, "
         f"{heat + 2 * latent / width!r}], [{start + width!r}, {heat!r}], [9000, {heat!r}]] }}",
-        f'specific_heat = "{heat!r} + (abs(T - {middle!r}) < {width / 2!r} ? {latent / width!r} : 0)"',
+        f'specific_heat = "{heat!r} + (abs(T - {middle!r}) < {width / 2!r} ? '
+        f'{latent / width!r} : 0)"',
         f'specific_heat = "{heat!r} + {4 * latent / width!r}/sqrt(pi)*'
         f'exp(-(4*(T - {middle!r})/{width!r})^2)"'])
     law = rng.choice([f"{kappa!r}", f'"{kappa!r}*(0.75 - 0.25*tanh((T - {middle!r})/{width!r}))"'])

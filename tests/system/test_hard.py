@@ -1,4 +1,4 @@
-"""The default solver on cases that sweeps alone cannot finish, and on those with no answer or two."""
+"""The default solver on hard cases, and on those with no steady state or several."""
 import os
 import unittest
 

@@ -26,8 +26,8 @@ def draw_material(rng, dimension, variables):
     conductivity = rng.choice([law(10), law(3, ["T"]), law(10, ["T"]), f"[{', '.join(diagonal)}]",
                                "[" + ", ".join(f"[{', '.join(row)}]" for row in rows) + "]"])
     lines = [f"conductivity = {conductivity}", f"density = {law(3)}", f"specific_heat = {law(4)}"]
-    lines += [f"{key} = {law(size)}" for key, size in (("source", 20), ("power", 10), ("reaction", 0.1))
-              if rng.random() < 0.5]
+    loads = (("source", 20), ("power", 10), ("reaction", 0.1))
+    lines += [f"{key} = {law(size)}" for key, size in loads if rng.random() < 0.5]
     return "\n".join(lines)
 
 
@@ -36,7 +36,8 @@ def draw_paths(rng, variables):
         return draw_law(rng, size, [*variables, "T1"])
 
     paths = [rng.choice([f"resistance = {law(0.1)}", f"conductance = {law(10)}"]),
-             f"pressed = {{ pressure = {law(1e3)}, hardness = {law(1e9)}, roughness = 1e-6, slope = 0.1 }}",
+             f"pressed = {{ pressure = {law(1e3)}, hardness = {law(1e9)}, "
+             "roughness = 1e-6, slope = 0.1 }",
              f"gas = {{ conductivity = {law(0.03)}, gap = {law(1e-2)}, jump_distance = 1e-3 }}",
              f"radiation.emissivity = [{law(0.01)}, 0.7]",
              f"layer = {{ thickness = {law(0.1)}, conductivity = {law(1)} }}"]
@@ -61,13 +62,17 @@ def draw(seed):
     case = f"""
         temperature_unit = "{rng.choice("KC")}"
         parameters = {{ a = 1.1, b = "a^3/2" }}
-        mesh = {{ file = "box.msh", order = {order}, axisymmetric = {str(dimension == 2 and rng.random() < 0.5).lower()} }}
+        mesh.file = "box.msh"
+        mesh.order = {order}
+        mesh.axisymmetric = {str(dimension == 2 and rng.random() < 0.5).lower()}
         solver = {rng.choice(["{}", '{ method = "monolithic" }', "{ subdomains = 7 }"])}
         {"time = { end = 1, step = 0.1, initial = 350 }" if transient else ""}
         [boundaries]
         left.temperature = "330 + 10*a^2*y"
-        top = {{ heat_flux = {law(20)}, convection = {{ h = {law(5)}, ambient = "300 + 9*b + T/20" }} }}
-        d_right = {{ heat_flow = {law(10)}, radiation = {{ emissivity = {law(0.05)}, ambient = "320*a" }} }}
+        top.heat_flux = {law(20)}
+        top.convection = {{ h = {law(5)}, ambient = "300 + 9*b + T/20" }}
+        d_right.heat_flow = {law(10)}
+        d_right.radiation = {{ emissivity = {law(0.05)}, ambient = "320*a" }}
         [contacts.apart]
         faces = ["right", "d_left"]
         {draw_paths(rng, variables)}
@@ -83,8 +88,9 @@ class Taylor(support.Case):
     def check(self, mesh, case, ranks=1):
         self.write("box.msh", mesh)
         launch = support.command(ranks=ranks)[:-1]
-        done = subprocess.run([*launch, support.BUILD / "drivers" / "taylor", self.write("case.toml", case)],
-                              env=support.environment(**{"ASAN_OPTIONS": "detect_leaks=0"} if launch else {}),
+        driver = support.BUILD / "drivers" / "taylor"
+        env = support.environment(**{"ASAN_OPTIONS": "detect_leaks=0"} if launch else {})
+        done = subprocess.run([*launch, driver, self.write("case.toml", case)], env=env,
                               capture_output=True, text=True, timeout=support.TIMEOUT, check=False)
         self.assertEqual(done.returncode, 0, done.stderr)
         rows = [line.split() for line in done.stdout.splitlines()]

@@ -43,7 +43,8 @@ class Ranks(support.Case):
                          whole.measures @ whole.cell_data["conductivity"], rel=1e-6)
 
     def test_ranks_that_hold_whole_subdomains_sweep_as_one_process_does(self):
-        for options in ((), ("--set", "solver.linearization=frozen", "--set", "solver.subdomains=6")):
+        split = ("--set", "solver.linearization=frozen", "--set", "solver.subdomains=6")
+        for options in ((), split):
             alone = self.solve(CASES / "rectifier.toml", *options, output="alone")
             shared = self.solve(CASES / "rectifier.toml", *options, ranks=2)
             np.testing.assert_allclose(numbers(shared), numbers(alone), rtol=1e-7)

@@ -154,7 +154,7 @@ static feosm_status spread_over_ranks(const feosm_model *model, const feosm_rank
     feosm_index *rank = FEOSM_NEW(feosm_index, n_cells, err);
     if (rank) feosm_cells_sort(layout->of_cell, n_cells, layout->count, &cells, &start, err);
     int n_ranks = feosm_ranks_count(ranks), here = feosm_ranks_index(ranks);
-    for (int s = 0; s < layout->count && !err->status; s++) {
+    for (int s = 0; start && s < layout->count && !err->status; s++) {
         feosm_index count = start[s + 1] - start[s];
         int grain = 1 + count / n_ranks / CELLS_IN_GRAPH;
         feosm_cells_split(model, cells + start[s], count, n_ranks, grain, rank, err);
