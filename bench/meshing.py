@@ -30,8 +30,10 @@ def main() -> None:
             seconds = run["seconds"]["mesh"]
             error = run["estimated_error"]["regions"]["die"]["T_max"]
             rows.append([f"`fast = {fast}`", f"{seconds:.1f}", f"{plain / seconds:.1f}",
-                         str(run["unknowns"]), f"{run['regions']['die']['T_max']:.3f} ± {error:.3f}"])
-    print(markdown_table(["Meshed by", "Seconds", "Times as fast", "Unknowns", "Hottest point (°C)"],
+                         str(run["unknowns"]),
+                         f"{run['regions']['die']['T_max']:.3f} ± {error:.3f}"])
+    print(markdown_table(["Meshed by", "Seconds", "Times as fast", "Unknowns",
+                          "Hottest point (°C)"],
                          rows))
 
 

@@ -62,7 +62,7 @@ class Writer:
                               f"({angle},{length})) REPRESENTATION_CONTEXT('',''))")
         application = self.add("APPLICATION_CONTEXT('mechanical design')")
         self.market = self.add(f"PRODUCT_CONTEXT('',{application},'mechanical')")
-        self.stage = self.add(f"PRODUCT_DEFINITION_CONTEXT('part definition',{application},'design')")
+        self.stage = self.add(f"PRODUCT_DEFINITION_CONTEXT('part',{application},'design')")
         self.origin = self.axes((0, 0, 0))
 
     def add(self, record):
@@ -189,7 +189,8 @@ def cooler():
     return write([Part("chip", box(-5, -5, 0, 10, 10, 1)),
                   Part("spreader", rod(0, 0, 1, 12, 2)),
                   Part("base", box(-17, -15, 3, 34, 30, 3)),
-                  Part("fin", box(-1, -15, 0, 2, 30, 18), at=[(x, 0, 6) for x in range(-16, 17, 8)])],
+                  Part("fin", box(-1, -15, 0, 2, 30, 18),
+                       at=[(x, 0, 6) for x in range(-16, 17, 8)])],
                  name="cooler")
 
 

@@ -11,7 +11,7 @@ import step
 import support
 from step import Part, box, rod
 
-# 10 W cross 1 cm2 of each layer, so the top is 10*(0.075 + 0.5 + 0.4 + 0.1 + 0.04) K above the sink.
+# 10 W cross 1 cm2, so the top is 10*(0.075 + 0.5 + 0.4 + 0.1 + 0.04) K above the sink.
 LAYERS = [Part("base", box(0, 0, 0, 10, 10, 3)), Part("spreader", box(0, 0, 3, 10, 10, 1)),
           Part("die", box(0, 0, 0, 10, 10, 0.5), at=[(0, 0, 4)])]
 MODULE = """
@@ -50,7 +50,8 @@ def iges_faces(quadrangles):
         "1H,,1H;,4Ha,b;,1Hf,1Hs,1Hv,32,38,6,308,15,1Hp,1.,10,2HCM,1,1.,15H20200101.000000,1.E-7,"
         "10.,1Ha,1Ho,11,0;", 72)}
     sections["T"] = ["".join(f"{key}{len(sections[key]):7}" for key in "SGDP").ljust(72)]
-    return "".join(f"{line}{key}{i:7}\n" for key in "SGDPT" for i, line in enumerate(sections[key], 1))
+    return "".join(f"{line}{key}{i:7}\n" for key in "SGDPT"
+                   for i, line in enumerate(sections[key], 1))
 
 
 class Parts(support.Case):
@@ -66,7 +67,8 @@ class Parts(support.Case):
     def mock_gmsh(self, script):
         """An environment whose gmsh is a shell script, with a cache of its own."""
         self.write("bin/gmsh", f"#!/bin/sh\nreal={shutil.which('gmsh')}\n{script}\n").chmod(0o755)
-        return {"PATH": f"{self.folder}/bin:/usr/bin:/bin", "XDG_CACHE_HOME": f"{self.folder}/cache"}
+        return {"PATH": f"{self.folder}/bin:/usr/bin:/bin",
+                "XDG_CACHE_HOME": f"{self.folder}/cache"}
 
 
 class Solving(Parts):
@@ -90,15 +92,18 @@ class Solving(Parts):
 
     def test_a_transient_stores_the_heat_in_each_solids_capacity(self):
         self.part(*LAYERS)
-        run = self.solve(MODULE.replace(", temperature = 25", "") + "[time]\nend = 2\ninitial = 25\n").run
+        run = self.solve(MODULE.replace(", temperature = 25", "")
+                         + "[time]\nend = 2\ninitial = 25\n").run
         capacities = {"base": 3.6e6 * 3e-7, "spreader": 3.2e6 * 1e-7, "die": 1.4e6 * 5e-8}
-        self.assertClose(sum(c * (run["regions"][name]["T_mean"] - 25) for name, c in capacities.items()),
+        self.assertClose(sum(c * (run["regions"][name]["T_mean"] - 25)
+                             for name, c in capacities.items()),
                          20, rel=1e-6)
 
     @support.needs_mpi
     def test_two_ranks(self):
         self.part(*LAYERS)
-        self.assertClose(self.solve(MODULE, ranks=2).run["boundaries"]["top"]["T_mean"], 36.15, delta=1e-5)
+        self.assertClose(self.solve(MODULE, ranks=2).run["boundaries"]["top"]["T_mean"], 36.15,
+                         delta=1e-5)
 
     def test_a_shaft_in_a_sleeve_to_a_tolerance(self):
         self.part(Part("sleeve", rod(0, 0, 0, 10, 4, holes=[(0, 0, 5)])),
@@ -114,6 +119,13 @@ class Solving(Parts):
         exact = 100 * 2 * math.pi * 0.004 / (math.log(5 / 3) + 1e-3 / 0.005 + math.log(2) / 2)
         self.assertClose(run["boundaries"]["bore"]["heat_flow"], exact, rel=2e-3)
 
+    def test_cells_that_would_fold_at_second_order_are_straightened(self):
+        self.part(Part("eye", rod(0, 0, 0, 10, 4, holes=[(0, 6.9, 3)])))
+        result = self.solve(ANY, "--set", "mesh.order=2")
+        self.assertIn("made straighter", result.stderr)
+        self.assertNotIn("warning", result.stderr)
+        self.assertClose(result.run["regions"]["*"]["measure"], math.pi * 91 * 4e-9, rel=0.005)
+
     def test_a_thin_tube_keeps_its_wall(self):
         self.part(Part("tube", rod(0, 0, 0, 10, 4, holes=[(0, 0, 9.95)])))
         run = self.solve("""
@@ -125,11 +137,14 @@ class Solving(Parts):
         self.assertClose(run["boundaries"]["bore"]["heat_flow"],
                          2 * math.pi * 0.004 / math.log(10 / 9.95), rel=0.01)
 
-    def test_a_gap_of_rounding_is_joined_and_a_real_one_is_not(self):
-        self.part(Part("a", box(0, 0, 0, 9, 9, 9), at=[(0, 0, 0), (9.000004, 0, 0), (18.0003, 0, 0)]))
+    def test_a_gap_of_rounding_is_joined_and_doubtful_contacts_are_pointed_out(self):
+        self.part(Part("a", box(0, 0, 0, 9, 9, 9),
+                       at=[(0, 0, 0), (9.000004, 0, 0), (18.0003, 0, 0)]),
+                  Part("perched", box(-5, 0, 9, 5, 9, 5)))
         result = self.solve(ANY)
         self.assertRegex(result.stderr, r"touch near \(0.018.*close the gap in CAD")
-        self.assertEqual(result.stderr.count("touch near"), 1)
+        self.assertRegex(result.stderr, r'perched\) .*touch only along a line')
+        self.assertEqual(result.stderr.count("warning"), 2)
 
     def test_the_mesh_is_cached_until_the_file_or_the_size_changes(self):
         env = self.mock_gmsh('echo >> calls; exec $real "$@"')
@@ -141,7 +156,8 @@ class Solving(Parts):
         self.assertClose(self.solve(ANY, env=env).run["regions"]["*"]["measure"], 1e-7, rel=1e-9)
         self.assertEqual(len((self.folder / "calls").read_text()), 3)
         self.assertGreater(counts[2], 2 * counts[0])
-        self.assertEqual({path.suffix for path in (self.folder / "cache/fe-osm").iterdir()}, {".msh"})
+        self.assertEqual({path.suffix for path in (self.folder / "cache/fe-osm").iterdir()},
+                         {".msh"})
 
 
 class Formats(Parts):
@@ -157,6 +173,13 @@ class Formats(Parts):
                          "--set", "parameters.unit=0.001").run
         self.assertClose(run["regions"]["2"]["measure"], 8e-8, rel=1e-9)
         self.assertClose(run["boundaries"]["top"]["measure"], 4e-5, rel=1e-9)
+
+    def test_a_file_as_windows_saves_it_under_an_awkward_name(self):
+        text = step.write(LAYERS).replace("\n", "\r\n")
+        for name, mark in (("my part/it's \"é\".STP", ""), ("marked.step", "\ufeff")):
+            self.write(name, mark + text)
+            run = self.solve(MODULE.replace('"part.step"', json.dumps(name))).run
+            self.assertClose(run["boundaries"]["top"]["T_mean"], 36.15, delta=1e-5)
 
     def test_iges_solids_in_inches(self):
         shutil.copy(support.ROOT / "tests/data/layers.igs", self.folder / "part.Igs")
@@ -192,23 +215,28 @@ class Names(Parts):
         halves = [step.Prism([(0, 0), (4, 0), (4, 4)], 0, 4, name="Body1"),
                   step.Prism([(0, 0), (4, 4), (1, 4), (0, 3)], 0, 4, name="wedge")]
         parts = [Part("pair", *halves),
-                 Part("row", Part("pin", box(0, 0, 0, 1, 1, 1, name="Fillet3"), at=[(0, 0, 0), (2, 0, 0)]),
-                      Part("chip", box(0, 5, 0, 1, 1, 2, name="Body1"), box(2, 5, 0, 1, 1, 3, name="lid")),
+                 Part("row",
+                      Part("pin", box(0, 0, 0, 1, 1, 1, name="Fillet3"), at=[(0, 0, 0), (2, 0, 0)]),
+                      Part("chip", box(0, 5, 0, 1, 1, 2, name="Body1"),
+                           box(2, 5, 0, 1, 1, 3, name="lid")),
                       at=[(0, 0, 5), (0, 0, 10)]),
                  Part("Open CASCADE STEP translator 7.6 1.1", box(9, 0, 0, 1, 1, 5))]
         expected = {"pair/Body1": 32, "wedge": 30, "pin": 4, "chip/Body1": 4, "lid": 6, "*": 5}
         for seed in range(2):
-            self.part(*parts, arrange=lambda records: random.Random(seed).sample(records, len(records))
+            self.part(*parts,
+                      arrange=lambda records: random.Random(seed).sample(records, len(records))
                       if seed else records)
             self.assertEqual(self.volumes(expected)[1], expected)
 
     def test_one_instance_by_its_number(self):
         self.part(Part("pin", box(0, 0, 0, 5, 5, 5), at=[(0, 0, 0), (5, 0, 0), (10, 0, 0)]))
         self.assertEqual(self.volumes(["pin", "2"])[1], {"pin": 250, "2": 125})
-        self.assertRegex(self.refusal(ANY.replace('"*"', "2")), 'solid "pin" of part.step has no material')
+        self.assertRegex(self.refusal(ANY.replace('"*"', "2")),
+                         'solid "pin" of part.step has no material')
 
     def test_names_stay_text(self):
-        names = ['a"); SystemCall "touch ran"; //', "=1+1,%s%n", "<script>x</script>", "l'été/Kühler 散热",
+        names = ['a"); SystemCall "touch ran"; //', "=1+1,%s%n", "<script>x</script>",
+                 "l'été/Kühler 散热",
                  "back\\slash $(touch ran) #1;"]
         self.part(*(Part(name, box(4 * i, 0, 0, 4, 4, i + 1)) for i, name in enumerate(names)))
         result, volumes = self.volumes(names)
@@ -218,14 +246,16 @@ class Names(Parts):
         self.assertTrue(all(any(name in heading for heading in row) for name in names))
         self.assertFalse([cell for cell in row if cell is None or cell[0] in "=+-@"])
 
-        subprocess.run([support.BUILD / "fe-osm-report", result.folder], check=True, capture_output=True)
+        subprocess.run([support.BUILD / "fe-osm-report", result.folder], check=True,
+                       capture_output=True)
         page, seen = html.parser.HTMLParser(), []
         page.handle_data = seen.append
         page.feed((result.folder / "report.html").read_text(encoding="utf-8"))
         self.assertEqual([name for name in names if name not in seen], [])
 
         draft = self.call("init", "part.step").stdout
-        self.assertEqual(list(self.solve(draft, "--set", "accuracy.estimate=false").run["regions"]), names)
+        self.assertEqual(list(self.solve(draft, "--set", "accuracy.estimate=false").run["regions"]),
+                         names)
 
 
 class Describing(Parts):
@@ -235,14 +265,16 @@ class Describing(Parts):
     def test_solids_joints_and_faces(self):
         seen = self.inspect(support.GEO / "cooler.step")
         solids = [group for group in seen["groups"] if group["dimension"] == 3]
-        self.assertEqual([solid["name"] for solid in solids], ["chip", "spreader", "base"] + 5 * ["fin"])
+        self.assertEqual([solid["name"] for solid in solids], ["chip", "spreader", "base"]
+                         + 5 * ["fin"])
         self.assertEqual((seen["format"], seen["unit"], solids[0]["high"]),
                          ("STEP", 0.001, [0.005, 0.005, 0.001]))
         areas = {tuple(joint["regions"]): joint["measure"] * 1e6 for joint in seen["joined"]}
         self.assertClose(areas.pop((2, 3)), math.pi * 144, rel=0.01)
         self.assertEqual({pair: round(area, 6) for pair, area in areas.items()},
                          {(1, 2): 100, **{(3, fin): 60 for fin in range(4, 9)}})
-        under, = (face for face in seen["faces"] if face["region"] == 1 and face["normal"] == [0, 0, -1])
+        under, = (face
+                  for face in seen["faces"] if face["region"] == 1 and face["normal"] == [0, 0, -1])
         self.assertEqual(under["centre"], [0, 0, 0])
         self.assertEqual([face["region"] for face in seen["faces"] if not face["normal"]], [2])
         text = self.call("inspect", support.GEO / "cooler.step").stdout
@@ -260,15 +292,16 @@ class Mistakes(Parts):
         self.part(Part("block", box(0, 0, 0, 10, 10, 10)), Part("lid", box(0, 0, 9.999, 10, 10, 2)),
                   Part("aside", box(10, 0, 0, 1, 1, 1)), Part("core", box(2, 2, 2, 1, 1, 1)))
         said = self.refusal()
-        self.assertIn('solid 1 ("block") and solid 2 ("lid") share 1e-10 m3, within 0.01 x 0.01 x 1e-06 m',
-                      said)
+        self.assertIn('solid 1 ("block") and solid 2 ("lid") share 1e-10 m3, '
+                      "within 0.01 x 0.01 x 1e-06 m", said)
         self.assertIn('solid 1 ("block") and solid 4 ("core")', said)
         self.assertNotIn("aside", said)
 
     def test_surfaces_are_refused_alone_and_pointed_out_beside_solids(self):
         skin = Part("skin", box(20, 0, 0, 5, 5, 5, closed=False))
         self.part(skin)
-        self.assertRegex(self.refusal(), r"part.step has no solid, only surfaces \(5 faces\).*stitch")
+        self.assertRegex(self.refusal(),
+                         r"part.step has no solid, only surfaces \(5 faces\).*stitch")
         self.part(LAYERS[0], skin)
         self.assertIn("surfaces that belong to no solid", self.solve(ANY).stderr)
 
@@ -279,6 +312,12 @@ class Mistakes(Parts):
         self.assertIn('solid 2 ("knot")', said)
         self.assertNotIn('"sound"', said)
 
+    def test_a_solid_that_its_cells_do_not_follow_is_pointed_out(self):
+        self.part(LAYERS[0])
+        env = self.mock_gmsh('$real "$@" "$PWD/shrink.geo"')
+        self.write("shrink.geo", "Mesh.ScalingFactor = 0.95;\n")
+        self.assertIn("solid 1 (base) have 14% less volume", self.solve(ANY, env=env).stderr)
+
     def test_a_crash_of_gmsh_names_the_solids(self):
         self.part(LAYERS[0])
         env = self.mock_gmsh('$real "$@" -parse_and_exit; kill -SEGV $$')
@@ -286,7 +325,8 @@ class Mistakes(Parts):
 
     def test_files_and_keys(self):
         whole = step.write(LAYERS)
-        for text, words in ((whole[:5000], "cut short"), ("", "is empty"), ("solid x", "not a STEP file")):
+        for text, words in ((whole[:5000], "cut short"), ("", "is empty"),
+                            ("solid x", "not a STEP file")):
             self.write("part.step", text)
             self.assertIn(words, self.refusal())
         self.assertIn("fe-osm init part.step", self.call("part.step", status=2).stderr)
@@ -296,7 +336,8 @@ class Mistakes(Parts):
                                ("materials.dye.conductivity=1", 'did you mean "die"'),
                                ("boundaries.side.heat_flux=1", "choose them with where"),
                                ("contacts.bond.resistance=1", "add between"),
-                               ('contacts.solder.between=["die", "base"]', "share no face.*in CAD")):
+                               ('contacts.solder.between=["die", "base"]',
+                                "share no face.*in CAD")):
             with self.subTest(setting):
                 self.assertRegex(self.refusal(MODULE, "--set", setting), words)
 

@@ -29,7 +29,7 @@ class Docs(support.Case):
         return done.stdout
 
     def follow(self, chapters, name):
-        """Saves the files of some chapters under this name, and returns what their commands print."""
+        """Saves the chapters' files under this name, and returns what their commands print."""
         printed = ""
         for language, text in blocks(self.write("chapters.md", chapters), "geo", "toml", "sh"):
             if language == "sh":

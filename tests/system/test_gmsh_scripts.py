@@ -70,8 +70,8 @@ class Scripts(support.Case):
 
     def test_a_cube_that_refines_itself_keeps_every_node(self):
         self.write("parts/m.geo", CUBE + 'Mesh 3; RefineMesh;\nSave "own.msh";\n')
-        made, own = (json.loads(self.call("inspect", name, "--json",
-                                          env={"XDG_CACHE_HOME": str(self.folder / "cache")}).stdout)
+        env = {"XDG_CACHE_HOME": str(self.folder / "cache")}
+        made, own = (json.loads(self.call("inspect", name, "--json", env=env).stdout)
                      for name in ("parts/m.geo", "parts/own.msh"))
         self.assertEqual((made["nodes"], made["quality"]), (own["nodes"], own["quality"]))
         self.assertIn("too late", self.solve(CASE, "--set", "mesh.size=0.1", status=2).stderr)

@@ -8,8 +8,10 @@ import support
 
 
 def blocks(names, dimension=2, n=4, gaps=()):
-    """Unit squares or cubes in a row along x, n cells to a side, with no groups of faces. Those whose
-    position is in `gaps` share no nodes with the one before."""
+    """Unit squares or cubes in a row along x, n cells to a side, with no groups of faces.
+
+    Those whose position is in `gaps` share no nodes with the one before.
+    """
     nodes, cells = {}, []
     corners = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)]
     corners += [(x, y, 1) for x, y, _ in corners] * (dimension - 2)
@@ -18,7 +20,8 @@ def blocks(names, dimension=2, n=4, gaps=()):
         for j in range(n ** (dimension - 1)):
             own = [nodes.setdefault((i + x, j % n + y, j // n + z, body), len(nodes) + 1)
                    for x, y, z in corners]
-            cells.append(f"{len(cells) + 1} {2 * dimension - 1} 2 {tag} {tag} " + " ".join(map(str, own)))
+            cells.append(f"{len(cells) + 1} {2 * dimension - 1} 2 {tag} {tag} "
+                         + " ".join(map(str, own)))
     sections = {"PhysicalNames": [f'{dimension} {i} "{name}"' for i, name in enumerate(names, 1)],
                 "Nodes": [f"{i} {x / n} {y / n} {z / n}" for (x, y, z, _), i in nodes.items()],
                 "Elements": cells}
@@ -89,7 +92,8 @@ class Where(Row):
 
     def test_refinement_keeps_the_choice_on_a_curved_face(self):
         self.write("ring.geo", """SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 2};
-            Disk(2) = {0, 0, 0, 1}; BooleanDifference(3) = {Surface{1}; Delete;}{Surface{2}; Delete;};
+            Disk(2) = {0, 0, 0, 1};
+            BooleanDifference(3) = {Surface{1}; Delete;}{Surface{2}; Delete;};
             """)
         run = self.solve("""
             mesh = { file = "ring.geo", size = 0.5 }
@@ -98,7 +102,8 @@ class Where(Row):
             boundaries.exterior.temperature = 0
             accuracy.tolerance = 2e-5
             """).run
-        self.assertClose(run["boundaries"]["bore"]["heat_flow"], 2 * math.pi / math.log(2), rel=2e-5)
+        self.assertClose(run["boundaries"]["bore"]["heat_flow"], 2 * math.pi / math.log(2),
+                         rel=2e-5)
 
     def test_it_overlaps_the_groups_of_the_file(self):
         case = support.WALL + '[boundaries.some]\nwhere = "x > 1.99 && y < 0.51"\nheat_flux = 0\n'
@@ -138,7 +143,8 @@ class Where(Row):
             dx, dy, dz = (high - low for low, high in spans)
             ends = [(low == 0) + (high == top) for (low, high), top in zip(spans, (12, 4, 4))]
             areas[name] = (ends[0] * dy * dz + ends[1] * dx * dz + ends[2] * dx * dy) / 16
-            where = " && ".join(f"{k} >= {a / 4} && {k} <= {b / 4}" for k, (a, b) in zip("xyz", spans))
+            where = " && ".join(f"{k} >= {a / 4} && {k} <= {b / 4}"
+                                for k, (a, b) in zip("xyz", spans))
             case += f'boundaries.{name}.where = "{where}"\n'
         boundaries = self.solve(case).run["boundaries"]
         self.assertEqual({name: round(boundaries[name]["measure"], 9) for name in areas}, areas)
@@ -148,7 +154,8 @@ class Where(Row):
                 ('cold.where="x > 3000"', r"case.toml|--set"),
                 ('cold.where="x > 3000"', "selects nothing.*x = 0 to 3, y = 0 to 1 and z = 0 to 0"),
                 ('cold.region="fin2"', '"fin2" of row.msh spans x = 1 to 2,'),
-                ('cold.where="x < 0.3"', r'"cold" shares faces with "hot" \(case.toml:4\).*near \(0, '),
+                ('cold.where="x < 0.3"',
+                 r'"cold" shares faces with "hot" \(case.toml:4\).*near \(0, '),
                 ('cold.where="T > 300"', "cannot depend on t or T"),
                 ("cold.where=3", "must be a condition in quotes"),
                 ('cold.region="bass"', 'did you mean "base"'),
@@ -183,7 +190,8 @@ class Patterns(Row):
         self.assertClose(run["regions"]["a[1]"]["measure"], 1, rel=1e-12)
 
     def test_mistakes(self):
-        for given, words in (({"Fin*": 1, "base": 1}, r'"Fin\*" matches no region.*fin1, fin2, base'),
+        for given, words in (({"Fin*": 1, "base": 1},
+                              r'"Fin\*" matches no region.*fin1, fin2, base'),
                              ({"fin*": 1}, '"base" of row.msh has no material'),
                              ({"fin*": 1, "*[2e]": 1}, 'both match "fin2", and neither'),
                              ({"*": 1, "fin*": 1, "base": 1}, r'all that "\*" matches has a')):

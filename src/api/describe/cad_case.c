@@ -12,10 +12,11 @@ static void write_mesh(feosm_description *d)
     const feosm_mesh *mesh = d->mesh;
     feosm_draft_opening(d);
     if (mesh->unit == 0) FEOSM_ADD(d, "scale = \"unit\"\n");
-    FEOSM_ADD(d, "# size = %.2g  # m, of the largest cells; the part spans %g x %g x %g %s\n",
-              feosm_distance(mesh->low, mesh->high) / 30, mesh->high[0] - mesh->low[0],
-              mesh->high[1] - mesh->low[1], mesh->high[2] - mesh->low[2],
-              mesh->unit > 0 ? "m" : "units");
+    FEOSM_ADD(d, mesh->unit > 0 ? "# size = %.2g" : "# size = \"%.2g*unit\"",
+              feosm_distance(mesh->low, mesh->high) / 30);
+    FEOSM_ADD(d, "  # m, of the largest cells; the part spans %g x %g x %g %s\n",
+              mesh->high[0] - mesh->low[0], mesh->high[1] - mesh->low[1],
+              mesh->high[2] - mesh->low[2], mesh->unit > 0 ? "m" : "units");
     if (mesh->unit == 0)
         FEOSM_ADD(d, "\n[parameters]\nunit = 1  # metres in a unit of the file (0.001 for mm)\n");
 }

@@ -95,7 +95,8 @@ static void read_values(feosm_reader *r, const feosm_node *materials)
             feosm_read_required(r, table, "values", "{ from = 128, to = 255 }");
         if (values && values->kind != FEOSM_NODE_ARRAY)
             add_range(r, values, m);
-        else if (feosm_read_array(r, values, 1, most, "one value, a range, or a list of them"))
+        else if (values &&
+                 feosm_read_array(r, values, 1, most, "one value, a range, or a list of them"))
             for (const feosm_node *item = values->first; item; item = item->next)
                 add_range(r, item, m);
     }

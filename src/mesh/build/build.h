@@ -43,6 +43,10 @@ typedef struct {
 feosm_status feosm_mesh_build(feosm_msh *msh, const feosm_mesh_source *source,
                               const feosm_options *options, feosm_mesh **out, feosm_error *err);
 
+/* The part of feosm_mesh_read that is for CAD. The caller destroys *out whatever the status. */
+feosm_status feosm_mesh_read_cad(const feosm_mesh_source *source, const feosm_options *options,
+                                 feosm_mesh **out, feosm_error *err);
+
 /* The steps, in order. */
 feosm_status feosm_build_sets(feosm_builder *b);
 feosm_status feosm_build_marks(feosm_builder *b);

@@ -20,6 +20,7 @@ typedef struct {
     feosm_cad_format format;
     double unit;       /* of length, m; 0 if the file has none */
     bool has_surfaces; /* that are no part of a solid; of IGES, only if it has no solids at all */
+    size_t mark_size;  /* of a byte-order mark that an editor has put first */
     size_t n_solids, capacity;
     feosm_cad_solid *solids; /* of STEP, in the order in which OpenCASCADE walks the assembly */
     feosm_pool pool;

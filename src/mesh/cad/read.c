@@ -49,6 +49,7 @@ feosm_status feosm_cad_load(const char *path, const char *where, feosm_cad *cad,
     size_t size = 0;
     cad->format = feosm_cad_format_of(path);
     if (feosm_file_read(path, where, MAX_BYTES, &text, &size, err)) return err->status;
+    cad->mark_size = strncmp(text, "\xEF\xBB\xBF", 3) ? 0 : 3;
     const char *fault = find_fault(cad->format, text, size);
     if (fault)
         feosm_error_set(err, FEOSM_ERROR_INPUT, "%s %s", path, fault);

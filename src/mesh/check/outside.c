@@ -73,7 +73,7 @@ static void join_facets(const feosm_mesh *mesh, const feosm_facet *facets, feosm
     for (feosm_index i = 0; i < count && !err->status; i++) {
         const feosm_shape_info *info = &feosm_shapes[mesh->cells.shape[facets[i].cell[0]]];
         int n = feosm_shapes[info->side_shape[facets[i].side[0]]].n_corners;
-        feosm_index nodes[FEOSM_MAX_SIDE_NODES];
+        feosm_index nodes[FEOSM_MAX_SIDE_NODES] = {0};
         feosm_side_nodes(mesh, facets[i].cell[0], facets[i].side[0], nodes);
         for (int a = 0; a < n; a++) {
             feosm_index known = edges.count, next = nodes[n == 2 ? a : (a + 1) % n];

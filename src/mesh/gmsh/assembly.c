@@ -1,6 +1,7 @@
 /* No text of the CAD file reaches a script: Gmsh numbers the solids, and they are named here. */
 #include "mesh/gmsh/assembly.h"
 
+#include "base/file.h"
 #include "mesh/gmsh/failure.h"
 #include "mesh/gmsh/launch.h"
 #include "mesh/msh/msh.h"
@@ -37,7 +38,6 @@ typedef struct {
     const feosm_mesh_source *source;
     const feosm_cad *cad;
     const char *output;
-    const char *input; /* absolute, since Gmsh looks beside the script */
     const char *report_path;
     feosm_report report;
     feosm_text warnings;
@@ -48,20 +48,35 @@ typedef struct {
 
 #define KEEP(m, ...) FEOSM_POOL_FORMAT(&(m)->pool, (m)->err, __VA_ARGS__)
 
-/* Gmsh knows an ending only in one case throughout, so a file such as "a.Step" gets a link. Returns
- * whether it has. */
-static bool find_input(meshing *m)
+/* Gmsh knows an ending only in one case throughout, and no byte-order mark. For such a file it gets
+ * a copy beside the script. Returns its path, or NULL. */
+static const char *copy_if_needed(meshing *m)
 {
     const char *path = m->source->path, *ending = strrchr(path, '.') + 1;
-    char *folder = path[0] == '/' ? NULL : getcwd(NULL, 0);
-    m->input = KEEP(m, "%s%s%s", folder ? folder : "", folder ? "/" : "", path);
-    free(folder);
-    if (!ending[strspn(ending, "begiprst")] || !ending[strspn(ending, "BEGIPRST")]) return false;
-    const char *link =
+    const bool known = !ending[strspn(ending, "begiprst")] || !ending[strspn(ending, "BEGIPRST")];
+    const size_t skipped = m->cad->mark_size;
+    if (known && skipped == 0) return NULL;
+    const char *copy =
         KEEP(m, "%s.%s", m->output, (const char *[]){"", "step", "iges", "brep"}[m->cad->format]);
-    if (!link || symlink(m->input, link)) return false;
-    m->input = link;
-    return true;
+    char *bytes = NULL;
+    size_t size = 0;
+    feosm_writer *writer = NULL;
+    if (copy && !feosm_file_read(path, NULL, FEOSM_INDEX_MAX, &bytes, &size, m->err) &&
+        size >= skipped && !feosm_writer_open(copy, &writer, m->err))
+        feosm_writer_bytes(writer, bytes + skipped, size - skipped, m->err);
+    feosm_writer_finish(writer, m->err);
+    feosm_free(bytes);
+    return copy;
+}
+
+/* Gmsh takes a relative path from the script's folder. */
+static const char *absolute_path(meshing *m)
+{
+    const char *path = m->source->path;
+    char *folder = path[0] == '/' ? NULL : getcwd(NULL, 0);
+    path = KEEP(m, "%s%s%s", folder ? folder : "", folder ? "/" : "", path);
+    free(folder);
+    return path;
 }
 
 /* A failure of Gmsh's goes to `failure`. */
@@ -123,10 +138,11 @@ feosm_status feosm_assembly_mesh(const feosm_mesh_source *source, const feosm_ca
 {
     meshing m = {.source = source, .cad = cad, .output = output, .options = options, .err = err};
     m.report_path = KEEP(&m, "%s.txt", output);
-    bool linked = find_input(&m);
+    const char *copy = copy_if_needed(&m);
+    const char *input = copy ? strrchr(copy, '/') + 1 : absolute_path(&m);
     feosm_error failure = {0};
     for (int i = 0; i < N_ATTEMPTS && !err->status; i++) {
-        attempt(&m, ATTEMPTS[i], linked ? strrchr(m.input, '/') + 1 : m.input, &failure);
+        attempt(&m, ATTEMPTS[i], input, &failure);
         if (m.report.stage != FEOSM_SIZED || !is_gmsh_at_fault(&failure)) break;
     }
     const feosm_assembly_run run = {source->path, feosm_assembly_scale(source, cad),
@@ -134,7 +150,7 @@ feosm_status feosm_assembly_mesh(const feosm_mesh_source *source, const feosm_ca
                                     &m.report, m.warnings.data ? m.warnings.data : ""};
     if (!err->status && failure.status && !is_gmsh_at_fault(&failure)) *err = failure;
     if (!err->status && !feosm_assembly_judge(&run, &failure, options, err)) append_solids(&m);
-    if (linked) unlink(m.input);
+    if (copy) unlink(copy);
     feosm_report_release(&m.report);
     feosm_free(m.warnings.data);
     feosm_pool_release(&m.pool);

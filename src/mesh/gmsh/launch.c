@@ -7,7 +7,6 @@
 #include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -35,7 +34,9 @@ static void hear_line(transcript *t)
         if ((!t->summing_up || !t->n_errors) && t->n_errors++ < MAX_QUOTED)
             snprintf(t->errors + used, sizeof t->errors - used, "\n  %s", text);
     } else if (!strncmp(t->line, "Warning", 7)) {
-        if (t->summing_up || (t->job->warnings && strstr(text, "ill-shaped"))) return;
+        if (t->summing_up ||
+            (t->job->warnings && (strstr(text, "ill-shaped") || strstr(text, "distortion"))))
+            return;
         if (t->n_warnings++ >= MAX_QUOTED && !strstr(text, "No elements")) return;
         if (t->job->warnings)
             feosm_text_add(t->job->warnings, t->err, "\n  %s", text);
@@ -95,17 +96,13 @@ static char *save_epilogue(const feosm_gmsh_job *job, feosm_error *err)
     return path;
 }
 
-/* Gmsh may be built with MPI, and must not take itself for one of our ranks. Its Delaunay mesher
- * chases pointers all over the heap, which is faster on huge pages and gives the same mesh. */
+/* Gmsh may be built with MPI, and must not take itself for one of our ranks. */
 static char **list_environment(feosm_error *err)
 {
-    static const char HUGE_PAGES[] =
-        "GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216";
     size_t count = 0, kept = 0;
     while (environ && environ[count])
         count++;
-    char **list = FEOSM_NEW(char *, count + 2, err);
-    if (list && !getenv("GLIBC_TUNABLES")) list[kept++] = (char *)HUGE_PAGES;
+    char **list = FEOSM_NEW(char *, count + 1, err);
     for (size_t i = 0; list && i < count; i++)
         if (strncmp(environ[i], "OMPI_", 5) != 0 && strncmp(environ[i], "PMIX_", 5) != 0 &&
             strncmp(environ[i], "PMI_", 4) != 0)

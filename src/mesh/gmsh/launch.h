@@ -18,8 +18,8 @@ typedef struct {
     const char **arguments; /* options, and then any file to open */
     const char
         *epilogue; /* a script to run last, or NULL; it is kept beside the output meanwhile */
-    feosm_text *warnings; /* takes Gmsh's warnings but for those of flat cells, a line each; if
-                             NULL, they go to the user */
+    feosm_text *warnings; /* takes Gmsh's warnings but for those of flat or folded cells, a line
+                             each; if NULL, they go to the user */
 } feosm_gmsh_job;
 
 /* Gmsh's errors come back as bad input, one on each line after the first. */

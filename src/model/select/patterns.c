@@ -62,8 +62,8 @@ static void match(matcher *m, pattern *p)
     bool literal = count_namesakes(m, text) > 0;
     size_t capacity = 0;
     for (const feosm_group *g = m->mesh->groups; g < m->mesh->groups + m->n_regions; g++) {
-        if (literal ? strcmp(text, g->name)
-                    : fnmatch(text, feosm_group_name_of(g).text, FNM_NOESCAPE))
+        if (literal ? strcmp(text, g->name) != 0
+                    : fnmatch(text, feosm_group_name_of(g).text, FNM_NOESCAPE) != 0)
             continue;
         if (feosm_reserve(&p->labels, &capacity, (size_t)p->n_labels + g->n_labels,
                           sizeof *p->labels, m->err))
