@@ -28,6 +28,9 @@ static const double WORTH_A_CUT = 1.6;
 /* Of the time: a few thousand roundings, and less than a pulse that a formula can spell. */
 static const double SLIVER = 1e-12;
 
+/* A box reaches the axis if its least radius is this share of its largest. */
+static const double ON_AXIS = 1e-6;
+
 /* Beside the whole, a box that holds at most this is dropped. */
 static const double NOTHING = 1e-13;
 
@@ -188,12 +191,25 @@ static void sample_box(const feosm_quadrature *q, leaf *c)
     c->peak = fmax(c->peak, next.peak);
 }
 
+/* Hulls leave out their faces, so 1/r is merely huge beside the axis. It is to count as singular,
+ * since the weight 2 pi r makes it harmless. */
+static feosm_enclosure enclose_law(const feosm_quadrature *q, feosm_point low,
+                                   const feosm_point *high)
+{
+    feosm_enclosure range = feosm_law_enclose(q->law, &low, high);
+    if (!q->support.model->axisymmetric || range.rough == 0 || low.x[0] > ON_AXIS * high->x[0])
+        return range;
+    low.x[0] = 0;
+    feosm_enclosure closed = feosm_law_enclose(q->law, &low, high);
+    return isinf(closed.high - closed.low) ? closed : range;
+}
+
 static feosm_enclosure enclose_box(const feosm_quadrature *q, const feosm_subcell *box,
                                    const feosm_cube *cube)
 {
     feosm_point low, high;
     feosm_subcell_hull(box, cube, &low, &high);
-    return feosm_law_enclose(q->law, &low, &high);
+    return enclose_law(q, low, &high);
 }
 
 /* The probes speak for a run, over which the law spans `width`. Their misfit counts for more if
@@ -235,7 +251,7 @@ static void judge(const feosm_quadrature *q, leaf *c)
 {
     feosm_point low, high;
     enclose(q, c, &low, &high);
-    feosm_enclosure range = feosm_law_enclose(q->law, &low, &high);
+    feosm_enclosure range = enclose_law(q, low, &high);
     double width = range.high - range.low, least = fmax(0, fmax(range.low, -range.high));
     c->bound = c->measure * fmax(-range.low, range.high);
     c->size = c->measure * least;
@@ -324,13 +340,16 @@ static bool cut_best(const feosm_quadrature *q, const leaf *c, feosm_subcell hal
         cut(c, FEOSM_TIME_AXIS, moment, halves);
         return true;
     }
-    double best = WORTH_A_CUT * doubt(q, c, &c->box, &cube), longest = 0;
+    double whole = doubt(q, c, &c->box, &cube), best = WORTH_A_CUT * whole, longest = 0;
     int chosen = -1, fallback = -1;
     for (int axis = 0; axis < FEOSM_AXES; axis++) {
         double place = cutting_place(c, axis);
         if (!(c->box.from[axis] < place && place < c->box.to[axis])) continue;
         cut(c, axis, place, halves);
-        double sum = doubt(q, c, &halves[0], &cube) + doubt(q, c, &halves[1], &cube);
+        double first = doubt(q, c, &halves[0], &cube), second = doubt(q, c, &halves[1], &cube);
+        /* Beside a singular line, the cut to make is one that frees a half of it. */
+        double sum =
+            isinf(first) != isinf(second) && isinf(whole) ? fmin(first, second) : first + second;
         if (sum < best) chosen = axis;
         best = fmin(best, sum);
         double length =

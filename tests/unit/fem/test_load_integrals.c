@@ -48,6 +48,7 @@ static void beams(void **state)
         {2, FLUX("x > 0 ? 1/sqrt(x) : 0"), 2, 1.0 / 3, 1e-6},
         {2, AXISYMMETRIC FLUX("exp(-(x/p)^2)"), line * line, line / 2, 1e-6},
         {2, SOURCE("exp(-((x - 0.41)^2 + (y - 0.27)^2)/p^2)"), line * line, 0.41, 1e-6},
+        {2, AXISYMMETRIC SOURCE("y/x"), M_PI, 0.5, 1e-6},
         {2, AXISYMMETRIC "materials.body.power = 'exp(-(x/p)^2 - y/p)'", p * p * p, line / 2, 1e-6},
         {3, FLUX("exp(-((x - 0.41)^2 + (z - 0.27)^2)/p^2)"), line * line, 0.41, 1e-6},
         {3, SOURCE("exp(-y/p)"), p, 0.5, 1e-6},
