@@ -106,7 +106,10 @@ class Impedance(support.Case):
         self.write("box.geo", BOX)
         changes = {"mesh": "{file = 'box.geo'}", "solver.subdomains": 3,
                    "solver.linear": "amg" if support.HAS_MPI else "auto"}
-        self.check_bar(self.impedance(BAR, changes)["left"]["left"], 25, rel=4e-3)
+        entry = self.impedance(BAR, changes)["left"]["left"]
+        rates = (100 * np.sin((np.arange(50) + 0.5) * math.pi / 100)) ** 2  # of 50 lumped cells
+        exact = foster_rise({"R": 50 / rates, "tau": 1 / rates}, entry["time"])
+        np.testing.assert_allclose(entry["Z"], exact, rtol=1e-4)
 
     def test_perfect_contact_of_faces_meshed_apart(self):
         case = f"""

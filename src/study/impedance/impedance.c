@@ -6,12 +6,14 @@
 #include "time/penetration.h"
 
 /* One factorisation serves the values of s over this many decades, and the highest s is this many
- * times the inverse of the first time. With the error below, in the norm of energy and squared,
- * they keep Z within 1e-4 of the exact response of the mesh, at the least cost for cases/chip.toml.
+ * times the inverse of the first time. With the error below, in the norm of energy and squared, at
+ * so many values of s, they keep Z within 1e-4 of the exact response of the mesh. Measured on bars,
+ * a layered stack and cases/chip.toml; with the ends of each range alone it is off by up to 1e-2.
  */
-static const double DECADES_OF_A_SHIFT = 2.5, HIGHEST_S = 3, SQUARED_ERROR = 1e-5;
+static const double DECADES_OF_A_SHIFT = 2.5, HIGHEST_S = 3, SQUARED_ERROR = 1e-6;
+enum { POINTS_OF_A_SHIFT = 4 };
 enum { SOLVES_FOR_A_CURVE = 7 }; /* as bench/impedance.py finds */
-enum { MOST_CORRECTIONS = 40 };  /* for one part and shift; about five are needed */
+enum { MOST_CORRECTIONS = 40 };  /* for one part and s; about three are needed */
 
 /* A ladder is fitted to this share of Z, and one that misses by more than the next is warned of. A
  * mutual Z starts from nothing, so it is fitted to a share of its largest value at the case's
@@ -61,24 +63,25 @@ static feosm_status find_modes(const feosm_projection *p, const char *where, feo
                            where);
 }
 
-/* Corrects each part's response at the two ends of a range of s by turns, until both hold. */
-static feosm_status cover_range(feosm_projection *p, const feosm_impedance_settings *settings,
-                                const double ends[2], double shift, const feosm_options *options,
+/* Corrects each part's response at s until it holds. A larger basis never makes it worse again. */
+static feosm_status cover_point(feosm_projection *p, const feosm_impedance_settings *settings,
+                                double s, double shift, const feosm_options *options,
                                 feosm_error *err)
 {
-    feosm_tell(options, FEOSM_PROGRESS, "impedance: the response near t = %.0e s", 1 / ends[1]);
-    for (int part = 0; part < p->n_parts; part++)
-        for (int k = 0, n_held = 0; n_held < 2; k++) {
+    feosm_tell(options, FEOSM_PROGRESS, "impedance: the response near t = %.0e s", 1 / s);
+    for (int part = 0; part < p->n_parts; part++) {
+        double error = INFINITY;
+        for (int k = 0; !(error <= SQUARED_ERROR); k++) {
             if (k == MOST_CORRECTIONS)
                 return FEOSM_BAD_INPUT(
                     err,
                     "%s: the impedance of \"%s\" does not converge near t = %.0e "
                     "s; try solver.method = \"monolithic\", or later times",
-                    settings->where, settings->heated[part].name, 1 / ends[1]);
-            const double error = feosm_projection_improve(p, part, ends[k % 2], shift, err);
+                    settings->where, settings->heated[part].name, 1 / s);
+            error = feosm_projection_improve(p, part, s, shift, err);
             if (err->status || feosm_poll(options, err)) return err->status;
-            n_held = error <= SQUARED_ERROR ? n_held + 1 : 0;
         }
+    }
     return FEOSM_OK;
 }
 
@@ -91,14 +94,15 @@ static feosm_status cover_times(feosm_projection *p, const feosm_impedance_setti
     double s =
         find_modes(p, settings->where, &modes, err) ? 0 : 10 / feosm_modes_settling_time(&modes);
     feosm_modes_release(&modes);
-    if (err->status || cover_range(p, settings, (double[]){s, s}, 0, options, err))
-        return err->status;
+    if (err->status || cover_point(p, settings, s, 0, options, err)) return err->status;
     const double decades = log10(HIGHEST_S / settings->times[0] / s);
     const int n_shifts = (int)ceil(decades / DECADES_OF_A_SHIFT);
-    for (int k = 0; k < n_shifts && !err->status; k++) {
-        const double next = s * pow(10, decades / n_shifts);
-        cover_range(p, settings, (double[]){s, next}, sqrt(s * next), options, err);
-        s = next;
+    for (int k = 0; k < n_shifts; k++) {
+        const double shift = s * pow(10, decades * (k + 0.5) / n_shifts);
+        for (int i = 1; i <= POINTS_OF_A_SHIFT && !err->status; i++) {
+            const double share = (k + (double)i / POINTS_OF_A_SHIFT) / n_shifts;
+            cover_point(p, settings, s * pow(10, decades * share), shift, options, err);
+        }
     }
     return err->status;
 }
