@@ -56,6 +56,8 @@ feosm_folder(solve USES schwarz)
 feosm_folder(time USES solve)
 feosm_folder(accuracy USES solve)
 feosm_folder(voxel USES base LIBRARIES dependency::tiff)
+# Its rows have about six edges, on which vector code takes twice as long.
+set_source_files_properties(voxel/multigrid/relaxation.c PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 feosm_folder(study USES time accuracy voxel)
 feosm_folder(output USES study)
 feosm_folder(api USES output)

@@ -5,6 +5,7 @@
 #include "base/machine.h"
 
 #include <math.h>
+#include <string.h>
 
 /* In voxels. Less follows the steps; more rounds off small particles. */
 static const double SMOOTHING = 1.5;
@@ -18,9 +19,13 @@ struct feosm_staircase {
     float *shares;
 };
 
+/* Weights are whole numbers, so that a flat surface has exactly no slope along itself. With this
+ * peak, a sum along one axis fits 16 bits and one along two fits 32. */
+enum { PEAK = 4096 };
+
 /* For the voxels from -REACH on, about a voxel's centre ([0]) and about its low face ([1]). */
 typedef struct {
-    float value[2][LANES], slope[2][LANES];
+    int16_t value[2][TAPS], slope[2][TAPS];
 } gaussian;
 
 static gaussian make_gaussian(void)
@@ -29,9 +34,9 @@ static gaussian make_gaussian(void)
     for (int on_face = 0; on_face < 2; on_face++)
         for (int k = !on_face; k < TAPS; k++) {
             double distance = k - REACH + 0.5 * on_face;
-            double value = exp(-0.5 * distance * distance / (SMOOTHING * SMOOTHING));
-            w.value[on_face][k] = (float)value;
-            w.slope[on_face][k] = (float)(distance * value);
+            double value = PEAK * exp(-0.5 * distance * distance / (SMOOTHING * SMOOTHING));
+            w.value[on_face][k] = (int16_t)lround(value);
+            w.slope[on_face][k] = (int16_t)lround(distance * value);
         }
     return w;
 }
@@ -42,50 +47,60 @@ typedef struct {
     const uint8_t *rows[TAPS][TAPS];
 } neighbourhood;
 
+/* The compiler does not find these vectors by itself. */
+typedef uint8_t bytes __attribute__((vector_size(LANES)));
+typedef int16_t words __attribute__((vector_size(2 * LANES)));
+
 FEOSM_VECTORISED
 static void find_gradient(const gaussian *w, const neighbourhood *near, int x, uint8_t below,
                           uint8_t above, double gradient[3])
 {
     const int on_x = near->axis == 0, on_y = near->axis == 1, on_z = near->axis == 2;
-    float sum[3][LANES] = {{0}};
-    for (int k = !on_z; k < TAPS; k++) {
-        float level[LANES] = {0}, rising[LANES] = {0};
+    int16_t levels[TAPS][LANES], risings[TAPS][LANES];
+    for (int k = 0; k < TAPS; k++) {
+        words level = {0}, rising = {0};
         for (int j = near->first_y; j < near->end_y; j++) {
-            const uint8_t *row = near->rows[k][j] + x - REACH;
-#pragma omp simd
-            for (int i = 0; i < LANES; i++) {
-                float indicator = (float)(int8_t)((row[i] == above) - (row[i] == below));
-                level[i] += w->value[on_y][j] * indicator;
-                rising[i] += w->slope[on_y][j] * indicator;
-            }
+            bytes row;
+            memcpy(&row, near->rows[k][j] + x - REACH, sizeof row);
+            /* A comparison that holds gives -1. */
+            words indicator = __builtin_convertvector((row == below) - (row == above), words);
+            level += w->value[on_y][j] * indicator;
+            rising += w->slope[on_y][j] * indicator;
         }
+        memcpy(levels[k], &level, sizeof level);
+        memcpy(risings[k], &rising, sizeof rising);
+    }
+    int32_t sum[3][LANES];
 #pragma omp simd
-        for (int i = 0; i < LANES; i++) {
-            sum[0][i] += w->value[on_z][k] * level[i];
-            sum[1][i] += w->value[on_z][k] * rising[i];
-            sum[2][i] += w->slope[on_z][k] * level[i];
+    for (int i = 0; i < LANES; i++) {
+        int32_t along_x = 0, along_y = 0, along_z = 0;
+#pragma GCC unroll 10
+        for (int k = 0; k < TAPS; k++) {
+            along_x += w->value[on_z][k] * levels[k][i];
+            along_y += w->value[on_z][k] * risings[k][i];
+            along_z += w->slope[on_z][k] * levels[k][i];
         }
+        sum[0][i] = along_x;
+        sum[1][i] = along_y;
+        sum[2][i] = along_z;
     }
     gradient[0] = gradient[1] = gradient[2] = 0;
     for (int i = 0; i < TAPS; i++) {
-        gradient[0] += w->slope[on_x][i] * sum[0][i];
-        gradient[1] += w->value[on_x][i] * sum[1][i];
-        gradient[2] += w->value[on_x][i] * sum[2][i];
+        gradient[0] += (double)w->slope[on_x][i] * sum[0][i];
+        gradient[1] += (double)w->value[on_x][i] * sum[1][i];
+        gradient[2] += (double)w->value[on_x][i] * sum[2][i];
     }
 }
 
-/* Layers as thin as a voxel smooth out to nothing, and then the face is taken as it is. */
+/* Layers as thin as a voxel may smooth out to nothing, and then the face is taken as it is. */
 static float share_of(const double gradient[3], const double voxel[3], int axis)
 {
-    static const double ROUNDING = 1e-4; /* a flat surface gives about 60 */
-    double square = 0, largest = 0;
+    double square = 0;
     for (int a = 0; a < 3; a++) {
         double slope = gradient[a] * voxel[axis] / voxel[a];
         square += slope * slope;
-        largest = fmax(largest, fabs(gradient[a]));
     }
-    return largest < ROUNDING ? 1
-                              : (float)fmax(FEOSM_LEAST_SHARE, fabs(gradient[axis]) / sqrt(square));
+    return square == 0 ? 1 : (float)fmax(FEOSM_LEAST_SHARE, fabs(gradient[axis]) / sqrt(square));
 }
 
 static void fill_row(const feosm_labels *labels, const gaussian *w, const double voxel[3],
@@ -95,7 +110,7 @@ static void fill_row(const feosm_labels *labels, const gaussian *w, const double
     neighbourhood near = {.axis = row->axis,
                           .first_y = flat ? REACH : row->axis != 1,
                           .end_y = flat ? REACH + 1 : TAPS};
-    for (int k = row->axis != 2; k < TAPS; k++)
+    for (int k = 0; k < TAPS; k++)
         for (int j = near.first_y; j < near.end_y; j++)
             near.rows[k][j] = feosm_labels_row(labels, row->y + j - REACH, row->z + k - REACH);
     for (int x = 0; x < row->count; x++) {

@@ -25,6 +25,7 @@ typedef struct level {
 
     float *heat, *T;       /* what a solve is given, and what it finds */
     float *outflow, *more; /* of its first step; its second step */
+    float *scratch;
     float *buffer;         /* for messages */
     double *sums;          /* by chunk, or by node when gathering */
 
@@ -45,6 +46,7 @@ static feosm_status allocate_vectors(level *l, feosm_error *err)
     l->heat = FEOSM_NEW(float, n, err);
     l->T = FEOSM_NEW(float, feosm_coarse_graph_length(graph), err);
     l->outflow = FEOSM_NEW(float, n, err);
+    l->scratch = FEOSM_NEW(float, n, err);
     l->more = FEOSM_NEW(float, feosm_coarse_graph_length(graph), err);
     l->buffer = FEOSM_NEW(float, graph->n_sent[0] + graph->n_sent[1], err);
     l->sums = FEOSM_NEW(double, n_sums + (l->gathered ? n : 0), err);
@@ -125,7 +127,7 @@ void feosm_levels_destroy(feosm_levels *levels)
         feosm_coarse_graph_release(&l->graph);
         feosm_relaxation_release(&l->smoother);
         feosm_grouping_release(&l->grouping);
-        const void *owned[] = {l->heat,   l->T,    l->outflow,    l->more,
+        const void *owned[] = {l->heat,   l->T,    l->outflow,    l->more, l->scratch,
                                l->buffer, l->sums, l->elimination};
         for (size_t k = 0; k < sizeof owned / sizeof *owned; k++)
             feosm_free(owned[k]);
@@ -143,12 +145,13 @@ static float *clear_heat(level *l)
 static void restrict_residual(const level *l, const float *T, float *coarse)
 {
     const feosm_grouping *grouping = &l->grouping;
+    feosm_relaxation_outflows(&l->graph, T, l->scratch);
 #pragma omp parallel for if (l->graph.count > FEOSM_PARALLEL_WORK)
     for (feosm_index c = 0; c < grouping->count; c++) {
         float sum = 0;
         for (feosm_index k = grouping->start[c]; k < grouping->start[c + 1]; k++) {
             feosm_index i = grouping->members[k];
-            sum += l->heat[i] - feosm_coarse_graph_outflow(&l->graph, T, i);
+            sum += l->heat[i] - l->scratch[i];
         }
         coarse[c] = sum;
     }
@@ -184,17 +187,19 @@ static void take_dots(level *l, const float *step, double dots[N_DOTS], feosm_er
 {
     const feosm_coarse_graph *graph = &l->graph;
     int n_chunks = l->smoother.n_chunks;
+    float *outflow = step == l->T ? l->outflow : l->scratch;
+    feosm_relaxation_outflows(graph, step, outflow);
 #pragma omp parallel for if (graph->count > FEOSM_PARALLEL_WORK)
     for (int c = 0; c < n_chunks; c++) {
-        double sums[N_DOTS] = {0};
+        double with_heat = 0, with_own = 0, with_first = 0;
         feosm_index end = c + 1 < n_chunks ? (c + 1) * FEOSM_CHUNK : graph->count;
+#pragma omp simd reduction(+ : with_heat, with_own, with_first)
         for (feosm_index i = c * FEOSM_CHUNK; i < end; i++) {
-            float outflow = feosm_coarse_graph_outflow(graph, step, i);
-            if (step == l->T) l->outflow[i] = outflow;
-            sums[0] += (double)step[i] * l->heat[i];
-            sums[1] += (double)step[i] * outflow;
-            sums[2] += (double)step[i] * l->outflow[i];
+            with_heat += (double)step[i] * l->heat[i];
+            with_own += (double)step[i] * outflow[i];
+            with_first += (double)step[i] * l->outflow[i];
         }
+        const double sums[N_DOTS] = {with_heat, with_own, with_first};
         memcpy(l->sums + (size_t)N_DOTS * (size_t)c, sums, sizeof sums);
     }
     memset(dots, 0, N_DOTS * sizeof *dots);

@@ -2,6 +2,8 @@
 
 #include "base/machine.h"
 
+enum { PREFETCH = 4096, RUN = 32 }; /* in bytes; in nodes */
+
 static feosm_index chunk_end(const feosm_coarse_graph *graph, int chunk)
 {
     return graph->count - chunk * FEOSM_CHUNK < FEOSM_CHUNK ? graph->count
@@ -65,16 +67,55 @@ void feosm_relaxation_release(feosm_relaxation *smoother)
     feosm_free(smoother->colour_start);
 }
 
-/* Even nodes and then odd ones, since a node would otherwise wait for the one just before it. */
-static void sweep_chunk(const feosm_relaxation *smoother, const feosm_coarse_graph *graph,
-                        int chunk, bool forward, const float *heat, float *T)
+/* A copy that the compiler can keep in registers. */
+typedef struct {
+    const uint32_t *start;
+    const feosm_edge *edges;
+    const float *ground;
+} rows;
+
+/* Summed from differences, as in voxel/stencil.h. `ahead` is where the edges will be read soon: the
+ * processor does not foresee that by itself in rows of uneven length. */
+static inline float outflow(rows graph, const float *T, feosm_index i, ptrdiff_t ahead)
 {
-    feosm_index first = chunk * FEOSM_CHUNK, length = chunk_end(graph, chunk) - first;
-    for (int half = 0; half < 2; half++) {
-        int odd = forward ? half : 1 - half, count = (length + 1 - odd) / 2;
-        for (int k = 0; k < count; k++) {
-            feosm_index i = first + odd + 2 * (forward ? k : count - 1 - k);
-            T[i] += smoother->inverse[i] * (heat[i] - feosm_coarse_graph_outflow(graph, T, i));
+    const feosm_edge *e = graph.edges + graph.start[i], *end = graph.edges + graph.start[i + 1];
+    __builtin_prefetch((const void *)((uintptr_t)e + (uintptr_t)ahead)); // NOLINT(performance-no-int-to-ptr)
+    float own = T[i], sum = graph.ground[i] * own;
+#define FLOW(k) (e[k].g * (own - T[e[k].to]))
+    if (end - e >= 6) { /* as most nodes have in 3D */
+        sum += (FLOW(0) + FLOW(1)) + (FLOW(2) + FLOW(3)) + (FLOW(4) + FLOW(5));
+        e += 6;
+    }
+    for (; e < end; e++)
+        sum += FLOW(0);
+#undef FLOW
+    return sum;
+}
+
+void feosm_relaxation_outflows(const feosm_coarse_graph *graph, const float *T, float *outflows)
+{
+    const rows all = {graph->start, graph->edges, graph->ground};
+#pragma omp parallel for if (graph->count > FEOSM_PARALLEL_WORK / 4)
+    for (feosm_index i = 0; i < graph->count; i++)
+        outflows[i] = outflow(all, T, i, PREFETCH);
+}
+
+/* Runs of even nodes and of odd ones take turns, since a node would otherwise wait for the one just
+ * before it. */
+static inline void sweep_chunk(const feosm_relaxation *smoother, const feosm_coarse_graph *graph, int chunk,
+                        bool forward, const float *heat, float *T)
+{
+    const rows all = {graph->start, graph->edges, graph->ground};
+    const float *inverse = smoother->inverse;
+    const feosm_index first = chunk * FEOSM_CHUNK, end = chunk_end(graph, chunk);
+    const int n_runs = 2 * ((end - first + 2 * RUN - 1) / (2 * RUN));
+    for (int n = 0; n < n_runs; n++) {
+        int run = forward ? n : n_runs - 1 - n;
+        feosm_index low = first + run / 2 * 2 * RUN + run % 2, count = (end - low + 1) / 2;
+        count = count < RUN ? count : RUN;
+        for (feosm_index k = 0; k < count; k++) {
+            feosm_index i = low + 2 * (forward ? k : count - 1 - k);
+            T[i] += inverse[i] * (heat[i] - outflow(all, T, i, forward ? PREFETCH : -PREFETCH));
         }
     }
 }
@@ -87,6 +128,7 @@ void feosm_relaxation_sweep(const feosm_relaxation *smoother, const feosm_coarse
         const int *start = smoother->colour_start + (forward ? k : smoother->n_colours - 1 - k);
 #pragma omp for
         for (int c = start[0]; c < start[1]; c++)
-            sweep_chunk(smoother, graph, smoother->chunks[c], forward, heat, T);
+            if (forward) sweep_chunk(smoother, graph, smoother->chunks[c], true, heat, T);
+ else sweep_chunk(smoother, graph, smoother->chunks[c], false, heat, T);
     }
 }

@@ -23,15 +23,7 @@ void feosm_relaxation_release(feosm_relaxation *smoother);
 void feosm_relaxation_sweep(const feosm_relaxation *smoother, const feosm_coarse_graph *graph,
                             bool forward, const float *heat, float *T);
 
-/* The heat that leaves a node, summed from differences as in voxel/stencil.h. */
-static inline float feosm_coarse_graph_outflow(const feosm_coarse_graph *graph, const float *T,
-                                               feosm_index i)
-{
-    float own = T[i], sum = graph->ground[i] * own;
-    const feosm_edge *end = graph->edges + graph->start[i + 1];
-    for (const feosm_edge *edge = graph->edges + graph->start[i]; edge < end; edge++)
-        sum += edge->g * (own - T[edge->to]);
-    return sum;
-}
+/* The heat that T sends out of each node. */
+void feosm_relaxation_outflows(const feosm_coarse_graph *graph, const float *T, float *outflows);
 
 #endif
