@@ -150,13 +150,14 @@ int main(int argc, char **argv)
     feosm_staircase *staircase = NULL;
     feosm_lattice lattice;
     const double voxel[3] = {VOXEL, VOXEL, VOXEL};
-    if (!feosm_ranks_start(&options.ranks, &err) && !feosm_image_open(argv[1], NULL, &image, &err) &&
+    if (!feosm_ranks_start(&options.ranks, &err) &&
+        !feosm_image_open(argv[1], NULL, &image, &err) &&
         !feosm_labels_read(image, &labelling, &options, &labels, &err) &&
         !feosm_staircase_create(labels, voxel, &options, &staircase, &err))
         feosm_lattice_init(&lattice, &labels->slab, &err);
     check();
-    const feosm_composite composite = {labels, staircase, {VOXEL, VOXEL, VOXEL}, 2, {k, k, k},
-                                       (double[]){0, Rc, Rc, 0}};
+    const feosm_composite composite = {labels, staircase, {VOXEL, VOXEL, VOXEL},
+                                       2,      {k, k, k}, (double[]){0, Rc, Rc, 0}};
     compare(&(feosm_loading){&composite, &lattice, 0, k[1] / (VOXEL * VOXEL)}, argv + 5);
     HYPRE_Finalize();
     MPI_Finalize();

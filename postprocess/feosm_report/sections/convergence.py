@@ -30,6 +30,8 @@ def draw(results: Results, runs: list[Record]) -> list[Picture]:
         if transient:
             graphs[1].plot(steps, counts, drawstyle="steps-mid", **style)
     graphs[0].set(xlabel="Sweep", ylabel="Largest change of T (K)")
+    if "image" in runs[0]:
+        graphs[0].set(xlabel="Iteration, axis after axis", ylabel="Relative change of the flux")
     drawing.logarithmic(graphs[0], "y")
     if transient:
         graphs[1].set(xlabel="Time step", ylabel="Sweeps", ylim=(0, graphs[1].get_ylim()[1] + 1))

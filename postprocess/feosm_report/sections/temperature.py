@@ -140,6 +140,8 @@ def draw_profile(results: Results, line: Line, sights: list[Sight]) -> list[Pict
 
 
 def section(results: Results, choice: Choice) -> Section:
+    if "image" in results.runs[0] and results.runs[0]["field"]:
+        return Section("Temperature")  # slices.py draws those
     each = 6 if len(choice.runs) <= 2 else 3 if len(choice.runs) <= 6 else 1
     by_run = [frames for run in choice.runs if (frames := spread(results.frames(run), each))]
     if not by_run:

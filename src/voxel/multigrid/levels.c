@@ -26,8 +26,8 @@ typedef struct level {
     float *heat, *T;       /* what a solve is given, and what it finds */
     float *outflow, *more; /* of its first step; its second step */
     float *scratch;
-    float *buffer;         /* for messages */
-    double *sums;          /* by chunk, or by node when gathering */
+    float *buffer; /* for messages */
+    double *sums;  /* by chunk, or by node when gathering */
 
     feosm_elimination *elimination; /* on the last level; or else the following */
     feosm_relaxation smoother;
@@ -127,8 +127,8 @@ void feosm_levels_destroy(feosm_levels *levels)
         feosm_coarse_graph_release(&l->graph);
         feosm_relaxation_release(&l->smoother);
         feosm_grouping_release(&l->grouping);
-        const void *owned[] = {l->heat,   l->T,    l->outflow,    l->more, l->scratch,
-                               l->buffer, l->sums, l->elimination};
+        const void *owned[] = {l->heat,    l->T,      l->outflow, l->more,
+                               l->scratch, l->buffer, l->sums,    l->elimination};
         for (size_t k = 0; k < sizeof owned / sizeof *owned; k++)
             feosm_free(owned[k]);
         if (l != &levels->top) feosm_free(l);

@@ -79,7 +79,8 @@ typedef struct {
 static inline float outflow(rows graph, const float *T, feosm_index i, ptrdiff_t ahead)
 {
     const feosm_edge *e = graph.edges + graph.start[i], *end = graph.edges + graph.start[i + 1];
-    __builtin_prefetch((const void *)((uintptr_t)e + (uintptr_t)ahead)); // NOLINT(performance-no-int-to-ptr)
+    __builtin_prefetch(
+        (const void *)((uintptr_t)e + (uintptr_t)ahead)); // NOLINT(performance-no-int-to-ptr)
     float own = T[i], sum = graph.ground[i] * own;
 #define FLOW(k) (e[k].g * (own - T[e[k].to]))
     if (end - e >= 6) { /* as most nodes have in 3D */
@@ -102,8 +103,8 @@ void feosm_relaxation_outflows(const feosm_coarse_graph *graph, const float *T, 
 
 /* Runs of even nodes and of odd ones take turns, since a node would otherwise wait for the one just
  * before it. */
-static inline void sweep_chunk(const feosm_relaxation *smoother, const feosm_coarse_graph *graph, int chunk,
-                        bool forward, const float *heat, float *T)
+static inline void sweep_chunk(const feosm_relaxation *smoother, const feosm_coarse_graph *graph,
+                               int chunk, bool forward, const float *heat, float *T)
 {
     const rows all = {graph->start, graph->edges, graph->ground};
     const float *inverse = smoother->inverse;
@@ -128,7 +129,9 @@ void feosm_relaxation_sweep(const feosm_relaxation *smoother, const feosm_coarse
         const int *start = smoother->colour_start + (forward ? k : smoother->n_colours - 1 - k);
 #pragma omp for
         for (int c = start[0]; c < start[1]; c++)
-            if (forward) sweep_chunk(smoother, graph, smoother->chunks[c], true, heat, T);
- else sweep_chunk(smoother, graph, smoother->chunks[c], false, heat, T);
+            if (forward)
+                sweep_chunk(smoother, graph, smoother->chunks[c], true, heat, T);
+            else
+                sweep_chunk(smoother, graph, smoother->chunks[c], false, heat, T);
     }
 }
