@@ -30,6 +30,7 @@ typedef struct {
 
     double step[FEOSM_MAX_SOUGHT], deviation[FEOSM_MAX_SOUGHT]; /* at the best point */
     double last_move;
+    bool exact; /* the step would leave next to no residual */
     int short_failures;
     bool settled;
     feosm_pool pool;
@@ -185,6 +186,7 @@ static void find_step(fit *f, feosm_error *err)
     }
     for (int i = 0; i < problem.m; i++)
         sum += f->residuals[i] * f->residuals[i];
+    f->exact = statistics.remainder < NEGLIGIBLE * sum;
     snprintf(f->trials.progress, sizeof f->trials.progress, ", misfit %.3g%s",
              sqrt(sum / problem.m), given ? " sigma" : "");
 }
@@ -203,7 +205,9 @@ static bool is_done(void *context, bool improved, feosm_error *err)
         keep_trial(f);
         find_step(f, err);
         double length = distance(f, f->step, NULL);
-        double left = f->last_move > length ? length * length / f->last_move : length;
+        /* Without a residual the steps shrink quadratically, and else by a steady factor. */
+        double shrinking = f->last_move > length ? length / f->last_move : 1;
+        double left = length * pow(shrinking, f->exact ? 2 : 1);
         f->settled = length < SHORT_STEP && (left < NEGLIGIBLE || is_within(f, OF_DEVIATION, 0));
     }
     bool short_failure = !improved && distance(f, f->u, f->best.u) < SHORT_STEP;

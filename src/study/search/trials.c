@@ -92,6 +92,7 @@ void feosm_trials_end(feosm_trials *trials)
     if (!s) return;
     feosm_workspace *workspace = &s->runner->workspace;
     double withheld = s->withheld;
+    workspace->history.count = workspace->history.count > 0;
     feosm_ranks_max(s->caller->ranks, &withheld, 1, &(feosm_error){0});
     if (withheld != 0) {
         feosm_runner_clear(s->runner);
@@ -257,6 +258,16 @@ static feosm_run *create_run(const feosm_runner *runner, feosm_error *err)
                                  err);
 }
 
+/* The last solution is a good start; the line through the last two is better if it is all along one
+ * parameter, and need not reach far. */
+static void choose_start(const state *s, double position, feosm_history *history)
+{
+    const feosm_history_entry *last = history->entries;
+    bool near = s->analysis->n_sought == 1 && history->count > 1 &&
+                fabs(position - last[0].position) < fabs(last[0].position - last[1].position);
+    if (history->count) history->count = near ? 2 : 1;
+}
+
 /* Returns false, with the reason in `err` too, if the run does not converge. */
 static bool carry_out(state *s, const double *parameters, feosm_error *err)
 {
@@ -272,14 +283,15 @@ static bool carry_out(state *s, const double *parameters, feosm_error *err)
     if (!run) return true;
     bool continues = s->n_experiments == 1 && feosm_runner_may_continue(runner);
     if (!continues) workspace->history.count = 0;
-    const feosm_run_options options = {.solved = take_readings, .context = s};
+    choose_start(s, parameters[0], &workspace->history);
+    const feosm_run_options options = {
+        .position = parameters[0], .solved = take_readings, .context = s};
     bool converged = feosm_runner_solve(runner, &options, s->results, run, err) || run->converged;
     if (!converged)
         feosm_error_set(err, FEOSM_ERROR_INPUT, "run %s did not converge: %s", run->name,
                         run->failure);
-    workspace->history.count = 0;
     if (continues && !err->status)
-        feosm_solver_remember(workspace->solver, &workspace->history, 0, err);
+        feosm_solver_remember(workspace->solver, &workspace->history, parameters[0], err);
     feosm_run_destroy(run);
     return converged;
 }

@@ -11,7 +11,7 @@
 #include <string.h>
 
 /* Of each linear solve: about the error of a one-sided difference. */
-static const double REDUCTION = 1e-7;
+static const double REDUCTION = 1e-6;
 
 typedef struct {
     feosm_twin twin;
