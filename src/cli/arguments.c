@@ -26,7 +26,8 @@ const char cli_help[] =
     "  -h, --help            print this text\n"
     "      --version         print the version\n"
     "\n"
-    "Exit status: 0 solved, 1 system failure, 2 bad input or usage, 3 not converged.\n"
+    "Exit status: 0 solved, 1 system failure, 2 bad input or usage, 3 not converged\n"
+    "(also: a tolerance not met, a fit or an optimum not found).\n"
     "See also fe-osm-report RESULTS_DIR, and man fe-osm.\n";
 
 enum { WORD = 1, SET = 256, THREADS, JSON, VERSION };

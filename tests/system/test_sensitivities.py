@@ -19,7 +19,7 @@ file = "wall.msh"
 scale = "size"
 
 [materials]
-a = { conductivity = 1, density = 1, specific_heat = 1 }
+a = { conductivity = 1, density = 1, specific_heat = 1, exact = 350 }
 b = { conductivity = "k", density = 1, specific_heat = 1 }
 
 [boundaries]
@@ -246,7 +246,7 @@ class Sensitivities(support.Case):
                          "--set", "derived={}").run
         self.assertClose(run["sensitivity"]["k"]["impedance"]["left"]["left"]["steady"], -1 / 32,
                          rel=1e-5)
-        cell = WALL[:WALL.index("[boundaries]")] + """
+        cell = WALL[:WALL.index("[boundaries]")].replace(", exact = 350", "") + """
             [contacts]
             joint = { between = ["a", "b"], resistance = "Rc" }
             [homogenization]

@@ -46,6 +46,7 @@ feosm_status feosm_twin_aim(feosm_twin *twin, const feosm_solved *solved, const 
     if (moves || twin->moved.xyz || !twin->setup) {
         feosm_twin_release(twin);
         feosm_workspace_derive(&twin->workspace, solved->workspace, moves ? &twin->moved : mesh);
+        twin->workspace.scratch = true;
         if (!mesh) twin->workspace.mesh_cache = solved->workspace->mesh_cache; /* for its image */
     }
     if (moves) move_mesh(mesh, nudge->velocity, offset, &twin->moved, err);

@@ -140,13 +140,17 @@ static void in_describing(void **state)
 static void in_a_fit(void **state)
 {
     (void)state;
-    check_variant((variant){"fit", "{ parameters.hot = [300, 500], " "data = [{ result = 'probes.p', value = 375, sigma = 9 }] }", 0});
+    check_variant((variant){"fit",
+                            "{ parameters.hot = [300, 500], "
+                            "data = [{ result = 'probes.p', value = 375, sigma = 9 }] }",
+                            0});
 }
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(in_split_regions), cmocka_unit_test(in_a_transient), cmocka_unit_test(in_a_fit),
-        cmocka_unit_test(with_faces_and_regions_chosen), cmocka_unit_test(in_describing)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(in_split_regions),
+                                       cmocka_unit_test(in_a_transient), cmocka_unit_test(in_a_fit),
+                                       cmocka_unit_test(with_faces_and_regions_chosen),
+                                       cmocka_unit_test(in_describing)};
     return cmocka_run_group_tests(tests, enter_folder, leave_folder);
 }
