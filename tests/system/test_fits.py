@@ -147,6 +147,7 @@ class Fits(Search):
         self.assertRegex(self.solve(case, status=2).stderr, r"t = 1\.1 s \(log\.csv:15\), outside")
         result = self.solve(case + "window = [0, 1]")
         self.assertFound(result, 1e-3, Rc=2)
+        self.assertIn("passed over (2 of them)", result.stderr)
         self.assertEqual(result.summary["fit"]["data"][0]["argument"][2:5], [0.2, 0.4, 0.6])
 
     def test_a_file_over_a_parameter(self):

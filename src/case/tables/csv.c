@@ -12,7 +12,7 @@ typedef struct {
     const char *path;
     feosm_columns columns;
     const char *argument; /* what messages call it */
-    bool has_gaps;        /* rows may lack their value */
+    bool has_gaps;        /* rows may lack a number */
     size_t end;           /* the row after the data */
     feosm_error *err;
 } parser;
@@ -35,7 +35,9 @@ static bool is_passed_over(const parser *p, size_t row)
     static const char *const GAPS[] = {"",    "-",    "--",  "---",  "nan", "na",
                                        "n/a", "#n/a", "#nv", "null", "none"};
     for (size_t i = 0; p->has_gaps && i < sizeof GAPS / sizeof *GAPS; i++)
-        if (!strcasecmp(cell_at(p, (place){row, 1}), GAPS[i])) return true;
+        if (!strcasecmp(cell_at(p, (place){row, 0}), GAPS[i]) ||
+            !strcasecmp(cell_at(p, (place){row, 1}), GAPS[i]))
+            return true;
     return p->sheet.rows[row].comment;
 }
 
@@ -202,6 +204,7 @@ static void read_rows(parser *p, const feosm_csv_form *form, feosm_rows *rows)
     bool orders[2];
     find_date_orders(p, orders);
     for (size_t row = p->sheet.first_data; row < p->end && !p->err->status; row++) {
+        if (is_passed_over(p, row) && !p->sheet.rows[row].comment) rows->n_gaps++;
         if (is_passed_over(p, row)) continue;
         feosm_table_row read = {.line = p->sheet.rows[row].line};
         read.number[0] = p->columns.clock

@@ -19,6 +19,7 @@ typedef struct {
     const char *origin; /* the file */
     feosm_heading headings[2];
     bool measured;    /* they are readings, which may repeat, or be missing from a file */
+    int n_gaps;       /* rows of the file that lack one */
     bool of_time;     /* else of temperature */
     bool in_doubt;    /* the argument's heading could mean either, and the case does not say */
     bool beside_time; /* they go by temperature, in a file that also has times */

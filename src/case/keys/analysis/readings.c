@@ -173,5 +173,9 @@ void feosm_read_readings(feosm_reader *r, const feosm_node *table, feosm_measure
     if (!m->count && !r->err->status)
         feosm_node_refuse(table, r->err, "has no row with a value%s; correct it, or remove it",
                           key(&d, "window") ? " within its window, which is in SI" : "");
+    if (d.rows.n_gaps && !r->err->status)
+        feosm_tell(r->options, FEOSM_NOTICE,
+                   "%s: rows without a reading are passed over (%d of them)", m->origin,
+                   d.rows.n_gaps);
     feosm_free(d.rows.items);
 }
