@@ -70,7 +70,8 @@ def main() -> int:
         mesh = mesh_of(dimension, args.nodes, folder)
         pairs = [[measure(program, mesh, fields) for fields in (False, True)]
                  for _ in range(args.repeats)]
-        (without, *_), (with_fields, output, nodes, size) = map(min, zip(*pairs))
+        without = min(pair[0] for pair in pairs)[0]
+        with_fields, output, nodes, size = min(pair[1] for pair in pairs)
         shares.append(with_fields / without - 1)
         rows.append([f"{dimension}D", f"{nodes:,}", f"{size / 1e6:.0f} MB", f"{without:.2f} s",
                      f"{with_fields:.2f} s", f"{shares[-1]:.0%}", f"{output:.2f} s"])

@@ -130,8 +130,11 @@ class Cells:
         height = (self.points - origin) @ normal
         near = []
         for block in self.blocks:
-            heights = height[block.nodes.T]
-            low, high = heights.min(axis=0), heights.max(axis=0)
+            low, high = np.full(len(block.nodes), np.inf), np.full(len(block.nodes), -np.inf)
+            for column in block.nodes.T:
+                heights = height.take(column)
+                np.minimum(low, heights, out=low)
+                np.maximum(high, heights, out=high)
             bulge = 1e-8 * self.size + 0.25 * (high - low) * bool(block.shape.middles)
             near.append(block.select((low <= bulge) & (high >= -bulge)))
         return self.with_blocks(near).simplices().cut(origin, normal)
@@ -145,12 +148,16 @@ class Cells:
         marks = np.random.default_rng(0).integers(0, 1 << 61, len(self.points))
         names = [sum(marks[block.nodes[:, k]] for k in nodes[:shape.n_corners])
                  for block, shape, nodes in sides]
-        ordered = np.sort(np.concatenate(names))
+        ordered = np.concatenate(names)
+        ordered.sort()
         differs = np.r_[True, ordered[1:] != ordered[:-1], True]
         lone = ordered[differs[1:] & differs[:-1]]
+        sieve = np.zeros(1 << 22, dtype=bool)  # spares most sides the search
+        sieve[lone % len(sieve)] = True
         outer = []
         for (block, shape, nodes), name in zip(sides, names):
-            found = block.select(lone[np.searchsorted(lone[:-1], name)] == name)
+            likely = np.flatnonzero(sieve[name % len(sieve)])
+            found = block.select(likely[np.isin(name[likely], lone)])
             outer.append(Block(shape, found.nodes[:, nodes], found.groups, found.values))
         return self.with_blocks(outer).simplices()
 

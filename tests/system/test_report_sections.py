@@ -118,6 +118,13 @@ class Sections(Case):
         self.assertEqual([graph.get_ylabel() for graph in figures["temperature"].axes[:3]
                           if graph.yaxis.label.get_visible()], ["y (µm)", "y (mm)", "y (m)"])
 
+    def test_small_gradients_at_distant_temperatures_stay_visible(self):
+        result = self.solve(WALL.replace("= 300", '= "hot - 1"') + "[sweep]\nhot = [300, 900]")
+        (graph,) = show(temperature, result).figures["profile"].axes
+        self.assertIn("above", graph.get_ylabel())
+        for curve in graph.lines:
+            np.testing.assert_allclose(curve.get_ydata()[[0, -1]], [1, 0], atol=1e-6)
+
     def test_errors_as_bars_as_digits_and_as_a_field(self):
         """Only the right half has a source, so only there is T not linear: T(1) = 300 + 3q/8."""
         self.write("box.msh", grids.Mesh().box([6, 2], "quadrangle", grids.halves).text())

@@ -20,7 +20,7 @@ def jump(run: Record, name: str) -> str:
     (first, second), errors = ([read(run, "contacts", name, f"T{side}_mean") for side in (1, 2)]
                                for read in (value_of, error_of))
     perfect = run["contacts"][name]["resistance"] == 0
-    return spell_with_error(first - second, 0 if perfect else sum(errors), 5)
+    return spell_with_error(first - second, 0.0 if perfect else errors[0] + errors[1], 5)
 
 
 def contact_row(run: Record, name: str) -> list[str]:

@@ -27,6 +27,22 @@ class Sight:
     profile: Profile | None
 
 
+def level(sights: list[Sight], unit: str) -> str:
+    """Where steady fields lie so far apart that one scale would show each as uniform, measures each
+    from its own lowest temperature. Returns the name of what they then show."""
+    extremes = np.array([sight.extremes for sight in sights])
+    widest, whole = np.ptp(extremes, axis=1).max(), np.ptp(extremes)
+    if sights[0].frame.time is not None or not 1e-9 * whole < widest < 0.05 * whole:
+        return f"Temperature ({unit})"
+    for sight, lowest in zip(sights, extremes[:, 0]):
+        sight.extremes -= lowest
+        for panel in filter(None, (sight.skin, sight.section)):
+            panel.raster.values -= lowest
+        if sight.profile:
+            sight.profile.temperatures -= lowest
+    return "T above each run's lowest (K)"
+
+
 def bounds_of(body: Body) -> Array:
     return np.array([body.points.min(axis=0), body.points.max(axis=0)])
 
@@ -74,7 +90,8 @@ class Survey:
         return sight
 
 
-def map_drawings(results: Results, survey: Survey, sights: list[Sight]) -> list[Drawing]:
+def map_drawings(results: Results, survey: Survey, sights: list[Sight],
+                 quantity: str) -> list[Drawing]:
     extent = np.ptp(survey.bounds, axis=0)
     metres, unit = length_unit(extent.max())
     sections = [sight.section for sight in sights if sight.section]
@@ -90,8 +107,7 @@ def map_drawings(results: Results, survey: Survey, sights: list[Sight]) -> list[
     scale = drawing.colour_scale([sight.extremes for sight in sights], "plasma")
 
     def draw(panels: Sequence[Panel], name: str, caption: str) -> list[Picture]:
-        figure = drawing.maps(panels, scale, f"Temperature ({results.unit})",
-                              survey.first.run["axisymmetric"])
+        figure = drawing.maps(panels, scale, quantity, survey.first.run["axisymmetric"])
         return [drawing.finish(figure, name, caption)]
 
     return [partial(draw, batch, name, caption + drawing.explain_maps(panels))
@@ -114,7 +130,7 @@ def profile_styles(frames: list[Frame]) -> list[dict[str, Any]]:
                           runs.index((frame.run["point"], frame.run["name"]))) for frame in frames]
 
 
-def draw_profile(results: Results, line: Line, sights: list[Sight]) -> list[Picture]:
+def draw_profile(results: Results, line: Line, sights: list[Sight], quantity: str) -> list[Picture]:
     frames = [sight.frame for sight in sights if sight.profile]
     profiles = [sight.profile for sight in sights if sight.profile]
     lengths = [float(np.linalg.norm(np.diff(profile.ends, axis=0))) for profile in profiles]
@@ -128,7 +144,7 @@ def draw_profile(results: Results, line: Line, sights: list[Sight]) -> list[Pict
     run, ends = frames[0].run, profiles[0].ends
     name = ("Distance along AB" if axis is None
             else drawing.coordinate_name(line.direction, run["axisymmetric"], ""))
-    graph.set(xlabel=f"{name} ({unit})", ylabel=f"Temperature ({results.unit})")
+    graph.set(xlabel=f"{name} ({unit})", ylabel=quantity)
     if len(frames) > 1 or not run["converged"]:
         drawing.add_legend(graph, shared=True)
     a, b = (spell_point(end, lengths[0])
@@ -151,9 +167,10 @@ def section(results: Results, choice: Choice) -> Section:
     frames = [frame for frames in by_run for frame in frames]
     survey = Survey(results, by_run[0][-1], choice.line, drawing.pixels_for(len(frames)))
     sights = workers.run_all(results, [partial(survey.look_at, frame) for frame in frames])
-    drawings = map_drawings(results, survey, sights)
+    quantity = level(sights, results.unit)
+    drawings = map_drawings(results, survey, sights, quantity)
     if any(sight.profile for sight in sights):
-        drawings.append(partial(draw_profile, results, survey.line, sights))
+        drawings.append(partial(draw_profile, results, survey.line, sights, quantity))
     elif choice.line:
         low, high = map(tuple, survey.bounds.tolist())
         raise BadInput(f"the line misses the model, which reaches from {low} to {high}; give "
