@@ -12,7 +12,7 @@
  */
 static const double DECADES_OF_A_SHIFT = 2.5, HIGHEST_S = 3, SQUARED_ERROR = 1e-6;
 enum { POINTS_OF_A_SHIFT = 4 };
-enum { SOLVES_FOR_A_CURVE = 7 }; /* as bench/impedance.py finds */
+enum { SOLVES_FOR_A_CURVE = 7 }; /* bench/impedance.py finds 2 to 8 */
 enum { MOST_CORRECTIONS = 40 };  /* for one part and s; about three are needed */
 
 /* A ladder is fitted to this share of Z, and one that misses by more than the next is warned of. A
