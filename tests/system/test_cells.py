@@ -86,8 +86,8 @@ class Exact(Cell):
                                        'boundary = "plates"'))
         self.assertTensor(found, np.diag([2 / (1 + 0.25 + 0.75), 3, 4]), 1e-9)
         self.assertNotIn("warning", self.result.stderr)
-        self.tensor(mesh, case({"a": 1, "b": [[4, 3], [3, 4]]}, rest='boundary = "plates"')
-                    .replace("[[4, 3], [3, 4]]", "[[4, 3, 0], [3, 4, 0], [0, 0, 1]]"))
+        oblique = [[4, 3, 0], [3, 4, 0], [0, 0, 1]]
+        self.tensor(mesh, case({"a": 1, "b": oblique}, rest='boundary = "plates"'))
         self.assertIn("drives heat sideways", self.result.stderr)
 
     def test_a_contact_that_lies_only_across_the_edge(self):
@@ -113,7 +113,8 @@ class Exact(Cell):
         for run in self.result.summary["runs"]:
             a, Rc = run["parameters"]["T0"] / 100, run["parameters"]["Rc"]
             (across, _), (_, along) = run["effective_conductivity"]
-            self.assertClose(across, 1 / (0.5 / a + 0.125 + 2 * Rc), rel=1e-6, delta=1e-12 * min(a, 4))
+            self.assertClose(across, 1 / (0.5 / a + 0.125 + 2 * Rc), rel=1e-6,
+                             delta=1e-12 * min(a, 4))
             self.assertClose(along, (a + 4) / 2, rel=1e-8)
         self.assertIn("k_yy", self.result.stdout)
         self.assertClose(self.result.rows()[1]["effective_conductivity.1.1"], 2.5, rel=1e-8)
@@ -136,6 +137,28 @@ class Exact(Cell):
         self.assertClose(abs(np.dot(cell["principal"][0]["direction"], [0.6, 0.8])), 1, rel=1e-9)
         self.assertClose(cell["wiener"]["upper"][0], 5 * 0.36 + 2 * 0.64, rel=1e-9)
         self.assertIn("Principal axis", self.result.stdout)
+
+    def test_a_fit_and_its_sensitivity(self):
+        """Across the layers k = 1/(0.625 + 2 Rc)."""
+        mesh = grids.Mesh().box([4, 3], "triangle", grids.halves, unmatched)
+        self.tensor(mesh, case({"a": 1, "b": 4}, {"ab": '"Rc"'}) + """
+            [parameters]
+            Rc = 1
+            [sensitivity]
+            parameters = ["Rc"]
+            [fit]
+            parameters = { Rc = [0.01, 10] }
+            data = [{ result = "effective_conductivity.0.0", value = 0.8, sigma = 0.01 }]""")
+        self.assertClose(self.result.summary["fit"]["parameters"]["Rc"]["value"], 0.3125, rel=1e-4)
+        slope = self.result.run["sensitivity"]["Rc"]["effective_conductivity"][0][0]
+        self.assertClose(slope, -2 * 0.8 ** 2, rel=1e-3)
+
+    def test_gmshs_periodic_links_draw_no_warning(self):
+        links = "$Periodic\n1\n1 2 1\n1\n2 1\n$EndPeriodic\n"
+        self.write("cell.msh", grids.Mesh().box([1, 1], "quadrangle").text() + links)
+        result = self.solve(case({"body": 3}))
+        self.assertTensor(result.run["effective_conductivity"], 3 * np.eye(2), 1e-9)
+        self.assertNotIn("warning", result.stderr)
 
     def test_a_sheet_between_plates(self):
         mesh = grids.Mesh().box([4, 2], "triangle", inner=lambda x, y: "foil" if y == 0.5 else None)
@@ -205,7 +228,7 @@ class Seeded(Cell):
     @support.needs_mpi
     def test_ranks_agree(self):
         for _, labels, _, materials, contacts in itertools.islice(self.composites(), 1, None, 4):
-            mesh = pixels(labels, "tetrahedron")
+            mesh = pixels(labels, "tetrahedron", fineness=2)
             mesh.nodes = [unmatched(*x) for x in mesh.nodes]
             text = case(materials, contacts)
             k = self.tensor(mesh, text)

@@ -157,9 +157,8 @@ static void add_seam(feosm_seams *seams, const feosm_mesh *copy, int axis, const
                        {low->label, high->label},
                        {low->surface, high->surface},
                        .finer = high->size < low->size};
-    const feosm_surface *faces[2];
-    faces[seam.finer] = &low->copied;
-    faces[!seam.finer] = &high->copied;
+    const feosm_surface *faces[2] = {&(seam.finer ? high : low)->copied,
+                                     &(seam.finer ? low : high)->copied};
     feosm_facing_find(copy, faces[0]->facets, faces[0]->count, faces[1]->facets, faces[1]->count,
                       (feosm_gaps){gap, -gap, gap}, &seam.facing, err);
     if (seam.facing.count) measure_seam(&seam, copy, faces, err);

@@ -59,9 +59,9 @@ feosm_status feosm_twins_link(feosm_model *model, const feosm_seam *seam, int ow
                                   model->label_region[seam->label[!turned]]}};
     for (feosm_index f = 0; f < finer->count && !err->status; f++) {
         if (seam->twin[f] < 0) continue;
-        const feosm_facet *facets[2];
-        facets[seam->finer ^ turned] = &finer->facets[f];
-        facets[!seam->finer ^ turned] = &other->facets[seam->twin[f]];
+        const feosm_facet *pair[2] = {&finer->facets[f], &other->facets[seam->twin[f]]};
+        bool swapped = seam->finer != turned;
+        const feosm_facet *facets[2] = {pair[swapped], pair[!swapped]};
         link.extent = extents[f];
         link_facets(model, facets, seam->axis, link, perfect, &pairs, err);
     }
