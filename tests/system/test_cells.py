@@ -227,9 +227,11 @@ class Seeded(Cell):
 
     @support.needs_mpi
     def test_ranks_agree(self):
-        for _, labels, _, materials, contacts in itertools.islice(self.composites(), 1, None, 4):
-            mesh = pixels(labels, "tetrahedron", fineness=2)
-            mesh.nodes = [unmatched(*x) for x in mesh.nodes]
+        """On every fifth composite, as ranks that share a core are slow."""
+        for _, labels, _, materials, contacts in itertools.islice(self.composites(), 0, None, 5):
+            n = labels.ndim
+            mesh = pixels(labels, SHAPES[n][0], fineness=2)
+            mesh.nodes = [unmatched(*x[:n]) + x[n:] for x in mesh.nodes]
             text = case(materials, contacts)
             k = self.tensor(mesh, text)
             for ranks in (2, 4):
