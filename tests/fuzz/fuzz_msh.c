@@ -1,6 +1,7 @@
 /* A libFuzzer target for the MSH reader, and for what is then asked of the mesh. */
 #include "mesh/build/build.h"
 #include "mesh/check/survey.h"
+#include "mesh/search/locate.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <omp.h>
 #include <poll.h>
 #include <signal.h>
 #include <spawn.h>
@@ -174,7 +173,7 @@ feosm_status feosm_gmsh_run(const feosm_gmsh_job *job, const feosm_options *opti
 {
     char *epilogue = save_epilogue(job, err);
     char threads[16];
-    snprintf(threads, sizeof threads, "%d", omp_get_max_threads());
+    snprintf(threads, sizeof threads, "%d", options ? options->threads : 0);
     const char **arguments = list_arguments(job, threads, epilogue, err);
     char **environment = list_environment(err);
     int ends[2] = {-1, -1};
