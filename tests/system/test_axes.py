@@ -67,7 +67,8 @@ class Axes(support.Case):
     def test_mistakes(self):
         self.write("box.msh", grids.Mesh().box([2, 2], "triangle").text())
         for axes, words, *args in (
-                ("[[1, 0], [1, 1]]", "not perpendicular"), ("[[0, 0], [0, 1]]", "not perpendicular"),
+                ("[[1, 0], [1, 1]]", "not perpendicular"),
+                ("[[0, 0], [0, 1]]", "not perpendicular"),
                 ('[[1, 0], ["x", 1]]', "not perpendicular directions at"),
                 ("[[1, 0, 1], [0, 1, 0]]", "give three"), ("[1, 0]", "[x, y] or [x, y, z]"),
                 ("{ cylindrical.direction = [0, 0, 0] }", "has no length"),

@@ -98,7 +98,8 @@ class Gaps(Blocks):
         """The faces are chosen without groups, and the script gives their true shape."""
         self.write("ball.geo", """SetFactory("OpenCASCADE");
             Sphere(1) = {0, 0, 0, 1, 0, Pi/2, Pi/2}; Sphere(2) = {0, 0, 0, 1.5, 0, Pi/2, Pi/2};
-            Sphere(3) = {0, 0, 0, 1.1}; BooleanDifference(4) = {Volume{2}; Delete;}{Volume{3}; Delete;};
+            Sphere(3) = {0, 0, 0, 1.1};
+            BooleanDifference(4) = {Volume{2}; Delete;}{Volume{3}; Delete;};
             Physical Volume("a") = {1}; Physical Volume("b") = {4}; Mesh.MeshSizeMax = 0.3;
             """)
         case = CASE.replace("box.msh", "ball.geo") + GAP + """[boundaries]

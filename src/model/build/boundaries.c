@@ -64,8 +64,8 @@ static feosm_status refuse_fixed_twice(const feosm_model_builder *b, const feosm
     const feosm_facet *shared = surface->facets;
     while (!feosm_sides_hold(fixed, shared))
         shared++;
-    const feosm_reference *other = NULL;
-    for (int i = 0; i < b->setup->n_boundaries && !other; i++) {
+    const feosm_reference *other = &given->group;
+    for (int i = 0; i < b->setup->n_boundaries && other == &given->group; i++) {
         const feosm_model_boundary *earlier = &b->model->boundaries[i];
         for (feosm_index f = 0; earlier->fixed && f < earlier->surface.count; f++)
             if (earlier->surface.facets[f].cell[0] == shared->cell[0] &&

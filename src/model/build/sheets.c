@@ -66,23 +66,31 @@ typedef struct {
     size_t capacity[2];
 } listing;
 
-static void list_sheet(feosm_model_builder *b, int region, feosm_index label, listing *all)
+/* All carriers between two regions face the same way, so that a sheet stays in one subdomain. */
+static void list_facets(feosm_model_builder *b, const feosm_surface *own, feosm_index label,
+                        listing *all)
 {
-    const feosm_material *given = &b->setup->materials[region];
-    feosm_surface own = {0};
-    if (!find_facets(b, given, &own) && !check_area(b, &given->group, &own)) {
-        size_t needed = (size_t)all->surface.count + own.count;
-        feosm_reserve(&all->surface.facets, &all->capacity[0], needed, sizeof *own.facets, b->err);
-        feosm_reserve(&all->labels, &all->capacity[1], needed, sizeof label, b->err);
-    }
-    for (feosm_index f = 0; f < own.count && !b->err->status; f++) {
-        feosm_facet facet = own.facets[f];
+    size_t needed = (size_t)all->surface.count + own->count;
+    if (feosm_reserve(&all->surface.facets, &all->capacity[0], needed, sizeof *own->facets,
+                      b->err) ||
+        feosm_reserve(&all->labels, &all->capacity[1], needed, sizeof label, b->err))
+        return;
+    for (feosm_index f = 0; f < own->count; f++) {
+        feosm_facet facet = own->facets[f];
         if (facet.cell[1] >= 0 && feosm_model_region_of(b->model, facet.cell[1]) <
                                       feosm_model_region_of(b->model, facet.cell[0]))
             feosm_facet_turn(&facet);
         all->surface.facets[all->surface.count] = facet;
         all->labels[all->surface.count++] = label;
     }
+}
+
+static void list_sheet(feosm_model_builder *b, int region, feosm_index label, listing *all)
+{
+    const feosm_material *given = &b->setup->materials[region];
+    feosm_surface own = {0};
+    if (!find_facets(b, given, &own) && !check_area(b, &given->group, &own))
+        list_facets(b, &own, label, all);
     feosm_free(own.facets);
 }
 
