@@ -3,6 +3,7 @@
 #include "base/machine.h"
 #include "fem/element.h"
 #include "fem/kernel.h"
+#include "mesh/element/basis.h"
 
 typedef struct {
     feosm_physics *physics;
@@ -166,9 +167,6 @@ void feosm_block_conductivity(const feosm_block *block, feosm_physics *physics, 
 
 /* ---- Heat flows, and their derivatives ---- */
 
-/* The two points of Gauss's rule on (0, 1). */
-static const double GAUSS[2] = {0.21132486540518713, 0.78867513459481287};
-
 /* The potential is the integral of kappa dT from the cell's mean temperature. */
 KERNEL void add_potential_inflow(const feosm_block *block, int n, const job *work)
 {
@@ -181,7 +179,8 @@ KERNEL void add_potential_inflow(const feosm_block *block, int n, const job *wor
         for (int a = 0; a < n; a++) {
             double rise = u[a] - mean, sum = 0;
             for (int g = 0; g < 2; g++)
-                sum += scalar_at(block, i, work->physics, &properties, from + GAUSS[g] * rise);
+                sum +=
+                    scalar_at(block, i, work->physics, &properties, from + FEOSM_GAUSS[g] * rise);
             potential[a] = rise * sum;
         }
         add_flows(n, nodes, block->weights + i * block->n_pairs, 0.5, potential, work->inflow);
@@ -201,10 +200,10 @@ KERNEL void add_potential_derivative(const feosm_block *block, int n, const job 
             double rise = u[a] - mean, d_rise = dT[a] - d_mean;
             potential[a] = 0;
             for (int g = 0; g < 2; g++) {
-                double T = work->T.level[nodes[0]] + mean + GAUSS[g] * rise;
+                double T = work->T.level[nodes[0]] + mean + FEOSM_GAUSS[g] * rise;
                 potential[a] += d_rise * scalar_at(block, i, work->physics, &properties, T) +
                                 rise * scalar_derivative(block, i, work, &properties, T,
-                                                         d_mean + GAUSS[g] * d_rise);
+                                                         d_mean + FEOSM_GAUSS[g] * d_rise);
             }
         }
         add_flows(n, nodes, block->weights + i * block->n_pairs, 0.5, potential, work->inflow);

@@ -18,6 +18,12 @@ typedef struct {
     uint8_t side[2];     /* which side of each cell */
 } feosm_facet;
 
+/* Tells a side of cell[0] from all others. */
+static inline uint64_t feosm_facet_key(const feosm_facet *facet)
+{
+    return (uint64_t)facet->cell[0] << 3 | facet->side[0];
+}
+
 /* A facet of the outside, of a joint or of a face, as part of a surface without creases. */
 typedef struct {
     feosm_facet facet;
@@ -37,6 +43,14 @@ typedef struct {
     feosm_index n_labels;
     feosm_index *labels; /* the labels of its cells or faces */
 } feosm_group;
+
+/* False for NULL. */
+static inline bool feosm_group_holds(const feosm_group *group, feosm_index label)
+{
+    for (feosm_index i = 0; group && i < group->n_labels; i++)
+        if (group->labels[i] == label) return true;
+    return false;
+}
 
 /* An element of a physical point, whose two ends are the same, or of a physical curve in 3D. */
 typedef struct {

@@ -137,6 +137,13 @@ class Steady(Layers):
             self.assertClose(run["boundaries"]["left"]["heat_flow"],
                              150 + 16250 / (100 * math.log(2)), rel=1e-5)
 
+    def test_in_a_unit_cell(self):
+        for _ in self.each_kind(kinds=KINDS[2:3], orders=[1]):
+            run = self.run_case(f"""sheets.middle = {{ {FOIL} }}
+                homogenization = {{ boundary = "plates", axes = ["x"] }}""").run
+            self.assertClose(run["effective_conductivity"][0][0], 1 + 2 + 3, rel=1e-8)
+            self.assertClose(run["homogenization"]["fractions"]["middle"], 0.01, rel=1e-12)
+
     def test_a_thick_sheet_is_warned_of(self):
         for _ in self.each_kind(kinds=KINDS[2:3], orders=[1]):
             text = """boundaries = { bottom.temperature = 330, top.temperature = 300 }

@@ -10,11 +10,6 @@
 /* Facets that turn by more than 35 degrees meet at a crease; CAD says where its faces end. */
 static const double CREASE = 0.82;
 
-static uint64_t key_of(const feosm_facet *facet)
-{
-    return (uint64_t)facet->cell[0] << 3 | facet->side[0];
-}
-
 /* A facet as a face of its own. */
 static feosm_outer_face measure_facet(const feosm_mesh *mesh, const feosm_facet *facet)
 {
@@ -49,9 +44,9 @@ static void measure_facets(const feosm_mesh *mesh, const feosm_facet *facets, fe
 {
     feosm_keys listed = {0};
     for (feosm_index f = 0; f < mesh->n_faces && !err->status; f++)
-        feosm_keys_add(&listed, key_of(&mesh->faces[f]), err);
+        feosm_keys_add(&listed, feosm_facet_key(&mesh->faces[f]), err);
     for (feosm_index i = 0; i < count && !err->status; i++) {
-        feosm_index f = feosm_keys_find(&listed, key_of(&facets[i]));
+        feosm_index f = feosm_keys_find(&listed, feosm_facet_key(&facets[i]));
         each[i] = measure_facet(mesh, &facets[i]);
         each[i].label = f < 0 ? -1 : mesh->face_label[f];
     }

@@ -8,6 +8,9 @@ typedef struct {
     double xi[3], weight;
 } feosm_rule_point;
 
+/* The two points of Gauss's rule on (0, 1). */
+static const double FEOSM_GAUSS[2] = {0.21132486540518713, 0.78867513459481287};
+
 /* Fills at most FEOSM_MAX_SAMPLES points and returns their count. */
 int feosm_rule_points(feosm_shape shape, feosm_rule rule, feosm_rule_point *points);
 

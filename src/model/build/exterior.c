@@ -18,17 +18,13 @@ typedef struct {
 /* A facet is covered when less than this fraction of it is not. */
 static const double ROUNDING = 1e-9;
 
-static uint64_t key_of(const feosm_facet *facet)
-{
-    return (uint64_t)facet->cell[0] << 3 | facet->side[0];
-}
-
 static void add_cover(cover *c, const feosm_surface *face, const feosm_facing *facing,
                       feosm_error *err)
 {
     for (const feosm_facing_piece *p = facing->pieces; p != facing->pieces + facing->count; p++) {
         feosm_index known = c->facets.count, i = (feosm_index)c->pieces.count;
-        feosm_index f = feosm_keys_add(&c->facets, key_of(&face->facets[p->facet[0]]), err);
+        feosm_index f =
+            feosm_keys_add(&c->facets, feosm_facet_key(&face->facets[p->facet[0]]), err);
         if (f < 0 || feosm_reserve(&c->latest, &c->latest_capacity, f + 1U, sizeof f, err) ||
             feosm_reserve(&c->before, &c->before_capacity, i + 1U, sizeof i, err) ||
             feosm_pieces_add(&c->pieces, &p->piece, err))
@@ -52,7 +48,7 @@ static feosm_status find_cover(feosm_model_builder *b, cover *c)
 static bool is_exposed(const feosm_mesh *mesh, const cover *c, const feosm_facet *facet,
                        feosm_pieces *own, feosm_pieces *exposed, feosm_error *err)
 {
-    feosm_index f = feosm_keys_find(&c->facets, key_of(facet));
+    feosm_index f = feosm_keys_find(&c->facets, feosm_facet_key(facet));
     if (f < 0) return true;
     feosm_element side;
     feosm_mesh_side(mesh, facet->cell[0], facet->side[0], &side);

@@ -7,16 +7,12 @@
 #include <limits.h>
 #include <string.h>
 
-static uint64_t key_of(feosm_index cell, int side)
-{
-    return (uint64_t)cell << 3 | (uint64_t)side;
-}
-
 feosm_index feosm_model_sheet_on(const feosm_model_builder *b, const feosm_facet *facet)
 {
-    feosm_index i = feosm_keys_find(&b->carriers, key_of(facet->cell[0], facet->side[0]));
-    if (i < 0 && facet->cell[1] >= 0)
-        i = feosm_keys_find(&b->carriers, key_of(facet->cell[1], facet->side[1]));
+    feosm_facet turned = *facet;
+    feosm_facet_turn(&turned);
+    feosm_index i = feosm_keys_find(&b->carriers, feosm_facet_key(facet));
+    if (i < 0 && turned.cell[0] >= 0) i = feosm_keys_find(&b->carriers, feosm_facet_key(&turned));
     return i < 0 ? -1 : feosm_mesh_solid_cells(b->model->mesh) + i;
 }
 
@@ -163,8 +159,7 @@ feosm_status feosm_model_bind_sheets(feosm_model_builder *b)
     const feosm_index first = feosm_mesh_solid_cells(mesh);
     for (feosm_index cell = first; cell < mesh->cells.count && !b->err->status; cell++) {
         const feosm_facet *carrier = feosm_sheet_carrier(mesh, cell);
-        feosm_index i =
-            feosm_keys_add(&b->carriers, key_of(carrier->cell[0], carrier->side[0]), b->err);
+        feosm_index i = feosm_keys_add(&b->carriers, feosm_facet_key(carrier), b->err);
         if (i >= 0 && first + i != cell) return refuse_stacked(b, cell, first + i);
         feosm_model_region *region = &model->regions[feosm_model_region_of(model, cell)];
         if (region->n_cells++ == 0) region->first_cell = cell;
@@ -180,13 +175,6 @@ int feosm_model_find_sheet(const feosm_model_builder *b, const char *name)
     for (int i = 0; name && i < model->n_sheets; i++)
         if (!strcmp(model->sheets[i].name, name)) return model->n_regions - model->n_sheets + i;
     return -1;
-}
-
-static bool holds(const feosm_group *group, feosm_index label)
-{
-    for (feosm_index i = 0; i < group->n_labels; i++)
-        if (group->labels[i] == label) return true;
-    return false;
 }
 
 static feosm_status refuse_in_cell(const feosm_model_builder *b, const feosm_contact *given)
@@ -225,7 +213,8 @@ feosm_status feosm_model_bind_to_sheet(feosm_model_builder *b, const feosm_conta
             named ? feosm_model_sheet_on(b, &faces.facets[i / 2]) : region->first_cell + i / 2;
         if (cell < region->first_cell || cell >= region->first_cell + region->n_cells) continue;
         feosm_facet facet = feosm_sheet_facet(mesh, cell, i % 2);
-        if (facet.cell[0] < 0 || !holds(group, mesh->cells.label[facet.cell[0]])) continue;
+        if (facet.cell[0] < 0 || !feosm_group_holds(group, mesh->cells.label[facet.cell[0]]))
+            continue;
         if (sheet_side == 0) feosm_facet_turn(&facet);
         surface->facets[surface->count++] = facet;
     }

@@ -4,6 +4,7 @@
 #include "model/build/steps.h"
 
 #include "base/vector.h"
+#include "mesh/element/basis.h"
 #include "mesh/search/locate.h"
 
 #include <string.h>
@@ -12,8 +13,6 @@
  * length. Others are halved, at most so many times. */
 static const double WITHIN = 0.05;
 enum { MOST_HALVINGS = 10 };
-/* The two points of Gauss's rule on (0, 1). */
-static const double GAUSS[2] = {0.21132486540518713, 0.78867513459481287};
 
 typedef struct {
     size_t count, capacity;
@@ -60,7 +59,7 @@ static void add_spots(const feosm_model *model, feosm_index cell, const feosm_el
     double N[2][FEOSM_MAX_NODES], x[3];
     double measure = mark->dimension ? feosm_distance(mark->x[0], mark->x[1]) : 1;
     for (int g = 0; g < 2; g++) {
-        point_on(mark, GAUSS[g], x);
+        point_on(mark, FEOSM_GAUSS[g], x);
         feosm_element_locate(element, x, N[g]);
     }
     boundary->measure += measure;

@@ -9,13 +9,6 @@
 
 #include "model/cell/twins.h"
 
-static bool holds(const feosm_group *group, feosm_index label)
-{
-    for (feosm_index i = 0; group && i < group->n_labels; i++)
-        if (group->labels[i] == label) return true;
-    return false;
-}
-
 /* The first contact between a seam's labels, or -1. `turned` tells that its side 1 is the high end.
  */
 static int find_contact(const feosm_model *model, const feosm_seam *seam, bool *turned)
@@ -23,7 +16,8 @@ static int find_contact(const feosm_model *model, const feosm_seam *seam, bool *
     for (int i = 0; i < 2 * model->n_contacts && seam->label[0] != seam->label[1]; i++) {
         const feosm_group *const *between = model->contacts[i / 2].between;
         *turned = i % 2;
-        if (holds(between[*turned], seam->label[0]) && holds(between[!*turned], seam->label[1]))
+        if (feosm_group_holds(between[*turned], seam->label[0]) &&
+            feosm_group_holds(between[!*turned], seam->label[1]))
             return i / 2;
     }
     *turned = false;

@@ -26,11 +26,6 @@ typedef struct {
     feosm_error *err;
 } selector;
 
-static uint64_t key_of(const feosm_facet *facet)
-{
-    return (uint64_t)facet->cell[0] << 3 | facet->side[0];
-}
-
 static void list_outside(selector *s, bool axisymmetric)
 {
     const feosm_mesh *mesh = s->mesh;
@@ -38,7 +33,7 @@ static void list_outside(selector *s, bool axisymmetric)
     feosm_keys faces = {0};
     feosm_mesh_list_outside(mesh, &s->outside, &count, s->err);
     for (feosm_index f = 0; f < mesh->n_faces && !s->err->status; f++)
-        feosm_keys_add(&faces, key_of(&mesh->faces[f]), s->err);
+        feosm_keys_add(&faces, feosm_facet_key(&mesh->faces[f]), s->err);
     s->face = FEOSM_NEW(feosm_index, count, s->err);
     s->chosen = FEOSM_NEW(feosm_index, count, s->err);
     s->blocks = FEOSM_NEW(feosm_box, count / PER_BLOCK + 1, s->err);
@@ -46,7 +41,7 @@ static void list_outside(selector *s, bool axisymmetric)
         if (axisymmetric && feosm_facet_on_axis(mesh, &s->outside[f])) continue;
         feosm_index i = s->n_outside++, nodes[FEOSM_MAX_SIDE_NODES];
         s->outside[i] = s->outside[f];
-        s->face[i] = feosm_keys_find(&faces, key_of(&s->outside[i]));
+        s->face[i] = feosm_keys_find(&faces, feosm_facet_key(&s->outside[i]));
         int n = feosm_side_nodes(mesh, s->outside[i].cell[0], s->outside[i].side[0], nodes);
         feosm_box box = feosm_box_around(mesh->xyz, nodes, n, 1 / s->decimal);
         if (i % PER_BLOCK == 0) s->blocks[i / PER_BLOCK] = box;

@@ -34,7 +34,7 @@ done:
 /* Of two regions, the one that spans the cell along every axis while the other spans none. */
 static int find_matrix(const feosm_model *model, feosm_error *err)
 {
-    if (model->n_regions != 2) return FEOSM_NO_MATRIX;
+    if (model->n_regions != 2 || model->n_sheets) return FEOSM_NO_MATRIX;
     const int spanned[2] = {count_spanned_axes(model, 0, err), count_spanned_axes(model, 1, err)};
     for (int r = 0; r < 2; r++)
         if (spanned[r] == model->mesh->dimension && spanned[!r] == 0) return r;
@@ -61,6 +61,22 @@ static void measure_contacts(const feosm_solver_view *view, double volume, doubl
     }
 }
 
+static double volume_of(const feosm_physics *physics, int region)
+{
+    const feosm_model *model = physics->model;
+    const feosm_model_region *own = &model->regions[region];
+    const feosm_law *thickness = physics->properties[region].given->thickness;
+    if (!thickness) return physics->properties[region].measure;
+    double volume = 0, shares[FEOSM_MAX_NODES];
+    for (feosm_index cell = own->first_cell; cell < own->first_cell + own->n_cells; cell++) {
+        feosm_point at = {.T = 0};
+        feosm_cell_centre(model->mesh, cell, at.x);
+        volume += feosm_law_value(thickness, &at) *
+                  feosm_facet_lump(model, feosm_sheet_carrier(model->mesh, cell), shares);
+    }
+    return volume;
+}
+
 double *feosm_phases_measure(const feosm_solver_view *view, feosm_cell *cell, feosm_error *err)
 {
     const feosm_model *model = view->op->model;
@@ -70,7 +86,7 @@ double *feosm_phases_measure(const feosm_solver_view *view, feosm_cell *cell, fe
     for (int axis = 0; axis < cell->dimension; axis++)
         volume *= cell->size[axis] = model->mesh->high[axis] - model->mesh->low[axis];
     for (int r = 0; r < model->n_regions; r++)
-        values[r] = view->op->physics->properties[r].measure / volume;
+        values[r] = volume_of(view->op->physics, r) / volume;
     measure_contacts(view, volume, values + model->n_regions, cell->in_series);
     cell->fraction = values;
     cell->area = values + model->n_regions;

@@ -2,6 +2,8 @@
 #include "blocks.h"
 
 #include "base/vector.h"
+#include "formula/tree.h"
+#include "mesh/refine/refine.h"
 
 static void contacts_double_their_nodes(void **state)
 {
@@ -102,12 +104,58 @@ static void building_reports_running_out_of_memory(void **state)
     }
 }
 
+static void bend_away(double *x)
+{
+    x[0] += 0.1 + 0.05 * x[1] * x[1];
+}
+
+/* The model, and the one on its mesh split. */
+static feosm_status create_and_split(void *context, feosm_error *err)
+{
+    job *j = context;
+    feosm_model *model = NULL, *finer = NULL;
+    feosm_refinement split = {0};
+    if (!feosm_model_create(j->mesh, &j->c.setup, NULL, &model, err) &&
+        !feosm_mesh_split(model->mesh, &split, err) &&
+        !feosm_model_derive(model, split.mesh, &j->c.setup, &finer, err)) {
+        assert_int_equal(finer->mesh->n_sheet_cells, 2 * model->mesh->n_sheet_cells);
+        assert_int_equal(finer->n_heaters, 4);
+    }
+    feosm_model_destroy(finer);
+    feosm_refinement_release(&split);
+    feosm_model_destroy(model);
+    return err->status;
+}
+
+/* A curved gap that makes heat, with a sheet glued to one of its walls. */
+static void so_do_gaps_and_sheets(void **state)
+{
+    (void)state;
+    const feosm_law one = {.op = FEOSM_OP_NUMBER, .value = 1};
+    job j = {.mesh =
+                 blocks_apart((feosm_shape[]){FEOSM_TRIANGLE, FEOSM_TRIANGLE}, 0, NULL, bend_away)};
+    blocks_case_fill(&j.c, true);
+    j.c.contact.reach = 0.3;
+    j.c.contact.source = &one;
+    feosm_material materials[] = {
+        j.c.materials[0], j.c.materials[1], {.group = {"g12", "a:7"}, .thickness = &one}};
+    feosm_contact contacts[] = {j.c.contact, {.group = {"g12", "a:8"}, .source = &one}};
+    j.c.setup.materials = materials;
+    j.c.setup.n_materials = 3;
+    j.c.setup.n_sheets = 1;
+    j.c.setup.contacts = contacts;
+    j.c.setup.n_contacts = 2;
+    check_allocation_failures(create_and_split, &j);
+    feosm_mesh_destroy(j.mesh);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(contacts_double_their_nodes),
         cmocka_unit_test(the_exterior_leaves_out_the_axis_and_what_is_covered),
         cmocka_unit_test(groups_go_by_name_or_number),
-        cmocka_unit_test(building_reports_running_out_of_memory)};
+        cmocka_unit_test(building_reports_running_out_of_memory),
+        cmocka_unit_test(so_do_gaps_and_sheets)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
