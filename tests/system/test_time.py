@@ -2,7 +2,6 @@
 import math
 import signal
 import subprocess
-import time
 import unittest
 from xml.etree import ElementTree
 
@@ -315,22 +314,22 @@ class ChosenSteps(support.Case):
                              min(max((float(row["time"]) - 10) / 102, 0), 1), delta=1e-6)
         self.assertRegex(result.stdout, r"Peak liquid fraction.*\n  body +1")
 
-    def test_an_interrupt_keeps_the_steps_so_far(self):
+    def test_a_long_run_shows_progress_and_an_interrupt_keeps_its_steps(self):
         self.write("case.toml", BLOCK + 'power = "sin(t)"\n[time]\nend = 1e5\ninitial = 300\n'
-                   "output_every = 50\n")
+                   "output_every = 1000\n")
         folder = self.folder / "out"
         with subprocess.Popen(support.command("case.toml", "-o", "out", "--set",
                                               "output.fields=true"), cwd=self.folder,
                               stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
-            while process.poll() is None and not (folder / "solution_001.vtu").exists():
-                time.sleep(0.01)
+            progress = next(line for line in process.stderr if "step" in line)
             process.send_signal(signal.SIGINT)
             said = process.communicate(timeout=support.TIMEOUT)
         result = support.Result(subprocess.CompletedProcess([], process.returncode, *said), folder)
+        self.assertRegex(progress, r"step \d+, t = \S+ of 100000 s")
         self.assertNotEqual(result.status, 0)
         self.assertFalse(result.run["converged"])
         self.assertIn("interrupted", result.run["failure"])
-        self.assertGreaterEqual(len(result.rows()), 50)
+        self.assertEqual(len(result.rows()), result.run["steps"])
         self.assertClose(result.run["energy"]["regions"]["body"]["source"],
                          1 - math.cos(result.run["time"]), delta=1e-5)
         self.assertEqual(self.frames(result)[-1], result.run["time"])
