@@ -170,7 +170,7 @@ double feosm_transmission_wanted(const feosm_interface *interface, feosm_index t
 
 /* In Kirchhoff's form, tau takes the mean conductivity from a trace's face to the temperature that
  * would close its link. The condition is then linear in the integral of kappa dT, so that one solve
- * meets it. But a tau above 1/Rc would magnify the other side's flux. */
+ * meets it. But a tau above 2/Rc would magnify the other side's flux. */
 static double secant_tau(const feosm_interface *interface, const feosm_trace *trace,
                          const feosm_properties *kirchhoff, double misfit, double tangent)
 {
@@ -178,7 +178,7 @@ static double secant_tau(const feosm_interface *interface, const feosm_trace *tr
     if (fabs(lean) < 0.999) return tangent; /* the trace holds only a part of its side */
     feosm_interface_temperatures(interface, trace->link, T);
     double mean = feosm_kirchhoff_mean(kirchhoff, T[lean < 0], T[lean < 0] - misfit / lean);
-    return fmin(trace->factored * mean, fmax(1 / interface->resistance[trace->link], tangent));
+    return fmin(trace->factored * mean, fmax(2 / interface->resistance[trace->link], tangent));
 }
 
 void feosm_transmission_receive(feosm_interface *interface, int subdomain,

@@ -191,7 +191,7 @@ static bool find_crossing(const feosm_faces *outside, const uint8_t *crowded, se
     feosm_index first = outside->count;
 #pragma omp parallel for schedule(dynamic, 256)                                                    \
     reduction(min                                                                                  \
-              : first) if (outside->count > FEOSM_PARALLEL_WORK)
+              : first) if (outside->count > FEOSM_PARALLEL_WORK / 32)
     for (feosm_index i = 0; i < outside->count; i++) {
         search s;
         if (crowded[i] && i < first && crosses(outside, &outside->faces[i], &s)) first = i;
