@@ -57,10 +57,22 @@ def open_field(results: Results, run: Record, copies: Path) -> Any:
     return simple.OpenDataFile(str(fit_for_paraview(path, copies).resolve()))
 
 
+def temperature_of(source: Any) -> list[str]:
+    """An image has it in its voxels, a mesh at its points."""
+    return ["CELLS" if "temperature" in source.CellData.keys() else "POINTS", "temperature"]
+
+
+def range_of(source: Any) -> tuple[float, float]:
+    data = source.CellData if "CELLS" in temperature_of(source) else source.PointData
+    low, high = data["temperature"].GetRange()
+    return low, high
+
+
 def halve(source: Any, axis: str, toward: list[float]) -> Any:
     """Keeps the half that lies away from the camera."""
-    source = simple.Tetrahedralize(Input=source)  # Clip would weld quadratic cells at a contact
-    source.UpdatePipeline(simple.GetTimeKeeper().Time)
+    if "POINTS" in temperature_of(source):  # Clip would weld quadratic cells at a contact
+        source = simple.Tetrahedralize(Input=source)
+        source.UpdatePipeline(simple.GetTimeKeeper().Time)
     normal = [x * (axis == name) for x, name in zip(toward, "xyz")]
     bounds = source.GetDataInformation().GetBounds()
     clip = simple.Clip(Input=source, ClipType="Plane", Invert=1)
@@ -83,7 +95,7 @@ def colour(source: Any, view: Any, unit: str, limits: tuple[float, float]) -> No
     display = simple.Show(source, view)
     few = source.GetDataInformation().GetNumberOfCells() < 20_000
     display.NonlinearSubdivisionLevel = 3 if few else 1  # how smooth quadratic cells are drawn
-    simple.ColorBy(display, ("POINTS", "temperature"))
+    simple.ColorBy(display, temperature_of(source))
     table = simple.GetColorTransferFunction("temperature")
     table.ApplyPreset("Plasma (matplotlib)", True)
     table.AutomaticRescaleRangeMode = "Never"
@@ -102,7 +114,7 @@ def temperature_limits(source: Any, times: list[float]) -> tuple[float, float]:
     found: list[float] = []
     for time in times or [0.0]:
         source.UpdatePipeline(time)
-        found += source.PointData["temperature"].GetRange()
+        found += range_of(source)
     low, high = min(found), max(found)
     return (low, high) if high - low > 1e-9 * abs(high) else (low - 1, high + 1)
 
@@ -118,8 +130,8 @@ def plane_normal(source: Any) -> list[float]:
 
 def hot_corner(source: Any) -> list[float]:
     """The direction of the corner from which the hottest part shows."""
-    low, high = source.PointData["temperature"].GetRange()
-    hot = simple.Threshold(Input=source, Scalars=["POINTS", "temperature"], AllScalars=0,
+    low, high = range_of(source)
+    hot = simple.Threshold(Input=source, Scalars=temperature_of(source), AllScalars=0,
                            LowerThreshold=high - 0.05 * (high - low), UpperThreshold=math.inf)
     hot.UpdatePipeline(simple.GetTimeKeeper().Time)
     part, whole = (each.GetDataInformation().GetBounds() for each in (hot, source))

@@ -33,18 +33,29 @@ class ParaView(test_field_files.Case):
         self.assertNotIn("ERR|", done.stderr)
         return done.stdout
 
+    def colours_across_view(self):
+        """Those of the model, along the middle row of view.py's picture."""
+        self.start("xvfb-run", "-a", "-s", "-noreset", "pvpython",
+                   support.ROOT / "postprocess/view.py", "out", "--cut", "y", "--save", "view.png")
+        row = imread(self.folder / "view.png")[600, :1250, :3]
+        coloured = row[np.ptp(row, axis=1) > 0.3]
+        self.assertGreater(len(coloured), 400)
+        return coloured
+
     def test_the_view_of_quadratic_cells_in_the_form_of_the_first_release(self):
         field = self.solve_box(3, "mixed", 2).folder / "solution.vtu"
         stored = field.read_bytes().replace(b" " * 8192, b"", 1)
         field.write_bytes(stored)
-        self.start("xvfb-run", "-a", "-s", "-noreset", "pvpython",
-                   support.ROOT / "postprocess/view.py", "out", "--cut", "y", "--save", "view.png")
+        coloured = self.colours_across_view()
         self.assertEqual(field.read_bytes(), stored)
-        # Across the middle of the picture, the colour leaps at the contact.
-        row = imread(self.folder / "view.png")[600, :1250, :3]
-        coloured = row[np.ptp(row, axis=1) > 0.3]
-        self.assertGreater(len(coloured), 400)
-        self.assertGreater(np.abs(coloured[3:] - coloured[:-3])[100:-100].max(), 0.2)
+        self.assertGreater(np.abs(coloured[3:] - coloured[:-3])[100:-100].max(), 0.2)  # the jump
+
+    def test_the_view_of_an_image(self):
+        np.save(self.folder / "cell.npy", np.zeros((4, 4, 8), np.uint8))
+        self.solve("""mesh = { file = "cell.npy", voxel = 1e-6 }
+            homogenization = { boundary = "plates", axes = ["x"] }
+            materials.solid = { values = 0, conductivity = 1 }""")
+        self.assertGreater(np.ptp(self.colours_across_view(), axis=0).max(), 0.5)
 
     @unittest.skipUnless(os.environ.get("FEOSM_ALL_CASES"), "takes minutes")
     def test_every_field_file_of_every_shipped_case(self):
