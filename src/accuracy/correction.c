@@ -86,21 +86,6 @@ static feosm_status precondition(corrector *c, double reduction, bool smooths, d
     return FEOSM_OK;
 }
 
-/* Fills image = J direction. A resistance that follows T leaves a misfit, which more flux mends. */
-static feosm_status differentiate(corrector *c, double *direction, double *image)
-{
-    const feosm_model *model = c->op->model;
-    feosm_operator_derivative(c->op, c->state, (feosm_change){.T = direction}, direction + c->n,
-                              image, image + c->n, c->err);
-    for (size_t l = 0; l < model->links.count; l++) {
-        if (is_stiff(c, l) || isinf(c->state->resistance[l])) continue;
-        double more = image[c->n + l] / c->state->resistance[l];
-        direction[c->n + l] += more;
-        feosm_link_drain(model, &model->links.links[l], more, image);
-    }
-    return c->err->status;
-}
-
 static feosm_status take_residual(const corrector *c)
 {
     return feosm_operator_residual(c->op, c->state, c->residual, c->residual + c->n, c->err);
@@ -110,6 +95,24 @@ static void move(const corrector *c, double length, const double *direction)
 {
     add(c->n, length, direction, c->state->u);
     add(c->length - c->n, length, direction + c->n, c->state->q);
+}
+
+/* Fills image = J direction by a secant, which costs half of the exact derivative; a direction is
+ * about as long as its step. A resistance that follows T leaves a misfit, which more flux mends. */
+static feosm_status differentiate(corrector *c, double *direction, double *image)
+{
+    const feosm_model *model = c->op->model;
+    move(c, 1, direction);
+    feosm_operator_residual(c->op, c->state, image, image + c->n, c->err);
+    move(c, -1, direction);
+    add(c->n, -1, c->residual, image);
+    for (size_t l = 0; l < model->links.count; l++) {
+        if (is_stiff(c, l) || isinf(c->state->resistance[l])) continue;
+        double more = image[c->n + l] / c->state->resistance[l];
+        direction[c->n + l] += more;
+        feosm_link_drain(model, &model->links.links[l], more, image);
+    }
+    return c->err->status;
 }
 
 /* Moves the state by the smoother's answer to the residual: all of it, or only the fluxes. */
@@ -130,11 +133,11 @@ static double step(corrector *c, bool first)
         return NAN;
     double share = first ? 0 : dot(c, before, image) / dot(c, before, its_image);
     add(c->length, -share, before, direction);
-    add(c->length, -share, its_image, image);
+    add(c->n, -share, its_image, image);
     double slope = dot(c, direction, c->residual),
            length = slope == 0 ? 0 : -slope / dot(c, direction, image);
     move(c, length, direction);
-    add(c->length, length, image, c->residual);
+    add(c->n, length, image, c->residual);
     memcpy(c->direction, (double *[]){direction, before}, sizeof c->direction);
     memcpy(c->image, (double *[]){image, its_image}, sizeof c->image);
     return length * slope;

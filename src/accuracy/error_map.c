@@ -1,7 +1,5 @@
 #include "accuracy/error_map.h"
 
-#include "accuracy/singular.h"
-
 /* Raising the order at a singular point gains as much as this many halvings of the cells; measured
  * on Motz's problem and on checkerboards. */
 static const double HALVINGS_IN_AN_ORDER = 1.5;
@@ -119,7 +117,7 @@ feosm_index feosm_error_map_corner(const feosm_error_map *map, const feosm_mesh 
 }
 
 /* Endless refinement would find each cell's error times 1 + p + p^2 + ... */
-static void find_shortfall(const feosm_mesh *mesh, feosm_error_map *map)
+void feosm_error_map_sum(feosm_error_map *map, const feosm_mesh *mesh)
 {
     double found[2] = {0, 0}, whole[2] = {0, 0};
     double power = mesh->order == 1 ? HALVINGS_IN_AN_ORDER : 1;
@@ -156,8 +154,6 @@ feosm_status feosm_error_map_create(const feosm_solution_pair *pair, feosm_error
         sum_by_cell(pair, surplus, work, sharers, map);
         map->mean = find_mean(pair, map->surplus);
         find_persistence(pair, sums, map);
-        feosm_singular_points_mark(pair, map);
-        find_shortfall(mesh, map);
     }
     feosm_free(sums);
     feosm_free(sharers);

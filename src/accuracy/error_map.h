@@ -41,10 +41,13 @@ typedef struct {
 /* From this one on, a node is taken for a singular point: a corner of 240 degrees has 0.35. */
 #define FEOSM_SINGULAR 0.36
 
-/* Leaves `reading` at 0. Release the map whatever the status. Collective. */
+/* Leaves `reading`, `unbounded` and the sums at 0. Release the map whatever the status. Collective.
+ */
 feosm_status feosm_error_map_create(const feosm_solution_pair *pair, feosm_error_map *map,
                                     feosm_error *err);
 void feosm_error_map_release(feosm_error_map *map);
+/* Finds the shortfall and the total energy. */
+void feosm_error_map_sum(feosm_error_map *map, const feosm_mesh *mesh);
 
 /* Makes `sum`, which starts as all zero, a map of several moments: adds the energies of a later one
  * with a weight, and takes its nodes. `later` is left to be released. */

@@ -1,6 +1,6 @@
 #include "accuracy/evidence.h"
 
-#include "base/vector.h"
+#include "accuracy/singular.h"
 
 /* Moving a surface by d changes the energy by d q^2/kappa for each unit of its area. */
 static void weigh_misfit(const feosm_solution_pair *pair, feosm_evidence *evidence)
@@ -64,6 +64,8 @@ feosm_status feosm_evidence_gather(const feosm_solution_pair *pair, const feosm_
         .probes = FEOSM_NEW(feosm_reading, n_probes, err),
         .flows = FEOSM_NEW(feosm_reading, model->n_regions + model->n_boundaries, err)};
     if (err->status || feosm_error_map_create(pair, map, err)) return err->status;
+    feosm_singular_points_mark(pair, map);
+    feosm_error_map_sum(map, model->mesh);
     evidence->shortfall = map->shortfall;
     evidence->mean = map->mean;
     evidence->energy = map->total_energy;

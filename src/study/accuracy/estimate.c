@@ -9,6 +9,7 @@
 /* "auto" estimates up to this many richer unknowns: by a correction, and by a solver of their own,
  * which in a transient also takes steps. Each limit stands for a few seconds. */
 static const double MOST_CORRECTED = 8e5, MOST_SOLVED = 1.5e5, MOST_UNKNOWN_STEPS = 4e7;
+static const double MOST_FOR_CURVES[2] = {3e4, 8e3}; /* in 2D and in 3D */
 /* Measured for a correction, by richer unknown, in 2D and in 3D. */
 static const double BYTES[2] = {350, 600};
 /* The mesh's error hardly depends on the steps, so it is found in longer ones: joined up to this
@@ -17,6 +18,7 @@ enum { MOST_JOININGS = 3, FEWEST_STEPS = 12 };
 
 typedef struct {
     const feosm_workspace *workspace;
+    feosm_setup setup; /* the workspace's, less what is left out */
     feosm_richer *richer;
     feosm_results *results;
     feosm_run *plain, *finer, *restepped; /* scratch runs */
@@ -63,6 +65,15 @@ static feosm_status gather(const estimator *e, const feosm_solution *coarse, feo
     return feosm_evidence_gather(&pair, e->workspace->probes, map, evidence, err);
 }
 
+/* An impedance's curve takes a dozen factors of the richer mesh. */
+static bool leaves_out_curves(const feosm_workspace *workspace)
+{
+    const feosm_setup *setup = workspace->setup;
+    return setup->impedance.n_times > 0 && setup->accuracy.estimate == FEOSM_ESTIMATE_AUTO &&
+           setup->accuracy.tolerance == 0 &&
+           count_richer(workspace) > MOST_FOR_CURVES[workspace->model->mesh->dimension == 3];
+}
+
 static feosm_status rerun_steady(const estimator *e, feosm_error *err)
 {
     feosm_workspace *own = &e->richer->workspace;
@@ -71,8 +82,7 @@ static feosm_status rerun_steady(const estimator *e, feosm_error *err)
         feosm_richer_correct(e->richer, e->workspace->solver, e->results, e->finer, &fine, err))
         return err->status;
     if (!fine.solution) {
-        if (feosm_scratch_solve(own, own->setup, &(feosm_run_options){0}, e->results, e->finer,
-                                err))
+        if (feosm_scratch_solve(own, &e->setup, &(feosm_run_options){0}, e->results, e->finer, err))
             return err->status;
         fine = feosm_solver_show(own->solver);
     }
@@ -191,12 +201,15 @@ feosm_status feosm_estimate_make(const feosm_workspace *workspace, feosm_richer 
 {
     int n_moments = (run->transient ? workspace->setup->time.n_reports : 0) + 2;
     estimator e = {.workspace = workspace,
+                   .setup = *workspace->setup,
                    .results = results,
                    .plain = feosm_run_create_like(run, err),
                    .finer = feosm_run_create_like(run, err),
                    .restepped = feosm_run_create_like(run, err),
                    .moments = FEOSM_NEW(feosm_evidence, n_moments, err),
                    .map = &estimate->map};
+    estimate->lacks_curves = leaves_out_curves(workspace);
+    if (estimate->lacks_curves) e.setup.impedance.n_times = 0;
     e.reruns = (feosm_reruns){
         run, run, e.finer, run, 2, &workspace->steps, workspace->model, n_moments, e.moments};
     if (!err->status && !check_memory(workspace, err) &&

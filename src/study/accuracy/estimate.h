@@ -11,6 +11,7 @@ typedef struct {
     feosm_error_map map;          /* of a transient: summed over its moments */
     feosm_index n_unknown_facets; /* that may be curved in a way that the mesh does not tell */
     double unknown_at[3];         /* one of them */
+    bool lacks_curves;            /* those of the impedances */
 } feosm_estimate;
 
 /* Whether "auto" makes the estimate of a run that the workspace has just solved. */

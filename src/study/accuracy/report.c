@@ -80,6 +80,10 @@ feosm_status feosm_report_estimate(const feosm_options *options, const feosm_est
         if (!isnan(bounds->of[entry].error))
             feosm_result_set_error(feosm_run_table(run), entry, bounds->of[entry].error, err);
     note_divergence(options, bounds, run, err);
+    if (estimate->lacks_curves && !err->status)
+        feosm_report_note(options, run, err,
+                          "no error is estimated for the impedances over time on a mesh this "
+                          "large; set accuracy.estimate = true to have it");
     const double *x = estimate->unknown_at;
     if (estimate->n_unknown_facets && !err->status)
         feosm_report_note(
