@@ -10,13 +10,13 @@ static const double SAFETY[2] = {1.4, 1.5}, LEAST_FACTOR[2] = {1.4, 2};
  * is added: of the surplus's energy over the range for a flow, of the mean change for a
  * temperature, and of the local surplus for a reading at a point. Where no field tells, it is a
  * share of the largest change of the same kind, from the cells or from the steps. */
-static const double TYPICAL_FLOW = 0.08, TYPICAL_MEAN = 0.1, TYPICAL_READING = 0.3,
-                    TYPICAL_OF_KIND = 0.1, TYPICAL_OF_STEPS = 0.5;
+static const double TYPICAL_FLOW[2] = {0.08, 0.5}, TYPICAL_MEAN[2] = {0.1, 0.2},
+                    TYPICAL_READING = 0.3, TYPICAL_OF_KIND = 0.1, TYPICAL_OF_STEPS = 0.5;
 /* Of a steady field at a re-entrant corner. An impedance leaves no field to find its own from. */
 static const double USUAL_SHORTFALL = 1.3;
 /* A result that changes this many times less than is typical does so for a reason: it is given, or
  * follows from the balance of heat. */
-static const double BEYOND_CHANCE = 100;
+static const double BEYOND_CHANCE = 300;
 /* Of a result's size or its kind's scale, what sums over many cells lose. */
 static const double ROUNDING = 1e-13;
 /* A range of temperature below this share of their size is noise, and so are its flows. */
@@ -201,13 +201,14 @@ static double typical_change(const assessor *a, int entry)
     feosm_entry_kind kind = a->table->entries[entry].kind;
     double of_kind = TYPICAL_OF_KIND * a->largest[bound->moment][kind].mesh;
     double least = a->reruns->run->transient ? of_kind : 0;
+    int k = a->reruns->model->mesh->order - 1;
     switch (kind) {
     case FEOSM_TEMPERATURE:
-        return fmax(least, TYPICAL_MEAN * evidence->mean) +
+        return fmax(least, TYPICAL_MEAN[k] * evidence->mean) +
                TYPICAL_READING * bound->reading.surplus;
     case FEOSM_FLOW:
         return a->uniform ? of_kind
-                          : fmax(least, TYPICAL_FLOW * evidence->energy / a->bounds->range);
+                          : fmax(least, TYPICAL_FLOW[k] * evidence->energy / a->bounds->range);
     case FEOSM_PROPERTY:
         return 0;
     default:
@@ -236,6 +237,14 @@ static double bound_mesh(const assessor *a, int entry)
     double shortfall = shortfall_of(a, entry);
     return fmax(SAFETY[k] * shortfall, LEAST_FACTOR[k]) * own + shortfall * typical +
            2 * a->bounds->of[entry].reading.beyond;
+}
+
+/* A richer run that has its own solver stops as short as this one did, which its balance shows. */
+static double bound_iteration(const assessor *a, int entry, double scale)
+{
+    const feosm_snapshot *last = a->reruns->run->last;
+    double unbalanced = last ? fabs(last->balance) * scale : 0;
+    return fmin(unbalanced, BEYOND_CHANCE * a->changes[entry].mesh);
 }
 
 static double bound_steps(const assessor *a, int entry)
@@ -303,7 +312,8 @@ static void assess(const assessor *a, int entry)
 
     double scale = e->kind == FEOSM_PROPERTY ? 0 : a->scale[e->kind];
     if (e->kind != FEOSM_TEMPERATURE) scale = fmax(scale, fabs(e->value));
-    double mesh = bound_mesh(a, entry), steps = bound_steps(a, entry);
+    double mesh = bound_mesh(a, entry) + bound_iteration(a, entry, scale),
+           steps = bound_steps(a, entry);
     double shape = fmin(shape_share(a, entry) * scale, BEYOND_CHANCE * mesh);
     double rounding = ROUNDING * fmax(scale, fabs(e->value)) + bound->reading.quadrature;
     bound->error = mesh + steps + shape + rounding;
