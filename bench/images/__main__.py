@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..program import markdown_table, settings_of
+from ..program import Program, markdown_table, settings_of
 from ..speed.timing import Timing, number_after, time_process
 from .packs import sphere_pack
 
@@ -86,19 +86,45 @@ def contrast(exe: Path, side: int) -> str:
                                 .run["sweeps"]) for k in values)] for Rc in (0, 1e-6, 1e-3)])
 
 
+def coverage(exe: Path) -> str:
+    """One disc or sphere at a random place, with a tenth of the volume, where Hasselman and
+    Johnson's formula is right to 3e-4."""
+    random, rows = np.random.default_rng(1), []
+    for n, sides in ((2, (24, 280)), (3, (14, 50))):
+        shares = []
+        for _ in range(30):
+            side, k = int(random.integers(*sides)), float(random.choice([0, 10, 100, 1e4]))
+            radius = side * (0.1 / (np.pi if n == 2 else 4 / 3 * np.pi)) ** (1 / n)
+            skin = float(random.choice([0, 0.1, 1]))  # Rc k/a
+            offsets = np.indices((side,) * n).T - side / 2 + random.random(n)
+            with tempfile.NamedTemporaryFile(suffix=".npy") as file:
+                np.save(file.name, (offsets**2).sum(axis=-1) < radius**2)
+                run = Program(exe).solve(CASE, {
+                    "mesh.file": file.name, "parameters.k": k, "accuracy.estimate": "true",
+                    "parameters.Rc": skin * radius * 1e-6}).run
+            inner = k / (1 + k * skin)
+            share = 0.1 * (inner - 1) / (inner + n - 1)
+            error = run["effective_conductivity"][0][0] - (1 + (n - 1) * share) / (1 - share)
+            shares.append(abs(error) / run["estimated_error"]["effective_conductivity"][0][0])
+        rows.append([f"{n}D", f"{sum(share <= 1 for share in shares)} of {len(shares)}",
+                     f"{np.median(shares):.2f}", f"{max(shares):.2f}"])
+    return markdown_table(["Ball", "Covered", "Median error over estimate", "Largest"], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--exe", type=Path, required=True)
     parser.add_argument("parts", nargs="*", default=["pfmg", "growth", "contrast"],
-                        help="of pfmg, growth, contrast and tune")
+                        help="of pfmg, growth, contrast, coverage and tune")
     parser.add_argument("--side", type=int, default=256,
-                        help="for pfmg, a power of 2; contrast and tune take half of it")
-    parser.add_argument("--sides", type=int, nargs="+", default=[128, 250, 256, 500])
+                        help="for pfmg, a power of 2; tune takes half, and contrast a quarter")
+    parser.add_argument("--sides", type=int, nargs="+", default=[128, 256, 500])
     parser.add_argument("--choices", default="211", help="PFMG's fastest, as tune finds them")
     given = parser.parse_args()
     parts = {"pfmg": lambda: against_pfmg(given.exe, given.side, given.choices),
              "growth": lambda: growth(given.exe, given.sides),
-             "contrast": lambda: contrast(given.exe, given.side // 2),
+             "contrast": lambda: contrast(given.exe, given.side // 4),
+             "coverage": lambda: coverage(given.exe),
              "tune": lambda: tune(given.exe, given.side // 2)}
     for part in given.parts:
         print(parts[part](), flush=True)

@@ -18,10 +18,12 @@ def centres(radius: float, fraction: float, seed: int) -> npt.NDArray[np.float64
     return placed
 
 
-def sphere_pack(side: int, radius: float, fraction: float = 0.3, seed: int = 1) -> Image:
-    """1 in the spheres and 0 around them. The radius is in voxels."""
+def sphere_pack(side: int, radius: float, fraction: float = 0.3, seed: int = 1,
+                gap: float = 0) -> Image:
+    """1 in the spheres and 0 around them. The radius and the least gap are in voxels."""
     image = np.zeros((side,) * 3, np.uint8)
-    for centre in side * centres(radius / side, fraction, seed):
+    reach = radius + gap / 2
+    for centre in side * centres(reach / side, fraction * (reach / radius) ** 3, seed):
         near = [np.arange(int(np.floor(c - radius)), int(c + radius) + 1) for c in centre]
         z, y, x = np.ix_(*((k + 0.5 - c) ** 2 for k, c in zip(near, centre)))
         image[np.ix_(*(k % side for k in near))] |= z + y + x < radius**2

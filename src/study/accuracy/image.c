@@ -10,13 +10,16 @@
 #include "study/results.h"
 #include "study/scan/properties.h"
 
+#include <string.h>
+
 /* The conductivities along the axes are then right to about 1e-8. */
 static const double ROUGH_TOLERANCE = 1e-4;
 /* Unasked, voxels are split only up to this many pieces, which take a second or two. */
 static const double AFFORDABLE_VOXELS = 1 << 22;
-/* On the error that the rate of convergence predicts, and the limits of the whole factor. The least
- * covered discs and spheres of 4 to 50 voxels' radius. */
-static const double SAFETY = 1.5, LEAST_FACTOR = 2, MOST_FACTOR = 10;
+/* On the error that the rate of convergence predicts, and the limits of the whole factor. The least is the usual
+ * one for two grids; 2 missed a sphere. The part `coverage` of
+ * bench/images checks them. */
+static const double SAFETY = 1.5, LEAST_FACTOR = 3, MOST_FACTOR = 10;
 
 typedef struct {
     feosm_workspace *workspace;
@@ -63,7 +66,7 @@ static double factor_of_halving(const comparison *c)
            odd = trace_of(c->others[FEOSM_ODD_VOXELS]);
     double change = (even + odd) / 2 - trace_of(c->run);
     double rate = (trace_of(c->others[FEOSM_FOURTH_VOXELS]) - (even + odd) / 2) / change;
-    if (fabs(change) <= 2 * fabs(even - odd) || rate <= 0) return LEAST_FACTOR;
+    if (-change <= 2 * fabs(even - odd) || rate <= 0) return LEAST_FACTOR;
     return rate > 1 ? within_limits(SAFETY / (rate - 1)) : MOST_FACTOR;
 }
 
@@ -86,6 +89,8 @@ static double factor_of_splitting(const comparison *c, feosm_error *err)
     return within_limits(SAFETY / (1 - exp2(-order)));
 }
 
+/* An error of second order changes five times as much at every fourth voxel as at every second. That
+ * stands in where the latter change is small by chance. */
 static void set_errors(const comparison *c, double factor, feosm_error *err)
 {
     feosm_result_table *table = feosm_run_table(c->run);
@@ -94,11 +99,11 @@ static void set_errors(const comparison *c, double factor, feosm_error *err)
         if (!feosm_entry_is_quantity(&table->entries[entry])) continue;
         double change = table->entries[entry].kind == FEOSM_CONDUCTIVITY ? noise : 0;
         for (int r = 0; r < FEOSM_RESOLUTIONS; r++) {
-            if (!c->others[r] || r == FEOSM_FOURTH_VOXELS) continue;
+            if (!c->others[r]) continue;
             const feosm_result_table *other = feosm_run_table_of(c->others[r]);
             double value =
                 feosm_result_value(other, feosm_result_match(other, FEOSM_ROOT, table, entry));
-            change = fmax(change, fabs(value - table->entries[entry].value));
+            change = fmax(change, fabs(value - table->entries[entry].value) / (r == FEOSM_FOURTH_VOXELS ? 5 : 1));
         }
         feosm_result_set_error(table, entry, factor * change, err);
     }
@@ -150,7 +155,8 @@ feosm_status feosm_image_estimate(feosm_workspace *workspace, feosm_run *run, do
     for (int r = 0; r < FEOSM_RESOLUTIONS; r++)
         feosm_run_destroy(c.others[r]);
     *seconds += feosm_clock() - start;
-    if (!setback.status || feosm_poll(options, err)) return err->status;
+    if (!strcmp(setback.message, "interrupted")) *err = setback;
+    if (!setback.status || err->status) return err->status;
     return feosm_report_note(options, run, err,
                              "no error is estimated, since a second solution failed: %s",
                              setback.message);
