@@ -9,8 +9,8 @@ import support
 
 DOCS = support.ROOT / "docs"
 README = support.ROOT / "README.md"
-FROM_SCRIPT, FROM_CAD = re.split(r"## \d+\. Start from a STEP file",
-                                 (DOCS / "tutorial.md").read_text(encoding="utf-8"))
+FROM_SCRIPT, FROM_CAD, FROM_SCAN = re.split(r"## \d+\. Start from a (?:STEP file|scan)",
+                                            (DOCS / "tutorial.md").read_text(encoding="utf-8"))
 
 
 def blocks(page, *languages):
@@ -46,6 +46,16 @@ class Docs(support.Case):
         for figure in figures:
             self.assertIn(float(figure), printed)
         self.assertTrue((self.folder / "results/cooler/report-temperature.png").exists())
+
+    def test_tutorial_from_a_scan(self):
+        shutil.copy(support.ROOT / "cases/data/scan.tif", self.folder)
+        printed = self.follow(FROM_SCAN, "scan").split()
+        figures = re.findall(r"`([\d.]+)`", FROM_SCAN)
+        self.assertEqual(len(figures), 2)
+        for figure in figures:
+            self.assertIn(figure, printed)
+        for name in ("materials", "temperature", "heat-flux"):
+            self.assertTrue((self.folder / f"results/scan/report-{name}.png").exists(), name)
 
     def test_tutorial(self):
         printed = self.follow(FROM_SCRIPT, "plates")

@@ -16,9 +16,9 @@
 static const double ROUGH_TOLERANCE = 1e-4;
 /* Unasked, voxels are split only up to this many pieces, which take a second or two. */
 static const double AFFORDABLE_VOXELS = 1 << 22;
-/* On the error that the rate of convergence predicts, and the limits of the whole factor. The least is the usual
- * one for two grids; 2 missed a sphere. The part `coverage` of
- * bench/images checks them. */
+/* On the error that the rate of convergence predicts, and the limits of the whole factor. The least
+ * is the usual one for two grids; 2 missed a sphere. The part `coverage` of bench/images checks
+ * them. */
 static const double SAFETY = 1.5, LEAST_FACTOR = 3, MOST_FACTOR = 10;
 
 typedef struct {
@@ -89,8 +89,8 @@ static double factor_of_splitting(const comparison *c, feosm_error *err)
     return within_limits(SAFETY / (1 - exp2(-order)));
 }
 
-/* An error of second order changes five times as much at every fourth voxel as at every second. That
- * stands in where the latter change is small by chance. */
+/* An error of second order changes five times as much at every fourth voxel as at every second.
+ * That stands in where the latter change is small by chance. */
 static void set_errors(const comparison *c, double factor, feosm_error *err)
 {
     feosm_result_table *table = feosm_run_table(c->run);
@@ -103,7 +103,8 @@ static void set_errors(const comparison *c, double factor, feosm_error *err)
             const feosm_result_table *other = feosm_run_table_of(c->others[r]);
             double value =
                 feosm_result_value(other, feosm_result_match(other, FEOSM_ROOT, table, entry));
-            change = fmax(change, fabs(value - table->entries[entry].value) / (r == FEOSM_FOURTH_VOXELS ? 5 : 1));
+            change = fmax(change, fabs(value - table->entries[entry].value) /
+                                      (r == FEOSM_FOURTH_VOXELS ? 5 : 1));
         }
         feosm_result_set_error(table, entry, factor * change, err);
     }

@@ -35,7 +35,8 @@ void feosm_image_outline(const feosm_workspace *workspace, feosm_text *text, feo
 feosm_status feosm_image_solve(feosm_workspace *workspace, const feosm_observer *observer,
                                const feosm_results *results, feosm_run *run, feosm_error *err)
 {
-    /* A smaller change is lost in the rounding of the steps; a larger one would show in the result. */
+    /* A smaller change is lost in the rounding of the steps; a larger one would show in the result.
+     */
     static const double LEAST_TOLERANCE = 1e-10, MOST_TOLERANCE = 1e-3;
     const feosm_extent extent = labels_of(workspace)->slab.extent;
     feosm_result_table *table = feosm_run_table(run);
@@ -51,12 +52,13 @@ feosm_status feosm_image_solve(feosm_workspace *workspace, const feosm_observer 
     feosm_text_add(&label, err, "%s", run->name);
     if (results->n_planned > 1)
         feosm_text_add(&label, err, " (run %d of %d)", results->n_runs + 1, results->n_planned);
-    const feosm_image_task task = {&workspace->mesh_cache->scan,
-                                   workspace->setup,
-                                   &workspace->messages.options,
-                                   observer,
-                                   label.data,
-                                   fmin(fmax(workspace->setup->solver.tolerance, LEAST_TOLERANCE), MOST_TOLERANCE)};
+    const feosm_image_task task = {
+        &workspace->mesh_cache->scan,
+        workspace->setup,
+        &workspace->messages.options,
+        observer,
+        label.data,
+        fmin(fmax(workspace->setup->solver.tolerance, LEAST_TOLERANCE), MOST_TOLERANCE)};
     if (!err->status && !feosm_image_cell_solve(&task, FEOSM_AS_SCANNED, run, err))
         feosm_run_list(run, table, err);
     feosm_free(label.data);

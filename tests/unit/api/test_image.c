@@ -56,7 +56,8 @@ static feosm_status expect(feosm_case *c, const char *folder, double expected, f
 {
     feosm_results *results = NULL;
     double value = 0;
-    if (!feosm_case_solve(c, &(feosm_options){.output_folder = folder, .threads = 1}, &results, err) &&
+    if (!feosm_case_solve(c, &(feosm_options){.output_folder = folder, .threads = 1}, &results,
+                          err) &&
         !feosm_run_value(results->runs[0], "effective_conductivity.0.0", &value, err))
         CHECK_NEAR(value, expected, 1e-10);
     feosm_results_destroy(results);
