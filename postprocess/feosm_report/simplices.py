@@ -165,16 +165,6 @@ class Cells:
 Body = Union[Simplices, Cells]  # plane, or solid
 
 
-def restore_prisms(block: Block) -> list[Block]:
-    """They are written as hexahedra with one side collapsed."""
-    if block.shape != shapes.HEXAHEDRON:
-        return [block]
-    collapsed = block.nodes[:, 2] == block.nodes[:, 3]
-    prisms = block.select(collapsed)
-    prisms.shape, prisms.nodes = shapes.PRISM, prisms.nodes[:, [0, 1, 2, 4, 5, 6]]
-    return [each for each in (prisms, block.select(~collapsed)) if len(each.nodes)]
-
-
 def read_piece(file: VtkFile, field: str, groups: str, first_point: int) -> Cells:
     points, types = file.array("Points", "points"), file.array("Cells", "types")
     nodes, ends = file.array("Cells", "connectivity"), file.array("Cells", "offsets")
@@ -194,8 +184,8 @@ def read_piece(file: VtkFile, field: str, groups: str, first_point: int) -> Cell
             if not on_points:
                 order = np.argsort(values[chosen])
                 by_point[own[order]] = np.maximum(by_point[own[order]], values[chosen][order, None])
-            blocks += restore_prisms(Block(shape, own + first_point, tags[chosen],
-                                           None if on_points else values[chosen]))
+            blocks.append(Block(shape, own + first_point, tags[chosen],
+                                None if on_points else values[chosen]))
     except (IndexError, KeyError, ValueError) as error:
         raise damaged(file.path) from error
     return Cells(points, by_point, blocks)

@@ -85,12 +85,11 @@ class Cells(Case):
     def test_so_do_the_pieces_of_ranks(self):
         self.check_quadratic(self.solve_box(3, "mixed", 2, ranks=2))
 
-    def test_prisms_have_a_positive_volume_in_old_and_new_vtk(self):
-        """Old and new VTK wind a wedge in opposite ways, so there must be none."""
+    def test_prisms_are_wedges_of_positive_volume(self):
         result = self.solve_box(3, "prism", 1)
         grid = result.grid()
         np.testing.assert_allclose(grid.measures, 1 / 16)
-        self.assertEqual(set(grid.types), {12})
+        self.assertEqual(set(grid.types), {13})
         self.assertEqual(len(meshio.read(result.folder / "solution.vtu").cells[0]), 16)
 
     def test_a_transient_starts_from_the_quadratic_cells(self):
