@@ -25,7 +25,7 @@ if(FEOSM_WERROR)
 endif()
 if(FEOSM_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
-                      -fno-omit-frame-pointer)
+                      -fno-omit-frame-pointer -Og)
   add_link_options(-fsanitize=address,undefined)
 endif()
 

@@ -55,8 +55,9 @@ KERNEL void raise_weights(int n, const double *linear, double measure, double *w
             G[i][i] += *linear;
             G[j][j] += *linear;
         }
+    const int n_nodes = n * (n + 1) / 2;
 #pragma GCC unroll 10
-    for (int a = 0; a < n * (n + 1) / 2; a++) {
+    for (int a = 0; a < n_nodes; a++) {
         shares[a] = measure * (4 * mean_product(n, 0, 1) - (a < n ? 1.0 / n : 0));
 #pragma GCC unroll 10
         for (int b = 0; b < a; b++)
