@@ -6,6 +6,7 @@ import json
 import os
 import tempfile
 from pathlib import Path
+from typing import Callable
 
 import numpy as np
 
@@ -121,11 +122,12 @@ def main() -> None:
     parser.add_argument("--sides", type=int, nargs="+", default=[128, 256, 500])
     parser.add_argument("--choices", default="211", help="PFMG's fastest, as tune finds them")
     given = parser.parse_args()
-    parts = {"pfmg": lambda: against_pfmg(given.exe, given.side, given.choices),
-             "growth": lambda: growth(given.exe, given.sides),
-             "contrast": lambda: contrast(given.exe, given.side // 4),
-             "coverage": lambda: coverage(given.exe),
-             "tune": lambda: tune(given.exe, given.side // 2)}
+    parts: dict[str, Callable[[], str]] = {
+        "pfmg": lambda: against_pfmg(given.exe, given.side, given.choices),
+        "growth": lambda: growth(given.exe, given.sides),
+        "contrast": lambda: contrast(given.exe, given.side // 4),
+        "coverage": lambda: coverage(given.exe),
+        "tune": lambda: tune(given.exe, given.side // 2)}
     for part in given.parts:
         print(parts[part](), flush=True)
 

@@ -47,7 +47,7 @@ static void make_grid(equations *e)
 /* The matrix is stored by half, as hypre allows for a symmetric one. */
 static void make_equations(equations *e)
 {
-    HYPRE_StructStencil stencil;
+    HYPRE_StructStencil stencil = NULL;
     make_grid(e);
     HYPRE_StructStencilCreate(3, 4, &stencil);
     for (int k = 0; k < 4; k++)
@@ -148,7 +148,7 @@ int main(int argc, char **argv)
     feosm_image *image = NULL;
     feosm_labels *labels = NULL;
     feosm_staircase *staircase = NULL;
-    feosm_lattice lattice;
+    feosm_lattice lattice = {0};
     const double voxel[3] = {VOXEL, VOXEL, VOXEL};
     if (!feosm_ranks_start(&options.ranks, &err) &&
         !feosm_image_open(argv[1], NULL, &image, &err) &&
@@ -156,6 +156,7 @@ int main(int argc, char **argv)
         !feosm_staircase_create(labels, voxel, &options, &staircase, &err))
         feosm_lattice_init(&lattice, &labels->slab, &err);
     check();
+    if (!labels) return 1;
     const feosm_composite composite = {labels, staircase, {VOXEL, VOXEL, VOXEL},
                                        2,      {k, k, k}, (double[]){0, Rc, Rc, 0}};
     compare(&(feosm_loading){&composite, &lattice, 0, k[1] / (VOXEL * VOXEL)}, argv + 5);

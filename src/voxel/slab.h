@@ -50,6 +50,7 @@ static inline int feosm_slab_fold(const feosm_slab *slab, int axis, int position
 {
     int n = slab->extent.size[axis], period = slab->periodic ? n : 2 * n;
     if (position >= 0 && position < n) return position;
+    if (n <= 1) return 0;
     int folded = (position % period + period) % period;
     return folded < n ? folded : period - 1 - folded;
 }

@@ -54,8 +54,8 @@ def tiff(pages, order="<", big=False, deflate=False, tile=0, strip=3, text=""):
     """The bytes of a TIFF file, laid out by the standard and not by libtiff."""
     word, count, kind = ("Q", "Q", 16) if big else ("I", "H", 4)
     size = struct.calcsize(word)
-    out = bytearray({"<": b"II", ">": b"MM"}[order]
-                    + (struct.pack(order + "HHH", 43, 8, 0) if big else struct.pack(order + "H", 42)))
+    version = struct.pack(order + "HHH", 43, 8, 0) if big else struct.pack(order + "H", 42)
+    out = bytearray({"<": b"II", ">": b"MM"}[order] + version)
 
     def store(data):
         out.extend(bytes(len(out) % 2) + data)

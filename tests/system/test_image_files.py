@@ -1,6 +1,7 @@
 """Images as people save them, inspect and init, and what is refused."""
 import io
 import json
+import re
 import unittest
 
 import numpy as np
@@ -43,8 +44,8 @@ class Files(support.Case):
             forms += [("a.TIFF", content, {}) for content in (
                 tiff(pages), tiff(wide, ">", deflate=True), tiff(wide, big=True, tile=16),
                 by_pillow(pages, compression="tiff_lzw"), by_pillow(pages > 0))]
-            forms += [("a.npy", npy(image * np.array(-300, kind)), {"materials__filler__values": -300})
-                      for kind in ("i2", "i8")]
+            forms += [("a.npy", npy(image * np.array(-300, kind)),
+                       {"materials__filler__values": -300}) for kind in ("i2", "i8")]
             for i, (name, content, keys) in enumerate(forms):
                 self.assertEqual(self.tensor(name, content, **keys), expected, i)
 
@@ -65,23 +66,26 @@ class Files(support.Case):
         self.write("grey.npy", npy(grey))
         self.assertIn("Otsu", self.call("inspect", "grey.npy").stdout)
         for name in ("scan.tif", "grey.npy"):
-            draft = self.call("init", name).stdout.replace("# [", "[").replace("# between", "between")
-            case = self.write("draft.toml", draft.replace("# resistance", "resistance"))
+            draft = self.call("init", name).stdout
+            case = self.write("draft.toml", re.sub(r"# (\[|between|resistance)", r"\1", draft))
             self.assertIn("21 x 19 x 5 voxels", self.call("check", case).stdout)
-            self.assertClose(self.solve(case).run["homogenization"]["fractions"]["filler"], 0.4, 1e-9)
+            fractions = self.solve(case).run["homogenization"]["fractions"]
+            self.assertClose(fractions["filler"], 0.4, 1e-9)
 
     def test_bad_files(self):
         vast = npy(STACK).replace(b"(5, 19, 21), }         ", b"(90000, 90000, 9000), }")
         for name, content, words in (
                 ("a.tif", tiff([np.zeros((4, 4, 3), np.uint8)]), "colour image"),
                 ("a.npy", npy(np.zeros((4, 4, 4, 3), np.uint8)), "colour image"),
-                ("a.tif", tiff([STACK[0], STACK[1, 1:]]), "page 2 is 21 x 18, but page 1 is 21 x 19"),
+                ("a.tif", tiff([STACK[0], STACK[1, 1:]]),
+                 "page 2 is 21 x 18, but page 1 is 21 x 19"),
                 ("a.tif", tiff(STACK)[:-700], "truncated"),
                 ("a.tif", by_pillow(STACK)[:-100], "truncated"),
                 ("a.tif", tiff(STACK[:3], text="ImageJ=1.54\nimages=5\n"), "3 of the 5 pages"),
                 ("a.tif", tiff(STACK.astype("f4")), "floating-point"),
                 ("a.npy", npy(STACK)[:-1], "truncated"), ("a.npy", npy(STACK)[:40], "header"),
-                ("a.npy", npy(STACK * 0.5), "floating-point"), ("a.npy", npy(STACK[0, 0]), "1 axis"),
+                ("a.npy", npy(STACK * 0.5), "floating-point"),
+                ("a.npy", npy(STACK[0, 0]), "1 axis"),
                 ("a.npy", npy(STACK[:0]), "empty"), ("a.tif", b"", "empty"),
                 ("a.npy", vast, "too large for the memory")):
             with self.subTest(words):
@@ -101,19 +105,24 @@ class Files(support.Case):
     def test_bad_cases(self):
         for keys, words in (
                 ({"materials__filler__values": 2}, "value 1 .*in no material's `values`"),
-                ({"materials__matrix__values": "[0, { from = 7, to = 9 }]"}, 'overlaps.*"matrix".* 7'),
+                ({"materials__matrix__values": "[0, { from = 7, to = 9 }]"},
+                 'overlaps.*"matrix".* 7'),
                 ({"materials__filler__values": "{ from = 9, to = 1 }"}, "holds no value"),
                 ({"materials__third__conductivity": 1}, "values"),
                 ({"case": CASE.replace("voxel = 1", "")}, r"case.toml:\d+: mesh .*no `voxel`"),
-                ({"case": CASE.replace("[homogenization]", "")}, r"add the line \[homogenization\]"),
-                ({"mesh__voxel": "[1, 1]"}, "two sizes"), ({"mesh__order": 2}, "order cannot be 2"),
+                ({"case": CASE.replace("[homogenization]", "")},
+                 r"add the line \[homogenization\]"),
+                ({"mesh__voxel": "[1, 1]"}, "two sizes"),
+                ({"mesh__order": 2}, "order cannot be 2"),
                 ({"mesh__scale": 0.001}, "scale cannot go with an image"),
                 ({"accuracy": "{ tolerance = 0.01 }"}, "tolerance cannot go with an image"),
                 ({"materials__matrix__conductivity": '"1 + x"'}, "reads the position"),
-                ({"materials__matrix__conductivity": "[[2, 1, 0], [1, 2, 0], [0, 0, 1]]"}, "diagonal"),
+                ({"materials__matrix__conductivity": "[[2, 1, 0], [1, 2, 0], [0, 0, 1]]"},
+                 "diagonal"),
                 ({"contacts__skin__between": '["matrix", "filer"]'}, 'did you mean "filler"'),
                 ({"contacts__skin__between": '["matrix", "matrix"]'}, "and itself"),
-                ({"contacts__more": '{ between = ["filler", "matrix"], resistance = 1 }'}, "the same")):
+                ({"contacts__more": '{ between = ["filler", "matrix"], resistance = 1 }'},
+                 "the same")):
             with self.subTest(words):
                 self.assertRegex(self.solve_file("a.npy", npy(STACK), 2, **keys).stderr, words)
 

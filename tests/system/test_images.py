@@ -69,7 +69,7 @@ class Answers(Images):
                 self.assertTrue(0 < missing < error < 5 * missing, (surfaces, k, missing, error))
 
     def test_flat_layers_are_exact_at_any_thickness(self):
-        layers = np.array([0, 1, 0, 1, 1, 0, 0, 0, 1, 1, 1])[:, None, None] * np.ones((1, 4, 5), int)
+        layers = np.tile(np.array([0, 1, 0, 1, 1, 0, 0, 0, 1, 1, 1])[:, None, None], (1, 4, 5))
         for boundary, joints in (("periodic", 6), ("plates", 5)):
             self.assertAlike(self.tensor(layers, homogenization__boundary=boundary),
                              np.diag([65 / 11, 65 / 11, 11 / (5 + 0.6 + 0.5 * joints)]))
@@ -93,7 +93,8 @@ class Answers(Images):
         image = ball(24, 2, 0.3)[0]
         result = self.solve_image(image, parameters__k=1e16, parameters__Rc=0, status=3)
         self.assertIn("conductivity = 0", result.run["failure"])
-        self.assertAlike(self.tensor(image, parameters__k=1e-16), self.tensor(image, parameters__k=0))
+        self.assertAlike(self.tensor(image, parameters__k=1e-16),
+                         self.tensor(image, parameters__k=0))
 
     def test_iterations_stay_level(self):
         for shape in ((37, 41), (331, 317), (17, 19, 23), (53, 47, 43)):
@@ -203,7 +204,8 @@ class WithOtherFeatures(Images):
 
     def test_a_swept_threshold_segments_again(self):
         result = self.solve_image(np.arange(4) * np.ones((3, 1), int), parameters__cut=1,
-                                  sweep__cut="[1, 3]", materials__matrix__values='{ to = "cut - 1" }',
+                                  sweep__cut="[1, 3]",
+                                  materials__matrix__values='{ to = "cut - 1" }',
                                   materials__filler__values='{ from = "cut" }')
         for run, expected in zip(result.summary["runs"], (31 / 4, 13 / 4)):
             self.assertClose(run["effective_conductivity"][1][1], expected, rel=1e-10)

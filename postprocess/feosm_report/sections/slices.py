@@ -47,7 +47,7 @@ class Slice:
             below += len(slab)
         plane = np.concatenate(parts)
         every = -(-max(plane.shape[:2]) // MOST_PIXELS)
-        return plane[::every, ::every]
+        return np.array(plane[::every, ::every])
 
     def panel(self, title: str, values: Array, outlined: bool = True) -> Panel:
         size = self.run["homogenization"]["size"]

@@ -106,15 +106,17 @@ static feosm_status read_if_new(feosm_scan *scan, const feosm_setup *setup,
     feosm_scan_clear(scan);
     scan->key = key;
     feosm_tell(options, FEOSM_PROGRESS, "reading %s", setup->mesh.path);
-    if (feosm_scan_resample(scan, FEOSM_AS_SCANNED, setup, options, err)) feosm_scan_clear(scan);
-    return err->status;
+    feosm_status status = feosm_scan_resample(scan, FEOSM_AS_SCANNED, setup, options, err);
+    if (status) feosm_scan_clear(scan);
+    return status;
 }
 
 feosm_status feosm_scan_load(feosm_scan *scan, const feosm_setup *setup,
                              const feosm_options *options, feosm_error *err)
 {
-    if (read_if_new(scan, setup, options, err)) return err->status;
+    read_if_new(scan, setup, options, err);
     const feosm_labels *labels = scan->levels[FEOSM_AS_SCANNED].labels;
+    if (!labels || err->status) return err->status;
     feosm_image_properties properties;
     feosm_image_properties_find(setup, labels->slab.extent, &properties, err);
     feosm_pool_release(&properties.pool);

@@ -64,7 +64,7 @@ feosm_status feosm_histogram_create(feosm_image *image, const feosm_options *opt
 {
     counter c = {.options = options, .direct = FEOSM_NEW(double, N_DIRECT, err)};
     if (c.direct) feosm_image_read(image, 0, image->extent.size[2], count_line, &c, err);
-    for (int i = 0; i < N_DIRECT && !err->status; i++)
+    for (int i = 0; c.direct && i < N_DIRECT && !err->status; i++)
         if (c.direct[i] > 0) add_bin(&c, (feosm_bin){LOWEST + i, c.direct[i]}, err);
     merge(&c.list);
     feosm_free(c.direct);

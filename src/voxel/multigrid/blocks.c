@@ -228,7 +228,7 @@ static void fill_row(const void *context, feosm_coarse_row *row)
     uint32_t number = b->home[row->node], across = (uint32_t)b->count[0], rows = number / across;
     block here = block_at(b, (int)(number % across), (int)(rows % (uint32_t)b->count[1]),
                           (int)(rows / (uint32_t)b->count[1]));
-    ptrdiff_t members[MOST_VOXELS];
+    ptrdiff_t members[MOST_VOXELS] = {0};
     int n_members = 0;
     for (int v = 0; v < here.shape->n_voxels; v++) {
         members[n_members] = here.at + here.shape->offset[v];

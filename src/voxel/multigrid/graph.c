@@ -117,7 +117,7 @@ static void append_batch(feosm_coarse_graph *graph, feosm_index first, feosm_ind
         feosm_error_set(err, FEOSM_ERROR_SYSTEM,
                         "the image is too large for one process; use more ranks under mpirun");
     if (feosm_reserve(&all->edges, &all->capacity, total, sizeof(feosm_edge), err)) return;
-    if (batch->count)
+    if (batch->edges)
         memcpy(all->edges + all->count, batch->edges, batch->count * sizeof(feosm_edge));
     for (feosm_index node = first; node < end; node++)
         graph->start[node + 1] += (uint32_t)all->count;

@@ -164,7 +164,7 @@ static feosm_status pair_up(const feosm_coarse_graph *fine, float **mass, float 
     feosm_free(m.leader);
     coarse->place = FEOSM_NEW(uint32_t, coarse->count, err);
     *mass = FEOSM_NEW(float, coarse->count, err);
-    for (feosm_index c = 0; c < coarse->count && !err->status; c++) {
+    for (feosm_index c = 0; pairs->start && c < coarse->count && !err->status; c++) {
         float heaviest = 0;
         for (feosm_index k = pairs->start[c]; k < pairs->start[c + 1]; k++) {
             feosm_index i = pairs->members[k];
