@@ -7,7 +7,7 @@
 double feosm_voxel_solver_bytes(const feosm_slab *slab)
 {
     /* Conductances, four vectors and the map to the coarse levels; labels and those levels. */
-    static const double ON_LATTICE = 40, BESIDE[2] = {26, 18};
+    static const double ON_LATTICE = 40, BESIDE[2] = {34, 18};
     const int *n = slab->extent.size;
     double rows = slab->extent.dimension == 2 ? 1 : n[1] + 2.0;
     return ON_LATTICE * (n[0] + 2.0) * rows * (slab->count + 2.0) +
