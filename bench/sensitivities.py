@@ -54,18 +54,21 @@ def main() -> None:
     print(markdown_table(
         ["Five parameters", "Seconds", "Beyond one solve", "[sensitivity] over this"],
         [["one solve", f"{one:.2f}", "", ""],
-         *([name, f"{seconds:.2f}", f"{seconds - one:.2f}", f"{(exact - one) / (seconds - one):.2f}"]
+         *([name, f"{seconds:.2f}", f"{seconds - one:.2f}",
+            f"{(exact - one) / (seconds - one):.2f}"]
            for name, seconds in (("[sensitivity]", exact), ("central differences", central),
                                  ("forward differences", forward)))]))
-    rows = []
+    rows, measured = [], flow(plain.run)
     for start in (1e-5, 1e-3):
         seconds, solved = measure({
             "parameters.Rc": start, "fit.parameters.Rc": [1e-7, 1e-2],
-            "fit.data": f'[{{ result = "boundaries.inner.heat_flow", value = {flow(plain.run)} }}]'})
+            "fit.data": f'[{{ result = "boundaries.inner.heat_flow", value = {measured} }}]'})
         fit = solved.summary["fit"]
-        rows.append([f"{start:g}", str(fit["evaluations"]), f"{seconds:.2f}", f"{seconds / one:.1f}",
+        rows.append([f"{start:g}", str(fit["evaluations"]), f"{seconds:.2f}",
+                     f"{seconds / one:.1f}",
                      f"{abs(fit['parameters']['Rc']['value'] / values['Rc'] - 1):.0e}"])
-    print(markdown_table(["Fit from Rc =", "Evaluations", "Seconds", "Solves", "Error of Rc"], rows))
+    print(markdown_table(["Fit from Rc =", "Evaluations", "Seconds", "Solves", "Error of Rc"],
+                         rows))
 
 
 if __name__ == "__main__":

@@ -171,7 +171,7 @@ class Fits(Search):
                  "far above its sigma"),
                 (LUMPS.replace("tolerance = 2e-4", "step = 0.2") + "table = [[0.2, 305]]\n"
                  "sigma = 0.01", "is above its sigma"),
-                (FLOW.replace("value = 50", "value = 160.1, sigma = 1"), "ends on its lower bound")):
+                (FLOW.replace("value = 50", "value = 160.1, sigma = 1"), "on its lower bound")):
             self.assertRegex(self.solve(case).stderr, f"warning: .*{words}")
 
     def test_a_fit_that_is_not_found(self):
@@ -181,7 +181,7 @@ class Fits(Search):
                 (["fit.parameters.k=[1, 9]", twice % [[400, 50], [500, 101], [600, 149]]],
                  "Rc and k cannot be told apart"),
                 (["fit.parameters.Rc=[1e-4, 1]"], "ends on its upper bound"),
-                (['fit.data=[{ result = "boundaries.left.T_mean", value = 390 }]'], "do not change"),
+                (['fit.data=[{ result = "boundaries.left.T_mean", value = 390 }]'], "not change"),
                 (["fit.max_evaluations=2"], "has not settled in 2")):
             result = self.change(FLOW, *settings, status=3)
             self.assertIn(words, result.stderr)

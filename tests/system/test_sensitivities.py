@@ -125,7 +125,8 @@ def draw(seed):
         accuracy.estimate = false
         output.fields = false
         solver = {{ tolerance = 1e-10, method = "{rng.choice(['osm', 'monolithic'])}" }}
-        """ + f"time = {{ end = 0.3, step = 0.05, report = [0.1], initial = {start} }}\n" * transient
+        """
+    case += f"time = {{ end = 0.3, step = 0.05, report = [0.1], initial = {start} }}\n" * transient
     chosen = rng.sample(sorted(values), 4)
     case += "[parameters]\n" + "".join(f"{name} = {value!r}\n" for name, value in values.items())
     return mesh, case, {name: values[name] for name in chosen}
@@ -260,7 +261,7 @@ class Sensitivities(support.Case):
             self.assertClose(by[name]["derived"]["R"], slope, rel=1e-5)
 
     def test_a_sheet_and_a_point_that_move(self):
-        """A watt at x = a between two held ends, in a bar whose top has a sheet as good as itself."""
+        """A watt at x = a, in a bar with held ends and a sheet that conducts as well."""
         self.write("bar.geo", BAR)
         by = self.solve("""parameters = { a = 0.3, H = 0.1, d = 0.01 }
             mesh = { file = "bar.geo", numbers = { a = "a", H = "H" } }
@@ -295,18 +296,18 @@ class Sensitivities(support.Case):
 
     def test_jumps_that_a_derivative_cannot_see_are_named(self):
         for setting, status, words in (
-                ("materials.a.source=x < Rc/2 ? 1 : 0", 2, "switches at a place that depends on Rc"),
-                ("boundaries.top={ where = 'y > 0.9 && x < k/5', heat_flux = 1 }", 2, "depends on k"),
+                ("materials.a.source=x < Rc/2 ? 1 : 0", 2, "a place that depends on Rc"),
+                ("boundaries.top={ where = 'y > 0.9 && x < k/5', heat_flux = 1 }", 2, "on k"),
                 ("materials.a.conductivity=T < 500 ? 1 : 2", 0, "jumps at some temperature")):
             self.assertIn(words, self.solve(WALL, "--set", setting, status=status).stderr)
         self.assertNotIn("warning", self.solve(
             WALL, "--set", "materials.a.conductivity=T < 500 ? 1 : T/500").stderr)
 
     def test_a_count_has_no_derivative_but_the_run_is_kept(self):
-        result = self.solve(WALL, "--set", 'parameters={ hot = 400, Rc = 1, k = 4, size = 1, n = 1 }',
-                            "--set", "mesh.order=n", "--set", 'sensitivity.parameters=["n"]', status=2)
+        result = self.solve(WALL, "--set", "parameters.n=1", "--set", "mesh.order=n",
+                            "--set", 'sensitivity.parameters=["n"]', status=2)
         self.assertIn("no derivative by n", result.stderr)
-        self.assertClose(result.run["derived"]["R"], 1.625, rel=1e-7)
+        self.assertClose(result.run["derived"]["R"], 1.375, rel=1e-7)
 
 
 class Derived(support.Case):
@@ -315,7 +316,7 @@ class Derived(support.Case):
         self.write("wall.msh", grids.Mesh().box([4, 2], "triangle", grids.halves).text())
 
     def test_formulas_of_each_other_and_of_several_runs(self):
-        summary = self.solve(WALL + """
+        case = WALL + """
             [runs]
             forward = {}
             reverse = { Rc = "3*hot/400" }
@@ -323,8 +324,10 @@ class Derived(support.Case):
             k = [4, 0.5]
             [rectification]
             boundary = "left"
-            """, "--set", "derived.G=1/R", "--set", "derived.T=probes.'on joint' - hot", "--set",
-            "derived.gain=runs.reverse.derived.R/runs.forward.derived.R - rectification.ratio").summary
+            """
+        summary = self.solve(
+            case, "--set", "derived.G=1/R", "--set", "derived.T=probes.'on joint' - hot", "--set",
+            "derived.gain=runs.reverse.R/runs.forward.derived.R - rectification.ratio").summary
         for run, R in zip(summary["runs"], (1.375, 3.625, 2.25, 4.5)):
             self.assertClose(run["derived"]["G"], 1 / R, rel=1e-7)
             self.assertClose(run["derived"]["T"], -50 / R, rel=1e-7)
@@ -346,7 +349,7 @@ class Derived(support.Case):
         self.assertIsNone(run["estimated_error"]["derived"]["pole"])
 
     def test_mistakes_are_found_before_solving(self):
-        for formula, words in (("boundaries.lefft.heat_flow", 'did you mean "boundaries.left.heat_flow"'),
+        for formula, words in (("boundaries.lefft.heat_flow", 'mean "boundaries.left.heat_flow"'),
                                ("boundaries.left", "not one number"),
                                ("peaks.probes.top.value", "unknown result"),
                                ("1/derived.x", "depends on itself"),

@@ -57,7 +57,8 @@ static curve trace_steps(const feosm_input *input, const feosm_run *run, feosm_e
         c.y[i] = feosm_result_value(&now, entry);
     }
     /* No flow is defined at t = 0. */
-    if (c.y && !err->status && now.entries[entry].kind == FEOSM_FLOW) c.y[0] = c.y[1];
+    if (c.y && entry != FEOSM_NO_ENTRY && now.entries && now.entries[entry].kind == FEOSM_FLOW)
+        c.y[0] = c.y[1];
     feosm_result_table_release(&now);
     return c;
 }

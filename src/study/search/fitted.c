@@ -80,7 +80,7 @@ static int name_marked(review *r, const bool *marked)
 static void check_determined(review *r)
 {
     int n = r->analysis->n_sought;
-    bool vague[FEOSM_MAX_SOUGHT];
+    bool vague[FEOSM_MAX_SOUGHT] = {false};
     for (int k = 0; k < n; k++)
         vague[k] = deviation_of(r, k) * feosm_scale_slope(&r->fitted->scales[k], value_of(r, k)) >
                    r->analysis->sought[k].high - r->analysis->sought[k].low;

@@ -143,7 +143,7 @@ static size_t try_point(search *s, const double *x, feosm_error *err)
 {
     for (size_t i = 0; i < s->length; i++)
         if (distance(s, s->path[i].x, x) == 0) return i;
-    double values[FEOSM_MAX_SOUGHT];
+    double values[FEOSM_MAX_SOUGHT] = {0};
     point trial = {.violation = 0};
     memcpy(trial.x, x, (size_t)s->n * sizeof *x);
     find_values(s, x, values);

@@ -11,8 +11,10 @@
 
 /* Steps, as a share of the parameter and of the results alike. A twin that follows the run is exact
  * but for rounding, so a tiny step on one side does. One that is solved anew has a solver's error,
- * so it takes longer steps on both sides, and this share of the usual tolerance. */
-static const double FOLLOWING_STEP = 1e-6, SOLVING_STEP = 1e-4, TIGHTER = 1e-4;
+ * so it takes longer steps on both sides. */
+static const double FOLLOWING_STEP = 1e-6, SOLVING_STEP = 1e-4;
+/* The solver's, in K, for the latter: as aimed at, and where rounding does not allow that. */
+static const double TOLERANCES[] = {1e-10, 1e-8};
 /* A step is tried again if the results change by this factor more, or less, than is aimed at. */
 static const double TOO_MUCH = 300, TOO_LITTLE = 1e-3;
 /* The share of a parameter that is 0, and the growth from try to try while nothing changes. */
@@ -125,35 +127,43 @@ static void follow_all(const job *j)
     feosm_pool_release(&pool);
 }
 
-static void tighten(feosm_setup *setup)
+static void tighten(feosm_setup *setup, double tolerance)
 {
-    setup->solver.tolerance *= TIGHTER;
+    setup->solver.tolerance = fmin(setup->solver.tolerance, tolerance);
     setup->solver.max_sweeps *= 2;
-    if (setup->time.steady) tighten((feosm_setup *)setup->time.steady);
+    if (setup->time.steady) tighten((feosm_setup *)setup->time.steady, tolerance);
 }
 
-static const feosm_run *solve_twin(const job *j, feosm_twin *twin, const feosm_nudge *nudge,
-                                   double offset)
+static feosm_run *solve_within(const job *j, feosm_twin *twin, const feosm_nudge *nudge,
+                               double offset, double tolerance)
 {
     const feosm_solved *solved = j->solved;
     feosm_error *err = j->err;
     feosm_steps steps = {0};
     feosm_run *run = add_run(j);
     if (!run || feosm_twin_aim(twin, solved, nudge, offset, err)) return NULL;
-    tighten(twin->setup);
+    tighten(twin->setup, tolerance);
     if (!feosm_twin_bind(twin, solved, true, err) && run->transient)
         feosm_twin_steps(solved, twin->setup, &steps, err);
     if (!err->status)
         feosm_run_solve(&twin->workspace, &(feosm_run_options){.steps = steps.ends ? &steps : NULL},
                         solved->results, run, err);
-    if (!err->status && !run->converged)
-        feosm_error_set(err, FEOSM_ERROR_INPUT,
+    feosm_twin_list_parameters(twin->setup, run, err);
+    feosm_free(steps.ends);
+    return err->status ? NULL : run;
+}
+
+static const feosm_run *solve_twin(const job *j, feosm_twin *twin, const feosm_nudge *nudge,
+                                   double offset)
+{
+    const feosm_run *run = solve_within(j, twin, nudge, offset, TOLERANCES[0]);
+    if (run && !run->converged) run = solve_within(j, twin, nudge, offset, TOLERANCES[1]);
+    if (run && !run->converged)
+        feosm_error_set(j->err, FEOSM_ERROR_INPUT,
                         "%s: the derivative by %s needs the solution at %.9g, which did not "
                         "converge: %s",
                         nudge->varied->label, nudge->varied->name, nudge->from.value + offset,
                         run->failure);
-    feosm_twin_list_parameters(twin->setup, run, err);
-    feosm_free(steps.ends);
     return run;
 }
 

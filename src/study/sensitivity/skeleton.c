@@ -158,7 +158,7 @@ static void find_foot(const feosm_mesh *mesh, const feosm_skeleton_piece *piece,
     int dimension = piece->n_nodes > 1 ? feosm_shapes[piece->shape].dimension : 0;
     if (dimension) feosm_element_project(&element, x, &frame);
     for (int i = 0; i < 9; i++) {
-        foot->x[i % 3] = element.x[0][i % 3] + frame.offset[i % 3];
+        foot->x[i % 3] = position(mesh, piece->nodes[0])[i % 3] + frame.offset[i % 3];
         foot->across[i / 3][i % 3] = i / 3 == i % 3;
         for (int d = 0; d < dimension; d++)
             foot->across[i / 3][i % 3] -= frame.tangent[d][i / 3] * frame.dual[d][i % 3];

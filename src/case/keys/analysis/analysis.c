@@ -12,7 +12,7 @@
 static void read_derived(feosm_reader *r, const feosm_node *table, feosm_plan *plan)
 {
     feosm_analysis *a = &plan->analysis;
-    if (!feosm_read_table(r, table, NULL)) return;
+    if (!table || !feosm_read_table(r, table, NULL)) return;
     a->derived = FEOSM_POOL_NEW(r->pool, feosm_derived, table->count, r->err);
     for (const feosm_node *node = table->first; node && !r->err->status; node = node->next) {
         if (!*node->key || strchr(node->key, '.'))
@@ -87,7 +87,7 @@ static void read_sought(feosm_reader *r, const feosm_node *table, feosm_analysis
         feosm_node_refuse(list, r->err,
                           "must give the bounds of 1 to %d parameters, as in { Rc = [1e-7, 1e-2] }",
                           FEOSM_MAX_SOUGHT);
-    if (!feosm_read_table(r, list, NULL)) return;
+    if (!list || !feosm_read_table(r, list, NULL)) return;
     a->sought = FEOSM_POOL_NEW(r->pool, feosm_varied, list->count, r->err);
     for (const feosm_node *node = list->first; node && !r->err->status; node = node->next)
         a->sought[a->n_sought++] = read_bounds(r, node);

@@ -129,7 +129,7 @@ static const feosm_law *read_derived(const scope *s, const char *name, feosm_err
     if (inner.depth > MOST_DEPTH || s->b->n_names > MOST_NAMES)
         feosm_node_refuse(s->node, err,
                           "builds on too many other derived results; write it more directly");
-    return err->status ? NULL : parse(&inner, err);
+    return err->status || !inner.node ? NULL : parse(&inner, err);
 }
 
 /* The flow through the boundary of [rectification] in one run. */
