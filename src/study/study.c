@@ -84,7 +84,8 @@ static feosm_status differentiate(void *context, feosm_workspace *workspace, feo
                                   feosm_error *err)
 {
     study_cursor *cursor = context;
-    const feosm_solved solved = {cursor->plan, cursor->variant, workspace, cursor->results, run};
+    const feosm_solved solved = {cursor->plan, cursor->variant, workspace, cursor->results, run,
+                                 false};
     feosm_sensitivities_list(&solved, run, &cursor->setback);
     feosm_ranks_agree(workspace->messages.options.ranks, &cursor->setback);
     return err->status;

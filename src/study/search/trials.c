@@ -236,9 +236,10 @@ static feosm_status take_readings(void *context, feosm_workspace *workspace, feo
             feosm_reading_errors(r->curve, run, r->errors, err);
     if (err->status || s->estimating) return err->status;
 
-    const feosm_solved solved = {s->runner->plan, s->runner->variant, workspace, s->results, run};
+    const feosm_solved solved = {
+        s->runner->plan, s->runner->variant, workspace, s->results, run, true};
     feosm_differences differences = {0};
-    feosm_differences_make(&solved, analysis->sought, analysis->n_sought, false, &differences, err);
+    feosm_differences_make(&solved, analysis->sought, analysis->n_sought, &differences, err);
     for (const reading *r = s->readings; r < end; r++)
         for (int k = 0; r->experiment == s->present && k < analysis->n_sought && !err->status; k++)
             differentiate(r, &differences.by_parameter[k], steps,

@@ -86,11 +86,11 @@ static void solve_anew(task *t)
     t->nudge.step *= SOLVING_STEP / FOLLOWING_STEP;
 }
 
-static void begin_task(const job *j, task *t, const feosm_varied *varied, bool firm)
+static void begin_task(const job *j, task *t, const feosm_varied *varied)
 {
     double value = j->solved->run->parameters[varied->parameter].value;
     t->nudge = (feosm_nudge){varied,
-                             {varied->parameter, value, firm},
+                             {varied->parameter, value, !j->solved->trial},
                              FOLLOWING_STEP * (value != 0 ? fabs(value) : OF_ZERO),
                              NULL};
     t->follows = j->solved->workspace->model;
@@ -243,15 +243,14 @@ static void review(const job *j, task *t, bool last)
 }
 
 feosm_status feosm_differences_make(const feosm_solved *solved, const feosm_varied *varied,
-                                    int count, bool firm, feosm_differences *differences,
-                                    feosm_error *err)
+                                    int count, feosm_differences *differences, feosm_error *err)
 {
     differences->by_parameter = FEOSM_NEW(feosm_difference, count, err);
     const job j = {solved, differences, FEOSM_NEW(task, count, err), count, err};
     feosm_twin twin = {0};
     for (int i = 0; i < count && !err->status; i++) {
         j.tasks[i].difference = &differences->by_parameter[i];
-        begin_task(&j, &j.tasks[i], &varied[i], firm);
+        begin_task(&j, &j.tasks[i], &varied[i]);
     }
     for (int try = 1; try <= MOST_TRIES && !err->status; try++) {
         follow_all(&j);

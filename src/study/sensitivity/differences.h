@@ -20,11 +20,9 @@ typedef struct {
     size_t n_runs, capacity;
 } feosm_differences;
 
-/* `firm` is as in feosm_given: without it, a run that sets a parameter itself does not depend on
- * it. Release them whatever the status. Collective. */
+/* Release them whatever the status. Collective. */
 feosm_status feosm_differences_make(const feosm_solved *solved, const feosm_varied *varied,
-                                    int count, bool firm, feosm_differences *differences,
-                                    feosm_error *err);
+                                    int count, feosm_differences *differences, feosm_error *err);
 void feosm_differences_release(feosm_differences *differences);
 
 /* From values[count], one of each twin. */

@@ -10,8 +10,8 @@
 
 #include <string.h>
 
-/* Of each linear solve: about the error of a one-sided difference. */
-static const double REDUCTION = 1e-6;
+/* Of each linear solve. Derivatives that are reported have to be good for small results too. */
+static const double REDUCTION = 1e-7, REDUCTION_IN_TRIAL = 1e-6;
 
 typedef struct {
     feosm_twin twin;
@@ -114,10 +114,11 @@ static feosm_status correct(follower *f, const leader *l, bool is_reference, feo
     double *residual = is_reference ? l->reference : l->residual;
     if (feosm_operator_residual(f->op, state, residual, residual + n, err) || is_reference)
         return err->status;
+    double reduction = l->solved->trial ? REDUCTION_IN_TRIAL : REDUCTION;
     bool differs = false;
     for (size_t i = 0; i < n + l->n_links; i++)
         differs |= (residual[i] -= l->reference[i]) != 0;
-    if (!differs || feosm_solver_respond(l->solver, 0, residual, residual + n, REDUCTION, l->change,
+    if (!differs || feosm_solver_respond(l->solver, 0, residual, residual + n, reduction, l->change,
                                          l->change + n, err))
         return err->status;
     for (size_t i = 0; i < n; i++)

@@ -11,6 +11,8 @@ typedef struct {
     feosm_workspace *workspace; /* holds the run's solution, or its time steps */
     feosm_results *results;     /* keep the names in the runs */
     const feosm_run *run;
+    /* It is a trial of a search. Then a run that sets a parameter itself does not depend on it. */
+    bool trial;
 } feosm_solved;
 
 typedef struct {

@@ -38,8 +38,7 @@ feosm_status feosm_sensitivities_list(const feosm_solved *solved, feosm_run *run
     feosm_differences differences = {0};
     double start = feosm_clock();
     int n_entries = table->count;
-    feosm_differences_make(solved, analysis->sensitive, analysis->n_sensitive, true, &differences,
-                           err);
+    feosm_differences_make(solved, analysis->sensitive, analysis->n_sensitive, &differences, err);
     for (int i = 0; i < analysis->n_sensitive && !err->status; i++)
         list(&differences.by_parameter[i], analysis->sensitive[i].name, n_entries, table, err);
     feosm_differences_release(&differences);
