@@ -110,6 +110,10 @@ class Fits(Search):
         self.assertFound(self.change(FLOW, "fit.parameters={ size = [1e-3, 5] }"), 1e-6,
                          size=0.01 / 1.375)
 
+    def test_a_start_too_small_to_matter(self):
+        self.assertFound(self.change(FLOW, "fit.parameters.Rc=[1e-12, 1e6]", "parameters.Rc=1e-12"),
+                         1e-6, Rc=1.375)
+
     def test_several_runs_and_a_sweep(self):
         result = self.solve(WALL + f"""
             runs = {{ dry = {{}}, greased = {{ Rc = 0.1 }} }}

@@ -239,6 +239,24 @@ static void descend(fit *f, feosm_error *err)
     if (f->settled && distance(f, f->step, NULL) < 10 * SHORT_STEP) take_last_step(f);
 }
 
+/* A parameter may start where it is too small to matter. Moves each that no result depends on to
+ * the middle of its bounds, and returns whether there is one. */
+static bool leave_plateau(fit *f)
+{
+    bool moved = false;
+    for (int k = 0;
+         f->best.model && f->trials.evaluations < f->analysis->max_evaluations && k < f->problem.n;
+         k++) {
+        bool idle = true;
+        for (int i = 0; i < f->best.m; i++)
+            idle = idle && f->best.gradients[(size_t)k * f->best.m + i] == 0;
+        if (idle) f->best.u[k] = (f->low[k] + f->high[k]) / 2;
+        moved |= idle;
+    }
+    if (moved) f->best.model = NULL;
+    return moved;
+}
+
 /* The scatter of the residuals of all that share a sigma with this one; NaN if the fit takes them
  * up. */
 static double find_scatter(const fit *f, const feosm_measurement *own, feosm_linearised problem,
@@ -305,6 +323,7 @@ feosm_status feosm_fit_search(feosm_runner *runner, feosm_results *results, feos
     if (!feosm_trials_begin(&f.trials, runner, results, err) && !set_out(&f, runner->plan, err))
         for (int i = 0; i < MOST_WEIGHINGS; i++) {
             descend(&f, err);
+            if (i == 0 && !err->status && leave_plateau(&f)) descend(&f, err);
             if (!f.best.model || !weigh(&f, &(feosm_error){0}) || !f.settled || err->status) break;
         }
     find_values(&f, f.best.u, finding->values);
