@@ -155,6 +155,16 @@ class Sensitivities(support.Case):
     def test_a_perfect_contact_has_the_slope_of_its_one_side(self):
         self.check_wall(self.solve(WALL, "--set", "parameters.Rc=0").run, Rc=0)
 
+    def test_the_flow_through_a_far_better_conductor(self):
+        self.write("wall.msh", grids.Mesh().box([40, 20], "triangle", grids.halves).text())
+        case = WALL.replace("left.temperature = \"hot\"", "left.temperature = 300").replace(
+            "right.temperature = 300", "right.temperature = \"hot\"")
+        k, R = 1e6, 1.25 + 0.5e-6
+        by = self.solve(case, "--set", f"parameters.k={k}",
+                        "--set", "solver.subdomains=6").run["sensitivity"]
+        self.assertClose(by["hot"]["boundaries"]["right"]["heat_flow"], 1 / R, rel=1e-5)
+        self.assertClose(by["k"]["boundaries"]["right"]["heat_flow"], 50 / (k * R) ** 2, rel=0.01)
+
     @support.needs_mpi
     def test_ranks(self):
         self.check_wall(self.solve(WALL, ranks=2).run)

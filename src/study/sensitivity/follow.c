@@ -12,13 +12,17 @@
 
 /* Of each linear solve. Derivatives that are reported have to be good for small results too. */
 static const double REDUCTION = 1e-7, REDUCTION_IN_TRIAL = 1e-6;
+/* What a twin may add to the heat balance, as a share of the largest flow. */
+static const double IMBALANCE = 1e-11, IMBALANCE_IN_TRIAL = 1e-9;
+enum { MOST_STEPS = 4 };
 
 typedef struct {
     feosm_twin twin;
     int n_models; /* of its workspace, when the next two were made */
     feosm_operator *op;
     feosm_solution state;
-    double *past[2]; /* T by unknown, after the last two steps */
+    const feosm_flows *flows; /* of the state; they belong to `op` */
+    double *past[2];          /* T by unknown, after the last two steps */
     feosm_run *run;
 } follower;
 
@@ -28,6 +32,7 @@ typedef struct {
     size_t n_unknowns, n_links;
     /* Each by unknown and then by link. */
     double *reference, *residual, *change;
+    double balance; /* of the reference */
 } leader;
 
 bool feosm_twin_can_follow(const feosm_solved *solved, const feosm_setup *twin, feosm_error *err)
@@ -93,27 +98,25 @@ static bool set_up(follower *f, const leader *l, const feosm_nudge *nudge, feosm
 
 static feosm_status record(follower *f, const leader *l, double time, feosm_error *err)
 {
-    feosm_solver_view view = {.solution = &f->state, .op = f->op};
-    view.flows = feosm_operator_complete(f->op, &f->state, err);
-    if (view.flows &&
-        !feosm_snapshot_take(&f->twin.workspace, &view, l->solved->results, f->run, 0, err))
+    feosm_solver_view view = {.solution = &f->state, .op = f->op, .flows = f->flows};
+    if (!feosm_snapshot_take(&f->twin.workspace, &view, l->solved->results, f->run, 0, err))
         f->run->steps[f->run->n_steps - 1].time = time;
     return err->status;
 }
 
-/* Takes the twin from the leader's solution to its own. */
-static feosm_status correct(follower *f, const leader *l, bool is_reference, feosm_error *err)
+static feosm_status complete(follower *f, feosm_error *err)
 {
-    const feosm_solution *solution = feosm_solver_show(l->solver).solution;
+    f->flows = feosm_operator_complete(f->op, &f->state, err);
+    return err->status;
+}
+
+/* One Newton step, with the leader's Jacobian, towards the residual of the reference. */
+static feosm_status approach(follower *f, const leader *l, feosm_error *err)
+{
     feosm_solution *state = &f->state;
     size_t n = l->n_unknowns;
-    memcpy(state->level, solution->level, (size_t)f->op->model->n_bodies * sizeof(double));
-    memcpy(state->u, solution->u, n * sizeof(double));
-    memcpy(state->q, solution->q, l->n_links * sizeof(double));
-    feosm_operator_fix(f->op, state);
-    double *residual = is_reference ? l->reference : l->residual;
-    if (feosm_operator_residual(f->op, state, residual, residual + n, err) || is_reference)
-        return err->status;
+    double *residual = l->residual;
+    if (feosm_operator_residual(f->op, state, residual, residual + n, err)) return err->status;
     double reduction = l->solved->trial ? REDUCTION_IN_TRIAL : REDUCTION;
     bool differs = false;
     for (size_t i = 0; i < n + l->n_links; i++)
@@ -128,6 +131,32 @@ static feosm_status correct(follower *f, const leader *l, bool is_reference, feo
     return FEOSM_OK;
 }
 
+/* Takes the twin from the leader's solution to its own. One step leaves the temperatures right, but
+ * beside a good conductor that says little of the heat: so more follow while that is unbalanced. */
+static feosm_status correct(follower *f, leader *l, bool is_reference, feosm_error *err)
+{
+    const feosm_solution *solution = feosm_solver_show(l->solver).solution;
+    feosm_solution *state = &f->state;
+    size_t n = l->n_unknowns;
+    memcpy(state->level, solution->level, (size_t)f->op->model->n_bodies * sizeof(double));
+    memcpy(state->u, solution->u, n * sizeof(double));
+    memcpy(state->q, solution->q, l->n_links * sizeof(double));
+    feosm_operator_fix(f->op, state);
+    if (is_reference) {
+        if (!feosm_operator_residual(f->op, state, l->reference, l->reference + n, err) &&
+            !complete(f, err))
+            l->balance = f->flows->balance;
+        return err->status;
+    }
+    double allowed = l->solved->trial ? IMBALANCE_IN_TRIAL : IMBALANCE, before = INFINITY;
+    for (int i = 0; i < MOST_STEPS && !approach(f, l, err) && !complete(f, err); i++) {
+        double imbalance = fabs(f->flows->balance - l->balance);
+        if (imbalance <= allowed || imbalance > before / 2) break;
+        before = imbalance;
+    }
+    return err->status;
+}
+
 static void list(const follower *f, feosm_error *err)
 {
     feosm_run_list(f->run, feosm_run_table(f->run), err);
@@ -136,8 +165,8 @@ static void list(const follower *f, feosm_error *err)
 }
 
 /* One follower serves all in turn, so that they share its model. */
-static void follow_steady(const leader *l, const feosm_nudge *nudges, int count,
-                          feosm_run *const *runs, bool *alike, feosm_error *err)
+static void follow_steady(leader *l, const feosm_nudge *nudges, int count, feosm_run *const *runs,
+                          bool *alike, feosm_error *err)
 {
     follower f = {0};
     const feosm_options *options = &l->solved->workspace->messages.options;
@@ -156,12 +185,11 @@ static void record_start(follower *f, const leader *l, feosm_error *err)
         double T = f->state.u[i] = f->past[0][i];
         feosm_physics_reach(physics, (feosm_interval){T, T});
     }
-    if (!record(f, l, 0, err)) feosm_run_keep_start(f->run);
+    if (!complete(f, err) && !record(f, l, 0, err)) feosm_run_keep_start(f->run);
     feosm_error_clear(&physics->fault);
 }
 
-static void take_step(follower *f, const leader *l, size_t step, bool is_reference,
-                      feosm_error *err)
+static void take_step(follower *f, leader *l, size_t step, bool is_reference, feosm_error *err)
 {
     feosm_workspace *workspace = &f->twin.workspace;
     feosm_physics *physics = workspace->physics;
@@ -242,13 +270,13 @@ feosm_status feosm_twins_follow(const feosm_solved *solved, const feosm_nudge *n
     size_t n = (size_t)model->dofs.count + model->links.count;
     double *work = FEOSM_NEW(double, 3 * n, err);
     if (!work) return err->status;
-    leader l = {solved,
-                solved->workspace->solver,
-                (size_t)model->dofs.count,
-                model->links.count,
-                work,
-                work + n,
-                work + 2 * n};
+    leader l = {.solved = solved,
+                .solver = solved->workspace->solver,
+                .n_unknowns = (size_t)model->dofs.count,
+                .n_links = model->links.count,
+                .reference = work,
+                .residual = work + n,
+                .change = work + 2 * n};
     memset(alike, 0, (size_t)count * sizeof *alike);
     if (solved->run->transient)
         follow_transient(&l, nudges, count, runs, alike, err);
