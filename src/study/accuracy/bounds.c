@@ -189,9 +189,13 @@ static void find_scales(assessor *a)
 
 /* ---- The bound of one result ---- */
 
+/* Many peaks are the last results over again. */
 static const feosm_evidence *evidence_for(const assessor *a, int entry)
 {
-    return &a->reruns->moments[a->bounds->of[entry].moment];
+    int time = feosm_result_child(a->table, a->table->entries[entry].parent, "time");
+    bool at_end =
+        is_peak(a, entry) && feosm_result_value(a->table, time) == a->reruns->run->last->time;
+    return &a->reruns->moments[a->bounds->of[entry].moment - at_end];
 }
 
 static double typical_change(const assessor *a, int entry)

@@ -137,20 +137,19 @@ static bool lengthen(feosm_steps *steps, feosm_error *err)
     return did;
 }
 
-/* The peaks are judged in the step, counted from 1, at which the temperatures differ most. */
+/* The peaks are judged in the step, counted from 1, that warms to the highest temperature; or else
+ * in the last. */
 static int find_peak_step(const feosm_run *run)
 {
-    int found = 1;
-    double widest = 0;
+    int found = run->n_steps;
+    double before = INFINITY, hottest = -INFINITY;
     for (int i = 0; i < run->n_steps; i++) {
-        double low = INFINITY, high = -INFINITY;
-        for (int r = 0; r < run->steps[i].n_regions; r++) {
-            low = fmin(low, run->steps[i].regions[r].T_min);
-            high = fmax(high, run->steps[i].regions[r].T_max);
-        }
-        if (high - low < widest * (1 - 1e-6)) continue;
-        widest = fmax(widest, high - low);
-        found = i + 1;
+        double T = -INFINITY;
+        for (int r = 0; r < run->steps[i].n_regions; r++)
+            T = fmax(T, run->steps[i].regions[r].T_max);
+        if (T > before && T > hottest) found = i + 1;
+        if (T > before) hottest = fmax(hottest, T);
+        before = T;
     }
     return found;
 }
