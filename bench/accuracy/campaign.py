@@ -1,6 +1,6 @@
-"""Compares the estimated error with the true one on seeded random problems, and prints the table of
-docs/verification.md. Exits with 1 unless the estimate covers 99% of the results, with a median of at
-most 3 times the true error."""
+"""Compares the estimated error with the true one on seeded random problems, and prints the table
+of docs/verification.md. Exits with 1 unless the estimate covers 99% of the results, with a median
+of at most 3 times the true error."""
 from __future__ import annotations
 
 import argparse
@@ -36,8 +36,9 @@ def run_trial(program: Program, seed: int, folder: Path) -> Trial:
     (folder / f"{seed}.geo").write_text(problem.geo, encoding="utf-8")
     probes = "".join(f"p{i} = {list(x)}\n" for i, x in enumerate(problem.probes))
     case = folder / f"{seed}.toml"
-    case.write_text(f'{problem.case}[probes]\n{probes}[mesh]\nfile = "{seed}.geo"\norder = {order}\n'
-                    f"axisymmetric = {str(problem.axisymmetric).lower()}\n", encoding="utf-8")
+    case.write_text(f'{problem.case}[probes]\n{probes}[mesh]\nfile = "{seed}.geo"\n'
+                    f"order = {order}\naxisymmetric = {str(problem.axisymmetric).lower()}\n",
+                    encoding="utf-8")
     run = program.solve(case, {"output.fields": "false"}).run
     ratios = {}
     for path, answer in problem.answers.items():
@@ -61,8 +62,8 @@ def row(name: str, trials: list[Trial]) -> list[str]:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python3 -m bench.accuracy.campaign", description=__doc__)
     parser.add_argument("--exe", type=Path, default=ROOT / "build" / "fe-osm")
-    parser.add_argument("--first", type=int, default=480,
-                        help="the first seed; the safety factors were chosen on those below 480")
+    parser.add_argument("--first", type=int, default=720,
+                        help="the first seed; the safety factors were chosen on those below 720")
     parser.add_argument("--count", type=int, default=240)
     parser.add_argument("--keep", type=Path, help="a folder in which to leave the cases")
     arguments = parser.parse_args()
@@ -77,7 +78,7 @@ def main() -> int:
     for trial in trials:
         for path, ratio in trial.ratios.items():
             if ratio < 1:
-                print(f"seed {trial.seed} ({trial.family}, order {trial.order}): {path}: {ratio:.2f}")
+                print(f"seed {trial.seed}, {trial.family}, {path}: {ratio:.2f}")
     ratios = ratios_of(trials)
     covered = sum(ratio >= 1 for ratio in ratios) / len(ratios)
     return 0 if covered >= 0.99 and statistics.median(ratios) <= 3 else 1

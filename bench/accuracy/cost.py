@@ -15,7 +15,8 @@ from ..speed.timing import FORWARD, Timing, time_process
 CHIP = ROOT / "cases" / "chip.toml"
 RECTIFIER = {"mesh.file": ROOT / "geo" / "rectifier.geo"}
 FORWARD_FLOW = 119415.542368  # exact, by Kirchhoff's transform
-FIRST_ORDER = {"accuracy.estimate": "false"}
+FIRST_ORDER: dict[str, object] = {"accuracy.estimate": "false"}
+DEFAULTS: dict[str, object] = {}
 Changes = Mapping[str, object]
 
 ESTIMATED: dict[str, tuple[Path, Changes]] = {
@@ -43,7 +44,7 @@ def time_estimates(exe: Path) -> str:
     for name, (case, changes) in ESTIMATED.items():
         plain, estimated = (
             min((solve(exe, case, {**changes, **more}, cold=False) for _ in range(3)),
-                key=lambda timing: timing.seconds) for more in (FIRST_ORDER, {}))
+                key=lambda timing: timing.seconds) for more in (FIRST_ORDER, DEFAULTS))
         if "estimated_error" not in estimated.run:
             raise SystemExit(f"{name} was not estimated")
         rows.append([name, f"{plain.run['unknowns']:,}", f"{plain.seconds:.2f}",
@@ -58,7 +59,8 @@ def route(name: str, timing: Timing, error: float) -> list[str]:
 def time_rectifier(exe: Path) -> str:
     routes: dict[str, Changes] = {"order 1, h = 0.0006": {**FIRST_ORDER, "mesh.numbers.h": 0.0006},
                                   "tolerance = 1e-6": {"accuracy.tolerance": 1e-6}}
-    timings = {name: solve(exe, FORWARD, {**RECTIFIER, **changes}) for name, changes in routes.items()}
+    timings = {name: solve(exe, FORWARD, {**RECTIFIER, **changes})
+               for name, changes in routes.items()}
     return markdown_table(["Forward flow", "Unknowns", "Relative error", "Seconds"], [
         route(name, timing, abs(timing.run["boundaries"]["inner"]["heat_flow"] / FORWARD_FLOW - 1))
         for name, timing in timings.items()])
@@ -82,7 +84,8 @@ def time_chip(exe: Path) -> str:
     seconds = last.seconds * (last.seconds / first.seconds) ** further
     rows = [route(f"order 1, h = {h}", timing, error(timing)) for h, timing in uniform.items()]
     rows.append(["order 1, extrapolated", f"{unknowns:,.0f}", "1.0e-02", f"{seconds:.0f}"])
-    rows += [route(f"tolerance = {share}", timing, error(timing)) for share, timing in adapted.items()]
+    rows += [route(f"tolerance = {share}", timing, error(timing))
+             for share, timing in adapted.items()]
     return (markdown_table(["Junction", "Unknowns", "Error, K", "Seconds"], rows)
             + f"\nThe junction is at {answer:.4f} C, within {bound / 2:.4f} K.\n")
 

@@ -52,8 +52,8 @@ def polygon(corners: list[complex], h: float, random: Random) -> str:
     n = len(corners)
     return "".join(
         [f"Point({i + 1}) = {{{z.real}, {z.imag}, 0, {h}}};\n" for i, z in enumerate(corners)]
-        + [f'Line({i + 1}) = {{{i + 1}, {(i + 1) % n + 1}}}; Physical Curve("s{i}") = {{{i + 1}}};\n'
-           for i in range(n)]
+        + [f'Line({i + 1}) = {{{i + 1}, {(i + 1) % n + 1}}}; '
+           f'Physical Curve("s{i}") = {{{i + 1}}};\n' for i in range(n)]
         + [f'Curve Loop(1) = {{1:{n}}}; Plane Surface(1) = {{1}}; Physical Surface("a") = {{1}};\n',
            "Recombine Surface{1};\n" * (random.random() < 0.25)])
 
@@ -150,7 +150,7 @@ def layers(random: Random) -> Problem:
             d = min(max(y - sum(thickness[:i]), 0), t)
             T += Rc * q * (i == 1 and d > 0)
             c, s = math.cosh(wave * d), math.sinh(wave * d)
-            T, q = (T * c + q * s / (k * wave), q * c + T * k * wave * s) if wave else (T + q * d / k, q)
+            T, q = T * c + q * (s / wave if wave else d) / k, q * c + T * k * wave * s
         return T, q
 
     def exact(x: Point) -> float:
@@ -183,7 +183,8 @@ def inclusion(random: Random, kind: str = "plane") -> Problem:
     A = (1 - (d - 1) * B / a ** d) / k
     h = spread(random, 0.13, 0.25) if solid else spread(random, 0.04, 0.15)
     cell, face = ("Volume", "Surface") if solid else ("Surface", "Curve")
-    bodies = (f"Sphere(1) = {{0, 0, 0, {a}, 0, Pi/2, Pi/2}}; Sphere(2) = {{0, 0, 0, 1, 0, Pi/2, Pi/2}};"
+    bodies = (f"Sphere(1) = {{0, 0, 0, {a}, 0, Pi/2, Pi/2}}; "
+              f"Sphere(2) = {{0, 0, 0, 1, 0, Pi/2, Pi/2}};"
               if solid else f"""Disk(3) = {{0, 0, 0, {a}}}; Disk(4) = {{0, 0, 0, 1}};
               Rectangle(5) = {{0, 0, 0, 2, 2}};
               BooleanIntersection(1) = {{ Surface{{3}}; Delete; }}{{ Surface{{5}}; }};
@@ -209,8 +210,8 @@ def inclusion(random: Random, kind: str = "plane") -> Problem:
     for r in (random.uniform(0.2, 0.8) * a, random.uniform(a + 0.05, 0.9)):
         way = [random.uniform(0.1, 1) for _ in range(2 + solid)]
         points.append([r * c / math.hypot(*way) for c in way])
-    return Problem(geo, case, answers, kind == "axisymmetric").probe(points, lambda x: 300 + x[1] * (
-        A if math.hypot(*x) < a else 1 + B / math.hypot(*x) ** d))
+    return Problem(geo, case, answers, kind == "axisymmetric").probe(
+        points, lambda x: 300 + x[1] * (A if math.hypot(*x) < a else 1 + B / math.hypot(*x) ** d))
 
 
 def ellipses(random: Random) -> Problem:
@@ -220,9 +221,11 @@ def ellipses(random: Random) -> Problem:
     major = [math.hypot(b, focus) for b in minor]
     h = spread(random, 0.06, 0.2)
     geo = f"""SetFactory("OpenCASCADE");
-        Ellipse(1) = {{0, 0, 0, {major[0]}, {minor[0]}}}; Ellipse(2) = {{0, 0, 0, {major[1]}, {minor[1]}}};
+        Ellipse(1) = {{0, 0, 0, {major[0]}, {minor[0]}}};
+        Ellipse(2) = {{0, 0, 0, {major[1]}, {minor[1]}}};
         Curve Loop(1) = {{2}}; Curve Loop(2) = {{1}}; Plane Surface(1) = {{1, 2}};
-        Physical Surface("a") = {{1}}; Physical Curve("hot") = {{1}}; Physical Curve("cold") = {{2}};
+        Physical Surface("a") = {{1}};
+        Physical Curve("hot") = {{1}}; Physical Curve("cold") = {{2}};
         Mesh.MeshSizeMin = {h}; Mesh.MeshSizeMax = {h};\n"""
     case = """[materials]\na.conductivity = "T/100"
         [boundaries]\nhot.temperature = 500\ncold.temperature = 300\n"""
@@ -235,7 +238,8 @@ def hot_spot(random: Random, kind: str = "axisymmetric") -> Problem:
     solid = kind == "solid"
     axes, width, k = "xyz"[:2 + solid], random.uniform(0.35, 0.6), spread(random, 0.1, 100)
     centre = [random.uniform(0.3, 0.7) * (solid or axis == "y") for axis in axes]
-    square = "(" + " + ".join(f"({axis} - {c})^2" for axis, c in zip(axes, centre)) + f")/{width ** 2}"
+    squares = " + ".join(f"({axis} - {c})^2" for axis, c in zip(axes, centre))
+    square = f"({squares})/{width ** 2}"
     exact = f"300 + 10*exp(-{square})"
 
     def T(x: Point) -> float:
@@ -277,9 +281,11 @@ def cooling(random: Random) -> Problem:
     answers = {"boundaries.s3.heat_flow": -5 * math.pi * slow,
                "regions.a.T_mean": 300 + 20 / math.pi * slow,
                "regions.a.T_max": 300 + 10 * (slow + fast)}
-    return Problem(polygon([0, 1, 1 + 1j, 1j], spread(random, 0.06, 0.2), random), case, answers).probe(
+    geo = polygon([0, 1, 1 + 1j, 1j], spread(random, 0.06, 0.2), random)
+    return Problem(geo, case, answers).probe(
         [(random.random(), random.random()) for _ in range(2)],
-        lambda x: 300 + 10 * math.sin(math.pi * x[0] / 2) * (slow + fast * math.cos(math.pi * x[1])))
+        lambda x: 300 + 10 * math.sin(math.pi * x[0] / 2) * (
+            slow + fast * math.cos(math.pi * x[1])))
 
 
 FAMILIES: dict[str, Callable[[Random], Problem]] = {

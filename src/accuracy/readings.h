@@ -13,6 +13,7 @@ typedef struct {
     double surplus;    /* the largest where it may lie, K */
     double beyond;     /* how far the richer solution goes beyond its own nodes, K */
     double quadrature; /* of a load that varies in space, which finer cells do not show */
+    bool shared;       /* a flow that is read at some nodes together with a fixed boundary's */
     bool diverges;
     double at[3]; /* where it does */
 } feosm_reading;

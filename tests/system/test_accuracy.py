@@ -80,7 +80,8 @@ class Estimates(Accuracy):
         """Two blocks in series, the first heated: a parabola, whatever else is chosen."""
         for seed in range(8):
             dice = random.Random(seed)
-            dimension, Rc, k = dice.choice([2, 3]), dice.choice([0, 1e-7, 0.1, 30]), dice.uniform(1, 50)
+            dimension, Rc = dice.choice([2, 3]), dice.choice([0, 1e-7, 0.1, 30])
+            k = dice.uniform(1, 50)
             shape = dice.choice(["triangle" if dimension == 2 else "tetrahedron", "mixed"])
             mesh, rest = grids.Mesh(), dimension - 1
             if seed % 2:
@@ -110,8 +111,8 @@ class Estimates(Accuracy):
     def test_results_that_do_not_converge_are_named_and_spare_the_rest(self):
         self.box([6, 6], "triangle")
         case = '[mesh]\nfile = "box.msh"\n[materials]\nbody.conductivity = 1\n[boundaries]\n'
-        result = self.solve(case + "top.temperature = 400\nleft.temperature = 300\nright.temperature"
-                            " = 300\nbottom.temperature = 300\n[probes]\np = [0.5, 0.5]",
+        cold = "".join(f"{side}.temperature = 300\n" for side in ("left", "right", "bottom"))
+        result = self.solve(case + cold + "top.temperature = 400\n[probes]\np = [0.5, 0.5]",
                             *settings(accuracy__tolerance=1e-4))
         self.assertRegex(result.stderr, r"boundaries\.top\.heat_flow.* do not converge")
         self.assertCovers(result.run, "probes.p", 325, 0.01)
@@ -140,7 +141,7 @@ class Tolerance(Accuracy):
         self.assertIn(f"pass {len(passes)}: {result.run['unknowns']} unknowns", result.stderr)
 
     def test_a_miss_keeps_the_best_result(self):
-        for shape, remedy in (("triangle", "raise that"), ("quadrangle", "triangles or tetrahedra")):
+        for shape, remedy in (("triangle", "raise that"), ("quadrangle", "with triangles")):
             with self.subTest(shape):
                 self.board(shape)
                 result = self.solve(BOARD, *settings(accuracy__tolerance=1e-8,

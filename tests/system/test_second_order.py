@@ -1,5 +1,6 @@
 """Quadratic cells: patch tests, third order on curved contacts, and files of higher order."""
 import math
+import re
 import subprocess
 import unittest
 
@@ -21,7 +22,7 @@ RING = """[materials]\na.conductivity = 1
 
 
 def ring(u, v, *w):
-    return ((1 + u) * math.cos(v), (1 + u) * math.sin(v), *w)
+    return ((1 + u) * math.cos(v), (1 + u) * math.sin(v), *[c / 2 for c in w])
 
 
 class SecondOrder(support.Case):
@@ -52,8 +53,7 @@ class SecondOrder(support.Case):
         for dimension, shape, n in ((2, "triangle", 8), (2, "quadrangle", 8), (3, "tetrahedron", 4),
                                     (3, "mixed", 4)):
             def formula(text):
-                text = text.replace("cos(z)", "COS").replace("c", f"(x/{r})").replace("COS", "cos(z)")
-                return text.replace("ALONG", str(dimension - 2))
+                return re.sub(r"\bc\b", f"(x/{r})", text).replace("ALONG", str(dimension - 2))
 
             either = formula(f"{r} < 1.5 ? {inside} : {outside}")
             sides = "".join(f'{name}.heat_flux = "{formula(flux)}"\n' for name, flux in [
@@ -62,7 +62,9 @@ class SecondOrder(support.Case):
                 ("back", f"-cos(z)*({r} < 1.5 ? 1 : 2/{on})")][:2 * dimension - 3])
             case = f"""[materials]
                 a = {{ conductivity = "1 + T", source = "-sin(z)", exact = "{inside}" }}
-                b = {{ conductivity = 2, source = "{formula(source)}", exact = "{formula(outside)}" }}
+                b.conductivity = 2
+                b.source = "{formula(source)}"
+                b.exact = "{formula(outside)}"
                 [contacts]
                 joint = {{ between = ["a", "b"], resistance = 0.3 }}
                 [boundaries]
@@ -70,7 +72,7 @@ class SecondOrder(support.Case):
             with self.subTest(shape=shape, dimension=dimension):
                 coarse, fine = (
                     self.solve_box(case, dimension, count, shape, region=grids.halves,
-                                   place=lambda u, v, *w: ring(u, v, *[c / 2 for c in w]))["error"]["L2"]
+                                   place=ring)["error"]["L2"]
                     for count in (n, 2 * n))
                 self.assertGreater(math.log2(coarse / fine), 2.85)
 
@@ -98,7 +100,8 @@ class SecondOrder(support.Case):
         self.write("ring.geo", DISC % (1.05, 8, 40))
         result = self.solve(RING + 'file = "ring.geo"', "--set", "accuracy.estimate=true")
         self.assertIn("are made straighter", result.stderr)
-        self.assertClose(result.run["boundaries"]["inner"]["heat_flow"], 2 * math.pi / math.log(1.05),
+        self.assertClose(result.run["boundaries"]["inner"]["heat_flow"],
+                         2 * math.pi / math.log(1.05),
                          delta=result.run["estimated_error"]["boundaries"]["inner"]["heat_flow"])
 
 

@@ -71,11 +71,10 @@ static void quadratic_basis(feosm_shape shape, const double *xi, feosm_frame *fr
 {
     const feosm_shape_info *info = &feosm_shapes[shape];
     int parents[FEOSM_MAX_NODES][FEOSM_MAX_CELL_CORNERS], count[FEOSM_MAX_NODES];
-    unsigned mask[FEOSM_MAX_NODES];
+    unsigned mask[FEOSM_MAX_NODES] = {0};
     linear_basis(info->linear, xi, frame);
     for (int a = 0; a < info->n_nodes; a++) {
         count[a] = feosm_shape_parents(shape, a, parents[a]);
-        mask[a] = 0;
         for (int i = 0; i < count[a]; i++)
             mask[a] |= 1U << parents[a][i];
         int opposite = feosm_opposite_parent(0, count[a]);

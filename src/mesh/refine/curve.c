@@ -74,7 +74,8 @@ static double interpolated_level(const curver *c, feosm_index facet, feosm_index
 static void add_targets(curver *c, const feosm_surface_facet *piece)
 {
     const feosm_mesh *mesh = c->refinement->mesh;
-    feosm_index nodes[FEOSM_MAX_SIDE_NODES], child = piece->facet.cell[0], facet = piece->surface;
+    feosm_index nodes[FEOSM_MAX_SIDE_NODES] = {0}, child = piece->facet.cell[0],
+                facet = piece->surface;
     const uint8_t *local = feosm_shapes[mesh->cells.shape[child]].side_nodes[piece->facet.side[0]];
     for (int k = feosm_side_nodes(mesh, child, piece->facet.side[0], nodes) - 1; k >= 0; k--) {
         if (c->target_of[nodes[k]] < 0) {

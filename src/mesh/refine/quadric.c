@@ -144,7 +144,7 @@ double feosm_quadric_level(const feosm_quadric *quadric, const double x[3], doub
 static void solve_least_squares(double (*columns)[MAX_POINTS + TERMS], int n_rows, int n_terms,
                                 double *c)
 {
-    double R[TERMS][TERMS + 1];
+    double R[TERMS][TERMS + 1] = {{0}};
     for (int j = 0; j < n_terms; j++)
         for (int k = j; k <= n_terms; k++) {
             double product = 0;

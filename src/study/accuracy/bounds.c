@@ -10,7 +10,7 @@ static const double SAFETY[2] = {1.4, 1.5}, LEAST_FACTOR[2] = {1.4, 2};
  * is added: of the surplus's energy over the range for a flow, of the mean change for a
  * temperature, and of the local surplus for a reading at a point. Where no field tells, it is a
  * share of the largest change of the same kind, from the cells or from the steps. */
-static const double TYPICAL_FLOW[2] = {0.08, 0.5}, TYPICAL_MEAN[2] = {0.1, 0.2},
+static const double TYPICAL_FLOW[2] = {0.08, 0.7}, TYPICAL_MEAN[2] = {0.1, 0.2},
                     TYPICAL_READING = 0.3, TYPICAL_OF_KIND = 0.1, TYPICAL_OF_STEPS = 0.5;
 /* Of a steady field at a re-entrant corner. An impedance leaves no field to find its own from. */
 static const double USUAL_SHORTFALL = 1.3;
@@ -53,6 +53,17 @@ static void attach(const assessor *a, int parent, const char *key, feosm_reading
         a->bounds->of[value == FEOSM_NO_ENTRY ? entry : value].reading = reading;
 }
 
+static bool ends_on_fixed_boundary(const feosm_model *model, const feosm_model_contact *contact)
+{
+    for (feosm_index f = 0; contact->merged && f < contact->surface.count; f++) {
+        feosm_index corners[FEOSM_MAX_SIDE_NODES];
+        for (int k = feosm_facet_corners(model->mesh, &contact->surface.facets[f], 0, corners) - 1;
+             k >= 0; k--)
+            if (model->fixed[model->dofs.of_corner[corners[k]]]) return true;
+    }
+    return false;
+}
+
 static void attach_snapshot(const assessor *a, int branch, int moment,
                             const feosm_evidence *evidence)
 {
@@ -70,6 +81,11 @@ static void attach_snapshot(const assessor *a, int branch, int moment,
             attach(a, part, "T_mean", evidence->extremes[i][1]);
         attach(a, part, b < 0 ? "source" : "heat_flow", evidence->flows[i]);
     }
+    const feosm_model *model = a->reruns->model;
+    for (int c = 0, contacts = feosm_result_child(a->table, branch, "contacts");
+         c < names->n_contacts; c++)
+        attach(a, feosm_result_child(a->table, contacts, names->contacts[c].name), "heat_flow",
+               (feosm_reading){.shared = ends_on_fixed_boundary(model, &model->contacts[c])});
     for (int i = 0; i < names->n_probes; i++)
         attach(a, feosm_result_child(a->table, branch, "probes"), names->probes[i].name,
                evidence->probes[i]);
@@ -211,6 +227,9 @@ static double typical_change(const assessor *a, int entry)
         return fmax(least, TYPICAL_MEAN[k] * evidence->mean) +
                TYPICAL_READING * bound->reading.surplus;
     case FEOSM_FLOW:
+        /* How such nodes are shared is no better on the richer mesh, so its change tells little. */
+        if (bound->reading.shared && !a->uniform)
+            return a->largest[bound->moment][kind].mesh + evidence->energy / a->bounds->range;
         return a->uniform ? of_kind
                           : fmax(least, TYPICAL_FLOW[k] * evidence->energy / a->bounds->range);
     case FEOSM_PROPERTY:

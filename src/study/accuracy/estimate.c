@@ -187,7 +187,7 @@ static void find_unknown_facets(const feosm_mesh *mesh, feosm_estimate *estimate
 {
     for (feosm_index i = 0; i < mesh->n_surface_facets; i++) {
         const feosm_facet *facet = &mesh->surface_facets[i].facet;
-        feosm_index nodes[FEOSM_MAX_SIDE_NODES];
+        feosm_index nodes[FEOSM_MAX_SIDE_NODES] = {0};
         if (mesh->surface_facets[i].misfit >= 0 || estimate->n_unknown_facets++) continue;
         feosm_side_nodes(mesh, facet->cell[0], facet->side[0], nodes);
         memcpy(estimate->unknown_at, &mesh->xyz[3 * (size_t)nodes[0]], sizeof estimate->unknown_at);
