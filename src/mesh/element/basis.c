@@ -57,6 +57,7 @@ static void linear_basis(feosm_shape shape, const double *xi, feosm_frame *frame
 
 static void set_product(feosm_frame *frame, int node, double factor, int a, int b)
 {
+    // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): a and b are corners
     frame->N[node] = factor * frame->N[a] * frame->N[b];
     for (int d = 0; d < 3; d++)
         frame->dN[node][d] =
@@ -70,7 +71,7 @@ static void set_product(feosm_frame *frame, int node, double factor, int a, int 
 static void quadratic_basis(feosm_shape shape, const double *xi, feosm_frame *frame)
 {
     const feosm_shape_info *info = &feosm_shapes[shape];
-    int parents[FEOSM_MAX_NODES][FEOSM_MAX_CELL_CORNERS], count[FEOSM_MAX_NODES];
+    int parents[FEOSM_MAX_NODES][FEOSM_MAX_CELL_CORNERS], count[FEOSM_MAX_NODES] = {0};
     unsigned mask[FEOSM_MAX_NODES] = {0};
     linear_basis(info->linear, xi, frame);
     for (int a = 0; a < info->n_nodes; a++) {

@@ -64,7 +64,7 @@ static double locate_on_sides(const feosm_element *element, const double x[3], d
     const feosm_shape_info *info = &feosm_shapes[element->shape];
     double least = HUGE_VAL;
     for (int s = 0; s < info->n_sides; s++) {
-        feosm_element side;
+        feosm_element side = {0};
         side.shape = info->side_shape[s];
         double on_side[FEOSM_MAX_NODES];
         int n = feosm_shapes[side.shape].n_nodes;

@@ -119,7 +119,7 @@ static void find_neighbour(const feosm_refinement *refinement, feosm_index beyon
                            feosm_facet *facet)
 {
     const feosm_mesh *mesh = refinement->mesh;
-    feosm_index own[FEOSM_MAX_SIDE_NODES], other[FEOSM_MAX_SIDE_NODES];
+    feosm_index own[FEOSM_MAX_SIDE_NODES] = {0}, other[FEOSM_MAX_SIDE_NODES];
     int count = feosm_side_nodes(mesh, facet->cell[0], facet->side[0], own);
     for (feosm_index cell = refinement->first_child[beyond];
          cell < refinement->first_child[beyond + 1]; cell++)

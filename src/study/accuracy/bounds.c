@@ -5,7 +5,7 @@
 /* These are set by bench/accuracy/campaign.py, to cover 99% of its results with room to spare. By
  * order, a result's change on the richer mesh is multiplied by SAFETY times the shortfall, and by
  * LEAST_FACTOR at least: halving the cells finds only half of an error that falls as h. */
-static const double SAFETY[2] = {1.4, 1.5}, LEAST_FACTOR[2] = {1.4, 2};
+static const double SAFETY[2] = {1.8, 1.65}, LEAST_FACTOR[2] = {1.8, 2.2};
 /* A change can be small by chance, where errors of both signs meet; so a share of what is typical
  * is added: of the surplus's energy over the range for a flow, of the mean change for a
  * temperature, and of the local surplus for a reading at a point. Where no field tells, it is a
