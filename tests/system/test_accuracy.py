@@ -169,6 +169,15 @@ class Tolerance(Accuracy):
         run = self.solve(SLAB + "tolerance = 0.01", *settings(accuracy__tolerance=2e-3)).run
         self.assertCovers(run, "reports.0.probes.p", slab(0.25, 0.05), 0.3)
 
+    def test_the_dip_ahead_of_a_sudden_flux_is_not_chased(self):
+        self.box([4, 1], "triangle")
+        case = SLAB.replace("temperature = 400", "heat_flux = 10").replace("report = [0.05]", "")
+        run = self.solve(case, *settings(accuracy__tolerance=2e-4, accuracy__max_unknowns=300)).run
+        waves = sum(math.cos(k / 4) * math.exp(-0.3 * k * k) / k ** 2
+                    for k in (math.pi * n for n in range(1, 9)))
+        self.assertCovers(run, "probes.p", 303 + 10 / 3 - 2.5 + 0.3125 - 20 * waves, 1.3e-3)
+        self.assertCovers(run, "peaks.regions.body.T_min.value", 300, 0.1)
+
     def test_one_that_cannot_be_met_is_refused(self):
         for tolerance in (0, 1e-15):
             result = self.solve(support.WALL, *settings(accuracy__tolerance=tolerance), status=2)

@@ -23,10 +23,13 @@ static const double ROUNDING = 1e-13;
 static const double UNIFORM = 1e-10;
 /* Net flows below this share of what goes in and out have cancelled, and are no scale. */
 static const double CANCELLED = 0.01;
-/* A peak of flow in the step after a jump is taken for infinite if it changes by this share. */
-static const double SUDDEN = 0.1;
+/* A peak of flow in the step after a jump is taken for infinite if it changes by this share; or by
+ * the second, if that is more than all other flows. */
+static const double SUDDEN = 0.1, SUDDEN_IF_HUGE = 0.01;
 /* Its overshoots are over within this share of the time to the next report. */
 static const double SOON = 0.02;
+/* A dip lies within this many of its changes of the starting temperature. */
+static const double DIP = 10;
 
 typedef struct {
     double mesh, steps;
@@ -172,7 +175,7 @@ static bool converges(const assessor *a, int entry)
 static void find_largest_changes(const assessor *a)
 {
     for (int entry = 0; entry < a->bounds->count; entry++) {
-        if (!converges(a, entry)) continue;
+        if (!converges(a, entry) || a->bounds->of[entry].dip) continue;
         const change *own = &a->changes[entry];
         change *largest = &a->largest[a->bounds->of[entry].moment][a->table->entries[entry].kind];
         *largest = (change){fmax(largest->mesh, own->mesh), fmax(largest->steps, own->steps)};
@@ -311,12 +314,33 @@ static void find_sudden_peaks(const assessor *a)
         for (int entry = 0; entry < a->bounds->count; entry++) {
             const feosm_entry *e = &a->table->entries[entry];
             if (e->kind != (pass ? FEOSM_TEMPERATURE : FEOSM_FLOW) || !is_peak(a, entry)) continue;
-            double least = pass ? ROUNDING * fabs(e->value)
-                                : SUDDEN * fmax(fabs(e->value), a->scale[FEOSM_FLOW]);
+            double size = fabs(e->value), others = a->scale[FEOSM_FLOW];
+            double least =
+                pass ? ROUNDING * size
+                     : fmin(SUDDEN * fmax(size, others), fmax(SUDDEN_IF_HUGE * size, others));
             any |= a->bounds->of[entry].sudden =
                 a->changes[entry].mesh + a->changes[entry].steps > least &&
                 follows_jump(a, entry, pass ? SOON : 0);
         }
+}
+
+/* Ahead of any sudden load, cells dip to the wrong side of a uniform start. Smaller ones make that
+ * peak earlier but hardly smaller, so it is known by lying within a few of its changes of the
+ * start. */
+static void find_dips(const assessor *a)
+{
+    const feosm_snapshot *start = feosm_run_start(a->reruns->run);
+    for (int entry = 0; start && entry < a->bounds->count; entry++) {
+        const feosm_entry *e = &a->table->entries[entry];
+        if (e->kind != FEOSM_TEMPERATURE || !is_peak(a, entry)) continue;
+        for (int r = 0; r < start->n_regions; r++) {
+            double T = start->regions[r].T_min, off = fabs(e->value - T);
+            a->bounds->of[entry].dip |=
+                start->regions[r].T_max - T <= ROUNDING * fabs(T) &&
+                (off <= ROUNDING * fabs(T) ||
+                 (off <= DIP * a->changes[entry].mesh && follows_jump(a, entry, SOON)));
+        }
+    }
 }
 
 static double *share_of_cells(feosm_bounds *bounds, feosm_entry_kind kind)
@@ -340,6 +364,7 @@ static void assess(const assessor *a, int entry)
     double shape = fmin(shape_share(a, entry) * scale, BEYOND_CHANCE * mesh);
     double rounding = ROUNDING * fmax(scale, fabs(e->value)) + bound->reading.quadrature;
     bound->error = mesh + steps + shape + rounding;
+    if (bound->dip) return;
 
     double *cells = share_of_cells(bounds, e->kind),
            share = (mesh + steps + shape - rounding) / scale;
@@ -368,6 +393,7 @@ feosm_status feosm_bounds_find(const feosm_reruns *reruns, feosm_bounds *bounds,
         compare_runs(&a);
         find_scales(&a);
         find_sudden_peaks(&a);
+        find_dips(&a);
         find_largest_changes(&a);
         for (int entry = 0; entry < table->count; entry++)
             if (isfinite(a.changes[entry].mesh + a.changes[entry].steps)) assess(&a, entry);
