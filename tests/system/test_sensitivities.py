@@ -226,6 +226,20 @@ class Sensitivities(support.Case):
         self.assertClose(pulse["energy"]["boundaries"]["left"], 1, rel=1e-5)
         self.assertClose(pulse["peaks"]["regions"]["*"]["T_max"]["value"], math.exp(-0.6), rel=3e-3)
 
+    def test_errors_do_not_add_up_over_many_steps(self):
+        """Of two lumps, the colder rises by 10 (1 - exp(-4 t/rho))."""
+        run = self.solve("""parameters.rho = 1
+            mesh.file = "wall.msh"
+            materials.a = { conductivity = 1e5, density = "rho", specific_heat = 1, initial = 320 }
+            materials.b = { conductivity = 1e5, density = "rho", specific_heat = 1, initial = 300 }
+            contacts.joint = { between = ["a", "b"], resistance = 1 }
+            time = { end = 0.25, step = 2.5e-4 }
+            output.fields = false
+            accuracy.estimate = false
+            sensitivity.parameters = ["rho"]""").run
+        self.assertClose(run["sensitivity"]["rho"]["regions"]["b"]["T_mean"], -10 / math.e,
+                         rel=5e-5)
+
     def test_a_hole_that_grows_and_moves(self):
         """Eccentric circles have the shape factor 2 pi/acosh((1 + a^2 - c^2)/(2 a))."""
         def flow(a, c):

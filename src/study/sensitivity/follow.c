@@ -23,6 +23,9 @@ typedef struct {
     feosm_solution state;
     const feosm_flows *flows; /* of the state; they belong to `op` */
     double *past[2];          /* T by unknown, after the last two steps */
+    /* By unknown: its last T less the leader's. A step that started without it would leave a share
+     * of all of it unbalanced, and that adds up over many steps. */
+    double *lead;
     feosm_run *run;
 } follower;
 
@@ -62,6 +65,7 @@ static void release(follower *f)
     feosm_twin_release(&f->twin);
     feosm_free(f->past[0]);
     feosm_free(f->past[1]);
+    feosm_free(f->lead);
 }
 
 static feosm_status find_start(follower *f, const leader *l, feosm_error *err)
@@ -69,6 +73,7 @@ static feosm_status find_start(follower *f, const leader *l, feosm_error *err)
     feosm_workspace *workspace = &f->twin.workspace;
     for (int i = 0; i < 2; i++)
         f->past[i] = FEOSM_NEW(double, l->n_unknowns, err);
+    f->lead = FEOSM_NEW(double, l->n_unknowns, err);
     if (err->status || feosm_twin_steps(l->solved, f->twin.setup, &workspace->steps, err))
         return err->status;
     workspace->physics->step = feosm_stepper_first_step(&f->twin.setup->time, f->past[0]);
@@ -141,6 +146,8 @@ static feosm_status correct(follower *f, leader *l, bool is_reference, feosm_err
     memcpy(state->level, solution->level, (size_t)f->op->model->n_bodies * sizeof(double));
     memcpy(state->u, solution->u, n * sizeof(double));
     memcpy(state->q, solution->q, l->n_links * sizeof(double));
+    for (size_t i = 0; f->lead && !is_reference && i < n; i++)
+        state->u[i] += f->lead[i];
     feosm_operator_fix(f->op, state);
     if (is_reference) {
         if (!feosm_operator_residual(f->op, state, l->reference, l->reference + n, err) &&
@@ -199,11 +206,14 @@ static void take_step(follower *f, leader *l, size_t step, bool is_reference, fe
     if (feosm_operator_prepare(f->op, physics, false, &workspace->messages.options, err) ||
         correct(f, l, is_reference, err) || record(f, l, workspace->steps.ends[step].time, err))
         return;
+    const double *followed = feosm_solver_show(l->solver).solution->u;
     double *T = f->past[1];
     f->past[1] = f->past[0];
     f->past[0] = T;
-    for (feosm_index dof = 0; dof < workspace->model->dofs.count; dof++)
+    for (feosm_index dof = 0; dof < workspace->model->dofs.count; dof++) {
         T[dof] = feosm_solution_T(&f->state, workspace->model, dof);
+        f->lead[dof] = f->state.u[dof] - followed[dof];
+    }
 }
 
 static feosm_status poll(void *options, feosm_sweep_record record, feosm_error *err)
