@@ -73,7 +73,9 @@ static double estimate_distance(const feosm_iteration *iteration, progress *so_f
     return change * ratio / (1 - ratio);
 }
 
-/* Plain sweeps, which the user asked for, are left to run. */
+/* Sweeps that change nothing have stalled too if the heat stays out of balance: the coarse
+ * correction and the solve can undo each other across a peak of capacity. Plain sweeps, which the
+ * user asked for, are left to run. */
 static bool has_stalled(const feosm_iteration *iteration, progress *so_far)
 {
     int done = iteration->outcome->sweeps;
@@ -84,7 +86,8 @@ static bool has_stalled(const feosm_iteration *iteration, progress *so_far)
         so_far->least = change;
         so_far->least_sweep = done;
     }
-    return iteration->solver->anderson && done >= so_far->least_sweep + PATIENCE;
+    return iteration->solver->anderson &&
+           (done >= so_far->least_sweep + PATIENCE || iteration->balance.stalls >= PATIENCE);
 }
 
 feosm_status feosm_sweeps_run(feosm_iteration *iteration, bool tuned, bool *astray,

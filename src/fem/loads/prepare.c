@@ -41,7 +41,8 @@ static feosm_status prepare_storage(feosm_site *site, feosm_physics *physics, fe
         feosm_load_term *term = &site->load->terms[k];
         if (term->kind != FEOSM_STORAGE) continue;
         if (!site->rise_before[k]) site->rise_before[k] = FEOSM_NEW(double, count, err);
-        if (err->status || feosm_enthalpy_tabulate(&term->enthalpy, range, physics->reach, err))
+        if (err->status || feosm_enthalpy_tabulate(&term->enthalpy, range, physics->reach,
+                                                   physics->setup->kelvin_offset, err))
             break;
         if (step->rate[1] == 0) continue;
 #pragma omp parallel for if (count > FEOSM_PARALLEL_WORK)

@@ -26,25 +26,27 @@ static double clamp(double T, feosm_interval range)
 }
 
 /* Up to each end of the reach, since one long step can lead there. Where it has none, further by a
- * multiple of T itself, which is as far as the first trial of an iterate goes. */
-static feosm_interval widened(feosm_interval range, feosm_interval reach, double multiple)
+ * multiple of the absolute T, which is as far as the first trial of an iterate goes. */
+static feosm_interval widened(feosm_interval range, feosm_interval reach, double kelvin_offset,
+                              double multiple)
 {
-    double margin = multiple * (fmax(fabs(range.low), fabs(range.high)) + 1);
+    double margin =
+        multiple * (fmax(fabs(range.low + kelvin_offset), fabs(range.high + kelvin_offset)) + 1);
     return (feosm_interval){isfinite(reach.low) ? reach.low : range.low - margin,
                             isfinite(reach.high) ? reach.high : range.high + margin};
 }
 
 /* The table grows by its own width at a time, so a run makes it only a few times. */
 feosm_status feosm_enthalpy_tabulate(feosm_enthalpy *enthalpy, feosm_interval range,
-                                     feosm_interval reach, feosm_error *err)
+                                     feosm_interval reach, double kelvin_offset, feosm_error *err)
 {
-    feosm_interval old = covered(enthalpy), needed = widened(range, reach, 1);
+    feosm_interval old = covered(enthalpy), needed = widened(range, reach, kelvin_offset, 1);
     if (feosm_law_uses(enthalpy->capacity) != FEOSM_USES_T || !isfinite(range.high - range.low) ||
         (old.low <= needed.low && needed.high <= old.high))
         return FEOSM_OK;
     enthalpy->typical =
         feosm_law_value(enthalpy->capacity, &(feosm_point){.T = clamp(range.low, reach)});
-    range = widened(feosm_interval_join(needed, old), reach, 0.5);
+    range = widened(feosm_interval_join(needed, old), reach, kelvin_offset, 0.5);
     enthalpy->count = 0;
     feosm_line line = {.law = enthalpy->capacity,
                        .axis = FEOSM_ALONG_T,

@@ -17,7 +17,7 @@ typedef struct {
 /* Makes it fast over `reach`, or some way beyond `range` where that is open, if the capacity is a
  * law of T alone. Cheap when it already is. The owner frees `panels`. */
 feosm_status feosm_enthalpy_tabulate(feosm_enthalpy *enthalpy, feosm_interval range,
-                                     feosm_interval reach, feosm_error *err);
+                                     feosm_interval reach, double kelvin_offset, feosm_error *err);
 
 /* The integral from T = `from` to at->T, or its derivative by the parameters if `along` is not
  * NULL. The capacity is held constant outside `reach`, and counts as 0 where it is not finite. */

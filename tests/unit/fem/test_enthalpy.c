@@ -26,7 +26,7 @@ static feosm_enthalpy tabulate(const char *text, feosm_interval range, feosm_int
 {
     cube_create(&c, FEOSM_TRIANGLE, text, 0);
     feosm_enthalpy enthalpy = {.capacity = c.physics->terms->loads[0].capacity};
-    CHECK_OK(feosm_enthalpy_tabulate(&enthalpy, range, reach, &c.err), c.err);
+    CHECK_OK(feosm_enthalpy_tabulate(&enthalpy, range, reach, 0, &c.err), c.err);
     return enthalpy;
 }
 
