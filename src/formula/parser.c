@@ -278,6 +278,25 @@ static const feosm_law *read_logic(parser *p, const feosm_law *a, precedence lev
     return feosm_law_choice(a, feosm_law_number(1, p->pool, p->err), b, p->pool, p->err);
 }
 
+/* Whether a law is 0 wherever its condition fails: a comparison, or c ? a : 0. */
+static bool is_switch(const feosm_law *law)
+{
+    if (law->op != FEOSM_OP_CHOICE) return feosm_op_compares(law->op);
+    return law->operand[2]->op == FEOSM_OP_NUMBER && law->operand[2]->value == 0;
+}
+
+/* (t > 2) * f is t > 2 ? f : 0, so f may overflow or be undefined while it is switched off. */
+static const feosm_law *multiply(parser *p, const feosm_law *a, const feosm_law *b)
+{
+    if (p->err->status) return NULL;
+    if (!is_switch(a) && !is_switch(b))
+        return feosm_law_combine(FEOSM_OP_MULTIPLY, a, b, p->pool, p->err);
+    const feosm_law *gate = is_switch(a) ? a : b, *factor = gate == a ? b : a;
+    if (gate->op != FEOSM_OP_CHOICE) return feosm_law_choice(gate, factor, NULL, p->pool, p->err);
+    return feosm_law_choice(gate->operand[0], multiply(p, gate->operand[1], factor), NULL, p->pool,
+                            p->err);
+}
+
 /* Reads what follows an operator. Powers and choices group from the right. */
 static const feosm_law *read_operation(parser *p, const feosm_law *a, const infix *found)
 {
@@ -287,6 +306,7 @@ static const feosm_law *read_operation(parser *p, const feosm_law *a, const infi
     const infix *next = find_operator(p->at);
     if (found->level == COMPARISON && next && next->level == COMPARISON)
         refuse(p, "comparisons do not chain; write 300 < T && T < 400");
+    if (found->op == FEOSM_OP_MULTIPLY) return multiply(p, a, b);
     return feosm_law_combine(found->op, found->swapped ? b : a, found->swapped ? a : b, p->pool,
                              p->err);
 }

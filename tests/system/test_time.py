@@ -79,6 +79,38 @@ class Time(support.Case):
                 """ for name in "ab")).run
             self.assertClose(run["regions"]["b"]["T_mean"], 400, delta=1e-4)
 
+    def test_sweeps_that_undo_themselves_across_a_latent_heat_give_way_to_newton(self):
+        """The heat would warm the solid by 246 K, so it ends 54 K's worth into its melting."""
+        self.write("box.msh", grids.Mesh().box([4, 2], "quadrangle").text())
+        run = self.solve("""
+            temperature_unit = "C"
+            mesh = { file = "box.msh", scale = 0.01, order = 2 }
+            time = { end = 195, step = 195, initial = 25 }
+            boundaries.left.heat_flux = 21500
+            accuracy.estimate = false
+            [materials.body]
+            conductivity = 50
+            density = 7400
+            specific_heat = 230
+            melting = { from = 217, to = 217.01, latent_heat = 6e4 }
+            """).run
+        self.assertClose(run["regions"]["body"]["liquid_fraction"],
+                         (21500 * 195 / 74 - 230 * 192) / 6e4, delta=0.01)
+
+    def test_a_load_may_overflow_while_a_condition_switches_it_off(self):
+        self.write("box.msh", grids.Mesh().box([1, 1], "quadrangle").text())
+        for power in ("(t > 2)*1e6*exp(-(t - 2)/1e-5)", "15*sqrt(t - 2)*(t > 2 && t < 3)"):
+            run = self.solve(f"""
+                mesh.file = "box.msh"
+                time = {{ end = 4, step = 1.3, initial = 300 }}
+                [materials.body]
+                conductivity = 1
+                density = 1
+                specific_heat = 1
+                power = "{power}"
+                """).run
+            self.assertClose(run["regions"]["body"]["T_mean"], 310, delta=1e-5)
+
     def test_a_melting_front_follows_neumanns_solution(self):
         self.write("box.msh", grids.Mesh().box([200, 1], "quadrangle").text())
         run = self.solve("""
