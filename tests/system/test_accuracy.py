@@ -178,6 +178,12 @@ class Tolerance(Accuracy):
         self.assertCovers(run, "probes.p", 303 + 10 / 3 - 2.5 + 0.3125 - 20 * waves, 1.3e-3)
         self.assertCovers(run, "peaks.regions.body.T_min.value", 300, 0.1)
 
+    def test_nor_is_the_first_flow_of_a_quench(self):
+        self.box([4, 1], "triangle")
+        case = SLAB.replace("temperature = 400", "convection = { h = 10, ambient = 400 }")
+        run = self.solve(case, *settings(accuracy__tolerance=1e-3, accuracy__max_unknowns=300)).run
+        self.assertCovers(run, "peaks.boundaries.left.heat_flow.value", 1000, 200)
+
     def test_one_that_cannot_be_met_is_refused(self):
         for tolerance in (0, 1e-15):
             result = self.solve(support.WALL, *settings(accuracy__tolerance=tolerance), status=2)

@@ -145,6 +145,12 @@ static bool is_peak(const assessor *a, int entry)
     return a->bounds->of[entry].moment == a->reruns->n_moments - 1;
 }
 
+static bool peaks_at_end(const assessor *a, int entry)
+{
+    int time = feosm_result_child(a->table, a->table->entries[entry].parent, "time");
+    return is_peak(a, entry) && feosm_result_value(a->table, time) == a->reruns->run->last->time;
+}
+
 /* Of a flow that swings, either of two equal peaks may be found. */
 static double difference(const assessor *a, const feosm_run *one, const feosm_run *other, int entry)
 {
@@ -175,7 +181,7 @@ static bool converges(const assessor *a, int entry)
 static void find_largest_changes(const assessor *a)
 {
     for (int entry = 0; entry < a->bounds->count; entry++) {
-        if (!converges(a, entry) || a->bounds->of[entry].dip) continue;
+        if (!converges(a, entry) || a->bounds->of[entry].exempt) continue;
         const change *own = &a->changes[entry];
         change *largest = &a->largest[a->bounds->of[entry].moment][a->table->entries[entry].kind];
         *largest = (change){fmax(largest->mesh, own->mesh), fmax(largest->steps, own->steps)};
@@ -209,12 +215,14 @@ static void find_scales(assessor *a)
 /* ---- The bound of one result ---- */
 
 /* Many peaks are the last results over again. */
+static int moment_of(const assessor *a, int entry)
+{
+    return a->bounds->of[entry].moment - peaks_at_end(a, entry);
+}
+
 static const feosm_evidence *evidence_for(const assessor *a, int entry)
 {
-    int time = feosm_result_child(a->table, a->table->entries[entry].parent, "time");
-    bool at_end =
-        is_peak(a, entry) && feosm_result_value(a->table, time) == a->reruns->run->last->time;
-    return &a->reruns->moments[a->bounds->of[entry].moment - at_end];
+    return &a->reruns->moments[moment_of(a, entry)];
 }
 
 static double typical_change(const assessor *a, int entry)
@@ -222,7 +230,7 @@ static double typical_change(const assessor *a, int entry)
     const feosm_bound *bound = &a->bounds->of[entry];
     const feosm_evidence *evidence = evidence_for(a, entry);
     feosm_entry_kind kind = a->table->entries[entry].kind;
-    double of_kind = TYPICAL_OF_KIND * a->largest[bound->moment][kind].mesh;
+    double of_kind = TYPICAL_OF_KIND * a->largest[moment_of(a, entry)][kind].mesh;
     double least = a->reruns->run->transient ? of_kind : 0;
     int k = a->reruns->model->mesh->order - 1;
     switch (kind) {
@@ -232,7 +240,7 @@ static double typical_change(const assessor *a, int entry)
     case FEOSM_FLOW:
         /* How such nodes are shared is no better on the richer mesh, so its change tells little. */
         if (bound->reading.shared && !a->uniform)
-            return a->largest[bound->moment][kind].mesh + evidence->energy / a->bounds->range;
+            return a->largest[moment_of(a, entry)][kind].mesh + evidence->energy / a->bounds->range;
         return a->uniform ? of_kind
                           : fmax(least, TYPICAL_FLOW[k] * evidence->energy / a->bounds->range);
     case FEOSM_PROPERTY:
@@ -276,8 +284,7 @@ static double bound_iteration(const assessor *a, int entry, double scale)
 static double bound_steps(const assessor *a, int entry)
 {
     feosm_entry_kind kind = a->table->entries[entry].kind;
-    double own = a->changes[entry].steps,
-           largest = a->largest[a->bounds->of[entry].moment][kind].steps;
+    double own = a->changes[entry].steps, largest = a->largest[moment_of(a, entry)][kind].steps;
     return kind == FEOSM_PROPERTY ? own
                                   : own + fmin(TYPICAL_OF_STEPS * largest, BEYOND_CHANCE * own);
 }
@@ -327,19 +334,28 @@ static void find_sudden_peaks(const assessor *a)
 /* Ahead of any sudden load, cells dip to the wrong side of a uniform start. Smaller ones make that
  * peak earlier but hardly smaller, so it is known by lying within a few of its changes of the
  * start. */
-static void find_dips(const assessor *a)
+static bool is_dip(const assessor *a, int entry)
 {
     const feosm_snapshot *start = feosm_run_start(a->reruns->run);
-    for (int entry = 0; start && entry < a->bounds->count; entry++) {
-        const feosm_entry *e = &a->table->entries[entry];
-        if (e->kind != FEOSM_TEMPERATURE || !is_peak(a, entry)) continue;
-        for (int r = 0; r < start->n_regions; r++) {
-            double T = start->regions[r].T_min, off = fabs(e->value - T);
-            a->bounds->of[entry].dip |=
-                start->regions[r].T_max - T <= ROUNDING * fabs(T) &&
-                (off <= ROUNDING * fabs(T) ||
-                 (off <= DIP * a->changes[entry].mesh && follows_jump(a, entry, SOON)));
-        }
+    for (int r = 0; start && r < start->n_regions; r++) {
+        double T = start->regions[r].T_min, off = fabs(a->table->entries[entry].value - T);
+        if (start->regions[r].T_max - T > ROUNDING * fabs(T)) continue;
+        if (off <= ROUNDING * fabs(T)) return true;
+        if (off <= DIP * a->changes[entry].mesh && follows_jump(a, entry, SOON)) return true;
+    }
+    return false;
+}
+
+/* A flow that peaks as its load begins comes from a layer of no depth, which no cell resolves. A
+ * peak at the end is held to the tolerance as a last result. */
+static void exempt_peaks(const assessor *a)
+{
+    for (int entry = 0; entry < a->bounds->count; entry++) {
+        feosm_entry_kind kind = a->table->entries[entry].kind;
+        if ((kind != FEOSM_TEMPERATURE && kind != FEOSM_FLOW) || !is_peak(a, entry)) continue;
+        a->bounds->of[entry].exempt =
+            peaks_at_end(a, entry) ||
+            (kind == FEOSM_FLOW ? follows_jump(a, entry, 0) : is_dip(a, entry));
     }
 }
 
@@ -364,7 +380,7 @@ static void assess(const assessor *a, int entry)
     double shape = fmin(shape_share(a, entry) * scale, BEYOND_CHANCE * mesh);
     double rounding = ROUNDING * fmax(scale, fabs(e->value)) + bound->reading.quadrature;
     bound->error = mesh + steps + shape + rounding;
-    if (bound->dip) return;
+    if (bound->exempt) return;
 
     double *cells = share_of_cells(bounds, e->kind),
            share = (mesh + steps + shape - rounding) / scale;
@@ -393,7 +409,7 @@ feosm_status feosm_bounds_find(const feosm_reruns *reruns, feosm_bounds *bounds,
         compare_runs(&a);
         find_scales(&a);
         find_sudden_peaks(&a);
-        find_dips(&a);
+        exempt_peaks(&a);
         find_largest_changes(&a);
         for (int entry = 0; entry < table->count; entry++)
             if (isfinite(a.changes[entry].mesh + a.changes[entry].steps)) assess(&a, entry);

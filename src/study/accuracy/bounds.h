@@ -22,12 +22,12 @@ typedef struct {
     double error;          /* NaN for an entry that is no quantity; infinite if it diverges */
     feosm_reading reading; /* all zero unless it is read at a point */
     bool sudden;           /* it is a peak that a jump of temperature makes */
-    bool dip;              /* it is a peak that is the start, but for the cells' undershoot */
+    bool exempt;           /* it is a peak that a tolerance passes over */
     int moment;            /* whose evidence bears on it */
 } feosm_bound;
 
 /* A share is an error over the scale of its kind, such as the largest flow or the range of
- * temperature. Dips, and results that diverge, have none. */
+ * temperature. Results that diverge or are exempt have none. */
 typedef struct {
     int count;
     feosm_bound *of; /* by entry of the run's table */
