@@ -1,7 +1,7 @@
 /* Times our dissection, factor, triangular solves and number parser against the libraries that
  * could replace them, in CPU time on one thread:  bench-libraries FLAT_MESH */
 #include "linalg/blas.h"
-#include "linalg/dissection.h"
+#include "linalg/cholesky/dissection.h"
 #include "linalg/linear.h"
 #include "linalg/partition.h"
 #include "mesh/mesh.h"

@@ -1,4 +1,4 @@
-#include "study/results.h"
+#include "study/results/results.h"
 
 #include <math.h>
 #include <stdlib.h>

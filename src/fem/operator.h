@@ -7,7 +7,7 @@
 #ifndef FEOSM_FEM_OPERATOR_H
 #define FEOSM_FEM_OPERATOR_H
 
-#include "fem/heat_flows.h"
+#include "fem/flows/heat_flows.h"
 #include "fem/patches.h"
 #include "fem/prescribed.h"
 

@@ -1,7 +1,7 @@
 #include "linalg/linear.h"
 
 #include "base/room.h"
-#include "linalg/cholesky.h"
+#include "linalg/cholesky/cholesky.h"
 #include "linalg/multigrid.h"
 
 #include <math.h>

@@ -5,8 +5,8 @@
 #include "linalg/network.h"
 
 #include "base/machine.h"
-#include "linalg/block.h"
-#include "linalg/cholesky.h"
+#include "linalg/cholesky/block.h"
+#include "linalg/cholesky/cholesky.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 #include "output/csv.h"
 
 #include "output/escape.h"
-#include "study/listing.h"
-#include "study/results.h"
+#include "study/results/listing.h"
+#include "study/results/results.h"
 
 #include <math.h>
 

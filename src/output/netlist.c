@@ -1,8 +1,8 @@
 #include "output/netlist.h"
 
 #include "study/impedance/ladders.h"
-#include "study/listing.h"
-#include "study/results.h"
+#include "study/results/listing.h"
+#include "study/results/results.h"
 
 #include <ctype.h>
 #include <stdio.h>

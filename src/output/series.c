@@ -5,7 +5,7 @@
 #include "output/names.h"
 #include "output/vti.h"
 #include "output/vtk.h"
-#include "study/results.h"
+#include "study/results/results.h"
 
 #include <string.h>
 

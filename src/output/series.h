@@ -3,7 +3,7 @@
 #define FEOSM_OUTPUT_SERIES_H
 
 #include "case/plan.h"
-#include "study/field.h"
+#include "study/fields/field.h"
 #include "study/scan/field.h"
 
 typedef struct feosm_series feosm_series;

@@ -5,7 +5,7 @@
 #include "output/csv.h"
 #include "output/netlist.h"
 #include "output/summary.h"
-#include "study/results.h"
+#include "study/results/results.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 #include "output/summary.h"
 
 #include "output/escape.h"
-#include "study/results.h"
+#include "study/results/results.h"
 
 #include <stdlib.h>
 

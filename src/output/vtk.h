@@ -2,7 +2,7 @@
 #ifndef FEOSM_OUTPUT_VTK_H
 #define FEOSM_OUTPUT_VTK_H
 
-#include "study/field.h"
+#include "study/fields/field.h"
 
 /* .vtu files of the field's cells, and of its contacts. */
 feosm_status feosm_vtk_write_body(const char *path, const feosm_field *field, feosm_error *err);

@@ -1,11 +1,11 @@
 #include "study/input_check.h"
 
 #include "base/characters.h"
-#include "study/listing.h"
-#include "study/result_formula.h"
-#include "study/results.h"
-#include "study/snapshot.h"
-#include "study/timeline.h"
+#include "study/results/listing.h"
+#include "study/results/result_formula.h"
+#include "study/results/results.h"
+#include "study/results/timeline.h"
+#include "study/run/snapshot.h"
 
 /* Lists zeros under all the names that snapshots give a run. */
 static void list_blank(const feosm_workspace *workspace, feosm_results *results, feosm_run *run,

@@ -2,12 +2,12 @@
 
 #include "base/machine.h"
 #include "base/ranks.h"
-#include "study/derived.h"
 #include "study/outline.h"
-#include "study/results.h"
+#include "study/results/derived.h"
+#include "study/results/results.h"
+#include "study/run/snapshot.h"
 #include "study/search/search.h"
 #include "study/sensitivity/sensitivity.h"
-#include "study/snapshot.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #define FEOSM_STUDY_STUDY_H
 
 #include "case/plan.h"
-#include "study/observer.h"
+#include "study/fields/observer.h"
 
 /* Keeps the last mesh between plans. */
 typedef struct feosm_study feosm_study;

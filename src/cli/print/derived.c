@@ -2,7 +2,7 @@
 
 #include "cli/print/labels.h"
 #include "cli/print/runs.h"
-#include "study/results.h"
+#include "study/results/results.h"
 
 #include <stdio.h>
 

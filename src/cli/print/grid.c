@@ -2,7 +2,7 @@
 
 #include "cli/terminal.h"
 #include "output/digits.h"
-#include "study/results.h"
+#include "study/results/results.h"
 
 #include <assert.h>
 #include <stdarg.h>

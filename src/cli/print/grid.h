@@ -2,7 +2,7 @@
 #ifndef FEOSM_CLI_PRINT_GRID_H
 #define FEOSM_CLI_PRINT_GRID_H
 
-#include "study/result_table.h"
+#include "study/results/result_table.h"
 
 enum { CLI_GRID_ROWS = 28, CLI_GRID_COLUMNS = 12, CLI_CELL_WIDTH = 32 };
 

@@ -1,8 +1,8 @@
 #include "cli/print/impedance.h"
 
 #include "cli/print/runs.h"
-#include "study/listing.h"
-#include "study/results.h"
+#include "study/results/listing.h"
+#include "study/results/results.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "cli/print/labels.h"
 
 #include "cli/terminal.h"
-#include "study/results.h"
+#include "study/results/results.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "cli/print/run.h"
 
 #include "cli/print/labels.h"
-#include "study/listing.h"
+#include "study/results/listing.h"
 
 #include <math.h>
 #include <stdio.h>

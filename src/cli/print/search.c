@@ -3,7 +3,7 @@
 #include "cli/print/labels.h"
 #include "cli/terminal.h"
 #include "output/digits.h"
-#include "study/results.h"
+#include "study/results/results.h"
 
 #include <math.h>
 #include <stdio.h>

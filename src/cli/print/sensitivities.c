@@ -1,7 +1,7 @@
 #include "cli/print/analysis.h"
 
 #include "cli/print/labels.h"
-#include "study/results.h"
+#include "study/results/results.h"
 
 #include <stdio.h>
 #include <string.h>

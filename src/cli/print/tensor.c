@@ -3,7 +3,7 @@
 #include "cli/print/labels.h"
 #include "cli/print/runs.h"
 #include "cli/terminal.h"
-#include "study/results.h"
+#include "study/results/results.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -2,8 +2,8 @@
 
 #include "cli/print/labels.h"
 #include "cli/print/runs.h"
-#include "study/listing.h"
-#include "study/results.h"
+#include "study/results/listing.h"
+#include "study/results/results.h"
 
 #include <math.h>
 #include <stdio.h>

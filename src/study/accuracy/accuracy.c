@@ -5,7 +5,7 @@
 #include "study/accuracy/image.h"
 #include "study/accuracy/passes.h"
 #include "study/accuracy/report.h"
-#include "study/results.h"
+#include "study/results/results.h"
 
 #include <stdio.h>
 

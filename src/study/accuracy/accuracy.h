@@ -2,7 +2,7 @@
 #ifndef FEOSM_STUDY_ACCURACY_ACCURACY_H
 #define FEOSM_STUDY_ACCURACY_ACCURACY_H
 
-#include "study/run.h"
+#include "study/run/run.h"
 
 /* What the estimates of one workspace's runs share. */
 typedef struct feosm_richer feosm_richer;

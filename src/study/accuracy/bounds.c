@@ -1,6 +1,6 @@
 #include "study/accuracy/bounds.h"
 
-#include "study/results.h"
+#include "study/results/results.h"
 
 /* These are set by bench/accuracy/campaign.py, to cover 99% of its results with room to spare. By
  * order, a result's change on the richer mesh is multiplied by SAFETY times the shortfall, and by

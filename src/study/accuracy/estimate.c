@@ -2,7 +2,7 @@
 
 #include "base/ranks.h"
 #include "base/room.h"
-#include "study/results.h"
+#include "study/results/results.h"
 
 #include <string.h>
 

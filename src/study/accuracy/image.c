@@ -7,7 +7,7 @@
 #include "base/machine.h"
 #include "study/accuracy/report.h"
 #include "study/image/cell.h"
-#include "study/results.h"
+#include "study/results/results.h"
 #include "study/scan/properties.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "study/accuracy/report.h"
 
-#include "study/results.h"
+#include "study/results/results.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -2,9 +2,9 @@
 
 #include "accuracy/correction.h"
 #include "accuracy/flows.h"
-#include "study/listing.h"
-#include "study/results.h"
-#include "study/snapshot.h"
+#include "study/results/listing.h"
+#include "study/results/results.h"
+#include "study/run/snapshot.h"
 
 void feosm_richer_destroy(feosm_richer *richer)
 {

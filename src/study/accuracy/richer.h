@@ -5,7 +5,7 @@
 
 #include "accuracy/transfer.h"
 #include "fem/operator.h"
-#include "study/run.h"
+#include "study/run/run.h"
 
 typedef struct feosm_richer {
     int n_models; /* of the workspace, when this was made for it */

@@ -1,5 +1,7 @@
 #include "study/homogenization/bounds.h"
 
+#include "study/cell_state.h"
+
 #include "case/axes.h"
 #include "fem/tensor.h"
 
@@ -18,18 +20,12 @@ double feosm_cell_void(const feosm_cell *cell, const feosm_setup *setup)
     return rest > ROUNDING ? rest : 0;
 }
 
-static feosm_point state_of(const feosm_setup *setup)
-{
-    double T = setup->homogenization.temperature;
-    return (feosm_point){.T = T, .T1 = T, .T2 = T, .Tmean1 = T, .Tmean2 = T};
-}
-
 /* Returns whether the conductivity is the same everywhere. A plane cell's has no coupling to z. */
 static bool find_conductivity(const feosm_cell *cell, const feosm_setup *setup, int material,
                               double k[3][3])
 {
     const feosm_material *given = &setup->materials[material];
-    const feosm_point at = state_of(setup);
+    const feosm_point at = feosm_cell_state(setup);
     unsigned uses = given->axes ? given->axes->uses : 0;
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++) {
@@ -130,7 +126,7 @@ void feosm_cell_list_hasselman_johnson(const feosm_cell *cell, const feosm_setup
     double radius = skin < 0 ? NAN : d * f / cell->area[skin];
     if (!(host > 0 && f > 0)) return;
     if (skin >= 0 && guest > 0) {
-        const feosm_point at = state_of(setup);
+        const feosm_point at = feosm_cell_state(setup);
         double Rc = feosm_contact_resistance(&setup->contacts[skin], &at, host, guest, err);
         guest /= 1 + guest * Rc / radius;
     }

@@ -5,7 +5,7 @@
 
 #include "case/setup.h"
 #include "study/homogenization/cell.h"
-#include "study/result_table.h"
+#include "study/results/result_table.h"
 
 /* The fraction that no material fills. */
 double feosm_cell_void(const feosm_cell *cell, const feosm_setup *setup);

@@ -6,7 +6,7 @@
 #ifndef FEOSM_STUDY_HOMOGENIZATION_RESPONSES_H
 #define FEOSM_STUDY_HOMOGENIZATION_RESPONSES_H
 
-#include "study/fields.h"
+#include "study/fields/fields.h"
 
 typedef struct {
     double *T;      /* by unknown, less the cell's temperature */

@@ -5,7 +5,7 @@
 
 #include "case/setup.h"
 #include "study/homogenization/cell.h"
-#include "study/result_table.h"
+#include "study/results/result_table.h"
 
 /* The axes to solve for in a cell of this dimension, as bits. Fails if it lacks one of them. */
 unsigned feosm_cell_axes(const feosm_setup *setup, int dimension, feosm_error *err);

@@ -2,8 +2,8 @@
 #ifndef FEOSM_STUDY_IMAGE_CELL_H
 #define FEOSM_STUDY_IMAGE_CELL_H
 
-#include "study/observer.h"
-#include "study/result_table.h"
+#include "study/fields/observer.h"
+#include "study/results/result_table.h"
 #include "study/scan/scan.h"
 
 typedef struct {

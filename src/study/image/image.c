@@ -2,8 +2,8 @@
 
 #include "study/homogenization/tensor.h"
 #include "study/image/cell.h"
-#include "study/listing.h"
-#include "study/results.h"
+#include "study/results/listing.h"
+#include "study/results/results.h"
 
 #include <limits.h>
 

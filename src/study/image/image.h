@@ -3,7 +3,7 @@
 #ifndef FEOSM_STUDY_IMAGE_IMAGE_H
 #define FEOSM_STUDY_IMAGE_IMAGE_H
 
-#include "study/observer.h"
+#include "study/fields/observer.h"
 #include "study/workspace.h"
 
 /* Adds a line for each material and contact, and one for the solver. */

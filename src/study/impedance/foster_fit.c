@@ -3,7 +3,7 @@
 #include "study/impedance/foster_fit.h"
 
 #include "base/memory.h"
-#include "linalg/dense.h"
+#include "linalg/cholesky/dense.h"
 
 #include <math.h>
 

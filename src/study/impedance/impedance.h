@@ -6,7 +6,7 @@
 #define FEOSM_STUDY_IMPEDANCE_IMPEDANCE_H
 
 #include "solve/solver.h"
-#include "study/result_table.h"
+#include "study/results/result_table.h"
 
 /* Fails unless each heated name is a region, or a boundary that can take heat. */
 feosm_status feosm_impedance_check(const feosm_model *model, const feosm_setup *setup,

@@ -1,6 +1,6 @@
 #include "study/impedance/modes.h"
 
-#include "linalg/dense.h"
+#include "linalg/cholesky/dense.h"
 
 #include <complex.h>
 

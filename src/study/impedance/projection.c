@@ -1,6 +1,6 @@
 #include "study/impedance/projection.h"
 
-#include "linalg/dense.h"
+#include "linalg/cholesky/dense.h"
 
 #include <string.h>
 

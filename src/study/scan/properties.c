@@ -1,14 +1,10 @@
 #include "study/scan/properties.h"
 
+#include "study/cell_state.h"
+
 #include "base/text.h"
 
 #include <string.h>
-
-static feosm_point state_of(const feosm_setup *setup)
-{
-    double T = setup->homogenization.temperature;
-    return (feosm_point){.T = T, .T1 = T, .T2 = T, .Tmean1 = T, .Tmean2 = T};
-}
 
 static feosm_status set_voxel(const feosm_setup *setup, feosm_extent extent, double voxel[3],
                               feosm_error *err)
@@ -26,7 +22,7 @@ static feosm_status set_voxel(const feosm_setup *setup, feosm_extent extent, dou
 static double conductivity_along(const feosm_setup *setup, const feosm_material *material,
                                  int direction, int dimension, feosm_error *err)
 {
-    const feosm_point at = state_of(setup);
+    const feosm_point at = feosm_cell_state(setup);
     int row = material->tensor_size ? direction : 0;
     const feosm_law *law = material->conductivity[row][row];
     if (material->tensor_size && material->tensor_size < dimension) {
@@ -75,7 +71,7 @@ static feosm_status add_contact(const feosm_setup *setup, int c, int dimension,
                                 feosm_image_properties *p, double *resistance, feosm_error *err)
 {
     const feosm_contact *contact = &setup->contacts[c];
-    const feosm_point at = state_of(setup);
+    const feosm_point at = feosm_cell_state(setup);
     int n = setup->n_materials, a = find_material(setup, &contact->between[0], err);
     int b = find_material(setup, &contact->between[1], err);
     if (err->status) return err->status;

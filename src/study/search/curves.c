@@ -1,8 +1,8 @@
 #include "study/search/curves.h"
 
-#include "study/listing.h"
-#include "study/result_formula.h"
-#include "study/results.h"
+#include "study/results/listing.h"
+#include "study/results/result_formula.h"
+#include "study/results/results.h"
 
 typedef struct {
     int count;

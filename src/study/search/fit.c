@@ -1,5 +1,5 @@
 #include "linalg/least_squares.h"
-#include "study/results.h"
+#include "study/results/results.h"
 #include "study/search/fitted.h"
 #include "study/search/search.h"
 #include "study/search/trials.h"

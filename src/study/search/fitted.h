@@ -2,7 +2,7 @@
 #ifndef FEOSM_STUDY_SEARCH_FITTED_H
 #define FEOSM_STUDY_SEARCH_FITTED_H
 
-#include "study/result_table.h"
+#include "study/results/result_table.h"
 #include "study/search/scale.h"
 #include "study/search/statistics.h"
 

@@ -1,5 +1,5 @@
 #include "linalg/minimum.h"
-#include "study/results.h"
+#include "study/results/results.h"
 #include "study/search/scale.h"
 #include "study/search/search.h"
 #include "study/search/trials.h"

@@ -1,6 +1,6 @@
 #include "study/search/statistics.h"
 
-#include "linalg/dense.h"
+#include "linalg/cholesky/dense.h"
 
 /* With columns of length 1, an eigenvalue of the normal matrix below this may be the error of the
  * derivatives, squared. A variable takes part in such a direction if it has this share of it. */

@@ -1,8 +1,8 @@
 #include "study/search/trials.h"
 
 #include "base/ranks.h"
-#include "study/result_formula.h"
-#include "study/results.h"
+#include "study/results/result_formula.h"
+#include "study/results/results.h"
 #include "study/search/curves.h"
 #include "study/sensitivity/differences.h"
 

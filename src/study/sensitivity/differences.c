@@ -1,8 +1,8 @@
 #include "study/sensitivity/differences.h"
 
 #include "base/ranks.h"
-#include "study/results.h"
-#include "study/run.h"
+#include "study/results/results.h"
+#include "study/run/run.h"
 #include "study/sensitivity/follow.h"
 #include "study/sensitivity/twin.h"
 #include "study/sensitivity/velocity.h"

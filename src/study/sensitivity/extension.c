@@ -2,7 +2,7 @@
 
 #include "base/machine.h"
 #include "base/vector.h"
-#include "linalg/dense.h"
+#include "linalg/cholesky/dense.h"
 #include "linalg/matrix.h"
 
 #include <string.h>

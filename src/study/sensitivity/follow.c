@@ -1,10 +1,10 @@
 #include "study/sensitivity/follow.h"
 
-#include "study/listing.h"
-#include "study/results.h"
+#include "study/results/listing.h"
+#include "study/results/results.h"
+#include "study/results/timeline.h"
+#include "study/run/snapshot.h"
 #include "study/sensitivity/twin.h"
-#include "study/snapshot.h"
-#include "study/timeline.h"
 #include "time/start/initial.h"
 #include "time/stepper.h"
 

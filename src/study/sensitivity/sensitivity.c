@@ -1,7 +1,7 @@
 #include "study/sensitivity/sensitivity.h"
 
 #include "base/machine.h"
-#include "study/results.h"
+#include "study/results/results.h"
 #include "study/sensitivity/differences.h"
 
 static double derivative_of(const feosm_difference *difference, const feosm_result_table *table,

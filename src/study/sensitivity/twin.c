@@ -1,7 +1,7 @@
 #include "study/sensitivity/twin.h"
 
 #include "mesh/element/basis.h"
-#include "study/results.h"
+#include "study/results/results.h"
 
 void feosm_twin_release(feosm_twin *twin)
 {

@@ -2,7 +2,7 @@
 
 #include "base/machine.h"
 #include "study/homogenization/tensor.h"
-#include "study/results.h"
+#include "study/results/results.h"
 #include "study/unit_cell/phases.h"
 
 typedef struct {

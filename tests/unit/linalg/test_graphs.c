@@ -1,5 +1,5 @@
 #include "grid.h"
-#include "linalg/dissection.h"
+#include "linalg/cholesky/dissection.h"
 #include "linalg/partition.h"
 
 enum { MOST_PARTS = 7 };

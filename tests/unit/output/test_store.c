@@ -3,7 +3,7 @@
 #include "base/file.h"
 #include "mesh/element/shape.h"
 #include "output/store.h"
-#include "study/results.h"
+#include "study/results/results.h"
 
 #include <glob.h>
 #include <stdio.h>

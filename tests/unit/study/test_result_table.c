@@ -1,5 +1,5 @@
 #include "check.h"
-#include "study/result_table.h"
+#include "study/results/result_table.h"
 
 #include <math.h>
 #include <string.h>

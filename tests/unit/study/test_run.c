@@ -1,8 +1,8 @@
 /* Runs of a square of 1 J/K a metre, which cools through 1 W/K to 300 K and conducts very well. */
 #include "check.h"
 
-#include "study/results.h"
-#include "study/run.h"
+#include "study/results/results.h"
+#include "study/run/run.h"
 #include "study/study.h"
 
 #include <stdio.h>
