@@ -181,6 +181,7 @@ class Tolerance(Accuracy):
     def test_nor_is_the_first_flow_of_a_quench(self):
         self.box([4, 1], "triangle")
         case = SLAB.replace("temperature = 400", "convection = { h = 10, ambient = 400 }")
+        case = case.replace("report = [0.05]", "")
         run = self.solve(case, *settings(accuracy__tolerance=1e-3, accuracy__max_unknowns=300)).run
         self.assertCovers(run, "peaks.boundaries.left.heat_flow.value", 1000, 200)
 
