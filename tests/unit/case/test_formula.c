@@ -117,7 +117,7 @@ static void slips_are_refused(void **state)
                                     {"_pi", {"did you mean \"pi\""}},
                                     {"e^T", {"exp(x)"}},
                                     {"300/t", {"steady"}},
-                                    {"Tmean1", {"only a contact"}},
+                                    {"Tmean1", {"crosses a contact"}},
                                     {"max(T)", {"two arguments"}},
                                     {"pow(1, 2, 3)", {"two arguments"}},
                                     {"T > 1 ? 2", {"condition ? this : that"}},
