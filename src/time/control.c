@@ -212,9 +212,10 @@ void feosm_control_accept(feosm_control *control, feosm_step_end end, double err
     control->range = (feosm_interval){fmin(control->range.low, range.low),
                                       fmax(control->range.high, range.high)};
     control->rejected = 0;
-    /* A change that the shortest step cannot follow is a jump too. */
+    /* A change that the shortest step cannot follow is a jump too. One that goes on is a steep
+     * ramp, which the estimate of second order tells from a runaway. */
     control->too_fast = error > 1 ? control->too_fast + 1 : 0;
-    bool jump = end.jump || error > 1;
+    bool jump = end.jump || (error > 1 && control->too_fast <= OPENING_STEPS);
     control->since_jump = jump ? 0 : control->since_jump + 1;
     if (jump) control->size = control->opening;
 }

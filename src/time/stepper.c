@@ -202,6 +202,9 @@ static feosm_status take_chosen_step(feosm_stepper *stepper, attempt *a, feosm_e
     if (!a->outcome->converged) return FEOSM_OK;
     feosm_control_accept(control, a->end, error, stepper->range);
     if (control->too_fast > MOST_TOO_FAST)
+        give_up(a, "T changes faster than the shortest step can follow, as in a thermal runaway; "
+                   "check the sources and fluxes, or give a fixed time.step");
+    else if (stepper->setup.kept->count >= FEOSM_MAX_STEPS)
         give_up(a,
                 "the run has reached the limit on steps; raise time.tolerance, or divide it into "
                 "runs that start from each other's fields");

@@ -111,6 +111,20 @@ class Time(support.Case):
                 """).run
             self.assertClose(run["regions"]["body"]["T_mean"], 310, delta=1e-5)
 
+    def test_a_pulse_of_a_microsecond_after_a_day(self):
+        self.write("box.msh", grids.Mesh().box([1, 1], "quadrangle").text())
+        run = self.solve("""
+            mesh.file = "box.msh"
+            time = { end = 1e5, initial = 300 }
+            output.fields = false
+            [materials.body]
+            conductivity = 1
+            density = 1
+            specific_heat = 1
+            power = "t > 86400 && t < 86400 + 1e-6 ? 1e7 : 0"
+            """).run
+        self.assertClose(run["regions"]["body"]["T_mean"], 310, delta=1e-3)
+
     def test_a_melting_front_follows_neumanns_solution(self):
         self.write("box.msh", grids.Mesh().box([200, 1], "quadrangle").text())
         run = self.solve("""
