@@ -10,8 +10,9 @@
 
 #include <string.h>
 
-/* Of each linear solve. Derivatives that are reported have to be good for small results too. */
-static const double REDUCTION = 1e-7, REDUCTION_IN_TRIAL = 1e-6;
+/* Of each linear solve. Derivatives that are reported have to be good for small results too. Those
+ * of a search only steer it, unless their errors add up over time steps. */
+static const double REDUCTION = 1e-7, REDUCTION_IN_TRIAL = 1e-6, REDUCTION_IN_STEADY_TRIAL = 1e-4;
 /* What a twin may add to the heat balance, as a share of the largest flow. */
 static const double IMBALANCE = 1e-11, IMBALANCE_IN_TRIAL = 1e-9;
 enum { MOST_STEPS = 4 };
@@ -122,7 +123,9 @@ static feosm_status approach(follower *f, const leader *l, feosm_error *err)
     size_t n = l->n_unknowns;
     double *residual = l->residual;
     if (feosm_operator_residual(f->op, state, residual, residual + n, err)) return err->status;
-    double reduction = l->solved->trial ? REDUCTION_IN_TRIAL : REDUCTION;
+    double reduction = !l->solved->trial   ? REDUCTION
+                       : f->run->transient ? REDUCTION_IN_TRIAL
+                                           : REDUCTION_IN_STEADY_TRIAL;
     bool differs = false;
     for (size_t i = 0; i < n + l->n_links; i++)
         differs |= (residual[i] -= l->reference[i]) != 0;
