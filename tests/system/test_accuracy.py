@@ -126,9 +126,10 @@ class Estimates(Accuracy):
 
     def test_a_curve_that_the_file_does_not_tell_is_said_to_be_left_out(self):
         self.box([8, 2], "triangle", place=lambda x, y: (x, y * (1 + 0.01 * (-1) ** round(8 * x))))
-        result = self.solve(WAVE)
-        self.assertIn("leave out the curvature", result.stderr)
-        self.assertIn("leave out the curvature", result.run["accuracy"]["notes"][0])
+        for order in (1, 2):
+            result = self.solve(WAVE, *settings(mesh__order=order))
+            self.assertIn("leave out the curvature", result.stderr)
+            self.assertIn("leave out the curvature", result.run["accuracy"]["notes"][0])
 
 
 class Tolerance(Accuracy):

@@ -47,7 +47,7 @@ static feosm_status hand_down(curver *c)
             feosm_reserve(&mesh->surface_facets, &capacity, (size_t)mesh->n_surface_facets + count,
                           sizeof whole, c->err))
             break;
-        if (whole.misfit < 0) whole.misfit = (float)c->quadrics[f].misfit;
+        if (whole.misfit == FEOSM_UNFITTED) whole.misfit = (float)c->quadrics[f].misfit;
         for (feosm_index i = 0; i < count; i++)
             mesh->surface_facets[mesh->n_surface_facets++] =
                 (feosm_surface_facet){pieces[i], f, whole.smooth, whole.misfit};

@@ -35,7 +35,7 @@ static feosm_status list_facets(feosm_surfaces *p, feosm_error *err)
             if (listed[f.cell[0]] >> f.side[0] & 1) continue;
             for (int which = 0; which < 2 && f.cell[which] >= 0; which++)
                 listed[f.cell[which]] |= 1U << f.side[which];
-            p->facets[p->count++] = (feosm_surface_facet){.facet = f, .misfit = -1};
+            p->facets[p->count++] = (feosm_surface_facet){.facet = f, .misfit = FEOSM_UNFITTED};
         }
     feosm_free(lists[0]);
     feosm_free(lists[1]);
@@ -172,7 +172,7 @@ feosm_status feosm_mesh_note_misfit(feosm_mesh *mesh, const double *true_xyz, fe
             for (int k = feosm_surfaces_nodes(&surfaces, f, nodes)->n_nodes - 1; k >= 0; k--) {
                 size_t at = 3 * (size_t)nodes[k];
                 float off = (float)feosm_distance(&mesh->xyz[at], &true_xyz[at]);
-                if (off > 0) surfaces.facets[f].misfit = fmaxf(surfaces.facets[f].misfit, off);
+                surfaces.facets[f].misfit = fmaxf(surfaces.facets[f].misfit, off);
             }
         }
         feosm_free(mesh->surface_facets);

@@ -4,6 +4,10 @@
 
 #include "mesh/mesh.h"
 
+/* The misfit of a facet before its first fit. One that this leaves unknown stays so, since the
+ * straight pieces of a finer mesh would pass for a plane. */
+enum { FEOSM_UNFITTED = -2 };
+
 /* The facets of a mesh's surfaces, and which of them meet at each node. */
 typedef struct {
     const feosm_mesh *mesh;
