@@ -20,6 +20,9 @@ static const double AFFORDABLE_VOXELS = 1 << 22;
  * is the usual one for two grids; 2 missed a sphere. The part `coverage` of bench/images checks
  * them. */
 static const double SAFETY = 1.5, LEAST_FACTOR = 3, MOST_FACTOR = 10;
+/* On stretched voxels the staircase's normals are biased at any resolution. A disc's conductivity
+ * is then off by up to this share for each unit by which their aspect ratio exceeds 1. */
+static const double BIAS_OF_STRETCHING = 0.012;
 
 typedef struct {
     feosm_workspace *workspace;
@@ -89,12 +92,26 @@ static double factor_of_splitting(const comparison *c, feosm_error *err)
     return within_limits(SAFETY / (1 - exp2(-order)));
 }
 
+static double bias_of_normals(const comparison *c)
+{
+    const feosm_setup *setup = c->workspace->setup;
+    const feosm_result_table *table = feosm_run_table_of(c->run);
+    if (setup->image.surfaces == FEOSM_VOXEL_SURFACES || setup->n_contacts == 0) return 0;
+    double least = INFINITY, most = 0;
+    int sides = feosm_result_find(table, FEOSM_ROOT, "image.voxel");
+    for (int i = feosm_result_first(table, sides); i >= 0; i = table->entries[i].next) {
+        least = fmin(least, table->entries[i].value);
+        most = fmax(most, table->entries[i].value);
+    }
+    return BIAS_OF_STRETCHING * fmax(most / least - 1, 0);
+}
+
 /* An error of second order changes five times as much at every fourth voxel as at every second.
  * That stands in where the latter change is small by chance. */
 static void set_errors(const comparison *c, double factor, feosm_error *err)
 {
     feosm_result_table *table = feosm_run_table(c->run);
-    double noise = ROUGH_TOLERANCE * ROUGH_TOLERANCE * trace_of(c->run);
+    double noise = ROUGH_TOLERANCE * ROUGH_TOLERANCE * trace_of(c->run), bias = bias_of_normals(c);
     for (int entry = 0, count = table->count; entry < count && !err->status; entry++) {
         if (!feosm_entry_is_quantity(&table->entries[entry])) continue;
         double change = table->entries[entry].kind == FEOSM_CONDUCTIVITY ? noise : 0;
@@ -106,7 +123,9 @@ static void set_errors(const comparison *c, double factor, feosm_error *err)
             change = fmax(change, fabs(value - table->entries[entry].value) /
                                       (r == FEOSM_FOURTH_VOXELS ? 5 : 1));
         }
-        feosm_result_set_error(table, entry, factor * change, err);
+        bool biased = table->entries[entry].kind == FEOSM_CONDUCTIVITY;
+        feosm_result_set_error(
+            table, entry, factor * change + biased * bias * fabs(table->entries[entry].value), err);
     }
 }
 
