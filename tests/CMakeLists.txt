@@ -55,6 +55,8 @@ foreach(system ${systems})
   set_property(TEST system.${CMAKE_MATCH_1} PROPERTY COST 1) # before the short unit tests
 endforeach()
 
+set_property(TEST unit.api.allocation PROPERTY COST 1)
+
 # Tests run side by side, so waiting threads must not spin. Meshes are cached in the build folder.
 get_property(all DIRECTORY PROPERTY TESTS)
 set_property(TEST ${all} APPEND PROPERTY ENVIRONMENT

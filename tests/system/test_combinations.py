@@ -59,6 +59,8 @@ def draw(seed):
     c.scale, c.cold = 1e-3 if c.millimetres else 1, 20 if c.celsius else 300
     c.slope, c.Rc = 0.01 * c.nonlinear, 10 ** rng.uniform(-3.5, -2)
     c.ranks = rng.choice([2, 3]) if c.ranks and support.HAS_MPI else 1
+    if c.transient and c.fit:  # thousands of steps, each of which waits for a core
+        c.ranks = 1
     c.mesh = draw_mesh(c, rng).text()
     far = "far" if c.where else "b_right" if c.apart else "right"
     c.case = f"""

@@ -39,7 +39,7 @@ class Installed(support.Case):
         results = self.folder / "results/rectifier"
         ratio = json.loads((results / "summary.json").read_text())["rectification"][0]["ratio"]
         self.assertClose(ratio, 8.85084, rel=2e-3)  # of the exact radial solutions
-        self.assertIn(f"{ratio:.5g}", (results / "report.html").read_text(encoding="utf-8"))
+        self.assertIn(f"{ratio:.3f} ± ", (results / "report.html").read_text(encoding="utf-8"))
 
     def test_examples_and_manual_are_there(self):
         for folder in ("cases", "geo", "meshes"):

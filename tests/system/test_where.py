@@ -88,7 +88,7 @@ class Where(Row):
     def test_a_derivative_by_its_edge_is_refused(self):
         said = self.refusal(ROW + 'boundaries.pad = { where = "y > 0.9 && x < w", heat_flux = 1 }\n'
                             'parameters.w = 1.01\nsensitivity.parameters = ["w"]\n')
-        self.assertIn("w moves a `where`", said)
+        self.assertIn("boundaries.pad.where switches at a place that depends on w", said)
 
     def test_refinement_keeps_the_choice_on_a_curved_face(self):
         self.write("ring.geo", """SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 2};

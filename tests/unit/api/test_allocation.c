@@ -9,6 +9,7 @@ enum { COLUMNS = 6, ROWS = 2 };
 
 static const char CASE[] =
     "mesh.file = 'bar.msh'\n"
+    "accuracy.estimate = false\n"
     "[parameters]\n"
     "hot = 400\n"
     "[materials]\n"
@@ -94,7 +95,7 @@ static feosm_status solve(void *context, feosm_error *err)
     return err->status;
 }
 
-/* A thread that cannot have its own parser for a formula shares one. */
+/* Some work can be done without, such as the estimate. */
 static void check_variant(variant v)
 {
     feosm_error err = {0};
@@ -106,6 +107,12 @@ static void in_split_regions(void **state)
 {
     (void)state;
     check_variant((variant){"solver.subdomains", "4", 0});
+}
+
+static void in_the_estimate(void **state)
+{
+    (void)state;
+    check_variant((variant){"accuracy.estimate", "true", 0});
 }
 
 static void in_a_transient(void **state)
@@ -149,7 +156,9 @@ static void in_a_fit(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(in_split_regions),
-                                       cmocka_unit_test(in_a_transient), cmocka_unit_test(in_a_fit),
+                                       cmocka_unit_test(in_the_estimate),
+                                       cmocka_unit_test(in_a_transient),
+                                       cmocka_unit_test(in_a_fit),
                                        cmocka_unit_test(with_faces_and_regions_chosen),
                                        cmocka_unit_test(in_describing)};
     return cmocka_run_group_tests(tests, enter_folder, leave_folder);
