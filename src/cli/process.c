@@ -1,5 +1,7 @@
 #include "cli/process.h"
 
+#include "linalg/blas.h"
+
 #include <limits.h>
 #include <malloc.h>
 #include <stdlib.h>
@@ -83,6 +85,7 @@ static void keep_mpi_local(void)
 
 void cli_process_prepare(bool alone)
 {
+    feosm_blas_end_threads();
     reserve_heap();
     if (alone && FEOSM_HAS_MPI) keep_mpi_local();
 }

@@ -51,3 +51,12 @@ void feosm_blas_leave(void)
     }
     pthread_mutex_unlock(&blas.lock);
 }
+
+/* What OpenBLAS itself calls before a fork. Its builds without threads lack it. */
+__attribute__((weak)) int blas_thread_shutdown_(void);
+
+void feosm_blas_end_threads(void)
+{
+    openblas_set_num_threads(1);
+    if (blas_thread_shutdown_) blas_thread_shutdown_();
+}

@@ -14,4 +14,8 @@ feosm_status feosm_blas_prepare(feosm_error *err);
 void feosm_blas_enter(void);
 void feosm_blas_leave(void);
 
+/* For a program that has no other use for OpenBLAS. Its idle threads spin for their first tenth of
+ * a second, on cores that the solver needs. */
+void feosm_blas_end_threads(void);
+
 #endif
