@@ -41,7 +41,7 @@ static feosm_status list_unjoined(const feosm_faces *outside, const uint8_t *cro
 {
     feosm_index *partner = FEOSM_NEW(feosm_index, outside->count, err);
     if (!partner) return err->status;
-#pragma omp parallel for schedule(dynamic, 1024) if (outside->count > FEOSM_PARALLEL_WORK)
+#pragma omp parallel for schedule(dynamic, 256) if (outside->count > FEOSM_PARALLEL_WORK / 32)
     for (feosm_index i = 0; i < outside->count; i++)
         partner[i] = crowded[i] ? feosm_find_unjoined(outside, &outside->faces[i], coupled) : -1;
 

@@ -297,7 +297,7 @@ uint8_t *feosm_faces_mark_crowded(const feosm_faces *faces, feosm_error *err)
 {
     uint8_t *crowded = FEOSM_NEW(uint8_t, faces->count, err);
     if (!crowded) return NULL;
-#pragma omp parallel for schedule(dynamic, 64) if (faces->count > FEOSM_PARALLEL_WORK)
+#pragma omp parallel for schedule(dynamic, 64) if (faces->count > FEOSM_PARALLEL_WORK / 32)
     for (feosm_index first = 0; first < faces->count; first += BATCH) {
         feosm_index end = faces->count - first < BATCH ? faces->count : first + BATCH;
         batch b = {faces->faces, &faces->faces[first], 0};

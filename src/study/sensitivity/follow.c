@@ -12,7 +12,7 @@
 
 /* Of each linear solve. Derivatives that are reported have to be good for small results too. Those
  * of a search only steer it, unless their errors add up over time steps. */
-static const double REDUCTION = 1e-7, REDUCTION_IN_TRIAL = 1e-6, REDUCTION_IN_STEADY_TRIAL = 1e-4;
+static const double REDUCTION = 1e-6, REDUCTION_IN_TRIAL = 1e-6, REDUCTION_IN_STEADY_TRIAL = 1e-4;
 /* What a twin may add to the heat balance, as a share of the largest flow. */
 static const double IMBALANCE = 1e-11, IMBALANCE_IN_TRIAL = 1e-9;
 enum { MOST_STEPS = 4 };
