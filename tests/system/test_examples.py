@@ -39,7 +39,8 @@ class Examples(support.Case):
         def references(text):
             return [line.split("|")[1:5] for line in text.splitlines() if line.startswith("|")]
         page = (support.ROOT / "docs" / "verification.md").read_text(encoding="utf-8")
-        self.assertEqual(references(self.run_module("bench.verify")), references(page.split("\n## ")[0]))
+        table = page.split("\n## ")[0]
+        self.assertEqual(references(self.run_module("bench.verify")), references(table))
 
     def test_paper(self):
         self.assertIn("Every entry agrees",

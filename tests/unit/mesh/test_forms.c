@@ -2,8 +2,8 @@
 #include "maker.h"
 
 #include "base/vector.h"
-#include "mesh/msh/decimal.h"
 #include "mesh/check/survey.h"
+#include "mesh/msh/decimal.h"
 
 #include <stdio.h>
 
