@@ -33,7 +33,8 @@ static const feosm_law *keep(const feosm_law *law, feosm_pool *pool, feosm_error
 static double constant_value(const feosm_law *law)
 {
     const feosm_law *a = law->operand[0], *b = law->operand[1];
-    if (law->op == FEOSM_OP_CHOICE) return a->value != 0 ? b->value : law->operand[2]->value;
+    if (law->op == FEOSM_OP_CHOICE)
+        return a->value != 0 ? b->value : or_zero(law->operand[2])->value;
     return a ? feosm_law_operate(law, a->value, or_zero(b)->value) : law->value;
 }
 
