@@ -3,6 +3,7 @@
 #include "base/sets.h"
 #include "base/vector.h"
 #include "fem/contacts.h"
+#include "linalg/linear.h"
 #include "schwarz/interface/split.h"
 #include "schwarz/robin.h"
 
@@ -167,15 +168,32 @@ static feosm_status spread_over_ranks(const feosm_model *model, const feosm_rank
     return err->status;
 }
 
-static feosm_status share_among_ranks(const feosm_model *model, const feosm_ranks *ranks,
+/* Multigrid is faster when all ranks work on each subdomain, so that none waits while the sweeps
+ * alternate. */
+static bool takes_multigrid(const feosm_physics *physics, const feosm_layout *layout)
+{
+    const feosm_model *model = physics->model;
+    if (physics->setup->solver.linear != FEOSM_LINEAR_AUTO)
+        return physics->setup->solver.linear == FEOSM_LINEAR_AMG;
+    double largest = 0;
+    for (int s = 0; s < layout->count; s++)
+        largest = fmax(largest, layout->n_cells[s]);
+    feosm_index rows = (feosm_index)(largest / model->mesh->cells.count * model->dofs.count);
+    return feosm_linear_choose(rows, model->mesh->dimension, 1) == FEOSM_MULTIGRID;
+}
+
+static feosm_status share_among_ranks(const feosm_physics *physics, feosm_ranks *ranks,
                                       feosm_layout *layout, feosm_error *err)
 {
+    const feosm_model *model = physics->model;
     int n_ranks = feosm_ranks_count(ranks), here = feosm_ranks_index(ranks);
+    double multigrid = takes_multigrid(physics, layout); /* the ranks' memory may differ */
+    if (feosm_ranks_max(ranks, &multigrid, 1, err)) return err->status;
     feosm_index *home = feosm_indices_create(layout->count, -1, err);
     double *load = FEOSM_NEW(double, n_ranks, err);
     layout->held = FEOSM_NEW(feosm_index, model->mesh->cells.count, err);
     if (err->status) goto done;
-    layout->spread = !deal_out(layout, n_ranks, home, load);
+    layout->spread = multigrid != 0 || !deal_out(layout, n_ranks, home, load);
     if (layout->spread) spread_over_ranks(model, ranks, layout, err);
     for (feosm_index cell = 0; !layout->spread && cell < model->mesh->cells.count; cell++)
         layout->held[cell] = home[layout->of_cell[cell]] == here ? layout->of_cell[cell] : -1;
@@ -200,7 +218,7 @@ static feosm_status describe_subdomains(const feosm_model *model, feosm_layout *
 }
 
 feosm_status feosm_layout_create(const feosm_physics *physics, const feosm_prescribed *prescribed,
-                                 const feosm_ranks *ranks, feosm_layout *layout, feosm_error *err)
+                                 feosm_ranks *ranks, feosm_layout *layout, feosm_error *err)
 {
     const feosm_model *model = physics->model;
     const feosm_solver_settings *settings = &physics->setup->solver;
@@ -214,7 +232,7 @@ feosm_status feosm_layout_create(const feosm_physics *physics, const feosm_presc
          cell++)
         layout->of_cell[cell] = layout->of_cell[feosm_sheet_carrier(model->mesh, cell)->cell[0]];
     if (describe_subdomains(model, layout, err) || !ranks) return err->status;
-    return share_among_ranks(model, ranks, layout, err);
+    return share_among_ranks(physics, ranks, layout, err);
 }
 
 void feosm_layout_trim(feosm_layout *layout)

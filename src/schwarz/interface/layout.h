@@ -15,10 +15,10 @@ typedef struct {
     feosm_index *held;    /* by cell: the same, or -1 if another rank holds the cell */
 } feosm_layout;
 
-/* Ranks take whole subdomains if that shares the cells evenly enough, so that each can be factored.
- * Otherwise every subdomain is spread over all ranks. */
+/* Collective. Ranks take whole subdomains if those are to be factored, and share the cells evenly
+ * enough. Otherwise every subdomain is spread over all ranks. */
 feosm_status feosm_layout_create(const feosm_physics *physics, const feosm_prescribed *prescribed,
-                                 const feosm_ranks *ranks, feosm_layout *layout, feosm_error *err);
+                                 feosm_ranks *ranks, feosm_layout *layout, feosm_error *err);
 /* Drops what tells of other ranks' cells. */
 void feosm_layout_trim(feosm_layout *layout);
 void feosm_layout_release(feosm_layout *layout);
