@@ -72,7 +72,7 @@ class Benchmark:
             rows.append([mesh.name, timing.run["linear"],
                          *(f"{s:.2f}" for s in (*phases, timing.seconds - sum(phases),
                                                 timing.seconds))])
-        print(markdown_table(["Seconds", "Solver", *PHASES, "start and exit", "whole"], rows))
+        print(markdown_table(["Seconds", "Solver", *PHASES, "the rest", "whole"], rows))
 
     def print_costs(self, meshes: list[Mesh]) -> None:
         rows = []
