@@ -1,8 +1,8 @@
 #include "linalg/linear.h"
 
 #include "base/room.h"
+#include "linalg/boomeramg.h"
 #include "linalg/cholesky/cholesky.h"
-#include "linalg/multigrid.h"
 
 #include <math.h>
 
@@ -12,7 +12,7 @@ enum { FEWEST_FOR_MULTIGRID = 3000 };
 /* At most one is set, and neither for an empty matrix under Cholesky. */
 struct feosm_linear {
     feosm_cholesky *cholesky;
-    feosm_multigrid *multigrid;
+    feosm_boomeramg *multigrid;
 };
 
 /* The constants are seconds, fitted on one core to tetrahedral meshes of 1,000 to 160,000 rows. A
@@ -64,7 +64,7 @@ feosm_status feosm_linear_create(const feosm_matrix *pattern, const double *xyz,
                                        &linear->cholesky, err);
 #if FEOSM_HAS_MPI
     if (method == FEOSM_MULTIGRID)
-        status = feosm_multigrid_create(pattern->n, sharing, &linear->multigrid, err);
+        status = feosm_boomeramg_create(pattern->n, sharing, &linear->multigrid, err);
 #endif
     if (status)
         feosm_linear_destroy(linear);
@@ -78,7 +78,7 @@ void feosm_linear_destroy(feosm_linear *linear)
     if (!linear) return;
     feosm_cholesky_destroy(linear->cholesky);
 #if FEOSM_HAS_MPI
-    feosm_multigrid_destroy(linear->multigrid);
+    feosm_boomeramg_destroy(linear->multigrid);
 #endif
     feosm_free(linear);
 }
@@ -88,7 +88,7 @@ feosm_status feosm_linear_factor(feosm_linear *linear, const feosm_matrix *matri
 {
     if (linear->cholesky) return feosm_cholesky_factor(linear->cholesky, matrix, definite, err);
 #if FEOSM_HAS_MPI
-    if (linear->multigrid) return feosm_multigrid_setup(linear->multigrid, matrix, definite, err);
+    if (linear->multigrid) return feosm_boomeramg_setup(linear->multigrid, matrix, definite, err);
 #endif
     *definite = true;
     return err->status;
@@ -98,7 +98,7 @@ feosm_status feosm_linear_solve(feosm_linear *linear, double *x, double reductio
 {
     if (linear->cholesky) feosm_cholesky_solve(linear->cholesky, x);
 #if FEOSM_HAS_MPI
-    if (linear->multigrid) return feosm_multigrid_solve(linear->multigrid, x, reduction, err);
+    if (linear->multigrid) return feosm_boomeramg_solve(linear->multigrid, x, reduction, err);
 #else
     (void)reduction;
 #endif

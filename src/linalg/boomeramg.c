@@ -1,4 +1,4 @@
-#include "linalg/multigrid.h"
+#include "linalg/boomeramg.h"
 
 #if FEOSM_HAS_MPI
 #include "base/room.h"
@@ -27,7 +27,7 @@ enum { PMIS = 8, EXTENDED_I_BY_PRODUCTS = 17 };
 enum { FORWARD_SEIDEL = 13, BACKWARD_SEIDEL = 14, SYMMETRIC_SEIDEL = 8 };
 enum { GOING_DOWN = 1, GOING_UP = 2 };
 
-struct feosm_multigrid {
+struct feosm_boomeramg {
     feosm_sharing *sharing;
     feosm_ranks *ranks;
     MPI_Comm communicator;
@@ -41,7 +41,7 @@ struct feosm_multigrid {
     HYPRE_Solver cycle;
 };
 
-static bool owns(const feosm_multigrid *multigrid, feosm_index row)
+static bool owns(const feosm_boomeramg *multigrid, feosm_index row)
 {
     return multigrid->number[row] >= multigrid->range[0] &&
            multigrid->number[row] < multigrid->range[1];
@@ -57,7 +57,7 @@ static feosm_status check_hypre(feosm_error *err)
         err, "multigrid failed (hypre's error %d); try solver.linear = \"cholmod\"", flags);
 }
 
-static feosm_status number_rows(feosm_multigrid *multigrid, feosm_error *err)
+static feosm_status number_rows(feosm_boomeramg *multigrid, feosm_error *err)
 {
     multigrid->number = FEOSM_NEW(feosm_index, multigrid->n, err);
     multigrid->owned = FEOSM_NEW(double, multigrid->n, err);
@@ -72,18 +72,18 @@ static feosm_status number_rows(feosm_multigrid *multigrid, feosm_error *err)
     return err->status;
 }
 
-feosm_status feosm_multigrid_create(feosm_index n, feosm_sharing *sharing, feosm_multigrid **out,
+feosm_status feosm_boomeramg_create(feosm_index n, feosm_sharing *sharing, feosm_boomeramg **out,
                                     feosm_error *err)
 {
-    feosm_multigrid *multigrid = FEOSM_NEW(feosm_multigrid, 1, err);
+    feosm_boomeramg *multigrid = FEOSM_NEW(feosm_boomeramg, 1, err);
     *out = NULL;
     if (!multigrid) return err->status;
-    *multigrid = (feosm_multigrid){.sharing = sharing,
+    *multigrid = (feosm_boomeramg){.sharing = sharing,
                                    .ranks = feosm_sharing_ranks(sharing),
                                    .communicator = sharing ? MPI_COMM_WORLD : MPI_COMM_SELF,
                                    .n = n};
     if (feosm_ranks_need_mpi(err) || number_rows(multigrid, err)) {
-        feosm_multigrid_destroy(multigrid);
+        feosm_boomeramg_destroy(multigrid);
         return err->status;
     }
     feosm_ranks_lock_mpi();
@@ -93,7 +93,7 @@ feosm_status feosm_multigrid_create(feosm_index n, feosm_sharing *sharing, feosm
     return FEOSM_OK;
 }
 
-static void release_hypre(feosm_multigrid *multigrid)
+static void release_hypre(feosm_boomeramg *multigrid)
 {
     if (!multigrid->cycle) return;
     feosm_ranks_lock_mpi();
@@ -105,7 +105,7 @@ static void release_hypre(feosm_multigrid *multigrid)
     multigrid->cycle = NULL;
 }
 
-void feosm_multigrid_destroy(feosm_multigrid *multigrid)
+void feosm_boomeramg_destroy(feosm_boomeramg *multigrid)
 {
     if (!multigrid) return;
     release_hypre(multigrid);
@@ -114,7 +114,7 @@ void feosm_multigrid_destroy(feosm_multigrid *multigrid)
     feosm_free(multigrid);
 }
 
-static HYPRE_ParCSRMatrix matrix_of(const feosm_multigrid *multigrid)
+static HYPRE_ParCSRMatrix matrix_of(const feosm_boomeramg *multigrid)
 {
     void *object = NULL;
     HYPRE_IJMatrixGetObject(multigrid->matrix, &object);
@@ -128,7 +128,7 @@ static HYPRE_ParVector vector_of(HYPRE_IJVector vector)
     return object;
 }
 
-static HYPRE_IJVector create_vector(const feosm_multigrid *multigrid)
+static HYPRE_IJVector create_vector(const feosm_boomeramg *multigrid)
 {
     HYPRE_IJVector vector = NULL;
     HYPRE_IJVectorCreate(multigrid->communicator, multigrid->range[0], multigrid->range[1] - 1,
@@ -140,7 +140,7 @@ static HYPRE_IJVector create_vector(const feosm_multigrid *multigrid)
 }
 
 /* Multigrid has no pivots to show a matrix indefinite; this is what can be seen without them. */
-static feosm_status check_entries(const feosm_multigrid *multigrid, const feosm_matrix *matrix,
+static feosm_status check_entries(const feosm_boomeramg *multigrid, const feosm_matrix *matrix,
                                   bool *definite, feosm_error *err)
 {
     double *diagonal = multigrid->owned, faults = 0;
@@ -156,7 +156,7 @@ static feosm_status check_entries(const feosm_multigrid *multigrid, const feosm_
     return err->status;
 }
 
-static double choose_strength(const feosm_multigrid *multigrid, const feosm_matrix *matrix,
+static double choose_strength(const feosm_boomeramg *multigrid, const feosm_matrix *matrix,
                               feosm_error *err)
 {
     double sums[2] = {0, matrix->n};
@@ -172,7 +172,7 @@ static double choose_strength(const feosm_multigrid *multigrid, const feosm_matr
 
 /* Hands hypre this rank's part of the sum. workspace[2 * n] comes as zeros; it holds row lengths,
  * then columns. */
-static void copy_matrix(feosm_multigrid *multigrid, const feosm_matrix *matrix,
+static void copy_matrix(feosm_boomeramg *multigrid, const feosm_matrix *matrix,
                         feosm_index *workspace)
 {
     const feosm_index first = multigrid->range[0], last = multigrid->range[1] - 1;
@@ -217,7 +217,7 @@ static HYPRE_Solver create_cycle(bool spread, double strength)
     return cycle;
 }
 
-feosm_status feosm_multigrid_setup(feosm_multigrid *multigrid, const feosm_matrix *matrix,
+feosm_status feosm_boomeramg_setup(feosm_boomeramg *multigrid, const feosm_matrix *matrix,
                                    bool *definite, feosm_error *err)
 {
     release_hypre(multigrid);
@@ -256,7 +256,7 @@ static HYPRE_Int keep_setup(HYPRE_Solver cycle, HYPRE_ParCSRMatrix a, HYPRE_ParV
     return 0;
 }
 
-static void run_hypre(const feosm_multigrid *multigrid, double reduction)
+static void run_hypre(const feosm_boomeramg *multigrid, double reduction)
 {
     HYPRE_ParCSRMatrix a = matrix_of(multigrid);
     HYPRE_ParVector b = vector_of(multigrid->right_side), x = vector_of(multigrid->solution);
@@ -278,7 +278,7 @@ static void run_hypre(const feosm_multigrid *multigrid, double reduction)
     HYPRE_ClearError(HYPRE_ERROR_GENERIC);
 }
 
-feosm_status feosm_multigrid_solve(feosm_multigrid *multigrid, double *x, double reduction,
+feosm_status feosm_boomeramg_solve(feosm_boomeramg *multigrid, double *x, double reduction,
                                    feosm_error *err)
 {
     if (multigrid->empty) return err->status;
