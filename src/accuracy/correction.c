@@ -19,6 +19,9 @@ typedef struct {
     const feosm_transfer *transfer;
     feosm_operator *op;
     feosm_solution *state;
+    const double *load; /* of linearised equations, about a state that then stays; or NULL */
+    double shift;
+    double *u, *q; /* what is corrected */
     feosm_smoother smoother;
     size_t n, length;
     bool any_stiff;
@@ -68,8 +71,8 @@ static feosm_status precondition(corrector *c, double reduction, bool smooths, d
             if (is_stiff(c, l)) feosm_link_drain(model, &model->links.links[l], c->fluxes[l], work);
     }
     feosm_transfer_restrict(c->transfer, c->any_stiff ? work : c->residual, c->coarse_heat);
-    if (feosm_solver_respond(c->solver, 0, c->coarse_heat, NULL, reduction, c->coarse_T, NULL,
-                             c->err))
+    if (feosm_solver_respond(c->solver, c->shift, c->coarse_heat, NULL, reduction, c->coarse_T,
+                             NULL, c->err))
         return c->err->status;
     feosm_transfer_prolong(c->transfer, c->coarse_T, change);
     for (size_t i = 0; i < c->op->prescribed.count; i++)
@@ -86,15 +89,26 @@ static feosm_status precondition(corrector *c, double reduction, bool smooths, d
     return FEOSM_OK;
 }
 
+static feosm_status apply_jacobian(const corrector *c, const double *dT, const double *dq,
+                                   double *image)
+{
+    return feosm_operator_derivative(c->op, c->state, (feosm_change){.T = dT}, dq, image,
+                                     image + c->n, c->err);
+}
+
 static feosm_status take_residual(const corrector *c)
 {
-    return feosm_operator_residual(c->op, c->state, c->residual, c->residual + c->n, c->err);
+    if (!c->load)
+        return feosm_operator_residual(c->op, c->state, c->residual, c->residual + c->n, c->err);
+    apply_jacobian(c, c->u, c->q, c->residual);
+    add(c->length, 1, c->load, c->residual);
+    return c->err->status;
 }
 
 static void move(const corrector *c, double length, const double *direction)
 {
-    add(c->n, length, direction, c->state->u);
-    add(c->length - c->n, length, direction + c->n, c->state->q);
+    add(c->n, length, direction, c->u);
+    add(c->length - c->n, length, direction + c->n, c->q);
 }
 
 /* Fills image = J direction by a secant, which costs half of the exact derivative; a direction is
@@ -102,10 +116,14 @@ static void move(const corrector *c, double length, const double *direction)
 static feosm_status differentiate(corrector *c, double *direction, double *image)
 {
     const feosm_model *model = c->op->model;
-    move(c, 1, direction);
-    feosm_operator_residual(c->op, c->state, image, image + c->n, c->err);
-    move(c, -1, direction);
-    add(c->n, -1, c->residual, image);
+    if (c->load) {
+        apply_jacobian(c, direction, direction + c->n, image);
+    } else {
+        move(c, 1, direction);
+        feosm_operator_residual(c->op, c->state, image, image + c->n, c->err);
+        move(c, -1, direction);
+        add(c->n, -1, c->residual, image);
+    }
     for (size_t l = 0; l < model->links.count; l++) {
         if (is_stiff(c, l) || isinf(c->state->resistance[l])) continue;
         double more = image[c->n + l] / c->state->resistance[l];
@@ -149,7 +167,7 @@ static bool descend(corrector *c)
     double gains[MAX_STEPS], total = 0, noise = 0;
     for (size_t dof = 0; dof < c->n; dof++)
         if (c->smoother.inverse[dof] > 0)
-            noise += 1e-28 * c->state->u[dof] * c->state->u[dof] / c->smoother.inverse[dof];
+            noise += 1e-28 * c->u[dof] * c->u[dof] / c->smoother.inverse[dof];
     for (int k = 0; k < MAX_STEPS; k++) {
         total += gains[k] = step(c, k == 0);
         if (fabs(gains[k]) <= noise) return true;
@@ -159,17 +177,6 @@ static bool descend(corrector *c)
         if (gains[k] * rate < TAIL * (1 - rate) * total) return true;
     }
     return false;
-}
-
-static void start_from_coarse(corrector *c)
-{
-    const feosm_transfer *t = c->transfer;
-    const feosm_solution *coarse = feosm_solver_show(c->solver).solution;
-    for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++)
-        c->state->level[t->fine->body[t->twin[dof]]] = coarse->level[t->coarse->body[dof]];
-    feosm_transfer_prolong(t, coarse->u, c->state->u);
-    memset(c->state->q, 0, t->fine->links.count * sizeof *c->state->q);
-    feosm_operator_fix(c->op, c->state);
 }
 
 /* The diagonal is doubled, which makes a step of the smoother alone stable. */
@@ -196,35 +203,62 @@ static feosm_status finish(corrector *c)
     return c->err->status;
 }
 
+static feosm_status correct(corrector *c, bool *settled)
+{
+    const size_t n_links = c->op->model->links.count;
+    const size_t n_coarse = (size_t)c->transfer->coarse->dofs.count;
+    c->n = (size_t)c->op->model->dofs.count;
+    c->length = c->n + n_links;
+    c->residual = FEOSM_NEW(double, 5 * c->length + 2 * n_coarse + n_links, c->err);
+    if (!c->residual) return c->err->status;
+    for (size_t k = 0; k < 2; k++) {
+        c->direction[k] = c->residual + (1 + k) * c->length;
+        c->image[k] = c->residual + (3 + k) * c->length;
+    }
+    c->coarse_heat = c->residual + 5 * c->length;
+    c->coarse_T = c->coarse_heat + n_coarse;
+    c->fluxes = c->coarse_T + n_coarse;
+    if (!make_smoother(c) && n_links) {
+        smooth_state(c, false);
+        take_residual(c);
+    }
+    if (!c->err->status) *settled = descend(c);
+    if (!c->err->status && *settled) finish(c);
+    feosm_smoother_release(&c->smoother);
+    feosm_free(c->residual);
+    return c->err->status;
+}
+
+void feosm_correction_start(const feosm_solver *solver, const feosm_transfer *transfer,
+                            feosm_solution *state)
+{
+    const feosm_transfer *t = transfer;
+    const feosm_solution *coarse = feosm_solver_show(solver).solution;
+    for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++)
+        state->level[t->fine->body[t->twin[dof]]] = coarse->level[t->coarse->body[dof]];
+    feosm_transfer_prolong(t, coarse->u, state->u);
+    memset(state->q, 0, t->fine->links.count * sizeof *state->q);
+}
+
 feosm_status feosm_correction_solve(feosm_solver *solver, const feosm_transfer *transfer,
                                     feosm_operator *op, feosm_solution *state, bool *settled,
                                     feosm_error *err)
 {
-    size_t n = (size_t)op->model->dofs.count, length = n + op->model->links.count;
-    size_t n_coarse = (size_t)transfer->coarse->dofs.count;
-    double *room = FEOSM_NEW(double, 5 * length + 2 * n_coarse + op->model->links.count, err);
-    if (!room) return err->status;
-    corrector c = {solver,
-                   transfer,
-                   op,
-                   state,
-                   .n = n,
-                   .length = length,
-                   .residual = room,
-                   .direction = {room + length, room + 2 * length},
-                   .image = {room + 3 * length, room + 4 * length},
-                   .coarse_heat = room + 5 * length,
-                   .coarse_T = room + 5 * length + n_coarse,
-                   .fluxes = room + 5 * length + 2 * n_coarse,
-                   .err = err};
-    start_from_coarse(&c);
-    if (!make_smoother(&c) && length > n) {
-        smooth_state(&c, false);
-        take_residual(&c);
-    }
-    if (!err->status) *settled = descend(&c);
-    if (!err->status && *settled) finish(&c);
-    feosm_smoother_release(&c.smoother);
-    feosm_free(room);
+    feosm_operator_fix(op, state);
+    return correct(
+        &(corrector){solver, transfer, op, state, .u = state->u, .q = state->q, .err = err},
+        settled);
+}
+
+feosm_status feosm_correction_respond(feosm_solver *solver, const feosm_transfer *transfer,
+                                      feosm_operator *op, feosm_solution *state, double shift,
+                                      const double *load, double *x, bool *settled,
+                                      feosm_error *err)
+{
+    op->physics->shift = shift;
+    correct(&(corrector){solver, transfer, op, state, load, shift, x, x + op->model->dofs.count,
+                         .err = err},
+            settled);
+    op->physics->shift = 0;
     return err->status;
 }

@@ -6,11 +6,22 @@
 #include "fem/operator.h"
 #include "solve/solver.h"
 
-/* Fills the level, u and q of `state` from the solver's last solution, for the operator of the
- * transfer's fine model. *settled tells whether the step has reached that model's solution, to
- * about a tenth of its length. Collective. */
+/* Fills the level, u and q of `state` from the solver's last solution. */
+void feosm_correction_start(const feosm_solver *solver, const feosm_transfer *transfer,
+                            feosm_solution *state);
+
+/* Corrects them, for the operator of the transfer's fine model. *settled tells whether the step has
+ * reached that model's solution, to about a tenth of its length. Collective. */
 feosm_status feosm_correction_solve(feosm_solver *solver, const feosm_transfer *transfer,
                                     feosm_operator *op, feosm_solution *state, bool *settled,
                                     feosm_error *err);
+
+/* Likewise corrects x towards what feosm_solver_respond would give on the fine model, about a state
+ * whose resistances are up to date. Both x and `load` are by unknown and then by link; x is 0 where
+ * T is fixed. */
+feosm_status feosm_correction_respond(feosm_solver *solver, const feosm_transfer *transfer,
+                                      feosm_operator *op, feosm_solution *state, double shift,
+                                      const double *load, double *x, bool *settled,
+                                      feosm_error *err);
 
 #endif

@@ -47,6 +47,7 @@ feosm_status feosm_richer_correct(feosm_richer *richer, feosm_solver *solver,
 {
     feosm_workspace *own = &richer->workspace;
     bool settled = false;
+    feosm_correction_start(solver, &richer->transfer, &richer->state);
     if ((!richer->op &&
          feosm_operator_create(own->physics, own->messages.options.ranks, &richer->op, err)) ||
         feosm_operator_prepare(richer->op, own->physics, true, NULL, err) ||
