@@ -1,7 +1,7 @@
 /* Times our dissection, factor, triangular solves and number parser against the libraries that
  * could replace them, in CPU time on one thread:  bench-libraries FLAT_MESH */
 #include "linalg/blas.h"
-#include "linalg/cholesky/dissection.h"
+#include "linalg/dissection.h"
 #include "linalg/linear.h"
 #include "linalg/partition.h"
 #include "mesh/mesh.h"
@@ -20,7 +20,7 @@ enum { REPEATS = 5, NUMBER_WIDTH = 32 };
 typedef struct {
     const feosm_mesh *mesh;
     feosm_matrix matrix;
-    feosm_index *order;
+    feosm_index *order, *ends;
     double *x;
     char *numbers;           /* the coordinates as Gmsh writes them */
     feosm_linear *linear[2]; /* CHOLMOD's, and the built-in one */
@@ -40,6 +40,7 @@ static feosm_status build_problem(problem *p)
     if (feosm_matrix_pattern(mesh->n_nodes, &cells, 1, a, &p->err)) return p->err.status;
     a->value = FEOSM_NEW(double, a->start[n], &p->err);
     p->order = FEOSM_NEW(feosm_index, n, &p->err);
+    p->ends = FEOSM_NEW(feosm_index, n, &p->err);
     p->x = FEOSM_NEW(double, n, &p->err);
     p->numbers = FEOSM_NEW(char, 3 * n * NUMBER_WIDTH, &p->err);
     if (p->err.status) return p->err.status;
@@ -78,14 +79,14 @@ static void analyse_and_factor(problem *p, feosm_index *order)
 
 static void order_against_amd(problem *p, int ours)
 {
-    if (ours) feosm_dissection_order(&p->matrix, p->mesh->xyz, p->order, &p->err);
+    if (ours) feosm_dissection_order(&p->matrix, p->mesh->xyz, p->order, p->ends, &p->err);
     analyse_and_factor(p, ours ? p->order : NULL);
 }
 
 static void order_against_metis(problem *p, int ours)
 {
     if (ours)
-        feosm_dissection_order(&p->matrix, p->mesh->xyz, p->order, &p->err);
+        feosm_dissection_order(&p->matrix, p->mesh->xyz, p->order, p->ends, &p->err);
     else
         feosm_graph_order(&p->matrix, p->order, &p->err);
     analyse_and_factor(p, p->order);

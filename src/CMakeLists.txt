@@ -50,6 +50,9 @@ feosm_folder(model USES mesh case)
 feosm_folder(linalg USES base LIBRARIES dependency::cholmod dependency::suitesparse
              dependency::metis dependency::openblas dependency::minpack dependency::nlopt
              ${hypre} ${mpi})
+# Strict C11 would keep each product apart from its sum, at half the speed.
+set_source_files_properties(linalg/frontal/front.c linalg/frontal/columns.c
+                            PROPERTIES COMPILE_OPTIONS "-ffp-contract=fast;-fno-trapping-math")
 feosm_folder(fem USES model linalg)
 feosm_folder(schwarz USES fem)
 feosm_folder(solve USES schwarz)

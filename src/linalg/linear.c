@@ -3,15 +3,17 @@
 #include "base/room.h"
 #include "linalg/boomeramg.h"
 #include "linalg/cholesky/cholesky.h"
+#include "linalg/frontal/frontal.h"
 
 #include <math.h>
 
 /* Below this many rows, multigrid cannot gain what starting MPI costs. */
 enum { FEWEST_FOR_MULTIGRID = 3000 };
 
-/* At most one is set, and neither for an empty matrix under Cholesky. */
+/* At most one is set, and none for an empty matrix under Cholesky. */
 struct feosm_linear {
     feosm_cholesky *cholesky;
+    feosm_frontal *frontal;
     feosm_boomeramg *multigrid;
 };
 
@@ -34,7 +36,7 @@ const char *feosm_linear_name(feosm_linear_method method)
 feosm_linear_method feosm_linear_choose(feosm_index n, int dimension, int n_systems)
 {
     const feosm_linear_method cholesky =
-        dimension == 2 && n > FEOSM_SMALL_2D ? FEOSM_BUILTIN : FEOSM_CHOLMOD;
+        n > (dimension == 2 ? FEOSM_SMALL_2D : FEOSM_SMALL_3D) ? FEOSM_BUILTIN : FEOSM_CHOLMOD;
     if (n < FEWEST_FOR_MULTIGRID || !feosm_ranks_have_mpi()) return cholesky;
     const double rows = n;
     const double entries = dimension == 2 ? 3 * rows * log2(rows) : 10 * pow(rows, 4.0 / 3);
@@ -59,9 +61,10 @@ feosm_status feosm_linear_create(const feosm_matrix *pattern, const double *xyz,
     feosm_linear *linear = FEOSM_NEW(feosm_linear, 1, err);
     if (!linear) return err->status;
     feosm_status status = FEOSM_OK;
-    if (method != FEOSM_MULTIGRID && pattern->n > 0)
-        status = feosm_cholesky_create(pattern, xyz, dimension, method == FEOSM_BUILTIN,
-                                       &linear->cholesky, err);
+    if (method == FEOSM_CHOLMOD && pattern->n > 0)
+        status = feosm_cholesky_create(pattern, xyz, dimension, &linear->cholesky, err);
+    if (method == FEOSM_BUILTIN && pattern->n > 0)
+        status = feosm_frontal_create(pattern, xyz, dimension, &linear->frontal, err);
 #if FEOSM_HAS_MPI
     if (method == FEOSM_MULTIGRID)
         status = feosm_boomeramg_create(pattern->n, sharing, &linear->multigrid, err);
@@ -77,6 +80,7 @@ void feosm_linear_destroy(feosm_linear *linear)
 {
     if (!linear) return;
     feosm_cholesky_destroy(linear->cholesky);
+    feosm_frontal_destroy(linear->frontal);
 #if FEOSM_HAS_MPI
     feosm_boomeramg_destroy(linear->multigrid);
 #endif
@@ -87,6 +91,7 @@ feosm_status feosm_linear_factor(feosm_linear *linear, const feosm_matrix *matri
                                  feosm_error *err)
 {
     if (linear->cholesky) return feosm_cholesky_factor(linear->cholesky, matrix, definite, err);
+    if (linear->frontal) return feosm_frontal_factor(linear->frontal, matrix, definite, err);
 #if FEOSM_HAS_MPI
     if (linear->multigrid) return feosm_boomeramg_setup(linear->multigrid, matrix, definite, err);
 #endif
@@ -96,7 +101,8 @@ feosm_status feosm_linear_factor(feosm_linear *linear, const feosm_matrix *matri
 
 feosm_status feosm_linear_solve(feosm_linear *linear, double *x, double reduction, feosm_error *err)
 {
-    if (linear->cholesky) feosm_cholesky_solve(linear->cholesky, x);
+    if (linear->cholesky) return feosm_cholesky_solve(linear->cholesky, x, err);
+    if (linear->frontal) feosm_frontal_solve(linear->frontal, x);
 #if FEOSM_HAS_MPI
     if (linear->multigrid) return feosm_boomeramg_solve(linear->multigrid, x, reduction, err);
 #else

@@ -13,7 +13,7 @@ typedef struct feosm_linear feosm_linear;
  * ranks. */
 typedef enum {                /* in the order of the sizes that they suit */
                FEOSM_CHOLMOD, /* Cholesky, by CHOLMOD */
-               FEOSM_BUILTIN, /* Cholesky, by supernodal.h: faster on large flat meshes */
+               FEOSM_BUILTIN, /* Cholesky, by frontal/: faster but for small matrices */
                FEOSM_MULTIGRID
 } feosm_linear_method;
 
@@ -39,9 +39,9 @@ feosm_status feosm_linear_factor(feosm_linear *linear, const feosm_matrix *matri
                                  feosm_error *err);
 
 /* Overwrites x[n] with the solution. Under a sharing x comes as each rank's part of a sum, and
- * leaves equal on all copies. Cholesky is exact. Multigrid applies one cycle, a fixed linear
- * operator, when reduction >= 1; otherwise conjugate gradients reduce the residual by that factor,
- * or as far as they can. */
+ * leaves equal on all copies. CHOLMOD is exact, and the built-in factor good to about 1e-7.
+ * Multigrid applies one cycle, a fixed linear operator, when reduction >= 1; otherwise conjugate
+ * gradients reduce the residual by that factor, or as far as they can. */
 feosm_status feosm_linear_solve(feosm_linear *linear, double *x, double reduction,
                                 feosm_error *err);
 

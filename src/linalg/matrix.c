@@ -64,11 +64,10 @@ static int compare_indices(const void *a, const void *b)
     return *(const feosm_index *)a - *(const feosm_index *)b;
 }
 
-/* Sorts distinct columns; `from` has room for SHORT_ROW. Counting the smaller ones takes no
- * branches, which makes it the fastest way for a short row. */
-FEOSM_VECTORISED static void sort_row(feosm_index *from, int length, feosm_index *to)
+/* Counting the smaller ones takes no branches, which makes it the fastest way for a short row. */
+FEOSM_VECTORISED static void sort_row(const feosm_index *from, int length, feosm_index *to)
 {
-    if (length > SHORT_ROW - 8) {
+    if (length > SHORT_ROW) {
         memcpy(to, from, (size_t)length * sizeof *to);
         qsort(to, (size_t)length, sizeof *to, compare_indices);
         return;
@@ -84,6 +83,11 @@ FEOSM_VECTORISED static void sort_row(feosm_index *from, int length, feosm_index
     }
     for (int k = 0; k < length; k++)
         to[place[k]] = from[k];
+}
+
+void feosm_indices_sort(const feosm_index *from, int length, feosm_index *to)
+{
+    sort_row(from, length, to);
 }
 
 /* Lists a row's columns once each. seen[j] is one more than the last row that listed j. */
@@ -115,7 +119,7 @@ static int gather_row(const couplings *all, const row_slab *slab, feosm_index i,
 static void build_slab(const couplings *all, row_slab *slab, feosm_index *lengths, feosm_error *err)
 {
     feosm_index *seen = FEOSM_NEW(feosm_index, all->n, err);
-    feosm_index *found = FEOSM_NEW(feosm_index, (size_t)all->n + SHORT_ROW, err);
+    feosm_index *found = FEOSM_NEW(feosm_index, (size_t)all->n + FEOSM_SORT_ROOM, err);
     if (!seen || !found || list_cliques(all, slab, err)) goto done;
     /* Enough for simplices. An array that need not grow can lie on huge pages. */
     slab->capacity = slab->end[slab->count] + 2 * (size_t)slab->count;

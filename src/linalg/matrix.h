@@ -26,6 +26,10 @@ feosm_status feosm_matrix_pattern(feosm_index n, const feosm_cliques *lists, int
 /* Frees the arrays and zeroes the struct. */
 void feosm_matrix_release(feosm_matrix *matrix);
 
+/* Sorts distinct indices. `from` has room for FEOSM_SORT_ROOM more. */
+enum { FEOSM_SORT_ROOM = 8 };
+void feosm_indices_sort(const feosm_index *from, int length, feosm_index *to);
+
 /* Position of an entry that the pattern holds. */
 static inline feosm_index feosm_matrix_find(const feosm_matrix *matrix, feosm_index row,
                                             feosm_index column)

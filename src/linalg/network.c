@@ -5,7 +5,6 @@
 #include "linalg/network.h"
 
 #include "base/machine.h"
-#include "linalg/cholesky/block.h"
 #include "linalg/cholesky/cholesky.h"
 
 #include <math.h>
@@ -79,9 +78,18 @@ FEOSM_VECTORISED static void subtract_row_products(const feosm_supernode node[2]
                                                    feosm_index j, feosm_index n_columns,
                                                    double *out)
 {
-    size_t height = (size_t)node->height;
-    feosm_block_subtract(node[side].value + j + 1, height, node->height - j - 1, n_columns,
-                         node[!side].value + j, height, out + j + 1);
+    const size_t height = (size_t)node->height;
+    const double *a = node[side].value, *x = node[!side].value + j;
+    feosm_index k = 0;
+    for (; k + 4 <= n_columns; k += 4, a += 4 * height, x += 4 * height)
+#pragma omp simd
+        for (size_t i = (size_t)j + 1; i < height; i++)
+            out[i] -= a[i] * x[0] + a[height + i] * x[height] + a[2 * height + i] * x[2 * height] +
+                      a[3 * height + i] * x[3 * height];
+    for (; k < n_columns; k++, a += height, x += height)
+#pragma omp simd
+        for (size_t i = (size_t)j + 1; i < height; i++)
+            out[i] -= a[i] * x[0];
 }
 
 static void eliminate_column(const elimination *e, const feosm_supernode node[2], feosm_index j)

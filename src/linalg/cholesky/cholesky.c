@@ -1,8 +1,7 @@
 #include "linalg/cholesky/cholesky.h"
 
 #include "linalg/blas.h"
-#include "linalg/cholesky/dissection.h"
-#include "linalg/cholesky/supernodal.h"
+#include "linalg/dissection.h"
 #include "linalg/partition.h"
 
 #include <cholmod.h>
@@ -13,9 +12,7 @@
 struct feosm_cholesky {
     cholmod_common common;
     cholmod_factor *factor;
-    bool builtin;         /* CHOLMOD finds the pattern, and supernodal.h the values */
-    feosm_index *columns; /* 0, 1, ..., n: the supernodes of a factor that has none */
-    feosm_triangular *solves;
+    cholmod_dense *solution, *work[2]; /* of the solves; the first allocates them */
 };
 
 static feosm_status check_cholmod(const feosm_cholesky *cholesky, feosm_error *err)
@@ -51,10 +48,17 @@ static cholmod_sparse view_matrix(const feosm_matrix *matrix, int xtype)
 static feosm_factor view_factor(const feosm_cholesky *cholesky)
 {
     const cholmod_factor *l = cholesky->factor;
-    const feosm_index n = (feosm_index)l->n;
-    if (!l->is_super)
-        return (feosm_factor){n, n, l->Perm, cholesky->columns, l->p, l->p, l->i, l->x};
-    return (feosm_factor){n, (feosm_index)l->nsuper, l->Perm, l->super, l->pi, l->px, l->s, l->x};
+    return (feosm_factor){
+        (feosm_index)l->n, (feosm_index)l->nsuper, l->Perm, l->super, l->pi, l->px, l->s, l->x};
+}
+
+feosm_index *feosm_factor_owners(const feosm_factor *factor, feosm_error *err)
+{
+    feosm_index *owner = FEOSM_NEW(feosm_index, factor->n, err);
+    for (feosm_index s = 0; owner && s < factor->n_supernodes; s++)
+        for (feosm_index j = factor->column_start[s]; j < factor->column_start[s + 1]; j++)
+            owner[j] = s;
+    return owner;
 }
 
 static feosm_cholesky *start_cholmod(bool supernodal, feosm_error *err)
@@ -73,16 +77,6 @@ static feosm_cholesky *start_cholmod(bool supernodal, feosm_error *err)
     return cholesky;
 }
 
-/* CHOLMOD pads supernodes with zeros to call BLAS less often. Without BLAS, few zeros pay. */
-static void use_builtin(feosm_cholesky *cholesky)
-{
-    const size_t widths[] = {2, 8, 16};
-    const double shares_of_zeros[] = {0.3, 0.05, 0.02};
-    memcpy(cholesky->common.nrelax, widths, sizeof widths);
-    memcpy(cholesky->common.zrelax, shares_of_zeros, sizeof shares_of_zeros);
-    cholesky->builtin = true;
-}
-
 /* Finds the factor's pattern for an order, or for that of minimum degree if there is none. */
 static feosm_status analyse(feosm_cholesky *cholesky, const feosm_matrix *pattern,
                             feosm_index *order, feosm_error *err)
@@ -96,23 +90,19 @@ static feosm_status analyse(feosm_cholesky *cholesky, const feosm_matrix *patter
     return err->status;
 }
 
-/* Dissecting a square grid takes about 20 n^1.5 operations. Far more means that straight cuts do
- * not suit the mesh, as when thin cells follow a curve. */
-static bool fills_too_much(const feosm_cholesky *cholesky)
-{
-    return cholesky->common.fl > 100 * pow((double)cholesky->factor->n, 1.5);
-}
-
 static feosm_status dissect_and_analyse(feosm_cholesky *cholesky, const feosm_matrix *pattern,
                                         const double *xyz, int dimension, feosm_error *err)
 {
     feosm_index *order = FEOSM_NEW(feosm_index, pattern->n, err);
-    if (!order) return err->status;
-    if (dimension == 2 && (feosm_dissection_order(pattern, xyz, order, err) ||
-                           analyse(cholesky, pattern, order, err) || !fills_too_much(cholesky)))
+    feosm_index *ends = FEOSM_NEW(feosm_index, pattern->n, err);
+    if (err->status) goto done;
+    if (dimension == 2 && (feosm_dissection_order(pattern, xyz, order, ends, err) ||
+                           analyse(cholesky, pattern, order, err) ||
+                           feosm_dissection_suits(pattern->n, cholesky->common.fl)))
         goto done;
     if (!feosm_graph_order(pattern, order, err)) analyse(cholesky, pattern, order, err);
 done:
+    feosm_free(ends);
     feosm_free(order);
     return err->status;
 }
@@ -136,21 +126,43 @@ static feosm_status hand_over(feosm_cholesky *cholesky, feosm_cholesky **out, fe
 }
 
 feosm_status feosm_cholesky_create(const feosm_matrix *pattern, const double *xyz, int dimension,
-                                   bool builtin, feosm_cholesky **out, feosm_error *err)
+                                   feosm_cholesky **out, feosm_error *err)
 {
-    const bool small = !builtin && pattern->n <= (dimension == 2 ? FEOSM_SMALL_2D : FEOSM_SMALL_3D);
+    const bool small = pattern->n <= (dimension == 2 ? FEOSM_SMALL_2D : FEOSM_SMALL_3D);
     feosm_cholesky *cholesky = start_cholmod(!small, err);
-    if (cholesky && small && !analyse(cholesky, pattern, NULL, err)) {
-        cholesky->columns = FEOSM_NEW(feosm_index, pattern->n + 1, err);
-        for (feosm_index j = 0; cholesky->columns && j <= pattern->n; j++)
-            cholesky->columns[j] = j;
-    }
-    if (cholesky && !small) {
-        if (builtin) use_builtin(cholesky);
-        if (cholesky->builtin || !feosm_blas_prepare(err))
-            dissect_and_analyse(cholesky, pattern, xyz, dimension, err);
-    }
+    if (cholesky && small)
+        analyse(cholesky, pattern, NULL, err);
+    else if (cholesky && !feosm_blas_prepare(err))
+        dissect_and_analyse(cholesky, pattern, xyz, dimension, err);
     return hand_over(cholesky, out, err);
+}
+
+static feosm_status end_fronts(const feosm_factor *factor, feosm_index *ends, feosm_error *err)
+{
+    feosm_index *owner = feosm_factor_owners(factor, err);
+    memset(ends, 0, (size_t)factor->n * sizeof *ends);
+    for (feosm_index s = 0; owner && s < factor->n_supernodes; s++) {
+        const feosm_index *columns = factor->column_start,
+                          below = factor->row_start[s] + columns[s + 1] - columns[s];
+        ends[columns[s + 1] - 1]++;
+        if (below < factor->row_start[s + 1]) ends[columns[owner[factor->row[below]] + 1] - 1]++;
+    }
+    feosm_free(owner);
+    return err->status;
+}
+
+feosm_status feosm_cholesky_find_fronts(const feosm_matrix *pattern, feosm_index *order,
+                                        feosm_index *ends, feosm_error *err)
+{
+    feosm_cholesky *cholesky = start_cholmod(true, err);
+    if (cholesky && !feosm_graph_order(pattern, order, err) &&
+        !analyse(cholesky, pattern, order, err)) {
+        const feosm_factor factor = view_factor(cholesky);
+        memcpy(order, factor.order, (size_t)factor.n * sizeof *order);
+        end_fronts(&factor, ends, err);
+    }
+    feosm_cholesky_destroy(cholesky);
+    return err->status;
 }
 
 feosm_status feosm_cholesky_create_blank(const feosm_matrix *pattern, feosm_cholesky **out,
@@ -167,8 +179,9 @@ feosm_status feosm_cholesky_create_blank(const feosm_matrix *pattern, feosm_chol
 void feosm_cholesky_destroy(feosm_cholesky *cholesky)
 {
     if (!cholesky) return;
-    feosm_triangular_destroy(cholesky->solves);
-    feosm_free(cholesky->columns);
+    cholmod_free_dense(&cholesky->solution, &cholesky->common);
+    for (int k = 0; k < 2; k++)
+        cholmod_free_dense(&cholesky->work[k], &cholesky->common);
     cholmod_free_factor(&cholesky->factor, &cholesky->common);
     cholmod_finish(&cholesky->common);
     feosm_free(cholesky);
@@ -188,26 +201,18 @@ static void factor_on_one_thread(feosm_cholesky *cholesky, const feosm_matrix *m
 }
 
 /* CHOLMOD lets a pivot pass that is infinite or not a number. */
-static bool has_finite_diagonal(const feosm_factor *factor)
+static bool has_finite_diagonal(const feosm_cholesky *cholesky)
 {
-    for (feosm_index s = 0; s < factor->n_supernodes; s++) {
-        const feosm_supernode node = feosm_factor_supernode(factor, s);
+    const cholmod_factor *l = cholesky->factor;
+    for (size_t j = 0; !l->is_super && j < l->n; j++)
+        if (!isfinite(((const double *)l->x)[((const int *)l->p)[j]])) return false;
+    const feosm_factor factor = view_factor(cholesky);
+    for (feosm_index s = 0; l->is_super && s < factor.n_supernodes; s++) {
+        const feosm_supernode node = feosm_factor_supernode(&factor, s);
         for (feosm_index j = 0; j < node.width; j++)
             if (!isfinite(node.value[j * node.height + j])) return false;
     }
     return true;
-}
-
-static feosm_status factor_by_cholmod(feosm_cholesky *cholesky, const feosm_matrix *matrix,
-                                      bool *definite, feosm_error *err)
-{
-    factor_on_one_thread(cholesky, matrix);
-    check_cholmod(cholesky, err);
-    cholmod_free_work(&cholesky->common);
-    if (err->status || cholesky->factor->minor < cholesky->factor->n) return err->status;
-    const feosm_factor factor = view_factor(cholesky);
-    *definite = has_finite_diagonal(&factor);
-    return FEOSM_OK;
 }
 
 feosm_status feosm_cholesky_factor(feosm_cholesky *cholesky, const feosm_matrix *matrix,
@@ -215,16 +220,23 @@ feosm_status feosm_cholesky_factor(feosm_cholesky *cholesky, const feosm_matrix 
 {
     *definite = false;
     if (allocate_values(cholesky, err)) return err->status;
-    if (!cholesky->builtin && factor_by_cholmod(cholesky, matrix, definite, err))
-        return err->status;
-    const feosm_factor factor = view_factor(cholesky);
-    if (cholesky->builtin) feosm_supernodal_factor(&factor, matrix, definite, err);
-    if (*definite && !cholesky->solves) feosm_triangular_create(&factor, &cholesky->solves, err);
+    factor_on_one_thread(cholesky, matrix);
+    check_cholmod(cholesky, err);
+    cholmod_free_work(&cholesky->common);
+    *definite = !err->status && cholesky->factor->minor == cholesky->factor->n &&
+                has_finite_diagonal(cholesky);
     return err->status;
 }
 
-void feosm_cholesky_solve(feosm_cholesky *cholesky, double *x)
+feosm_status feosm_cholesky_solve(feosm_cholesky *cholesky, double *x, feosm_error *err)
 {
-    const feosm_factor factor = view_factor(cholesky);
-    feosm_triangular_solve(cholesky->solves, &factor, x);
+    const size_t n = cholesky->factor->n;
+    const bool uses_blas = cholesky->factor->is_super;
+    cholmod_dense b = {.nrow = n, .ncol = 1, .nzmax = n, .d = n, .x = x, .xtype = CHOLMOD_REAL};
+    if (uses_blas) feosm_blas_enter();
+    if (cholmod_solve2(CHOLMOD_A, cholesky->factor, &b, NULL, &cholesky->solution, NULL,
+                       &cholesky->work[0], &cholesky->work[1], &cholesky->common))
+        memcpy(x, cholesky->solution->x, n * sizeof *x);
+    if (uses_blas) feosm_blas_leave();
+    return check_cholmod(cholesky, err);
 }

@@ -1,5 +1,5 @@
 #include "grid.h"
-#include "linalg/cholesky/dissection.h"
+#include "linalg/dissection.h"
 #include "linalg/partition.h"
 
 enum { MOST_PARTS = 7 };
@@ -90,16 +90,17 @@ static void dissections_fill_little(void **state)
     enum { SIDE = 170 };
     feosm_error err = {0};
     grid g = grid_create(SIDE, SIDE, 1);
-    feosm_index *order = new_indices(&g);
+    feosm_index *order = new_indices(&g), *ends = new_indices(&g);
     CHECK_OK(feosm_graph_order(&g.matrix, order, &err), err);
     const double by_metis = count_fill(&g, order);
     CHECK(by_metis < 7.75 * SIDE * SIDE * log2(SIDE));
     for (int stretched = 0; stretched < 2; stretched++) {
-        CHECK_OK(feosm_dissection_order(&g.matrix, g.xyz, order, &err), err);
+        CHECK_OK(feosm_dissection_order(&g.matrix, g.xyz, order, ends, &err), err);
         CHECK_NEAR(count_fill(&g, order) / by_metis, 1, 0.25);
         for (feosm_index i = 0; i < g.matrix.n; i++)
             g.xyz[3 * i] *= 100;
     }
+    feosm_free(ends);
     feosm_free(order);
     grid_release(&g);
 }

@@ -13,6 +13,53 @@ enum { N_SIZES = sizeof sizes / sizeof *sizes };
 /* The condition numbers are below 1e6, so rounding and a residual of 1e-14 leave less than this. */
 static const double ACCURACY = 1e-8;
 
+/* The built-in factor is stored in single precision, so it gets a second solve for what the first
+ * left, as it does from the sweeps. */
+static double final_error(feosm_linear *linear, feosm_linear_method method, const feosm_matrix *a,
+                          double reduction)
+{
+    if (method != FEOSM_BUILTIN) return solve_error(linear, a, reduction);
+    feosm_error err = {0};
+    double *x = known_product(a), *rest = known_product(a);
+    CHECK_OK(feosm_linear_solve(linear, x, reduction, &err), err);
+    for (feosm_index i = 0; i < a->n; i++)
+        for (feosm_index k = a->start[i]; k < a->start[i + 1]; k++)
+            rest[i] -= a->value[k] * x[a->column[k]];
+    CHECK_OK(feosm_linear_solve(linear, rest, reduction, &err), err);
+    for (feosm_index i = 0; i < a->n; i++)
+        x[i] += rest[i];
+    const double error = known_error(x, a->n);
+    feosm_free(rest);
+    feosm_free(x);
+    return error;
+}
+
+/* Only a leak of 1e-6 at one corner holds the level, which is 1. A factor rounded to single
+ * precision without regard to its column sums makes that uneven by over 1e-9. */
+static void one_builtin_solve_finds_a_weakly_held_level(void **state)
+{
+    (void)state;
+    feosm_error err = {0};
+    grid g = grid_create(170, 150, 1);
+    feosm_matrix *a = &g.matrix;
+    double *x = FEOSM_NEW(double, a->n, &err);
+    CHECK(x);
+    for (feosm_index i = 0; i < a->n; i++) {
+        double sum = x[i] = i ? 0 : 0x1p-20;
+        for (feosm_index k = a->start[i]; k < a->start[i + 1]; k++)
+            sum += a->column[k] != i;
+        a->value[feosm_matrix_find(a, i, i)] = sum;
+    }
+    feosm_linear *linear = grid_solver(&g, FEOSM_BUILTIN);
+    CHECK_OK(feosm_linear_solve(linear, x, 1, &err), err);
+    for (feosm_index i = 0; i < a->n; i++)
+        CHECK_NEAR(x[i] / x[0], 1, 1e-9);
+    CHECK_NEAR(x[0], 1, 1e-4);
+    feosm_linear_destroy(linear);
+    feosm_free(x);
+    grid_release(&g);
+}
+
 static void finds_a_known_solution(void **state)
 {
     (void)state;
@@ -20,7 +67,7 @@ static void finds_a_known_solution(void **state)
         grid g = grid_create(sizes[s][0], sizes[s][1], sizes[s][2]);
         for (int m = 0; m < N_METHODS; m++) {
             feosm_linear *linear = grid_solver(&g, methods[m]);
-            CHECK_NEAR(solve_error(linear, &g.matrix, 1e-14), 0, ACCURACY);
+            CHECK_NEAR(final_error(linear, methods[m], &g.matrix, 1e-14), 0, ACCURACY);
             feosm_linear_destroy(linear);
         }
         grid_release(&g);
@@ -35,26 +82,27 @@ static bool refactor(feosm_linear *linear, const feosm_matrix *matrix)
     return definite;
 }
 
-static void for_each_solver(void (*check)(grid *g, feosm_linear *linear))
+static void for_each_solver(void (*check)(grid *g, feosm_linear *linear,
+                                          feosm_linear_method method))
 {
     const int sides[] = {12, 90};
     for (int s = 0; s < 2; s++)
         for (int m = 0; m < N_METHODS; m++) {
             grid g = grid_create(sides[s], sides[s], 1);
             feosm_linear *linear = grid_solver(&g, methods[m]);
-            check(&g, linear);
+            check(&g, linear, methods[m]);
             feosm_linear_destroy(linear);
             grid_release(&g);
         }
 }
 
-static void check_scales(grid *g, feosm_linear *linear)
+static void check_scales(grid *g, feosm_linear *linear, feosm_linear_method method)
 {
     const double scales[] = {1e-20, 1e12, 1};
     for (int k = 0; k < 3; k++) {
         grid_conduct(g, scales[k], 1e6);
         CHECK(refactor(linear, &g->matrix));
-        CHECK_NEAR(solve_error(linear, &g->matrix, 1e-15), 0, ACCURACY);
+        CHECK_NEAR(final_error(linear, method, &g->matrix, 1e-15), 0, ACCURACY);
     }
 }
 
@@ -64,7 +112,7 @@ static void refactors_at_any_scale_and_contrast(void **state)
     for_each_solver(check_scales);
 }
 
-static void check_bad_diagonals(grid *g, feosm_linear *linear)
+static void check_bad_diagonals(grid *g, feosm_linear *linear, feosm_linear_method method)
 {
     const double faults[] = {-1, 0, NAN, HUGE_VAL};
     for (int k = 0; k < 4; k++) {
@@ -72,7 +120,7 @@ static void check_bad_diagonals(grid *g, feosm_linear *linear)
         CHECK(!refactor(linear, &g->matrix));
         grid_conduct(g, 1, 1);
         CHECK(refactor(linear, &g->matrix));
-        CHECK_NEAR(solve_error(linear, &g->matrix, 1e-14), 0, ACCURACY);
+        CHECK_NEAR(final_error(linear, method, &g->matrix, 1e-14), 0, ACCURACY);
     }
 }
 
@@ -82,8 +130,9 @@ static void reports_an_indefinite_matrix_and_recovers(void **state)
     for_each_solver(check_bad_diagonals);
 }
 
-static void check_diagonal_matrix(grid *g, feosm_linear *linear)
+static void check_diagonal_matrix(grid *g, feosm_linear *linear, feosm_linear_method method)
 {
+    (void)method;
     for (feosm_index i = 0; i < g->matrix.n; i++)
         for (feosm_index k = g->matrix.start[i]; k < g->matrix.start[i + 1]; k++)
             g->matrix.value[k] = g->matrix.column[k] == i ? 1 + i : 0;
@@ -128,7 +177,7 @@ static void cholesky_is_right_wherever_the_rows_lie(void **state)
             memcpy(g.xyz + 3 * i, at[layout], sizeof at[layout]);
         }
         feosm_linear *linear = grid_solver(&g, FEOSM_BUILTIN);
-        CHECK_NEAR(solve_error(linear, &g.matrix, 1), 0, ACCURACY);
+        CHECK_NEAR(final_error(linear, FEOSM_BUILTIN, &g.matrix, 1), 0, ACCURACY);
         feosm_linear_destroy(linear);
         grid_release(&g);
     }
@@ -152,7 +201,7 @@ static void solves_disconnected_pieces(void **state)
         }
     for (int m = 0; m < N_METHODS; m++) {
         feosm_linear *linear = grid_solver(&g, methods[m]);
-        CHECK_NEAR(solve_error(linear, a, 1e-14), 0, ACCURACY);
+        CHECK_NEAR(final_error(linear, methods[m], a, 1e-14), 0, ACCURACY);
         feosm_linear_destroy(linear);
     }
     grid_release(&g);
@@ -161,7 +210,7 @@ static void solves_disconnected_pieces(void **state)
 static double *solution_of(const grid *g)
 {
     feosm_error err = {0};
-    feosm_linear *linear = grid_solver(g, g->dimension == 2 ? FEOSM_BUILTIN : FEOSM_CHOLMOD);
+    feosm_linear *linear = grid_solver(g, FEOSM_BUILTIN);
     double *x = known_product(&g->matrix);
     CHECK_OK(feosm_linear_solve(linear, x, 1, &err), err);
     feosm_linear_destroy(linear);
@@ -172,7 +221,7 @@ static void cholesky_gives_the_same_bits_on_any_threads(void **state)
 {
     (void)state;
     const int threads = omp_get_max_threads(), levels = omp_get_max_active_levels();
-    grid grids[2] = {grid_create(220, 200, 1), grid_create(18, 17, 16)};
+    grid grids[2] = {grid_create(220, 200, 1), grid_create(22, 21, 20)};
     omp_set_num_threads(1);
     double *alone[2] = {solution_of(grids), solution_of(grids + 1)}, *found[6];
     omp_set_num_threads(3);
@@ -197,10 +246,10 @@ static void chooses_multigrid_for_large_solids(void **state)
 {
     (void)state;
     CHECK(feosm_linear_choose(0, 3, 1) == FEOSM_CHOLMOD);
-    CHECK(feosm_linear_choose(1000, 3, 1) == FEOSM_CHOLMOD);
+    CHECK(feosm_linear_choose(1000, 3, 1) == FEOSM_BUILTIN);
     CHECK(feosm_linear_choose(200000, 2, 1) == FEOSM_BUILTIN);
-    CHECK(feosm_linear_choose(20000, 3, 1000) == FEOSM_CHOLMOD);
-    CHECK(feosm_linear_choose(200000, 3, 1) == (FEOSM_HAS_MPI ? FEOSM_MULTIGRID : FEOSM_CHOLMOD));
+    CHECK(feosm_linear_choose(20000, 3, 1000) == FEOSM_BUILTIN);
+    CHECK(feosm_linear_choose(200000, 3, 1) == (FEOSM_HAS_MPI ? FEOSM_MULTIGRID : FEOSM_BUILTIN));
     CHECK(feosm_linear_choose(100000000, 2, 1000) ==
           (FEOSM_HAS_MPI ? FEOSM_MULTIGRID : FEOSM_BUILTIN));
 }
@@ -239,6 +288,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(finds_a_known_solution),
+        cmocka_unit_test(one_builtin_solve_finds_a_weakly_held_level),
         cmocka_unit_test(refactors_at_any_scale_and_contrast),
         cmocka_unit_test(reports_an_indefinite_matrix_and_recovers),
         cmocka_unit_test(solves_a_diagonal_matrix_in_one_step),

@@ -1,8 +1,8 @@
-#include "linalg/cholesky/dissection.h"
+#include "linalg/dissection.h"
 
 #include "base/machine.h"
 #include "base/vector.h"
-#include "linalg/cholesky/tasks.h"
+#include "linalg/tasks.h"
 
 #include <float.h>
 #include <string.h>
@@ -37,7 +37,7 @@ typedef struct {
     point *points, *spare;
     uint8_t *side;        /* by row */
     feosm_index *crossed; /* by row: its edges that cross the cut and are not yet covered */
-    feosm_index *border;  /* by position: rows near the cut */
+    feosm_index *border;  /* by position: rows near the cut; once a piece is ordered, `ends` */
     feosm_index *order;   /* by position; a stack until the piece is ordered */
 } dissection;
 
@@ -251,16 +251,30 @@ static void sort_by_side(const dissection *d, feosm_index first, feosm_index cou
     *n_right = right;
 }
 
+static void end_front(const dissection *d, feosm_index first, feosm_index end, int n_children)
+{
+    memset(d->border + first, 0, (size_t)(end - first) * sizeof *d->border);
+    d->border[end - 1] = 1 + n_children;
+}
+
 static void dissect(const dissection *d, feosm_index first, feosm_index count, int level)
 {
+    if (count == 0) return;
     if (count <= LEAF) {
         for (feosm_index i = first; i < first + count; i++)
             d->order[i] = d->points[i].row;
+        end_front(d, first, first + count, 0);
         return;
     }
     feosm_index n_left = 0, n_right = 0;
     cover_cut(d, first, bisect(d, first, count, level));
     sort_by_side(d, first, count, &n_left, &n_right);
+    if (n_left + n_right == count) { /* a front needs a row, even between pieces that lie apart */
+        d->order[first + count - 1] = d->points[first + count - 1].row;
+        d->side[d->order[first + count - 1]] = PLACED;
+        n_right--;
+    }
+    end_front(d, first + n_left + n_right, first + count, (n_left > 0) + (n_right > 0));
     if (count > FEOSM_PARALLEL_WORK) {
 #pragma omp task
         dissect(d, first, n_left, level + 1);
@@ -277,20 +291,19 @@ static void dissect_all(void *context)
 }
 
 feosm_status feosm_dissection_order(const feosm_matrix *pattern, const double *xyz,
-                                    feosm_index *order, feosm_error *err)
+                                    feosm_index *order, feosm_index *ends, feosm_error *err)
 {
     const feosm_index n = pattern->n;
-    dissection d = {.n = n, .start = pattern->start, .column = pattern->column, .order = order};
+    dissection d = {
+        .n = n, .start = pattern->start, .column = pattern->column, .border = ends, .order = order};
     d.points = FEOSM_NEW(point, n, err);
     d.spare = FEOSM_NEW(point, n, err);
     d.side = FEOSM_NEW(uint8_t, n, err);
     d.crossed = FEOSM_NEW(feosm_index, n, err);
-    d.border = FEOSM_NEW(feosm_index, n, err);
     if (err->status) goto done;
     place_points(&d, xyz, n);
-    feosm_tasks_run(dissect_all, &d, n);
+    feosm_tasks_run(dissect_all, &d, n > FEOSM_PARALLEL_WORK);
 done:
-    feosm_free(d.border);
     feosm_free(d.crossed);
     feosm_free(d.side);
     feosm_free(d.spare);
