@@ -55,6 +55,8 @@ set_source_files_properties(linalg/frontal/front.c linalg/frontal/columns.c
                             PROPERTIES COMPILE_OPTIONS "-ffp-contract=fast;-fno-trapping-math")
 feosm_folder(fem USES model linalg)
 feosm_folder(schwarz USES fem)
+# Their loops choose between values, which is done in vectors only if no operation may trap.
+set_source_files_properties(fem/curve.c schwarz/kirchhoff.c PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 feosm_folder(solve USES schwarz)
 feosm_folder(time USES solve)
 feosm_folder(accuracy USES solve)

@@ -130,15 +130,18 @@ KERNEL double scalar_derivative(const feosm_block *block, feosm_index i, const j
 KERNEL void centre_conductivities(const feosm_block *block, int n, feosm_physics *physics,
                                   feosm_temperature T, double *restrict kappa)
 {
-    const feosm_properties properties = physics->properties[block->region];
+    const feosm_properties *properties = &physics->properties[block->region];
     const feosm_index *nodes = block->nodes;
+    double centre[FEOSM_BLOCK_CELLS];
     for (feosm_index i = 0; i < block->count; i++, nodes += n) {
         double u[FEOSM_MAX_NODES];
         gather(n, nodes, T.u, u);
-        kappa[i] = T.level[nodes[0]] + mean_of(n, u);
+        centre[i] = T.level[nodes[0]] + mean_of(n, u);
     }
+    if (properties->of_T_only) feosm_curve_values(&properties->curve, block->count, centre, kappa);
     for (feosm_index i = 0; i < block->count; i++)
-        kappa[i] = scalar_at(block, i, physics, &properties, kappa[i]);
+        if (!properties->of_T_only || !feosm_is_conductivity(kappa[i]))
+            kappa[i] = scalar_at(block, i, physics, properties, centre[i]);
 }
 
 FEOSM_VECTORISED

@@ -1,5 +1,7 @@
 #include "fem/curve.h"
 
+#include "base/machine.h"
+
 static double law_at(const feosm_curve *curve, double s)
 {
     return feosm_law_value(curve->law, &(feosm_point){.T = curve->low + s / curve->per_kelvin});
@@ -39,4 +41,29 @@ feosm_status feosm_curve_fit(feosm_curve *curve, feosm_interval range, feosm_err
             curve->cubics[i][0] = NAN;
     }
     return FEOSM_OK;
+}
+
+/* Leaves NaN where the law has to be asked, and tells whether it did. */
+FEOSM_VECTORISED_WIDE
+static bool evaluate_cubics(const feosm_curve *curve, int count, const double *T, double *values)
+{
+    const double low = curve->low, per_kelvin = curve->per_kelvin, *c = *curve->cubics;
+    int64_t missed = 0;
+#pragma omp simd reduction(| : missed)
+    for (int i = 0; i < count; i++) {
+        double s = (T[i] - low) * per_kelvin;
+        s = (s > 0) & (s < FEOSM_CURVE_INTERVALS) ? s : NAN;
+        const int k = (int)(s > 0 ? s : 0);
+        s -= k;
+        values[i] = c[4 * k] + s * c[4 * k + 1] + s * s * (c[4 * k + 2] + s * c[4 * k + 3]);
+        missed |= values[i] != values[i];
+    }
+    return missed;
+}
+
+void feosm_curve_values(const feosm_curve *curve, int count, const double *T, double *values)
+{
+    if (curve->cubics && !evaluate_cubics(curve, count, T, values)) return;
+    for (int i = 0; i < count; i++)
+        if (!curve->cubics || isnan(values[i])) values[i] = feosm_curve_value(curve, T[i]);
 }

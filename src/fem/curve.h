@@ -43,6 +43,9 @@ static inline double feosm_curve_value(const feosm_curve *curve, double T)
     return feosm_law_value(curve->law, &(feosm_point){.T = feosm_clamp(T, curve->reach)});
 }
 
+/* The same for many temperatures, several times as fast. */
+void feosm_curve_values(const feosm_curve *curve, int count, const double *T, double *values);
+
 /* The derivative by T; NaN where the law itself has to be asked. */
 static inline double feosm_curve_slope(const feosm_curve *curve, double T)
 {

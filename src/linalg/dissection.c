@@ -8,10 +8,10 @@
 #include <string.h>
 
 enum {
-    LEAF = 12,    /* pieces up to this size are not cut */
-    MEDIUM = 100, /* from this size on, cuts in two directions are compared, */
-    LARGE = 2000, /* and from this size on, in MOST_DIRECTIONS */
-    MOST_DIRECTIONS = 6,
+    LEAF = 16,    /* pieces up to this size are not cut */
+    MEDIUM = 200, /* from this size on, cuts in two directions are compared, */
+    LARGE = 8000, /* and from this size on, in MOST_DIRECTIONS */
+    MOST_DIRECTIONS = 4,
     MOST_SAMPLES = 255, /* points that stand for a piece in its median and its axes */
     DEEPEST = 96        /* below this level pieces are simply halved, which bounds the stack */
 };

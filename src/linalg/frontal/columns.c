@@ -13,6 +13,18 @@ static const double BELOW[2 * TILE] = {0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1,
 /* Added and taken away, it clears entries that would be subnormal, and so slow, as floats. */
 static const double NEGLIGIBLE = 1e-20;
 
+/* The processor does not foresee reads that come in short bursts, so the solves ask for the values
+ * this far ahead. */
+enum { AHEAD = 1024, CACHE_LINE = 16 };
+
+static inline void prefetch(const float *values, ptrdiff_t ahead)
+{
+    for (int k = 0; k < PANEL * TILE;
+         k += CACHE_LINE) /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+        __builtin_prefetch(
+            (const void *)((uintptr_t)values + (size_t)(ahead + k) * sizeof *values));
+}
+
 static inline int panel_width(const feosm_front *front, int j)
 {
     return front->width - j < PANEL ? front->width - j : PANEL;
@@ -102,11 +114,13 @@ FEOSM_KERNEL void forward_panel(const feosm_front *front, int j, const float *l,
             x[c] -= l[TILE * k + j % TILE + c] * x[k];
         x[c] *= inverse[j + c] * present[c];
     }
-    for (int r = j - j % TILE; r < end; r += TILE, l += TILE * count)
+    for (int r = j - j % TILE; r < end; r += TILE, l += TILE * count) {
+        prefetch(l, AHEAD);
 #pragma omp simd
         for (int i = 0; i < TILE; i++)
             y[r + i] -= (l[i] * x[0] + l[TILE + i] * x[1]) +
                         (l[2 * TILE + i] * x[2] + l[3 * TILE + i] * x[3]);
+    }
 }
 
 /* Likewise with L', once the later rows of y are solved. */
@@ -119,6 +133,7 @@ FEOSM_KERNEL void backward_panel(const feosm_front *front, int j, const float *l
     double sum[PANEL][TILE] = {{0}}, x[PANEL];
     for (int r = end - TILE; r >= j - j % TILE; r -= TILE) {
         tile -= TILE * count;
+        prefetch(tile, -AHEAD);
 #pragma GCC unroll 4
         for (int c = 0; c < PANEL; c++)
 #pragma omp simd
