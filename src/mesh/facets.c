@@ -1,5 +1,6 @@
 #include "mesh/facets.h"
 
+#include "base/machine.h"
 #include "mesh/corners.h"
 #include "mesh/sheets.h"
 
@@ -53,25 +54,37 @@ static void enter_sides(feosm_facet_table *table, feosm_index cell, unsigned cor
     }
 }
 
+/* Tells for each cell whether it has at least so many marked nodes. Most have none. */
+static uint8_t *find_marked_cells(const feosm_elements cells, const uint8_t *marked, int fewest,
+                                  feosm_error *err)
+{
+    uint8_t *found = FEOSM_NEW(uint8_t, cells.count, err);
+    if (!found) return NULL;
+#pragma omp parallel for if (cells.count > FEOSM_PARALLEL_WORK)
+    for (feosm_index cell = 0; cell < cells.count; cell++) {
+        int count = 0;
+        for (feosm_index c = cells.start[cell], end = cells.start[cell + 1]; c < end; c++)
+            count += !marked || marked[cells.nodes[c]];
+        found[cell] = count >= fewest;
+    }
+    return found;
+}
+
 feosm_status feosm_facet_table_fill(feosm_facet_table *table, const uint8_t *marked, bool wholly,
                                     feosm_error *err)
 {
     const feosm_elements cells = table->mesh->cells;
-    const int fewest = wholly ? table->mesh->dimension : 1;
-    if (feosm_reserve(&table->facets, &table->capacity, 1, sizeof *table->facets, err))
-        return err->status;
-    for (feosm_index cell = 0; cell < cells.count; cell++) {
+    uint8_t *near = find_marked_cells(cells, marked, wholly ? table->mesh->dimension : 1, err);
+    feosm_reserve(&table->facets, &table->capacity, 1, sizeof *table->facets, err);
+    for (feosm_index cell = 0; near && cell < cells.count && !err->status; cell++) {
+        if (!near[cell] || feosm_cell_is_sheet(table->mesh, cell)) continue;
         const feosm_index *nodes = &cells.nodes[cells.start[cell]];
-        int n = cells.start[cell + 1] - cells.start[cell], n_marked = marked ? 0 : n;
-        for (int k = 0; marked && k < n; k++)
-            n_marked += marked[nodes[k]] != 0;
-        if (n_marked < fewest || feosm_cell_is_sheet(table->mesh, cell)) continue;
         unsigned corners = 0;
-        for (int k = 0; k < n; k++)
+        for (int k = 0; k < cells.start[cell + 1] - cells.start[cell]; k++)
             corners |= (unsigned)(!marked || marked[nodes[k]]) << k;
         enter_sides(table, cell, corners, wholly, err);
-        if (err->status) break;
     }
+    feosm_free(near);
     return err->status;
 }
 

@@ -11,8 +11,8 @@
 static const double SOMEWHAT_STALE = 1.2;
 /* Picard's iteration in a subdomain ends when its step has shrunk to this share of the first. */
 static const double SETTLED = 1e-4;
-/* It is slow when a step is more than this share of the one before. */
-static const double SLOW = 0.4;
+/* It is slow, or stuck in spite of new factors, when a step is more than this share of the last. */
+static const double SLOW = 0.4, STUCK = 0.9;
 
 static feosm_status refresh_factors(feosm_schwarz *schwarz, feosm_sweep *sweep, feosm_error *err)
 {
@@ -42,29 +42,42 @@ static feosm_status refresh_factors(feosm_schwarz *schwarz, feosm_sweep *sweep, 
     return err->status;
 }
 
-/* The paper's inner iteration: freeze kappa(T) and solve, until T settles. Each step answers the
- * residual with the newest kappa, so an older factor leads to the same T. Once that is slow, the
- * matrix is frozen and factored anew for every step. */
-static feosm_status iterate_picard(const feosm_decomposition *dd, feosm_subdomain *subdomain,
-                                   feosm_error *err)
+static void refactor(const feosm_decomposition *dd, feosm_subdomain *subdomain, feosm_error *err)
 {
-    double enough = 0.1 * dd->op->physics->setup->solver.tolerance, before = INFINITY;
+    if (feosm_factor_measure(dd, subdomain, true, err) > 1 + 1e-6 && !err->status)
+        feosm_factor_make(dd, subdomain, err);
+}
+
+/* Takes Picard steps until T settles, and returns true, or until they become slow. */
+static bool settle(const feosm_decomposition *dd, feosm_subdomain *subdomain, double *enough,
+                   feosm_error *err)
+{
+    double before = INFINITY;
     for (int step = 1; subdomain->factor.ready && !err->status; step++) {
         double size = feosm_subdomain_correct(dd, subdomain, err);
         if (feosm_ranks_max(subdomain->ranks, &size, 1, err)) break;
-        enough = fmax(enough, SETTLED * size);
-        double ratio = size / before, next = ratio > 0 && ratio < SLOW ? ratio * size : size;
-        if (!(next > enough) || (subdomain->refactors && ratio > 0.9)) break;
+        *enough = fmax(*enough, SETTLED * size);
+        double ratio = size / before;
         before = size;
-        if (!subdomain->refactors && ratio > (step == 2 ? 1 : SLOW)) {
-            subdomain->refactors = true;
-            before = INFINITY;
-        }
-        if (subdomain->refactors && feosm_factor_measure(dd, subdomain, true, err) > 1 + 1e-6 &&
-            !err->status)
-            feosm_factor_make(dd, subdomain, err);
+        double next = ratio > 0 && ratio < SLOW ? ratio * size : size;
+        if (!(next > *enough)) break;
+        if (ratio > (subdomain->refactors ? STUCK : step == 2 ? 1 : SLOW)) return false;
+        if (subdomain->refactors) refactor(dd, subdomain, err);
     }
-    return err->status;
+    return true;
+}
+
+/* The paper's inner iteration: freeze kappa(T) and solve, until T settles. Each step answers the
+ * residual with the newest kappa, so an older factor leads to the same T. Once that is slow, the
+ * matrix is frozen and factored anew for every step. */
+static void iterate_picard(const feosm_decomposition *dd, feosm_subdomain *subdomain,
+                           feosm_error *err)
+{
+    double enough = 0.1 * dd->op->physics->setup->solver.tolerance;
+    if (settle(dd, subdomain, &enough, err) || subdomain->refactors) return;
+    subdomain->refactors = true;
+    refactor(dd, subdomain, err);
+    settle(dd, subdomain, &enough, err);
 }
 
 static feosm_status solve_robin_problem(const feosm_decomposition *dd, feosm_subdomain *subdomain,

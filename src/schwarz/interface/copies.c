@@ -11,6 +11,22 @@ static int compare_copies(const void *left, const void *right)
     return (a->corner > b->corner) - (a->corner < b->corner);
 }
 
+/* Only then can two subdomains share an unknown. */
+static bool cuts_a_body(const feosm_copies *list, feosm_error *err)
+{
+    const feosm_model *model = list->model;
+    const feosm_elements *cells = &model->mesh->cells;
+    feosm_index *met = feosm_indices_create(model->n_bodies, -1, err);
+    bool cuts = false;
+    for (feosm_index cell = 0; met && !cuts && cell < cells->count; cell++) {
+        feosm_index *before = &met[model->body[model->dofs.of_corner[cells->start[cell]]]];
+        if (*before < 0) *before = list->subdomain[cell];
+        cuts = *before != list->subdomain[cell];
+    }
+    feosm_free(met);
+    return cuts;
+}
+
 /* Leaves `shared` NULL if nothing is. */
 static feosm_status mark_shared(feosm_copies *list, feosm_error *err)
 {
@@ -71,7 +87,8 @@ feosm_status feosm_copies_list(const feosm_physics *physics, const feosm_index *
 {
     const feosm_model *model = physics->model;
     *copies = (feosm_copies){.model = model, .subdomain = subdomain};
-    if (n_subdomains > 1 && mark_shared(copies, err)) return err->status;
+    if (n_subdomains > 1 && cuts_a_body(copies, err)) mark_shared(copies, err);
+    if (err->status) return err->status;
     if (!copies->shared && model->links.count == 0) return FEOSM_OK;
     size_t n_nodes = (size_t)model->mesh->n_nodes;
     uint8_t *wanted = copies->shared ? feosm_duplicate(copies->shared, n_nodes, 1, err)
