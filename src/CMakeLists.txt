@@ -53,6 +53,9 @@ feosm_folder(linalg USES base LIBRARIES dependency::cholmod dependency::suitespa
 # Strict C11 would keep each product apart from its sum, at half the speed.
 set_source_files_properties(linalg/frontal/front.c linalg/frontal/columns.c
                             PROPERTIES COMPILE_OPTIONS "-ffp-contract=fast;-fno-trapping-math")
+# Its rows are short, and vector code only adds to the time of each.
+file(GLOB sources linalg/multigrid/*.c)
+set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 feosm_folder(fem USES model linalg)
 feosm_folder(schwarz USES fem)
 # Their loops choose between values, which is done in vectors only if no operation may trap.

@@ -4,17 +4,20 @@
 #include "linalg/boomeramg.h"
 #include "linalg/cholesky/cholesky.h"
 #include "linalg/frontal/frontal.h"
+#include "linalg/multigrid/gradients.h"
 
 #include <math.h>
 
-/* Below this many rows, multigrid cannot gain what starting MPI costs. */
+/* Below this many rows, multigrid gains nothing. */
 enum { FEWEST_FOR_MULTIGRID = 3000 };
 
-/* At most one is set, and none for an empty matrix under Cholesky. */
+/* At most one of the solvers is set, and none for an empty matrix on one rank. */
 struct feosm_linear {
+    bool wants_multigrid; /* which has nothing to analyse before it sees the values */
+    feosm_multigrid *multigrid;
     feosm_cholesky *cholesky;
     feosm_frontal *frontal;
-    feosm_boomeramg *multigrid;
+    feosm_boomeramg *spread;
 };
 
 /* The constants are seconds, fitted on one core to tetrahedral meshes of 1,000 to 160,000 rows. A
@@ -23,7 +26,7 @@ static bool cholesky_is_faster(double rows, double entries, int n_systems)
 {
     const double residual = 2e-7 * rows;
     const double factor = 1.3e-5 * rows + 1.7e-10 * rows * rows, solve = 5e-10 * entries;
-    const double setup = 0.012 + 2.6e-6 * rows, cycle = 8e-8 * rows;
+    const double setup = 1e-6 * rows, cycle = 7e-8 * rows;
     return factor + 10.0 * n_systems * (solve + residual) <=
            setup + 20.0 * n_systems * (cycle + residual);
 }
@@ -37,7 +40,7 @@ feosm_linear_method feosm_linear_choose(feosm_index n, int dimension, int n_syst
 {
     const feosm_linear_method cholesky =
         n > (dimension == 2 ? FEOSM_SMALL_2D : FEOSM_SMALL_3D) ? FEOSM_BUILTIN : FEOSM_CHOLMOD;
-    if (n < FEWEST_FOR_MULTIGRID || !feosm_ranks_have_mpi()) return cholesky;
+    if (n < FEWEST_FOR_MULTIGRID) return cholesky;
     const double rows = n;
     const double entries = dimension == 2 ? 3 * rows * log2(rows) : 10 * pow(rows, 4.0 / 3);
     /* The mesh and the other subdomains need memory too. */
@@ -52,22 +55,19 @@ feosm_status feosm_linear_create(const feosm_matrix *pattern, const double *xyz,
                                  feosm_linear **out, feosm_error *err)
 {
     *out = NULL;
-    if (method == FEOSM_MULTIGRID && !FEOSM_HAS_MPI)
-        return FEOSM_BAD_INPUT(err, "this build has no multigrid; set solver.linear = "
-                                    "\"cholmod\", or build with -DFEOSM_MPI=ON");
     if (method != FEOSM_MULTIGRID && sharing)
         return FEOSM_BAD_INPUT(err, "Cholesky cannot factor a matrix that is spread over ranks; "
                                     "set solver.linear = \"auto\"");
     feosm_linear *linear = FEOSM_NEW(feosm_linear, 1, err);
     if (!linear) return err->status;
     feosm_status status = FEOSM_OK;
+    linear->wants_multigrid = method == FEOSM_MULTIGRID && !sharing && pattern->n > 0;
     if (method == FEOSM_CHOLMOD && pattern->n > 0)
         status = feosm_cholesky_create(pattern, xyz, dimension, &linear->cholesky, err);
     if (method == FEOSM_BUILTIN && pattern->n > 0)
         status = feosm_frontal_create(pattern, xyz, dimension, &linear->frontal, err);
 #if FEOSM_HAS_MPI
-    if (method == FEOSM_MULTIGRID)
-        status = feosm_boomeramg_create(pattern->n, sharing, &linear->multigrid, err);
+    if (sharing) status = feosm_boomeramg_create(pattern->n, sharing, &linear->spread, err);
 #endif
     if (status)
         feosm_linear_destroy(linear);
@@ -79,10 +79,11 @@ feosm_status feosm_linear_create(const feosm_matrix *pattern, const double *xyz,
 void feosm_linear_destroy(feosm_linear *linear)
 {
     if (!linear) return;
+    feosm_multigrid_destroy(linear->multigrid);
     feosm_cholesky_destroy(linear->cholesky);
     feosm_frontal_destroy(linear->frontal);
 #if FEOSM_HAS_MPI
-    feosm_boomeramg_destroy(linear->multigrid);
+    feosm_boomeramg_destroy(linear->spread);
 #endif
     feosm_free(linear);
 }
@@ -93,9 +94,11 @@ feosm_status feosm_linear_factor(feosm_linear *linear, const feosm_matrix *matri
     if (linear->cholesky) return feosm_cholesky_factor(linear->cholesky, matrix, definite, err);
     if (linear->frontal) return feosm_frontal_factor(linear->frontal, matrix, definite, err);
 #if FEOSM_HAS_MPI
-    if (linear->multigrid) return feosm_boomeramg_setup(linear->multigrid, matrix, definite, err);
+    if (linear->spread) return feosm_boomeramg_setup(linear->spread, matrix, definite, err);
 #endif
-    *definite = true;
+    feosm_multigrid_destroy(linear->multigrid);
+    if (linear->wants_multigrid) feosm_multigrid_create(matrix, &linear->multigrid, err);
+    *definite = linear->multigrid || !linear->wants_multigrid;
     return err->status;
 }
 
@@ -104,9 +107,10 @@ feosm_status feosm_linear_solve(feosm_linear *linear, double *x, double reductio
     if (linear->cholesky) return feosm_cholesky_solve(linear->cholesky, x, err);
     if (linear->frontal) feosm_frontal_solve(linear->frontal, x);
 #if FEOSM_HAS_MPI
-    if (linear->multigrid) return feosm_boomeramg_solve(linear->multigrid, x, reduction, err);
-#else
-    (void)reduction;
+    if (linear->spread) return feosm_boomeramg_solve(linear->spread, x, reduction, err);
 #endif
+    if (linear->multigrid && reduction < 1)
+        return feosm_gradients_solve(linear->multigrid, x, reduction, err);
+    if (linear->multigrid) feosm_multigrid_cycle(linear->multigrid, x, x);
     return err->status;
 }

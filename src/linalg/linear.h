@@ -8,9 +8,8 @@
 
 typedef struct feosm_linear feosm_linear;
 
-/* Cholesky solvers may work side by side on different threads, with the same bits for any thread
- * count. Multigrid solvers take turns, and under a sharing must be called in the same order on all
- * ranks. */
+/* Solvers may work side by side on different threads, with the same bits for any thread count.
+ * Those with a sharing take turns, in the same order on all ranks. */
 typedef enum {                /* in the order of the sizes that they suit */
                FEOSM_CHOLMOD, /* Cholesky, by CHOLMOD */
                FEOSM_BUILTIN, /* Cholesky, by frontal/: faster but for small matrices */
@@ -41,7 +40,7 @@ feosm_status feosm_linear_factor(feosm_linear *linear, const feosm_matrix *matri
 /* Overwrites x[n] with the solution. Under a sharing x comes as each rank's part of a sum, and
  * leaves equal on all copies. CHOLMOD is exact, and the built-in factor good to about 1e-7.
  * Multigrid applies one cycle, a fixed linear operator, when reduction >= 1; otherwise conjugate
- * gradients reduce the residual by that factor, or as far as they can. */
+ * gradients reduce the error by that factor, or as far as they can. */
 feosm_status feosm_linear_solve(feosm_linear *linear, double *x, double reduction,
                                 feosm_error *err);
 

@@ -105,7 +105,7 @@ class Impedance(support.Case):
     def test_solid_bar_by_multigrid(self):
         self.write("box.geo", BOX)
         changes = {"mesh": "{file = 'box.geo'}", "solver.subdomains": 3,
-                   "solver.linear": "amg" if support.HAS_MPI else "auto"}
+                   "solver.linear": "amg"}
         entry = self.impedance(BAR, changes)["left"]["left"]
         rates = (100 * np.sin((np.arange(50) + 0.5) * math.pi / 100)) ** 2  # of 50 lumped cells
         exact = foster_rise({"R": 50 / rates, "tau": 1 / rates}, entry["time"])

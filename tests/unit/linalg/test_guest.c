@@ -27,7 +27,6 @@ static void *solve_by_multigrid(void *worst)
 static void threads_start_multigrid_together(void **state)
 {
     (void)state;
-    if (!FEOSM_HAS_MPI) skip();
     pthread_t threads[N_THREADS];
     double worst[N_THREADS] = {0};
     CHECK(!pthread_barrier_init(&all_ready, NULL, N_THREADS));
@@ -94,29 +93,11 @@ static void metis_leaves_the_signal_handlers(void **state)
     CHECK(found.sa_sigaction == hear && (found.sa_flags & ours.sa_flags) == ours.sa_flags);
 }
 
-/* Open MPI would abort here, so multigrid is not chosen, and is refused if asked for. */
-static void does_without_mpi_in_a_lone_task_of_srun(void **state)
-{
-    (void)state;
-    if (!FEOSM_HAS_MPI) skip();
-    CHECK(!setenv("SLURM_NODELIST", "localhost", 1) && !setenv("SLURM_STEP_ID", "0", 1));
-    CHECK(feosm_linear_choose(200000, 3, 1) != FEOSM_MULTIGRID);
-    feosm_error err = {0};
-    feosm_linear *linear = NULL;
-    grid g = grid_create(4, 4, 1);
-    CHECK(feosm_linear_create(&g.matrix, g.xyz, 2, FEOSM_MULTIGRID, NULL, &linear, &err));
-    CHECK_SAYS(err, "unset SLURM_STEP_ID");
-    grid_release(&g);
-    CHECK(!unsetenv("SLURM_NODELIST") && !unsetenv("SLURM_STEP_ID"));
-}
-
 int main(void)
 {
-    /* MPI starts only once, in the last of these. */
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(metis_leaves_the_random_sequence),
         cmocka_unit_test(metis_leaves_the_signal_handlers),
-        cmocka_unit_test(does_without_mpi_in_a_lone_task_of_srun),
         cmocka_unit_test(threads_start_multigrid_together),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

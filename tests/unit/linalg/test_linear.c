@@ -3,7 +3,7 @@
 #include <omp.h>
 
 static const feosm_linear_method methods[] = {FEOSM_CHOLMOD, FEOSM_BUILTIN, FEOSM_MULTIGRID};
-enum { N_METHODS = FEOSM_HAS_MPI ? 3 : 2 };
+enum { N_METHODS = sizeof methods / sizeof *methods };
 
 /* From no rows to sizes that take every path: small, dissected, ordered by METIS, threaded. */
 static const int sizes[][3] = {{0, 1, 1},   {1, 1, 1},     {2, 1, 1}, {1, 300, 1}, {7, 5, 1},
@@ -249,9 +249,8 @@ static void chooses_multigrid_for_large_solids(void **state)
     CHECK(feosm_linear_choose(1000, 3, 1) == FEOSM_BUILTIN);
     CHECK(feosm_linear_choose(200000, 2, 1) == FEOSM_BUILTIN);
     CHECK(feosm_linear_choose(20000, 3, 1000) == FEOSM_BUILTIN);
-    CHECK(feosm_linear_choose(200000, 3, 1) == (FEOSM_HAS_MPI ? FEOSM_MULTIGRID : FEOSM_BUILTIN));
-    CHECK(feosm_linear_choose(100000000, 2, 1000) ==
-          (FEOSM_HAS_MPI ? FEOSM_MULTIGRID : FEOSM_BUILTIN));
+    CHECK(feosm_linear_choose(200000, 3, 1) == FEOSM_MULTIGRID);
+    CHECK(feosm_linear_choose(100000000, 2, 1000) == FEOSM_MULTIGRID);
 }
 
 typedef struct {
