@@ -113,6 +113,9 @@ bool feosm_mesh_needs_gmsh(const char *path);
  * caller frees it. */
 char *feosm_mesh_digest_inputs(const char *path, feosm_error *err);
 
+/* False for a script that writes files, or may read more than it names. */
+bool feosm_mesh_is_self_contained(const char *path, feosm_error *err);
+
 /* Reads a mesh to solve on. Refuses, by name, all that cannot be solved: no cells, degenerate
  * cells, a curved shell. Notices and warnings go to `options`. On failure *out is NULL. */
 feosm_status feosm_mesh_load(const feosm_mesh_source *source, const feosm_options *options,

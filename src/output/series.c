@@ -7,7 +7,9 @@
 #include "output/vtk.h"
 #include "study/results/results.h"
 
+#include <pthread.h>
 #include <string.h>
+#include <unistd.h>
 
 typedef enum { BODY, CONTACTS, PARTS } part;
 
@@ -26,7 +28,8 @@ struct feosm_series {
     feosm_ranks *ranks;
     feosm_stem *stems; /* by run */
     size_t n_lists;
-    frame_list *lists; /* by point, run and part */
+    frame_list *lists;    /* by point, run and part */
+    pthread_mutex_t lock; /* for the lists */
 };
 
 feosm_status feosm_series_create(const char *folder, const feosm_plan *plan, feosm_ranks *ranks,
@@ -35,7 +38,8 @@ feosm_status feosm_series_create(const char *folder, const feosm_plan *plan, feo
     feosm_series *series = FEOSM_NEW(feosm_series, 1, err);
     *out = NULL;
     if (!series) return err->status;
-    *series = (feosm_series){.folder = folder, .plan = plan, .ranks = ranks};
+    *series = (feosm_series){
+        .folder = folder, .plan = plan, .ranks = ranks, .lock = PTHREAD_MUTEX_INITIALIZER};
     series->n_lists = (size_t)plan->n_points * (size_t)plan->n_runs * PARTS;
     series->lists = FEOSM_NEW(frame_list, series->n_lists, err);
     series->stems = feosm_stems_create(plan->runs, plan->n_runs, err);
@@ -86,22 +90,28 @@ static char *name_frame(feosm_series *series, const feosm_run *run, part which, 
                    which == CONTACTS ? FEOSM_CONTACTS_SUFFIX : "");
     if (swept && run->transient) feosm_text_add(&name, err, "_%03d", run->point);
     if (!swept && !run->transient) return name.data;
+    pthread_mutex_lock(&series->lock);
     if (!list->file) list->file = feosm_string_format(err, "%s.pvd", name.data);
+    pthread_mutex_unlock(&series->lock);
     feosm_text_add(&name, err, "_%03zu", run->transient ? list->count : (size_t)run->point);
     return name.data;
 }
 
-static void record_frame(frame_list *list, const feosm_run *run, double time, const char *file,
-                         feosm_error *err)
+static void record_frame(feosm_series *series, const feosm_run *run, part which, double time,
+                         const char *file, feosm_error *err)
 {
+    frame_list *list = series_of(series, run, which);
+    pthread_mutex_lock(&series->lock);
     size_t at = run->transient ? list->count : (size_t)run->point;
-    if (feosm_reserve(&list->frames, &list->capacity, at + 1, sizeof *list->frames, err)) return;
-    while (list->count <= at)
-        list->frames[list->count++] = (feosm_frame){0};
-    feosm_free(list->frames[at].file);
-    list->frames[at] =
-        (feosm_frame){run->transient ? time : run->point, feosm_string_copy(file, err)};
-    list->changed = true;
+    if (!feosm_reserve(&list->frames, &list->capacity, at + 1, sizeof *list->frames, err)) {
+        while (list->count <= at)
+            list->frames[list->count++] = (feosm_frame){0};
+        feosm_free(list->frames[at].file);
+        list->frames[at] =
+            (feosm_frame){run->transient ? time : run->point, feosm_string_copy(file, err)};
+        list->changed = true;
+    }
+    pthread_mutex_unlock(&series->lock);
 }
 
 /* The .pvtu file at `path` is written only once every piece is in place. */
@@ -128,7 +138,7 @@ static char *add_part(feosm_series *series, const feosm_run *run, const feosm_fi
         write_pieces(series, path, name, field, err);
     else if (path)
         (which == BODY ? feosm_vtk_write_body : feosm_vtk_write_contacts)(path, field, err);
-    if (!err->status) record_frame(series_of(series, run, which), run, field->time, file, err);
+    if (!err->status) record_frame(series, run, which, field->time, file, err);
     feosm_free(path);
     feosm_free(name);
     if (!err->status) return file;
@@ -158,7 +168,7 @@ feosm_status feosm_series_add_image(feosm_series *series, feosm_run *run,
     feosm_free(name);
     feosm_free(frame);
     if (file && field->is_first) {
-        record_frame(series_of(series, run, BODY), run, 0, file, err);
+        record_frame(series, run, BODY, 0, file, err);
         feosm_free(run->field);
         run->field = file;
     } else {
@@ -167,8 +177,35 @@ feosm_status feosm_series_add_image(feosm_series *series, feosm_run *run,
     return err->status;
 }
 
+/* Removes a file of the folder, and forgets its name. */
+static void remove_file(const feosm_series *series, char **name)
+{
+    char *path =
+        *name ? feosm_string_format(&(feosm_error){0}, "%s/%s", series->folder, *name) : NULL;
+    if (path) unlink(path);
+    feosm_free(path);
+    feosm_free(*name);
+    *name = NULL;
+}
+
+void feosm_series_remove(feosm_series *series, const feosm_run *run)
+{
+    for (part which = BODY; which < PARTS; which++) {
+        frame_list *list = series_of(series, run, which);
+        bool others = false;
+        for (size_t f = 0; f < list->count; f++) {
+            if (run->transient || f == (size_t)run->point)
+                remove_file(series, &list->frames[f].file);
+            others = others || list->frames[f].file;
+        }
+        list->changed = true;
+        if (!others) remove_file(series, &list->file);
+    }
+}
+
 feosm_status feosm_series_write(feosm_series *series, feosm_error *err)
 {
+    pthread_mutex_lock(&series->lock);
     for (size_t s = 0; s < series->n_lists && !err->status; s++) {
         frame_list *list = &series->lists[s];
         if (!list->changed || !list->file) continue;
@@ -177,14 +214,18 @@ feosm_status feosm_series_write(feosm_series *series, feosm_error *err)
             list->changed = false;
         feosm_free(path);
     }
+    pthread_mutex_unlock(&series->lock);
     return err->status;
 }
 
-const char *feosm_series_contacts(const feosm_series *series, const feosm_run *run)
+const char *feosm_series_contacts(feosm_series *series, const feosm_run *run)
 {
     const frame_list *list = series_of(series, run, CONTACTS);
+    pthread_mutex_lock(&series->lock);
     size_t at = run->transient ? list->count - 1 : (size_t)run->point;
-    return at < list->count ? list->frames[at].file : NULL;
+    const char *file = at < list->count ? list->frames[at].file : NULL;
+    pthread_mutex_unlock(&series->lock);
+    return file;
 }
 
 const char *feosm_series_name(const feosm_series *series, const feosm_run *run)

@@ -1,4 +1,5 @@
-/* The field files of a study: what each is called, and the series that list them. */
+/* The field files of a study: what each is called, and the series that list them. Several threads
+ * may add the fields of different runs. */
 #ifndef FEOSM_OUTPUT_SERIES_H
 #define FEOSM_OUTPUT_SERIES_H
 
@@ -22,11 +23,14 @@ feosm_status feosm_series_add(feosm_series *series, feosm_run *run, const feosm_
 feosm_status feosm_series_add_image(feosm_series *series, feosm_run *run,
                                     const feosm_image_field *field, feosm_error *err);
 
+/* Removes the files of a run on a mesh, while no thread adds any. */
+void feosm_series_remove(feosm_series *series, const feosm_run *run);
+
 /* Writes the .pvd files that have gained a frame. */
 feosm_status feosm_series_write(feosm_series *series, feosm_error *err);
 
 /* A run's latest contact file, and its .pvd file; NULL if it has none. */
-const char *feosm_series_contacts(const feosm_series *series, const feosm_run *run);
+const char *feosm_series_contacts(feosm_series *series, const feosm_run *run);
 const char *feosm_series_name(const feosm_series *series, const feosm_run *run);
 
 /* The name of a run's SPICE file, which the caller frees; NULL if it has none, and on failure. */

@@ -11,6 +11,7 @@
 #include <fcntl.h>
 #include <libgen.h>
 #include <limits.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,10 +32,11 @@ struct feosm_store {
     feosm_series *series;
     const char *transmission;
     bool fields;
-    bool leads;                 /* this rank writes the files that all share */
-    bool used;                  /* the folder has been created */
-    double opened;              /* clock time */
-    double on_series, on_lists; /* seconds spent on rewriting each */
+    bool leads;               /* this rank writes the files that all share */
+    atomic_bool used;         /* the folder has been created */
+    double opened;            /* clock time */
+    _Atomic double on_series; /* seconds spent on rewriting them */
+    double on_lists;          /* likewise */
 };
 
 /* Writes `text` unless `err` holds a failure, and frees it. */
@@ -180,7 +182,7 @@ static feosm_status on_field(void *context, feosm_run *run, const feosm_field *f
     double now = feosm_clock();
     if (!run->transient || !may_rewrite(store, store->on_series, now)) return FEOSM_OK;
     feosm_series_write(store->series, err);
-    store->on_series += feosm_clock() - now;
+    store->on_series = store->on_series + (feosm_clock() - now);
     return err->status;
 }
 
@@ -203,10 +205,15 @@ static feosm_status on_run_finished(void *context, const feosm_results *results,
     return err->status;
 }
 
+static void on_run_discarded(void *context, const feosm_run *run)
+{
+    feosm_series_remove(((feosm_store *)context)->series, run);
+}
+
 feosm_observer feosm_store_observer(feosm_store *store)
 {
     return (feosm_observer){store, store->fields ? on_field : NULL, store->fields ? on_image : NULL,
-                            .run_finished = on_run_finished};
+                            .run_finished = on_run_finished, .run_discarded = on_run_discarded};
 }
 
 /* The study's own failure, if it has one, is the one to report. */

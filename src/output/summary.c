@@ -121,7 +121,7 @@ static void add_entry(json *out, const char *key, const feosm_result_table *tabl
     }
 }
 
-static void add_run(json *out, const feosm_run *run, const feosm_series *series)
+static void add_run(json *out, const feosm_run *run, feosm_series *series)
 {
     begin(out, NULL, '{');
     add_members(out, feosm_run_table_of(run), FEOSM_ROOT);

@@ -11,7 +11,7 @@
 typedef struct {
     const char *unfinished;       /* why the study is not complete; NULL if it is */
     const feosm_results *results; /* NULL for a summary of no runs, which needs nothing below */
-    const feosm_series *series;
+    feosm_series *series;
     const char *transmission; /* "scaled" or "standard", which decides the unit of p */
 } feosm_summary;
 

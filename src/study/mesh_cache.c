@@ -38,8 +38,10 @@ bool feosm_mesh_cache_holds(const feosm_mesh_cache *mesh_cache, const feosm_setu
 
 void feosm_mesh_cache_clear(feosm_mesh_cache *mesh_cache)
 {
-    feosm_mesh_destroy(mesh_cache->mesh);
-    feosm_free(mesh_cache->key);
+    if (!mesh_cache->borrowed) {
+        feosm_mesh_destroy(mesh_cache->mesh);
+        feosm_free(mesh_cache->key);
+    }
     feosm_scan_clear(&mesh_cache->scan);
     *mesh_cache = (feosm_mesh_cache){0};
 }

@@ -10,11 +10,19 @@ typedef struct {
     feosm_mesh *mesh;
     char *key;       /* tells the file's state, and all that the case says of the mesh */
     feosm_scan scan; /* the image, in a case that has one */
+    bool borrowed;   /* the mesh and the key are another cache's */
 } feosm_mesh_cache;
 
 /* As feosm_setup_load_mesh, past any cache but on all ranks. Collective. */
 feosm_status feosm_mesh_load_for(const feosm_setup *setup, double size_factor,
                                  const feosm_options *options, feosm_mesh **out, feosm_error *err);
+
+/* A cache for another thread, which begins with the same mesh. The lender must not change
+ * meanwhile. */
+static inline feosm_mesh_cache feosm_mesh_cache_lend(const feosm_mesh_cache *mesh_cache)
+{
+    return (feosm_mesh_cache){.mesh = mesh_cache->mesh, .key = mesh_cache->key, .borrowed = true};
+}
 
 /* Whether it holds the mesh of this setup. */
 bool feosm_mesh_cache_holds(const feosm_mesh_cache *mesh_cache, const feosm_setup *setup,

@@ -1,21 +1,51 @@
 #include "study/messages.h"
 
-bool feosm_messages_is_new(feosm_messages *messages, const char *subject)
+#include <stdarg.h>
+#include <stdio.h>
+
+static uint64_t hash_of(const char *text)
 {
     uint64_t hash = 0xcbf29ce484222325U; /* FNV-1a */
-    for (const char *c = subject; *c; c++)
+    for (const char *c = text; *c; c++)
         hash = (hash ^ (unsigned char)*c) * 0x100000001b3U;
+    return hash;
+}
+
+static bool is_new(feosm_messages *messages, uint64_t subject)
+{
     for (int i = 0; i < messages->count && i < FEOSM_MESSAGES_REMEMBERED; i++)
-        if (messages->told[i] == hash) return false;
-    messages->told[messages->count++ % FEOSM_MESSAGES_REMEMBERED] = hash;
+        if (messages->told[i] == subject) return false;
+    messages->told[messages->count++ % FEOSM_MESSAGES_REMEMBERED] = subject;
     return true;
+}
+
+void feosm_messages_pass(feosm_messages *messages, const feosm_message *message)
+{
+    const feosm_options *caller = messages->caller;
+    if (messages->hold)
+        messages->hold(caller->context, message);
+    else if (!message->subject || is_new(messages, message->subject))
+        caller->message(caller->context, message->level, message->text);
+}
+
+/* A workspace may have been lent the options of another, so it is they that lead to the ring. */
+void feosm_messages_warn(const feosm_messages *messages, const char *subject, const char *format,
+                         ...)
+{
+    if (!messages->options.message) return;
+    char text[sizeof((feosm_error){0}.message)];
+    va_list values;
+    va_start(values, format);
+    vsnprintf(text, sizeof text, format, values);
+    va_end(values);
+    feosm_messages_pass(messages->options.context,
+                        &(feosm_message){FEOSM_WARNING, text, hash_of(subject)});
 }
 
 static void pass_message(void *context, feosm_level level, const char *text)
 {
-    feosm_messages *messages = context;
-    if (level == FEOSM_PROGRESS || feosm_messages_is_new(messages, text))
-        messages->caller->message(messages->caller->context, level, text);
+    feosm_messages_pass(context,
+                        &(feosm_message){level, text, level == FEOSM_PROGRESS ? 0 : hash_of(text)});
 }
 
 static bool pass_question(void *context)

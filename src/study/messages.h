@@ -7,15 +7,27 @@
 enum { FEOSM_MESSAGES_REMEMBERED = 256 };
 
 typedef struct {
+    feosm_level level;
+    const char *text;
+    uint64_t subject; /* a hash. Only the first message on a subject is told; 0 for none. */
+} feosm_message;
+
+typedef struct {
     feosm_options options; /* for the study to use; they point here, so do not move this */
     const feosm_options *caller;
+    /* If set, it takes every message in place of the caller, with the caller's context. */
+    void (*hold)(void *context, const feosm_message *message);
     int count;
-    uint64_t told[FEOSM_MESSAGES_REMEMBERED]; /* hashes, in a ring */
+    uint64_t told[FEOSM_MESSAGES_REMEMBERED]; /* subjects, in a ring */
 } feosm_messages;
 
 void feosm_messages_begin(feosm_messages *messages, const feosm_options *caller);
 
-/* True the first time that it is asked about a subject. */
-bool feosm_messages_is_new(feosm_messages *messages, const char *subject);
+/* What is told through `options` is its own subject, but for progress, which has none. */
+void feosm_messages_pass(feosm_messages *messages, const feosm_message *message);
+
+/* Warns unless a run has warned of this subject, in whatever words. */
+void feosm_messages_warn(const feosm_messages *messages, const char *subject, const char *format,
+                         ...) __attribute__((format(printf, 3, 4)));
 
 #endif

@@ -28,28 +28,34 @@ void feosm_study_destroy(feosm_study *study)
     feosm_free(study);
 }
 
-/* Goes through a plan. A run's points come together, since each is a good start for the next,
- * unless that would mean meshing again. */
+/* Goes through a plan, or through a stretch of it. */
 typedef struct {
     const feosm_plan *plan;
     feosm_runner runner;
     feosm_results *results;
+    const feosm_observer *observer;
     feosm_variant variant; /* of the present run, with the values that a search has found */
-    int boundary;          /* of [rectification] */
+    double mesh_seconds;   /* spent on the first mesh before its run began */
     feosm_error setback;   /* in the sensitivities, which leaves the run itself worth keeping */
 } study_cursor;
 
-static feosm_status set_run(study_cursor *cursor, int index, feosm_error *err)
+/* What has become of a run. */
+typedef struct {
+    feosm_run *run; /* NULL unless it was begun */
+    int boundary;   /* of [rectification] */
+    enum { LOST, CUT_SHORT, SOLVED } state;
+} outcome;
+
+static feosm_status set_run(study_cursor *cursor, int index, int *boundary, feosm_error *err)
 {
     const feosm_plan *plan = cursor->plan;
     feosm_runner *runner = &cursor->runner;
-    cursor->variant.point = plan->mesh_varies ? index / plan->n_runs : index % plan->n_points;
-    cursor->variant.run = plan->mesh_varies ? index % plan->n_runs : index / plan->n_points;
+    cursor->variant = feosm_stretches_variant(plan, cursor->variant, index);
     if (feosm_runner_read(runner, &cursor->variant, err) || feosm_runner_set(runner, err) ||
         !plan->rectification_boundary.name)
         return err->status;
-    return feosm_snapshot_find_boundary(&runner->workspace, &plan->rectification_boundary,
-                                        &cursor->boundary, err);
+    return feosm_snapshot_find_boundary(&runner->workspace, &plan->rectification_boundary, boundary,
+                                        err);
 }
 
 static double swept_value(const feosm_plan *plan, const feosm_run *run, int key)
@@ -91,50 +97,147 @@ static feosm_status differentiate(void *context, feosm_workspace *workspace, feo
     return err->status;
 }
 
-/* Returns the run; NULL on failure, unless that leaves something of it to report. */
-static feosm_run *solve_next(study_cursor *cursor, int index, const feosm_run *before,
-                             const feosm_observer *observer, feosm_error *err)
+static outcome solve_run(study_cursor *cursor, int index, const feosm_run *before, feosm_error *err)
 {
     const feosm_plan *plan = cursor->plan;
     const feosm_variant *at = &cursor->variant;
     feosm_runner *runner = &cursor->runner;
     feosm_workspace *workspace = &runner->workspace;
-    feosm_results *results = cursor->results;
-    double start = feosm_clock();
-    if (set_run(cursor, index, err) || echo_size(workspace, err)) return NULL;
-    feosm_run *run = feosm_results_begin_run(results, plan, at->point, at->run, runner->setup, err);
-    if (!run) return NULL;
-    run->seconds.mesh = workspace->mesh_seconds;
-    run->seconds.setup = feosm_clock() - start - workspace->mesh_seconds;
+    outcome out = {.state = LOST};
+    double ahead = index == 0 ? cursor->mesh_seconds : 0, start = feosm_clock() - ahead;
+    if (set_run(cursor, index, &out.boundary, err) || echo_size(workspace, err)) return out;
+    feosm_run *run = out.run =
+        feosm_results_begin_run(cursor->results, plan, at->point, at->run, runner->setup, err);
+    if (!run) return out;
+    run->seconds.mesh = ahead + workspace->mesh_seconds;
+    run->seconds.setup = feosm_clock() - start - run->seconds.mesh;
     bool continues = plan->n_points > 1 && !plan->mesh_varies && feosm_runner_may_continue(runner);
     double position = continues ? swept_value(plan, run, plan->n_swept - 1) : 0;
     /* The one run of a search starts from its last trial. */
     if (workspace->n_runs > 1 && !(continues && is_next_in_line(plan, before, run)))
         workspace->history.count = 0;
-    const feosm_run_options options = {
-        .observer = observer, .position = position, .solved = differentiate, .context = cursor};
-    if (!feosm_runner_solve(runner, &options, results, run, err) && continues)
+    const feosm_run_options options = {.observer = cursor->observer,
+                                       .position = position,
+                                       .solved = differentiate,
+                                       .context = cursor};
+    if (!feosm_runner_solve(runner, &options, cursor->results, run, err) && continues)
         feosm_solver_remember(workspace->solver, &workspace->history, position, err);
-    if (err->status && !(run->transient && run->failure)) return NULL;
     run->seconds.total = feosm_clock() - start;
-    if (!feosm_results_finish_run(results, plan, run, cursor->boundary, err))
-        feosm_derived_list(plan, results, at->point, &workspace->messages.options, err);
+    out.state = !err->status ? SOLVED : run->transient && run->failure ? CUT_SHORT : LOST;
     if (!err->status) *err = cursor->setback;
-    return run;
+    return out;
 }
 
-static void solve_runs(study_cursor *cursor, const feosm_observer *observer, feosm_error *err)
+/* `err` holds the failure of the run, if any. */
+static void report_run(const study_cursor *cursor, outcome out, feosm_error *err)
 {
-    const feosm_run *run = NULL;
-    for (int index = 0; index < cursor->results->n_planned && !err->status; index++) {
-        run = solve_next(cursor, index, run, observer, err);
-        if (run && observer->run_finished)
-            observer->run_finished(observer->context, cursor->results,
-                                   err->status ? &(feosm_error){0} : err);
+    if (out.state == LOST) return;
+    const feosm_observer *observer = cursor->observer;
+    feosm_error listing = {0};
+    if (!feosm_results_finish_run(cursor->results, cursor->plan, out.run, out.boundary, &listing) &&
+        out.state == SOLVED)
+        feosm_derived_list(cursor->plan, cursor->results, out.run->point,
+                           &cursor->runner.workspace.messages.options, &listing);
+    if (!err->status) *err = listing;
+    if (observer->run_finished)
+        observer->run_finished(observer->context, cursor->results,
+                               err->status ? &(feosm_error){0} : err);
+}
+
+static void solve_in_turn(study_cursor *cursor, int first, int end, feosm_error *err)
+{
+    outcome last = {0};
+    for (int index = first; index < end && !err->status; index++) {
+        last = solve_run(cursor, index, last.run, err);
+        report_run(cursor, last, err);
     }
 }
 
-static void search_and_solve(study_cursor *cursor, const feosm_observer *observer, feosm_error *err)
+/* The context of a feosm_work. */
+typedef struct {
+    const study_cursor *cursor; /* of the calling thread */
+    outcome *outcomes;
+} shared_study;
+
+static void solve_stretch(void *context, feosm_worker *worker, int first, int end, feosm_error *err)
+{
+    const shared_study *shared = context;
+    const study_cursor *from = shared->cursor;
+    study_cursor cursor = {.plan = from->plan,
+                           .results = from->results,
+                           .observer = from->observer,
+                           .mesh_seconds = from->mesh_seconds};
+    feosm_workspace *workspace = &cursor.runner.workspace;
+    feosm_mesh_cache mesh_cache = feosm_mesh_cache_lend(from->runner.workspace.mesh_cache);
+    feosm_runner_begin(&cursor.runner, from->plan, &mesh_cache, &(feosm_options){0});
+    cursor.runner.checked = first > 0;
+    workspace->worker = worker;
+    feosm_worker_begin_messages(worker, &workspace->messages);
+    for (int index = first; index < end && !err->status; index++) {
+        const feosm_run *before = index > first ? shared->outcomes[index - 1].run : NULL;
+        if (before) feosm_worker_next(worker);
+        shared->outcomes[index] = solve_run(&cursor, index, before, err);
+    }
+    feosm_runner_clear(&cursor.runner);
+    feosm_mesh_cache_clear(&mesh_cache);
+}
+
+static void report_shared(void *context, int index, feosm_error *err)
+{
+    const shared_study *shared = context;
+    report_run(shared->cursor, shared->outcomes[index], err);
+}
+
+static void discard_shared(void *context, int index)
+{
+    const shared_study *shared = context;
+    const feosm_observer *observer = shared->cursor->observer;
+    if (shared->outcomes[index].run && observer->run_discarded)
+        observer->run_discarded(observer->context, shared->outcomes[index].run);
+}
+
+/* Returns false, with nothing done, if there are no threads for that. */
+static bool solve_side_by_side(study_cursor *cursor, const feosm_stretches *stretches,
+                               feosm_error *err)
+{
+    feosm_messages *messages = &cursor->runner.workspace.messages;
+    if (feosm_workers_count(stretches, messages->caller) < 2) return false;
+    shared_study shared = {cursor, FEOSM_NEW(outcome, cursor->results->n_planned, err)};
+    const feosm_work work = {&shared, solve_stretch, report_shared, discard_shared};
+    bool done = !shared.outcomes || feosm_workers_run(stretches, &work, messages, err);
+    feosm_free(shared.outcomes);
+    return done;
+}
+
+/* Ranks take each run together, and so do threads if all runs are on one large mesh. */
+static bool is_cut(study_cursor *cursor, feosm_stretches *stretches, feosm_error *err)
+{
+    feosm_runner *runner = &cursor->runner;
+    feosm_workspace *workspace = &runner->workspace;
+    if (cursor->results->n_planned == 1 || workspace->messages.options.ranks ||
+        feosm_runner_read(runner, &cursor->variant, err) ||
+        feosm_stretches_cut(cursor->plan, runner->setup, stretches, err) || stretches->count == 1)
+        return false;
+    if (cursor->plan->mesh_varies) return true;
+    if (feosm_workspace_load_mesh(workspace, runner->setup, err)) return false;
+    cursor->mesh_seconds = workspace->mesh_seconds;
+    return workspace->mesh_cache->mesh->n_nodes <= FEOSM_SMALL_MESH;
+}
+
+static void solve_runs(study_cursor *cursor, feosm_error *err)
+{
+    feosm_stretches stretches = {0};
+    if (!is_cut(cursor, &stretches, err))
+        solve_in_turn(cursor, 0, cursor->results->n_planned, err);
+    else if (!solve_side_by_side(cursor, &stretches, err))
+        for (int s = 0; s < stretches.count; s++) {
+            feosm_runner_clear(&cursor->runner);
+            solve_in_turn(cursor, stretches.start[s], stretches.start[s + 1], err);
+        }
+    feosm_free(stretches.start);
+}
+
+static void search_and_solve(study_cursor *cursor, feosm_error *err)
 {
     const feosm_analysis *analysis = &cursor->plan->analysis;
     feosm_finding finding = {.found = false};
@@ -145,7 +248,7 @@ static void search_and_solve(study_cursor *cursor, const feosm_observer *observe
         cursor->variant =
             feosm_variant_with(cursor->variant, (feosm_given){analysis->sought[k].parameter,
                                                               finding.values[k], false});
-    solve_runs(cursor, observer, err);
+    solve_in_turn(cursor, 0, cursor->results->n_planned, err);
     cursor->results->converged &= finding.found;
     if (!analysis->objective.law || err->status) return;
     feosm_result_table *table = feosm_results_table(cursor->results);
@@ -160,9 +263,9 @@ feosm_status feosm_study_solve(feosm_study *study, const feosm_plan *plan,
                                feosm_results **out, feosm_error *err)
 {
     if (feosm_results_create(plan, out, err)) return err->status;
-    study_cursor cursor = {.plan = plan, .results = *out};
+    study_cursor cursor = {.plan = plan, .results = *out, .observer = observer};
     feosm_runner_begin(&cursor.runner, plan, &study->mesh_cache, options);
-    (plan->analysis.n_sought ? search_and_solve : solve_runs)(&cursor, observer, err);
+    (plan->analysis.n_sought ? search_and_solve : solve_runs)(&cursor, err);
     feosm_runner_clear(&cursor.runner);
     return err->status;
 }
@@ -174,7 +277,7 @@ feosm_status feosm_study_check(feosm_study *study, const feosm_plan *plan,
     feosm_text outline = {0};
     feosm_runner_begin(&cursor.runner, plan, &study->mesh_cache, options);
     for (int index = 0; index < plan->n_points * plan->n_runs && !err->status; index++)
-        if (!set_run(&cursor, index, err) && index == 0)
+        if (!set_run(&cursor, index, &(int){0}, err) && index == 0)
             feosm_outline_add(&outline, plan, &cursor.runner.workspace, err);
     feosm_text_add(&outline, err, "No mistake found.\n");
     feosm_runner_clear(&cursor.runner);

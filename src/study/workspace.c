@@ -77,22 +77,25 @@ void feosm_workspace_describe(const feosm_workspace *workspace, feosm_text *text
 void feosm_workspace_derive(feosm_workspace *workspace, const feosm_workspace *parent,
                             const feosm_mesh *mesh)
 {
-    *workspace = (feosm_workspace){
-        .parent = parent->model, .derived = mesh, .stored = parent->stored, .n_runs = 1};
+    *workspace = (feosm_workspace){.parent = parent->model,
+                                   .derived = mesh,
+                                   .stored = parent->stored,
+                                   .worker = parent->worker,
+                                   .n_runs = 1};
     feosm_messages_begin(&workspace->messages, parent->messages.caller);
     workspace->messages.options.message = NULL;
 }
 
-static feosm_status load_mesh(feosm_workspace *workspace, feosm_error *err)
+feosm_status feosm_workspace_load_mesh(feosm_workspace *workspace, const feosm_setup *setup,
+                                       feosm_error *err)
 {
     const feosm_options *options = &workspace->messages.options;
     double start = feosm_clock(),
-           missing = !feosm_mesh_cache_holds(workspace->mesh_cache, workspace->setup, err);
+           missing = !feosm_mesh_cache_holds(workspace->mesh_cache, setup, err);
     if (feosm_ranks_max(options->ranks, &missing, 1, err)) return err->status;
     if (missing != 0) {
         drop_model(workspace);
-        if (feosm_mesh_cache_load(workspace->mesh_cache, workspace->setup, options, err))
-            return err->status;
+        if (feosm_mesh_cache_load(workspace->mesh_cache, setup, options, err)) return err->status;
     }
     workspace->mesh_seconds += feosm_clock() - start;
     return FEOSM_OK;
@@ -109,7 +112,8 @@ static feosm_status load_image(feosm_workspace *workspace, feosm_error *err)
 
 static feosm_status bind_model(feosm_workspace *workspace, feosm_error *err)
 {
-    if (!workspace->derived && load_mesh(workspace, err)) return err->status;
+    if (!workspace->derived && feosm_workspace_load_mesh(workspace, workspace->setup, err))
+        return err->status;
     if (workspace->model && feosm_model_fits(workspace->model, workspace->setup)) return FEOSM_OK;
     drop_model(workspace);
     workspace->n_models++;
@@ -166,6 +170,8 @@ static feosm_status locate_probes(feosm_workspace *workspace, feosm_error *err)
 static feosm_status bind_solver(feosm_workspace *workspace, feosm_error *err)
 {
     const feosm_setup *setup = workspace->setup;
+    if (feosm_worker_admit(workspace->worker, workspace->model->mesh->n_nodes, err))
+        return err->status;
     if (workspace->solver && !feosm_solver_fits(workspace->solver, &setup->solver))
         drop_solver(workspace);
     double n_systems =

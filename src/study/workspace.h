@@ -7,7 +7,7 @@
 #include "solve/solver.h"
 #include "study/homogenization/responses.h"
 #include "study/mesh_cache.h"
-#include "study/messages.h"
+#include "study/schedule/workers.h"
 #include "time/region_nodes.h"
 #include "time/start/stored.h"
 #include "time/steps.h"
@@ -19,8 +19,9 @@ typedef struct {
     const feosm_mesh *derived;
 
     feosm_messages messages;
-    int n_runs;   /* in the whole study */
-    bool scratch; /* its runs are only compared with, and need no error against `exact` */
+    feosm_worker *worker; /* NULL unless other runs are solved beside this one */
+    int n_runs;           /* in the whole study */
+    bool scratch;         /* its runs are only compared with, and need no error against `exact` */
 
     feosm_model *model;
     int n_models; /* made so far; tells whether the model is still the same */
@@ -54,6 +55,9 @@ typedef struct {
 void feosm_workspace_derive(feosm_workspace *workspace, const feosm_workspace *parent,
                             const feosm_mesh *mesh);
 
+/* Brings the mesh of a setup into the cache, if it is not there. Collective. */
+feosm_status feosm_workspace_load_mesh(feosm_workspace *workspace, const feosm_setup *setup,
+                                       feosm_error *err);
 /* Makes the model, the probes and the physics of a setup, but no solver. Collective. */
 feosm_status feosm_workspace_bind(feosm_workspace *workspace, const feosm_setup *setup,
                                   feosm_error *err);

@@ -233,7 +233,8 @@ class NothingLost(support.Case):
                                   "--set", "mesh.numbers.h=0.02", "--set", "time.output_every=20",
                                   "--set", "boundaries.right.temperature=300 + 50*sin(t)")
         with subprocess.Popen(command, cwd=self.folder, stderr=subprocess.PIPE, text=True) as child:
-            while child.poll() is None and not (self.folder / "out/long_001.vtu").exists():
+            awaited = [self.folder / "out" / name for name in ("long_001.vtu", "summary.json")]
+            while child.poll() is None and not all(path.exists() for path in awaited):
                 time.sleep(0.01)
             child.send_signal(number)
             stderr = child.communicate(timeout=support.TIMEOUT)[1]

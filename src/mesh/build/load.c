@@ -19,7 +19,8 @@ bool feosm_mesh_needs_gmsh(const char *path)
     return is_script(path) || feosm_cad_format_of(path);
 }
 
-char *feosm_mesh_digest_inputs(const char *path, feosm_error *err)
+/* All zero for what is no script, or cannot be read. */
+static feosm_script skim(const char *path, feosm_error *err)
 {
     feosm_script script = {0};
     feosm_error attempt = {0};
@@ -28,7 +29,20 @@ char *feosm_mesh_digest_inputs(const char *path, feosm_error *err)
         feosm_script_study(&source, NULL, NULL, &script, &attempt) == FEOSM_ERROR_SYSTEM)
         *err = attempt;
     feosm_free(script.epilogue);
+    script.epilogue = NULL;
+    return script;
+}
+
+char *feosm_mesh_digest_inputs(const char *path, feosm_error *err)
+{
+    const feosm_script script = skim(path, err);
     return feosm_string_copy(script.digest, err);
+}
+
+bool feosm_mesh_is_self_contained(const char *path, feosm_error *err)
+{
+    const feosm_script script = skim(path, err);
+    return !is_script(path) || (script.digest[0] && !script.writes);
 }
 
 static feosm_status check_source(const feosm_mesh_source *source, feosm_error *err)

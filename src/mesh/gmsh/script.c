@@ -48,6 +48,7 @@ typedef struct {
     uint64_t hash[2];
     bool uncertain;      /* it may read more than can be seen here */
     bool meshes;         /* it has made a mesh, and not outdated it since */
+    bool writes;         /* files of its own */
     bool computes_names; /* of variables */
     int n_scripts, nesting;
     int conditions;   /* open Ifs and Macros */
@@ -96,9 +97,10 @@ static bool study_optional(study *s, char *path, file_kind kind)
 static void note_string(study *s, const cursor *c)
 {
     feosm_token name = {c->present.text + 1, c->present.length - 2};
-    if (feosm_token_is_among(c->previous, " Save Print ") || feosm_token_is(c->previous, ">") ||
-        name.length > 4096)
-        return;
+    bool written =
+        feosm_token_is_among(c->previous, " Save Print ") || feosm_token_is(c->previous, ">");
+    s->writes |= written;
+    if (written || name.length > 4096) return;
     const char *slash = strrchr(c->path, '/');
     int folder = slash && name.text[0] != '/' ? (int)(slash - c->path) + 1 : 0;
     file_kind kind = feosm_token_is(c->command, "Include")                              ? SCRIPT
@@ -167,6 +169,7 @@ static void note_word(study *s, const cursor *c)
         if (feosm_token_is(next, "(") || feosm_token_is(next, "=")) next = feosm_token_after(next);
         if (!feosm_token_is_string(next)) s->uncertain = true;
     }
+    if (feosm_token_is(t, "Save")) s->writes = true;
     if (feosm_token_is_among(t, OUTSIDE)) s->uncertain = true;
     if (begins_statement(c) && !feosm_token_is(next, ".") && !feosm_token_is(next, "=")) {
         if (feosm_token_is_among(t, MESHING)) s->meshes = true;
@@ -293,7 +296,7 @@ feosm_status feosm_script_study(const feosm_mesh_source *source, const feosm_cad
                .err = err,
                .uses = FEOSM_NEW(number_use, source->n_numbers, err)};
     if (s.uses) study_file(&s, source->path, source->where, cad ? DATA : MERGED);
-    *script = (feosm_script){.cad = cad, .meshes = s.meshes};
+    *script = (feosm_script){.cad = cad, .meshes = s.meshes, .writes = s.writes};
     if (home && !err->status)
         study_optional(&s, feosm_string_format(err, "%s/.gmsh-options", home), SCRIPT);
     for (int i = 0; s.uses && i < source->n_numbers && !err->status; i++) {

@@ -13,6 +13,7 @@ typedef struct {
     /* Stands for all that the mesh depends on; "" if that cannot be known. */
     char digest[FEOSM_DIGEST_SIZE];
     bool meshes;    /* it makes its mesh itself, which is to be taken as it is */
+    bool writes;    /* files of its own */
     char *epilogue; /* for Gmsh to run after it, or NULL; the caller frees it whatever the status */
 } feosm_script;
 

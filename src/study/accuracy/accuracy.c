@@ -48,7 +48,8 @@ static bool estimate(attempt *a, feosm_pass *pass)
     double start = feosm_clock();
     feosm_estimate_make(workspace_of(a, pass), a->richer, a->results, a->run, &made, &a->setback);
     bool failed = feosm_ranks_agree(a->first->messages.options.ranks, &a->setback);
-    if (failed || pass || a->results->n_runs + 1 >= a->results->n_planned) drop_richer(a);
+    if (failed || pass || feosm_results_count(a->results) + 1 >= a->results->n_planned)
+        drop_richer(a);
     a->seconds += feosm_clock() - start;
     feosm_estimate_release(failed ? &made : &a->estimate);
     if (failed) return false;

@@ -24,9 +24,8 @@ typedef struct {
     size_t n_names, name_capacity;
 } owned_results;
 
-const char *feosm_results_name(feosm_results *results, const char *text, feosm_error *err)
+static const char *keep_name(owned_results *own, const char *text, feosm_error *err)
 {
-    owned_results *own = (owned_results *)results;
     size_t low = 0;
     for (size_t high = own->n_names; low < high;) {
         size_t middle = (low + high) / 2;
@@ -43,6 +42,22 @@ const char *feosm_results_name(feosm_results *results, const char *text, feosm_e
     if (!copy) return NULL;
     memmove(own->names + low + 1, own->names + low, (own->n_names++ - low) * sizeof(char *));
     return own->names[low] = copy;
+}
+
+const char *feosm_results_name(feosm_results *results, const char *text, feosm_error *err)
+{
+    const char *name = NULL;
+#pragma omp critical(feosm_results)
+    name = keep_name((owned_results *)results, text, err);
+    return name;
+}
+
+int feosm_results_count(const feosm_results *results)
+{
+    int count = 0;
+#pragma omp critical(feosm_results)
+    count = results->n_runs;
+    return count;
 }
 
 feosm_status feosm_results_create(const feosm_plan *plan, feosm_results **out, feosm_error *err)
@@ -255,7 +270,9 @@ feosm_status feosm_results_finish_run(feosm_results *results, const feosm_plan *
     owned_results *all = (owned_results *)results;
     owned_run *own = (owned_run *)run;
     own->finished = true;
-    int at = results->n_runs++;
+    int at = 0;
+#pragma omp critical(feosm_results)
+    at = results->n_runs++;
     for (; at > 0 && ((owned_run *)results->runs[at - 1])->slot > own->slot; at--)
         results->runs[at] = results->runs[at - 1];
     results->runs[at] = run;

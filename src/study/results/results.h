@@ -11,6 +11,9 @@ feosm_status feosm_results_create(const feosm_plan *plan, feosm_results **out, f
 /* A copy that lasts as long as the results; equal strings share one. NULL on failure. */
 const char *feosm_results_name(feosm_results *results, const char *text, feosm_error *err);
 
+/* `n_runs`, for a thread that solves while another finishes runs. */
+int feosm_results_count(const feosm_results *results);
+
 /* A run that belongs to the results, but is not listed in them until it is finished. */
 feosm_run *feosm_results_begin_run(feosm_results *results, const feosm_plan *plan, int point,
                                    int position, const feosm_setup *setup, feosm_error *err);

@@ -16,7 +16,7 @@ static feosm_status report_progress(const feosm_recorder *r, feosm_sweep_record 
     feosm_text text = {0};
     feosm_text_add(&text, err, "%s", r->run->name);
     if (r->observer && r->results->n_planned > 1)
-        feosm_text_add(&text, err, " (run %d of %d)", r->results->n_runs + 1,
+        feosm_text_add(&text, err, " (run %d of %d)", feosm_results_count(r->results) + 1,
                        r->results->n_planned);
     if (r->step)
         feosm_text_add(&text, err, ", step %d, t = %.4g of %g s", r->step,

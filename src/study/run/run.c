@@ -100,7 +100,8 @@ feosm_status feosm_run_finish(feosm_workspace *workspace, const feosm_run_option
         return err->status;
     if (!options->observer || workspace->setup->image.given) return FEOSM_OK;
     if (!run->transient) {
-        if (results->n_runs + 1 == results->n_planned) feosm_solver_drop_factors(workspace->solver);
+        if (feosm_results_count(results) + 1 == results->n_planned)
+            feosm_solver_drop_factors(workspace->solver);
         feosm_recorder recorder = {
             .workspace = workspace, .observer = options->observer, .results = results, .run = run};
         feosm_recorder_show(&recorder, run->converged, err);

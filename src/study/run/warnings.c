@@ -23,13 +23,13 @@ static void check_tables(feosm_workspace *workspace, const feosm_law *const *law
     for (size_t i = 0; i < count; i++) {
         const double *knots = NULL;
         int n = feosm_law_knots(laws[i], &knots);
-        if (n == 0 || (range.low >= knots[0] - slack && range.high <= knots[n - 1] + slack) ||
-            !feosm_messages_is_new(&workspace->messages, feosm_law_where(laws[i])))
+        if (n == 0 || (range.low >= knots[0] - slack && range.high <= knots[n - 1] + slack))
             continue;
-        feosm_tell(&workspace->messages.options, FEOSM_WARNING,
-                   "%s is a table from T = %g to %g, but T ranges from %g to %g there; beyond its "
-                   "ends the table is held constant, so extend it",
-                   feosm_law_where(laws[i]), knots[0], knots[n - 1], range.low, range.high);
+        feosm_messages_warn(
+            &workspace->messages, feosm_law_where(laws[i]),
+            "%s is a table from T = %g to %g, but T ranges from %g to %g there; beyond its "
+            "ends the table is held constant, so extend it",
+            feosm_law_where(laws[i]), knots[0], knots[n - 1], range.low, range.high);
     }
 }
 
@@ -47,12 +47,12 @@ static void check_region(feosm_workspace *workspace, const feosm_run *run, int r
 
     /* A manufactured solution may be negative, and a step in time may undershoot a little. */
     double kelvin = range.low + workspace->setup->kelvin_offset;
-    if (!given->exact && kelvin < -0.05 * (range.high - range.low) - 1e-3 &&
-        feosm_messages_is_new(&workspace->messages, "absolute zero"))
-        feosm_tell(&workspace->messages.options, FEOSM_WARNING,
-                   "%s: \"%s\" reaches %g K, below absolute zero; check temperature_unit, and the "
-                   "signs of sources and fluxes",
-                   given->group.where, given->group.name, kelvin);
+    if (!given->exact && kelvin < -0.05 * (range.high - range.low) - 1e-3)
+        feosm_messages_warn(
+            &workspace->messages, "absolute zero",
+            "%s: \"%s\" reaches %g K, below absolute zero; check temperature_unit, and the "
+            "signs of sources and fluxes",
+            given->group.where, given->group.name, kelvin);
 }
 
 /* What a sheet's thickness would resist, where the case gives it no contact: the drop in T through
@@ -95,14 +95,14 @@ static void check_sheet(feosm_workspace *workspace, const feosm_snapshot *last, 
     for (int r = 0; r < last->n_regions; r++)
         range = join(range, last->regions[r].T_min, last->regions[r].T_max);
     double drop = drop_through(workspace, region);
-    if (drop > THICK * (range.high - range.low) + 10 * workspace->setup->solver.tolerance &&
-        feosm_messages_is_new(&workspace->messages, feosm_law_where(given->thickness)))
-        feosm_tell(&workspace->messages.options, FEOSM_WARNING,
-                   "%s: sheet \"%s\" has one temperature through its thickness, but the heat that "
-                   "crosses it would make a drop of about %.2g K; count that by a contact between "
-                   "the sheet and the solid, with layer = { thickness, conductivity }, or mesh "
-                   "the layer",
-                   given->group.where, given->group.name, drop);
+    if (drop > THICK * (range.high - range.low) + 10 * workspace->setup->solver.tolerance)
+        feosm_messages_warn(
+            &workspace->messages, feosm_law_where(given->thickness),
+            "%s: sheet \"%s\" has one temperature through its thickness, but the heat that "
+            "crosses it would make a drop of about %.2g K; count that by a contact between "
+            "the sheet and the solid, with layer = { thickness, conductivity }, or mesh "
+            "the layer",
+            given->group.where, given->group.name, drop);
 }
 
 static void check_boundary(feosm_workspace *workspace, const feosm_run *run, int b)
