@@ -11,6 +11,8 @@ static const double STIFFEST = 1e-8;
 /* A mortar averages both the flux and the temperature, so its shortest waves answer this much less.
  */
 static const double MORTAR_FILTER = 12;
+/* One thread tunes this many links in a row. */
+enum { RUN = 256 };
 
 /* When heat gets no further than the first cells, their lumped capacity answers, and more stiffly
  * than a half space would. This c does the same. */
@@ -25,17 +27,15 @@ static double resolved_c(const feosm_mesh *mesh, const feosm_link *link, feosm_i
     return fmax(c, lumped * lumped / kappa);
 }
 
-static void observe(feosm_interface *interface, const feosm_physics *physics)
+static void observe(feosm_interface *interface, const feosm_physics *physics, size_t l)
 {
-    for (size_t l = 0; l < interface->links.count; l++) {
-        const feosm_link *link = &interface->links.links[l];
-        feosm_link_state *state = &interface->states[l];
-        for (int side = 0; side < 2; side++) {
-            double *kappa = &state->robin.kappa[side], c = 0;
-            feosm_link_half_space(physics, link, side, state->T[side], kappa, &c);
-            feosm_index cell = interface->links.terms[side ? link->end - 1 : link->start].cell;
-            state->robin.c[side] = resolved_c(physics->model->mesh, link, cell, *kappa, c);
-        }
+    const feosm_link *link = &interface->links.links[l];
+    feosm_link_state *state = &interface->states[l];
+    for (int side = 0; side < 2; side++) {
+        double *kappa = &state->robin.kappa[side], c = 0;
+        feosm_link_half_space(physics, link, side, state->T[side], kappa, &c);
+        feosm_index cell = interface->links.terms[side ? link->end - 1 : link->start].cell;
+        state->robin.c[side] = resolved_c(physics->model->mesh, link, cell, *kappa, c);
     }
 }
 
@@ -138,17 +138,18 @@ static void tune_traces(feosm_interface *interface, const feosm_physics *physics
 void feosm_transmission_tune(feosm_interface *interface, const feosm_physics *physics,
                              const feosm_tuning *tuning)
 {
-    observe(interface, physics);
+#pragma omp parallel for schedule(static, RUN) if (interface->links.count > 2 * RUN)
     for (size_t l = 0; l < interface->links.count; l++) {
         const feosm_link *link = &interface->links.links[l];
         feosm_link_state *state = &interface->states[l];
+        observe(interface, physics, l);
         state->robin.standard = physics->setup->solver.transmission == FEOSM_STANDARD;
         state->robin.k0 = FEOSM_PI / fmax(fmin(link->extent, tuning->longest * link->h), link->h);
         state->robin.k1 = FEOSM_PI / link->h;
         if (link->owner >= 0 && physics->model->contacts[link->owner].apart)
             state->robin.k1 *= MORTAR_FILTER;
         state->robin.Rc = interface->resistance[l];
-        choose_p(state, l ? state - 1 : NULL, &physics->setup->solver);
+        choose_p(state, l % RUN ? state - 1 : NULL, &physics->setup->solver);
         tune_traces(interface, physics, state, tuning);
     }
 }
@@ -184,8 +185,9 @@ static double secant_tau(const feosm_interface *interface, const feosm_trace *tr
 void feosm_transmission_receive(feosm_interface *interface, int subdomain,
                                 const feosm_properties *kirchhoff, feosm_tau_kind kind)
 {
-    for (feosm_index i = interface->first_trace[subdomain];
-         i < interface->first_trace[subdomain + 1]; i++) {
+    const feosm_index *first = interface->first_trace + subdomain;
+#pragma omp parallel for if (first[1] - first[0] > 2 * RUN)
+    for (feosm_index i = first[0]; i < first[1]; i++) {
         feosm_trace *trace = &interface->traces[i];
         double q = 0, tau = kind == FEOSM_BEST_TAU
                                 ? trace->tau
