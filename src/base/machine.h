@@ -13,11 +13,9 @@ enum { FEOSM_PARALLEL_WORK = 20000 };
 /* Likewise for AVX-512, whose 32 registers hold eight doubles each. */
 #define FEOSM_VECTORISED_WIDE                                                                      \
     __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
-#define FEOSM_HAS_WIDE_VECTORS __builtin_cpu_supports("avx512f")
 #else
 #define FEOSM_VECTORISED
 #define FEOSM_VECTORISED_WIDE
-#define FEOSM_HAS_WIDE_VECTORS 0
 #endif
 
 /* Inlined, a function takes on the instruction set and the constants of its caller. */

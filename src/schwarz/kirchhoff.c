@@ -98,8 +98,6 @@ static inline void move_path(paths *p, int from, int to)
 FEOSM_KERNEL void start_paths(const feosm_patch *patch, const feosm_properties *properties,
                               feosm_index first, int count, double *step, paths *p)
 {
-    p->count = 0;
-    if (count < 1) return;
     for (int k = 0; k < count; k++)
         p->T[k] = patch->T.level[first + k] + patch->T.u[first + k];
     feosm_curve_values(&properties->curve, count, p->T, p->kappa);
@@ -131,7 +129,7 @@ FEOSM_VECTORISED_WIDE
 static double invert_chunk(const feosm_patch *patch, feosm_physics *physics, int region,
                            feosm_index first, int count, double *step)
 {
-    paths p;
+    paths p = {0};
     double held = 0;
     start_paths(patch, &physics->properties[region], first, count, step, &p);
     for (int substep = 1; p.count > 0; substep++) {

@@ -13,16 +13,15 @@ static const double BELOW[2 * TILE] = {0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1,
 /* Added and taken away, it clears entries that would be subnormal, and so slow, as floats. */
 static const double NEGLIGIBLE = 1e-20;
 
-/* The processor does not foresee reads that come in short bursts, so the solves ask for the values
- * this far ahead. */
-enum { AHEAD = 1024, CACHE_LINE = 16 };
+/* The processor does not foresee reads that come in short bursts, so the solves ask so many
+ * values ahead, which may be past the end. */
+enum { AHEAD = 1024, CACHE_LINE = 64 };
 
 static inline void prefetch(const float *values, ptrdiff_t ahead)
 {
-    for (int k = 0; k < PANEL * TILE;
-         k += CACHE_LINE) /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
-        __builtin_prefetch(
-            (const void *)((uintptr_t)values + (size_t)(ahead + k) * sizeof *values));
+    const uintptr_t first = (uintptr_t)values + (size_t)ahead * sizeof *values;
+    for (size_t k = 0; k < sizeof *values * PANEL * TILE; k += CACHE_LINE)
+        __builtin_prefetch((const void *)(first + k)); // NOLINT(performance-no-int-to-ptr)
 }
 
 static inline int panel_width(const feosm_front *front, int j)

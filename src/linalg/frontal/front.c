@@ -14,23 +14,23 @@ enum {
 /* A column of a tile. */
 typedef double lanes[TILE];
 
-/* Subtracts from `count` columns of a square the products of two tiles' first `depth` columns. The
- * sums stay in registers. */
-FEOSM_KERNEL void subtract_products(const double *left, const double *right, int depth, int count,
+/* Subtracts from a square the products of two tiles' first `depth` columns. The sums stay in
+ * registers. */
+FEOSM_KERNEL void subtract_products(const double *left, const double *right, int depth,
                                     lanes *square)
 {
     lanes sum[TILE];
-    for (int c = 0; c < count; c++)
+    for (int c = 0; c < TILE; c++)
 #pragma omp simd
         for (int i = 0; i < TILE; i++)
             sum[c][i] = square[c][i];
     for (int k = 0; k < depth; k++, left += TILE, right += TILE)
 #pragma GCC unroll 8
-        for (int c = 0; c < count; c++)
+        for (int c = 0; c < TILE; c++)
 #pragma omp simd
             for (int i = 0; i < TILE; i++)
                 sum[c][i] -= left[i] * right[c];
-    for (int c = 0; c < count; c++)
+    for (int c = 0; c < TILE; c++)
 #pragma omp simd
         for (int i = 0; i < TILE; i++)
             square[c][i] = sum[c][i];
@@ -70,7 +70,6 @@ FEOSM_KERNEL bool divide(lanes *square, lanes *pivots, int count, bool diagonal)
 FEOSM_VECTORISED_WIDE
 static bool finish_squares(double *matrix, int width, int first, int end, int left, int right)
 {
-    const bool wide = FEOSM_HAS_WIDE_VECTORS;
     bool definite = true;
     for (int s = left; s < right && s < end; s++) {
         double *above = matrix + feosm_tile_start(s);
@@ -78,11 +77,7 @@ static bool finish_squares(double *matrix, int width, int first, int end, int le
         for (int r = first > s ? first : s; r < end; r++) {
             double *tile = matrix + feosm_tile_start(r);
             lanes *square = (lanes *)tile + TILE * s;
-            if (wide)
-                subtract_products(tile, above, depth, TILE, square);
-            else
-                for (int c = 0; c < TILE; c += TILE / 2)
-                    subtract_products(tile, above + c, depth, TILE / 2, square + c);
+            subtract_products(tile, above, depth, square);
             if (depth == width) continue;
             if (r == s)
                 definite &= divide(square, square, width - depth, true);
@@ -121,7 +116,7 @@ void feosm_front_pass_up(const feosm_front *front, const feosm_index *places,
         const lanes *tile = (const lanes *)(matrix + feosm_tile_start(first / TILE));
         const int low = first < width ? width : first;
         const int end = first + TILE < height ? first + TILE : height;
-        size_t row[TILE]; /* those past the height add their zeros to the last */
+        size_t row[TILE] = {0}; /* those past the height add their zeros to the last */
         for (int i = 0; i < TILE && low < end; i++) {
             int own = first + i < low ? low : first + i < end ? first + i : end - 1;
             row[i] = feosm_front_entry((unsigned)places[own - width], 0);
