@@ -43,8 +43,12 @@ feosm_status feosm_columns_allocate(const feosm_front_tree *tree, feosm_diagonal
         for (feosm_index s = b->first; s <= b->root; s++)
             for (int j = 0; j < tree->fronts[s].width; j += PANEL)
                 b->n_values += panel_size(&tree->fronts[s], j);
-        b->values = FEOSM_NEW(float, b->n_values + (size_t)PANEL * TILE, err);
         b->vectors = FEOSM_NEW(double, b->n_vectors, err);
+        /* Left untouched, their pages are cleared by the thread that fills them. */
+        size_t room = 0, beyond = (size_t)PANEL * TILE;
+        if (feosm_reserve(&b->values, &room, b->n_values + beyond, sizeof *b->values, err)) break;
+        feosm_memory_advise(b->values, room * sizeof *b->values);
+        memset(b->values + b->n_values, 0, beyond * sizeof *b->values);
     }
     return err->status;
 }
@@ -173,8 +177,10 @@ static bool forward(const feosm_front_tree *tree, feosm_branch *branch, void *co
         const feosm_front front = tree->fronts[s];
         const feosm_index *order = tree->order + front.first;
         double *y = branch->vectors + front.vector;
-        for (int j = 0; j < front.width; j++)
+        for (int j = 0; j < front.width; j++) {
+            __builtin_prefetch(&job->x[feosm_front_row_ahead(tree, front.first + j, 3)]);
             y[j] += job->x[order[j]];
+        }
         for (int j = 0; j < front.width; l += panel_size(&front, j), j += PANEL)
             forward_panel(&front, j, l, job->diagonals->inverse + front.first, y);
         for (int j = 0; j < front.width; j++) {
@@ -207,8 +213,10 @@ static bool backward(const feosm_front_tree *tree, feosm_branch *branch, void *c
             l -= panel_size(&front, j);
             backward_panel(&front, j, l, job->diagonals->inverse + front.first, given, y);
         }
-        for (int j = 0; j < front.width; j++)
+        for (int j = 0; j < front.width; j++) {
+            __builtin_prefetch(&job->x[feosm_front_row_ahead(tree, front.first + j, -3)]);
             job->x[order[j]] = y[j];
+        }
     }
     return true;
 }

@@ -106,7 +106,11 @@ static void take_entries(const feosm_front_tree *tree, const feosm_front *front,
                          const feosm_matrix *a, double *matrix)
 {
     for (unsigned j = 0; j < (unsigned)front->width; j++) {
-        const feosm_index row = tree->order[(unsigned)front->first + j];
+        const feosm_index column = front->first + (feosm_index)j, row = tree->order[column];
+        const feosm_index soon = a->start[feosm_front_row_ahead(tree, column, 1)];
+        __builtin_prefetch(&a->start[feosm_front_row_ahead(tree, column, 2)]);
+        __builtin_prefetch(&a->value[soon]);
+        __builtin_prefetch(&tree->slot[soon]);
         for (feosm_index k = a->start[row]; k < a->start[row + 1]; k++) {
             const unsigned slot = tree->slot[k], has = slot != FEOSM_NO_SLOT;
             matrix[feosm_front_entry(j + has * (slot - j), j)] += has * a->value[k];

@@ -68,7 +68,9 @@ static int list_neighbours(const analysis *a, const feosm_front_tree *tree, feos
     const feosm_index *start = a->pattern->start, *neighbour = a->pattern->column;
     const feosm_index end = tree->fronts[s].first + tree->fronts[s].width;
     int count = 0;
-    for (feosm_index j = tree->fronts[s].first; j < end; j++)
+    for (feosm_index j = tree->fronts[s].first; j < end; j++) {
+        __builtin_prefetch(&start[feosm_front_row_ahead(tree, j, 2)]);
+        __builtin_prefetch(&neighbour[start[feosm_front_row_ahead(tree, j, 1)]]);
         for (feosm_index k = start[tree->order[j]], last = start[tree->order[j] + 1]; k < last;
              k++) {
             feosm_index column = a->column[neighbour[k]];
@@ -76,6 +78,7 @@ static int list_neighbours(const analysis *a, const feosm_front_tree *tree, feos
             count += (column >= end) & (seen[column] != -1 - s);
             seen[column] = -1 - s;
         }
+    }
     return count;
 }
 

@@ -71,6 +71,15 @@ static inline feosm_index *feosm_front_rows(const feosm_front_tree *tree, const 
     return tree->branches[front->branch].rows + front->rows;
 }
 
+/* The rows of the matrix come in an order that the processor cannot foresee. This is the one to
+ * prefetch for, so many fronts of the smallest kind after a column's; before it, if negative. */
+static inline feosm_index feosm_front_row_ahead(const feosm_front_tree *tree, feosm_index column,
+                                                int fronts)
+{
+    const int64_t k = (int64_t)column + 16 * fronts;
+    return tree->order[k >= 0 && k < tree->n ? k : column];
+}
+
 /* Returns false to end the walk. */
 typedef bool feosm_branch_work(const feosm_front_tree *tree, feosm_branch *branch, void *context);
 
