@@ -1,40 +1,63 @@
-"""The wait for the fine chip's mesh, against Gmsh as it comes:  python3 -m bench.meshing"""
+"""The wait for a fine mesh by each route, with an empty cache:  scripts/bench meshing"""
 from __future__ import annotations
 
 import argparse
 import os
-import subprocess
 import tempfile
-import time
+from dataclasses import dataclass
+from functools import reduce
+from operator import getitem
 from pathlib import Path
+from typing import Any
 
 from .program import ROOT, Program, markdown_table
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    case: Path
+    geometry: Path
+    h: float
+    halvings: int
+    result: tuple[str, ...]
+
+
+PARTS = [Part("Chip, hottest point (°C)", ROOT / "cases/chip.toml", ROOT / "geo/chip.geo", 0.45, 2,
+              ("regions", "die", "T_max")),
+         Part("Rings, heat flow (W/m)", ROOT / "bench/speed/forward.toml",
+              ROOT / "geo/rectifier.geo", 0.00054, 3, ("contacts", "joint", "heat_flow"))]
+
+
+def time_routes(program: Program, part: Part, coarser: float) -> list[list[str]]:
+    h = coarser * part.h
+    routes: dict[str, dict[str, object]] = {
+        "Gmsh's default": {"mesh.numbers.h": h},
+        "`fast = true`": {"mesh.numbers.h": h, "mesh.fast": "true"},
+        f"`refine = {part.halvings}`": {"mesh.numbers.h": h * 2 ** part.halvings,
+                                        "mesh.refine": part.halvings}}
+    rows, slowest = [], 0.0
+    for route, keys in routes.items():
+        with tempfile.TemporaryDirectory() as cache:
+            os.environ["XDG_CACHE_HOME"] = cache
+            run: Any = program.solve(part.case, {"mesh.file": part.geometry, **keys,
+                                                 "accuracy.estimate": "true"}).run
+        seconds = run["seconds"]["mesh"]
+        slowest = slowest or seconds
+        value, error = (reduce(getitem, part.result, tree) for tree in (run, run["estimated_error"]))
+        rows.append([part.name, route, f"{seconds:.2f}", f"{slowest / seconds:.1f}",
+                     f"{run['unknowns']:,}", f"{value:.2f} ± {error:.2f}"])
+    return rows
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--exe", type=Path, default=ROOT / "build" / "fe-osm")
-    parser.add_argument("--size", type=float, default=0.45, help="the script's h, in mm")
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        os.environ["XDG_CACHE_HOME"] = scratch
-        start = time.perf_counter()
-        subprocess.run(["gmsh", "-3", "-bin", "-v", "2", "-setnumber", "h", str(arguments.size),
-                        "-o", f"{scratch}/chip.msh", ROOT / "geo/chip.geo"], check=True)
-        plain = time.perf_counter() - start
-        rows = [["`gmsh -3`", f"{plain:.1f}", "1.0", "", ""]]
-        for fast in ("false", "true"):
-            run = Program(arguments.exe).solve(
-                ROOT / "cases/chip.toml", {"mesh.numbers.h": arguments.size, "mesh.fast": fast,
-                                           "accuracy.estimate": "true"}).run
-            seconds = run["seconds"]["mesh"]
-            error = run["estimated_error"]["regions"]["die"]["T_max"]
-            rows.append([f"`fast = {fast}`", f"{seconds:.1f}", f"{plain / seconds:.1f}",
-                         str(run["unknowns"]),
-                         f"{run['regions']['die']['T_max']:.3f} ± {error:.3f}"])
-    print(markdown_table(["Meshed by", "Seconds", "Times as fast", "Unknowns",
-                          "Hottest point (°C)"],
-                         rows))
+    parser.add_argument("--coarser", type=float, default=1, help="multiplies the cells' sizes")
+    args = parser.parse_args()
+    print(markdown_table(
+        ["Part and result", "Meshed by", "Seconds", "Times as fast", "Unknowns", "Result"],
+        [row for part in PARTS for row in time_routes(Program(args.exe), part, args.coarser)]))
 
 
 if __name__ == "__main__":

@@ -183,7 +183,8 @@ struct feosm_setup {
         bool fast;
         feosm_selections selections;
         bool axisymmetric;
-        int order; /* 1 or 2 */
+        int order;  /* 1 or 2 */
+        int refine; /* how often the cells are halved */
     } mesh;
     feosm_image_settings image;
 

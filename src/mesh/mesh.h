@@ -100,11 +100,18 @@ typedef struct {
     double scale;               /* metres in a mesh unit */
     bool own_unit;              /* a unit that the file states takes the place of `scale` */
     int order;                  /* 2 for quadratic cells; else they are linear */
+    int refine;                 /* how often the cells are halved */
     double size;                /* of Gmsh's largest cells, m; 0 by default */
     double size_factor;         /* scales Gmsh's cells; 0 for 1 */
     bool unit_cell; /* its opposite sides are seen to, so periodic links need no warning */
     bool fast;      /* Gmsh may use methods whose mesh differs from run to run */
 } feosm_mesh_source;
+
+/* Cells are halved as quadratic ones, so that their new nodes lie on the geometry. */
+static inline bool feosm_source_is_curved(const feosm_mesh_source *source)
+{
+    return source->order == 2 || source->refine > 0;
+}
 
 /* Whether the path names geometry, which Gmsh has to mesh first. */
 bool feosm_mesh_needs_gmsh(const char *path);

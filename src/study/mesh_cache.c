@@ -15,8 +15,9 @@ static char *key_of(const feosm_setup *setup, feosm_error *err)
     feosm_text_add(&key, err, "%s\n%lld %lld.%ld %a %d %d", setup->mesh.path,
                    (long long)file.st_size, (long long)file.st_mtim.tv_sec, file.st_mtim.tv_nsec,
                    setup->mesh.scale, setup->mesh.axisymmetric, setup->mesh.order);
-    feosm_text_add(&key, err, " %d %d %a %llx", setup->mesh.fast, setup->mesh.scale_given,
-                   setup->mesh.size, (unsigned long long)setup->mesh.selections.hash);
+    feosm_text_add(&key, err, " %d %d %d %a %llx", setup->mesh.refine, setup->mesh.fast,
+                   setup->mesh.scale_given, setup->mesh.size,
+                   (unsigned long long)setup->mesh.selections.hash);
     for (int i = 0; i < setup->mesh.n_numbers; i++)
         feosm_text_add(&key, err, "\n%s %a", setup->mesh.numbers[i].name,
                        setup->mesh.numbers[i].value);

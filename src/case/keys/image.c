@@ -122,7 +122,7 @@ static void refuse_mesh_keys(feosm_reader *r, const feosm_node *mesh)
     refuse(r, mesh, "numbers", UNMESHED);
     refuse(r, mesh, "size", UNMESHED);
     refuse(r, mesh, "fast", UNMESHED);
-    refuse(r, mesh, "size", UNMESHED);
+    refuse(r, mesh, "refine", UNMESHED);
     refuse(r, r->cache->document->root, "sheets",
            "cannot go with an image, which has no named surfaces; draw the sheet in voxels");
     refuse(r, feosm_read_section(r, "accuracy"), "tolerance",

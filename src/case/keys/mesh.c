@@ -6,8 +6,8 @@
 void feosm_read_mesh(feosm_reader *r, const feosm_node *table)
 {
     if (!feosm_read_table(r, table,
-                          FEOSM_NAMES("file", "numbers", "scale", "size", "fast", "axisymmetric",
-                                      "order", "voxel", "surfaces")))
+                          FEOSM_NAMES("file", "numbers", "scale", "size", "refine", "fast",
+                                      "axisymmetric", "order", "voxel", "surfaces")))
         return;
     feosm_setup *setup = r->setup;
     const feosm_node *file = feosm_read_required(r, table, "file", "\"part.msh\"");
@@ -17,6 +17,7 @@ void feosm_read_mesh(feosm_reader *r, const feosm_node *table)
     setup->mesh.scale = feosm_read_number(r, feosm_node_find(table, "scale"), FEOSM_POSITIVE, 1);
     setup->mesh.scale_given = feosm_node_find(table, "scale");
     setup->mesh.size = feosm_read_number(r, feosm_node_find(table, "size"), FEOSM_POSITIVE, 0);
+    setup->mesh.refine = (int)feosm_read_whole(r, feosm_node_find(table, "refine"), 0, 12, 0);
     setup->mesh.fast = feosm_read_flag(r, feosm_node_find(table, "fast"), false);
     setup->mesh.axisymmetric = feosm_read_flag(r, feosm_node_find(table, "axisymmetric"), false);
     setup->mesh.order = (int)feosm_read_whole(r, feosm_node_find(table, "order"), 1, 2,

@@ -70,7 +70,8 @@ void feosm_setup_destroy(feosm_setup *setup)
 bool feosm_setup_same_mesh(const feosm_setup *a, const feosm_setup *b)
 {
     bool same = a->mesh.scale == b->mesh.scale && a->mesh.order == b->mesh.order &&
-                a->mesh.size == b->mesh.size && a->mesh.selections.hash == b->mesh.selections.hash;
+                a->mesh.size == b->mesh.size && a->mesh.refine == b->mesh.refine &&
+                a->mesh.selections.hash == b->mesh.selections.hash;
     for (int i = 0; same && i < a->mesh.n_numbers; i++)
         same = a->mesh.numbers[i].value == b->mesh.numbers[i].value;
     return same;

@@ -86,13 +86,14 @@ static feosm_status measure_lower_dimensions(feosm_builder *b)
 static void tell_of_omissions(const feosm_builder *b)
 {
     const char *path = b->mesh->path;
-    if (b->order == 2 && !b->msh->higher_order)
+    const bool curved = feosm_source_is_curved(b->source);
+    if (curved && !b->msh->higher_order)
         feosm_tell(
             b->options, FEOSM_NOTICE,
             "%s has first-order elements, so its curved shapes are recovered from their corners; "
             "to have them from the geometry, mesh with gmsh -order 2",
             path);
-    if (b->order != 2 && b->msh->higher_order)
+    if (!curved && b->msh->higher_order)
         feosm_tell(b->options, FEOSM_NOTICE,
                    "%s has elements of higher order; they are solved on their corner nodes, as "
                    "straight first-order cells, unless mesh.order = 2",
@@ -115,14 +116,15 @@ feosm_status feosm_mesh_build(feosm_msh *msh, const feosm_mesh_source *source,
     static feosm_status (*const STEPS[])(feosm_builder *) = {
         find_dimension,    feosm_build_sets,   measure_lower_dimensions, feosm_build_marks,
         feosm_build_nodes, feosm_build_cells,  feosm_build_check_plane,  feosm_build_check_cells,
-        feosm_build_faces, feosm_build_groups, feosm_build_geometry,     feosm_build_order};
+        feosm_build_faces, feosm_build_groups, feosm_build_geometry,     feosm_build_order,
+        feosm_build_halves};
     feosm_mesh *mesh = *out = FEOSM_NEW(feosm_mesh, 1, err);
     if (!mesh) return err->status;
     if (source->unit_cell) msh->periodic = false;
     feosm_builder b = {.msh = msh,
                        .mesh = mesh,
                        .scale = source->scale,
-                       .order = source->order,
+                       .source = source,
                        .own_mesh = feosm_mesh_needs_gmsh(source->path),
                        .options = options,
                        .err = err};

@@ -2,8 +2,8 @@
 #ifndef FEOSM_MESH_BUILD_BUILD_H
 #define FEOSM_MESH_BUILD_BUILD_H
 
-#include "mesh/mesh.h"
 #include "mesh/msh/msh.h"
+#include "mesh/refine/refine.h"
 
 /* Threads take fixed slices of a loop, so that sums do not depend on their count. */
 enum { FEOSM_SLICES = 16 };
@@ -24,7 +24,7 @@ typedef struct {
     feosm_msh *msh;
     feosm_mesh *mesh;
     double scale;
-    int order;
+    const feosm_mesh_source *source;
     bool own_mesh; /* Gmsh has just made it, so the user has not chosen its middles */
     const feosm_options *options;
     feosm_error *err;
@@ -58,6 +58,11 @@ feosm_status feosm_build_faces(feosm_builder *b);
 feosm_status feosm_build_groups(feosm_builder *b);
 feosm_status feosm_build_geometry(feosm_builder *b);
 feosm_status feosm_build_order(feosm_builder *b);
+feosm_status feosm_build_halves(feosm_builder *b);
+
+/* Puts a finer mesh in the place of the builder's, unless there has been an error, and releases the
+ * refinement. */
+void feosm_build_adopt(feosm_builder *b, feosm_refinement *finer);
 
 /* A place for a message: in the file's own units, or for CAD in those that `inspect` shows. */
 typedef struct {

@@ -44,14 +44,14 @@ static const char *name_of(const feosm_group *solid)
 static const double FACETING[2] = {0.04, 0.12};
 
 /* Sizes are set from the solids' edges, which may miss the curvature between them. */
-static void compare_volumes(const feosm_msh *msh, double scale, const feosm_options *options,
-                            feosm_mesh *mesh, feosm_error *err)
+static void compare_volumes(const feosm_msh *msh, double scale, bool curved,
+                            const feosm_options *options, feosm_mesh *mesh, feosm_error *err)
 {
     size_t worst = 0, count = 0;
     double loss = 0;
     for (size_t i = 0; i < msh->n_solid_volumes && i < (size_t)mesh->n_groups; i++) {
         double lost = 1 - mesh->groups[i].measure / (msh->solid_volumes[i] * pow(scale, 3));
-        count += fabs(lost) > FACETING[mesh->order - 1];
+        count += fabs(lost) > FACETING[curved];
         if (fabs(lost) <= fabs(loss)) continue;
         loss = lost;
         worst = i;
@@ -116,7 +116,8 @@ feosm_status feosm_mesh_read_cad(const feosm_mesh_source *source, const feosm_op
         feosm_mesh_build(&msh, &scaled, options, out, err);
     }
     if (*out) {
-        compare_volumes(&msh, feosm_assembly_scale(source, &cad), options, *out, err);
+        compare_volumes(&msh, feosm_assembly_scale(source, &cad), feosm_source_is_curved(source),
+                        options, *out, err);
         if (!(*out)->flaw && !err->status) warn_of_pinch(*out, options, err);
         (*out)->unit = cad.unit > 0 || cad.format == FEOSM_BREP ? cad.unit : 1e-3;
     }

@@ -1,8 +1,6 @@
 /* The curved geometry that a file gives, and quadratic cells on it. */
 #include "mesh/build/build.h"
 
-#include "mesh/refine/refine.h"
-
 feosm_status feosm_build_geometry(feosm_builder *b)
 {
     const feosm_msh *msh = b->msh;
@@ -100,11 +98,14 @@ static feosm_status raise_order(feosm_builder *b, feosm_refinement *raised)
         if (round == 0) {
             true_xyz = feosm_duplicate(raised->mesh->xyz, 3 * (size_t)raised->mesh->n_nodes,
                                        sizeof *true_xyz, b->err);
-            feosm_tell(b->options, FEOSM_NOTICE,
+            /* Halving makes such a mesh look finer than its shape is. */
+            const bool halved = b->source->refine > 0;
+            feosm_tell(b->options, halved ? FEOSM_WARNING : FEOSM_NOTICE,
                        "%s: %d of %d cells, the first at %s, would fold if they followed the "
-                       "geometry, and are made straighter; a smaller mesh.size avoids that",
+                       "geometry, and are made straighter; a smaller mesh.size avoids that%s",
                        b->mesh->path, count, b->mesh->cells.count,
-                       feosm_build_place(b, centre.x).text);
+                       feosm_build_place(b, centre.x).text,
+                       halved ? ", which mesh.refine does not" : "");
         }
         feosm_refinement_release(raised);
     }
@@ -113,15 +114,21 @@ static feosm_status raise_order(feosm_builder *b, feosm_refinement *raised)
     return b->err->status;
 }
 
+void feosm_build_adopt(feosm_builder *b, feosm_refinement *finer)
+{
+    if (!b->err->status) {
+        feosm_mesh parent = *b->mesh;
+        *b->mesh = *finer->mesh;
+        *finer->mesh = parent;
+    }
+    feosm_refinement_release(finer);
+}
+
 feosm_status feosm_build_order(feosm_builder *b)
 {
-    if (b->order != 2 || b->flaw.status) return FEOSM_OK;
+    if (!feosm_source_is_curved(b->source) || b->flaw.status) return FEOSM_OK;
     feosm_refinement raised;
-    if (!raise_order(b, &raised)) {
-        feosm_mesh linear = *b->mesh;
-        *b->mesh = *raised.mesh;
-        *raised.mesh = linear;
-    }
-    feosm_refinement_release(&raised);
+    raise_order(b, &raised);
+    feosm_build_adopt(b, &raised);
     return b->err->status;
 }

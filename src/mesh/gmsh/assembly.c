@@ -27,11 +27,14 @@ double feosm_assembly_scale(const feosm_mesh_source *source, const feosm_cad *ca
 
 char *feosm_assembly_recipe(const feosm_mesh_source *source, const feosm_cad *cad, feosm_error *err)
 {
-    return feosm_string_format(err, "enclose = %d; size = %.12g; factor = %.17g; order = %d;\n%s",
+    /* Cells that are to be halved are curved, but as large as they would be otherwise. */
+    return feosm_string_format(err, "enclose = %d; size = %.12g; factor = %.17g; order = %d;\n%s%s",
                                cad->format == FEOSM_IGES && cad->has_surfaces,
                                source->size / feosm_assembly_scale(source, cad),
                                source->size_factor > 0 ? source->size_factor : 1,
-                               source->order == 2 ? 2 : 1, feosm_assembly_script);
+                               source->order == 2 ? 2 : 1, feosm_assembly_script,
+                               source->refine && source->order != 2 ? "Mesh.ElementOrder = 2;\n"
+                                                                    : "");
 }
 
 typedef struct {

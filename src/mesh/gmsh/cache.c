@@ -2,6 +2,7 @@
 #include "mesh/gmsh/gmsh.h"
 
 #include "base/file.h"
+#include "base/machine.h"
 #include "base/text.h"
 #include "mesh/gmsh/assembly.h"
 #include "mesh/gmsh/launch.h"
@@ -18,7 +19,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { KEPT_SECONDS = 30 * 24 * 3600, WAIT_MS = 20 };
+enum { KEPT_SECONDS = 30 * 24 * 3600, WAIT_MS = 20, LONG_SECONDS = 3, MANY_CELLS = 50000 };
 
 static const char DRAFT_SUFFIX[] = ".part.msh";
 
@@ -132,6 +133,21 @@ static void run_script(const feosm_mesh_source *source, const feosm_script *scri
     feosm_pool_release(&pool);
 }
 
+/* Gmsh's time grows with the count of cells. A small mesh that is slow has a hard geometry, which
+ * halving does not ease. */
+static void tell_of_quicker_ways(const feosm_mesh_source *source, const feosm_msh *msh,
+                                 double seconds, const feosm_options *options)
+{
+    const bool solid = msh->elements[3].count > 0;
+    const feosm_index n_cells = msh->elements[solid ? 3 : 2].count;
+    if (seconds < LONG_SECONDS || n_cells < MANY_CELLS) return;
+    feosm_tell(options, FEOSM_NOTICE,
+               "%s: Gmsh is slow to make %d cells; a mesh as fine comes sooner if you double the "
+               "sizes and set mesh.refine = %d%s",
+               source->path, n_cells, source->refine + 1,
+               solid && !source->fast ? ", or with mesh.fast = true" : "");
+}
+
 /* Meshes in `folder`, and keeps the result as `entry` unless that is NULL. */
 static void mesh_afresh(const feosm_mesh_source *source, const feosm_script *script,
                         const char *folder, const char *entry, const feosm_options *options,
@@ -148,11 +164,13 @@ static void mesh_afresh(const feosm_mesh_source *source, const feosm_script *scr
             source->path, folder, strerror(errno));
     } else {
         close(file);
+        const double start = feosm_clock();
         if (script->cad)
             feosm_assembly_mesh(source, script->cad, draft, options, err);
         else
             run_script(source, script, draft, options, err);
         if (!err->status) read_draft(source, draft, options, msh, err);
+        if (!err->status) tell_of_quicker_ways(source, msh, feosm_clock() - start, options);
         if (err->status || !entry || !is_unchanged(source, script, err) || rename(draft, entry))
             unlink(draft);
     }

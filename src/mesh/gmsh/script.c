@@ -280,7 +280,7 @@ static void write_epilogue(const feosm_mesh_source *source, feosm_script *script
     if (source->size > 0)
         feosm_text_add(&text, err, "Mesh.CharacteristicLengthMax = %.12g;\n",
                        source->size / source->scale);
-    if (source->order == 2)
+    if (feosm_source_is_curved(source))
         feosm_text_add(&text, err, "Mesh.SecondOrderIncomplete = 0;\n%s\n",
                        script->meshes ? "SetOrder 2;" : "Mesh.ElementOrder = 2;");
     script->epilogue = text.data;

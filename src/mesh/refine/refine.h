@@ -21,6 +21,9 @@ typedef struct {
 feosm_status feosm_mesh_raise(const feosm_mesh *linear, feosm_refinement *out, feosm_error *err);
 /* Halves every edge, and keeps the order. */
 feosm_status feosm_mesh_split(const feosm_mesh *mesh, feosm_refinement *out, feosm_error *err);
+/* The same, into cells of this order, which is at most the mesh's. */
+feosm_status feosm_mesh_halve(const feosm_mesh *mesh, int order, feosm_refinement *out,
+                              feosm_error *err);
 
 enum { FEOSM_MAX_BISECTIONS = 18 }; /* of one cell at a time, so that a float holds its corners */
 

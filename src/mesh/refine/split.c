@@ -113,15 +113,21 @@ static feosm_status split_quadratic(const feosm_mesh *mesh, int order, feosm_ref
     return feosm_children_end(mesh, mesh->n_nodes, order, out, err);
 }
 
-feosm_status feosm_mesh_split(const feosm_mesh *mesh, feosm_refinement *out, feosm_error *err)
+feosm_status feosm_mesh_halve(const feosm_mesh *mesh, int order, feosm_refinement *out,
+                              feosm_error *err)
 {
     *out = (feosm_refinement){0};
     const feosm_mesh solid = feosm_mesh_solid(mesh);
     feosm_refinement raised = {0};
     if (mesh->order == 2)
-        split_quadratic(&solid, 2, out, err);
+        split_quadratic(&solid, order, out, err);
     else if (!feosm_mesh_raise(&solid, &raised, err))
         split_quadratic(raised.mesh, 1, out, err);
     feosm_refinement_release(&raised);
     return feosm_refinement_add_sheets(mesh, out, err);
+}
+
+feosm_status feosm_mesh_split(const feosm_mesh *mesh, feosm_refinement *out, feosm_error *err)
+{
+    return feosm_mesh_halve(mesh, mesh->order, out, err);
 }

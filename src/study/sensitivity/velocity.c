@@ -44,6 +44,10 @@ static feosm_mesh *mesh_at(const survey *s, double offset, feosm_error *err)
     /* Marks, and the borders that `where` makes, lie where the cells put them. */
     bool as_own = workspace->derived || s->n_marks || setup->mesh.selections.first;
     double coarser = as_own ? 0 : pow(own->cells.count / ENOUGH_CELLS, 1.0 / own->dimension);
+    if (!as_own) { /* Gmsh's cells are coarser than the run's already. */
+        coarser = ldexp(coarser, -setup->mesh.refine);
+        setup->mesh.refine = 0;
+    }
     setup->mesh.scale = workspace->setup->mesh.scale;
     setup->mesh.order = 2;
     if (feosm_mesh_load_for(setup, coarser > 1 ? coarser : 0, &silent, &mesh, err) ==
