@@ -3,15 +3,20 @@
 #include "accuracy/correction.h"
 
 #include "accuracy/smoother.h"
+#include "base/machine.h"
 
 #include <string.h>
 
 /* Well-shaped cells take 3 to 8 steps. Beyond the limit a factor of the richer space is cheaper. */
 enum { MAX_STEPS = 30 };
+/* So many unknowns tell the energy of rounding. */
+enum { NOISE_SAMPLES = 10000 };
 /* The steps end when those to come would add less than this share to the correction's energy. */
 static const double TAIL = 0.01;
 /* Asked of the coarse solver as a preconditioner, and at the end, where flows depend on it. */
 static const double ROUGH = 1, CLOSE = 0.05;
+/* Asked of the smoother, where no link is stiff. */
+static const double ROUGH_LINKS = 0.1;
 
 /* A vector is by unknown, and then by link: T and q, or heat and misfit. */
 typedef struct {
@@ -31,17 +36,9 @@ typedef struct {
     feosm_error *err;
 } corrector;
 
-static double dot(const corrector *c, const double *a, const double *b)
-{
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < c->n; i++)
-        sum += a[i] * b[i];
-    return sum;
-}
-
 static void add(size_t count, double factor, const double *x, double *y)
 {
+#pragma omp parallel for if (count > FEOSM_PARALLEL_WORK)
     for (size_t i = 0; i < count; i++)
         y[i] += factor * x[i];
 }
@@ -64,11 +61,10 @@ static feosm_status precondition(corrector *c, double reduction, bool smooths, d
     double *misfit = work + c->n;
     if (c->any_stiff) { /* heat that a flux would carry across is none of the coarse solver's
                            business */
-        memset(misfit, 0, model->links.count * sizeof *misfit);
-        feosm_smoother_solve(&c->smoother, c->residual, misfit, work, c->fluxes);
+        feosm_smoother_solve(&c->smoother, c->residual, NULL, work, c->fluxes);
         memcpy(work, c->residual, c->n * sizeof *work);
         for (size_t l = 0; l < model->links.count; l++)
-            if (is_stiff(c, l)) feosm_link_drain(model, &model->links.links[l], c->fluxes[l], work);
+            if (is_stiff(c, l)) feosm_smoother_drain(&c->smoother, l, c->fluxes[l], work);
     }
     feosm_transfer_restrict(c->transfer, c->any_stiff ? work : c->residual, c->coarse_heat);
     if (feosm_solver_respond(c->solver, c->shift, c->coarse_heat, NULL, reduction, c->coarse_T,
@@ -77,13 +73,13 @@ static feosm_status precondition(corrector *c, double reduction, bool smooths, d
     feosm_transfer_prolong(c->transfer, c->coarse_T, change);
     for (size_t i = 0; i < c->op->prescribed.count; i++)
         change[c->op->prescribed.nodes[i].dof] = 0;
+    feosm_smoother_jumps(&c->smoother, change, misfit);
     for (size_t l = 0; l < model->links.count; l++) {
-        double jump = feosm_link_jump(model, &model->links.links[l], change);
-        change[c->n + l] = is_stiff(c, l) ? 0 : jump / c->state->resistance[l];
-        misfit[l] = is_stiff(c, l) ? jump : 0;
+        change[c->n + l] = is_stiff(c, l) ? 0 : misfit[l] / c->state->resistance[l];
+        if (!is_stiff(c, l)) misfit[l] = 0;
     }
-    if (!smooths) memset(work, 0, c->n * sizeof *work);
-    feosm_smoother_solve(&c->smoother, smooths ? c->residual : work, misfit, work, c->fluxes);
+    if (!smooths && !c->any_stiff) return FEOSM_OK;
+    feosm_smoother_solve(&c->smoother, smooths ? c->residual : NULL, misfit, work, c->fluxes);
     add(c->n, 1, work, change);
     add(model->links.count, 1, c->fluxes, change + c->n);
     return FEOSM_OK;
@@ -111,11 +107,21 @@ static void move(const corrector *c, double length, const double *direction)
     add(c->length - c->n, length, direction + c->n, c->q);
 }
 
+/* Cancels the misfit in `heat`, which is by unknown and then by link, by adding to q[link]. */
+static void mend_fluxes(const corrector *c, double *q, double *heat)
+{
+    for (size_t l = 0; l < c->length - c->n; l++) {
+        if (is_stiff(c, l) || isinf(c->state->resistance[l])) continue;
+        double more = heat[c->n + l] / c->state->resistance[l];
+        q[l] += more;
+        feosm_smoother_drain(&c->smoother, l, more, heat);
+    }
+}
+
 /* Fills image = J direction by a secant, which costs half of the exact derivative; a direction is
  * about as long as its step. A resistance that follows T leaves a misfit, which more flux mends. */
 static feosm_status differentiate(corrector *c, double *direction, double *image)
 {
-    const feosm_model *model = c->op->model;
     if (c->load) {
         apply_jacobian(c, direction, direction + c->n, image);
     } else {
@@ -124,12 +130,7 @@ static feosm_status differentiate(corrector *c, double *direction, double *image
         move(c, -1, direction);
         add(c->n, -1, c->residual, image);
     }
-    for (size_t l = 0; l < model->links.count; l++) {
-        if (is_stiff(c, l) || isinf(c->state->resistance[l])) continue;
-        double more = image[c->n + l] / c->state->resistance[l];
-        direction[c->n + l] += more;
-        feosm_link_drain(model, &model->links.links[l], more, image);
-    }
+    mend_fluxes(c, direction + c->n, image);
     return c->err->status;
 }
 
@@ -142,6 +143,55 @@ static void smooth_state(const corrector *c, bool fluxes_only)
     move(c, 1, change);
 }
 
+/* Sums over the unknowns, of the new direction d, the one before it b, their images Jd and Jb, and
+ * the residual r. */
+typedef struct {
+    double d_r, b_r, d_Jd, d_Jb, b_Jd, b_Jb;
+} products;
+
+static products multiply_range(const corrector *c, size_t first, size_t end)
+{
+    const double *d = c->direction[1], *Jd = c->image[1], *b = c->direction[0], *Jb = c->image[0];
+    double d_r = 0, b_r = 0, d_Jd = 0, d_Jb = 0, b_Jd = 0, b_Jb = 0;
+#pragma omp simd reduction(+ : d_r, b_r, d_Jd, d_Jb, b_Jd, b_Jb)
+    for (size_t i = first; i < end; i++) {
+        d_r += d[i] * c->residual[i];
+        b_r += b[i] * c->residual[i];
+        d_Jd += d[i] * Jd[i];
+        d_Jb += d[i] * Jb[i];
+        b_Jd += b[i] * Jd[i];
+        b_Jb += b[i] * Jb[i];
+    }
+    return (products){d_r, b_r, d_Jd, d_Jb, b_Jd, b_Jb};
+}
+
+static products multiply(const corrector *c)
+{
+    enum { RANGES = 16 };
+    products parts[RANGES], sum = {0};
+#pragma omp parallel for if (c->n > FEOSM_PARALLEL_WORK)
+    for (size_t k = 0; k < RANGES; k++)
+        parts[k] = multiply_range(c, c->n * k / RANGES, c->n * (k + 1) / RANGES);
+    for (const products *p = parts; p < parts + RANGES; p++)
+        sum = (products){sum.d_r + p->d_r,   sum.b_r + p->b_r,   sum.d_Jd + p->d_Jd,
+                         sum.d_Jb + p->d_Jb, sum.b_Jd + p->b_Jd, sum.b_Jb + p->b_Jb};
+    return sum;
+}
+
+/* Takes `share` of the direction before out of the new one, and goes `length` along that. */
+static void advance(const corrector *c, double share, double length)
+{
+    double *d = c->direction[1], *Jd = c->image[1], *u = c->u, *residual = c->residual;
+    const double *b = c->direction[0], *Jb = c->image[0];
+#pragma omp parallel for simd if (parallel : c->n > FEOSM_PARALLEL_WORK)
+    for (size_t i = 0; i < c->n; i++) {
+        u[i] += length * (d[i] -= share * b[i]);
+        residual[i] += length * (Jd[i] -= share * Jb[i]);
+    }
+    for (size_t i = c->n; i < c->length; i++)
+        c->q[i - c->n] += length * (d[i] -= share * b[i]);
+}
+
 /* One step of steepest descent, made conjugate to the last. Returns the energy that it gains. */
 static double step(corrector *c, bool first)
 {
@@ -149,13 +199,10 @@ static double step(corrector *c, bool first)
            *its_image = c->image[0];
     if (precondition(c, ROUGH, true, direction, image) || differentiate(c, direction, image))
         return NAN;
-    double share = first ? 0 : dot(c, before, image) / dot(c, before, its_image);
-    add(c->length, -share, before, direction);
-    add(c->n, -share, its_image, image);
-    double slope = dot(c, direction, c->residual),
-           length = slope == 0 ? 0 : -slope / dot(c, direction, image);
-    move(c, length, direction);
-    add(c->n, length, image, c->residual);
+    const products p = multiply(c);
+    double share = first ? 0 : p.b_Jd / p.b_Jb, slope = p.d_r - share * p.b_r;
+    double length = slope == 0 ? 0 : -slope / (p.d_Jd - share * p.d_Jb);
+    advance(c, share, length);
     memcpy(c->direction, (double *[]){direction, before}, sizeof c->direction);
     memcpy(c->image, (double *[]){image, its_image}, sizeof c->image);
     return length * slope;
@@ -165,9 +212,10 @@ static double step(corrector *c, bool first)
 static bool descend(corrector *c)
 {
     double gains[MAX_STEPS], total = 0, noise = 0;
-    for (size_t dof = 0; dof < c->n; dof++)
+    const size_t stride = c->n / NOISE_SAMPLES + 1;
+    for (size_t dof = 0; dof < c->n; dof += stride)
         if (c->smoother.inverse[dof] > 0)
-            noise += 1e-28 * c->u[dof] * c->u[dof] / c->smoother.inverse[dof];
+            noise += 1e-28 * (double)stride * c->u[dof] * c->u[dof] / c->smoother.inverse[dof];
     for (int k = 0; k < MAX_STEPS; k++) {
         total += gains[k] = step(c, k == 0);
         if (fabs(gains[k]) <= noise) return true;
@@ -185,11 +233,17 @@ static feosm_status make_smoother(corrector *c)
     double *diagonal = c->image[1];
     if (take_residual(c) || feosm_operator_diagonal(c->op, c->state, diagonal, c->err))
         return c->err->status;
-    add(c->n, 1, diagonal, diagonal);
-    if (feosm_smoother_create(c->op->model, diagonal, c->state->resistance, &c->smoother, c->err))
+    if (feosm_smoother_create(c->op->model, diagonal, 0.5, c->state->resistance, &c->smoother,
+                              c->err))
         return c->err->status;
-    for (size_t l = 0; l < c->length - c->n; l++)
+    double stiffest = 1;
+    for (size_t l = 0; l < c->length - c->n; l++) {
         c->any_stiff = c->any_stiff || is_stiff(c, l);
+        double share = c->state->resistance[l] / c->smoother.compliance[l];
+        if (share < stiffest) stiffest = share;
+    }
+    /* The misfit that a rough solve leaves is mended by a flux, which is small if Rc is not. */
+    if (!c->any_stiff) c->smoother.reduction = ROUGH_LINKS * stiffest;
     return FEOSM_OK;
 }
 
@@ -220,7 +274,7 @@ static feosm_status correct(corrector *c, bool *settled)
     c->fluxes = c->coarse_T + n_coarse;
     if (!make_smoother(c) && n_links) {
         smooth_state(c, false);
-        take_residual(c);
+        if (!take_residual(c)) mend_fluxes(c, c->q, c->residual);
     }
     if (!c->err->status) *settled = descend(c);
     if (!c->err->status && *settled) finish(c);

@@ -1,5 +1,7 @@
 #include "accuracy/error_map.h"
 
+#include "base/machine.h"
+
 /* Raising the order at a singular point gains as much as this many halvings of the cells; measured
  * on Motz's problem and on checkerboards. */
 static const double HALVINGS_IN_AN_ORDER = 1.5;
@@ -13,6 +15,7 @@ static void find_surplus(const feosm_solution_pair *pair, double *work, double *
     for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++)
         work[dof] = pair->fine->u[t->twin[dof]];
     feosm_transfer_prolong(t, work, surplus);
+#pragma omp parallel for if (t->fine->dofs.count > FEOSM_PARALLEL_WORK)
     for (feosm_index dof = 0; dof < t->fine->dofs.count; dof++)
         surplus[dof] = fabs(pair->fine->u[dof] - surplus[dof]);
 }
@@ -36,20 +39,29 @@ static double find_mean(const feosm_solution_pair *pair, const double *surplus)
     return sum / measure;
 }
 
-/* The cells around a fine unknown share its energy. `sharers` is zeroed work space for them. */
+/* The cells around a fine unknown share its energy. Fills shares[fine unknown], which is zeroed. */
+static void count_sharers(const feosm_model *fine, float *shares)
+{
+    const feosm_index *dofs = fine->dofs.of_corner;
+    for (feosm_index i = 0, end = fine->mesh->cells.start[fine->mesh->cells.count]; i < end; i++)
+        shares[dofs[i]]++;
+    for (feosm_index dof = 0; dof < fine->dofs.count; dof++)
+        shares[dof] = 1 / shares[dof];
+}
+
 static void sum_by_cell(const feosm_solution_pair *pair, const double *surplus,
-                        const double *diagonal, feosm_index *sharers, feosm_error_map *map)
+                        const double *diagonal, const float *shares, feosm_error_map *map)
 {
     const feosm_transfer *t = pair->transfer;
     const feosm_mesh *mesh = t->coarse->mesh;
     const feosm_index *start = t->fine->mesh->cells.start, *dofs = t->fine->dofs.of_corner;
-    for (feosm_index i = 0; i < start[t->fine->mesh->cells.count]; i++)
-        sharers[dofs[i]]++;
-    for (feosm_index cell = 0, i = 0; cell < mesh->cells.count; cell++) {
+#pragma omp parallel for if (t->fine->dofs.count > FEOSM_PARALLEL_WORK)
+    for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
         double largest = 0, energy = 0, squares = 0;
-        for (feosm_index end = start[feosm_refinement_child(t->refinement, cell + 1)]; i < end;
-             i++) {
-            double s = surplus[dofs[i]], square = s * s / sharers[dofs[i]];
+        for (feosm_index i = start[feosm_refinement_child(t->refinement, cell)],
+                         end = start[feosm_refinement_child(t->refinement, cell + 1)];
+             i < end; i++) {
+            double s = surplus[dofs[i]], square = s * s * shares[dofs[i]];
             largest = s > largest ? s : largest;
             squares += square;
             energy += square * diagonal[dofs[i]];
@@ -67,29 +79,57 @@ typedef struct {
     double whole, coarse; /* of both, to the far end */
 } edge_sums;
 
-static void sum_edges(const feosm_solution_pair *pair, feosm_index cell, edge_sums *sums)
+/* Each corner's sums are added to its node's once. */
+static inline __attribute__((always_inline)) void sum_edges(const feosm_solution_pair *pair,
+                                                            feosm_index cell, int n_corners,
+                                                            int n_edges, const feosm_parents *edges,
+                                                            edge_sums *sums)
 {
     const feosm_transfer *t = pair->transfer;
-    const feosm_elements *cells = &t->coarse->mesh->cells;
-    const feosm_shape_info *info = &feosm_shapes[feosm_shape_of_order(cells->shape[cell], 2)];
-    const feosm_index *dofs = &t->coarse->dofs.of_corner[cells->start[cell]];
+    const feosm_index first = t->coarse->mesh->cells.start[cell];
+    const feosm_index *dofs = &t->coarse->dofs.of_corner[first];
     const double *u = pair->fine->u;
-    for (int a = info->n_corners; a < info->n_nodes; a++) {
-        int ends[FEOSM_MAX_CELL_CORNERS];
-        if (feosm_shape_parents(info->linear, a, ends) != 2) break;
+    double at[FEOSM_MAX_CELL_CORNERS], was[FEOSM_MAX_CELL_CORNERS];
+    edge_sums own[FEOSM_MAX_CELL_CORNERS];
+    for (int a = 0; a < n_corners; a++) {
+        at[a] = u[t->twin[dofs[a]]];
+        was[a] = pair->coarse ? pair->coarse->u[dofs[a]] : at[a];
+        own[a] = sums[t->coarse->mesh->cells.nodes[first + a]];
+    }
+#pragma GCC unroll 6
+    for (int e = 0; e < n_edges; e++) {
+        const int a = n_corners + e, *ends = edges[e].corners;
         double middle = u[t->refinement->first_child
                               ? t->twin[dofs[a]]
                               : t->fine->dofs.of_corner[t->fine->mesh->cells.start[cell] + a]];
-        double at[2] = {u[t->twin[dofs[ends[0]]]], u[t->twin[dofs[ends[1]]]]};
-        double coarse = pair->coarse
-                            ? pair->coarse->u[dofs[ends[0]]] - pair->coarse->u[dofs[ends[1]]]
-                            : at[0] - at[1];
+        double whole = at[ends[1]] - at[ends[0]], coarse = was[ends[1]] - was[ends[0]];
         for (int k = 0; k < 2; k++) {
-            edge_sums *sum = &sums[cells->nodes[cells->start[cell] + ends[k]]];
-            sum->half += (middle - at[k]) * (middle - at[k]);
-            sum->whole += (at[1] - at[0]) * (at[1] - at[0]);
-            sum->coarse += coarse * coarse;
+            own[ends[k]].half += (middle - at[ends[k]]) * (middle - at[ends[k]]);
+            own[ends[k]].whole += whole * whole;
+            own[ends[k]].coarse += coarse * coarse;
         }
+    }
+    for (int a = 0; a < n_corners; a++)
+        sums[t->coarse->mesh->cells.nodes[first + a]] = own[a];
+}
+
+/* Simplices get copies of their own, in which the edges are constants. */
+static void sum_cell(const feosm_solution_pair *pair, feosm_index cell, edge_sums *sums)
+{
+    static const feosm_parents SIMPLEX[6] = {{2, {0, 1}}, {2, {1, 2}}, {2, {2, 0}},
+                                             {2, {3, 0}}, {2, {3, 2}}, {2, {3, 1}}};
+    feosm_shape shape = feosm_shapes[pair->transfer->coarse->mesh->cells.shape[cell]].linear;
+    const int n_corners = feosm_shapes[shape].n_corners;
+    if (shape == FEOSM_TRIANGLE) {
+        sum_edges(pair, cell, 3, 3, SIMPLEX, sums);
+    } else if (shape == FEOSM_TETRAHEDRON) {
+        sum_edges(pair, cell, 4, 6, SIMPLEX, sums);
+    } else {
+        const feosm_parents *edges = feosm_shape_parents(shape, n_corners);
+        int n_edges = 0;
+        while (edges[n_edges].count == 2)
+            n_edges++;
+        sum_edges(pair, cell, n_corners, n_edges, edges, sums);
     }
 }
 
@@ -99,9 +139,10 @@ static void find_persistence(const feosm_solution_pair *pair, edge_sums *sums, f
 {
     const feosm_mesh *mesh = pair->transfer->coarse->mesh;
     for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
-        sum_edges(pair, cell, sums);
+        sum_cell(pair, cell, sums);
     for (feosm_index node = 0; node < mesh->n_nodes; node++) {
-        double whole = fmax(sums[node].coarse, sums[node].whole / 2);
+        double whole = sums[node].whole / 2;
+        if (sums[node].coarse > whole) whole = sums[node].coarse;
         map->persistence[node] = whole > 0 ? sums[node].half / whole : 0;
     }
 }
@@ -116,13 +157,22 @@ feosm_index feosm_error_map_corner(const feosm_error_map *map, const feosm_mesh 
     return found;
 }
 
+static double most_persistence(const feosm_error_map *map, const feosm_mesh *mesh, feosm_index cell)
+{
+    const feosm_index *nodes = &mesh->cells.nodes[mesh->cells.start[cell]];
+    double most = 0;
+    for (int a = 0; a < feosm_shapes[mesh->cells.shape[cell]].n_corners; a++)
+        most = map->persistence[nodes[a]] > most ? map->persistence[nodes[a]] : most;
+    return most;
+}
+
 /* Endless refinement would find each cell's error times 1 + p + p^2 + ... */
 void feosm_error_map_sum(feosm_error_map *map, const feosm_mesh *mesh)
 {
     double found[2] = {0, 0}, whole[2] = {0, 0};
     double power = mesh->order == 1 ? HALVINGS_IN_AN_ORDER : 1;
     for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
-        double p = map->persistence[feosm_error_map_corner(map, mesh, cell)];
+        double p = most_persistence(map, mesh, cell);
         double weights[2] = {map->energy[cell], map->roughness[cell]};
         double series = p < FEOSM_SINGULAR ? 1 : 1 / (1 - fmin(pow(p, power), MOST_PERSISTENT));
         for (int k = 0; k < 2; k++) {
@@ -147,16 +197,21 @@ feosm_status feosm_error_map_create(const feosm_solution_pair *pair, feosm_error
                              .unbounded = FEOSM_NEW(uint8_t, mesh->n_nodes, err)};
     double *surplus = FEOSM_NEW(double, t->fine->dofs.count, err);
     double *work = FEOSM_NEW(double, t->fine->dofs.count, err);
-    feosm_index *sharers = FEOSM_NEW(feosm_index, t->fine->dofs.count, err);
+    float *shares = FEOSM_NEW(float, t->fine->dofs.count, err);
     edge_sums *sums = FEOSM_NEW(edge_sums, mesh->n_nodes, err);
     if (!err->status) find_surplus(pair, work, surplus);
     if (!err->status && !feosm_operator_diagonal(pair->op, pair->fine, work, err)) {
-        sum_by_cell(pair, surplus, work, sharers, map);
-        map->mean = find_mean(pair, map->surplus);
-        find_persistence(pair, sums, map);
+        count_sharers(t->fine, shares);
+        sum_by_cell(pair, surplus, work, shares, map);
+#pragma omp parallel sections if (mesh->cells.count > FEOSM_PARALLEL_WORK)
+        {
+            map->mean = find_mean(pair, map->surplus);
+#pragma omp section
+            find_persistence(pair, sums, map);
+        }
     }
     feosm_free(sums);
-    feosm_free(sharers);
+    feosm_free(shares);
     feosm_free(work);
     feosm_free(surplus);
     return err->status;

@@ -18,11 +18,9 @@ typedef struct {
     int first_region;
 } joint_node;
 
-/* Returns whether there are any. */
-static bool list_joint_nodes(const feosm_model *model, feosm_contact_result *results,
+static void list_joint_nodes(const feosm_model *model, feosm_contact_result *results,
                              joint_node *nodes)
 {
-    bool any = false;
     for (int c = 0; c < model->n_contacts; c++)
         for (feosm_index f = 0; model->contacts[c].merged && f < model->contacts[c].surface.count;
              f++) {
@@ -31,9 +29,7 @@ static bool list_joint_nodes(const feosm_model *model, feosm_contact_result *res
             for (int k = feosm_facet_corners(model->mesh, facet, 0, corners) - 1; k >= 0; k--)
                 nodes[model->dofs.of_corner[corners[k]]] =
                     (joint_node){&results[c], feosm_model_region_of(model, facet->cell[0])};
-            any = true;
         }
-    return any;
 }
 
 /* A contact's flow is the mean of what one side gives and the other takes. `heat` is by fine
@@ -43,24 +39,29 @@ static feosm_status mend_contacts(const feosm_transfer *t, const double *heat,
 {
     enum { UNSEEN = -1, SHARED = -2 };
     const feosm_elements *cells = &t->fine->mesh->cells;
+    bool any = false;
+    for (int c = 0; c < t->coarse->n_contacts; c++)
+        any = any || t->coarse->contacts[c].merged;
+    if (!any) return FEOSM_OK;
     joint_node *nodes = FEOSM_NEW(joint_node, t->coarse->dofs.count, err);
-    feosm_index *region = NULL; /* by fine unknown */
-    if (nodes && list_joint_nodes(t->coarse, results, nodes))
-        region = feosm_indices_create(t->fine->dofs.count, UNSEEN, err);
+    feosm_index *region = nodes ? feosm_indices_create(t->fine->dofs.count, UNSEEN, err) : NULL;
+    if (region) list_joint_nodes(t->coarse, results, nodes);
     for (feosm_index cell = 0; region && cell < cells->count; cell++)
         for (feosm_index i = cells->start[cell], own = feosm_model_region_of(t->fine, cell);
              i < cells->start[cell + 1]; i++) {
             feosm_index *known = &region[t->fine->dofs.of_corner[i]];
             *known = *known == UNSEEN || *known == own ? own : SHARED;
         }
-    for (feosm_index dof = 0; region && dof < t->fine->dofs.count; dof++)
-        for (int i = 0; region[dof] >= 0 && i < t->rows[dof].count; i++) {
-            const struct feosm_transfer_term *term = &t->terms[t->rows[dof].start + i];
-            const joint_node *node = &nodes[term->dof];
-            if (node->result && !t->coarse->fixed[term->dof])
-                node->result->heat_flow +=
-                    (region[dof] == node->first_region ? 0.5 : -0.5) * term->weight * heat[dof];
+    for (feosm_index dof = 0; region && dof < t->fine->dofs.count; dof++) {
+        const feosm_index *dofs = NULL;
+        const feosm_stencil *stencil = feosm_transfer_row(t, dof, &dofs);
+        for (int i = 0; region[dof] >= 0 && i < stencil->count; i++) {
+            const joint_node *node = &nodes[dofs[stencil->nodes[i]]];
+            if (node->result && !t->coarse->fixed[dofs[stencil->nodes[i]]])
+                node->result->heat_flow += (region[dof] == node->first_region ? 0.5 : -0.5) *
+                                           stencil->weights[i] * heat[dof];
         }
+    }
     feosm_free(region);
     feosm_free(nodes);
     return err->status;

@@ -4,6 +4,8 @@
 
 /* An extreme is read at a node, where a solution is closer than within its cells. */
 static const double AT_NODES = 0.15;
+/* It may lie in any cell whose nodes come within this many surpluses of it. */
+static const double NEAR = 2;
 
 /* The highest of sign T, over a cell or a side of one. */
 typedef struct {
@@ -22,18 +24,26 @@ typedef struct {
     feosm_reading (*readings)[2];
 } surveyor;
 
+/* As fmax for numbers, without its call. */
+static inline double larger(double a, double b)
+{
+    return a > b ? a : b;
+}
+
 /* The top of the parabola along each edge of a quadratic cell, where it lies within the edge. */
 static void climb_edges(feosm_shape shape, const double *T, summit *s)
 {
     const feosm_shape_info *info = &feosm_shapes[shape];
-    for (int a = 0; a < info->n_nodes; a++) {
-        int ends[FEOSM_MAX_CELL_CORNERS];
-        s->at_nodes = fmax(s->at_nodes, T[a]);
-        if (feosm_shape_parents(shape, a, ends) != 2) continue;
+    for (int a = 0; a < info->n_nodes; a++)
+        s->at_nodes = larger(s->at_nodes, T[a]);
+    for (int a = info->n_corners; a < info->n_nodes && feosm_shape_parents(shape, a)->count == 2;
+         a++) {
+        const int *ends = feosm_shape_parents(shape, a)->corners;
         double slope = (T[ends[1]] - T[ends[0]]) / 2, bend = 2 * T[a] - T[ends[0]] - T[ends[1]];
-        if (fabs(slope) < bend) s->on_edges = fmax(s->on_edges, T[a] + slope * slope / (2 * bend));
+        if (fabs(slope) < bend)
+            s->on_edges = larger(s->on_edges, T[a] + slope * slope / (2 * bend));
     }
-    s->on_edges = fmax(s->on_edges, s->at_nodes);
+    s->on_edges = larger(s->on_edges, s->at_nodes);
 }
 
 /* The shape of a cell, or of its side unless that is -1, and its places in cells.nodes. */
@@ -51,7 +61,7 @@ static feosm_shape list_corners(const feosm_mesh *mesh, feosm_index cell, int si
 static inline void climb_twins(const surveyor *s, feosm_index cell, int side, summit summits[2])
 {
     const feosm_model *model = s->pair->transfer->coarse;
-    feosm_index corners[FEOSM_MAX_NODES] = {0};
+    feosm_index corners[FEOSM_MAX_NODES];
     for (int a = feosm_shapes[list_corners(model->mesh, cell, side, corners)].n_nodes - 1; a >= 0;
          a--) {
         feosm_index dof = model->dofs.of_corner[corners[a]];
@@ -66,7 +76,7 @@ static void climb_child(const feosm_solution_pair *pair, feosm_index child, int 
                         summit *s)
 {
     const feosm_model *model = pair->transfer->fine;
-    feosm_index corners[FEOSM_MAX_NODES] = {0};
+    feosm_index corners[FEOSM_MAX_NODES];
     double T[FEOSM_MAX_NODES];
     feosm_shape shape = list_corners(model->mesh, child, side, corners);
     for (int a = 0; a < feosm_shapes[shape].n_nodes; a++)
@@ -79,11 +89,11 @@ static double overshoot(const feosm_solution_pair *pair, feosm_index cell, int s
                         double top)
 {
     const feosm_model *model = pair->transfer->coarse;
-    feosm_index corners[FEOSM_MAX_NODES] = {0};
+    feosm_index corners[FEOSM_MAX_NODES];
     double most = 0;
     for (int a = feosm_shapes[list_corners(model->mesh, cell, side, corners)].n_nodes - 1;
          pair->coarse && a >= 0; a--)
-        most = fmax(
+        most = larger(
             most,
             sign * feosm_solution_T(pair->coarse, model, model->dofs.of_corner[corners[a]]) - top);
     return most;
@@ -103,14 +113,29 @@ static void visit(const surveyor *s, feosm_index cell, int side, int owner, int 
         if (side < 0 || part >= 0) climb_child(s->pair, child, part, k ? 1 : -1, &own);
     }
     double surplus = t->coarse->fixed[own.dof] ? 0 : AT_NODES * s->map->surplus[cell];
-    double missed = fmax(
+    double missed = larger(
         own.on_edges - highest->at_twins,
         fmin(overshoot(s->pair, cell, side, k ? 1 : -1, highest->at_twins), s->map->surplus[cell]));
-    highest->at_nodes = fmax(highest->at_nodes, own.at_nodes);
-    highest->on_edges = fmax(highest->on_edges, own.on_edges);
-    s->map->reading[cell] = fmax(s->map->reading[cell], FEOSM_LOCAL * fmax(surplus, missed));
-    reading->surplus = fmax(reading->surplus, surplus);
+    highest->at_nodes = larger(highest->at_nodes, own.at_nodes);
+    highest->on_edges = larger(highest->on_edges, own.on_edges);
+    s->map->reading[cell] = larger(s->map->reading[cell], FEOSM_LOCAL * larger(surplus, missed));
+    reading->surplus = larger(reading->surplus, surplus);
     reading->beyond = highest->on_edges - highest->at_nodes;
+}
+
+/* Whether a cell comes within `margin` of one of its region's summits so far, as few do. */
+static inline bool comes_near(const surveyor *s, feosm_index cell, int owner, double margin)
+{
+    const feosm_model *model = s->pair->transfer->coarse;
+    double low = INFINITY, high = -INFINITY;
+    for (feosm_index i = model->mesh->cells.start[cell]; i < model->mesh->cells.start[cell + 1];
+         i++) {
+        double T = s->at_twins[model->dofs.of_corner[i]];
+        low = T < low ? T : low;
+        high = T > high ? T : high;
+    }
+    return margin - low >= s->highest[owner][0].at_twins ||
+           margin + high >= s->highest[owner][1].at_twins;
 }
 
 static void find_top(const surveyor *s, feosm_index cell, int side, int owner)
@@ -127,16 +152,20 @@ static void look_near_top(const surveyor *s, feosm_index cell, int side, int own
     summit own[2] = {NONE, NONE};
     climb_twins(s, cell, side, own);
     for (int k = 0; k < 2; k++)
-        if (own[k].at_twins + 2 * s->map->surplus[cell] >= s->highest[owner][k].at_twins)
+        if (own[k].at_twins + NEAR * s->map->surplus[cell] >= s->highest[owner][k].at_twins)
             visit(s, cell, side, owner, k, own[k]);
 }
 
-static inline void survey(const surveyor *s,
+/* Takes the facets of the boundaries, and the cells within so many surpluses of a summit. */
+static inline void survey(const surveyor *s, double surpluses,
                           void (*take)(const surveyor *, feosm_index cell, int side, int owner))
 {
     const feosm_model *model = s->pair->transfer->coarse;
-    for (feosm_index cell = 0; cell < model->mesh->cells.count; cell++)
-        take(s, cell, -1, feosm_model_region_of(model, cell));
+    for (feosm_index cell = 0; cell < model->mesh->cells.count; cell++) {
+        int region = feosm_model_region_of(model, cell);
+        if (comes_near(s, cell, region, surpluses * s->map->surplus[cell]))
+            take(s, cell, -1, region);
+    }
     for (int b = 0; b < model->n_boundaries; b++) {
         const feosm_surface *surface = &model->boundaries[b].surface;
         for (feosm_index f = 0; f < surface->count; f++)
@@ -189,8 +218,8 @@ feosm_status feosm_readings_of_extremes(const feosm_solution_pair *pair, feosm_e
             s.at_twins[dof] = limit_at(pair, map, dof);
         for (int i = 0; i < count; i++)
             s.highest[i][0] = s.highest[i][1] = NONE;
-        survey(&s, find_top);
-        survey(&s, look_near_top);
+        survey(&s, 0, find_top);
+        survey(&s, NEAR, look_near_top);
         for (int i = 0; i < count; i++)
             find_divergence(&s, i);
     }
@@ -205,7 +234,7 @@ feosm_reading feosm_reading_of_probe(const feosm_solution_pair *pair, feosm_erro
     const feosm_model *model = pair->transfer->coarse;
     const feosm_index *start = &model->mesh->cells.start[probe->cell];
     feosm_reading reading = {.surplus = map->surplus[probe->cell]};
-    map->reading[probe->cell] = fmax(map->reading[probe->cell], FEOSM_LOCAL * reading.surplus);
+    map->reading[probe->cell] = larger(map->reading[probe->cell], FEOSM_LOCAL * reading.surplus);
     double elsewhere = 0;
     for (int a = 0; a < start[1] - start[0]; a++) {
         feosm_index dof = model->dofs.of_corner[start[0] + a];

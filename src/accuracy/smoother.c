@@ -3,49 +3,49 @@
  * mass matrix elsewhere. Nothing is divided by Rc, which may be 0. */
 #include "accuracy/smoother.h"
 
+#include "base/machine.h"
+
 #include <math.h>
 #include <string.h>
 
 /* Conjugate gradients gain a digit in two or three steps on a mass matrix. */
 enum { MAX_STEPS = 100 };
-static const double REDUCTION = 1e-9;
 
-double feosm_link_jump(const feosm_model *model, const feosm_link *link, const double *T)
+static void copy_links(feosm_smoother *s)
 {
-    double jump = 0;
-    for (const feosm_term *t = &model->links.terms[link->start]; t < &model->links.terms[link->end];
-         t++)
-        jump += t->coefficient * T[model->dofs.of_corner[t->corner]];
-    return jump;
-}
-
-void feosm_link_drain(const feosm_model *model, const feosm_link *link, double q, double *heat)
-{
-    for (const feosm_term *t = &model->links.terms[link->start]; t < &model->links.terms[link->end];
-         t++) {
-        feosm_index dof = model->dofs.of_corner[t->corner];
-        if (!model->fixed[dof]) heat[dof] -= link->area * t->coefficient * q;
+    const feosm_links *links = &s->model->links;
+#pragma omp parallel for if (links->n_terms > FEOSM_PARALLEL_WORK)
+    for (size_t l = 0; l < links->count; l++) {
+        const feosm_link *link = &links->links[l];
+        s->links[l] = (struct feosm_smoother_link){link->start, link->end, link->area};
+        for (feosm_index t = link->start; t < link->end; t++) {
+            double coefficient = s->coefficients[t] = links->terms[t].coefficient;
+            s->dofs[t] = s->model->dofs.of_corner[links->terms[t].corner];
+            s->compliance[l] += link->area * coefficient * coefficient * s->inverse[s->dofs[t]];
+        }
     }
 }
 
-feosm_status feosm_smoother_create(const feosm_model *model, const double *diagonal,
+feosm_status feosm_smoother_create(const feosm_model *model, const double *diagonal, double damping,
                                    const double *resistance, feosm_smoother *smoother,
                                    feosm_error *err)
 {
-    *smoother =
-        (feosm_smoother){model, resistance, FEOSM_NEW(double, model->dofs.count, err),
-                         FEOSM_NEW(double, model->links.count, err),
-                         FEOSM_NEW(double, 3 * model->links.count + model->dofs.count, err)};
+    const size_t n_links = model->links.count;
+    *smoother = (feosm_smoother){model,
+                                 resistance,
+                                 .reduction = FEOSM_SMOOTHER_EXACT,
+                                 .inverse = FEOSM_NEW(double, model->dofs.count, err),
+                                 .compliance = FEOSM_NEW(double, n_links, err),
+                                 .links = FEOSM_NEW(struct feosm_smoother_link, n_links, err),
+                                 .dofs = FEOSM_NEW(feosm_index, model->links.n_terms, err),
+                                 .coefficients = FEOSM_NEW(double, model->links.n_terms, err),
+                                 .work = FEOSM_NEW(double, 4 * n_links, err)};
     if (err->status) return err->status;
+#pragma omp parallel for if (model->dofs.count > FEOSM_PARALLEL_WORK)
     for (feosm_index dof = 0; dof < model->dofs.count; dof++)
-        smoother->inverse[dof] = model->fixed[dof] || !(diagonal[dof] > 0) ? 0 : 1 / diagonal[dof];
-    for (size_t l = 0; l < model->links.count; l++) {
-        const feosm_link *link = &model->links.links[l];
-        for (const feosm_term *t = &model->links.terms[link->start];
-             t < &model->links.terms[link->end]; t++)
-            smoother->compliance[l] += link->area * t->coefficient * t->coefficient *
-                                       smoother->inverse[model->dofs.of_corner[t->corner]];
-    }
+        smoother->inverse[dof] =
+            model->fixed[dof] || !(diagonal[dof] > 0) ? 0 : damping / diagonal[dof];
+    copy_links(smoother);
     return FEOSM_OK;
 }
 
@@ -53,75 +53,104 @@ void feosm_smoother_release(feosm_smoother *smoother)
 {
     feosm_free(smoother->inverse);
     feosm_free(smoother->compliance);
+    feosm_free(smoother->links);
+    feosm_free(smoother->dofs);
+    feosm_free(smoother->coefficients);
     feosm_free(smoother->work);
     *smoother = (feosm_smoother){0};
+}
+
+void feosm_smoother_jumps(const feosm_smoother *s, const double *T, double *jumps)
+{
+#pragma omp parallel for if (s->model->links.n_terms > FEOSM_PARALLEL_WORK)
+    for (size_t l = 0; l < s->model->links.count; l++) {
+        double jump = 0;
+        for (feosm_index t = s->links[l].start; t < s->links[l].end; t++)
+            jump += s->coefficients[t] * T[s->dofs[t]];
+        jumps[l] = jump;
+    }
+}
+
+void feosm_smoother_drain(const feosm_smoother *s, size_t l, double q, double *heat)
+{
+    for (feosm_index t = s->links[l].start; t < s->links[l].end; t++)
+        if (!s->model->fixed[s->dofs[t]])
+            heat[s->dofs[t]] -= s->links[l].area * s->coefficients[t] * q;
 }
 
 /* dT -= D^-1 B' a dq */
 static void pull(const feosm_smoother *s, const double *dq, double *dT)
 {
-    const feosm_links *links = &s->model->links;
-    for (size_t l = 0; l < links->count; l++)
-        for (feosm_index t = links->links[l].start; t < links->links[l].end; t++) {
-            feosm_index dof = s->model->dofs.of_corner[links->terms[t].corner];
-            dT[dof] -= s->inverse[dof] * links->links[l].area * links->terms[t].coefficient * dq[l];
-        }
-}
-
-/* The inverse of the diagonal; 0 for a link that is open, or shut between fixed temperatures. */
-static double relaxation(const feosm_smoother *s, size_t l)
-{
-    double sum = s->resistance[l] + s->compliance[l];
-    return sum > 0 ? 1 / sum : 0;
-}
-
-/* Returns the curvature along `direction`. */
-static double apply(const feosm_smoother *s, const double *direction, double *image)
-{
-    const feosm_links *links = &s->model->links;
-    double *dT = s->work + 3 * links->count, curvature = 0;
-    pull(s, direction, dT);
-    for (size_t l = 0; l < links->count; l++) {
-        image[l] = relaxation(s, l) == 0 ? 0
-                                         : s->resistance[l] * direction[l] -
-                                               feosm_link_jump(s->model, &links->links[l], dT);
-        curvature += links->links[l].area * direction[l] * image[l];
+    for (size_t l = 0; l < s->model->links.count; l++) {
+        const double heat = s->links[l].area * dq[l];
+        for (feosm_index t = s->links[l].start; t < s->links[l].end; t++)
+            dT[s->dofs[t]] -= s->inverse[s->dofs[t]] * s->coefficients[t] * heat;
     }
-    for (size_t t = 0; t < links->n_terms; t++)
-        dT[s->model->dofs.of_corner[links->terms[t].corner]] = 0;
+}
+
+/* Returns the curvature along `direction`. `dT` is 0 at the links, and is left so. */
+static double apply(const feosm_smoother *s, const double *relaxation, const double *direction,
+                    double *image, double *dT)
+{
+    double curvature = 0;
+    pull(s, direction, dT);
+    feosm_smoother_jumps(s, dT, image);
+    for (size_t l = 0; l < s->model->links.count; l++) {
+        image[l] = relaxation[l] == 0 ? 0 : s->resistance[l] * direction[l] - image[l];
+        curvature += s->links[l].area * direction[l] * image[l];
+    }
+    for (size_t t = 0; t < s->model->links.n_terms; t++)
+        dT[s->dofs[t]] = 0;
     return curvature;
 }
 
-void feosm_smoother_solve(const feosm_smoother *smoother, const double *heat, const double *misfit,
-                          double *dT, double *dq)
+/* Fills dq from the right-hand side in `rest`. `zeros` is that `dT`. */
+static void find_fluxes(const feosm_smoother *s, double *rest, double *dq, double *zeros)
 {
-    const feosm_links *links = &smoother->model->links;
-    double *rest = smoother->work, *direction = rest + links->count,
-           *image = direction + links->count;
-    for (feosm_index dof = 0; dof < smoother->model->dofs.count; dof++)
-        dT[dof] = smoother->inverse[dof] * heat[dof];
-    for (size_t l = 0; l < links->count; l++) {
-        rest[l] = relaxation(smoother, l) == 0
-                      ? 0
-                      : misfit[l] + feosm_link_jump(smoother->model, &links->links[l], dT);
+    const size_t count = s->model->links.count;
+    double *direction = s->work + count, *image = direction + count, *relaxation = image + count;
+    for (size_t l = 0; l < count; l++) {
+        /* 0 for a link that is open, or shut between fixed temperatures */
+        double diagonal = s->resistance[l] + s->compliance[l];
+        relaxation[l] = diagonal > 0 ? 1 / diagonal : 0;
+        if (relaxation[l] == 0) rest[l] = 0;
         dq[l] = direction[l] = 0;
     }
     double first = 0, last = INFINITY;
     for (int step = 0; step < MAX_STEPS; step++) {
         double size = 0;
-        for (size_t l = 0; l < links->count; l++)
-            size += links->links[l].area * rest[l] * rest[l] * relaxation(smoother, l);
+        for (size_t l = 0; l < count; l++)
+            size += s->links[l].area * rest[l] * rest[l] * relaxation[l];
         if (step == 0) first = size;
-        if (!(size > REDUCTION * REDUCTION * first)) break;
-        for (size_t l = 0; l < links->count; l++)
-            direction[l] = rest[l] * relaxation(smoother, l) + size / last * direction[l];
+        if (!(size > s->reduction * s->reduction * first)) break;
+        for (size_t l = 0; l < count; l++)
+            direction[l] = rest[l] * relaxation[l] + size / last * direction[l];
         last = size;
-        double curvature = apply(smoother, direction, image);
+        double curvature = apply(s, relaxation, direction, image, zeros);
         if (!(curvature > 0)) break;
-        for (size_t l = 0; l < links->count; l++) {
+        for (size_t l = 0; l < count; l++) {
             dq[l] += size / curvature * direction[l];
             rest[l] -= size / curvature * image[l];
         }
     }
-    pull(smoother, dq, dT);
+}
+
+void feosm_smoother_solve(const feosm_smoother *s, const double *heat, const double *misfit,
+                          double *dT, double *dq)
+{
+    const feosm_links *links = &s->model->links;
+    const feosm_index n = s->model->dofs.count;
+    double *rest = s->work;
+    for (size_t t = 0; t < links->n_terms; t++)
+        dT[s->dofs[t]] = heat ? s->inverse[s->dofs[t]] * heat[s->dofs[t]] : 0;
+    feosm_smoother_jumps(s, dT, rest);
+    for (size_t l = 0; misfit && l < links->count; l++)
+        rest[l] += misfit[l];
+    for (size_t t = 0; t < links->n_terms; t++)
+        dT[s->dofs[t]] = 0;
+    find_fluxes(s, rest, dq, dT);
+#pragma omp parallel for if (n > FEOSM_PARALLEL_WORK)
+    for (feosm_index dof = 0; dof < n; dof++)
+        dT[dof] = heat ? s->inverse[dof] * heat[dof] : 0;
+    pull(s, dq, dT);
 }

@@ -4,27 +4,41 @@
 
 #include "model/model.h"
 
+/* A reduction after which the links' equations count as kept. */
+#define FEOSM_SMOOTHER_EXACT 1e-9
+
 typedef struct {
     const feosm_model *model;
     const double *resistance; /* by link */
+    double reduction;         /* of the links' misfit in a solve; exact, unless the owner sets it */
     double *inverse;          /* by unknown: 1/D, and 0 where T is fixed */
     double *compliance;       /* by link: the gap that a unit flux closes through D, m2 K/W */
+
+    /* What is read of the model's links and of their terms, close together. */
+    struct feosm_smoother_link {
+        feosm_index start, end;
+        double area;
+    } * links;
+    feosm_index *dofs;
+    double *coefficients;
     double *work;
 } feosm_smoother;
 
-/* Borrows the model and `resistance`. Release it whatever the status. */
-feosm_status feosm_smoother_create(const feosm_model *model, const double *diagonal,
+/* D is `diagonal` over `damping`. Borrows the model and `resistance`. Release it whatever the
+ * status. */
+feosm_status feosm_smoother_create(const feosm_model *model, const double *diagonal, double damping,
                                    const double *resistance, feosm_smoother *smoother,
                                    feosm_error *err);
 void feosm_smoother_release(feosm_smoother *smoother);
 
-/* The changes dT[unknown] and dq[link] that cancel heat[unknown] and misfit[link]. */
+/* The changes dT[unknown] and dq[link] that cancel heat[unknown] and misfit[link]. Either of those
+ * may be NULL, for none; `heat` is not `dT`. */
 void feosm_smoother_solve(const feosm_smoother *smoother, const double *heat, const double *misfit,
                           double *dT, double *dq);
 
-/* The jump of a field across a link. */
-double feosm_link_jump(const feosm_model *model, const feosm_link *link, const double *T);
+/* Fills jumps[link] from T[unknown]. */
+void feosm_smoother_jumps(const feosm_smoother *smoother, const double *T, double *jumps);
 /* Takes the heat that a flux q through a link carries out of heat[unknown], where T is free. */
-void feosm_link_drain(const feosm_model *model, const feosm_link *link, double q, double *heat);
+void feosm_smoother_drain(const feosm_smoother *smoother, size_t link, double q, double *heat);
 
 #endif

@@ -1,25 +1,42 @@
 #include "accuracy/transfer.h"
 
+#include "base/machine.h"
+
 #include <math.h>
 #include <string.h>
 
-/* Fills the rows of those of a child's unknowns that have none yet. */
-static void add_rows(feosm_transfer *t, feosm_index cell, feosm_index child, size_t *n_terms)
+/* Each shape has its own run of stencils, which are made when a node first lies at their site. */
+static int stencil_of(const feosm_transfer *t, feosm_child_node origin)
 {
-    const feosm_elements *cells = &t->coarse->mesh->cells, *children = &t->fine->mesh->cells;
-    const feosm_index *dofs = &t->coarse->dofs.of_corner[cells->start[cell]];
-    for (feosm_index i = children->start[child]; i < children->start[child + 1]; i++) {
-        feosm_index dof = t->fine->dofs.of_corner[i];
-        if (t->rows[dof].count) continue;
-        double N[FEOSM_MAX_NODES];
-        feosm_refinement_basis(t->refinement, cells->shape[cell], child, i - children->start[child],
-                               N);
-        t->rows[dof].start = (uint32_t)*n_terms;
-        for (int a = 0; a < cells->start[cell + 1] - cells->start[cell]; a++)
-            if (fabs(N[a]) > 1e-14)
-                t->terms[(*n_terms)++] = (struct feosm_transfer_term){dofs[a], (float)N[a]};
-        t->rows[dof].count = (int)(*n_terms - t->rows[dof].start);
-        if (t->rows[dof].count == 1) t->twin[t->terms[*n_terms - 1].dof] = dof;
+    feosm_shape shape = t->coarse->mesh->cells.shape[origin.parent];
+    return feosm_shapes[shape].linear * FEOSM_SITES + feosm_refinement_site(t->refinement, origin);
+}
+
+static void make_stencil(const feosm_transfer *t, feosm_child_node origin, feosm_stencil *stencil)
+{
+    feosm_shape shape = t->coarse->mesh->cells.shape[origin.parent];
+    double N[FEOSM_MAX_NODES];
+    feosm_refinement_basis(t->refinement, shape, feosm_refinement_holder(t->refinement, origin),
+                           (int)origin.node, N);
+    for (int a = 0; a < feosm_shapes[shape].n_nodes; a++)
+        if (fabs(N[a]) > 1e-14) {
+            stencil->nodes[stencil->count] = (uint8_t)a;
+            stencil->weights[stencil->count++] = (float)N[a];
+        }
+}
+
+static void make_rows(feosm_transfer *t, const feosm_child_node *origins)
+{
+    const feosm_index count = t->fine->dofs.count, *start = t->coarse->mesh->cells.start;
+#pragma omp parallel for if (count > FEOSM_PARALLEL_WORK)
+    for (feosm_index dof = 0; dof < count; dof++)
+        t->rows[dof] =
+            (struct feosm_transfer_row){start[origins[dof].parent], stencil_of(t, origins[dof])};
+    for (feosm_index dof = 0; dof < count; dof++) {
+        feosm_stencil *stencil = &t->stencils[t->rows[dof].stencil];
+        if (stencil->count == 0) make_stencil(t, origins[dof], stencil);
+        feosm_index origin = feosm_transfer_origin(t, dof);
+        t->twin[origin < 0 ? t->coarse->dofs.count : origin] = dof;
     }
 }
 
@@ -27,48 +44,69 @@ feosm_status feosm_transfer_create(const feosm_model *coarse, const feosm_refine
                                    const feosm_model *fine, feosm_transfer *transfer,
                                    feosm_error *err)
 {
-    *transfer = (feosm_transfer){.coarse = coarse, .fine = fine, .refinement = refinement};
-    transfer->rows = FEOSM_NEW(struct feosm_transfer_row, fine->dofs.count, err);
-    transfer->twin = FEOSM_NEW(feosm_index, coarse->dofs.count, err);
-    size_t n_terms = 0, capacity = 0, most = (size_t)FEOSM_MAX_NODES * FEOSM_MAX_NODES;
-    size_t likely =
-        (coarse->mesh->order == 1 ? 2 : 2 * coarse->mesh->dimension) * (size_t)fine->dofs.count;
-    feosm_reserve(&transfer->terms, &capacity, likely + most, sizeof *transfer->terms, err);
-    for (feosm_index cell = 0, child = 0; cell < coarse->mesh->cells.count && !err->status; cell++)
-        for (; child < feosm_refinement_child(refinement, cell + 1); child++)
-            if (n_terms + most <= capacity ||
-                !feosm_reserve(&transfer->terms, &capacity, n_terms + most, sizeof *transfer->terms,
-                               err))
-                add_rows(transfer, cell, child, &n_terms);
-    return n_terms > UINT32_MAX ? FEOSM_SYSTEM_FAILURE(err, "the finer mesh is too large")
-                                : err->status;
+    *transfer = (feosm_transfer){
+        .coarse = coarse,
+        .fine = fine,
+        .refinement = refinement,
+        .rows = FEOSM_NEW(struct feosm_transfer_row, fine->dofs.count, err),
+        .stencils = FEOSM_NEW(feosm_stencil, (size_t)FEOSM_LINEAR_SHAPES * FEOSM_SITES, err),
+        .twin = FEOSM_NEW(feosm_index, coarse->dofs.count + 1U, err),
+        .work = FEOSM_NEW(double, coarse->dofs.count, err)};
+    feosm_child_node *origins = feosm_refinement_origins(
+        refinement, coarse->mesh->cells.count, fine->dofs.of_corner, fine->dofs.count, err);
+    if (!err->status) make_rows(transfer, origins);
+    feosm_free(origins);
+    return err->status;
 }
 
 void feosm_transfer_release(feosm_transfer *transfer)
 {
     feosm_free(transfer->rows);
-    feosm_free(transfer->terms);
+    feosm_free(transfer->stencils);
     feosm_free(transfer->twin);
+    feosm_free(transfer->work);
     *transfer = (feosm_transfer){0};
 }
 
+/* Both loops take the first two terms whatever the count, which for linear simplices leaves no
+ * branch to guess. A second term that is not there has no weight. */
+
 void feosm_transfer_prolong(const feosm_transfer *transfer, const double *coarse, double *fine)
 {
-    for (feosm_index dof = 0; dof < transfer->fine->dofs.count; dof++) {
-        const struct feosm_transfer_term *terms = &transfer->terms[transfer->rows[dof].start];
-        double first = coarse[terms[0].dof], sum = first; /* a constant stays so to the last bit */
-        for (int i = 1; i < transfer->rows[dof].count; i++)
-            sum += terms[i].weight * (coarse[terms[i].dof] - first);
+    const feosm_index count = transfer->fine->dofs.count;
+#pragma omp parallel for if (count > FEOSM_PARALLEL_WORK)
+    for (feosm_index dof = 0; dof < count; dof++) {
+        const feosm_index *dofs = NULL;
+        const feosm_stencil *s = feosm_transfer_row(transfer, dof, &dofs);
+        double first = coarse[dofs[s->nodes[0]]]; /* a constant stays so to the last bit */
+        double sum = first + s->weights[1] * (coarse[dofs[s->nodes[1]]] - first);
+        for (int i = 2; i < s->count; i++)
+            sum += s->weights[i] * (coarse[dofs[s->nodes[i]]] - first);
         fine[dof] = sum;
+    }
+}
+
+static void restrict_range(const feosm_transfer *transfer, feosm_index first, feosm_index end,
+                           const double *fine, double *coarse)
+{
+    memset(coarse, 0, transfer->coarse->dofs.count * sizeof *coarse);
+    for (feosm_index dof = first; dof < end; dof++) {
+        const feosm_index *dofs = NULL;
+        const feosm_stencil *s = feosm_transfer_row(transfer, dof, &dofs);
+        const double heat = fine[dof];
+        for (int i = 0; i < 2; i++)
+            coarse[dofs[s->nodes[i]]] += s->weights[i] * heat;
+        for (int i = 2; i < s->count; i++)
+            coarse[dofs[s->nodes[i]]] += s->weights[i] * heat;
     }
 }
 
 void feosm_transfer_restrict(const feosm_transfer *transfer, const double *fine, double *coarse)
 {
-    memset(coarse, 0, transfer->coarse->dofs.count * sizeof *coarse);
-    for (feosm_index dof = 0; dof < transfer->fine->dofs.count; dof++) {
-        const struct feosm_transfer_term *terms = &transfer->terms[transfer->rows[dof].start];
-        for (int i = 0; i < transfer->rows[dof].count; i++)
-            coarse[terms[i].dof] += terms[i].weight * fine[dof];
-    }
+    const feosm_index count = transfer->fine->dofs.count, ends[3] = {0, count / 2, count};
+#pragma omp parallel for if (count > FEOSM_PARALLEL_WORK)
+    for (int half = 0; half < 2; half++)
+        restrict_range(transfer, ends[half], ends[half + 1], fine, half ? transfer->work : coarse);
+    for (feosm_index dof = 0; dof < transfer->coarse->dofs.count; dof++)
+        coarse[dof] += transfer->work[dof];
 }

@@ -5,31 +5,46 @@
 #include "mesh/refine/refine.h"
 #include "model/model.h"
 
+/* The basis functions of a cell that are not 0 at one of its sites. */
+typedef struct {
+    int count;
+    uint8_t nodes[FEOSM_MAX_NODES];
+    float weights[FEOSM_MAX_NODES]; /* exact, but in a pyramid */
+} feosm_stencil;
+
 /* The matrix P, by rows, that interpolates a coarse field at the fine unknowns. */
 typedef struct {
     const feosm_model *coarse, *fine;
     const feosm_refinement *refinement;
     struct feosm_transfer_row {
-        uint32_t start;
-        int count;
+        feosm_index corner; /* the first of a coarse cell that holds the unknown */
+        int stencil;
     } * rows; /* by fine unknown */
-    struct feosm_transfer_term {
-        feosm_index dof;
-        float weight; /* exact, but in a pyramid */
-    } * terms;
+    feosm_stencil *stencils;
     feosm_index *twin; /* by coarse unknown: the fine one at its place */
+    double *work;      /* by coarse unknown */
 } feosm_transfer;
 
-/* Borrows the models and the refinement. Release it whatever the status. */
+/* Borrows the models and the refinement, which raises or splits. Release it whatever the status. */
 feosm_status feosm_transfer_create(const feosm_model *coarse, const feosm_refinement *refinement,
                                    const feosm_model *fine, feosm_transfer *transfer,
                                    feosm_error *err);
 void feosm_transfer_release(feosm_transfer *transfer);
 
+/* A row has the stencil's weights at the coarse unknowns (*dofs)[stencil->nodes[i]]. */
+static inline const feosm_stencil *feosm_transfer_row(const feosm_transfer *transfer,
+                                                      feosm_index dof, const feosm_index **dofs)
+{
+    *dofs = transfer->coarse->dofs.of_corner + transfer->rows[dof].corner;
+    return &transfer->stencils[transfer->rows[dof].stencil];
+}
+
 /* The coarse unknown at the place of a fine one; -1 if there is none. */
 static inline feosm_index feosm_transfer_origin(const feosm_transfer *transfer, feosm_index dof)
 {
-    return transfer->rows[dof].count == 1 ? transfer->terms[transfer->rows[dof].start].dof : -1;
+    const feosm_index *dofs = NULL;
+    const feosm_stencil *stencil = feosm_transfer_row(transfer, dof, &dofs);
+    return dofs[stencil->nodes[0]] | -(stencil->count != 1);
 }
 
 /* fine = P coarse, for temperatures. */

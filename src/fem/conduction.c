@@ -5,6 +5,8 @@
 #include "fem/kernel.h"
 #include "mesh/element/basis.h"
 
+#include <string.h>
+
 typedef struct {
     feosm_physics *physics;
     feosm_temperature T;
@@ -49,9 +51,9 @@ KERNEL void add_flows(int n, const feosm_index *nodes, const double *weight, dou
                       const double *potential, double *restrict inflow)
 {
     double gain[FEOSM_MAX_NODES];
-    for (int a = 0; a < n; a++) {
+    UNROLLED (int a = 0; a < n; a++) {
         gain[a] = 0;
-        for (int b = 0; b < a; b++) {
+        UNROLLED (int b = 0; b < a; b++) {
             double flow = *weight++ * (potential[b] - potential[a]);
             gain[a] += flow;
             gain[b] -= flow;
@@ -62,6 +64,14 @@ KERNEL void add_flows(int n, const feosm_index *nodes, const double *weight, dou
 }
 
 /* ---- The conductivity ---- */
+
+static feosm_point centre_point(const feosm_block *block, feosm_index i,
+                                const feosm_physics *physics, double T)
+{
+    feosm_point at = {.t = physics->step.time, .T = T};
+    feosm_cell_centre(physics->model->mesh, block->cells[i], at.x);
+    return at;
+}
 
 /* The weights of a block's cell with the conductivity in them or, given a change, with its
  * derivative. T.u may be NULL if the conductivity does not read T. */
@@ -79,8 +89,18 @@ static void fold_cell(const feosm_block *block, feosm_index i, feosm_physics *ph
 
 static void fold(const feosm_block *block, feosm_physics *physics, feosm_temperature T)
 {
-    for (feosm_index i = 0; i < block->count; i++)
-        fold_cell(block, i, physics, T, NULL, block->weights + i * block->n_pairs);
+    double tensor[3][3], shares[FEOSM_MAX_NODES];
+    if (block->straight) { /* then it is the same in all cells */
+        feosm_point at = centre_point(block, 0, physics, 0);
+        feosm_physics_tensor(physics, block->region, &at, tensor);
+    }
+    for (feosm_index i = 0; i < block->count; i++) {
+        double *weights = block->weights + i * block->n_weights;
+        if (block->straight)
+            feosm_element_corner_weights(physics->model, block->cells[i], tensor, weights, shares);
+        else
+            fold_cell(block, i, physics, T, NULL, weights);
+    }
 }
 
 static void prepare_block(const feosm_block *block, void *context)
@@ -95,14 +115,6 @@ static void prepare_block(const feosm_block *block, void *context)
 void feosm_conduction_prepare(const feosm_part *part, feosm_physics *physics, bool new_run)
 {
     feosm_part_run(part, prepare_block, &(job){.physics = physics, .new_run = new_run});
-}
-
-static feosm_point centre_point(const feosm_block *block, feosm_index i,
-                                const feosm_physics *physics, double T)
-{
-    feosm_point at = {.t = physics->step.time, .T = T};
-    feosm_cell_centre(physics->model->mesh, block->cells[i], at.x);
-    return at;
 }
 
 /* A scalar conductivity in a block's cell. */
@@ -168,55 +180,216 @@ void feosm_block_conductivity(const feosm_block *block, feosm_physics *physics, 
     block_conductivity(block, physics, T, kappa);
 }
 
-/* ---- Heat flows, and their derivatives ---- */
+/* ---- Quadratic cells, several at a time ---- */
 
-/* The potential is the integral of kappa dT from the cell's mean temperature. */
+/* Cells from `first` on. Lanes past the block's end repeat its last cell. */
+typedef struct {
+    int count;
+    feosm_index cell[LANES];
+    const feosm_index *nodes[LANES];
+} group;
+
+KERNEL group group_at(const feosm_block *block, int n, feosm_index first)
+{
+    group g = {.count = block->count - first < LANES ? block->count - first : LANES};
+    UNROLLED (int k = 0; k < LANES; k++) {
+        g.cell[k] = first + (k < g.count ? k : g.count - 1);
+        g.nodes[k] = block->nodes + g.cell[k] * n;
+    }
+    return g;
+}
+
+KERNEL void gather_group(const group *g, int n, const double *by_node, lanes *values)
+{
+    values[0] = (lanes){0};
+    UNROLLED (int a = 0; a < n; a++)
+        values[a] = by_node ? (lanes){by_node[g->nodes[0][a]], by_node[g->nodes[1][a]],
+                                      by_node[g->nodes[2][a]], by_node[g->nodes[3][a]]}
+                            : (lanes){0};
+}
+
+/* Takes each cell's mean out of its values. */
+KERNEL void centre_group(int n, lanes *values, lanes *mean)
+{
+    *mean = values[0];
+    UNROLLED (int a = 1; a < n; a++)
+        *mean += values[a];
+    *mean *= 1.0 / n;
+    UNROLLED (int a = 0; a < n; a++)
+        values[a] -= *mean;
+}
+
+/* As add_flows, with a factor by cell of the block. */
+KERNEL void add_group_flows(const feosm_block *block, int n, const group *g, const double *factor,
+                            const lanes *potential, double *restrict inflow)
+{
+    if ((n != 6 && n != 10) || !block->straight) {
+        for (int k = 0; k < g->count; k++) {
+            double own[FEOSM_MAX_NODES];
+            UNROLLED (int a = 0; a < n; a++)
+                own[a] = potential[a][k];
+            add_flows(n, g->nodes[k], block->weights + g->cell[k] * block->n_weights,
+                      factor ? factor[g->cell[k]] : 1, own, inflow);
+        }
+        return;
+    }
+    const int n_corners = n == 6 ? 3 : 4, n_weights = n - n_corners;
+    const feosm_index *i = g->cell;
+    lanes linear[2 + LANES], gain[10];
+    UNROLLED (int first = n_weights > LANES ? n_weights - LANES : 0; first >= 0; first -= 2) {
+        UNROLLED (int k = 0; k < LANES; k++) {
+            lanes own; /* a triangle's three weights, and whatever follows them */
+            memcpy(&own, block->weights + i[k] * n_weights + first, sizeof own);
+            linear[first + k] = factor ? factor[i[k]] * own : own;
+        }
+        transpose_lanes(linear + first);
+    }
+    feosm_quadratic_gains(n_corners, linear, potential, gain);
+    for (int k = 0; k < g->count; k++)
+        UNROLLED (int a = 0; a < n; a++)
+            inflow[g->nodes[k][a]] += gain[a][k];
+}
+
+typedef int64_t lane_flags __attribute__((vector_size(sizeof(lanes))));
+typedef int lane_integers __attribute__((vector_size(LANES * sizeof(int))));
+
+/* Turns T into the conductivity there, and fills its `slope` unless that is NULL. Clears `valid`
+ * where the curve has none. */
+KERNEL void follow_curve(const feosm_curve *curve, lanes *T, lanes *slope, lane_flags *valid)
+{
+    lanes s = (*T - curve->low) * curve->per_kelvin, c[4];
+    lane_flags inside = (s > 0) & (s < (double)curve->n_intervals);
+    s = (lanes)((lane_flags)s & inside);
+    lane_integers i = __builtin_convertvector(s, lane_integers);
+    s -= __builtin_convertvector(i, lanes);
+    double(*cubics)[4] = curve->cubics;
+    UNROLLED (int k = 0; k < LANES; k++)
+        memcpy(&c[k], cubics[i[k]], sizeof c[k]);
+    transpose_lanes(c);
+    *T = c[0] + s * c[1] + s * s * (c[2] + s * c[3]);
+    if (slope) *slope = (c[1] + s * (2 * c[2] + 3 * s * c[3])) * curve->per_kelvin;
+    *valid &= inside & (*T > 0);
+}
+
+/* The potential is the integral of kappa dT over a node's rise from the cell's mean temperature.
+ * Returns whether the curve gave it in all lanes. */
+KERNEL bool potential_from_curve(const feosm_curve *curve, int n, const lanes *mean,
+                                 const lanes *rise, lanes *potential)
+{
+    lane_flags valid = ~(lane_flags){0};
+    for (int a = 0; a < n; a++) {
+        lanes near = *mean + FEOSM_GAUSS[0] * rise[a], far = *mean + FEOSM_GAUSS[1] * rise[a];
+        follow_curve(curve, &near, NULL, &valid);
+        follow_curve(curve, &far, NULL, &valid);
+        potential[a] = 0.5 * rise[a] * (near + far);
+    }
+    return valid[0] & valid[1] & valid[2] & valid[3];
+}
+
+static void potential_from_law(const feosm_block *block, const group *g, feosm_physics *physics,
+                               const lanes *mean, const lanes *rise, lanes *potential)
+{
+    const feosm_properties *properties = &physics->properties[block->region];
+    for (int k = 0; k < LANES; k++)
+        for (int a = 0; a < block->n_nodes; a++) {
+            double sum = 0;
+            for (int q = 0; q < 2; q++)
+                sum += scalar_at(block, g->cell[k], physics, properties,
+                                 (*mean)[k] + FEOSM_GAUSS[q] * rise[a][k]);
+            potential[a][k] = 0.5 * rise[a][k] * sum;
+        }
+}
+
+/* The mean temperature of each cell, and the rise from it at each node. */
+KERNEL void gather_rises(const group *g, int n, feosm_temperature T, lanes *mean, lanes *rise)
+{
+    lanes level;
+    gather_group(g, 1, T.level, &level);
+    gather_group(g, n, T.u, rise);
+    centre_group(n, rise, mean);
+    *mean += level;
+}
+
 KERNEL void add_potential_inflow(const feosm_block *block, int n, const job *work)
 {
-    const feosm_properties properties = work->physics->properties[block->region];
-    const feosm_index *nodes = block->nodes;
-    for (feosm_index i = 0; i < block->count; i++, nodes += n) {
-        double u[FEOSM_MAX_NODES], potential[FEOSM_MAX_NODES];
-        gather(n, nodes, work->T.u, u);
-        double mean = mean_of(n, u), from = work->T.level[nodes[0]] + mean;
-        for (int a = 0; a < n; a++) {
-            double rise = u[a] - mean, sum = 0;
-            for (int g = 0; g < 2; g++)
-                sum +=
-                    scalar_at(block, i, work->physics, &properties, from + FEOSM_GAUSS[g] * rise);
-            potential[a] = rise * sum;
-        }
-        add_flows(n, nodes, block->weights + i * block->n_pairs, 0.5, potential, work->inflow);
+    const feosm_curve curve = work->physics->properties[block->region].curve;
+    for (feosm_index first = 0; first < block->count; first += LANES) {
+        const group g = group_at(block, n, first);
+        lanes mean, rise[FEOSM_MAX_NODES], potential[FEOSM_MAX_NODES];
+        gather_rises(&g, n, work->T, &mean, rise);
+        if (!curve.cubics || !potential_from_curve(&curve, n, &mean, rise, potential))
+            potential_from_law(block, &g, work->physics, &mean, rise, potential);
+        add_group_flows(block, n, &g, NULL, potential, work->inflow);
     }
+}
+
+/* As the two above, for the potential's derivative. Each of `mean` and `rise` is a value and its
+ * change. */
+KERNEL bool change_from_curve(const feosm_curve *curve, int n, const lanes mean[2],
+                              lanes rise[2][FEOSM_MAX_NODES], lanes *change)
+{
+    lane_flags valid = ~(lane_flags){0};
+    for (int a = 0; a < n; a++) {
+        change[a] = (lanes){0};
+        UNROLLED (int q = 0; q < 2; q++) {
+            lanes kappa = mean[0] + FEOSM_GAUSS[q] * rise[0][a], slope;
+            follow_curve(curve, &kappa, &slope, &valid);
+            change[a] += 0.5 * (rise[1][a] * kappa +
+                                rise[0][a] * slope * (mean[1] + FEOSM_GAUSS[q] * rise[1][a]));
+        }
+    }
+    return valid[0] & valid[1] & valid[2] & valid[3];
+}
+
+static void change_from_law(const feosm_block *block, const group *g, const job *work,
+                            const lanes mean[2], lanes rise[2][FEOSM_MAX_NODES], lanes *change)
+{
+    const feosm_properties *properties = &work->physics->properties[block->region];
+    for (int k = 0; k < LANES; k++)
+        for (int a = 0; a < block->n_nodes; a++) {
+            double sum = 0;
+            for (int q = 0; q < 2; q++) {
+                double T = mean[0][k] + FEOSM_GAUSS[q] * rise[0][a][k];
+                double dT = mean[1][k] + FEOSM_GAUSS[q] * rise[1][a][k];
+                sum +=
+                    rise[1][a][k] * scalar_at(block, g->cell[k], work->physics, properties, T) +
+                    rise[0][a][k] * scalar_derivative(block, g->cell[k], work, properties, T, dT);
+            }
+            change[a][k] = 0.5 * sum;
+        }
 }
 
 KERNEL void add_potential_derivative(const feosm_block *block, int n, const job *work)
 {
-    const feosm_properties properties = work->physics->properties[block->region];
-    const feosm_index *nodes = block->nodes;
-    for (feosm_index i = 0; i < block->count; i++, nodes += n) {
-        double u[FEOSM_MAX_NODES], dT[FEOSM_MAX_NODES], potential[FEOSM_MAX_NODES];
-        gather(n, nodes, work->T.u, u);
-        gather(n, nodes, work->change.T, dT);
-        double mean = mean_of(n, u), d_mean = mean_of(n, dT);
-        for (int a = 0; a < n; a++) {
-            double rise = u[a] - mean, d_rise = dT[a] - d_mean;
-            potential[a] = 0;
-            for (int g = 0; g < 2; g++) {
-                double T = work->T.level[nodes[0]] + mean + FEOSM_GAUSS[g] * rise;
-                potential[a] += d_rise * scalar_at(block, i, work->physics, &properties, T) +
-                                rise * scalar_derivative(block, i, work, &properties, T,
-                                                         d_mean + FEOSM_GAUSS[g] * d_rise);
-            }
-        }
-        add_flows(n, nodes, block->weights + i * block->n_pairs, 0.5, potential, work->inflow);
+    const feosm_curve curve = work->physics->properties[block->region].curve;
+    for (feosm_index first = 0; first < block->count; first += LANES) {
+        const group g = group_at(block, n, first);
+        lanes mean[2], rise[2][FEOSM_MAX_NODES], change[FEOSM_MAX_NODES];
+        gather_rises(&g, n, work->T, &mean[0], rise[0]);
+        gather_group(&g, n, work->change.T, rise[1]);
+        centre_group(n, rise[1], &mean[1]);
+        if (!curve.cubics || work->change.parameters ||
+            !change_from_curve(&curve, n, mean, rise, change))
+            change_from_law(block, &g, work, mean, rise, change);
+        add_group_flows(block, n, &g, NULL, change, work->inflow);
     }
 }
+
+/* ---- Heat flows, and their derivatives ---- */
 
 /* Conduction with the conductivity held fixed, driven by the differences of `u`. */
 KERNEL void add_inflow(const feosm_block *block, int n, const double *kappa,
                        const double *restrict u, double *restrict inflow)
 {
+    if ((n == 6 || n == 10) && block->straight) {
+        for (feosm_index first = 0; first < block->count; first += LANES) {
+            const group g = group_at(block, n, first);
+            lanes at[10];
+            gather_group(&g, n, u, at);
+            add_group_flows(block, n, &g, kappa, at, inflow);
+        }
+        return;
+    }
     const feosm_index *nodes = block->nodes;
     for (feosm_index i = 0; i < block->count; i++, nodes += n) {
         double at[FEOSM_MAX_NODES];
@@ -242,7 +415,7 @@ KERNEL void add_conductivity_change(const feosm_block *block, int n, const job *
         }
         gather(n, nodes, work->change.T, dT);
         double T = work->T.level[nodes[0]] + mean_of(n, u);
-        add_flows(n, nodes, block->weights + i * block->n_pairs,
+        add_flows(n, nodes, feosm_block_weights(block, i, weights),
                   scalar_derivative(block, i, work, properties, T, mean_of(n, dT)), u,
                   work->inflow);
     }

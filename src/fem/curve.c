@@ -28,12 +28,12 @@ static void fit_interval(feosm_curve *curve, int i)
 feosm_status feosm_curve_fit(feosm_curve *curve, feosm_interval range, feosm_error *err)
 {
     if (!curve->cubics)
-        curve->cubics = feosm_allocate(FEOSM_CURVE_INTERVALS, sizeof *curve->cubics, err);
+        curve->cubics = feosm_allocate(curve->n_intervals, sizeof *curve->cubics, err);
     if (!curve->cubics) return err->status;
-    double width = (range.high - range.low) / FEOSM_CURVE_INTERVALS;
+    double width = (range.high - range.low) / curve->n_intervals;
     curve->low = range.low;
     curve->per_kelvin = 1 / width;
-    for (int i = 0; i < FEOSM_CURVE_INTERVALS; i++) {
+    for (int i = 0; i < curve->n_intervals; i++) {
         feosm_point low = {.T = range.low + i * width}, high = {.T = low.T + width};
         if (feosm_law_is_smooth(curve->law, &low, &high))
             fit_interval(curve, i);
@@ -48,11 +48,12 @@ FEOSM_VECTORISED_WIDE
 static bool evaluate_cubics(const feosm_curve *curve, int count, const double *T, double *values)
 {
     const double low = curve->low, per_kelvin = curve->per_kelvin, *c = *curve->cubics;
+    const double n = curve->n_intervals;
     int64_t missed = 0;
 #pragma omp simd reduction(| : missed)
     for (int i = 0; i < count; i++) {
         double s = (T[i] - low) * per_kelvin;
-        s = (s > 0) & (s < FEOSM_CURVE_INTERVALS) ? s : NAN;
+        s = (s > 0) & (s < n) ? s : NAN;
         const int k = (int)(s > 0 ? s : 0);
         s -= k;
         values[i] = c[4 * k] + s * c[4 * k + 1] + s * s * (c[4 * k + 2] + s * c[4 * k + 3]);

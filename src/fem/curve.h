@@ -8,11 +8,10 @@
 
 #include <math.h>
 
-enum { FEOSM_CURVE_INTERVALS = 2048 };
-
 typedef struct {
     const feosm_law *law;
     feosm_interval reach; /* the law is held constant outside it */
+    int n_intervals;      /* the owner sets it before the first fit */
     double low, per_kelvin;
     double (*cubics)[4]; /* NaN where the law is used; NULL until fitted */
 } feosm_curve;
@@ -29,7 +28,7 @@ static inline double feosm_clamp(double value, feosm_interval range)
 static inline const double *feosm_curve_cubic(const feosm_curve *curve, double T, double *s)
 {
     *s = (T - curve->low) * curve->per_kelvin;
-    if (!(*s > 0 && *s < FEOSM_CURVE_INTERVALS)) return NULL;
+    if (!(*s > 0 && *s < curve->n_intervals)) return NULL;
     int i = (int)*s;
     *s -= i;
     return isnan(curve->cubics[i][0]) ? NULL : curve->cubics[i];

@@ -5,7 +5,7 @@
 #include "mesh/element/basis.h"
 
 /* A simplex's constant basis gradients, in closed form. Returns its measure. */
-static inline double simplex_gradients(const feosm_mesh *mesh, feosm_index cell, double grad[][3])
+KERNEL double simplex_gradients(const feosm_mesh *mesh, feosm_index cell, double grad[][3])
 {
     feosm_index first = mesh->cells.start[cell];
     const double *origin = feosm_corner_position(mesh, first);
@@ -31,8 +31,7 @@ static inline double simplex_gradients(const feosm_mesh *mesh, feosm_index cell,
 }
 
 /* w_ab -= weight grad(N_a) . K grad(N_b) */
-static inline void add_pairs(int n, double grad[][3], double (*tensor)[3], double weight,
-                             double *weights)
+KERNEL void add_pairs(int n, double grad[][3], double (*tensor)[3], double weight, double *weights)
 {
     for (int a = 1; a < n; a++) {
         double flux[3];
@@ -43,8 +42,8 @@ static inline void add_pairs(int n, double grad[][3], double (*tensor)[3], doubl
     }
 }
 
-static inline void simplex_weights(const feosm_model *model, feosm_index cell, int n,
-                                   double (*tensor)[3], double *weights, double *shares)
+KERNEL void simplex_weights(const feosm_model *model, feosm_index cell, int n, double (*tensor)[3],
+                            double *weights, double *shares)
 {
     double grad[4][3], sweep[4], mean = 0;
     double measure = simplex_gradients(model->mesh, cell, grad);
@@ -83,16 +82,17 @@ static void general_weights(const feosm_model *model, feosm_index cell, double (
     }
 }
 
-static void straight_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
-                             double *weights, double *shares)
+void feosm_element_corner_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
+                                  double *weights, double *shares)
 {
     int n = model->mesh->dimension + 1;
-    double linear[6];
     if (n == 3)
-        simplex_weights(model, cell, 3, tensor, linear, shares);
+        simplex_weights(model, cell, 3, tensor, weights, shares);
     else
-        simplex_weights(model, cell, 4, tensor, linear, shares);
-    feosm_quadratic_weights(n, linear, n * shares[0], weights, shares);
+        simplex_weights(model, cell, 4, tensor, weights, shares);
+    double middle = shares[0] * (4.0 / (n + 1)), corner = middle - shares[0];
+    for (int a = 0; a < n * (n + 1) / 2; a++)
+        shares[a] = a < n ? corner : middle;
 }
 
 void feosm_element_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
@@ -103,10 +103,16 @@ void feosm_element_weights(const feosm_model *model, feosm_index cell, double (*
         simplex_weights(model, cell, 3, tensor, weights, shares);
     else if (shape == FEOSM_TETRAHEDRON)
         simplex_weights(model, cell, 4, tensor, weights, shares);
-    else if (!model->axisymmetric && feosm_quadratic_is_straight(model->mesh, cell))
-        straight_weights(model, cell, tensor, weights, shares);
+    else if (shape == FEOSM_TRIANGLE6 || shape == FEOSM_TETRAHEDRON10)
+        feosm_quadratic_weights(model, cell, tensor, weights, shares);
     else
         general_weights(model, cell, tensor, weights, shares);
+}
+
+bool feosm_material_is_uniform(const feosm_material *material)
+{
+    return !material->thickness &&
+           !(feosm_conductivity_uses(material) & (FEOSM_USES_T | FEOSM_USES_POSITION));
 }
 
 /* Makes a sheet's conductivity, or its derivative, that of its whole thickness. */
@@ -148,7 +154,7 @@ void feosm_element_conductances(feosm_physics *physics, feosm_index cell, double
     int region = feosm_model_region_of(model, cell), n = shape->n_nodes;
     double tensor[3][3], shares[FEOSM_MAX_NODES];
     feosm_sample samples[FEOSM_MAX_SAMPLES];
-    if (shape->order == 1) {
+    if (shape->order == 1 || feosm_material_is_uniform(physics->properties[region].given)) {
         feosm_cell_centre(model->mesh, cell, samples->x);
         for (int a = 0; a < n; a++)
             samples->N[a] = 1.0 / n;

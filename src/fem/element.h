@@ -11,6 +11,14 @@ enum { FEOSM_MAX_PAIRS = FEOSM_MAX_NODES * (FEOSM_MAX_NODES - 1) / 2 };
 void feosm_element_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
                            double *weights, double *shares);
 
+/* The same for a straight quadratic simplex, but the weights are those of the linear cell of its
+ * corners; see fem/quadratic.h. */
+void feosm_element_corner_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
+                                  double *weights, double *shares);
+
+/* Whether a material conducts alike throughout, at any temperature. */
+bool feosm_material_is_uniform(const feosm_material *material);
+
 /* The weights with the conductivity in them, at u[n_nodes] above `level`. Given a change, whose T
  * is by node of the cell, their derivative along it. */
 void feosm_element_conductances(feosm_physics *physics, feosm_index cell, double level,

@@ -1,5 +1,6 @@
 #include "fem/operator.h"
 
+#include "base/machine.h"
 #include "fem/conduction.h"
 #include "fem/contacts.h"
 #include "fem/stiffness.h"
@@ -21,17 +22,31 @@ feosm_status feosm_operator_begin(feosm_physics *physics, feosm_ranks *ranks, fe
     return err->status;
 }
 
-/* Cells lie along a space-filling curve, so a run of them is compact. */
+/* A patch of this many cells stays in a core's cache while it is evaluated. */
+enum { CELLS_IN_PATCH = 8192, MOST_PATCHES = 128 };
+
+/* Cells lie along a space-filling curve, so a run of them is compact. Returns the count of runs. */
+static int divide_cells(int64_t n_cells, feosm_ranks *ranks, feosm_index *of_cell)
+{
+    int64_t n_ranks = feosm_ranks_count(ranks), here = feosm_ranks_index(ranks);
+    int64_t first = n_cells * here / n_ranks, own = n_cells * (here + 1) / n_ranks - first;
+    int64_t count = own < CELLS_IN_PATCH / 4 ? 1 : 2 * (own / CELLS_IN_PATCH / 2 + 1);
+    if (count > MOST_PATCHES) count = MOST_PATCHES;
+    for (int64_t i = 0, cell = 0; i < count; i++)
+        for (int64_t end = own * (i + 1) / count; cell < end; cell++)
+            of_cell[first + cell] = (feosm_index)i;
+    return (int)count;
+}
+
 feosm_status feosm_operator_create(feosm_physics *physics, feosm_ranks *ranks, feosm_operator **out,
                                    feosm_error *err)
 {
     if (feosm_operator_begin(physics, ranks, out, err)) return err->status;
-    int64_t n_cells = physics->model->mesh->cells.count, n_ranks = feosm_ranks_count(ranks);
-    feosm_index *of_cell = FEOSM_NEW(feosm_index, n_cells, err);
-    for (int64_t cell = 0; of_cell && ranks && cell < n_cells; cell++)
-        of_cell[cell] = cell * n_ranks / n_cells == feosm_ranks_index(ranks) ? 0 : -1;
-    if (!of_cell || feosm_patches_create(physics, ranks, &(feosm_division){1, .of_cell = of_cell},
-                                         &(*out)->patches, err)) {
+    feosm_index n_cells = physics->model->mesh->cells.count;
+    feosm_index *of_cell = feosm_indices_create(n_cells, -1, err);
+    const feosm_division division = {of_cell ? divide_cells(n_cells, ranks, of_cell) : 0,
+                                     .of_cell = of_cell, .small = true};
+    if (!of_cell || feosm_patches_create(physics, ranks, &division, &(*out)->patches, err)) {
         feosm_operator_destroy(*out);
         *out = NULL;
     }
@@ -48,6 +63,17 @@ void feosm_operator_destroy(feosm_operator *op)
     feosm_free(op);
 }
 
+typedef struct {
+    feosm_physics *physics;
+    bool new_run;
+} preparation;
+
+static void prepare_conduction(const feosm_patch *patch, const void *context)
+{
+    const preparation *work = context;
+    feosm_conduction_prepare(patch->part, work->physics, work->new_run);
+}
+
 feosm_status feosm_operator_prepare(feosm_operator *op, feosm_physics *physics, bool new_run,
                                     const feosm_options *options, feosm_error *err)
 {
@@ -57,10 +83,10 @@ feosm_status feosm_operator_prepare(feosm_operator *op, feosm_physics *physics, 
     if (!feosm_prescribed_evaluate(&op->prescribed, physics, new_run, options, err) &&
         !feosm_physics_expect(physics, op->prescribed.low, op->prescribed.high, err))
         feosm_heat_flows_prepare(op->heat_flows, physics, new_run, err);
-    for (int i = 0; i < op->patches.count && !err->status; i++) {
-        feosm_conduction_prepare(op->patches.patch[i].part, physics, new_run);
+    if (!err->status)
+        feosm_patches_run(&op->patches, prepare_conduction, &(preparation){physics, new_run});
+    for (int i = 0; i < op->patches.count && !err->status; i++)
         feosm_loads_prepare(op->patches.patch[i].part, physics, new_run, err);
-    }
     if (!err->status) feosm_loads_warn(physics, options);
     /* Only the heat capacity at the last temperatures can have set a fault, and those are final. */
     const feosm_error *found = physics->mistake.status ? &physics->mistake : &physics->fault;
@@ -111,6 +137,39 @@ static void subtract_links(const feosm_model *model, const double *q, double *he
     }
 }
 
+/* A link takes about as long as this many steps of a plain loop. */
+static bool links_need_threads(const feosm_model *model)
+{
+    return 8 * model->links.n_terms > FEOSM_PARALLEL_WORK;
+}
+
+static double find_resistance(const feosm_operator *op, const feosm_solution *state, size_t l,
+                              feosm_error *fault)
+{
+    const feosm_link *link = &op->model->links.links[l];
+    feosm_faces faces = {.T_mean = state->T_mean};
+    if (feosm_link_responds(op->physics, link))
+        feosm_solution_faces(state, op->model, link, faces.T);
+    return feosm_link_resistance(op->physics, link, faces, fault);
+}
+
+/* The first fault is found again by one thread, so that it is the same for any count of them. */
+static void find_resistances(const feosm_operator *op, feosm_solution *state)
+{
+    size_t count = op->model->links.count, faulty = count;
+#pragma omp parallel reduction(min : faulty) if (links_need_threads(op->model))
+    {
+        feosm_error fault;
+        feosm_error_clear(&fault);
+#pragma omp for schedule(static)
+        for (size_t l = 0; l < count; l++) {
+            state->resistance[l] = find_resistance(op, state, l, &fault);
+            if (fault.status && l < faulty) faulty = l;
+        }
+    }
+    if (faulty < count) find_resistance(op, state, faulty, &op->physics->fault);
+}
+
 /* Scatters a state, and finds its regions' temperatures and its resistances. */
 static feosm_status take_state(feosm_operator *op, feosm_solution *state, feosm_error *err)
 {
@@ -120,13 +179,13 @@ static feosm_status take_state(feosm_operator *op, feosm_solution *state, feosm_
     for (int r = 0; r < op->model->n_regions; r++)
         range =
             (feosm_interval){fmin(range.low, state->T_min[r]), fmax(range.high, state->T_max[r])};
-    for (size_t l = 0; l < op->model->links.count; l++) {
-        const feosm_link *link = &op->model->links.links[l];
-        feosm_faces faces = {.T_mean = state->T_mean};
-        feosm_solution_faces(state, op->model, link, faces.T);
-        state->resistance[l] = feosm_link_resistance(op->physics, link, faces, &op->physics->fault);
-    }
+    find_resistances(op, state);
     return feosm_physics_expect(op->physics, range.low, range.high, err);
+}
+
+static void find_inflow(const feosm_patch *patch, const void *op)
+{
+    feosm_patch_inflow(patch, ((const feosm_operator *)op)->physics, patch->work);
 }
 
 feosm_status feosm_operator_residual(feosm_operator *op, feosm_solution *state, double *heat,
@@ -134,10 +193,10 @@ feosm_status feosm_operator_residual(feosm_operator *op, feosm_solution *state, 
 {
     const feosm_model *model = op->model;
     if (take_state(op, state, err)) return err->status;
-    for (const feosm_patch *p = op->patches.patch; p < op->patches.patch + op->patches.count; p++)
-        feosm_patch_inflow(p, op->physics, p->work);
+    feosm_patches_run(&op->patches, find_inflow, op);
     if (assemble(op, heat, err)) return err->status;
     subtract_links(model, state->q, heat);
+#pragma omp parallel for if (links_need_threads(model))
     for (size_t l = 0; l < model->links.count; l++)
         misfit[l] = feosm_solution_gap(state, model, &model->links.links[l]) -
                     state->resistance[l] * state->q[l];
@@ -191,14 +250,18 @@ done:
     return err->status;
 }
 
+static void find_diagonal(const feosm_patch *patch, const void *op)
+{
+    feosm_physics *physics = ((const feosm_operator *)op)->physics;
+    feosm_stiffness_diagonal(patch->part, physics, patch->T, feosm_patch_clear(patch));
+    feosm_loads_slope(patch->part, physics, patch->T, patch->work);
+}
+
 feosm_status feosm_operator_diagonal(feosm_operator *op, const feosm_solution *state,
                                      double *diagonal, feosm_error *err)
 {
     feosm_patches_scatter(&op->patches, state, true);
-    for (const feosm_patch *p = op->patches.patch; p < op->patches.patch + op->patches.count; p++) {
-        feosm_stiffness_diagonal(p->part, op->physics, p->T, feosm_patch_clear(p));
-        feosm_loads_slope(p->part, op->physics, p->T, p->work);
-    }
+    feosm_patches_run(&op->patches, find_diagonal, op);
     return assemble(op, diagonal, err);
 }
 

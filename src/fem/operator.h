@@ -20,7 +20,7 @@ typedef struct {
     feosm_heat_flows *heat_flows;
 } feosm_operator;
 
-/* With one patch on each rank. Borrows the model. On failure *out is NULL. */
+/* With patches that suit threads. Borrows the model. On failure *out is NULL. */
 feosm_status feosm_operator_create(feosm_physics *physics, feosm_ranks *ranks, feosm_operator **out,
                                    feosm_error *err);
 /* The same, but leaves the patches to the caller, who can already read the prescribed range. */

@@ -9,86 +9,131 @@
 /* Blocks that find no free colour share the last one, and run one after another. */
 enum { LAST_COLOUR = 31 };
 
-static int kind_of(const feosm_model *model, feosm_index cell)
+/* A kind of cell is its region, its shape and whether it is straight, in that order. */
+enum { KINDS_IN_REGION = 2 * FEOSM_SHAPES };
+
+/* Whether the conduction of a straight cell follows from the weights of its corners. */
+static bool has_closed_form(const feosm_model *model, const feosm_material *material)
 {
-    return feosm_model_region_of(model, cell) * FEOSM_SHAPES + model->mesh->cells.shape[cell];
+    bool by_potential = !material->thickness && !material->tensor_size &&
+                        feosm_conductivity_uses(material) == FEOSM_USES_T;
+    return model->mesh->order == 2 && !model->axisymmetric &&
+           (by_potential || feosm_material_is_uniform(material));
 }
 
-/* Cuts `count` cells of one kind, from position `first` of the part's cells, into blocks. `used`
- * counts the nodes and the weights handed out so far. */
-static void add_blocks(feosm_part *part, int kind, feosm_index first, feosm_index count,
-                       size_t used[2])
+/* Fills kinds[source->n_cells], and their range. */
+static void find_kinds(const feosm_model *model, const feosm_setup *setup,
+                       const feosm_part_source *source, int *kinds, int range[2])
 {
-    int n = feosm_shapes[kind % FEOSM_SHAPES].n_nodes;
-    for (feosm_index done = 0; done < count; done += FEOSM_BLOCK_CELLS) {
-        feosm_block *block = &part->blocks[part->n_blocks++];
-        *block = (feosm_block){.region = kind / FEOSM_SHAPES,
-                               .shape = kind % FEOSM_SHAPES,
-                               .n_nodes = n,
-                               .n_pairs = n * (n - 1) / 2,
-                               .count = count - done < FEOSM_BLOCK_CELLS ? count - done
-                                                                         : FEOSM_BLOCK_CELLS,
-                               .cells = part->cells + first + done,
-                               .nodes = part->nodes + used[0],
-                               .weights = part->weights + used[1]};
-        used[0] += (size_t)block->count * block->n_nodes;
-        used[1] += (size_t)block->count * block->n_pairs;
-    }
-}
-
-/* Sorts the cells by region and shape, keeping their order otherwise. */
-static feosm_status make_blocks(feosm_part *part, const feosm_part_source *source, feosm_error *err)
-{
-    int lowest = INT_MAX, highest = 0;
+    int region = -1, lowest = INT_MAX, highest = -1;
+    bool closed = false;
     for (feosm_index i = 0; i < source->n_cells; i++) {
-        int kind = kind_of(part->model, source->cells[i]);
-        lowest = kind < lowest ? kind : lowest;
-        highest = kind > highest ? kind : highest;
+        feosm_index cell = source->cells[i];
+        if (region != feosm_model_region_of(model, cell)) {
+            region = feosm_model_region_of(model, cell);
+            closed = has_closed_form(model, &setup->materials[region]);
+        }
+        kinds[i] = region * KINDS_IN_REGION + 2 * model->mesh->cells.shape[cell] +
+                   (closed && feosm_quadratic_is_straight(model->mesh, cell));
+        lowest = kinds[i] < lowest ? kinds[i] : lowest;
+        highest = kinds[i] > highest ? kinds[i] : highest;
     }
-    int n_kinds = source->n_cells ? highest - lowest + 1 : 0;
-    feosm_index *next = FEOSM_NEW(feosm_index, n_kinds, err);
-    if (!next) return err->status;
-    for (feosm_index i = 0; i < source->n_cells; i++)
-        next[kind_of(part->model, source->cells[i]) - lowest]++;
-    size_t n_blocks = 0, n_corners = 0, n_weights = 0;
-    for (int kind = 0; kind < n_kinds; kind++) {
-        size_t n = (size_t)feosm_shapes[(lowest + kind) % FEOSM_SHAPES].n_nodes;
-        n_blocks += (next[kind] + FEOSM_BLOCK_CELLS - 1) / FEOSM_BLOCK_CELLS;
-        n_corners += next[kind] * n;
-        n_weights += next[kind] * n * (n - 1) / 2;
+    range[0] = source->n_cells ? lowest : 0;
+    range[1] = highest + 1;
+}
+
+static feosm_block empty_block(int kind)
+{
+    feosm_block block = {.region = kind / KINDS_IN_REGION,
+                         .shape = kind % KINDS_IN_REGION / 2,
+                         .straight = kind % 2};
+    block.n_nodes = feosm_shapes[block.shape].n_nodes;
+    block.n_pairs = block.n_nodes * (block.n_nodes - 1) / 2;
+    int n = block.straight ? feosm_shapes[block.shape].n_corners : block.n_nodes;
+    block.n_weights = n * (n - 1) / 2;
+    return block;
+}
+
+/* Cuts the part's next `count` cells, of one kind, into blocks. `used` counts the nodes and the
+ * weights handed out so far. */
+static void add_blocks(feosm_part *part, int kind, feosm_index count, size_t used[2])
+{
+    for (feosm_index left = count; left > 0; left -= FEOSM_BLOCK_CELLS) {
+        feosm_block *block = &part->blocks[part->n_blocks++];
+        *block = empty_block(kind);
+        block->count = left < FEOSM_BLOCK_CELLS ? left : FEOSM_BLOCK_CELLS;
+        block->cells = part->cells + part->n_cells;
+        block->nodes = part->nodes + used[0];
+        block->weights = part->weights + used[1];
+        part->n_cells += block->count;
+        used[0] += (size_t)block->count * block->n_nodes;
+        used[1] += (size_t)block->count * block->n_weights;
+    }
+}
+
+/* Makes the blocks for counts[kind - range[0]] cells, and leaves there where each kind begins. */
+static feosm_status lay_out(feosm_part *part, const int range[2], feosm_index *counts,
+                            feosm_error *err)
+{
+    size_t n_blocks = 0, n_cells = 0, n_corners = 0, n_weights = 0, used[2] = {0, 0};
+    for (int kind = range[0]; kind < range[1]; kind++) {
+        size_t count = (size_t)counts[kind - range[0]];
+        n_blocks += (count + FEOSM_BLOCK_CELLS - 1) / FEOSM_BLOCK_CELLS;
+        n_cells += count;
+        n_corners += count * empty_block(kind).n_nodes;
+        n_weights += count * empty_block(kind).n_weights;
     }
     part->blocks = FEOSM_NEW(feosm_block, n_blocks, err);
-    part->cells = FEOSM_NEW(feosm_index, source->n_cells, err);
+    part->cells = FEOSM_NEW(feosm_index, n_cells, err);
     part->nodes = FEOSM_NEW(feosm_index, n_corners, err);
-    part->weights = FEOSM_NEW(double, n_weights, err);
-    size_t used[2] = {0, 0};
-    for (int kind = 0; kind < n_kinds && !err->status; kind++) {
-        feosm_index count = next[kind];
-        next[kind] = part->n_cells;
-        add_blocks(part, lowest + kind, part->n_cells, count, used);
-        part->n_cells += count;
+    part->weights = FEOSM_NEW(double, n_weights + LANES, err); /* kernels read past the end */
+    for (int kind = range[0]; kind < range[1] && !err->status; kind++) {
+        feosm_index count = counts[kind - range[0]];
+        counts[kind - range[0]] = part->n_cells;
+        add_blocks(part, kind, count, used);
     }
-    for (feosm_index i = 0; i < source->n_cells && !err->status; i++)
-        part->cells[next[kind_of(part->model, source->cells[i]) - lowest]++] = source->cells[i];
-    feosm_free(next);
     return err->status;
 }
 
-typedef struct {
-    feosm_index count;
-    size_t capacity;
-    feosm_index *corners; /* one for each node, in the order met */
-} met_nodes;
-
-static inline feosm_status meet(met_nodes *met, const feosm_numbering *numbering,
-                                feosm_index corner, feosm_index *local, feosm_error *err)
+/* Sorts the cells by kind, keeping their order otherwise. */
+static feosm_status make_blocks(feosm_part *part, const feosm_setup *setup,
+                                const feosm_part_source *source, feosm_error *err)
 {
-    if (local[numbering->of_corner[corner]] >= 0) return FEOSM_OK;
-    if (feosm_reserve(&met->corners, &met->capacity, met->count + 1U, sizeof corner, err))
-        return err->status;
-    local[numbering->of_corner[corner]] = met->count;
-    met->corners[met->count++] = corner;
-    return FEOSM_OK;
+    int *kinds = FEOSM_NEW(int, source->n_cells, err), range[2];
+    if (!kinds) return err->status;
+    find_kinds(part->model, setup, source, kinds, range);
+    feosm_index *next = FEOSM_NEW(feosm_index, range[1] - range[0], err);
+    for (feosm_index i = 0; next && i < source->n_cells; i++)
+        next[kinds[i] - range[0]]++;
+    if (next && !lay_out(part, range, next, err))
+        for (feosm_index i = 0; i < source->n_cells; i++)
+            part->cells[next[kinds[i] - range[0]]++] = source->cells[i];
+    feosm_free(next);
+    feosm_free(kinds);
+    return err->status;
+}
+
+/* Lists a corner for each node, in the order met, and returns their count. No branch depends on
+ * whether a node is new, which cannot be foreseen. `met` has room for one more. */
+static feosm_index meet_nodes(const feosm_part *part, const feosm_part_source *source,
+                              feosm_index *local, feosm_index *met)
+{
+    const feosm_index *start = part->model->mesh->cells.start;
+    const feosm_index *number = source->numbering->of_corner;
+    feosm_index count = 0;
+    for (feosm_index i = 0; i < source->n_cells; i++)
+        for (feosm_index c = start[source->cells[i]], end = start[source->cells[i] + 1]; c < end;
+             c++) {
+            met[count] = c;
+            count += local[number[c]] < 0;
+            local[number[c]] = 0;
+        }
+    for (size_t i = 0; i < source->n_extra; i++) {
+        met[count] = source->extra[i];
+        count += local[number[source->extra[i]]] < 0;
+        local[number[source->extra[i]]] = 0;
+    }
+    return count;
 }
 
 /* Numbers the nodes as the cells meet them, which keeps the mesh's locality, the fixed ones last.
@@ -98,50 +143,50 @@ static feosm_status number_nodes(feosm_part *part, const feosm_part_source *sour
 {
     const feosm_model *model = part->model;
     const feosm_index *start = model->mesh->cells.start, *number = source->numbering->of_corner;
-    met_nodes met = {0};
-    for (feosm_index i = 0; i < source->n_cells; i++)
-        for (feosm_index c = start[source->cells[i]]; c < start[source->cells[i] + 1]; c++)
-            if (meet(&met, source->numbering, c, local, err)) goto done;
-    for (size_t i = 0; i < source->n_extra; i++)
-        if (meet(&met, source->numbering, source->extra[i], local, err)) goto done;
-    part->dof = FEOSM_NEW(feosm_index, met.count, err);
-    if (!part->dof) goto done;
-    for (int fixed = 0; fixed < 2; fixed++) {
+    size_t most = source->n_extra;
+    for (int b = 0; b < part->n_blocks; b++)
+        most += (size_t)part->blocks[b].count * part->blocks[b].n_nodes;
+    if (most > (size_t)source->numbering->count) most = (size_t)source->numbering->count;
+    feosm_index *met = FEOSM_NEW(feosm_index, most + 1, err);
+    if (!met) return err->status;
+    feosm_index count = meet_nodes(part, source, local, met);
+    part->dof = FEOSM_NEW(feosm_index, count, err);
+    for (int fixed = 0; fixed < 2 && part->dof; fixed++) {
         part->n_free = part->n;
-        for (feosm_index i = 0; i < met.count; i++) {
-            feosm_index dof = model->dofs.of_corner[met.corners[i]];
+        for (feosm_index i = 0; i < count && part->n < count; i++) {
+            feosm_index dof = model->dofs.of_corner[met[i]];
             if (model->fixed[dof] != fixed) continue;
-            local[number[met.corners[i]]] = part->n;
+            local[number[met[i]]] = part->n;
             part->dof[part->n++] = dof;
         }
     }
     feosm_index *node = part->nodes;
     for (feosm_index i = 0; i < part->n_cells; i++)
-        for (feosm_index c = start[part->cells[i]]; c < start[part->cells[i] + 1]; c++)
+        for (feosm_index c = start[part->cells[i]], end = start[part->cells[i] + 1]; c < end; c++)
             *node++ = local[number[c]];
-done:
-    feosm_free(met.corners);
+    feosm_free(met);
     return err->status;
 }
 
 /* Sums measures by node for one region or boundary at a time. */
 typedef struct {
     feosm_index count;
-    feosm_index *slot; /* by node: 1 + its position in the two lists, or 0 */
-    feosm_index *nodes;
-    double *measure;
+    uint8_t *listed;    /* by node */
+    double *measure;    /* likewise */
+    feosm_index *nodes; /* those that are listed, with room for one more */
 } lumper;
 
 static inline void lump(lumper *sums, int n, const feosm_index *nodes, const double *shares)
 {
+    lumper own = *sums;
     for (int a = 0; a < n; a++) {
-        if (!sums->slot[nodes[a]]) {
-            sums->nodes[sums->count] = nodes[a];
-            sums->measure[sums->count] = 0;
-            sums->slot[nodes[a]] = ++sums->count;
-        }
-        sums->measure[sums->slot[nodes[a]] - 1] += shares[a];
+        feosm_index node = nodes[a];
+        own.nodes[own.count] = node;
+        own.count += !own.listed[node];
+        own.listed[node] = 1;
+        own.measure[node] += shares[a];
     }
+    sums->count = own.count;
 }
 
 static feosm_status take_nodal(lumper *sums, int owner, feosm_nodal_weights *nodal,
@@ -150,9 +195,13 @@ static feosm_status take_nodal(lumper *sums, int owner, feosm_nodal_weights *nod
     nodal->owner = owner;
     nodal->count = sums->count;
     nodal->nodes = feosm_duplicate(sums->nodes, sums->count, sizeof *sums->nodes, err);
-    nodal->measure = feosm_duplicate(sums->measure, sums->count, sizeof *sums->measure, err);
-    while (sums->count > 0)
-        sums->slot[sums->nodes[--sums->count]] = 0;
+    nodal->measure = FEOSM_NEW(double, sums->count, err);
+    for (feosm_index i = 0; i < sums->count && nodal->measure; i++) {
+        feosm_index node = sums->nodes[i];
+        nodal->measure[i] = sums->measure[node];
+        sums->measure[node] = sums->listed[node] = 0;
+    }
+    sums->count = 0;
     return err->status;
 }
 
@@ -169,8 +218,8 @@ static feosm_status measure_cells(feosm_part *part, lumper *sums, feosm_error *e
         nodal->n_elements += block->count;
         for (feosm_index i = 0; i < block->count; i++) {
             double shares[FEOSM_MAX_NODES];
-            feosm_element_weights(part->model, block->cells[i], NULL,
-                                  block->weights + i * block->n_pairs, shares);
+            (block->straight ? feosm_element_corner_weights : feosm_element_weights)(
+                part->model, block->cells[i], NULL, block->weights + i * block->n_weights, shares);
             lump(sums, block->n_nodes, block->nodes + i * block->n_nodes, shares);
         }
         if (b + 1 == part->n_blocks || block[1].region != block->region)
@@ -226,8 +275,8 @@ static feosm_status measure(feosm_part *part, const feosm_setup *setup,
                             feosm_error *err)
 {
     const feosm_model *model = part->model;
-    lumper sums = {0, FEOSM_NEW(feosm_index, part->n, err), FEOSM_NEW(feosm_index, part->n, err),
-                   FEOSM_NEW(double, part->n, err)};
+    lumper sums = {0, FEOSM_NEW(uint8_t, part->n, err), FEOSM_NEW(double, part->n, err),
+                   FEOSM_NEW(feosm_index, part->n + 1U, err)};
     part->boundaries = FEOSM_NEW(feosm_nodal_weights, setup->n_boundaries + model->n_heaters, err);
     if (!err->status) measure_cells(part, &sums, err);
     for (int b = 0; b < setup->n_boundaries && !err->status; b++)
@@ -240,7 +289,7 @@ static feosm_status measure(feosm_part *part, const feosm_setup *setup,
                          &sums, err);
     feosm_free(sums.measure);
     feosm_free(sums.nodes);
-    feosm_free(sums.slot);
+    feosm_free(sums.listed);
     return err->status;
 }
 
@@ -279,7 +328,7 @@ feosm_status feosm_part_create(const feosm_model *model, const feosm_setup *setu
     feosm_part *part = *out = FEOSM_NEW(feosm_part, 1, err);
     if (!part) return err->status;
     part->model = model;
-    if (make_blocks(part, source, err) || number_nodes(part, source, local, err) ||
+    if (make_blocks(part, setup, source, err) || number_nodes(part, source, local, err) ||
         measure(part, setup, source, local, err) || colour_blocks(part, err)) {
         feosm_part_destroy(part);
         *out = NULL;

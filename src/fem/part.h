@@ -8,6 +8,7 @@
 #define FEOSM_FEM_PART_H
 
 #include "fem/physics.h"
+#include "fem/quadratic.h"
 
 enum { FEOSM_BLOCK_CELLS = 2048 };
 
@@ -19,9 +20,23 @@ typedef struct {
     feosm_index count;    /* at most FEOSM_BLOCK_CELLS */
     feosm_index *cells;   /* [count] in the mesh */
     feosm_index *nodes;   /* [count * n_nodes] in the part */
-    double *weights;      /* [count * n_pairs] */
-    int colour;           /* blocks of one colour share no node */
+    /* Straight quadratic simplices keep only the weights of their corners, which is a third or a
+     * seventh as many; see fem/quadratic.h. */
+    bool straight;
+    int n_weights;   /* that a cell keeps */
+    double *weights; /* [count * n_weights] */
+    int colour;      /* blocks of one colour share no node */
 } feosm_block;
+
+/* All weights of a block's cell: those that it keeps, or else room[n_pairs] filled with them. */
+static inline const double *feosm_block_weights(const feosm_block *block, feosm_index i,
+                                                double *room)
+{
+    const double *kept = block->weights + i * block->n_weights;
+    if (!block->straight) return kept;
+    feosm_quadratic_raise(feosm_shapes[block->shape].n_corners, kept, room);
+    return room;
+}
 
 /* What a part holds of a region or a boundary. */
 typedef struct {
@@ -73,7 +88,8 @@ typedef struct {
 } feosm_part_source;
 
 /* `local` [numbering->count] comes as all -1, and leaves with the part's node for each number it
- * holds. The setup only tells which boundaries have loads. On failure *out is NULL. */
+ * holds. The setup only tells which boundaries have loads, and what conductivities read. On failure
+ * *out is NULL. */
 feosm_status feosm_part_create(const feosm_model *model, const feosm_setup *setup,
                                const feosm_part_source *source, feosm_index *local,
                                feosm_part **out, feosm_error *err);

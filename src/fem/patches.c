@@ -44,6 +44,7 @@ static feosm_status build_patch(feosm_patch *patch, const feosm_physics *physics
         local[patch->part->dof[i]] = -1;
     patch->T.level = FEOSM_NEW(double, patch->part->n, err);
     patch->work = FEOSM_NEW(double, patch->part->n, err);
+    patch->sums = FEOSM_NEW(struct feosm_region_sums, patch->part->n_regions, err);
     return err->status;
 }
 
@@ -95,7 +96,7 @@ feosm_status feosm_patches_create(const feosm_physics *physics, feosm_ranks *ran
                                   const feosm_division *division, feosm_patches *patches,
                                   feosm_error *err)
 {
-    *patches = (feosm_patches){.model = physics->model, .ranks = ranks};
+    *patches = (feosm_patches){.model = physics->model, .ranks = ranks, .small = division->small};
     patches->patch = FEOSM_NEW(feosm_patch, division->count, err);
     if (!patches->patch) return err->status;
     patches->count = division->count;
@@ -118,6 +119,7 @@ void feosm_patches_release(feosm_patches *patches)
         feosm_part_destroy(patches->patch[i].part);
         feosm_free(patches->patch[i].T.level);
         feosm_free(patches->patch[i].work);
+        feosm_free(patches->patch[i].sums);
     }
     feosm_free(patches->patch);
     feosm_free(patches->u);
@@ -125,17 +127,42 @@ void feosm_patches_release(feosm_patches *patches)
     *patches = (feosm_patches){0};
 }
 
+void feosm_patches_run(const feosm_patches *patches,
+                       void (*task)(const feosm_patch *patch, const void *context),
+                       const void *context)
+{
+    /* Not an `if` clause: loops inside an idle region would start new threads each time. */
+    if (patches->small && patches->count > 1) {
+#pragma omp parallel for schedule(static, 1)
+        for (int i = 0; i < patches->count; i++)
+            task(&patches->patch[i], context);
+        return;
+    }
+    for (int i = 0; i < patches->count; i++)
+        task(&patches->patch[i], context);
+}
+
+typedef struct {
+    const feosm_solution *state;
+    bool with_u;
+} scattering;
+
+static void scatter(const feosm_patch *p, const void *context)
+{
+    const scattering *from = context;
+    const feosm_part *part = p->part;
+    const feosm_solution *state = from->state;
+#pragma omp parallel for if (part->n > FEOSM_PARALLEL_WORK)
+    for (feosm_index i = 0; i < part->n; i++) {
+        double level = state->level[part->model->body[part->dof[i]]];
+        p->T.u[i] = from->with_u ? state->u[part->dof[i]] : p->T.u[i] - (level - p->T.level[i]);
+        p->T.level[i] = level;
+    }
+}
+
 void feosm_patches_scatter(const feosm_patches *patches, const feosm_solution *state, bool with_u)
 {
-    for (const feosm_patch *p = patches->patch; p < patches->patch + patches->count; p++) {
-        const feosm_part *part = p->part;
-#pragma omp parallel for if (part->n > FEOSM_PARALLEL_WORK)
-        for (feosm_index i = 0; i < part->n; i++) {
-            double level = state->level[part->model->body[part->dof[i]]];
-            p->T.u[i] = with_u ? state->u[part->dof[i]] : p->T.u[i] - (level - p->T.level[i]);
-            p->T.level[i] = level;
-        }
-    }
+    feosm_patches_run(patches, scatter, &(scattering){state, with_u});
 }
 
 feosm_status feosm_patches_gather(const feosm_patches *patches, const double *by_node,
@@ -161,19 +188,28 @@ feosm_status feosm_patches_average(const feosm_patches *patches, const double *b
     return err->status;
 }
 
-/* Until all ranks have added theirs, T_mean holds an integral and T_min its negative. */
-static void add_region(const feosm_nodal_weights *nodal, feosm_temperature T, feosm_solution *state)
+static void sum_regions(const feosm_patch *p, const void *unused)
 {
-    double sum = 0, low = INFINITY, high = -INFINITY;
-    for (feosm_index i = 0; i < nodal->count; i++) {
-        double value = T.level[nodal->nodes[i]] + T.u[nodal->nodes[i]];
-        sum += nodal->measure[i] * value;
-        low = value < low ? value : low;
-        high = value > high ? value : high;
+    (void)unused;
+    for (int r = 0; r < p->part->n_regions; r++) {
+        const feosm_nodal_weights *nodal = &p->part->regions[r];
+        double sum = 0, low = INFINITY, high = -INFINITY;
+        for (feosm_index i = 0; i < nodal->count; i++) {
+            double value = p->T.level[nodal->nodes[i]] + p->T.u[nodal->nodes[i]];
+            sum += nodal->measure[i] * value;
+            low = value < low ? value : low;
+            high = value > high ? value : high;
+        }
+        p->sums[r] = (struct feosm_region_sums){sum, low, high};
     }
-    state->T_mean[nodal->owner] += sum;
-    state->T_min[nodal->owner] = fmax(state->T_min[nodal->owner], -low);
-    state->T_max[nodal->owner] = fmax(state->T_max[nodal->owner], high);
+}
+
+/* Until all ranks have added theirs, T_mean holds an integral and T_min its negative. */
+static void add_region(struct feosm_region_sums sums, int region, feosm_solution *state)
+{
+    state->T_mean[region] += sums.integral;
+    state->T_min[region] = fmax(state->T_min[region], -sums.low);
+    state->T_max[region] = fmax(state->T_max[region], sums.high);
 }
 
 feosm_status feosm_patches_measure(const feosm_patches *patches, feosm_solution *state,
@@ -184,9 +220,10 @@ feosm_status feosm_patches_measure(const feosm_patches *patches, feosm_solution 
         state->T_mean[r] = 0;
         state->T_min[r] = state->T_max[r] = -INFINITY;
     }
+    feosm_patches_run(patches, sum_regions, NULL);
     for (const feosm_patch *p = patches->patch; p < patches->patch + patches->count; p++)
         for (int r = 0; r < p->part->n_regions; r++)
-            add_region(&p->part->regions[r], p->T, state);
+            add_region(p->sums[r], p->part->regions[r].owner, state);
     feosm_ranks_sum(patches->ranks, state->T_mean, n, err);
     feosm_ranks_max(patches->ranks, state->T_min, n, err);
     feosm_ranks_max(patches->ranks, state->T_max, n, err);

@@ -11,6 +11,9 @@ typedef struct {
     size_t offset;       /* of its nodes, in a vector that has all patches end to end */
     feosm_temperature T; /* T.u lies in such a vector */
     double *work;        /* [part->n] */
+    struct feosm_region_sums {
+        double integral, low, high; /* of T */
+    } * sums;                       /* work space, by region of the part */
 } feosm_patch;
 
 typedef struct {
@@ -18,6 +21,7 @@ typedef struct {
     feosm_ranks *ranks;
     int count;
     feosm_patch *patch;
+    bool small;      /* threads take whole patches, and do not share one */
     size_t n_nodes;  /* in all of them */
     double *u;       /* [n_nodes + spare] */
     double *measure; /* by region, on all ranks */
@@ -31,6 +35,7 @@ typedef struct {
     const feosm_index *start, *corners;
     feosm_index *nodes;
     size_t spare; /* room for the caller at the end of u */
+    bool small;   /* as in feosm_patches */
 } feosm_division;
 
 /* Release them even after a failure. */
@@ -38,6 +43,11 @@ feosm_status feosm_patches_create(const feosm_physics *physics, feosm_ranks *ran
                                   const feosm_division *division, feosm_patches *patches,
                                   feosm_error *err);
 void feosm_patches_release(feosm_patches *patches);
+
+/* Calls `task` on each patch, in threads if they are small. */
+void feosm_patches_run(const feosm_patches *patches,
+                       void (*task)(const feosm_patch *patch, const void *context),
+                       const void *context);
 
 /* Gives the patches a state's levels and, if `with_u`, its u; otherwise T stays as it is. */
 void feosm_patches_scatter(const feosm_patches *patches, const feosm_solution *state, bool with_u);

@@ -4,15 +4,23 @@
 #include "fem/tensor.h"
 #include "fem/terms/terms.h"
 
-/* Fitting a curve costs about as much as evaluating its law once in this many cells. */
-enum { CELLS_WORTH_A_CURVE = 2000 };
+/* Fitting a fine curve costs about as much as evaluating its law once in this many linear cells.
+ * A quadratic cell takes a dozen values or more, so a few of those are worth a rough one. */
+enum { CELLS_WORTH_A_CURVE = 2000, QUADRATIC_WORTH_A_ROUGH_ONE = 100 };
+enum { FINE_INTERVALS = 2048, ROUGH_INTERVALS = 256 };
+
+unsigned feosm_conductivity_uses(const feosm_material *material)
+{
+    unsigned uses = material->axes ? material->axes->uses : 0;
+    for (int i = 0; i < 9; i++)
+        uses |= feosm_law_uses(material->conductivity[i / 3][i % 3]);
+    return uses;
+}
 
 static void describe_material(feosm_physics *physics, feosm_properties *properties)
 {
     const feosm_material *given = properties->given;
-    for (int i = 0; i < 9; i++)
-        properties->uses |= feosm_law_uses(given->conductivity[i / 3][i % 3]);
-    if (given->axes) properties->uses |= given->axes->uses;
+    properties->uses = feosm_conductivity_uses(given);
     properties->of_T_only =
         given->tensor_size == 0 && !(properties->uses & ~(unsigned)FEOSM_USES_T);
     properties->typical = 1;
@@ -85,6 +93,15 @@ void feosm_physics_reach(feosm_physics *physics, feosm_interval range)
         physics->properties[r].curve.reach = physics->reach;
 }
 
+static int intervals_worth_fitting(const feosm_physics *physics, int region)
+{
+    feosm_index n_cells = physics->model->regions[region].n_cells;
+    if (n_cells >= CELLS_WORTH_A_CURVE / (physics->setup->time.transient ? 20 : 1))
+        return FINE_INTERVALS;
+    bool quadratic = physics->model->mesh->order == 2;
+    return quadratic && n_cells >= QUADRATIC_WORTH_A_ROUGH_ONE ? ROUGH_INTERVALS : 0;
+}
+
 feosm_status feosm_physics_expect(feosm_physics *physics, double low, double high, feosm_error *err)
 {
     low = feosm_clamp(low, physics->reach);
@@ -95,11 +112,10 @@ feosm_status feosm_physics_expect(feosm_physics *physics, double low, double hig
     double margin = 0.25 * (high - low) + 1e-3 * fabs(high) + 1;
     physics->fitted = (feosm_interval){feosm_clamp(low - margin, physics->reach),
                                        feosm_clamp(high + margin, physics->reach)};
-    bool transient = physics->setup->time.transient;
     for (int r = 0; r < physics->model->n_regions && !err->status; r++) {
         feosm_properties *properties = &physics->properties[r];
-        if (properties->of_T_only && properties->uses &&
-            physics->model->regions[r].n_cells >= CELLS_WORTH_A_CURVE / (transient ? 20 : 1))
+        properties->curve.n_intervals = intervals_worth_fitting(physics, r);
+        if (properties->of_T_only && properties->uses && properties->curve.n_intervals)
             feosm_curve_fit(&properties->curve, physics->fitted, err);
     }
     return err->status;

@@ -51,6 +51,9 @@ feosm_status feosm_physics_create(const feosm_model *model, const feosm_setup *s
                                   feosm_physics **out, feosm_error *err);
 void feosm_physics_destroy(feosm_physics *physics); /* accepts NULL */
 
+/* The FEOSM_USES_ flags of a material's conductivity, which all runs share. */
+unsigned feosm_conductivity_uses(const feosm_material *material);
+
 /* Widens the reach. */
 void feosm_physics_reach(feosm_physics *physics, feosm_interval range);
 

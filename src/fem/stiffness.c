@@ -2,6 +2,7 @@
 
 #include "base/machine.h"
 #include "fem/conduction.h"
+#include "fem/element.h"
 #include "fem/kernel.h"
 
 typedef struct {
@@ -12,19 +13,27 @@ typedef struct {
     feosm_matrix *matrix;
 } job;
 
+KERNEL void sum_weights(int n, const double *weight, double *sum)
+{
+    UNROLLED (int a = 0; a < n; a++) {
+        sum[a] = 0;
+        UNROLLED (int b = 0; b < a; b++, weight++) {
+            sum[a] += *weight;
+            sum[b] += *weight;
+        }
+    }
+}
+
 KERNEL void add_diagonal(const feosm_block *block, int n, const double *kappa, double *diagonal)
 {
     const feosm_index *nodes = block->nodes;
-    const double *weight = block->weights;
     for (feosm_index i = 0; i < block->count; i++, nodes += n) {
+        const double *weight = block->weights + i * block->n_weights;
         double sum[FEOSM_MAX_NODES];
-        for (int a = 0; a < n; a++) {
-            sum[a] = 0;
-            for (int b = 0; b < a; b++, weight++) {
-                sum[a] += *weight;
-                sum[b] += *weight;
-            }
-        }
+        if ((n == 6 || n == 10) && block->straight)
+            feosm_quadratic_diagonal(n == 6 ? 3 : 4, weight, sum);
+        else
+            sum_weights(n, weight, sum);
         for (int a = 0; a < n; a++)
             diagonal[nodes[a]] += kappa[i] * sum[a];
     }
@@ -72,8 +81,9 @@ KERNEL void add_stiffness(const feosm_block *block, int n, const double *kappa,
                           feosm_matrix *matrix, double *diagonal)
 {
     const feosm_index *nodes = block->nodes;
-    const double *weight = block->weights;
-    for (feosm_index i = 0; i < block->count; i++, nodes += n)
+    double room[FEOSM_MAX_PAIRS];
+    for (feosm_index i = 0; i < block->count; i++, nodes += n) {
+        const double *weight = feosm_block_weights(block, i, room);
         for (int a = 1; a < n; a++)
             for (int b = 0; b < a; b++) {
                 double conductance = *weight++ * (kappa ? kappa[i] : 1);
@@ -84,6 +94,7 @@ KERNEL void add_stiffness(const feosm_block *block, int n, const double *kappa,
                 if (row < matrix->n)
                     matrix->value[feosm_matrix_find(matrix, row, column)] -= conductance;
             }
+    }
 }
 
 static void matrix_of_block(const feosm_block *block, void *context)

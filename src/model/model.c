@@ -40,7 +40,7 @@ static double lump_pieces(const feosm_model *model, const feosm_facet *facet,
         shares[a] = measure / n;
     for (int i = 0; !even && i < (n_pieces ? n_pieces : 1); i++) {
         int count = n_pieces ? feosm_piece_sample(&side, &pieces[i], FEOSM_RULE_STANDARD, samples)
-                             : feosm_element_sample(&side, FEOSM_RULE_STANDARD, samples);
+                             : feosm_element_sample_values(&side, FEOSM_RULE_STANDARD, samples);
         measure += add_shares(model, samples, count, n, false, shares);
     }
     return measure;
@@ -101,7 +101,7 @@ double feosm_facet_positive_shares(const feosm_model *model, const feosm_facet *
     feosm_mesh_side(model->mesh, facet->cell[0], facet->side[0], &side);
     int n = feosm_shapes[side.shape].n_nodes;
     memset(shares, 0, n * sizeof *shares);
-    int count = feosm_element_sample(&side, FEOSM_RULE_STANDARD, samples);
+    int count = feosm_element_sample_values(&side, FEOSM_RULE_STANDARD, samples);
     double measure = add_shares(model, samples, count, n, true, shares), sum = 0;
     for (int a = 0; a < n; a++)
         sum += shares[a];

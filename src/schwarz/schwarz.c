@@ -46,8 +46,9 @@ static feosm_status build_patches(feosm_decomposition *dd, feosm_error *err)
             corners[k] = feosm_interface_term(interface, k)->corner;
     }
     feosm_layout_trim(&dd->layout);
-    feosm_division division = {dd->layout.count, dd->layout.held,  start,
-                               corners,          interface->nodes, (size_t)interface->n_traces};
+    feosm_division division = {
+        dd->layout.count, dd->layout.held,  start,
+        corners,          interface->nodes, .spare = (size_t)interface->n_traces};
     feosm_patches_create(dd->op->physics, dd->op->ranks, &division, &dd->op->patches, err);
 done:
     feosm_free(corners);

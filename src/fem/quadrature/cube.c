@@ -114,8 +114,8 @@ static double sag(const feosm_element *element, int axis)
     const feosm_shape_info *info = &feosm_shapes[element->shape];
     double most = 0;
     for (int node = info->n_corners; node < info->n_nodes; node++) {
-        int corners[FEOSM_MAX_CELL_CORNERS];
-        int count = feosm_shape_parents(element->shape, node, corners);
+        const int *corners = feosm_shape_parents(element->shape, node)->corners;
+        const int count = feosm_shape_parents(element->shape, node)->count;
         double sum = 0;
         for (int i = 0; i < count; i++)
             sum += element->x[corners[i]][axis] - element->x[node][axis];

@@ -4,7 +4,9 @@
 
 #include <string.h>
 
-static void set_function(feosm_frame *frame, int a, double N, double du, double dv, double dw)
+#define INLINED static inline __attribute__((always_inline))
+
+INLINED void set_function(feosm_frame *frame, int a, double N, double du, double dv, double dw)
 {
     frame->N[a] = N;
     frame->dN[a][0] = du;
@@ -12,7 +14,7 @@ static void set_function(feosm_frame *frame, int a, double N, double du, double 
     frame->dN[a][2] = dw;
 }
 
-static void simplex_basis(int dimension, const double *xi, feosm_frame *frame)
+INLINED void simplex_basis(int dimension, const double *xi, feosm_frame *frame)
 {
     set_function(frame, 0, 1, 0, 0, 0);
     for (int d = 0; d < dimension; d++) {
@@ -55,7 +57,7 @@ static void linear_basis(feosm_shape shape, const double *xi, feosm_frame *frame
     }
 }
 
-static void set_product(feosm_frame *frame, int node, double factor, int a, int b)
+INLINED void set_product(feosm_frame *frame, int node, double factor, int a, int b)
 {
     // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): a and b are corners
     frame->N[node] = factor * frame->N[a] * frame->N[b];
@@ -71,16 +73,16 @@ static void set_product(feosm_frame *frame, int node, double factor, int a, int 
 static void quadratic_basis(feosm_shape shape, const double *xi, feosm_frame *frame)
 {
     const feosm_shape_info *info = &feosm_shapes[shape];
-    int parents[FEOSM_MAX_NODES][FEOSM_MAX_CELL_CORNERS], count[FEOSM_MAX_NODES] = {0};
+    int count[FEOSM_MAX_NODES] = {0};
     unsigned mask[FEOSM_MAX_NODES] = {0};
     linear_basis(info->linear, xi, frame);
     for (int a = 0; a < info->n_nodes; a++) {
-        count[a] = feosm_shape_parents(shape, a, parents[a]);
+        const int *parents = feosm_shape_parents(shape, a)->corners;
+        count[a] = feosm_shape_parents(shape, a)->count;
         for (int i = 0; i < count[a]; i++)
-            mask[a] |= 1U << parents[a][i];
+            mask[a] |= 1U << parents[i];
         int opposite = feosm_opposite_parent(0, count[a]);
-        if (count[a] > 1)
-            set_product(frame, a, count[a] * count[a], parents[a][0], parents[a][opposite]);
+        if (count[a] > 1) set_product(frame, a, count[a] * count[a], parents[0], parents[opposite]);
     }
     for (int a = info->n_nodes - 1; a >= info->n_corners; a--)
         for (int b = 0; b < a; b++) {
@@ -94,14 +96,15 @@ static void quadratic_basis(feosm_shape shape, const double *xi, feosm_frame *fr
 }
 
 /* Tetrahedra and triangles are most cells, and need no search for what to subtract. */
-static void quadratic_simplex_basis(feosm_shape shape, const double *xi, feosm_frame *frame)
+INLINED void quadratic_simplex_basis(int dimension, const double *xi, feosm_frame *frame)
 {
     static const uint8_t EDGES[6][2] = {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}};
-    const feosm_shape_info *info = &feosm_shapes[shape];
-    simplex_basis(info->dimension, xi, frame);
-    for (int a = info->n_corners; a < info->n_nodes; a++)
-        set_product(frame, a, 4, EDGES[a - info->n_corners][0], EDGES[a - info->n_corners][1]);
-    for (int a = 0; a < info->n_corners; a++) {
+    const int n = dimension + 1;
+    simplex_basis(dimension, xi, frame);
+#pragma GCC unroll 6
+    for (int e = 0; e < n * dimension / 2; e++)
+        set_product(frame, n + e, 4, EDGES[e][0], EDGES[e][1]);
+    for (int a = 0; a < n; a++) {
         for (int d = 0; d < 3; d++)
             frame->dN[a][d] *= 4 * frame->N[a] - 1;
         frame->N[a] *= 2 * frame->N[a] - 1;
@@ -113,13 +116,17 @@ void feosm_shape_basis(feosm_shape shape, const double xi[3], feosm_frame *frame
     const feosm_shape_info *info = &feosm_shapes[shape];
     if (info->order == 1)
         linear_basis(shape, xi, frame);
-    else if (info->n_corners == info->dimension + 1)
-        quadratic_simplex_basis(shape, xi, frame);
+    else if (shape == FEOSM_LINE3)
+        quadratic_simplex_basis(1, xi, frame);
+    else if (shape == FEOSM_TRIANGLE6)
+        quadratic_simplex_basis(2, xi, frame);
+    else if (shape == FEOSM_TETRAHEDRON10)
+        quadratic_simplex_basis(3, xi, frame);
     else
         quadratic_basis(shape, xi, frame);
 }
 
-static void invert_tangents(int dimension, feosm_frame *frame)
+INLINED void invert_tangents(int dimension, feosm_frame *frame)
 {
     double(*t)[3] = frame->tangent, divisor = 0;
     feosm_cross(t[0], t[1], frame->normal);
@@ -141,43 +148,76 @@ static void invert_tangents(int dimension, feosm_frame *frame)
             frame->dual[d][k] *= inverse;
 }
 
+/* Quadratic triangles are most of the facets that are integrated over, and get their own copies of
+ * these two, in which `triangle` is a constant and all loops unroll. */
+INLINED void find_frame(const feosm_element *element, bool triangle, const double xi[3],
+                        feosm_frame *frame)
+{
+    const int n_nodes = triangle ? 6 : feosm_shapes[element->shape].n_nodes;
+    if (triangle)
+        quadratic_simplex_basis(2, xi, frame);
+    else
+        feosm_shape_basis(element->shape, xi, frame);
+    double sum[4][3] = {{0}};
+#pragma GCC unroll 5
+    for (int a = 1; a < n_nodes; a++)
+        for (int k = 0; k < 3; k++) {
+            double x = element->x[a][k] - element->x[0][k];
+            for (int d = 0; d < (triangle ? 2 : 3); d++)
+                sum[d][k] += frame->dN[a][d] * x;
+            sum[3][k] += frame->N[a] * x;
+        }
+    memcpy(frame->tangent, sum, sizeof frame->tangent);
+    memcpy(frame->offset, sum[3], sizeof frame->offset);
+    invert_tangents(triangle ? 2 : feosm_shapes[element->shape].dimension, frame);
+}
+
+INLINED void take_sample(const feosm_element *element, bool triangle, const feosm_rule_point *point,
+                         bool with_gradients, feosm_sample *sample)
+{
+    feosm_frame frame;
+    find_frame(element, triangle, point->xi, &frame);
+    sample->weight = point->weight * fabs(frame.det);
+    for (int k = 0; k < 3; k++)
+        sample->x[k] = element->x[0][k] + frame.offset[k];
+    for (int a = 0; a < (triangle ? 6 : feosm_shapes[element->shape].n_nodes); a++) {
+        const double *dN = frame.dN[a];
+        sample->N[a] = frame.N[a];
+        for (int k = 0; k < 3 && with_gradients; k++)
+            sample->grad[a][k] =
+                dN[0] * frame.dual[0][k] + dN[1] * frame.dual[1][k] + dN[2] * frame.dual[2][k];
+    }
+}
+
 void feosm_element_frame(const feosm_element *element, const double xi[3], feosm_frame *frame)
 {
-    const feosm_shape_info *info = &feosm_shapes[element->shape];
-    feosm_shape_basis(element->shape, xi, frame);
-    for (int k = 0; k < 3; k++) {
-        double sum[4] = {0, 0, 0, 0};
-        for (int a = 1; a < info->n_nodes; a++) {
-            double x = element->x[a][k] - element->x[0][k];
-            for (int d = 0; d < 3; d++)
-                sum[d] += frame->dN[a][d] * x;
-            sum[3] += frame->N[a] * x;
-        }
-        for (int d = 0; d < 3; d++)
-            frame->tangent[d][k] = sum[d];
-        frame->offset[k] = sum[3];
-    }
-    invert_tangents(info->dimension, frame);
+    if (element->shape == FEOSM_TRIANGLE6)
+        find_frame(element, true, xi, frame);
+    else
+        find_frame(element, false, xi, frame);
 }
 
 void feosm_element_sample_at(const feosm_element *element, const feosm_rule_point *points,
                              int count, feosm_sample *samples)
 {
-    feosm_frame frame;
-    for (int i = 0; i < count; i++) {
-        feosm_sample *sample = &samples[i];
-        feosm_element_frame(element, points[i].xi, &frame);
-        sample->weight = points[i].weight * fabs(frame.det);
-        for (int k = 0; k < 3; k++)
-            sample->x[k] = element->x[0][k] + frame.offset[k];
-        for (int a = 0; a < feosm_shapes[element->shape].n_nodes; a++) {
-            const double *dN = frame.dN[a];
-            sample->N[a] = frame.N[a];
-            for (int k = 0; k < 3; k++)
-                sample->grad[a][k] =
-                    dN[0] * frame.dual[0][k] + dN[1] * frame.dual[1][k] + dN[2] * frame.dual[2][k];
-        }
-    }
+    for (int i = 0; i < count; i++)
+        if (element->shape == FEOSM_TRIANGLE6)
+            take_sample(element, true, &points[i], true, &samples[i]);
+        else
+            take_sample(element, false, &points[i], true, &samples[i]);
+}
+
+int feosm_element_sample_values(const feosm_element *element, feosm_rule rule,
+                                feosm_sample *samples)
+{
+    feosm_rule_point points[FEOSM_MAX_SAMPLES];
+    int count = feosm_rule_points(element->shape, rule, points);
+    for (int i = 0; i < count; i++)
+        if (element->shape == FEOSM_TRIANGLE6)
+            take_sample(element, true, &points[i], false, &samples[i]);
+        else
+            take_sample(element, false, &points[i], false, &samples[i]);
+    return count;
 }
 
 int feosm_element_sample(const feosm_element *element, feosm_rule rule, feosm_sample *samples)
@@ -194,13 +234,10 @@ double feosm_element_measure(const feosm_element *element)
     if (element->shape == FEOSM_LINE) return feosm_distance(element->x[0], element->x[1]);
     feosm_rule rule =
         info->n_nodes == info->dimension + 1 ? FEOSM_RULE_CENTRE : FEOSM_RULE_STANDARD;
-    feosm_rule_point points[FEOSM_MAX_SAMPLES];
-    feosm_frame frame;
+    feosm_sample samples[FEOSM_MAX_SAMPLES];
     double measure = 0;
-    for (int i = 0, count = feosm_rule_points(element->shape, rule, points); i < count; i++) {
-        feosm_element_frame(element, points[i].xi, &frame);
-        measure += points[i].weight * fabs(frame.det);
-    }
+    for (int i = 0, count = feosm_element_sample_values(element, rule, samples); i < count; i++)
+        measure += samples[i].weight;
     return measure;
 }
 

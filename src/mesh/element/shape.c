@@ -57,20 +57,27 @@ const feosm_shape_info feosm_shapes[FEOSM_SHAPES] = {
       {1, 2, 4, 8, 11, 9},
       {2, 3, 4, 10, 12, 11},
       {3, 0, 4, 6, 7, 12}}}};
-/* clang-format on */
 
-static const char *const PARENTS[FEOSM_LINEAR_SHAPES][FEOSM_MAX_NODES] = {
-    [FEOSM_LINE] = {"0", "1", "01"},
-    [FEOSM_TRIANGLE] = {"0", "1", "2", "01", "12", "20"},
-    [FEOSM_QUADRANGLE] = {"0", "1", "2", "3", "01", "12", "23", "30", "0123"},
-    [FEOSM_TETRAHEDRON] = {"0", "1", "2", "3", "01", "12", "20", "30", "32", "31"},
-    [FEOSM_HEXAHEDRON] = {"0",  "1",  "2",    "3",    "4",    "5",    "6",    "7",    "01",
-                          "03", "04", "12",   "15",   "23",   "26",   "37",   "45",   "47",
-                          "56", "67", "0321", "0154", "0473", "1265", "2376", "4567", "01234567"},
-    [FEOSM_PRISM] = {"0", "1", "2", "3", "4", "5", "01", "02", "03", "12", "14", "25", "34", "35",
-                     "45", "0143", "0352", "1254"},
-    [FEOSM_PYRAMID] = {"0", "1", "2", "3", "4", "01", "03", "04", "12", "14", "23", "24", "34",
-                       "0123"}};
+const feosm_parents feosm_node_parents[FEOSM_LINEAR_SHAPES][FEOSM_MAX_NODES] = {
+    [FEOSM_LINE] = {{1, {0}}, {1, {1}}, {2, {0, 1}}},
+    [FEOSM_TRIANGLE] = {{1, {0}}, {1, {1}}, {1, {2}}, {2, {0, 1}}, {2, {1, 2}}, {2, {2, 0}}},
+    [FEOSM_QUADRANGLE] = {{1, {0}}, {1, {1}}, {1, {2}}, {1, {3}}, {2, {0, 1}}, {2, {1, 2}},
+        {2, {2, 3}}, {2, {3, 0}}, {4, {0, 1, 2, 3}}},
+    [FEOSM_TETRAHEDRON] = {{1, {0}}, {1, {1}}, {1, {2}}, {1, {3}}, {2, {0, 1}}, {2, {1, 2}},
+        {2, {2, 0}}, {2, {3, 0}}, {2, {3, 2}}, {2, {3, 1}}},
+    [FEOSM_HEXAHEDRON] = {{1, {0}}, {1, {1}}, {1, {2}}, {1, {3}}, {1, {4}}, {1, {5}}, {1, {6}},
+        {1, {7}}, {2, {0, 1}}, {2, {0, 3}}, {2, {0, 4}}, {2, {1, 2}}, {2, {1, 5}}, {2, {2, 3}},
+        {2, {2, 6}}, {2, {3, 7}}, {2, {4, 5}}, {2, {4, 7}}, {2, {5, 6}}, {2, {6, 7}},
+        {4, {0, 3, 2, 1}}, {4, {0, 1, 5, 4}}, {4, {0, 4, 7, 3}}, {4, {1, 2, 6, 5}},
+        {4, {2, 3, 7, 6}}, {4, {4, 5, 6, 7}}, {8, {0, 1, 2, 3, 4, 5, 6, 7}}},
+    [FEOSM_PRISM] = {{1, {0}}, {1, {1}}, {1, {2}}, {1, {3}}, {1, {4}}, {1, {5}}, {2, {0, 1}},
+        {2, {0, 2}}, {2, {0, 3}}, {2, {1, 2}}, {2, {1, 4}}, {2, {2, 5}}, {2, {3, 4}}, {2, {3, 5}},
+        {2, {4, 5}}, {4, {0, 1, 4, 3}}, {4, {0, 3, 5, 2}}, {4, {1, 2, 5, 4}}},
+    [FEOSM_PYRAMID] = {{1, {0}}, {1, {1}}, {1, {2}}, {1, {3}}, {1, {4}}, {2, {0, 1}}, {2, {0, 3}},
+        {2, {0, 4}}, {2, {1, 2}}, {2, {1, 4}}, {2, {2, 3}}, {2, {2, 4}}, {2, {3, 4}},
+        {4, {0, 1, 2, 3}}},
+};
+/* clang-format on */
 
 static const uint8_t CORNERS[FEOSM_LINEAR_SHAPES][FEOSM_MAX_CELL_CORNERS][3] = {
     [FEOSM_LINE] = {{0}, {1}},
@@ -82,18 +89,11 @@ static const uint8_t CORNERS[FEOSM_LINEAR_SHAPES][FEOSM_MAX_CELL_CORNERS][3] = {
     [FEOSM_PRISM] = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {0, 1, 1}},
     [FEOSM_PYRAMID] = {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}}};
 
-int feosm_shape_parents(feosm_shape shape, int node, int corners[FEOSM_MAX_CELL_CORNERS])
-{
-    int count = 0;
-    for (const char *digit = PARENTS[feosm_shapes[shape].linear][node]; *digit; digit++)
-        corners[count++] = *digit - '0';
-    return count;
-}
-
 void feosm_shape_node(feosm_shape shape, int node, double xi[3])
 {
     feosm_shape linear = feosm_shapes[shape].linear;
-    int corners[FEOSM_MAX_CELL_CORNERS], count = feosm_shape_parents(shape, node, corners);
+    const int *corners = feosm_shape_parents(shape, node)->corners;
+    int count = feosm_shape_parents(shape, node)->count;
     for (int d = 0; d < 3; d++) {
         int sum = 0;
         for (int i = 0; i < count; i++)

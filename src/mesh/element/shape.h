@@ -53,8 +53,18 @@ static inline feosm_shape feosm_shape_of_order(feosm_shape shape, int order)
 }
 
 /* The 1, 2, 4 or 8 corners whose middle a node of the quadratic shape is; those of a face in order
- * around it. Returns their count. */
-int feosm_shape_parents(feosm_shape shape, int node, int corners[FEOSM_MAX_CELL_CORNERS]);
+ * around it. The corners come first among the nodes, and then the middles of the edges. */
+typedef struct {
+    int count, corners[FEOSM_MAX_CELL_CORNERS];
+} feosm_parents;
+
+extern const feosm_parents feosm_node_parents[FEOSM_LINEAR_SHAPES][FEOSM_MAX_NODES];
+
+static inline const feosm_parents *feosm_shape_parents(feosm_shape shape, int node)
+{
+    return &feosm_node_parents[feosm_shapes[shape].linear][node];
+}
+
 /* Which of those lies across the middle from the i-th. */
 static inline int feosm_opposite_parent(int i, int count)
 {
@@ -86,6 +96,9 @@ typedef enum {
 
 /* Fills at most FEOSM_MAX_SAMPLES samples and returns their count. */
 int feosm_element_sample(const feosm_element *element, feosm_rule rule, feosm_sample *samples);
+/* The same without `grad`, in a third of the time. */
+int feosm_element_sample_values(const feosm_element *element, feosm_rule rule,
+                                feosm_sample *samples);
 
 /* Length, area or volume. */
 double feosm_element_measure(const feosm_element *element);

@@ -98,8 +98,8 @@ void feosm_reader_add_middles(feosm_reader *reader, const feosm_element_type *ty
     int first = feosm_shapes[type->shape].n_corners;
     int end = type->order == 2 ? type->n_nodes : first + TYPES[type->shape].n_edges;
     for (int node = first; node < end; node++) {
-        int parents[FEOSM_MAX_CELL_CORNERS],
-            count = feosm_shape_parents(type->shape, node, parents);
+        const int *parents = feosm_shape_parents(type->shape, node)->corners;
+        const int count = feosm_shape_parents(type->shape, node)->count;
         double x[3], mean[3] = {0, 0, 0};
         if (!find_middle(reader, type, record, node, parents, x)) return;
         for (int i = 0; i < count; i++)

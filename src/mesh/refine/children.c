@@ -31,12 +31,37 @@ void feosm_children_add(feosm_refinement *out, feosm_index parent, const feosm_c
     out->first_child[parent + 1] = cells->count;
 }
 
+/* Numbers the nodes as the cells come to them, which keeps near nodes near in memory. */
+static feosm_status renumber(feosm_mesh *mesh, feosm_error *err)
+{
+    feosm_index *number = feosm_indices_create(mesh->n_nodes, -1, err), *nodes = mesh->cells.nodes;
+    mesh->n_nodes = 0;
+    for (feosm_index i = 0; number && i < mesh->cells.start[mesh->cells.count]; i++) {
+        if (number[nodes[i]] < 0) number[nodes[i]] = mesh->n_nodes++;
+        nodes[i] = number[nodes[i]];
+    }
+    feosm_free(number);
+    return err->status;
+}
+
+static feosm_status raise_cells(feosm_mesh *mesh, feosm_error *err)
+{
+    const feosm_elements linear = mesh->cells;
+    feosm_cells_add_middles(&linear, &mesh->cells, &mesh->n_nodes, err);
+    feosm_free(linear.shape);
+    feosm_free(linear.start);
+    feosm_free(linear.nodes);
+    return err->status;
+}
+
 feosm_status feosm_children_end(const feosm_mesh *parent, feosm_index n_nodes, int order,
                                 feosm_refinement *out, feosm_error *err)
 {
     const feosm_elements *cells = &out->mesh->cells;
     out->mesh->n_nodes = n_nodes;
     out->first_corner = feosm_duplicate(cells->start, cells->count, sizeof *cells->start, err);
-    if (err->status || feosm_refinement_finish(parent, order, out, err)) return err->status;
+    if (err->status || renumber(out->mesh, err) || (order == 2 && raise_cells(out->mesh, err)) ||
+        feosm_refinement_finish(parent, order, out, err))
+        return err->status;
     return feosm_refinement_curve(parent, out, err);
 }

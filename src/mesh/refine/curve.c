@@ -1,6 +1,7 @@
 /* Moves the new nodes of a finer mesh from the parent's facets onto the surfaces behind them. */
 #include "mesh/refine/steps.h"
 
+#include "base/machine.h"
 #include "base/vector.h"
 #include "mesh/corners.h"
 #include "mesh/refine/quadric.h"
@@ -9,6 +10,8 @@
 
 enum { MAX_SURFACES = 3, NEWTON_STEPS = 4 };
 
+/* After a step of this share of the facet, Newton's next would be lost in rounding. */
+static const double SETTLED = 1e-8;
 /* A move is taken back if it leaves a cell less than this share of its det J somewhere. */
 static const double LEAST_DET = 0.2;
 
@@ -122,15 +125,66 @@ static void step_to_surfaces(const curver *c, const target *t, const double x[3]
 
 static void move_nodes(const curver *c)
 {
-    for (target *t = c->targets; t < c->targets + c->n_targets; t++) {
+#pragma omp parallel for if (c->n_targets > FEOSM_PARALLEL_WORK / 20)
+    for (size_t which = 0; which < c->n_targets; which++) {
+        target *t = &c->targets[which];
         double *x = &c->refinement->mesh->xyz[3 * (size_t)t->node], step[3];
+        double size = c->quadrics[t->facet[0]].size;
         memcpy(t->before, x, sizeof t->before);
         for (int i = 0; i < NEWTON_STEPS; i++) {
             step_to_surfaces(c, t, x, step);
             for (int k = 0; k < 3; k++)
                 x[k] += step[k];
+            if (feosm_dot(step, step) <= SETTLED * SETTLED * size * size) break;
         }
     }
+}
+
+/* The largest gradient of a linear basis function, in the simplex of an element's corners. */
+static double steepness(const feosm_element *element)
+{
+    const bool solid = feosm_shapes[element->shape].dimension == 3;
+    double edge[3][3], slope[4][3] = {{0}}, most = 0;
+    for (int d = 0; d < 2 + solid; d++)
+        feosm_subtract(element->x[d + 1], element->x[0], edge[d]);
+    if (!solid) feosm_cross(edge[0], edge[1], edge[2]);
+    for (int d = 0; d < 2 + solid; d++) {
+        feosm_cross(edge[(d + 1) % 3], edge[(d + 2) % 3], slope[d]);
+        feosm_subtract(slope[3], slope[d], slope[3]);
+    }
+    for (int d = 0; d < 4; d++)
+        most = feosm_dot(slope[d], slope[d]) > most ? feosm_dot(slope[d], slope[d]) : most;
+    return sqrt(most) / fabs(feosm_dot(edge[0], slope[0]));
+}
+
+/* Whether a cell is sure to stay sound, whichever of its moves are made. A node that is off its
+ * straight place by d changes det J by a share of at most d |grad N|, and in a simplex |grad N| is
+ * at most 4 times the steepness. If those shares sum to 0.6, det J keeps over LEAST_DET. */
+static bool is_safe(const curver *c, feosm_index cell)
+{
+    const feosm_mesh *mesh = c->refinement->mesh;
+    const feosm_shape_info *info = &feosm_shapes[mesh->cells.shape[cell]];
+    const feosm_index *nodes = &mesh->cells.nodes[mesh->cells.start[cell]];
+    feosm_index none = -1; /* all bits stay set unless a node has a target */
+    for (int a = 0; a < info->n_nodes; a++)
+        none &= c->target_of[nodes[a]];
+    if (none < 0 || info->n_corners != info->dimension + 1) return none < 0;
+    feosm_element before;
+    feosm_mesh_cell(mesh, cell, &before);
+    double off = 0;
+    for (int a = 0; a < info->n_nodes; a++) {
+        if (c->target_of[nodes[a]] < 0) continue;
+        off += feosm_distance(before.x[a], c->targets[c->target_of[nodes[a]]].before);
+        memcpy(before.x[a], c->targets[c->target_of[nodes[a]]].before, sizeof before.x[a]);
+    }
+    for (int a = info->n_corners; c->parent->order == 2 && a < info->n_nodes; a++) {
+        const int *ends = feosm_shape_parents(before.shape, a)->corners;
+        double middle[3];
+        for (int k = 0; k < 3; k++)
+            middle[k] = (before.x[ends[0]][k] + before.x[ends[1]][k]) / 2;
+        off += feosm_distance(middle, before.x[a]);
+    }
+    return 4 * off * steepness(&before) <= 0.6;
 }
 
 /* Takes back the moves that spoil a cell, and returns whether there were any. */
@@ -161,6 +215,22 @@ static bool spare_cell(const curver *c, feosm_index cell)
     return any;
 }
 
+static void spare_cells(const curver *c)
+{
+    const feosm_index count = c->refinement->mesh->cells.count;
+    bool *safe = FEOSM_NEW(bool, count, c->err);
+    if (!safe) return;
+#pragma omp parallel for schedule(dynamic, 1024) if (count > FEOSM_PARALLEL_WORK / 4)
+    for (feosm_index cell = 0; cell < count; cell++)
+        safe[cell] = is_safe(c, cell);
+    for (bool again = true; again;) {
+        again = false;
+        for (feosm_index cell = 0; cell < count; cell++)
+            if (!safe[cell]) again |= spare_cell(c, cell);
+    }
+    feosm_free(safe);
+}
+
 static void count_lost_moves(const curver *c, feosm_surface_facet *piece)
 {
     feosm_index nodes[FEOSM_MAX_SIDE_NODES];
@@ -181,11 +251,7 @@ static void curve(curver *c)
             if (c->quadrics[mesh->surface_facets[i].surface].curved != flat)
                 add_targets(c, &mesh->surface_facets[i]);
     move_nodes(c);
-    for (bool again = c->n_targets > 0; again;) {
-        again = false;
-        for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
-            again |= spare_cell(c, cell);
-    }
+    if (c->n_targets > 0) spare_cells(c);
     for (size_t i = 0; i < c->n_targets; i++)
         feosm_mesh_widen_box(mesh, &mesh->xyz[3 * (size_t)c->targets[i].node]);
     for (feosm_index i = 0; i < mesh->n_surface_facets; i++) {

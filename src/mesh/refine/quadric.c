@@ -1,5 +1,6 @@
 #include "mesh/refine/quadric.h"
 
+#include "base/machine.h"
 #include "base/vector.h"
 #include "mesh/corners.h"
 
@@ -32,7 +33,7 @@ static void to_frame(const feosm_quadric *q, const double x[3], double at[3])
     double offset[3];
     feosm_subtract(x, q->origin, offset);
     for (int d = 0; d < 3; d++)
-        at[d] = feosm_dot(q->axes[d], offset) / q->size;
+        at[d] = feosm_dot(q->axes[d], offset) * (1 / q->size);
 }
 
 static double normalise(double v[3])
@@ -106,7 +107,7 @@ static double height(const stencil *s)
 {
     double most = 0;
     for (int i = 0; i < s->count; i++)
-        most = fmax(most, fabs(s->at[i][2]));
+        most = fabs(s->at[i][2]) > most ? fabs(s->at[i][2]) : most;
     return most;
 }
 
@@ -141,17 +142,18 @@ double feosm_quadric_level(const feosm_quadric *quadric, const double x[3], doub
 }
 
 /* Least squares by modified Gram-Schmidt. Column n_terms is the right-hand side. */
-static void solve_least_squares(double (*columns)[MAX_POINTS + TERMS], int n_rows, int n_terms,
-                                double *c)
+static inline __attribute__((always_inline)) void
+solve_least_squares(double (*columns)[MAX_POINTS + TERMS], int n_rows, int n_terms, double *c)
 {
     double R[TERMS][TERMS + 1] = {{0}};
     for (int j = 0; j < n_terms; j++)
         for (int k = j; k <= n_terms; k++) {
             double product = 0;
+#pragma omp simd reduction(+ : product)
             for (int i = 0; i < n_rows; i++)
                 product += columns[j][i] * columns[k][i];
             R[j][k] = k == j ? product : product / R[j][j];
-            for (int i = 0; i < n_rows && k > j; i++)
+            for (int i = 0; i < (k > j ? n_rows : 0); i++)
                 columns[k][i] -= R[j][k] * columns[j][i];
         }
     for (int j = n_terms - 1; j >= 0; j--) {
@@ -164,6 +166,7 @@ static void solve_least_squares(double (*columns)[MAX_POINTS + TERMS], int n_row
 /* Fits the first n_terms, and returns the largest miss; infinite for a quadric that turns back
  * among the nodes. With `round`, x^2 stands for x^2 + z^2. What the nodes leave open, such as the
  * curvature across a band that is one cell wide, is made least by `damping`. */
+FEOSM_VECTORISED
 static double fit_terms(const stencil *s, int n_terms, bool round, double damping, double *c)
 {
     double columns[TERMS + 1][MAX_POINTS + TERMS], terms[TERMS], slope[3], miss = 0;
@@ -233,13 +236,18 @@ feosm_status feosm_quadrics_fit(const feosm_surfaces *surfaces, feosm_quadric *q
 {
     enum { UNSEEN = -1, BENT = -2 };
     feosm_index *first = feosm_indices_create(surfaces->count, UNSEEN, err); /* by surface */
-    for (feosm_index f = 0; first && f < surfaces->count; f++) {
-        feosm_index *own = &first[surfaces->facets[f].surface];
+    if (!first) return err->status;
+    const bool many = surfaces->count > FEOSM_PARALLEL_WORK / 40;
+#pragma omp parallel for if (many)
+    for (feosm_index f = 0; f < surfaces->count; f++)
         set_frame(surfaces, f, &quadrics[f]);
+    for (feosm_index f = 0; f < surfaces->count; f++) {
+        feosm_index *own = &first[surfaces->facets[f].surface];
         if (*own == UNSEEN) *own = f;
         if (*own != BENT && !lies_in_plane(surfaces, f, &quadrics[*own])) *own = BENT;
     }
-    for (feosm_index f = 0; first && f < surfaces->count; f++)
+#pragma omp parallel for schedule(dynamic, 64) if (many)
+    for (feosm_index f = 0; f < surfaces->count; f++)
         if (first[surfaces->facets[f].surface] == BENT) fit(surfaces, f, &quadrics[f]);
     feosm_free(first);
     return err->status;

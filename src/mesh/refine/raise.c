@@ -1,110 +1,120 @@
 /* From linear cells to quadratic ones. */
 #include "mesh/refine/steps.h"
 
+#include "base/machine.h"
 #include "base/vector.h"
 #include "mesh/sheets.h"
 
 #include <string.h>
 
-/* What feosm_shape_parents says of each node of each shape. */
+/* A middle is named by a lower and an upper node, as in feosm_middle_key. Those of one lower node
+ * are listed together, with repeats: a counting sort, after which each list is short. */
 typedef struct {
-    int count, corners[FEOSM_MAX_CELL_CORNERS];
-} parent_list;
-typedef parent_list parent_table[FEOSM_LINEAR_SHAPES][FEOSM_MAX_NODES];
+    const feosm_elements *linear;
+    feosm_elements *cells;
+    feosm_index *end;    /* [n_nodes + 2] of each list; then the new number of each node */
+    feosm_index *listed; /* the upper nodes; then the new numbers of the middles */
+} middle_lists;
 
-static void list_parents(parent_table table)
+static inline uint64_t name_middle(const feosm_index *corners, const feosm_parents *parents)
 {
-    for (int shape = 0; shape < FEOSM_LINEAR_SHAPES; shape++)
-        for (int a = 0; a < feosm_shapes[feosm_shape_of_order(shape, 2)].n_nodes; a++)
-            table[shape][a].count = feosm_shape_parents(shape, a, table[shape][a].corners);
+    if (parents->count > 2) return feosm_middle_key(corners, parents->corners, parents->count);
+    uint64_t a = (uint64_t)corners[parents->corners[0]], b = (uint64_t)corners[parents->corners[1]];
+    return (a < b ? a : b) << 32 | (a < b ? b : a);
 }
 
-/* Lays out the quadratic cells with their corners. Each middle gets the lower node of its key, and
- * `upper` the other. */
-static void name_middles(const feosm_elements *linear, feosm_elements *cells, feosm_index *upper)
+/* Counts the lists or, if it `fills` them, leaves in each middle of the cells its place there. */
+static inline void list_middles(const middle_lists *m, bool fills)
 {
-    parent_table table;
-    list_parents(table);
-    for (feosm_index cell = 0; cell < cells->count; cell++) {
+    const feosm_elements *linear = m->linear;
+    for (feosm_index cell = 0; cell < linear->count; cell++) {
         const feosm_index *corners = &linear->nodes[linear->start[cell]];
-        const parent_list *parents = table[linear->shape[cell]];
-        feosm_index *nodes = &cells->nodes[cells->start[cell]];
-        for (int a = 0; a < cells->start[cell + 1] - cells->start[cell]; a++) {
-            uint64_t key = feosm_middle_key(corners, parents[a].corners, parents[a].count);
-            nodes[a] = (feosm_index)(key >> 32);
-            *upper++ = (feosm_index)(key & UINT32_MAX);
+        const feosm_parents *parents = feosm_shape_parents(m->cells->shape[cell], 0);
+        feosm_index *nodes = &m->cells->nodes[m->cells->start[cell]];
+        for (int a = linear->start[cell + 1] - linear->start[cell],
+                 n = m->cells->start[cell + 1] - m->cells->start[cell];
+             a < n; a++) {
+            uint64_t key = name_middle(corners, &parents[a]);
+            if (fills)
+                m->listed[nodes[a] = m->end[(key >> 32) + 1]++] = (feosm_index)(key & UINT32_MAX);
+            else
+                m->end[(key >> 32) + 2]++;
         }
     }
 }
 
 /* Each old node is followed by the middles of which it is the lower node, which keeps near nodes
- * near in memory. A corner counts as the middle of itself. */
-static feosm_status number_middles(feosm_index *nodes, const feosm_index *upper, feosm_index count,
-                                   feosm_index *n_nodes, feosm_error *err)
+ * near in memory. `number` [n_nodes] is work space, all 0. Returns the new count of nodes. */
+static feosm_index number_middles(const middle_lists *m, feosm_index n_nodes, feosm_index *number)
 {
-    feosm_index *end = FEOSM_NEW(feosm_index, *n_nodes + 1U, err);
-    feosm_index *order = FEOSM_NEW(feosm_index, count, err);
-    feosm_index *number = feosm_indices_create(*n_nodes, -1, err), total = 0; /* by upper node */
-    if (err->status) goto done;
-    for (feosm_index i = 0; i < count; i++)
-        end[nodes[i] + 1]++;
-    for (feosm_index node = 0; node < *n_nodes; node++)
-        end[node + 1] += end[node];
-    for (feosm_index i = 0; i < count; i++)
-        order[end[nodes[i]]++] = i;
-    for (feosm_index node = 0, i = 0; node < *n_nodes; node++)
-        for (feosm_index first = total; i < end[node]; i++) {
-            feosm_index *known = &number[upper[order[i]]];
-            if (*known < first) *known = total++;
-            nodes[order[i]] = *known;
+    feosm_index total = 0;
+    for (feosm_index node = 0, i = 0; node < n_nodes; node++) {
+        const feosm_index own = total++;
+        for (const feosm_index end = m->end[node + 1]; i < end; i++) {
+            const feosm_index upper = m->listed[i], known = number[upper], fresh = known <= own;
+            m->listed[i] = number[upper] = known + (-fresh & (total - known));
+            total += fresh;
         }
-    *n_nodes = total;
-done:
-    feosm_free(number);
-    feosm_free(order);
-    feosm_free(end);
-    return err->status;
+        m->end[node] = own;
+    }
+    return total;
 }
 
-feosm_status feosm_cells_add_middles(feosm_elements *cells, feosm_index *n_nodes, feosm_error *err)
+static void fill_cells(const middle_lists *m)
 {
-    feosm_elements linear = *cells;
-    int64_t count = 0;
-    for (feosm_index cell = 0; cell < cells->count; cell++)
-        count += feosm_shapes[feosm_shape_of_order(cells->shape[cell], 2)].n_nodes;
-    if (count > FEOSM_INDEX_MAX)
-        return FEOSM_BAD_INPUT(err, "the mesh is too large for second order; use a coarser one");
-    cells->start = FEOSM_NEW(feosm_index, cells->count + 1U, err);
-    cells->nodes = FEOSM_NEW(feosm_index, count, err);
-    feosm_index *upper = FEOSM_NEW(feosm_index, count, err);
-    if (!err->status) {
-        for (feosm_index cell = 0; cell < cells->count; cell++)
-            cells->start[cell + 1] =
-                cells->start[cell] +
-                feosm_shapes[feosm_shape_of_order(cells->shape[cell], 2)].n_nodes;
-        name_middles(&linear, cells, upper);
-        for (feosm_index cell = 0; cell < cells->count; cell++)
-            cells->shape[cell] = feosm_shape_of_order(cells->shape[cell], 2);
-        number_middles(cells->nodes, upper, (feosm_index)count, n_nodes, err);
+    const feosm_elements *linear = m->linear, *cells = m->cells;
+#pragma omp parallel for if (cells->count > FEOSM_PARALLEL_WORK)
+    for (feosm_index cell = 0; cell < cells->count; cell++) {
+        feosm_index i = cells->start[cell];
+        for (feosm_index corner = linear->start[cell]; corner < linear->start[cell + 1]; corner++)
+            cells->nodes[i++] = m->end[linear->nodes[corner]];
+        for (const feosm_index end = cells->start[cell + 1]; i < end; i++)
+            cells->nodes[i] = m->listed[cells->nodes[i]];
     }
-    feosm_free(upper);
-    feosm_free(linear.nodes);
-    feosm_free(linear.start);
+}
+
+feosm_status feosm_cells_add_middles(const feosm_elements *linear, feosm_elements *cells,
+                                     feosm_index *n_nodes, feosm_error *err)
+{
+    *cells = (feosm_elements){linear->count, FEOSM_NEW(uint8_t, linear->count, err),
+                              FEOSM_NEW(feosm_index, linear->count + 1U, err), .nodes = NULL};
+    int64_t count = 0;
+    for (feosm_index cell = 0; cell < cells->count && cells->shape && cells->start; cell++) {
+        cells->shape[cell] = feosm_shape_of_order(linear->shape[cell], 2);
+        count += feosm_shapes[cells->shape[cell]].n_nodes;
+        if (count > FEOSM_INDEX_MAX)
+            return FEOSM_BAD_INPUT(err,
+                                   "the mesh is too large for second order; use a coarser one");
+        cells->start[cell + 1] = (feosm_index)count;
+    }
+    if (err->status) return err->status;
+    cells->nodes = FEOSM_NEW(feosm_index, count, err);
+    const middle_lists m = {linear, cells, FEOSM_NEW(feosm_index, *n_nodes + 2U, err),
+                            FEOSM_NEW(feosm_index, count - linear->start[linear->count], err)};
+    feosm_index *number = FEOSM_NEW(feosm_index, *n_nodes, err);
+    if (!err->status) {
+        list_middles(&m, false);
+        for (feosm_index node = 0; node < *n_nodes; node++)
+            m.end[node + 2] += m.end[node + 1];
+        list_middles(&m, true);
+        *n_nodes = number_middles(&m, *n_nodes, number);
+        fill_cells(&m);
+    }
+    feosm_free(number);
+    feosm_free(m.listed);
+    feosm_free(m.end);
     return err->status;
 }
 
 /* Puts the middles where the file had them. */
 static void place_given_middles(const feosm_mesh *linear, feosm_mesh *mesh)
 {
-    parent_table table;
-    list_parents(table);
     for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
         const feosm_shape_info *info = &feosm_shapes[mesh->cells.shape[cell]];
         const feosm_index *corners = &linear->cells.nodes[linear->cells.start[cell]];
         for (int a = info->n_corners; a < info->n_nodes; a++) {
-            const parent_list *parents = &table[info->linear][a];
             feosm_index found = feosm_keys_find(
-                &linear->middles.keys, feosm_middle_key(corners, parents->corners, parents->count));
+                &linear->middles.keys, name_middle(corners, feosm_shape_parents(info->linear, a)));
             size_t node = (size_t)mesh->cells.nodes[mesh->cells.start[cell] + a];
             if (found >= 0)
                 memcpy(&mesh->xyz[3 * node], &linear->middles.xyz[3 * (size_t)found],
@@ -127,7 +137,7 @@ static feosm_status follow_file(const feosm_mesh *linear, feosm_mesh *mesh, feos
     return err->status;
 }
 
-static unsigned corner_bits(const parent_list *parents)
+static unsigned corner_bits(const feosm_parents *parents)
 {
     unsigned bits = 0;
     for (int i = 0; i < parents->count; i++)
@@ -137,7 +147,7 @@ static unsigned corner_bits(const parent_list *parents)
 
 /* The centre of a face or a cell that still lies as if all were straight follows the edges around
  * it, by transfinite interpolation. */
-static void follow_edges(const parent_list *parents, int centre, feosm_element *element)
+static void follow_edges(const feosm_parents *parents, int centre, feosm_element *element)
 {
     const feosm_shape_info *info = &feosm_shapes[element->shape];
     double(*x)[3] = element->x, mean[3] = {0, 0, 0}, shift[3] = {0, 0, 0};
@@ -158,11 +168,9 @@ static void follow_edges(const parent_list *parents, int centre, feosm_element *
 
 static void place_centres(feosm_mesh *mesh)
 {
-    parent_table table;
-    list_parents(table);
     for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
         const feosm_shape_info *info = &feosm_shapes[mesh->cells.shape[cell]];
-        const parent_list *parents = table[info->linear];
+        const feosm_parents *parents = feosm_shape_parents(info->linear, 0);
         if (parents[info->n_nodes - 1].count == 2) continue;
         feosm_element element;
         feosm_mesh_cell(mesh, cell, &element);
@@ -176,17 +184,12 @@ static void place_centres(feosm_mesh *mesh)
 
 static feosm_status raise_solid(const feosm_mesh *linear, feosm_refinement *out, feosm_error *err)
 {
-    const feosm_elements *cells = &linear->cells;
     *out = (feosm_refinement){.mesh = FEOSM_NEW(feosm_mesh, 1, err)};
     if (!out->mesh) return err->status;
     out->mesh->n_nodes = linear->n_nodes;
-    out->mesh->cells = (feosm_elements){
-        .count = cells->count,
-        .shape = feosm_duplicate(cells->shape, cells->count, sizeof *cells->shape, err),
-        .start = feosm_duplicate(cells->start, cells->count + 1U, sizeof *cells->start, err),
-        .nodes =
-            feosm_duplicate(cells->nodes, cells->start[cells->count], sizeof *cells->nodes, err)};
-    if (err->status || feosm_refinement_finish(linear, 2, out, err)) return err->status;
+    if (feosm_cells_add_middles(&linear->cells, &out->mesh->cells, &out->mesh->n_nodes, err) ||
+        feosm_refinement_finish(linear, 2, out, err))
+        return err->status;
     if (linear->middles_given ? follow_file(linear, out->mesh, err)
                               : feosm_refinement_curve(linear, out, err))
         return err->status;

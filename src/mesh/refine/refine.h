@@ -47,6 +47,29 @@ static inline feosm_index feosm_refinement_child(const feosm_refinement *refinem
     return refinement->first_child ? refinement->first_child[parent] : parent;
 }
 
+/* A node of the finer mesh, by a child that has it. */
+typedef struct {
+    feosm_index parent;
+    unsigned sibling : 27, node : 5; /* which child of that, and which node of the child */
+} feosm_child_node;
+
+/* One for each of the `count` numbers that of_corner, laid out as the finer cells.nodes, holds. The
+ * caller frees them. NULL on failure. */
+feosm_child_node *feosm_refinement_origins(const feosm_refinement *refinement,
+                                           feosm_index n_parents, const feosm_index *of_corner,
+                                           feosm_index count, feosm_error *err);
+
+static inline feosm_index feosm_refinement_holder(const feosm_refinement *refinement,
+                                                  feosm_child_node origin)
+{
+    return feosm_refinement_child(refinement, origin.parent) + (feosm_index)origin.sibling;
+}
+
+/* Raising and splitting put nodes at few places in a parent: at quarters of its coordinates. Nodes
+ * of the same site, in parents of the same shape, have the same basis. */
+enum { FEOSM_SITES = 5 * 5 * 5 };
+int feosm_refinement_site(const feosm_refinement *refinement, feosm_child_node origin);
+
 /* The basis of a parent of this shape, at a node of its child. */
 void feosm_refinement_basis(const feosm_refinement *refinement, feosm_shape parent,
                             feosm_index child, int node, double N[FEOSM_MAX_NODES]);

@@ -1,6 +1,7 @@
 /* What a finer mesh inherits from its parent. */
 #include "mesh/refine/steps.h"
 
+#include "base/machine.h"
 #include "mesh/corners.h"
 #include "mesh/element/basis.h"
 
@@ -16,11 +17,43 @@ void feosm_refinement_release(feosm_refinement *refinement)
     *refinement = (feosm_refinement){0};
 }
 
+/* Going backwards, the first child that has a node writes last, and nothing has to be tested. */
+feosm_child_node *feosm_refinement_origins(const feosm_refinement *refinement,
+                                           feosm_index n_parents, const feosm_index *of_corner,
+                                           feosm_index count, feosm_error *err)
+{
+    const feosm_index *start = refinement->mesh->cells.start;
+    feosm_child_node *origins = FEOSM_NEW(feosm_child_node, count, err);
+    for (feosm_index parent = n_parents - 1; origins && parent >= 0; parent--) {
+        const feosm_index first = feosm_refinement_child(refinement, parent);
+        for (feosm_index child = feosm_refinement_child(refinement, parent + 1); child-- > first;) {
+            const feosm_index *numbers = of_corner + start[child];
+            for (unsigned a = 0, n = (unsigned)(start[child + 1] - start[child]); a < n; a++)
+                origins[numbers[a]] = (feosm_child_node){parent, (unsigned)(child - first), a};
+        }
+    }
+    return origins;
+}
+
+int feosm_refinement_site(const feosm_refinement *refinement, feosm_child_node origin)
+{
+    if (!refinement->first_child) return (int)origin.node;
+    feosm_index child = feosm_refinement_holder(refinement, origin);
+    const feosm_parents *parents =
+        feosm_shape_parents(refinement->mesh->cells.shape[child], (int)origin.node);
+    /* Children's faces are parallelograms here, so two opposite corners tell their middle. */
+    const float *a = refinement->corners[refinement->first_corner[child] + parents->corners[0]];
+    const float *b =
+        refinement->corners[refinement->first_corner[child] +
+                            parents->corners[feosm_opposite_parent(0, parents->count)]];
+    return (int)(2 * (a[0] + b[0]) + 10 * (a[1] + b[1]) + 50 * (a[2] + b[2]) + 0.5F);
+}
+
 void feosm_refinement_basis(const feosm_refinement *refinement, feosm_shape parent,
                             feosm_index child, int node, double N[FEOSM_MAX_NODES])
 {
-    int corners[FEOSM_MAX_CELL_CORNERS];
-    int count = feosm_shape_parents(refinement->mesh->cells.shape[child], node, corners);
+    const feosm_parents *parents = feosm_shape_parents(refinement->mesh->cells.shape[child], node);
+    const int *corners = parents->corners, count = parents->count;
     if (!refinement->first_child) { /* the parent is the linear form of the child */
         memset(N, 0, FEOSM_MAX_CELL_CORNERS * sizeof *N);
         for (int i = 0; i < count; i++)
@@ -39,19 +72,6 @@ void feosm_refinement_basis(const feosm_refinement *refinement, feosm_shape pare
     memcpy(N, frame.N, feosm_shapes[parent].n_nodes * sizeof *N);
 }
 
-/* Numbers the nodes as the cells come to them, which keeps near nodes near in memory. */
-static feosm_status renumber(feosm_mesh *mesh, feosm_error *err)
-{
-    feosm_index *number = feosm_indices_create(mesh->n_nodes, -1, err), *nodes = mesh->cells.nodes;
-    mesh->n_nodes = 0;
-    for (feosm_index i = 0; number && i < mesh->cells.start[mesh->cells.count]; i++) {
-        if (number[nodes[i]] < 0) number[nodes[i]] = mesh->n_nodes++;
-        nodes[i] = number[nodes[i]];
-    }
-    feosm_free(number);
-    return err->status;
-}
-
 /* Sums from the nearest node, so that a node or a coordinate that the parent has is kept exactly.
  */
 static void interpolate(const feosm_mesh *parent, feosm_index cell, const double *N, double *x)
@@ -67,26 +87,41 @@ static void interpolate(const feosm_mesh *parent, feosm_index cell, const double
             x[k] += N[a] * (parent->xyz[3 * (size_t)nodes[a] + k] - origin[k]);
 }
 
+static void place_node(const feosm_mesh *parent, const feosm_refinement *out,
+                       feosm_child_node origin, double x[3])
+{
+    feosm_shape shape = parent->cells.shape[origin.parent];
+    const feosm_parents *ends = feosm_shape_parents(shape, (int)origin.node);
+    if (out->first_child || ends->count > 2) {
+        double N[FEOSM_MAX_NODES];
+        feosm_refinement_basis(out, shape, feosm_refinement_holder(out, origin), (int)origin.node,
+                               N);
+        interpolate(parent, origin.parent, N, x);
+        return;
+    }
+    const feosm_index *nodes = &parent->cells.nodes[parent->cells.start[origin.parent]];
+    const double *a = &parent->xyz[3 * (size_t)nodes[ends->corners[0]]];
+    const double *b = &parent->xyz[3 * (size_t)nodes[ends->corners[ends->count - 1]]];
+    for (int k = 0; k < 3; k++)
+        x[k] = (a[k] + b[k]) / 2;
+}
+
 static feosm_status place_nodes(const feosm_mesh *parent, feosm_refinement *out, feosm_error *err)
 {
     feosm_mesh *mesh = out->mesh;
-    feosm_elements *cells = &mesh->cells;
-    uint8_t *placed = FEOSM_NEW(uint8_t, mesh->n_nodes, err);
     mesh->xyz = FEOSM_NEW(double, 3 * (size_t)mesh->n_nodes, err);
-    cells->label = FEOSM_NEW(feosm_index, cells->count, err);
-    for (feosm_index cell = 0, child = 0; cell < parent->cells.count && !err->status; cell++)
-        for (; child < feosm_refinement_child(out, cell + 1); child++) {
-            cells->label[child] = parent->cells.label[cell];
-            for (feosm_index i = cells->start[child]; i < cells->start[child + 1]; i++) {
-                if (placed[cells->nodes[i]]) continue;
-                double N[FEOSM_MAX_NODES];
-                placed[cells->nodes[i]] = 1;
-                feosm_refinement_basis(out, parent->cells.shape[cell], child,
-                                       i - cells->start[child], N);
-                interpolate(parent, cell, N, &mesh->xyz[3 * (size_t)cells->nodes[i]]);
-            }
-        }
-    feosm_free(placed);
+    mesh->cells.label = FEOSM_NEW(feosm_index, mesh->cells.count, err);
+    feosm_child_node *origins =
+        feosm_refinement_origins(out, parent->cells.count, mesh->cells.nodes, mesh->n_nodes, err);
+    if (!err->status) {
+        for (feosm_index cell = 0, child = 0; cell < parent->cells.count; cell++)
+            for (; child < feosm_refinement_child(out, cell + 1); child++)
+                mesh->cells.label[child] = parent->cells.label[cell];
+#pragma omp parallel for if (mesh->n_nodes > FEOSM_PARALLEL_WORK)
+        for (feosm_index node = 0; node < mesh->n_nodes; node++)
+            place_node(parent, out, origins[node], &mesh->xyz[3 * (size_t)node]);
+    }
+    feosm_free(origins);
     return err->status;
 }
 
@@ -211,9 +246,7 @@ feosm_status feosm_refinement_finish(const feosm_mesh *parent, int order, feosm_
     mesh->n_marks = parent->n_marks;
     mesh->marks = feosm_duplicate(parent->marks, parent->n_marks, sizeof *mesh->marks, err);
     mesh->measure = parent->measure;
-    if (err->status || (out->first_child && renumber(mesh, err)) ||
-        (order == 2 && feosm_cells_add_middles(&mesh->cells, &mesh->n_nodes, err)) ||
-        place_nodes(parent, out, err) || inherit_faces(parent, out, err))
+    if (err->status || place_nodes(parent, out, err) || inherit_faces(parent, out, err))
         return err->status;
     return inherit_groups(parent, mesh, err);
 }

@@ -4,13 +4,15 @@
 
 #include "mesh/refine/refine.h"
 
-/* Gives out->mesh, which holds only its linear cells and a bound on their nodes' numbers, all else
+/* Gives out->mesh, which holds only its cells and the count of their nodes, all else
  * that a mesh of the parent's dimension and of this order has. */
 feosm_status feosm_refinement_finish(const feosm_mesh *parent, int order, feosm_refinement *out,
                                      feosm_error *err);
 
-/* Makes the cells quadratic and numbers the nodes anew. It places none of them. */
-feosm_status feosm_cells_add_middles(feosm_elements *cells, feosm_index *n_nodes, feosm_error *err);
+/* Fills `cells` with the quadratic ones, whose nodes it numbers anew. It places none of them. Each
+ * of the *n_nodes must be in a cell. The caller frees the arrays whatever the status. */
+feosm_status feosm_cells_add_middles(const feosm_elements *linear, feosm_elements *cells,
+                                     feosm_index *n_nodes, feosm_error *err);
 
 /* The facets that one of the parent's has become. Grows *facets, and adds to *count. */
 feosm_status feosm_refinement_add_facets(const feosm_mesh *parent,

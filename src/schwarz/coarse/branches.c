@@ -2,6 +2,7 @@
 
 #include "base/vector.h"
 #include "fem/conduction.h"
+#include "fem/element.h"
 #include "schwarz/factor.h"
 
 /* Sums conductances by pair. Each aggregate heads a chain of its branches to lower ones. */
@@ -56,8 +57,9 @@ static void add_block(branch_list *list, const feosm_subdomain *subdomain, const
     double kappa[FEOSM_BLOCK_CELLS];
     if (!subdomain->factor.kirchhoff)
         feosm_block_conductivity(block, physics, subdomain->patch->T, kappa);
-    const double *weight = block->weights;
-    for (feosm_index i = 0; i < block->count; i++)
+    for (feosm_index i = 0; i < block->count; i++) {
+        double room[FEOSM_MAX_PAIRS];
+        const double *weight = feosm_block_weights(block, i, room);
         for (int a = 1; a < block->n_nodes; a++)
             for (int b = 0; b < a; b++, weight++) {
                 const feosm_index *nodes = block->nodes + i * block->n_nodes;
@@ -69,6 +71,7 @@ static void add_block(branch_list *list, const feosm_subdomain *subdomain, const
                     spreading(list->aggregates, subdomain->patch->part, block->region, node, ends);
                 add(list, feosm_conductor(ends[0], ends[1], conductance), err);
             }
+    }
 }
 
 static void add_subdomain(branch_list *list, const feosm_subdomain *subdomain,

@@ -36,7 +36,8 @@ static feosm_element reference(feosm_shape shape)
     feosm_element element = REFERENCE[feosm_shapes[shape].linear];
     element.shape = shape;
     for (int a = feosm_shapes[shape].n_corners; a < feosm_shapes[shape].n_nodes; a++) {
-        int corners[FEOSM_MAX_CELL_CORNERS], count = feosm_shape_parents(shape, a, corners);
+        const int *corners = feosm_shape_parents(shape, a)->corners;
+        const int count = feosm_shape_parents(shape, a)->count;
         for (int i = 0; i < 3 * count; i++)
             element.x[a][i % 3] += element.x[corners[i / 3]][i % 3] / count;
     }
