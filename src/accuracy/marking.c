@@ -13,6 +13,10 @@ static const double LEFT_IN_RINGS = 0.02;
  * rounding. */
 static const double SMALLEST = 1e-10;
 
+/* Readings come from few cells. Quadratic triangles may be halved three times in a pass for them.
+ */
+enum { DEEPEST_READING = 6 };
+
 typedef struct {
     const feosm_mesh *mesh;
     const feosm_error_map *map;
@@ -47,7 +51,7 @@ static int deepest_at_node(const feosm_mesh *mesh)
 static double mark(const marker *m, double threshold)
 {
     const feosm_mesh *mesh = m->mesh;
-    int d = mesh->dimension;
+    int d = mesh->dimension, stride = d == 2 ? 2 : 1;         /* triangles are best quartered */
     double smooth = pow(2, -2.0 * mesh->order / d), left = 0; /* what a bisection leaves */
     memset(m->by_node, 0, (size_t)mesh->n_nodes);
     for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
@@ -64,7 +68,9 @@ static double mark(const marker *m, double threshold)
                 stays = share * pow(p, (double)depth / d);
                 share *= LEFT_IN_RINGS;
             }
-            m->by_cell[cell] = (uint8_t)count_steps(share, threshold, smooth / 2, m->deepest);
+            m->by_cell[cell] =
+                (uint8_t)(stride * count_steps(share, threshold, pow(smooth / 2, stride),
+                                               m->deepest / stride));
             share = stays + share * pow(smooth, m->by_cell[cell]);
         }
         left += share;
@@ -95,7 +101,9 @@ static bool mark_locally(const marker *m, feosm_refinement_goal goal, feosm_inde
         cut |= m->by_node[node] > 0;
     }
     double excess = unbounded ? 0 : pow(m->map->reading[cell] / goal.reading, goal.effort);
-    int depth = count_steps(excess, 1, pow(2, -(mesh->order + 1.0) / mesh->dimension), m->deepest);
+    int depth =
+        count_steps(excess, 1, pow(2, -(mesh->order + 1.0) / mesh->dimension),
+                    mesh->dimension == 2 && mesh->order == 2 ? DEEPEST_READING : m->deepest);
     if (depth > m->by_cell[cell]) m->by_cell[cell] = (uint8_t)depth;
     return cut || m->by_cell[cell];
 }

@@ -1,7 +1,10 @@
 /* Local refinement of triangles and tetrahedra by Rivara's longest-edge bisection (1984).
  *
  * A piece is always cut across its longest edge, so two cells cut the side between them alike. The
- * mesh conforms once no piece has an edge that another has cut. */
+ * mesh conforms once no piece has an edge that another has cut.
+ *
+ * A triangle that is to be cut twice, or on all edges, is quartered instead. That keeps its shape,
+ * where bisecting one of Gmsh's nearly equilateral triangles would triple a quadratic's error. */
 #include "mesh/refine/children.h"
 
 #include "base/vector.h"
@@ -64,7 +67,7 @@ static bool is_stirred(const cutter *c, const piece *p)
 }
 
 /* Equal lengths are told apart by their nodes, in every cell alike. */
-static uint64_t longest_edge(const cutter *c, const piece *p, int ends[2])
+static void find_longest_edge(const cutter *c, const piece *p, int ends[2])
 {
     double longest = -1;
     uint64_t best = 0;
@@ -80,47 +83,84 @@ static uint64_t longest_edge(const cutter *c, const piece *p, int ends[2])
             ends[0] = a;
             ends[1] = b;
         }
-    return best;
 }
 
-static feosm_status cut(cutter *c, size_t index)
+/* Moves a corner of a part to the middle of an edge of the whole. */
+static void take_middle(cutter *c, const piece *whole, int from, int to, piece *part, int corner)
 {
-    int ends[2] = {0, 1};
-    feosm_index known = c->cuts.count;
-    feosm_index number = feosm_keys_add(&c->cuts, longest_edge(c, &c->pieces[index], ends), c->err);
+    const feosm_index known = c->cuts.count, first = whole->nodes[from], last = whole->nodes[to];
+    const feosm_index number = feosm_keys_add(&c->cuts, feosm_edge_key(first, last), c->err);
     if (number < 0 ||
         feosm_reserve(&c->vertices, &c->vertex_capacity, (size_t)c->mesh->n_nodes + c->cuts.count,
-                      sizeof(vertex), c->err) ||
-        feosm_reserve(&c->pieces, &c->piece_capacity, c->n_pieces + 1, sizeof(piece), c->err))
+                      sizeof(vertex), c->err))
+        return;
+    part->nodes[corner] = c->mesh->n_nodes + number;
+    for (int d = 0; d < 3; d++)
+        part->xi[corner][d] = (whole->xi[from][d] + whole->xi[to][d]) / 2;
+    if (number < known) return;
+    vertex *a = &c->vertices[first], *b = &c->vertices[last];
+    a->last_cut = b->last_cut = c->round;
+    c->vertices[part->nodes[corner]] =
+        (vertex){{(a->x[0] + b->x[0]) / 2, (a->x[1] + b->x[1]) / 2, (a->x[2] + b->x[2]) / 2}, 0};
+}
+
+/* Puts the parts of a piece in its place. */
+static feosm_status replace(cutter *c, size_t index, piece *parts, int count)
+{
+    if (feosm_reserve(&c->pieces, &c->piece_capacity, c->n_pieces + count, sizeof(piece), c->err))
         return c->err->status;
-    piece *halves[2] = {&c->pieces[index], &c->pieces[c->n_pieces]}, whole = *halves[0];
-    feosm_index middle = c->mesh->n_nodes + number;
-    if (number == known) {
-        vertex *a = &c->vertices[whole.nodes[ends[0]]], *b = &c->vertices[whole.nodes[ends[1]]];
-        a->last_cut = b->last_cut = c->round;
-        c->vertices[middle] = (vertex){
-            {(a->x[0] + b->x[0]) / 2, (a->x[1] + b->x[1]) / 2, (a->x[2] + b->x[2]) / 2}, 0};
+    for (int i = 0; i < count; i++) {
+        parts[i].generation += count / 2;
+        if (i + 1 < count) parts[i].next = (feosm_index)c->n_pieces + (i > 0);
+        c->pieces[i ? c->n_pieces++ : index] = parts[i];
     }
-    for (int i = 0; i < 2; i++) {
-        *halves[i] = whole;
-        halves[i]->generation++;
-        halves[i]->nodes[ends[i]] = middle;
-        for (int d = 0; d < 3; d++)
-            halves[i]->xi[ends[i]][d] = (whole.xi[ends[0]][d] + whole.xi[ends[1]][d]) / 2;
-    }
-    halves[0]->next = (feosm_index)c->n_pieces++;
     return FEOSM_OK;
+}
+
+static feosm_status halve(cutter *c, size_t index)
+{
+    const piece whole = c->pieces[index];
+    piece parts[2] = {whole, whole};
+    int ends[2] = {0, 1};
+    find_longest_edge(c, &whole, ends);
+    for (int i = 0; i < 2; i++)
+        take_middle(c, &whole, ends[0], ends[1], &parts[i], ends[i]);
+    return replace(c, index, parts, 2);
+}
+
+static feosm_status quarter(cutter *c, size_t index)
+{
+    const piece whole = c->pieces[index];
+    piece parts[4] = {whole, whole, whole, whole};
+    for (int a = 0; a < 3; a++) {
+        const int next = (a + 1) % 3, last = (a + 2) % 3;
+        take_middle(c, &whole, a, next, &parts[a], next);
+        take_middle(c, &whole, a, last, &parts[a], last);
+        take_middle(c, &whole, next, last, &parts[3], a);
+    }
+    return replace(c, index, parts, 4);
+}
+
+static bool is_surrounded(const cutter *c, const piece *p)
+{
+    bool is = c->n_corners == 3;
+    for (int a = 0; is && a < 3; a++)
+        is = feosm_keys_find(&c->cuts, feosm_edge_key(p->nodes[a], p->nodes[(a + 1) % 3])) >= 0;
+    return is;
 }
 
 static void cut_until_conforming(cutter *c)
 {
-    for (size_t before = 0; before < c->n_pieces;) {
+    c->round = 1;
+    for (size_t i = 0; i < c->n_pieces && c->n_corners == 3; i++)
+        while (c->pieces[i].generation + 2 <= c->by_cell[c->pieces[i].parent])
+            if (quarter(c, i)) return;
+    for (size_t before = 0; before < c->n_pieces; c->round++) {
         before = c->n_pieces;
-        c->round++;
         for (size_t i = 0; i < c->n_pieces; i++) {
             if (i < before && !is_stirred(c, &c->pieces[i])) continue;
             while (needs_cut(c, &c->pieces[i]))
-                if (cut(c, i)) return;
+                if ((is_surrounded(c, &c->pieces[i]) ? quarter : halve)(c, i)) return;
         }
     }
 }
