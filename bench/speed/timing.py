@@ -61,9 +61,9 @@ def number_after(pattern: str, text: str) -> float:
     return float(re.findall(pattern + r"\s+([-+.\de]+)", text, re.MULTILINE)[-1])
 
 
-def time_freefem(mesh: Path) -> Timing:
+def time_freefem(mesh: Path, macros: Sequence[str] = ()) -> Timing:
     plugin = next(Path("/usr/lib").glob("**/freefem++/**/gmsh.so"))
-    timing = time_process(["FreeFem++", "-nw", "-v", "0", PEERS / "rectifier.edp", mesh],
+    timing = time_process(["FreeFem++", "-nw", "-v", "0", PEERS / "rectifier.edp", *macros, mesh],
                           environment={"FF_LOADPATH": str(plugin.parent)})
     timing.heat_flow = number_after("heat_flow", timing.stdout)
     return timing
