@@ -211,6 +211,16 @@ static inline bool feosm_setup_is_periodic(const feosm_setup *setup)
     return setup->homogenization.where && setup->homogenization.boundary == FEOSM_PERIODIC;
 }
 
+/* The steady state that a transient starts from, or else that of its loads at t = 0. Its
+ * impedances are about that. Borrows all that the setup points to. */
+static inline feosm_setup feosm_setup_at_rest(const feosm_setup *setup)
+{
+    feosm_setup steady = setup->time.steady ? *setup->time.steady : *setup;
+    steady.time = (feosm_time_settings){0};
+    steady.impedance = setup->impedance;
+    return steady;
+}
+
 /* For two setups of one plan. */
 bool feosm_setup_same_mesh(const feosm_setup *a, const feosm_setup *b);
 

@@ -21,6 +21,8 @@ static void describe_material(feosm_physics *physics, feosm_properties *properti
 {
     const feosm_material *given = properties->given;
     properties->uses = feosm_conductivity_uses(given);
+    /* A unit cell's reach is its one temperature. */
+    if (physics->setup->homogenization.where) properties->uses &= ~(unsigned)FEOSM_USES_T;
     properties->of_T_only =
         given->tensor_size == 0 && !(properties->uses & ~(unsigned)FEOSM_USES_T);
     properties->typical = 1;

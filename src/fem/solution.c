@@ -36,6 +36,16 @@ void feosm_solution_release(feosm_solution *solution)
     *solution = (feosm_solution){0};
 }
 
+double *feosm_solution_by_corner(const feosm_solution *solution, const feosm_model *model,
+                                 feosm_error *err)
+{
+    feosm_index n_corners = model->mesh->cells.start[model->mesh->cells.count];
+    double *T = FEOSM_NEW(double, n_corners, err);
+    for (feosm_index corner = 0; T && corner < n_corners; corner++)
+        T[corner] = feosm_solution_T(solution, model, model->dofs.of_corner[corner]);
+    return T;
+}
+
 double feosm_solution_flux(const feosm_solution *solution, feosm_physics *physics, feosm_index cell,
                            double flux[3])
 {

@@ -37,6 +37,10 @@ static inline double feosm_solution_T(const feosm_solution *solution, const feos
     return solution->level[model->body[dof]] + solution->u[dof];
 }
 
+/* T by corner of the mesh; NULL on failure. The caller frees it. */
+double *feosm_solution_by_corner(const feosm_solution *solution, const feosm_model *model,
+                                 feosm_error *err);
+
 /* The heat flux at a cell's centre. Returns the conductivity there. */
 double feosm_solution_flux(const feosm_solution *solution, feosm_physics *physics, feosm_index cell,
                            double flux[3]);

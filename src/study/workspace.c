@@ -11,6 +11,11 @@
 
 static void drop_run(feosm_workspace *workspace)
 {
+    for (int axis = 0; axis < 3; axis++) {
+        if (workspace->turned[axis]) feosm_workspace_clear(workspace->turned[axis]);
+        feosm_free(workspace->turned[axis]);
+        workspace->turned[axis] = NULL;
+    }
     feosm_physics_destroy(workspace->physics);
     feosm_responses_release(&workspace->responses);
     feosm_free(workspace->initial);
@@ -167,7 +172,7 @@ static feosm_status locate_probes(feosm_workspace *workspace, feosm_error *err)
     return err->status;
 }
 
-static feosm_status bind_solver(feosm_workspace *workspace, feosm_error *err)
+feosm_status feosm_workspace_equip(feosm_workspace *workspace, feosm_error *err)
 {
     const feosm_setup *setup = workspace->setup;
     if (feosm_worker_admit(workspace->worker, workspace->model->mesh->n_nodes, err))
@@ -206,12 +211,9 @@ static feosm_status poll(void *options, feosm_sweep_record record, feosm_error *
     return feosm_poll(options, err);
 }
 
-feosm_status feosm_workspace_settle(feosm_workspace *workspace, const feosm_setup *steady,
-                                    feosm_error *err)
+feosm_status feosm_workspace_settle(feosm_workspace *workspace, feosm_error *err)
 {
-    drop_solver(workspace);
-    if (feosm_workspace_bind(workspace, steady, err) || bind_solver(workspace, err))
-        return err->status;
+    if (feosm_workspace_equip(workspace, err)) return err->status;
     return feosm_solver_solve(workspace->solver, NULL, 0,
                               &(feosm_watcher){poll, &workspace->messages.options},
                               &workspace->start, err);
@@ -221,14 +223,12 @@ feosm_status feosm_workspace_settle(feosm_workspace *workspace, const feosm_setu
 static feosm_status solve_start(feosm_workspace *workspace, const feosm_setup *steady, double **T,
                                 feosm_error *err)
 {
-    if (feosm_workspace_settle(workspace, steady, err) || !workspace->start.converged)
+    drop_solver(workspace);
+    if (feosm_workspace_bind(workspace, steady, err) || feosm_workspace_settle(workspace, err) ||
+        !workspace->start.converged)
         return err->status;
-    const feosm_model *model = workspace->model;
-    const feosm_solution *solution = feosm_solver_show(workspace->solver).solution;
-    feosm_index n_corners = model->mesh->cells.start[model->mesh->cells.count];
-    *T = FEOSM_NEW(double, n_corners, err);
-    for (feosm_index corner = 0; *T && corner < n_corners; corner++)
-        (*T)[corner] = feosm_solution_T(solution, model, model->dofs.of_corner[corner]);
+    *T = feosm_solution_by_corner(feosm_solver_show(workspace->solver).solution, workspace->model,
+                                  err);
     drop_solver(workspace);
     return err->status;
 }
@@ -250,8 +250,8 @@ static feosm_status find_start(feosm_workspace *workspace, const feosm_setup *st
     return err->status;
 }
 
-static feosm_status begin_transient(feosm_workspace *workspace, const double *steady,
-                                    feosm_error *err)
+feosm_status feosm_workspace_start(feosm_workspace *workspace, const double *steady,
+                                   feosm_error *err)
 {
     if (workspace->setup->time.initial_file && !workspace->stored) {
         if (feosm_stored_read(workspace->setup, &workspace->messages.options,
@@ -275,7 +275,16 @@ feosm_status feosm_workspace_set(feosm_workspace *workspace, const feosm_setup *
     if (setup->time.steady && (find_start(workspace, setup->time.steady, &steady, err) || !steady))
         return err->status;
     if (!feosm_workspace_bind(workspace, setup, err) && setup->time.transient)
-        begin_transient(workspace, steady, err);
+        feosm_workspace_start(workspace, steady, err);
     feosm_free(steady);
-    return err->status || setup->image.given ? err->status : bind_solver(workspace, err);
+    return err->status || setup->image.given ? err->status : feosm_workspace_equip(workspace, err);
+}
+
+feosm_interval feosm_workspace_initial_range(const feosm_workspace *workspace)
+{
+    feosm_interval T = {INFINITY, -INFINITY};
+    for (feosm_index dof = 0; dof < workspace->model->dofs.count; dof++)
+        T = (feosm_interval){fmin(T.low, workspace->initial[dof]),
+                             fmax(T.high, workspace->initial[dof])};
+    return T;
 }

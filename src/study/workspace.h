@@ -12,7 +12,7 @@
 #include "time/start/stored.h"
 #include "time/steps.h"
 
-typedef struct {
+typedef struct feosm_workspace {
     /* The mesh is the cache's, or else one that was derived from a parent's. All are borrowed. */
     feosm_mesh_cache *mesh_cache;
     const feosm_model *parent;
@@ -41,7 +41,12 @@ typedef struct {
     feosm_region_nodes melt;
     const double *cell_error; /* borrowed, for its field; may be NULL */
     double mesh_seconds;
-    feosm_responses responses; /* of a unit cell */
+
+    /* Of a unit cell. Between plates each further axis has a workspace, which is kept with its
+     * factors if the run is to be estimated. */
+    feosm_responses responses;
+    struct feosm_workspace *turned[3];
+    bool estimated;
 
     /* Of a transient. If its start is a steady state that was not found, `initial` is NULL, and the
      * workspace is left on that setup. */
@@ -61,14 +66,21 @@ feosm_status feosm_workspace_load_mesh(feosm_workspace *workspace, const feosm_s
 /* Makes the model, the probes and the physics of a setup, but no solver. Collective. */
 feosm_status feosm_workspace_bind(feosm_workspace *workspace, const feosm_setup *setup,
                                   feosm_error *err);
-/* Also prepares a solver, and so makes every check that comes before solving. A transient finds its
- * start, and is left ready for its first step. Collective. */
+/* Leaves a transient that is bound ready for its first step. `steady` is the solution of
+ * time.steady by corner, if it has that. Collective. */
+feosm_status feosm_workspace_start(feosm_workspace *workspace, const double *steady,
+                                   feosm_error *err);
+/* Then prepares a solver. Collective. */
+feosm_status feosm_workspace_equip(feosm_workspace *workspace, feosm_error *err);
+/* Does all three, and so makes every check that comes before solving. Collective. */
 feosm_status feosm_workspace_set(feosm_workspace *workspace, const feosm_setup *setup,
                                  feosm_error *err);
-/* Sets a steady setup and solves it off the record; `start` says how that went. Collective. */
-feosm_status feosm_workspace_settle(feosm_workspace *workspace, const feosm_setup *steady,
-                                    feosm_error *err);
+/* Solves the steady setup that is bound, off the record; `start` says how that went. Collective. */
+feosm_status feosm_workspace_settle(feosm_workspace *workspace, feosm_error *err);
 void feosm_workspace_clear(feosm_workspace *workspace);
+
+/* Of the temperatures that a transient starts from. */
+feosm_interval feosm_workspace_initial_range(const feosm_workspace *workspace);
 
 /* Adds "2D plane, 817 nodes, 1532 cells, 0.3 m x 0.3 m". */
 void feosm_workspace_describe(const feosm_workspace *workspace, feosm_text *text, feosm_error *err);

@@ -64,6 +64,9 @@ static feosm_status solve_once(attempt *a, const feosm_run_options *options, feo
 {
     const feosm_options *messages = &a->first->messages.options;
     const feosm_accuracy_settings *settings = &a->first->setup->accuracy;
+    a->first->estimated =
+        settings->estimate != FEOSM_ESTIMATE_NEVER && !a->first->setup->image.given &&
+        (settings->estimate != FEOSM_ESTIMATE_AUTO || feosm_estimate_is_affordable(a->first));
     if (feosm_run_solve(a->first, options, a->results, a->run, err) || !a->run->converged ||
         settings->estimate == FEOSM_ESTIMATE_NEVER)
         return err->status;
@@ -108,6 +111,7 @@ static bool advance(attempt *a)
         drop_richer(a);
         feosm_solver_drop_factors(workspace_of(a, a->pass)->solver);
         feosm_run_restart(a->run);
+        next->workspace.estimated = true;
         if (!feosm_run_solve(&next->workspace, &(feosm_run_options){0}, a->results, a->run,
                              &a->setback) &&
             !a->run->converged)
@@ -139,6 +143,7 @@ static feosm_status solve_to_tolerance(attempt *a, const feosm_run_options *opti
 {
     double tolerance = a->first->setup->accuracy.tolerance;
     const feosm_options messages = a->first->messages.options;
+    a->first->estimated = true;
     bool repeats = a->run->transient && options->observer;
     if (repeats) a->first->messages.options.message = NULL; /* its warnings would be out of date */
     feosm_run_solve(a->first, &(feosm_run_options){.position = options->position}, a->results,

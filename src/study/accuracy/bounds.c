@@ -133,11 +133,13 @@ static void attach_evidence(const assessor *a)
 
 /* ---- Changes and scales ---- */
 
+/* Runs on the same mesh leave out what no step changes. */
 static double value_in(const assessor *a, const feosm_run *run, int entry)
 {
     const feosm_result_table *table = feosm_run_table_of(run);
-    return feosm_result_value(
-        table, table == a->table ? entry : feosm_result_match(table, FEOSM_ROOT, a->table, entry));
+    int match = table == a->table ? entry : feosm_result_match(table, FEOSM_ROOT, a->table, entry);
+    if (match == FEOSM_NO_ENTRY && run != a->reruns->richer) return a->table->entries[entry].value;
+    return feosm_result_value(table, match);
 }
 
 static bool is_peak(const assessor *a, int entry)
@@ -159,6 +161,33 @@ static double difference(const assessor *a, const feosm_run *one, const feosm_ru
     return fabs(by_size ? fabs(x) - fabs(y) : x - y);
 }
 
+/* Whether a peak comes in the first step after the start or a jump, or else within `share` of the
+ * time from there to the next jump or report. */
+static bool follows_jump(const assessor *a, int entry, double share)
+{
+    const feosm_steps *steps = a->reruns->steps;
+    const feosm_step_end *end = steps->ends, *last = end + steps->count - 1, *first = end;
+    double time = feosm_result_value(
+        a->table, feosm_result_child(a->table, a->table->entries[entry].parent, "time"));
+    for (; end < last && end->time < time; end++)
+        if (end->jump) first = end + 1;
+    if (end == first) return time > 0;
+    double start = first == steps->ends ? 0 : first[-1].time;
+    while (end < last && !end->jump && !end->report)
+        end++;
+    return time - start <= share * (end->time - start);
+}
+
+/* A peak in the first step after a jump moves with the end of that step, often as its root. */
+static double change_in_steps(const assessor *a, int entry)
+{
+    const feosm_reruns *r = a->reruns;
+    if (!r->run->transient) return 0;
+    double gain = r->step_gains[a->bounds->of[entry].moment - peaks_at_end(a, entry)];
+    if (is_peak(a, entry) && follows_jump(a, entry, 0)) gain = fmin(gain, cbrt(gain));
+    return fmax(difference(a, r->run, r->restepped, entry) / gain, r->least_steps[entry]);
+}
+
 static void compare_runs(const assessor *a)
 {
     const feosm_reruns *r = a->reruns;
@@ -167,7 +196,7 @@ static void compare_runs(const assessor *a)
         *own = (change){NAN, NAN};
         if (!feosm_entry_is_quantity(&a->table->entries[entry])) continue;
         own->mesh = difference(a, r->plain, r->richer, entry);
-        own->steps = difference(a, r->run, r->restepped, entry) / fabs(r->step_ratio - 1);
+        own->steps = change_in_steps(a, entry);
     }
 }
 
@@ -294,23 +323,6 @@ static double shape_share(const assessor *a, int entry)
     const feosm_evidence *evidence = evidence_for(a, entry);
     double energy = a->uniform ? 0 : a->bounds->range * a->scale[FEOSM_FLOW];
     return evidence->misfit_share + (energy > 0 ? evidence->misfit_energy / energy : 0);
-}
-
-/* Whether a peak comes in the first step after the start or a jump, or else within `share` of the
- * time from there to the next jump or report. */
-static bool follows_jump(const assessor *a, int entry, double share)
-{
-    const feosm_steps *steps = a->reruns->steps;
-    const feosm_step_end *end = steps->ends, *last = end + steps->count - 1, *first = end;
-    double time = feosm_result_value(
-        a->table, feosm_result_child(a->table, a->table->entries[entry].parent, "time"));
-    for (; end < last && end->time < time; end++)
-        if (end->jump) first = end + 1;
-    if (end == first) return time > 0;
-    double start = first == steps->ends ? 0 : first[-1].time;
-    while (end < last && !end->jump && !end->report)
-        end++;
-    return time - start <= share * (end->time - start);
 }
 
 /* A jump of temperature drives an infinite flow, and quadratic cells of any size overshoot it. */

@@ -11,7 +11,8 @@ typedef struct {
     const feosm_run *plain,
         *richer;                /* differ in their meshes alone; a steady run is its own plain */
     const feosm_run *restepped; /* the run in other steps; itself if it is steady */
-    double step_ratio;          /* as feosm_steps_vary gives it */
+    const double *step_gains;   /* by moment: the change in those, over the error that it tells */
+    const double *least_steps;  /* by entry: a floor under that error */
     const feosm_steps *steps;   /* of the run */
     const feosm_model *model;   /* likewise */
     int n_moments;

@@ -2,6 +2,9 @@
 
 #include "base/ranks.h"
 #include "base/room.h"
+#include "study/accuracy/impedance.h"
+#include "study/accuracy/transient.h"
+#include "study/accuracy/unit_cell.h"
 #include "study/results/results.h"
 
 #include <string.h>
@@ -12,21 +15,6 @@ static const double MOST_CORRECTED = 8e5, MOST_SOLVED = 1.5e5, MOST_UNKNOWN_STEP
 static const double MOST_FOR_CURVES[2] = {3e4, 8e3}; /* in 2D and in 3D */
 /* Measured for a correction, by richer unknown, in 2D and in 3D. */
 static const double BYTES[2] = {350, 600};
-/* The mesh's error hardly depends on the steps, so it is found in longer ones: joined up to this
- * often, while this many are left. */
-enum { MOST_JOININGS = 3, FEWEST_STEPS = 12 };
-
-typedef struct {
-    const feosm_workspace *workspace;
-    feosm_setup setup; /* the workspace's, less what is left out */
-    feosm_richer *richer;
-    feosm_results *results;
-    feosm_run *plain, *finer, *restepped; /* scratch runs */
-    feosm_reruns reruns;
-    feosm_evidence *moments;
-    int n_reported, peak_step;
-    feosm_error_map *map;
-} estimator;
 
 static double count_richer(const feosm_workspace *workspace)
 {
@@ -56,15 +44,6 @@ static feosm_status check_memory(const feosm_workspace *workspace, feosm_error *
     return FEOSM_SYSTEM_FAILURE(err, "it would take about %.2g GB of memory", bytes / 1e9);
 }
 
-/* `coarse` may be NULL. */
-static feosm_status gather(const estimator *e, const feosm_solution *coarse, feosm_solver_view fine,
-                           feosm_error_map *map, feosm_evidence *evidence, feosm_error *err)
-{
-    const feosm_solution_pair pair = {&e->richer->transfer, coarse, fine.solution, fine.op,
-                                      fine.flows};
-    return feosm_evidence_gather(&pair, e->workspace->probes, map, evidence, err);
-}
-
 /* An impedance's curve takes a dozen factors of the richer mesh. */
 static bool leaves_out_curves(const feosm_workspace *workspace)
 {
@@ -74,113 +53,18 @@ static bool leaves_out_curves(const feosm_workspace *workspace)
            count_richer(workspace) > MOST_FOR_CURVES[workspace->model->mesh->dimension == 3];
 }
 
-static feosm_status rerun_steady(const estimator *e, feosm_error *err)
+static feosm_status compare_steady(feosm_comparison *c, feosm_error *err)
 {
-    feosm_workspace *own = &e->richer->workspace;
+    feosm_solver *solver = c->workspace->solver;
     feosm_solver_view fine = {0};
-    if (is_one_field(own->setup) &&
-        feosm_richer_correct(e->richer, e->workspace->solver, e->results, e->finer, &fine, err))
+    if (c->workspace->setup->homogenization.where
+            ? feosm_unit_cell_compare(c, &fine, err)
+            : feosm_richer_solve(c->richer, solver, c->results, c->finer, &fine, err))
         return err->status;
-    if (!fine.solution) {
-        if (feosm_scratch_solve(own, &e->setup, &(feosm_run_options){0}, e->results, e->finer, err))
-            return err->status;
-        fine = feosm_solver_show(own->solver);
-    }
-    return gather(e, feosm_solver_show(e->workspace->solver).solution, fine, e->map, e->moments,
-                  err);
-}
-
-static feosm_status add_moment(const estimator *e, double weight, feosm_evidence *evidence,
-                               feosm_error *err)
-{
-    feosm_error_map map = {0};
-    if (!gather(e, NULL, feosm_solver_show(e->richer->workspace.solver), &map, evidence, err))
-        feosm_error_map_merge(e->map, &map, e->workspace->model->mesh, weight);
-    feosm_error_map_release(&map);
-    return err->status;
-}
-
-/* Keeps the evidence of the reports, the end and the peaks. Energies are made in all steps, so
- * these too go into a map that is to steer refinement. */
-static feosm_status on_richer_step(void *context, feosm_error *err)
-{
-    estimator *e = context;
-    const feosm_workspace *own = &e->richer->workspace;
-    const feosm_time_settings *time = &own->setup->time;
-    const feosm_step_end *end = &own->steps.ends[own->steps.count - 1];
-    if (own->setup->accuracy.tolerance > 0) {
-        feosm_evidence unused = {0};
-        add_moment(e, (end->time - (own->steps.count > 1 ? end[-1].time : 0)) / time->end, &unused,
-                   err);
-        feosm_evidence_release(&unused);
-    }
-    for (; e->n_reported < time->n_reports &&
-           !feosm_time_is_before(end->time, time->reports[e->n_reported]);
-         e->n_reported++)
-        if (time->reports[e->n_reported] > 0 && !err->status)
-            add_moment(e, 1, &e->moments[e->n_reported], err);
-    if ((int)own->steps.count == e->peak_step && !err->status)
-        add_moment(e, 1, &e->moments[time->n_reports + 1], err);
-    if (end->time == time->end && !err->status) add_moment(e, 1, &e->moments[time->n_reports], err);
-    return err->status;
-}
-
-/* Joins `steps` further. Returns whether it did. */
-static bool lengthen(feosm_steps *steps, feosm_error *err)
-{
-    feosm_steps joined = {0};
-    double ratio = 0;
-    bool did =
-        !feosm_steps_vary(steps, &joined, &ratio, err) && ratio > 1 && joined.count >= FEWEST_STEPS;
-    feosm_free(did ? steps->ends : joined.ends);
-    if (did) *steps = joined;
-    return did;
-}
-
-/* The peaks are judged in the step, counted from 1, that warms to the highest temperature; or else
- * in the last. */
-static int find_peak_step(const feosm_run *run)
-{
-    int found = run->n_steps;
-    double before = INFINITY, hottest = -INFINITY;
-    for (int i = 0; i < run->n_steps; i++) {
-        double T = -INFINITY;
-        for (int r = 0; r < run->steps[i].n_regions; r++)
-            T = fmax(T, run->steps[i].regions[r].T_max);
-        if (T > before && T > hottest) found = i + 1;
-        if (T > before) hottest = fmax(hottest, T);
-        before = T;
-    }
-    return found;
-}
-
-static feosm_status rerun_transient(estimator *e, feosm_error *err)
-{
-    const feosm_setup *setup = e->workspace->setup;
-    feosm_steps steps = {0};
-    feosm_run_options options = {.steps = &steps};
-    feosm_workspace same;
-    feosm_scratch_begin(&same, e->workspace, e->workspace->model->mesh);
-    if (feosm_steps_vary(e->reruns.steps, &steps, &e->reruns.step_ratio, err) ||
-        feosm_scratch_solve(&same, setup, &options, e->results, e->restepped, err))
-        goto done;
-    e->reruns.restepped = e->restepped;
-    int joinings = e->reruns.step_ratio > 1;
-    while (joinings > 0 && joinings < MOST_JOININGS && lengthen(&steps, err))
-        joinings++;
-    if (joinings == 0) options.steps = e->reruns.steps;
-    if (joinings > 0) e->reruns.plain = joinings == 1 ? e->restepped : e->plain;
-    if (err->status ||
-        (joinings > 1 && feosm_scratch_solve(&same, setup, &options, e->results, e->plain, err)))
-        goto done;
-    feosm_workspace_clear(&same);
-    e->peak_step = find_peak_step(e->reruns.plain);
-    options.observer = &(feosm_observer){e, .step_solved = on_richer_step};
-    feosm_scratch_solve(&e->richer->workspace, setup, &options, e->results, e->finer, err);
-done:
-    feosm_workspace_clear(&same);
-    feosm_free(steps.ends);
-    return err->status;
+    c->moments[0] =
+        feosm_comparison_gather(c, feosm_solver_show(solver).solution, fine, c->map, err);
+    if (err->status) return err->status;
+    return feosm_impedance_compare(c, c->richer, solver, feosm_run_table(c->finer), err);
 }
 
 static void find_unknown_facets(const feosm_mesh *mesh, feosm_estimate *estimate)
@@ -199,31 +83,37 @@ feosm_status feosm_estimate_make(const feosm_workspace *workspace, feosm_richer 
                                  feosm_estimate *estimate, feosm_error *err)
 {
     int n_moments = (run->transient ? workspace->setup->time.n_reports : 0) + 2;
-    estimator e = {.workspace = workspace,
-                   .setup = *workspace->setup,
-                   .results = results,
-                   .plain = feosm_run_create_like(run, err),
-                   .finer = feosm_run_create_like(run, err),
-                   .restepped = feosm_run_create_like(run, err),
-                   .moments = FEOSM_NEW(feosm_evidence, n_moments, err),
-                   .map = &estimate->map};
     estimate->lacks_curves = leaves_out_curves(workspace);
-    if (estimate->lacks_curves) e.setup.impedance.n_times = 0;
-    e.reruns = (feosm_reruns){
-        run, run, e.finer, run, 2, &workspace->steps, workspace->model, n_moments, e.moments};
+    feosm_comparison c = {.workspace = workspace,
+                          .results = results,
+                          .with_curves = !estimate->lacks_curves,
+                          .plain = feosm_run_create_like(run, err),
+                          .finer = feosm_run_create_like(run, err),
+                          .restepped = feosm_run_create_like(run, err),
+                          .moments = FEOSM_NEW(feosm_evidence, n_moments, err),
+                          .gathered = FEOSM_NEW(feosm_evidence, n_moments + 1, err),
+                          .step_gains = FEOSM_NEW(double, n_moments, err),
+                          .least_steps = FEOSM_NEW(double, feosm_run_table_of(run)->count, err),
+                          .map = &estimate->map};
+    c.reruns = (feosm_reruns){run,          run,           c.finer,           run,
+                              c.step_gains, c.least_steps, &workspace->steps, workspace->model,
+                              n_moments,    c.moments};
     if (!err->status && !check_memory(workspace, err) &&
         !feosm_richer_bind(workspace, richer, err)) {
-        e.richer = *richer;
-        find_unknown_facets(e.richer->refinement.mesh, estimate);
-        if (!(run->transient ? rerun_transient(&e, err) : rerun_steady(&e, err)))
-            feosm_bounds_find(&e.reruns, &estimate->bounds, err);
+        c.richer = *richer;
+        find_unknown_facets(c.richer->refinement.mesh, estimate);
+        if (!(run->transient ? feosm_transient_compare(&c, err) : compare_steady(&c, err)))
+            feosm_bounds_find(&c.reruns, &estimate->bounds, err);
     }
-    for (int k = 0; e.moments && k < n_moments; k++)
-        feosm_evidence_release(&e.moments[k]);
-    feosm_free(e.moments);
-    feosm_run_destroy(e.plain);
-    feosm_run_destroy(e.finer);
-    feosm_run_destroy(e.restepped);
+    for (int k = 0; k < c.n_gathered; k++)
+        feosm_evidence_release(&c.gathered[k]);
+    feosm_free(c.gathered);
+    feosm_free(c.moments);
+    feosm_free(c.step_gains);
+    feosm_free(c.least_steps);
+    feosm_run_destroy(c.plain);
+    feosm_run_destroy(c.finer);
+    feosm_run_destroy(c.restepped);
     return err->status;
 }
 

@@ -13,7 +13,7 @@ void feosm_richer_destroy(feosm_richer *richer)
     feosm_operator_destroy(richer->op);
     feosm_transfer_release(&richer->transfer);
     feosm_workspace_clear(&richer->workspace);
-    feosm_refinement_release(&richer->refinement);
+    if (!richer->borrows) feosm_refinement_release(&richer->refinement);
     feosm_free(richer);
 }
 
@@ -21,7 +21,8 @@ static feosm_status create(const feosm_workspace *workspace, feosm_richer *r, fe
 {
     const feosm_mesh *mesh = workspace->model->mesh;
     r->n_models = workspace->n_models;
-    if ((mesh->order == 1 ? feosm_mesh_raise : feosm_mesh_split)(mesh, &r->refinement, err))
+    if (!r->borrows &&
+        (mesh->order == 1 ? feosm_mesh_raise : feosm_mesh_split)(mesh, &r->refinement, err))
         return err->status;
     feosm_scratch_begin(&r->workspace, workspace, r->refinement.mesh);
     if (feosm_workspace_bind(&r->workspace, workspace->setup, err) ||
@@ -41,26 +42,63 @@ feosm_status feosm_richer_bind(const feosm_workspace *workspace, feosm_richer **
     return *richer ? create(workspace, *richer, err) : err->status;
 }
 
+feosm_status feosm_richer_bind_beside(const feosm_workspace *workspace, const feosm_richer *other,
+                                      feosm_richer **richer, feosm_error *err)
+{
+    *richer = FEOSM_NEW(feosm_richer, 1, err);
+    if (!*richer) return err->status;
+    **richer = (feosm_richer){.refinement = other->refinement, .borrows = true};
+    return create(workspace, *richer, err);
+}
+
+feosm_status feosm_richer_prepare(feosm_richer *richer, feosm_error *err)
+{
+    feosm_workspace *own = &richer->workspace;
+    if (!richer->op &&
+        feosm_operator_create(own->physics, own->messages.options.ranks, &richer->op, err))
+        return err->status;
+    return feosm_operator_prepare(richer->op, own->physics, true, NULL, err);
+}
+
+feosm_solver_view feosm_richer_show(feosm_richer *richer, feosm_error *err)
+{
+    return (feosm_solver_view){.solution = &richer->state,
+                               .op = richer->op,
+                               .flows = feosm_operator_complete(richer->op, &richer->state, err)};
+}
+
 feosm_status feosm_richer_correct(feosm_richer *richer, feosm_solver *solver,
                                   feosm_results *results, feosm_run *run, feosm_solver_view *view,
                                   feosm_error *err)
 {
-    feosm_workspace *own = &richer->workspace;
-    bool settled = false;
-    feosm_correction_start(solver, &richer->transfer, &richer->state);
-    if ((!richer->op &&
-         feosm_operator_create(own->physics, own->messages.options.ranks, &richer->op, err)) ||
-        feosm_operator_prepare(richer->op, own->physics, true, NULL, err) ||
-        feosm_correction_solve(solver, &richer->transfer, richer->op, &richer->state, &settled,
-                               err) ||
-        !settled)
+    if (feosm_correction_solve(solver, &richer->transfer, richer->op, &richer->state,
+                               &richer->corrected, err) ||
+        !richer->corrected)
         return err->status;
-    *view = (feosm_solver_view){.solution = &richer->state,
-                                .op = richer->op,
-                                .flows = feosm_operator_complete(richer->op, &richer->state, err)};
-    if (view->flows && !feosm_snapshot_take(own, view, results, run, 0, err) &&
-        !feosm_flows_read_coarsely(&richer->transfer, richer->op, &richer->state, run->last, err))
-        feosm_snapshot_list(run->last, feosm_run_table(run), FEOSM_ROOT, err);
+    *view = feosm_richer_show(richer, err);
+    if (err->status || feosm_snapshot_take(&richer->workspace, view, results, run, 0, err))
+        return err->status;
+    return feosm_flows_read_coarsely(&richer->transfer, richer->op, &richer->state, run->last, err);
+}
+
+feosm_status feosm_richer_settle(feosm_richer *richer, feosm_error *err)
+{
+    richer->corrected = false;
+    return feosm_scratch_settle(&richer->workspace, err);
+}
+
+feosm_status feosm_richer_solve(feosm_richer *richer, feosm_solver *solver, feosm_results *results,
+                                feosm_run *run, feosm_solver_view *view, feosm_error *err)
+{
+    feosm_correction_start(solver, &richer->transfer, &richer->state);
+    if (feosm_richer_prepare(richer, err) ||
+        feosm_richer_correct(richer, solver, results, run, view, err))
+        return err->status;
+    if (!richer->corrected && !feosm_richer_settle(richer, err)) {
+        *view = feosm_solver_show(richer->workspace.solver);
+        feosm_snapshot_take(&richer->workspace, view, results, run, 0, err);
+    }
+    if (!err->status) feosm_snapshot_list(run->last, feosm_run_table(run), FEOSM_ROOT, err);
     return err->status;
 }
 
@@ -71,12 +109,15 @@ void feosm_scratch_begin(feosm_workspace *scratch, const feosm_workspace *parent
     scratch->scratch = true;
 }
 
-feosm_status feosm_scratch_solve(feosm_workspace *scratch, const feosm_setup *setup,
-                                 const feosm_run_options *options, feosm_results *results,
-                                 feosm_run *run, feosm_error *err)
+feosm_status feosm_scratch_settle(feosm_workspace *scratch, feosm_error *err)
 {
-    if (feosm_workspace_set(scratch, setup, err) ||
-        feosm_run_solve(scratch, options, results, run, err) || run->converged)
-        return err->status;
+    if (feosm_workspace_settle(scratch, err) || scratch->start.converged) return err->status;
+    return FEOSM_BAD_INPUT(err, "%s", scratch->start.failure);
+}
+
+feosm_status feosm_scratch_solve(feosm_workspace *scratch, const feosm_run_options *options,
+                                 feosm_results *results, feosm_run *run, feosm_error *err)
+{
+    if (feosm_run_solve(scratch, options, results, run, err) || run->converged) return err->status;
     return FEOSM_BAD_INPUT(err, "%s", run->failure);
 }

@@ -21,17 +21,23 @@ void feosm_responses_release(feosm_responses *responses)
     *responses = (feosm_responses){0};
 }
 
+void feosm_responses_add(const feosm_responses *responses, const feosm_model *model, double *T)
+{
+    for (int axis = 0; axis < 3; axis++)
+        for (feosm_index dof = 0; responses->axis[axis].T && dof < model->dofs.count; dof++)
+            T[dof] += responses->axis[axis].T[dof];
+}
+
 feosm_status feosm_responses_impose(const feosm_responses *responses, feosm_solver *solver,
                                     feosm_error *err)
 {
     const feosm_physics *physics = feosm_solver_show(solver).op->physics;
     double *T = FEOSM_NEW(double, physics->model->dofs.count, err);
-    for (feosm_index dof = 0; T && dof < physics->model->dofs.count; dof++) {
+    if (!T) return err->status;
+    for (feosm_index dof = 0; dof < physics->model->dofs.count; dof++)
         T[dof] = physics->setup->homogenization.temperature;
-        for (int axis = 0; axis < 3; axis++)
-            if (responses->axis[axis].T) T[dof] += responses->axis[axis].T[dof];
-    }
-    if (T) feosm_solver_impose(solver, T, err);
+    feosm_responses_add(responses, physics->model, T);
+    feosm_solver_impose(solver, T, err);
     feosm_free(T);
     return err->status;
 }
@@ -81,10 +87,11 @@ static feosm_status conduct(const feosm_operator *op, const double *T, double *i
 }
 
 /* Across a resistance greater than an element's, the gap tells the flux better than the solver. */
-static void add_change(feosm_response *response, const feosm_solver_view *view, const double *dT,
-                       const double *dq)
+feosm_status feosm_response_change(feosm_response *response, const feosm_solver_view *view,
+                                   const double *change, feosm_error *err)
 {
     const feosm_model *model = view->op->model;
+    const double *dT = change, *dq = change + model->dofs.count;
     const feosm_properties *properties = view->op->physics->properties;
     for (feosm_index dof = 0; dof < model->dofs.count; dof++)
         response->T[dof] += dT[dof];
@@ -97,12 +104,14 @@ static void add_change(feosm_response *response, const feosm_solver_view *view, 
         response->gap[l] += sides[0] - sides[1];
         response->q[l] = Rc * kappa > link->h ? response->gap[l] / Rc : response->q[l] + dq[l];
     }
+    return conduct(view->op, response->T, response->inflow, err);
 }
 
-static void find_residual(const feosm_response *response, const feosm_solver_view *view,
-                          double *heat, double *misfit)
+void feosm_response_residual(const feosm_response *response, const feosm_solver_view *view,
+                             double *residual)
 {
     const feosm_model *model = view->op->model;
+    double *heat = residual, *misfit = residual + model->dofs.count;
     memcpy(heat, response->inflow, (size_t)model->dofs.count * sizeof *heat);
     for (size_t l = 0; l < model->links.count; l++) {
         const feosm_link *link = &model->links.links[l];
@@ -121,17 +130,15 @@ static feosm_status improve(feosm_response *response, feosm_solver *solver, doub
     size_t n = (size_t)view.op->model->dofs.count, n_links = view.op->model->links.count;
     double *heat = FEOSM_NEW(double, 2 * (n + n_links), err);
     if (!heat) return err->status;
-    double *dT = heat + n, *misfit = dT + n, *dq = misfit + n_links;
-    find_residual(response, &view, heat, misfit);
-    if (!feosm_solver_respond(solver, 0, heat, misfit, reduction, dT, dq, err)) {
-        add_change(response, &view, dT, dq);
-        conduct(view.op, response->T, response->inflow, err);
-    }
+    double *change = heat + n + n_links;
+    feosm_response_residual(response, &view, heat);
+    if (!feosm_solver_respond(solver, 0, heat, heat + n, reduction, change, change + n, err))
+        feosm_response_change(response, &view, change, err);
     feosm_free(heat);
     return err->status;
 }
 
-static feosm_status start_uniform(feosm_response *response, const feosm_operator *op, int axis,
+feosm_status feosm_response_begin(feosm_response *response, const feosm_operator *op, int axis,
                                   feosm_error *err)
 {
     const feosm_model *model = op->model;
@@ -146,43 +153,18 @@ static feosm_status start_uniform(feosm_response *response, const feosm_operator
     return conduct(op, response->T, response->inflow, err);
 }
 
-/* The solver measures its error in kelvin, which at a high contrast says little of the heat. So the
- * response is improved until its mean flux agrees with its energy, or that has settled. */
-feosm_status feosm_response_solve(feosm_response *response, feosm_solver *solver, int axis,
-                                  feosm_error *err)
+/* The mean flux along i over the gradient along j. Testing the flux with the uniform fall gives it.
+ * Adding the adjoint's share of the residual, which vanishes at the solution, makes the result
+ * stationary there. */
+static double conductivity(const feosm_response *response, const feosm_solver_view *view, int i,
+                           int j, const feosm_response *adjoint)
 {
-    const feosm_operator *op = feosm_solver_show(solver).op;
-    const feosm_solver_settings *settings = &op->physics->setup->solver;
-    double tolerance = fmax(settings->tolerance, LEAST_TOLERANCE), before = NAN, least = INFINITY;
-    for (int r = 0; r < op->model->n_regions; r++)
-        least = fmin(least, op->physics->properties[r].typical);
-    if (start_uniform(response, op, axis, err)) return err->status;
-    for (int pass = 0; pass < MOST_PASSES; pass++) {
-        if (improve(response, solver, pass ? FURTHER : tolerance, err)) return err->status;
-        double flux = feosm_response_conductivity(response, solver, axis, axis, NULL);
-        double energy = feosm_response_conductivity(response, solver, axis, axis, response);
-        double allowed = tolerance * fmax(energy, NEGLIGIBLE * least);
-        if (fabs(flux - energy) <= allowed || fabs(energy - before) <= allowed) return FEOSM_OK;
-        before = energy;
-    }
-    return FEOSM_BAD_INPUT(err,
-                           "%s: the conductivity along %c does not settle, as rounding swamps the "
-                           "poorest conductor; bring the conductivities within a factor of 1e9",
-                           op->physics->setup->homogenization.where, 'x' + axis);
-}
-
-/* Testing the flux with the uniform fall gives its mean. Adding the adjoint's share of the
- * residual, which vanishes at the solution, makes the result stationary there. */
-double feosm_response_conductivity(const feosm_response *response, const feosm_solver *solver,
-                                   int i, int j, const feosm_response *adjoint)
-{
-    const feosm_solver_view view = feosm_solver_show(solver);
-    const feosm_model *model = view.op->model;
+    const feosm_model *model = view->op->model;
     double power = 0;
     for (feosm_index dof = 0; dof < model->dofs.count; dof++)
         power -= response->inflow[dof] * (adjoint ? adjoint->T[dof] : uniform_fall(model, i, dof));
     for (size_t l = 0; l < model->links.count; l++) {
-        double q = response->q[l], misfit = response->gap[l] - view.solution->resistance[l] * q;
+        double q = response->q[l], misfit = response->gap[l] - view->solution->resistance[l] * q;
         power +=
             model->links.links[l].area *
             (adjoint ? q * adjoint->gap[l] + adjoint->q[l] * misfit : q * uniform_gap(model, i, l));
@@ -191,6 +173,41 @@ double feosm_response_conductivity(const feosm_response *response, const feosm_s
         power /= length_of(model->mesh, axis);
     power *= length_of(model->mesh, i) * length_of(model->mesh, j);
     return i == j && power < 0 ? 0 : power;
+}
+
+void feosm_responses_measure(const feosm_response responses[3], const feosm_solver_view *view,
+                             unsigned axes, double k[3][3])
+{
+    for (int column = 0; column < 3; column++)
+        for (int row = 0; axes >> column & 1 && row < view->op->model->mesh->dimension; row++)
+            k[row][column] = conductivity(&responses[column], view, row, column,
+                                          axes >> row & 1 ? &responses[row] : NULL);
+}
+
+/* The solver measures its error in kelvin, which at a high contrast says little of the heat. So the
+ * response is improved until its mean flux agrees with its energy, or that has settled. */
+feosm_status feosm_response_solve(feosm_response *response, feosm_solver *solver, int axis,
+                                  feosm_error *err)
+{
+    const feosm_solver_view view = feosm_solver_show(solver);
+    const feosm_operator *op = view.op;
+    const feosm_solver_settings *settings = &op->physics->setup->solver;
+    double tolerance = fmax(settings->tolerance, LEAST_TOLERANCE), before = NAN, least = INFINITY;
+    for (int r = 0; r < op->model->n_regions; r++)
+        least = fmin(least, op->physics->properties[r].typical);
+    if (feosm_response_begin(response, op, axis, err)) return err->status;
+    for (int pass = 0; pass < MOST_PASSES; pass++) {
+        if (improve(response, solver, pass ? FURTHER : tolerance, err)) return err->status;
+        double flux = conductivity(response, &view, axis, axis, NULL);
+        double energy = conductivity(response, &view, axis, axis, response);
+        double allowed = tolerance * fmax(energy, NEGLIGIBLE * least);
+        if (fabs(flux - energy) <= allowed || fabs(energy - before) <= allowed) return FEOSM_OK;
+        before = energy;
+    }
+    return FEOSM_BAD_INPUT(err,
+                           "%s: the conductivity along %c does not settle, as rounding swamps the "
+                           "poorest conductor; bring the conductivities within a factor of 1e9",
+                           op->physics->setup->homogenization.where, 'x' + axis);
 }
 
 static void keep_drawing(feosm_responses *responses, int axis, feosm_field *field, feosm_error *err)

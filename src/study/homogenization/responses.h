@@ -23,6 +23,8 @@ typedef struct {
 
 void feosm_responses_release(feosm_responses *responses); /* leaves them all zero */
 
+/* Adds the responses so far to T[unknown]. */
+void feosm_responses_add(const feosm_responses *responses, const feosm_model *model, double *T);
 /* Makes the solver hold the cell's temperature plus the sum of the responses so far. Collective. */
 feosm_status feosm_responses_impose(const feosm_responses *responses, feosm_solver *solver,
                                     feosm_error *err);
@@ -31,11 +33,19 @@ feosm_status feosm_responses_impose(const feosm_responses *responses, feosm_solv
 feosm_status feosm_response_solve(feosm_response *response, feosm_solver *solver, int axis,
                                   feosm_error *err);
 
-/* The mean flux along axis i over the gradient along j, in the response to j, from the solver that
- * gave it. If `adjoint` is the response to i under the same boundaries, or else NULL, the solver's
- * error counts only with its square. */
-double feosm_response_conductivity(const feosm_response *response, const feosm_solver *solver,
-                                   int i, int j, const feosm_response *adjoint);
+/* The steps of that, for a view of the uniform temperature: the uniform fall, what it leaves
+ * unbalanced, and a change. Both vectors are by unknown and then by link. Collective. */
+feosm_status feosm_response_begin(feosm_response *response, const feosm_operator *op, int axis,
+                                  feosm_error *err);
+void feosm_response_residual(const feosm_response *response, const feosm_solver_view *view,
+                             double *residual);
+feosm_status feosm_response_change(feosm_response *response, const feosm_solver_view *view,
+                                   const double *change, feosm_error *err);
+
+/* Fills the columns of k for `axes`, which are all that were solved under the view's boundaries.
+ * Where the row is one of them too, the error of the responses counts only with its square. */
+void feosm_responses_measure(const feosm_response responses[3], const feosm_solver_view *view,
+                             unsigned axes, double k[3][3]);
 
 /* As feosm_fields_fill: the field of the first axis, with those of the others beside it. NULL on
  * failure. Collective. */

@@ -11,6 +11,7 @@
  * a layered stack and cases/chip.toml; with the ends of each range alone it is off by up to 1e-2.
  */
 static const double DECADES_OF_A_SHIFT = 2.5, HIGHEST_S = 3, SQUARED_ERROR = 1e-6;
+static const double STEADY_REDUCTION = 1e-9; /* of the error of a steady response */
 enum { POINTS_OF_A_SHIFT = 4 };
 enum { SOLVES_FOR_A_CURVE = 7 }; /* bench/impedance.py finds 2 to 8 */
 enum { MOST_CORRECTIONS = 40 };  /* for one part and s; about three are needed */
@@ -43,13 +44,14 @@ int feosm_impedance_likely_solves(const feosm_impedance_settings *settings)
 /* ---- The projection ---- */
 
 /* Fills steady[heated * n + sensed]. With times, the steady responses begin the basis. */
-static feosm_status solve_steady(feosm_projection *p, bool with_times, double *steady,
-                                 feosm_error *err)
+static feosm_status solve_steady(feosm_projection *p, feosm_solver *solver, bool with_times,
+                                 double *steady, feosm_error *err)
 {
-    for (int h = 0; h < p->n_parts && !err->status; h++)
-        if (!feosm_projection_solve_steady(p, h, steady + (size_t)h * p->n_parts, err) &&
-            with_times)
-            feosm_projection_extend(p, err);
+    for (int h = 0; h < p->n_parts && !err->status; h++) {
+        if (feosm_projection_solve(p, solver, h, 0, STEADY_REDUCTION, err)) break;
+        feosm_projection_sense(p, steady + (size_t)h * p->n_parts);
+        if (with_times) feosm_projection_extend(p, err);
+    }
     return err->status;
 }
 
@@ -64,9 +66,9 @@ static feosm_status find_modes(const feosm_projection *p, const char *where, feo
 }
 
 /* Corrects each part's response at s until it holds. A larger basis never makes it worse again. */
-static feosm_status cover_point(feosm_projection *p, const feosm_impedance_settings *settings,
-                                double s, double shift, const feosm_options *options,
-                                feosm_error *err)
+static feosm_status cover_point(feosm_projection *p, feosm_solver *solver,
+                                const feosm_impedance_settings *settings, double s, double shift,
+                                const feosm_options *options, feosm_error *err)
 {
     feosm_tell(options, FEOSM_PROGRESS, "impedance: the response near t = %.0e s", 1 / s);
     for (int part = 0; part < p->n_parts; part++) {
@@ -78,7 +80,7 @@ static feosm_status cover_point(feosm_projection *p, const feosm_impedance_setti
                     "%s: the impedance of \"%s\" does not converge near t = %.0e "
                     "s; try solver.method = \"monolithic\", or later times",
                     settings->where, settings->heated[part].name, 1 / s);
-            error = feosm_projection_improve(p, part, s, shift, err);
+            error = feosm_projection_improve(p, solver, part, s, shift, err);
             if (err->status || feosm_poll(options, err)) return err->status;
         }
     }
@@ -87,21 +89,22 @@ static feosm_status cover_point(feosm_projection *p, const feosm_impedance_setti
 
 /* The steady factors serve up to the slowest rate that the steady responses show. From there, real
  * shifts climb evenly in log s. */
-static feosm_status cover_times(feosm_projection *p, const feosm_impedance_settings *settings,
+static feosm_status cover_times(feosm_projection *p, feosm_solver *solver,
+                                const feosm_impedance_settings *settings,
                                 const feosm_options *options, feosm_error *err)
 {
     feosm_modes modes;
     double s =
         find_modes(p, settings->where, &modes, err) ? 0 : 10 / feosm_modes_settling_time(&modes);
     feosm_modes_release(&modes);
-    if (err->status || cover_point(p, settings, s, 0, options, err)) return err->status;
+    if (err->status || cover_point(p, solver, settings, s, 0, options, err)) return err->status;
     const double decades = log10(HIGHEST_S / settings->times[0] / s);
     const int n_shifts = (int)ceil(decades / DECADES_OF_A_SHIFT);
     for (int k = 0; k < n_shifts; k++) {
         const double shift = s * pow(10, decades * (k + 0.5) / n_shifts);
         for (int i = 1; i <= POINTS_OF_A_SHIFT && !err->status; i++) {
             const double share = (k + (double)i / POINTS_OF_A_SHIFT) / n_shifts;
-            cover_point(p, settings, s * pow(10, decades * share), shift, options, err);
+            cover_point(p, solver, settings, s * pow(10, decades * share), shift, options, err);
         }
     }
     return err->status;
@@ -113,8 +116,7 @@ static feosm_status check_penetration(feosm_projection *p, feosm_physics *physic
     const double first = physics->setup->impedance.times[0];
     for (int part = 0; part < p->n_parts; part++)
         if (feosm_projection_respond(p, part, 1 / first, err) ||
-            feosm_penetration_check(physics, feosm_solver_show(p->solver).solution, p->x, first,
-                                    options))
+            feosm_penetration_check(physics, p->solution, p->x, first, options))
             break;
     return err->status;
 }
@@ -171,8 +173,8 @@ static feosm_status find_response(const feosm_impedance_settings *settings,
 
 /* ---- The results ---- */
 
-static int enter_pair(const feosm_impedance_settings *settings, int heated, int sensed,
-                      feosm_result_table *table, feosm_error *err)
+int feosm_impedance_enter(const feosm_impedance_settings *settings, int heated, int sensed,
+                          feosm_result_table *table, feosm_error *err)
 {
     int branch = feosm_result_branch(table, FEOSM_ROOT, "impedance", err);
     branch = feosm_result_branch(table, branch, settings->heated[heated].name, err);
@@ -209,7 +211,7 @@ static feosm_status list_curves(const feosm_projection *p, const feosm_impedance
         response found = {.Z = Z};
         if (find_response(settings, &modes, heated, sensed, steady[e], &found, err)) break;
         list_response(settings, &found, heated == sensed, table,
-                      enter_pair(settings, heated, sensed, table, err), err);
+                      feosm_impedance_enter(settings, heated, sensed, table, err), err);
         if (found.misfit > POOR_FIT)
             feosm_tell(options, FEOSM_WARNING,
                        "%s: the ladder from \"%s\" to \"%s\" misses their impedance by %.2g%%; use "
@@ -222,23 +224,24 @@ static feosm_status list_curves(const feosm_projection *p, const feosm_impedance
     return err->status;
 }
 
-feosm_status feosm_impedance_list(feosm_solver *solver, feosm_physics *physics,
+feosm_status feosm_impedance_list(feosm_solver *solver, const feosm_impedance_settings *settings,
                                   const feosm_options *options, feosm_result_table *table,
                                   feosm_error *err)
 {
-    const feosm_impedance_settings *settings = &physics->setup->impedance;
     const int n = settings->n_heated;
     if (n == 0) return FEOSM_OK;
+    const feosm_solver_view view = feosm_solver_show(solver);
+    feosm_physics *physics = view.op->physics;
     feosm_projection p = {0};
     double *weights = feosm_heated_weights(physics->model, physics->setup, err);
     double *steady = FEOSM_NEW(double, n *n, err);
-    if (err->status || feosm_projection_begin(solver, n, weights, &p, err) ||
-        solve_steady(&p, settings->n_times > 0, steady, err))
+    if (err->status || feosm_projection_begin(&view, n, weights, &p, err) ||
+        solve_steady(&p, solver, settings->n_times > 0, steady, err))
         goto done;
     for (int e = 0; e < n * n; e++)
-        feosm_result_put(table, enter_pair(settings, e / n, e % n, table, err), "steady",
+        feosm_result_put(table, feosm_impedance_enter(settings, e / n, e % n, table, err), "steady",
                          FEOSM_IMPEDANCE, steady[e], err);
-    if (!err->status && settings->n_times && !cover_times(&p, settings, options, err) &&
+    if (!err->status && settings->n_times && !cover_times(&p, solver, settings, options, err) &&
         !check_penetration(&p, physics, options, err))
         list_curves(&p, settings, steady, options, table, err);
 done:

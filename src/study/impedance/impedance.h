@@ -15,10 +15,14 @@ feosm_status feosm_impedance_check(const feosm_model *model, const feosm_setup *
 /* About how many solves to full accuracy it costs, for the choice of a linear solver. */
 int feosm_impedance_likely_solves(const feosm_impedance_settings *settings);
 
-/* Lists it under "impedance", if the setup has heated parts. The solver holds the steady solution
- * of `physics`, and keeps it. Warnings go to `options`. Collective. */
-feosm_status feosm_impedance_list(feosm_solver *solver, feosm_physics *physics,
+/* Lists it under "impedance", if there are heated parts. The solver holds the steady solution, and
+ * keeps it. Warnings go to `options`. Collective. */
+feosm_status feosm_impedance_list(feosm_solver *solver, const feosm_impedance_settings *settings,
                                   const feosm_options *options, feosm_result_table *table,
                                   feosm_error *err);
+
+/* Finds or adds the branch of one pair of parts there. */
+int feosm_impedance_enter(const feosm_impedance_settings *settings, int heated, int sensed,
+                          feosm_result_table *table, feosm_error *err);
 
 #endif

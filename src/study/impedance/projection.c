@@ -4,9 +4,9 @@
 
 #include <string.h>
 
-/* How far the solver is to reduce the error of a steady response, and of a correction. What one
- * correction leaves is in the residual that the next one solves for, so they may be rough. */
-static const double STEADY_REDUCTION = 1e-9, ROUGH_REDUCTION = 0.03;
+/* How far the solver is to reduce the error of a correction. What one leaves is in the residual
+ * that the next one solves for, so they may be rough. */
+static const double ROUGH_REDUCTION = 0.03;
 
 /* A vector that is this near to the basis adds only rounding. */
 static const double NOTHING_NEW = 1e-10;
@@ -39,19 +39,20 @@ static void add_multiple(size_t n, double factor, const double *x, double *sum)
  * projection grows. */
 static double pair(const feosm_projection *p, const double *x, const double *residual)
 {
-    const feosm_links *links = &feosm_solver_show(p->solver).op->model->links;
+    const feosm_links *links = &p->op->model->links;
     double sum = dot(p->n, x, residual);
     for (size_t l = 0; l < links->count; l++)
         sum += links->links[l].area * x[p->n + l] * residual[p->n + l];
     return sum;
 }
 
-feosm_status feosm_projection_begin(feosm_solver *solver, int n_parts, const double *weights,
-                                    feosm_projection *p, feosm_error *err)
+feosm_status feosm_projection_begin(const feosm_solver_view *view, int n_parts,
+                                    const double *weights, feosm_projection *p, feosm_error *err)
 {
-    const feosm_model *model = feosm_solver_show(solver).op->model;
+    const feosm_model *model = view->op->model;
     const size_t n = (size_t)model->dofs.count, length = n + model->links.count;
-    *p = (feosm_projection){.solver = solver,
+    *p = (feosm_projection){.op = view->op,
+                            .solution = view->solution,
                             .n_parts = n_parts,
                             .weights = weights,
                             .n = n,
@@ -60,7 +61,7 @@ feosm_status feosm_projection_begin(feosm_solver *solver, int n_parts, const dou
                             .residual = FEOSM_NEW(double, length, err),
                             .work = FEOSM_NEW(double, n, err),
                             .resistance = FEOSM_NEW(double, model->links.count, err)};
-    const feosm_properties *properties = feosm_solver_show(solver).op->physics->properties;
+    const feosm_properties *properties = view->op->physics->properties;
     for (size_t l = 0; p->resistance && l < model->links.count; l++) {
         const feosm_link *link = &model->links.links[l];
         p->resistance[l] = link->h / fmax(properties[link->region[0]].typical,
@@ -85,21 +86,23 @@ static const double *heat_of(const feosm_projection *p, int part)
     return p->weights + (size_t)part * p->n;
 }
 
-feosm_status feosm_projection_solve_steady(feosm_projection *p, int part, double *rises,
-                                           feosm_error *err)
+feosm_status feosm_projection_solve(feosm_projection *p, feosm_solver *solver, int part, double s,
+                                    double reduction, feosm_error *err)
 {
-    feosm_solver_respond(p->solver, 0, heat_of(p, part), NULL, STEADY_REDUCTION, p->x, p->x + p->n,
-                         err);
+    return feosm_solver_respond(solver, s, heat_of(p, part), NULL, reduction, p->x, p->x + p->n,
+                                err);
+}
+
+void feosm_projection_sense(const feosm_projection *p, double *rises)
+{
     for (int sensed = 0; sensed < p->n_parts; sensed++)
         rises[sensed] = dot(p->n, heat_of(p, sensed), p->x);
-    return err->status;
 }
 
 /* Fills p->work with C v. */
 static feosm_status apply_capacity(feosm_projection *p, const double *v, feosm_error *err)
 {
-    const feosm_solver_view view = feosm_solver_show(p->solver);
-    return feosm_operator_capacity(view.op, view.solution, v, p->work, err);
+    return feosm_operator_capacity(p->op, p->solution, v, p->work, err);
 }
 
 /* The product in which the basis is orthonormal. A flux counts as the fall of T that it makes over
@@ -138,8 +141,7 @@ feosm_status feosm_projection_extend(feosm_projection *p, feosm_error *err)
         (struct feosm_basis_vector){v, Jv, row, row + k + 1, row + 2 * (k + 1), row + 3 * (k + 1)};
     add_multiple(p->length, 1 / size, p->x, v);
 
-    const feosm_solver_view view = feosm_solver_show(p->solver);
-    if (feosm_operator_derivative(view.op, view.solution, (feosm_change){.T = v}, v + p->n, Jv,
+    if (feosm_operator_derivative(p->op, p->solution, (feosm_change){.T = v}, v + p->n, Jv,
                                   Jv + p->n, err) ||
         apply_capacity(p, v, err))
         return err->status;
@@ -194,14 +196,14 @@ feosm_status feosm_projection_respond(feosm_projection *p, int part, double s, f
     return err->status;
 }
 
-double feosm_projection_improve(feosm_projection *p, int part, double s, double shift,
-                                feosm_error *err)
+double feosm_projection_improve(feosm_projection *p, feosm_solver *solver, int part, double s,
+                                double shift, feosm_error *err)
 {
     if (feosm_projection_respond(p, part, s, err) || apply_capacity(p, p->x, err)) return NAN;
     add_multiple(p->n, -s, p->work, p->residual);
     const double energy = dot(p->n, heat_of(p, part), p->x);
-    if (feosm_solver_respond(p->solver, shift, p->residual, p->residual + p->n, ROUGH_REDUCTION,
-                             p->x, p->x + p->n, err))
+    if (feosm_solver_respond(solver, shift, p->residual, p->residual + p->n, ROUGH_REDUCTION, p->x,
+                             p->x + p->n, err))
         return NAN;
     const double error = fabs(pair(p, p->x, p->residual) / energy);
     feosm_projection_extend(p, err);

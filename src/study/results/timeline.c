@@ -12,6 +12,7 @@ static const double LEVEL = 1e-10;
 typedef struct {
     bool seen;
     double peak, time, then;  /* the extreme; when it was reached, and the value then */
+    double before;            /* its value a step ago */
     double energy, last_gain; /* of a flow: since t = 0, and in the last step */
 } track;
 
@@ -29,21 +30,27 @@ static bool is_state(const feosm_entry *entry)
     return entry->kind == FEOSM_TEMPERATURE || entry->kind == FEOSM_SHARE;
 }
 
-static void copy_now(const timeline *line, int branch, bool states_only)
+/* `back` is the share of a step by which to go back. */
+static void copy_now(const timeline *line, int branch, bool states_only, double back)
 {
     for (int i = 1; i < line->now.count; i++) {
         const feosm_entry *entry = &line->now.entries[i];
-        if (!states_only || is_state(entry) || entry->parent == FEOSM_ROOT)
-            feosm_result_graft(line->table, branch, &line->now, i, line->err);
+        if (states_only && !is_state(entry) && entry->parent != FEOSM_ROOT) continue;
+        int copy = feosm_result_graft(line->table, branch, &line->now, i, line->err);
+        if (back > 0 && feosm_entry_is_quantity(entry) && !line->err->status)
+            line->table->entries[copy].value += back * (line->tracks[i].before - entry->value);
     }
 }
 
-static void add_report(const timeline *line, int index, double time)
+/* Only the long steps of an estimate pass over a report. */
+static void add_report(const timeline *line, int index, double time, feosm_interval step)
 {
     int list = feosm_result_put(line->table, FEOSM_ROOT, "reports", FEOSM_LIST, 0, line->err);
     int report = feosm_result_item(line->table, list, index, FEOSM_BRANCH, 0, line->err);
     feosm_result_put(line->table, report, "time", FEOSM_NUMBER, time, line->err);
-    copy_now(line, report, time == 0);
+    copy_now(line, report, time == 0,
+             feosm_time_is_before(time, step.high) ? (step.high - time) / (step.high - step.low)
+                                                   : 0);
 }
 
 static bool exceeds(const feosm_result_table *now, const feosm_entry *entry, double peak)
@@ -114,11 +121,11 @@ feosm_status feosm_timeline_list(feosm_run *run, const feosm_time_settings *time
     line.tracks = FEOSM_NEW(track, line.now.count, err);
     if (err->status) goto done;
     feosm_result_put(line.table, FEOSM_ROOT, "steps", FEOSM_NUMBER, run->n_steps, err);
-    copy_now(&line, feosm_result_branch(line.table, FEOSM_ROOT, "initial", err), true);
+    copy_now(&line, feosm_result_branch(line.table, FEOSM_ROOT, "initial", err), true, 0);
     follow(&line, NULL, 0);
     feosm_result_put(line.table, FEOSM_ROOT, "reports", FEOSM_LIST, 0, err);
     for (int i = 0, n_reports = 0; i <= run->n_steps && !err->status; i++) {
-        double now = i ? steps->ends[i - 1].time : 0;
+        double now = i ? steps->ends[i - 1].time : 0, before = i > 1 ? steps->ends[i - 2].time : 0;
         if (i) {
             feosm_step step = feosm_steps_at(steps, (size_t)i - 1);
             feosm_snapshot_list(&run->steps[i - 1], &line.now, FEOSM_ROOT, err);
@@ -126,7 +133,9 @@ feosm_status feosm_timeline_list(feosm_run *run, const feosm_time_settings *time
         }
         for (; n_reports < time->n_reports && !feosm_time_is_before(now, time->reports[n_reports]);
              n_reports++)
-            add_report(&line, n_reports, time->reports[n_reports]);
+            add_report(&line, n_reports, time->reports[n_reports], (feosm_interval){before, now});
+        for (int k = 1; k < line.now.count; k++)
+            line.tracks[k].before = line.now.entries[k].value;
     }
     list_peaks(&line);
     list_energies(&line);

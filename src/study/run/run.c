@@ -22,28 +22,26 @@ static feosm_status solve_steady(feosm_recorder *recorder, double position, feos
     return err->status ? err->status : feosm_recorder_add(recorder, &outcome, err);
 }
 
-/* Beside a transient, an impedance is about its steady start, or else about the steady state of the
- * loads at t = 0. It comes first, so that a case without such a state fails at once. */
+/* It comes first, so that a case without a steady state fails at once. */
 static feosm_status list_impedance_beside(const feosm_workspace *workspace,
                                           feosm_result_table *table, feosm_error *err)
 {
     const feosm_setup *setup = workspace->setup;
     if (!setup->time.transient || !setup->impedance.n_heated) return FEOSM_OK;
-    feosm_setup steady = setup->time.steady ? *setup->time.steady : *setup;
-    steady.time = (feosm_time_settings){0};
-    steady.impedance = setup->impedance;
+    const feosm_setup steady = feosm_setup_at_rest(setup);
     feosm_workspace aside;
     feosm_error cause = {0};
     feosm_workspace_derive(&aside, workspace, workspace->model->mesh);
-    if (feosm_workspace_settle(&aside, &steady, &cause) == FEOSM_ERROR_INPUT ||
-        (!cause.status && !aside.start.converged))
+    if (!feosm_workspace_bind(&aside, &steady, &cause)) feosm_workspace_settle(&aside, &cause);
+    if (cause.status == FEOSM_ERROR_INPUT || (!cause.status && !aside.start.converged))
         feosm_error_set(err, FEOSM_ERROR_INPUT,
                         "%s: [impedance] needs a steady state, and this case has none at t = 0: %s",
                         setup->impedance.where, cause.status ? cause.message : aside.start.failure);
     else if (cause.status)
         *err = cause;
     else
-        feosm_impedance_list(aside.solver, aside.physics, &workspace->messages.options, table, err);
+        feosm_impedance_list(aside.solver, &setup->impedance, &workspace->messages.options, table,
+                             err);
     feosm_workspace_clear(&aside);
     return err->status;
 }
@@ -59,8 +57,8 @@ static feosm_status list_results(const feosm_recorder *recorder, feosm_error *er
     feosm_result_put(table, FEOSM_ROOT, "newton_steps", FEOSM_NUMBER, recorder->newton_steps, err);
     if (!feosm_timeline_list(run, &workspace->setup->time, &workspace->steps, err) &&
         run->converged && !run->transient)
-        feosm_impedance_list(workspace->solver, workspace->physics, &workspace->messages.options,
-                             table, err);
+        feosm_impedance_list(workspace->solver, &workspace->setup->impedance,
+                             &workspace->messages.options, table, err);
     run->seconds.results += feosm_clock() - start;
     return err->status;
 }

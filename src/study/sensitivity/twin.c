@@ -90,11 +90,8 @@ static void list_stops(const feosm_solved *solved, const feosm_setup *setup, feo
                        feosm_error *err)
 {
     const feosm_workspace *own = solved->workspace;
-    feosm_interval T = {INFINITY, -INFINITY};
-    for (feosm_index dof = 0; dof < own->model->dofs.count; dof++)
-        T = (feosm_interval){fmin(T.low, own->initial[dof]), fmax(T.high, own->initial[dof])};
     feosm_forcing forcing = {0};
-    feosm_forcing_list(setup, own->model->mesh, T, &forcing, err);
+    feosm_forcing_list(setup, own->model->mesh, feosm_workspace_initial_range(own), &forcing, err);
     for (feosm_step_end stop = {0}; stop.time != setup->time.end && !err->status;) {
         stop = feosm_steps_next_stop(&setup->time, &forcing, stop);
         feosm_steps_add(stops, stop, err);

@@ -30,45 +30,71 @@ static void solve_axis(job *j, feosm_solver *solver, int axis)
     j->run->factorizations += after.factorizations - before.factorizations;
 }
 
-/* The columns of all axes that one solver's boundaries serve. */
-static void solve_axes(job *j, feosm_solver *solver, unsigned axes)
+static unsigned all_axes(const feosm_workspace *workspace)
 {
-    const feosm_response *responses = j->workspace->responses.axis;
-    feosm_responses_impose(&(feosm_responses){0}, solver, j->err);
+    return feosm_cell_axes(workspace->setup, workspace->model->mesh->dimension, &(feosm_error){0});
+}
+
+unsigned feosm_unit_cell_own_axes(const feosm_workspace *workspace)
+{
+    unsigned axes = all_axes(workspace);
+    return feosm_setup_is_periodic(workspace->setup) ? axes : axes & -axes;
+}
+
+static void solve_axes(job *j, const feosm_workspace *workspace)
+{
+    const unsigned axes = feosm_unit_cell_own_axes(workspace);
+    const feosm_solver_view view = feosm_solver_show(workspace->solver);
+    feosm_responses_impose(&(feosm_responses){0}, workspace->solver, j->err);
     for (int axis = 0; axis < 3 && !j->err->status && !j->run->failure; axis++)
-        if (axes >> axis & 1) solve_axis(j, solver, axis);
-    for (int k = 0; k < 9 && !j->err->status; k++) {
-        int row = k / 3, column = k % 3;
-        if (!(axes >> column & 1) || row >= j->run->dimension) continue;
-        j->cell.k[row][column] =
-            j->run->failure ? NAN
-                            : feosm_response_conductivity(&responses[column], solver, row, column,
-                                                          axes >> row & 1 ? &responses[row] : NULL);
-    }
+        if (axes >> axis & 1) solve_axis(j, workspace->solver, axis);
+    if (!j->err->status && !j->run->failure)
+        feosm_responses_measure(j->workspace->responses.axis, &view, axes, j->cell.k);
 }
 
 /* Other plates fix other unknowns, so they need a model and a factor of their own. */
 static void solve_between_plates(job *j, int axis)
 {
-    feosm_setup setup = *j->workspace->setup;
-    feosm_workspace turned;
-    setup.homogenization.axes = 1U << axis;
-    feosm_solver_drop_factors(j->workspace->solver);
-    feosm_workspace_derive(&turned, j->workspace, j->workspace->model->mesh);
-    if (!feosm_workspace_set(&turned, &setup, j->err)) solve_axes(j, turned.solver, 1U << axis);
-    feosm_workspace_clear(&turned);
+    typedef struct {
+        feosm_workspace workspace; /* first, so that freeing it frees both */
+        feosm_setup setup;
+    } turn;
+    feosm_workspace *own = j->workspace;
+    turn *turned = FEOSM_NEW(turn, 1, j->err);
+    if (!turned) return;
+    own->turned[axis] = &turned->workspace;
+    turned->setup = *own->setup;
+    turned->setup.homogenization.axes = 1U << axis;
+    if (!own->estimated) feosm_solver_drop_factors(own->solver);
+    feosm_workspace_derive(&turned->workspace, own, own->model->mesh);
+    if (!feosm_workspace_set(&turned->workspace, &turned->setup, j->err))
+        solve_axes(j, &turned->workspace);
+    if (!own->estimated) feosm_workspace_clear(&turned->workspace);
+}
+
+feosm_status feosm_unit_cell_list(const feosm_workspace *workspace, const feosm_solver_view *view,
+                                  feosm_cell *cell, feosm_run *run, feosm_error *err)
+{
+    cell->axes = all_axes(workspace);
+    double *phases = feosm_phases_measure(view, cell, err);
+    if (!err->status)
+        feosm_cell_list(cell, workspace->setup, &workspace->messages.options, feosm_run_table(run),
+                        err);
+    feosm_free(phases);
+    return err->status;
 }
 
 feosm_status feosm_unit_cell_solve(feosm_workspace *workspace, feosm_run *run, feosm_error *err)
 {
-    const feosm_setup *setup = workspace->setup;
     double start = feosm_clock();
-    job j = {workspace, run, {.axes = feosm_cell_axes(setup, run->dimension, err)}, err};
-    unsigned own = feosm_setup_is_periodic(setup) ? j.cell.axes : j.cell.axes & -j.cell.axes;
+    job j = {workspace, run, .err = err};
+    for (int k = 0; k < 9; k++)
+        j.cell.k[k / 3][k % 3] = NAN;
+    const unsigned others = all_axes(workspace) & ~feosm_unit_cell_own_axes(workspace);
     feosm_responses_release(&workspace->responses);
-    if (!err->status) solve_axes(&j, workspace->solver, own);
+    solve_axes(&j, workspace);
     for (int axis = 0; axis < 3 && !err->status; axis++)
-        if ((j.cell.axes & ~own) >> axis & 1) solve_between_plates(&j, axis);
+        if (others >> axis & 1) solve_between_plates(&j, axis);
     if (err->status) return err->status;
 
     const feosm_solver_view view = feosm_solver_show(workspace->solver);
@@ -77,10 +103,6 @@ feosm_status feosm_unit_cell_solve(feosm_workspace *workspace, feosm_run *run, f
     run->linear = view.linear;
     run->predicted_factor = run->observed_factor = NAN;
     run->seconds.sweeps += feosm_clock() - start;
-    double *phases = feosm_phases_measure(&view, &j.cell, err);
-    if (!err->status)
-        feosm_cell_list(&j.cell, setup, &workspace->messages.options, feosm_run_table(run), err);
-    feosm_free(phases);
-    return err->status ? err->status
-                       : feosm_responses_impose(&workspace->responses, workspace->solver, err);
+    if (feosm_unit_cell_list(workspace, &view, &j.cell, run, err)) return err->status;
+    return feosm_responses_impose(&workspace->responses, workspace->solver, err);
 }
