@@ -23,5 +23,7 @@ find_package(tomlplusplus REQUIRED)
 
 if(FEOSM_MPI)
   find_package(MPI REQUIRED COMPONENTS C)
+  feosm_dependency(ptscotch ptscotch.h ptscotch "libptscotch-dev (or pass -DFEOSM_MPI=OFF)" scotch)
+  feosm_dependency(ptscotcherr ptscotch.h ptscotcherr libptscotch-dev scotch)
   feosm_dependency(hypre HYPRE.h HYPRE "libhypre-dev (or pass -DFEOSM_MPI=OFF)" hypre)
 endif()

@@ -29,8 +29,9 @@ int feosm_ranks_count_here(const feosm_ranks *ranks)
 }
 
 #if FEOSM_HAS_MPI
+#include <limits.h>
+#include <math.h>
 #include <mpi.h>
-#include <pthread.h>
 
 /* Open MPI never frees some of what it allocates as it starts and stops. It unloads its plug-ins
  * before the leak check, which then cannot tell those blocks by their origin. */
@@ -44,18 +45,6 @@ int feosm_ranks_count_here(const feosm_ranks *ranks)
 /* Address space for MPI's plug-ins and threads. */
 enum { MPI_BYTES = 128 << 20 };
 
-static pthread_mutex_t mpi_turn = PTHREAD_MUTEX_INITIALIZER;
-
-void feosm_ranks_lock_mpi(void)
-{
-    pthread_mutex_lock(&mpi_turn);
-}
-
-void feosm_ranks_unlock_mpi(void)
-{
-    pthread_mutex_unlock(&mpi_turn);
-}
-
 static bool start_would_abort(void)
 {
 #ifdef OPEN_MPI
@@ -65,21 +54,10 @@ static bool start_would_abort(void)
 #endif
 }
 
-bool feosm_ranks_have_mpi(void)
-{
-    int running = 0, finished = 0;
-    feosm_ranks_lock_mpi();
-    MPI_Initialized(&running);
-    MPI_Finalized(&finished);
-    feosm_ranks_unlock_mpi();
-    return running ? !finished : !start_would_abort();
-}
-
 /* Tells whether it was this call that started MPI. */
 static bool start_mpi(feosm_error *err)
 {
     int running = 0, finished = 0, provided = 0, result = MPI_SUCCESS;
-    feosm_ranks_lock_mpi();
     MPI_Initialized(&running);
     MPI_Finalized(&finished);
     if (finished)
@@ -93,7 +71,6 @@ static bool start_mpi(feosm_error *err)
                         "SLURM_STEP_NUM_TASKS");
     else if (!running && !feosm_room_check(MPI_BYTES, "MPI", err))
         IGNORING_LEAKS(result = MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided));
-    feosm_ranks_unlock_mpi();
     if (result != MPI_SUCCESS)
         feosm_error_set(err, FEOSM_ERROR_SYSTEM, "MPI did not start; check its installation");
     return !running && !err->status;
@@ -104,12 +81,6 @@ static void stop_mpi(void)
     int finished = 0;
     MPI_Finalized(&finished);
     if (!finished) IGNORING_LEAKS(MPI_Finalize());
-}
-
-feosm_status feosm_ranks_need_mpi(feosm_error *err)
-{
-    if (start_mpi(err)) atexit(stop_mpi);
-    return err->status;
 }
 
 feosm_status feosm_ranks_start(feosm_ranks **out, feosm_error *err)
@@ -192,27 +163,83 @@ feosm_status feosm_ranks_max(feosm_ranks *ranks, double *values, size_t count, f
     return reduce(ranks, values, count, MPI_MAX, err);
 }
 
-feosm_status feosm_ranks_broadcast(feosm_ranks *ranks, int root, void *bytes, size_t size,
-                                   feosm_error *err)
+feosm_status feosm_ranks_choose(feosm_ranks *ranks, double score, void *item, size_t size,
+                                feosm_error *err)
 {
     if (!ranks || feosm_ranks_agree(ranks, err)) return err->status;
-    for (size_t done = 0; done < size; done += PIECE)
-        MPI_Bcast((char *)bytes + done, piece(done, size), MPI_BYTE, root, MPI_COMM_WORLD);
+    struct {
+        double score;
+        int rank;
+    } best = {isnan(score) ? -INFINITY : score, ranks->index};
+    MPI_Allreduce(MPI_IN_PLACE, &best, 1, MPI_DOUBLE_INT, MPI_MAXLOC, MPI_COMM_WORLD);
+    MPI_Bcast(item, (int)size, MPI_BYTE, best.rank, MPI_COMM_WORLD);
     return FEOSM_OK;
 }
 
-feosm_status feosm_ranks_exchange(feosm_ranks *ranks, const double *send, const int *send_counts,
-                                  double *receive, const int *receive_counts, feosm_error *err)
+/* The caller frees it. */
+static MPI_Datatype item_type(size_t size)
+{
+    MPI_Datatype type;
+    MPI_Type_contiguous((int)size, MPI_BYTE, &type);
+    MPI_Type_commit(&type);
+    return type;
+}
+
+/* Lays the ranks' items end to end. Returns their count, which MPI can address only in an int. */
+static size_t lay_out(const feosm_ranks *ranks, const int *counts, int *offsets, feosm_error *err)
+{
+    size_t total = 0;
+    for (int r = 0; r < ranks->count; total += (size_t)counts[r++])
+        offsets[r] = (int)total;
+    if (total > INT_MAX)
+        feosm_error_set(err, FEOSM_ERROR_SYSTEM, "%zu items are too many for one MPI message", total);
+    return total;
+}
+
+feosm_status feosm_ranks_gather(feosm_ranks *ranks, void *address, size_t *count, size_t size,
+                                feosm_error *err)
+{
+    if (!ranks || feosm_ranks_agree(ranks, err)) return err->status;
+    int *counts = ranks->offsets, *offsets = counts + ranks->count, own = (int)*count;
+    MPI_Allgather(&own, 1, MPI_INT, counts, 1, MPI_INT, MPI_COMM_WORLD);
+    size_t total = lay_out(ranks, counts, offsets, err);
+    void *mine = NULL, *all = err->status ? NULL : feosm_allocate(total, size, err);
+    if (feosm_ranks_agree(ranks, err)) {
+        feosm_free(all);
+        return err->status;
+    }
+    MPI_Datatype type = item_type(size);
+    memcpy(&mine, address, sizeof mine);
+    MPI_Allgatherv(mine, own, type, all, counts, offsets, type, MPI_COMM_WORLD);
+    MPI_Type_free(&type);
+    feosm_free(mine);
+    memcpy(address, &all, sizeof all);
+    *count = total;
+    return FEOSM_OK;
+}
+
+feosm_status feosm_ranks_exchange(feosm_ranks *ranks, size_t size, const void *send,
+                                  const int *send_counts, void *receive, const int *receive_counts,
+                                  feosm_error *err)
 {
     if (!ranks || feosm_ranks_agree(ranks, err)) return err->status;
     int *send_at = ranks->offsets, *receive_at = ranks->offsets + ranks->count;
-    for (int r = 1; r < ranks->count; r++) {
-        send_at[r] = send_at[r - 1] + send_counts[r - 1];
-        receive_at[r] = receive_at[r - 1] + receive_counts[r - 1];
-    }
-    MPI_Alltoallv(send, send_counts, send_at, MPI_DOUBLE, receive, receive_counts, receive_at,
-                  MPI_DOUBLE, MPI_COMM_WORLD);
+    lay_out(ranks, send_counts, send_at, err);
+    lay_out(ranks, receive_counts, receive_at, err);
+    MPI_Datatype type = item_type(size);
+    MPI_Alltoallv(send, send_counts, send_at, type, receive, receive_counts, receive_at, type,
+                  MPI_COMM_WORLD);
+    MPI_Type_free(&type);
     return FEOSM_OK;
+}
+
+feosm_status feosm_ranks_announce(feosm_ranks *ranks, const int *send_counts, int *receive_counts,
+                                  feosm_error *err)
+{
+    if (!ranks || feosm_ranks_agree(ranks, err)) return err->status;
+    MPI_Alltoall(send_counts, 1, MPI_INT, receive_counts, 1, MPI_INT, MPI_COMM_WORLD);
+    lay_out(ranks, receive_counts, ranks->offsets, err);
+    return err->status;
 }
 
 feosm_status feosm_ranks_swap(feosm_ranks *ranks, const int sides[2], const void *const sent[2],
@@ -237,11 +264,6 @@ feosm_status feosm_ranks_swap(feosm_ranks *ranks, const int sides[2], const void
 }
 
 #else
-
-bool feosm_ranks_have_mpi(void)
-{
-    return false;
-}
 
 feosm_status feosm_ranks_start(feosm_ranks **out, feosm_error *err)
 {
@@ -275,22 +297,32 @@ feosm_status feosm_ranks_max(feosm_ranks *ranks, double *values, size_t count, f
     return feosm_ranks_sum(ranks, values, count, err);
 }
 
-feosm_status feosm_ranks_broadcast(feosm_ranks *ranks, int root, void *bytes, size_t size,
-                                   feosm_error *err)
+feosm_status feosm_ranks_choose(feosm_ranks *ranks, double score, void *item, size_t size,
+                                feosm_error *err)
 {
-    (void)root;
-    (void)bytes;
-    (void)size;
+    (void)score, (void)item, (void)size;
     return feosm_ranks_agree(ranks, err);
 }
 
-feosm_status feosm_ranks_exchange(feosm_ranks *ranks, const double *send, const int *send_counts,
-                                  double *receive, const int *receive_counts, feosm_error *err)
+feosm_status feosm_ranks_gather(feosm_ranks *ranks, void *address, size_t *count, size_t size,
+                                feosm_error *err)
 {
-    (void)send;
-    (void)send_counts;
-    (void)receive;
-    (void)receive_counts;
+    (void)address, (void)count, (void)size;
+    return feosm_ranks_agree(ranks, err);
+}
+
+feosm_status feosm_ranks_exchange(feosm_ranks *ranks, size_t size, const void *send,
+                                  const int *send_counts, void *receive, const int *receive_counts,
+                                  feosm_error *err)
+{
+    (void)size, (void)send, (void)send_counts, (void)receive, (void)receive_counts;
+    return feosm_ranks_agree(ranks, err);
+}
+
+feosm_status feosm_ranks_announce(feosm_ranks *ranks, const int *send_counts, int *receive_counts,
+                                  feosm_error *err)
+{
+    (void)send_counts, (void)receive_counts;
     return feosm_ranks_agree(ranks, err);
 }
 
@@ -303,34 +335,3 @@ feosm_status feosm_ranks_swap(feosm_ranks *ranks, const int sides[2], const void
 }
 
 #endif
-
-feosm_status feosm_ranks_gather(feosm_ranks *ranks, void *address, size_t *count, size_t size,
-                                feosm_error *err)
-{
-    if (!ranks) return err->status;
-    char *mine = NULL, *all = NULL;
-    memcpy(&mine, address, sizeof mine);
-    double *counts = FEOSM_NEW(double, ranks->count, err);
-    if (!counts) goto done;
-    counts[ranks->index] = (double)*count;
-    if (feosm_ranks_sum(ranks, counts, (size_t)ranks->count, err)) goto done;
-    size_t total = 0;
-    for (int r = 0; r < ranks->count; r++)
-        total += (size_t)counts[r];
-    all = feosm_allocate(total, size, err);
-    if (!all) goto done;
-    char *next = all;
-    for (int r = 0; r < ranks->count; r++) {
-        size_t bytes = (size_t)counts[r] * size;
-        if (r == ranks->index && bytes) memcpy(next, mine, bytes);
-        if (feosm_ranks_broadcast(ranks, r, next, bytes, err)) goto done;
-        next += bytes;
-    }
-    memcpy(address, &all, sizeof all);
-    *count = total;
-    all = mine;
-done:
-    feosm_free(all);
-    feosm_free(counts);
-    return err->status;
-}

@@ -4,6 +4,7 @@
 #include "fem/conduction.h"
 #include "fem/contacts.h"
 #include "fem/stiffness.h"
+#include "model/unknowns.h"
 
 #include <string.h>
 
@@ -109,7 +110,7 @@ static feosm_status assemble(const feosm_operator *op, double *sums, feosm_error
     for (const feosm_patch *p = op->patches.patch; p < op->patches.patch + op->patches.count; p++)
         for (feosm_index i = 0; i < p->part->n_free; i++)
             sums[p->part->dof[i]] += p->work[i];
-    return feosm_ranks_sum(op->ranks, sums, (size_t)op->model->dofs.count, err);
+    return feosm_unknowns_sum(op->model, op->ranks, sums, err);
 }
 
 /* A copy by node of a vector by unknown. NULL on failure. */

@@ -2,8 +2,8 @@
  *
  * R has two parts: the heat that each free unknown gains, in W, and the misfit gap - Rc q of each
  * link, in K. A state is the `level`, `u` and `q` of a feosm_solution. The cells are evaluated in
- * patches, which a solver makes its subdomains. Vectors by unknown or link are whole on every rank,
- * and calls that take `err` are collective. */
+ * patches, which a solver makes its subdomains. Vectors by link are whole on every rank, and so are
+ * those by unknown, as far as its mesh goes. Calls that take `err` are collective. */
 #ifndef FEOSM_FEM_OPERATOR_H
 #define FEOSM_FEM_OPERATOR_H
 
@@ -20,7 +20,7 @@ typedef struct {
     feosm_heat_flows *heat_flows;
 } feosm_operator;
 
-/* With patches that suit threads. Borrows the model. On failure *out is NULL. */
+/* With patches that suit threads. Borrows the model, whose mesh must be whole. On failure *out is NULL. */
 feosm_status feosm_operator_create(feosm_physics *physics, feosm_ranks *ranks, feosm_operator **out,
                                    feosm_error *err);
 /* The same, but leaves the patches to the caller, who can already read the prescribed range. */

@@ -2,6 +2,7 @@
 
 #include "base/machine.h"
 #include "fem/conduction.h"
+#include "model/unknowns.h"
 
 #include <string.h>
 
@@ -176,7 +177,7 @@ feosm_status feosm_patches_gather(const feosm_patches *patches, const double *by
         for (feosm_index i = 0; i < p->part->n; i++)
             by_unknown[p->part->dof[i]] = by_node[p->offset + i];
     }
-    return feosm_ranks_max(patches->ranks, by_unknown, (size_t)count, err);
+    return feosm_unknowns_max(patches->model, patches->ranks, by_unknown, err);
 }
 
 feosm_status feosm_patches_average(const feosm_patches *patches, const double *by_node,

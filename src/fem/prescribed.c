@@ -1,5 +1,7 @@
 #include "fem/prescribed.h"
 
+#include "model/unknowns.h"
+
 #include <stdlib.h>
 
 enum { RANGE_SAMPLES = 64 };
@@ -266,7 +268,10 @@ feosm_status feosm_prescribed_evaluate(feosm_prescribed *prescribed, feosm_physi
     for (int r = 0; r < setup->n_materials; r++)
         by_region[r] = all;
     evaluate_nodes(prescribed, physics, by_region, options, err);
-    if (new_run && physics->step.T_old) add_initial(physics, by_region);
+    if (new_run && physics->step.T_old) {
+        add_initial(physics, by_region);
+        feosm_unknowns_widen(physics->model, by_region, (size_t)setup->n_materials, err);
+    }
     for (int r = 0; r < setup->n_materials; r++) {
         widen(&all, by_region[r].low);
         widen(&all, by_region[r].high);

@@ -82,13 +82,11 @@ feosm_status feosm_boomeramg_create(feosm_index n, feosm_sharing *sharing, feosm
                                    .ranks = feosm_sharing_ranks(sharing),
                                    .communicator = sharing ? MPI_COMM_WORLD : MPI_COMM_SELF,
                                    .n = n};
-    if (feosm_ranks_need_mpi(err) || number_rows(multigrid, err)) {
+    if (number_rows(multigrid, err)) {
         feosm_boomeramg_destroy(multigrid);
         return err->status;
     }
-    feosm_ranks_lock_mpi();
     HYPRE_Init();
-    feosm_ranks_unlock_mpi();
     *out = multigrid;
     return FEOSM_OK;
 }
@@ -96,12 +94,10 @@ feosm_status feosm_boomeramg_create(feosm_index n, feosm_sharing *sharing, feosm
 static void release_hypre(feosm_boomeramg *multigrid)
 {
     if (!multigrid->cycle) return;
-    feosm_ranks_lock_mpi();
     HYPRE_BoomerAMGDestroy(multigrid->cycle);
     HYPRE_IJVectorDestroy(multigrid->solution);
     HYPRE_IJVectorDestroy(multigrid->right_side);
     HYPRE_IJMatrixDestroy(multigrid->matrix);
-    feosm_ranks_unlock_mpi();
     multigrid->cycle = NULL;
 }
 
@@ -230,7 +226,6 @@ feosm_status feosm_boomeramg_setup(feosm_boomeramg *multigrid, const feosm_matri
     feosm_room_check(BYTES_TO_START + BYTES_PER_ROW * n + BYTES_PER_ENTRY * n_entries, "multigrid",
                      err);
     if (!feosm_ranks_agree(multigrid->ranks, err) && workspace) {
-        feosm_ranks_lock_mpi();
         HYPRE_ClearAllErrors();
         copy_matrix(multigrid, matrix, workspace);
         multigrid->right_side = create_vector(multigrid);
@@ -239,7 +234,6 @@ feosm_status feosm_boomeramg_setup(feosm_boomeramg *multigrid, const feosm_matri
         HYPRE_BoomerAMGSetup(multigrid->cycle, matrix_of(multigrid),
                              vector_of(multigrid->right_side), vector_of(multigrid->solution));
         check_hypre(err);
-        feosm_ranks_unlock_mpi();
     }
     feosm_free(workspace);
     return err->status;
@@ -287,12 +281,10 @@ feosm_status feosm_boomeramg_solve(feosm_boomeramg *multigrid, double *x, double
     if (err->status || feosm_sharing_sum(multigrid->sharing, x, err)) return err->status;
     for (feosm_index i = 0; i < multigrid->n; i++)
         if (owns(multigrid, i)) multigrid->owned[multigrid->number[i] - first] = x[i];
-    feosm_ranks_lock_mpi();
     HYPRE_IJVectorSetValues(multigrid->right_side, n_owned, NULL, multigrid->owned);
     run_hypre(multigrid, reduction);
     HYPRE_IJVectorGetValues(multigrid->solution, n_owned, NULL, multigrid->owned);
     check_hypre(err);
-    feosm_ranks_unlock_mpi();
     for (feosm_index i = 0; i < multigrid->n; i++)
         if (owns(multigrid, i)) x[i] = multigrid->owned[multigrid->number[i] - first];
     return err->status ? err->status : feosm_sharing_copy(multigrid->sharing, x, err);

@@ -4,7 +4,7 @@
 #define FEOSM_LINALG_BOOMERAMG_H
 
 #include "linalg/matrix.h"
-#include "linalg/sharing.h"
+#include "base/sharing.h"
 
 typedef struct feosm_boomeramg feosm_boomeramg;
 

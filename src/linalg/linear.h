@@ -4,7 +4,7 @@
 #define FEOSM_LINALG_LINEAR_H
 
 #include "linalg/matrix.h"
-#include "linalg/sharing.h"
+#include "base/sharing.h"
 
 typedef struct feosm_linear feosm_linear;
 

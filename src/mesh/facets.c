@@ -121,47 +121,72 @@ feosm_status feosm_mesh_list_facets(const feosm_mesh *mesh, const uint8_t *marke
     return list_facets(mesh, marked, false, facets, count, err);
 }
 
-/* Toggles the hash of each side at its nodes. Inner sides come twice, and so cancel. */
-static void toggle_sides(const feosm_mesh *mesh, feosm_index cell, uint64_t *sums)
+static inline void toggle_sides(feosm_shape shape, const feosm_index *n, const feosm_index *id,
+                                uint64_t *sums)
 {
-    const feosm_index *n = &mesh->cells.nodes[mesh->cells.start[cell]];
-    feosm_shape shape = mesh->cells.shape[cell];
-    uint64_t a = feosm_node_hash(n[0]), b = feosm_node_hash(n[1]), c = feosm_node_hash(n[2]);
+    uint64_t a = feosm_node_hash(id ? id[n[0]] : n[0]), b = feosm_node_hash(id ? id[n[1]] : n[1]),
+             c = feosm_node_hash(id ? id[n[2]] : n[2]);
     if (shape == FEOSM_TRIANGLE) { /* at a node, its neighbour names the side */
         sums[n[0]] ^= b ^ c;
         sums[n[1]] ^= a ^ c;
         sums[n[2]] ^= a ^ b;
     } else if (shape == FEOSM_TETRAHEDRON) {
-        uint64_t d = feosm_node_hash(n[3]);
+        uint64_t d = feosm_node_hash(id ? id[n[3]] : n[3]);
         sums[n[0]] ^= b * c ^ b * d ^ c * d;
         sums[n[1]] ^= a * c ^ a * d ^ c * d;
         sums[n[2]] ^= a * b ^ a * d ^ b * d;
         sums[n[3]] ^= a * b ^ a * c ^ b * c;
     } else {
-        for (int side = 0; side < feosm_shapes[shape].n_sides; side++) {
-            feosm_index nodes[FEOSM_MAX_SIDE_NODES];
-            int count = feosm_side_nodes(mesh, cell, side, nodes);
+        const feosm_shape_info *info = &feosm_shapes[shape];
+        for (int side = 0; side < info->n_sides; side++) {
+            const uint8_t *own = info->side_nodes[side];
+            const int count = feosm_shapes[info->side_shape[side]].n_nodes;
+            feosm_index ids[FEOSM_MAX_SIDE_NODES];
             for (int k = 0; k < count; k++)
-                sums[nodes[k]] ^=
-                    feosm_corners_hash(nodes, k) * feosm_corners_hash(nodes + k + 1, count - k - 1);
+                ids[k] = id ? id[n[own[k]]] : n[own[k]];
+            for (int k = 0; k < count; k++)
+                sums[n[own[k]]] ^=
+                    feosm_corners_hash(ids, k) * feosm_corners_hash(ids + k + 1, count - k - 1);
         }
     }
+}
+
+void feosm_cells_toggle_sides(feosm_index count, const uint8_t *shape, const feosm_index *nodes,
+                              const feosm_index *id, uint64_t *sums)
+{
+    for (feosm_index cell = 0; cell < count; nodes += feosm_shapes[shape[cell++]].n_nodes)
+        if (id)
+            toggle_sides(shape[cell], nodes, id, sums);
+        else
+            toggle_sides(shape[cell], nodes, NULL, sums);
+}
+
+/* The cells that may touch a surface: the solid ones, or the skeleton of a share. */
+static feosm_mesh near_surfaces(const feosm_mesh *mesh)
+{
+    feosm_mesh near = feosm_mesh_solid(mesh);
+    if (mesh->share) {
+        near.cells.count = mesh->share->n_common_cells;
+        near.n_nodes = mesh->share->n_common_nodes;
+    }
+    return near;
 }
 
 feosm_status feosm_mesh_list_outside(const feosm_mesh *mesh, feosm_facet **facets,
                                      feosm_index *count, feosm_error *err)
 {
-    uint64_t *sums = FEOSM_NEW(uint64_t, mesh->n_nodes, err);
-    uint8_t *outer = FEOSM_NEW(uint8_t, mesh->n_nodes, err);
+    const feosm_mesh near = near_surfaces(mesh);
+    const feosm_index n_surrounded = mesh->share ? mesh->share->n_surface_nodes : mesh->n_nodes;
+    uint64_t *sums = FEOSM_NEW(uint64_t, near.n_nodes, err);
+    uint8_t *outer = FEOSM_NEW(uint8_t, near.n_nodes, err);
     feosm_index n_near = 0;
     *facets = NULL;
     *count = 0;
     if (sums && outer) {
-        for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
-            if (!feosm_cell_is_sheet(mesh, cell)) toggle_sides(mesh, cell, sums);
-        for (feosm_index node = 0; node < mesh->n_nodes; node++)
+        feosm_cells_toggle_sides(near.cells.count, near.cells.shape, near.cells.nodes, NULL, sums);
+        for (feosm_index node = 0; node < n_surrounded; node++)
             outer[node] = sums[node] != 0;
-        list_facets(mesh, outer, true, facets, &n_near, err);
+        list_facets(&near, outer, true, facets, &n_near, err);
     }
     for (feosm_index f = 0; *facets && f < n_near; f++)
         if ((*facets)[f].cell[1] < 0) (*facets)[(*count)++] = (*facets)[f];
@@ -173,7 +198,8 @@ feosm_status feosm_mesh_list_outside(const feosm_mesh *mesh, feosm_facet **facet
 feosm_status feosm_mesh_list_joints(const feosm_mesh *mesh, feosm_facet **facets,
                                     feosm_index *count, feosm_error *err)
 {
-    const feosm_elements cells = mesh->cells;
+    const feosm_mesh near = near_surfaces(mesh);
+    const feosm_elements cells = near.cells;
     feosm_index *seen = feosm_indices_create(mesh->n_nodes, -1, err), n_near = 0;
     uint8_t *mixed = FEOSM_NEW(uint8_t, mesh->n_nodes, err);
     *facets = NULL;
@@ -185,7 +211,7 @@ feosm_status feosm_mesh_list_joints(const feosm_mesh *mesh, feosm_facet **facets
                 if (*label >= 0 && *label != cells.label[cell]) mixed[cells.nodes[c]] = 1;
                 *label = cells.label[cell];
             }
-        list_facets(mesh, mixed, true, facets, &n_near, err);
+        list_facets(&near, mixed, true, facets, &n_near, err);
     }
     for (const feosm_facet *f = *facets; f && f < *facets + n_near; f++)
         if (f->cell[1] >= 0 && cells.label[f->cell[0]] != cells.label[f->cell[1]])

@@ -2,9 +2,27 @@
 
 #include <string.h>
 
+feosm_status feosm_mesh_connect_share(feosm_mesh *mesh, feosm_error *err)
+{
+    feosm_share *share = mesh->share;
+    return feosm_sharing_create(share->ranks, mesh->n_nodes - share->n_common_nodes,
+                                share->node_id + share->n_common_nodes, share->n_ids,
+                                &share->sharing, err);
+}
+
+static void destroy_share(feosm_share *share)
+{
+    if (!share) return;
+    feosm_sharing_destroy(share->sharing);
+    feosm_free(share->node_id);
+    feosm_free(share->held);
+    feosm_free(share);
+}
+
 void feosm_mesh_destroy(feosm_mesh *mesh)
 {
     if (!mesh) return;
+    destroy_share(mesh->share);
     for (int g = 0; g < mesh->n_groups; g++) {
         feosm_free(mesh->groups[g].name);
         feosm_free(mesh->groups[g].labels);

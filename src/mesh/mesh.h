@@ -2,6 +2,7 @@
 #ifndef FEOSM_MESH_MESH_H
 #define FEOSM_MESH_MESH_H
 
+#include "base/sharing.h"
 #include "mesh/middles.h"
 
 typedef struct {
@@ -58,6 +59,22 @@ typedef struct {
     double x[2][3];
 } feosm_mark;
 
+/* What makes a mesh one rank's share of a larger one.
+ *
+ * It begins with the skeleton: all cells that touch the outside, a joint between labels or a face,
+ * numbered alike on every rank, as are their nodes. So surfaces, and all that is built on them, are
+ * the same everywhere. The other cells are this rank's alone. */
+typedef struct {
+    feosm_ranks *ranks;
+    bool read_in_shares; /* else it was cut out of the whole mesh */
+    feosm_index n_whole_nodes, n_whole_cells;
+    feosm_index n_surface_nodes; /* the first nodes; each has all its cells here */
+    feosm_index n_common_nodes, n_common_cells; /* of the skeleton */
+    uint8_t *held; /* [n_common_cells] whether this is the one rank that works on the cell */
+    feosm_index n_ids, *node_id; /* [n_nodes] below n_ids, and the same on all ranks that have it */
+    feosm_sharing *sharing;      /* of the nodes that follow the skeleton's */
+} feosm_share;
+
 typedef struct {
     char *path;                /* as the user named it, for messages */
     char format[48];           /* "MSH 4.1 binary" */
@@ -82,6 +99,7 @@ typedef struct {
     feosm_group *groups; /* by falling dimension, then rising tag */
     double measure;      /* of all cells */
     char *flaw;          /* why it cannot be solved on; NULL from feosm_mesh_load */
+    feosm_share *share;  /* NULL if the mesh is whole */
 
     /* The geometry, which refinement follows: as the file gave it, or as it has been handed down.
      */
@@ -132,6 +150,35 @@ feosm_status feosm_mesh_load(const feosm_mesh_source *source, const feosm_option
 feosm_status feosm_mesh_read(const feosm_mesh_source *source, const feosm_options *options,
                              feosm_mesh **out, feosm_error *err);
 void feosm_mesh_destroy(feosm_mesh *mesh); /* accepts NULL */
+
+/* Makes the sharing of a share that is otherwise complete. Collective. */
+feosm_status feosm_mesh_connect_share(feosm_mesh *mesh, feosm_error *err);
+
+/* Those that the mesh is shared among. NULL for a whole one, so that a collective call that
+ * completes a sum over the cells then does nothing. */
+static inline feosm_ranks *feosm_mesh_ranks(const feosm_mesh *mesh)
+{
+    return mesh->share ? mesh->share->ranks : NULL;
+}
+
+/* Whether a cell counts here in such a sum. A sheet's goes with the solid that carries it. */
+static inline bool feosm_mesh_holds(const feosm_mesh *mesh, feosm_index cell)
+{
+    if (!mesh->share) return true;
+    const feosm_index sheet = cell - (mesh->cells.count - mesh->n_sheet_cells);
+    if (sheet >= 0) cell = mesh->carriers[sheet].cell[0];
+    return cell >= mesh->share->n_common_cells || mesh->share->held[cell];
+}
+
+static inline feosm_index feosm_mesh_whole_nodes(const feosm_mesh *mesh)
+{
+    return mesh->share ? mesh->share->n_whole_nodes : mesh->n_nodes;
+}
+
+static inline feosm_index feosm_mesh_whole_cells(const feosm_mesh *mesh)
+{
+    return mesh->share ? mesh->share->n_whole_cells + mesh->n_sheet_cells : mesh->cells.count;
+}
 
 /* The most nodes that a side can have: the stride for arrays by facet. */
 static inline int feosm_mesh_side_width(const feosm_mesh *mesh)

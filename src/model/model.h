@@ -54,7 +54,7 @@ typedef struct {
 
 typedef struct {
     const feosm_group *group;
-    feosm_index n_cells, first_cell;
+    feosm_index n_cells, first_cell; /* the count is that of all ranks */
     double firmness; /* in a unit cell: the conductivity by which its fixed unknowns were chosen */
 } feosm_model_region;
 
@@ -119,12 +119,14 @@ typedef struct {
     feosm_links links;
     size_t n_inner_links; /* the rest join the opposite sides of a periodic cell */
 
-    /* A body is a set of cells connected through shared unknowns. */
+    /* A body is a set of cells connected through shared unknowns. They are numbered in the order of
+     * their first unknowns, which all ranks have. */
     feosm_index n_bodies;
     feosm_index *body; /* [dofs.count] */
 } feosm_model;
 
-/* Borrows mesh, but not setup. Warnings go to `options`. On failure *out is NULL. */
+/* Borrows mesh, but not setup. Warnings go to `options`. On failure *out is NULL. Collective
+ * if the mesh is a share. */
 feosm_status feosm_model_create(const feosm_mesh *mesh, const feosm_setup *setup,
                                 const feosm_options *options, feosm_model **out, feosm_error *err);
 /* The same for a mesh that was made from the parent's, by refining it or raising its order. What

@@ -2,6 +2,7 @@
 
 #include "fem/contacts.h"
 #include "schwarz/factor.h"
+#include "model/unknowns.h"
 
 #include <string.h>
 
@@ -69,8 +70,7 @@ static feosm_status create_subdomains(feosm_decomposition *dd, feosm_error *err)
                                               .region = dd->layout.region[s],
                                               .patch = &patches->patch[s],
                                               .ranks = dd->layout.spread ? dd->op->ranks : NULL};
-        feosm_sharing_create(dd->subdomains[s].ranks, part->n_free, part->dof,
-                             part->model->dofs.count, &dd->subdomains[s].sharing, err);
+        feosm_unknowns_share(part->model, dd->subdomains[s].ranks, part->n_free, part->dof, &dd->subdomains[s].sharing, err);
     }
     return err->status;
 }
@@ -241,7 +241,7 @@ void feosm_schwarz_choose_solves(feosm_schwarz *schwarz, feosm_sweep_kind kind)
     feosm_decomposition *dd = &schwarz->dd;
     dd->picard = kind == FEOSM_PICARD_SWEEPS && dd->op->physics->nonlinear;
     const feosm_mesh *mesh = dd->op->model->mesh;
-    double linear_cells = mesh->cells.count * pow(mesh->order, mesh->dimension);
+    double linear_cells = feosm_mesh_whole_cells(mesh) * pow(mesh->order, mesh->dimension);
     dd->reduction = dd->picard                           ? IN_PICARD_STEP
                     : linear_cells < CELLS_FOR_ONE_CYCLE ? EXACT
                     : kind == FEOSM_LINEAR_SWEEPS        ? 1

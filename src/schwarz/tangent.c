@@ -5,6 +5,7 @@
 #include "schwarz/iterate.h"
 #include "schwarz/kirchhoff.h"
 #include "schwarz/sweep.h"
+#include "model/unknowns.h"
 
 #include <string.h>
 
@@ -183,7 +184,7 @@ static feosm_status share_heat(feosm_tangent *tangent, const double *heat, feosm
         for (feosm_index i = 0; i < p->part->n; i++)
             total[p->part->dof[i]] += p->work[i];
     }
-    if (total) feosm_ranks_sum(dd->op->ranks, total, (size_t)dd->op->model->dofs.count, err);
+    if (total) feosm_unknowns_sum(dd->op->model, dd->op->ranks, total, err);
     for (const feosm_patch *p = patches->patch; p < end && !err->status; p++)
         for (feosm_index i = 0; i < p->part->n_free; i++) {
             feosm_index dof = p->part->dof[i];

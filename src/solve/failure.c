@@ -4,15 +4,6 @@
 
 #include <stdio.h>
 
-/* Gives every rank the fault of the first that has one. */
-static feosm_status share_fault(feosm_ranks *ranks, feosm_error *fault, feosm_error *err)
-{
-    int count = feosm_ranks_count(ranks);
-    double claim = fault->status ? count - feosm_ranks_index(ranks) : 0;
-    if (feosm_ranks_max(ranks, &claim, 1, err) || claim == 0) return err->status;
-    return feosm_ranks_broadcast(ranks, count - (int)claim, fault, sizeof *fault, err);
-}
-
 static const char *advise(const feosm_iteration *iteration)
 {
     const feosm_solver *solver = iteration->solver;
@@ -80,7 +71,8 @@ feosm_status feosm_iteration_explain(const feosm_iteration *iteration, feosm_err
     feosm_outcome *outcome = iteration->outcome;
     feosm_physics *physics = solver->op->physics;
     feosm_error *fault = &physics->fault;
-    if (share_fault(solver->op->ranks, fault, err)) return err->status;
+    if (feosm_ranks_choose(solver->op->ranks, fault->status != FEOSM_OK, fault, sizeof *fault, err))
+        return err->status;
     if (outcome->converged && fault->status) return FEOSM_BAD_INPUT(err, "%s", fault->message);
     if (iteration->balance.excused && outcome->converged && !physics->setup->time.transient &&
         fabs(solver->flows->balance) > 1e-6)

@@ -9,6 +9,7 @@
 #include "solve/physical.h"
 #include "solve/start.h"
 #include "solve/sweeps.h"
+#include "model/unknowns.h"
 
 #include <string.h>
 
@@ -27,7 +28,7 @@ feosm_status feosm_solver_create(feosm_physics *physics, const feosm_options *op
         solver->before = FEOSM_NEW(double, solver->schwarz.dd.n, err);
     if (!err->status && solver->made_for.acceleration != FEOSM_ACCELERATE_NONE)
         feosm_anderson_create(solver->schwarz.dd.n, solver->op->patches.n_nodes,
-                              physics->model->dofs.count > LARGE ? DEPTH_IF_LARGE : DEPTH_IF_SMALL,
+                              feosm_unknowns_count(physics->model) > LARGE ? DEPTH_IF_LARGE : DEPTH_IF_SMALL,
                               options->ranks, &solver->anderson, err);
     if (err->status) {
         feosm_solver_destroy(solver);
@@ -95,6 +96,7 @@ feosm_status feosm_solver_impose(feosm_solver *solver, const double *T, feosm_er
         schwarz->solution.u[dof] = T[dof];
         range = (feosm_interval){fmin(range.low, T[dof]), fmax(range.high, T[dof])};
     }
+    if (feosm_unknowns_widen(physics->model, &range, 1, err)) return err->status;
     if (physics->setup->time.transient) feosm_physics_reach(physics, range);
     memset(schwarz->solution.level, 0, (size_t)physics->model->n_bodies * sizeof(double));
     feosm_schwarz_scatter(schwarz, true);

@@ -3,11 +3,13 @@
 #include "base/ranks.h"
 #include "base/text.h"
 #include "model/select/select.h"
+#include "mesh/share/cut.h"
+#include "model/groups.h"
 
 #include <string.h>
 #include <sys/stat.h>
 
-static char *key_of(const feosm_setup *setup, feosm_error *err)
+static char *key_of(const feosm_setup *setup, feosm_mesh_sharing sharing, feosm_error *err)
 {
     struct stat file = {0};
     (void)stat(setup->mesh.path, &file);
@@ -18,6 +20,7 @@ static char *key_of(const feosm_setup *setup, feosm_error *err)
     feosm_text_add(&key, err, " %d %d %d %a %llx", setup->mesh.refine, setup->mesh.fast,
                    setup->mesh.scale_given, setup->mesh.size,
                    (unsigned long long)setup->mesh.selections.hash);
+    feosm_text_add(&key, err, " %p %a %a", (void *)sharing.ranks, sharing.above[0], sharing.above[1]);
     for (int i = 0; i < setup->mesh.n_numbers; i++)
         feosm_text_add(&key, err, "\n%s %a", setup->mesh.numbers[i].name,
                        setup->mesh.numbers[i].value);
@@ -27,11 +30,25 @@ static char *key_of(const feosm_setup *setup, feosm_error *err)
     return key.data;
 }
 
+/* Heat at points or along curves goes to cells that need not be in a share. */
+static bool may_share(const feosm_mesh *mesh, const feosm_setup *setup, const double above[2])
+{
+    for (int b = 0; b < setup->n_boundaries; b++) {
+        const char *name = setup->boundaries[b].group.name;
+        int dimension = mesh->dimension - 1;
+        while (dimension >= 0 && !feosm_group_find(mesh, dimension, name))
+            dimension--;
+        if (dimension >= 0 && dimension < mesh->dimension - 1) return false;
+    }
+    return feosm_mesh_whole_nodes(mesh) > above[mesh->dimension - 2];
+}
+
 bool feosm_mesh_cache_holds(const feosm_mesh_cache *mesh_cache, const feosm_setup *setup,
                             feosm_error *err)
 {
-    if (!mesh_cache->mesh) return false;
-    char *key = key_of(setup, err);
+    const feosm_mesh *mesh = mesh_cache->mesh;
+    if (!mesh || (mesh->share && !may_share(mesh, setup, mesh_cache->sharing.above))) return false;
+    char *key = key_of(setup, mesh_cache->sharing, err);
     bool same = key && !err->status && !strcmp(key, mesh_cache->key);
     feosm_free(key);
     return same;
@@ -75,12 +92,28 @@ feosm_status feosm_mesh_load_for(const feosm_setup *setup, double size_factor,
     return err->status;
 }
 
+/* The caller destroys *out whatever the status. */
+static feosm_status load_share(const feosm_setup *setup, const double above[2],
+                               const feosm_options *options, feosm_mesh **out, feosm_error *err)
+{
+    if (feosm_setup_read_share(setup, above, options, out, err) ||
+        (*out && may_share(*out, setup, above)))
+        return err->status;
+    feosm_mesh_destroy(*out);
+    if (feosm_mesh_load_for(setup, 0, options, out, err) || !may_share(*out, setup, above))
+        return err->status;
+    return feosm_mesh_cut_share(*out, options->ranks, err);
+}
+
 feosm_status feosm_mesh_cache_load(feosm_mesh_cache *mesh_cache, const feosm_setup *setup,
                                    const feosm_options *options, feosm_error *err)
 {
+    const feosm_mesh_sharing sharing = mesh_cache->sharing;
     feosm_mesh_cache_clear(mesh_cache);
-    mesh_cache->key = key_of(setup, err);
-    if (feosm_mesh_load_for(setup, 0, options, &mesh_cache->mesh, err))
+    mesh_cache->sharing = sharing;
+    mesh_cache->key = key_of(setup, sharing, err);
+    if (sharing.ranks && !err->status ? load_share(setup, sharing.above, options, &mesh_cache->mesh, err)
+                      : feosm_mesh_load_for(setup, 0, options, &mesh_cache->mesh, err))
         feosm_mesh_cache_clear(mesh_cache);
     return err->status;
 }

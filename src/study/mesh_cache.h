@@ -6,8 +6,15 @@
 #include "mesh/mesh.h"
 #include "study/scan/scan.h"
 
+/* All zero for a mesh that is to be whole on every rank. */
+typedef struct {
+    feosm_ranks *ranks;
+    double above[2]; /* they share a mesh of more nodes than this, in 2D and in 3D */
+} feosm_mesh_sharing;
+
 typedef struct {
     feosm_mesh *mesh;
+    feosm_mesh_sharing sharing; /* what the present run allows */
     char *key;       /* tells the file's state, and all that the case says of the mesh */
     feosm_scan scan; /* the image, in a case that has one */
     bool borrowed;   /* the mesh and the key are another cache's */

@@ -1,6 +1,7 @@
 #include "study/runner.h"
 
 #include "study/input_check.h"
+#include "study/mesh_sharing.h"
 
 void feosm_runner_begin(feosm_runner *runner, const feosm_plan *plan, feosm_mesh_cache *mesh_cache,
                         const feosm_options *options)
@@ -26,7 +27,10 @@ feosm_status feosm_runner_read(feosm_runner *runner, const feosm_variant *varian
     runner->setup = NULL;
     runner->variant = *variant;
     if (feosm_poll(&runner->workspace.messages.options, err)) return err->status;
-    return feosm_plan_vary(runner->plan, variant, &runner->setup, err);
+    if (feosm_plan_vary(runner->plan, variant, &runner->setup, err)) return err->status;
+    runner->workspace.mesh_cache->sharing = feosm_mesh_sharing_allowed(
+        runner->plan, runner->setup, runner->workspace.messages.options.ranks);
+    return FEOSM_OK;
 }
 
 feosm_status feosm_runner_set(feosm_runner *runner, feosm_error *err)

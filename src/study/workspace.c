@@ -61,7 +61,7 @@ static void describe_mesh(const feosm_mesh *mesh, bool axisymmetric, feosm_text 
                    mesh->dimension == 3 ? "3D"
                    : axisymmetric       ? "2D axisymmetric"
                                         : "2D plane",
-                   mesh->n_nodes, mesh->cells.count);
+                   feosm_mesh_whole_nodes(mesh), feosm_mesh_whole_cells(mesh));
     const char *separator = ", ";
     for (int k = 0; k < 3; k++) {
         double size = mesh->high[k] - mesh->low[k];
@@ -145,6 +145,24 @@ static feosm_status check_probe(const feosm_mesh *mesh, const feosm_probe *probe
                            mesh->low[1], mesh->low[2], mesh->high[0], mesh->high[1], mesh->high[2]);
 }
 
+/* On a share, the first of the ranks that are nearest to a probe reads it. The others learn its
+ * region, and are not `inside`. */
+static feosm_status assign_probes(feosm_workspace *workspace, feosm_error *err)
+{
+    const feosm_model *model = workspace->model;
+    feosm_ranks *ranks = model->mesh->share->ranks;
+    for (int i = 0; i < workspace->setup->n_probes; i++) {
+        feosm_location *location = &workspace->probes[i];
+        int nearest[] = {feosm_ranks_index(ranks), feosm_model_region_of(model, location->cell)};
+        if (feosm_ranks_choose(ranks, -location->distance, nearest, sizeof nearest, err)) break;
+        if (nearest[0] != feosm_ranks_index(ranks))
+            *location = (feosm_location){.cell = model->regions[nearest[1]].first_cell};
+        else
+            check_probe(model->mesh, &workspace->setup->probes[i], location, err);
+    }
+    return err->status;
+}
+
 /* On a contact a probe reads the material that the case lists first. */
 static feosm_status locate_probes(feosm_workspace *workspace, feosm_error *err)
 {
@@ -166,6 +184,7 @@ static feosm_status locate_probes(feosm_workspace *workspace, feosm_error *err)
     if (moved)
         feosm_mesh_locate(mesh, workspace->probe_xyz, count, workspace->model->label_region,
                           workspace->probes, err);
+    if (mesh->share) return moved && !err->status ? assign_probes(workspace, err) : err->status;
     /* What was inside the parent may be just outside a mesh that follows its curves better. */
     for (int i = 0; i < count && !workspace->derived && !err->status; i++)
         check_probe(mesh, &probes[i], &workspace->probes[i], err);

@@ -25,7 +25,8 @@ static const double SHORTEST = 1e-13;
  * since the first may hold a jump of T. */
 enum { LANDING_STEPS = 4, OPENING_STEPS = 2, MOST_GROWTH = 4 };
 
-enum { FREE, MELTING, FIXED };
+/* The kinds of unknowns. What is measured of each is followed by the highest stair. */
+enum { FREE, MELTING, FIXED, STAIR, MEASURES };
 
 /* A source that reads T can take one long implicit step anywhere. */
 static bool has_feedback(const feosm_setup *setup)
@@ -46,7 +47,7 @@ static bool has_feedback(const feosm_setup *setup)
 /* Quadratic cells pass a jump of a fixed temperature on to their other nodes at once, which no step
  * can follow. Their fastest mode has a rate of about 200 kappa/(rho c h^2), and a step this short
  * misses it by less than the tolerance. */
-static double find_instant(const feosm_physics *physics, double T)
+static double find_instant(const feosm_physics *physics, double T, feosm_error *err)
 {
     const feosm_mesh *mesh = physics->model->mesh;
     double least = INFINITY;
@@ -62,6 +63,7 @@ static double find_instant(const feosm_physics *physics, double T)
         feosm_point at = feosm_physics_point(physics, element.x[0], T);
         least = fmin(least, h * h * feosm_capacity(own->given, &at) / own->typical);
     }
+    feosm_ranks_choose(feosm_mesh_ranks(mesh), -least, &least, sizeof least, err);
     return isfinite(least) ? least * sqrt(physics->setup->time.tolerance) / 200 : 0;
 }
 
@@ -79,9 +81,9 @@ feosm_status feosm_control_begin(feosm_control *control, const feosm_physics *ph
                                .initial = initial,
                                .range = initial,
                                .size = end,
-                               .instant = find_instant(physics, initial.low),
+                               .instant = find_instant(physics, initial.low, err),
                                .opening = end};
-    if (!control->kind) return err->status;
+    if (!control->kind || err->status) return err->status;
     for (size_t i = 0; i < melt->count; i++)
         control->kind[melt->nodes[i].dof] = MELTING;
     for (feosm_index dof = 0; dof < model->dofs.count; dof++)
@@ -170,23 +172,23 @@ static double allowed_error(const feosm_control *control, feosm_interval now)
     return fmax(physics->setup->time.tolerance * scale, physics->setup->solver.tolerance);
 }
 
-double feosm_control_error(feosm_control *control, const double *T, feosm_interval range)
+double feosm_control_error(feosm_control *control, const double *T, feosm_interval range, feosm_error *err)
 {
     const feosm_physics *physics = control->physics;
     const feosm_step *step = &physics->step;
     bool second = estimate_order(control) == 2;
     double ratio = second ? (step->time - step->start) / (step->start - step->before) : 0;
     const double *T_old = step->T_old, *T_older = second ? step->T_older : T_old;
-    double off[FIXED + 1] = {0};
+    double off[MEASURES] = {[STAIR] = control->melt->count ? feosm_melt_stair(physics, T) : 0};
     for (feosm_index dof = 0; dof < physics->model->dofs.count; dof++) {
         double distance = fabs(T[dof] - T_old[dof] - ratio * (T_old[dof] - T_older[dof]));
         if (distance > off[control->kind[dof]]) off[control->kind[dof]] = distance;
     }
+    feosm_ranks_max(feosm_mesh_ranks(physics->model->mesh), off, MEASURES, err);
     if (!is_opening(control)) off[FREE] = fmax(off[FREE], off[FIXED]);
-    double allowed = allowed_error(control, range), stairs = 0;
+    double allowed = allowed_error(control, range);
     control->fixed_jumps = control->since_jump == 0 && off[FIXED] > allowed;
-    if (control->melt->count)
-        stairs = fmin(physics->setup->time.tolerance / ONE_STAIR, 1) * feosm_melt_stair(physics, T);
+    double stairs = fmin(physics->setup->time.tolerance / ONE_STAIR, 1) * off[STAIR];
     /* Between unequal steps, the distance is h (h + h_before) T''/2. A shorter step gets no credit
      * for that, since all of the bend may lie in it. */
     double constant = ERROR_CONSTANT * fmax(2 * ratio / (1 + ratio), 1);

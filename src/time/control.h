@@ -40,8 +40,8 @@ feosm_status feosm_control_begin(feosm_control *control, const feosm_physics *ph
 feosm_step_end feosm_control_propose(feosm_control *control, feosm_step_end last, double length);
 
 /* The error that the step in physics->step leads to, over what is allowed, if it gives T[unknown]
- * with this range. */
-double feosm_control_error(feosm_control *control, const double *T, feosm_interval range);
+ * with this range. Collective. */
+double feosm_control_error(feosm_control *control, const double *T, feosm_interval range, feosm_error *err);
 
 /* The error is above 1 only if the step could not be shortened. */
 void feosm_control_accept(feosm_control *control, feosm_step_end end, double error,

@@ -38,10 +38,13 @@ feosm_status feosm_melt_fractions(const feosm_region_nodes *melt, const feosm_ph
             node->measure * feosm_liquid_fraction(&physics->setup->materials[node->region], T);
         measures[node->region] += node->measure;
     }
+    feosm_ranks *ranks = melt->count ? feosm_mesh_ranks(physics->model->mesh) : NULL;
+    feosm_ranks_sum(ranks, fractions, (size_t)n, err);
+    feosm_ranks_sum(ranks, measures, (size_t)n, err);
     for (int r = 0; r < n; r++)
         fractions[r] = measures[r] > 0 ? fractions[r] / measures[r] : NAN;
     feosm_free(measures);
-    return FEOSM_OK;
+    return err->status;
 }
 
 /* A stair is the difference of T across a cell that holds the front, times the share of the front's

@@ -9,7 +9,7 @@
 feosm_status feosm_melt_list(const feosm_model *model, const feosm_setup *setup,
                              feosm_region_nodes *melt, feosm_error *err);
 
-/* The liquid share of each region's volume; NaN for one that cannot melt. */
+/* The liquid share of each region's volume; NaN for one that cannot melt. Collective. */
 feosm_status feosm_melt_fractions(const feosm_region_nodes *melt, const feosm_physics *physics,
                                   const feosm_solution *solution, double *fractions,
                                   feosm_error *err);

@@ -63,19 +63,21 @@ static double rise_across(const feosm_model *model, const double *rise, feosm_in
 }
 
 bool feosm_penetration_check(feosm_physics *physics, const feosm_solution *state,
-                             const double *rise, double time, const feosm_options *options)
+                             const double *rise, double time, const feosm_options *options, feosm_error *err)
 {
     const feosm_model *model = physics->model;
     double largest = 0;
     for (feosm_index dof = 0; dof < model->dofs.count; dof++)
         largest = fmax(largest, fabs(rise[dof]));
+    feosm_ranks_max(feosm_mesh_ranks(model->mesh), &largest, 1, err);
     layer worst = {.thickness = model->mesh->order, .depth = 1, .region = -1};
     for (feosm_index cell = 0; cell < model->mesh->cells.count; cell++) {
         if (rise_across(model, rise, cell) <= STEEP * largest) continue;
         layer found = measure_cell(physics, state, rise, cell, time);
         if (found.thickness * worst.depth > worst.thickness * found.depth) worst = found;
     }
-    if (worst.region < 0) return false;
+    feosm_ranks_choose(feosm_mesh_ranks(model->mesh), worst.thickness / worst.depth, &worst, sizeof worst, err);
+    if (err->status || worst.region < 0) return false;
     const feosm_reference *group = &physics->setup->materials[worst.region].group;
     feosm_tell(
         options, FEOSM_WARNING,

@@ -51,7 +51,7 @@ feosm_status feosm_region_nodes_list(const feosm_model *model, const feosm_setup
         int region = feosm_model_region_of(model, cell);
         if (wanted && !wanted(&setup->materials[region])) continue;
         double shares[FEOSM_MAX_NODES] = {0};
-        share_cell(model, cell, shares);
+        if (!wanted || feosm_mesh_holds(model->mesh, cell)) share_cell(model, cell, shares);
         for (feosm_index corner = cells->start[cell]; corner < cells->start[cell + 1]; corner++)
             add_node(list, first,
                      (feosm_region_node){model->dofs.of_corner[corner], region, cell, corner, -1,

@@ -19,7 +19,7 @@ typedef struct {
 } feosm_region_nodes;
 
 /* Lists those of the materials that are `wanted`; NULL wants all. An unknown's first entry leads to
- * its others. */
+ * its others. With `wanted`, the measures are only of the cells that this rank holds. */
 feosm_status feosm_region_nodes_list(const feosm_model *model, const feosm_setup *setup,
                                      bool (*wanted)(const feosm_material *),
                                      feosm_region_nodes *list, feosm_error *err);

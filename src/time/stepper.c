@@ -3,8 +3,10 @@
 #include "base/ranks.h"
 #include "case/limits.h"
 #include "time/control.h"
+#include "model/unknowns.h"
 
 #include <stdio.h>
+#include <string.h>
 #include <string.h>
 
 /* BDF2 magnifies the errors of the last step by half the ratio of their lengths. */
@@ -32,7 +34,7 @@ struct feosm_stepper {
     feosm_interval seen;  /* of all steps */
     struct {
         double excess, T, time; /* the furthest that a step of first order has left the range */
-        feosm_index dof;
+        double x[3];
     } stray;
 };
 
@@ -49,7 +51,7 @@ feosm_step feosm_stepper_first_step(const feosm_time_settings *time, const doubl
     return step;
 }
 
-static void read_solution(feosm_stepper *stepper)
+static feosm_status read_solution(feosm_stepper *stepper, feosm_error *err)
 {
     const feosm_model *model = stepper->setup.physics->model;
     const feosm_solution *solution = feosm_solver_show(stepper->setup.solver).solution;
@@ -60,6 +62,7 @@ static void read_solution(feosm_stepper *stepper)
         high = T > high ? T : high;
     }
     stepper->range = (feosm_interval){low, high};
+    return feosm_unknowns_widen(model, &stepper->range, 1, err);
 }
 
 static feosm_status begin(feosm_stepper *stepper, feosm_error *err)
@@ -69,9 +72,8 @@ static feosm_status begin(feosm_stepper *stepper, feosm_error *err)
     const feosm_time_settings *time = &physics->setup->time;
     stepper->T = FEOSM_NEW(double, physics->model->dofs.count, err);
     if (err->status || feosm_solver_impose(setup->solver, setup->initial, err) ||
-        feosm_solver_remember(setup->solver, &stepper->history, 0, err))
+        feosm_solver_remember(setup->solver, &stepper->history, 0, err) || read_solution(stepper, err))
         return err->status;
-    read_solution(stepper);
     stepper->seen = stepper->range;
     setup->kept->count = 0;
     stepper->given = setup->given;
@@ -145,8 +147,7 @@ static feosm_status try_step(feosm_stepper *stepper, attempt *a, feosm_error *er
     a->outcome->newton_steps += earlier.newton_steps;
     a->outcome->factorizations += earlier.factorizations;
     a->outcome->factor_seconds += earlier.factor_seconds;
-    read_solution(stepper);
-    return FEOSM_OK;
+    return read_solution(stepper, err);
 }
 
 /* How far the present try lies outside the range that the loads allow. */
@@ -156,15 +157,19 @@ static double excess(const feosm_stepper *stepper)
     return fmax(reach.low - stepper->range.low, stepper->range.high - reach.high);
 }
 
-static void note_stray(feosm_stepper *stepper, double time)
+static feosm_status note_stray(feosm_stepper *stepper, double time, feosm_error *err)
 {
+    const feosm_model *model = stepper->setup.physics->model;
     double low = stepper->setup.physics->reach.low - stepper->range.low;
     stepper->stray.excess = excess(stepper);
     stepper->stray.T = low == stepper->stray.excess ? stepper->range.low : stepper->range.high;
     stepper->stray.time = time;
-    stepper->stray.dof = 0;
-    while (stepper->T[stepper->stray.dof] != stepper->stray.T)
-        stepper->stray.dof++;
+    feosm_index dof = 0;
+    while (dof + 1 < model->dofs.count && stepper->T[dof] != stepper->stray.T)
+        dof++;
+    memcpy(stepper->stray.x, feosm_dof_position(model, dof), sizeof stepper->stray.x);
+    return feosm_ranks_choose(feosm_mesh_ranks(model->mesh), stepper->T[dof] == stepper->stray.T,
+                              stepper->stray.x, sizeof stepper->stray.x, err);
 }
 
 /* No scheme above first order keeps to the bounds at every length of step. What backward Euler
@@ -178,7 +183,7 @@ static feosm_status keep_bounds(feosm_stepper *stepper, attempt *a, feosm_error 
         if (try_step(stepper, a, err)) return err->status;
     }
     if (a->end.order == 1 && a->outcome->converged && excess(stepper) > stepper->stray.excess)
-        note_stray(stepper, a->end.time);
+        return note_stray(stepper, a->end.time, err);
     return FEOSM_OK;
 }
 
@@ -196,8 +201,9 @@ static feosm_status take_chosen_step(feosm_stepper *stepper, attempt *a, feosm_e
         a->end =
             feosm_control_propose(control, stepper->last, stepper->last.moment - stepper->before);
         if (try_step(stepper, a, err)) return err->status;
-        error = a->outcome->converged ? feosm_control_error(control, stepper->T, stepper->range)
+        error = a->outcome->converged ? feosm_control_error(control, stepper->T, stepper->range, err)
                                       : INFINITY;
+        if (err->status) return err->status;
     } while (error > 1 && feosm_control_reject(control, error, stepper->range));
     if (!a->outcome->converged) return FEOSM_OK;
     feosm_control_accept(control, a->end, error, stepper->range);
@@ -240,7 +246,7 @@ void feosm_stepper_warn(const feosm_stepper *stepper)
     double range = stepper->seen.high - stepper->seen.low,
            noise = SOLVER_SLACK * setup->solver.tolerance;
     if (stepper->stray.excess > fmax(NOTABLE * range, noise)) {
-        const double *x = feosm_dof_position(physics->model, stepper->stray.dof);
+        const double *x = stepper->stray.x;
         feosm_tell(
             stepper->setup.options, FEOSM_WARNING,
             "%s: at t = %g s, T = %g at (%.4g, %.4g, %.4g) is %.2g K outside the range that the "

@@ -1,6 +1,7 @@
 """Structured meshes of any element type, written as MSH 2.2."""
 import itertools
 import math
+import struct
 
 # Gmsh's number of each shape, and its sides.
 SHAPES = {
@@ -111,6 +112,32 @@ class Mesh:
                 + section("Nodes", [f"{i + 1} " + " ".join(repr(float(c)) for c in x)
                                     for i, x in enumerate(self.nodes)])
                 + section("Elements", [f"{i + 1} {line}" for i, line in enumerate(self.elements)]))
+
+    def binary(self):
+        """The same as a binary MSH 4.1, in which each group is an entity."""
+        def section(name, body):
+            return f"${name}\n".encode() + body + f"\n$End{name}\n".encode()
+
+        dimensions = {tag: d for (d, _), tag in self.groups.items()}
+        blocks = {}
+        for i, line in enumerate(self.elements):
+            kind, _, tag, _, *nodes = map(int, line.split())
+            blocks.setdefault((dimensions[tag], tag, kind), []).append(
+                struct.pack(f"<{1 + len(nodes)}Q", i + 1, *nodes))
+        entities = [[struct.pack("<i3dQi" if d == 0 else "<i6dQi8x", tag, *[0] * (6 if d else 3), 1,
+                                 tag) for tag in dimensions if dimensions[tag] == d]
+                    for d in range(4)]
+        top, n, m = max(blocks), len(self.nodes), len(self.elements)
+        return (section("MeshFormat", b"4.1 1 8\n" + struct.pack("<i", 1))
+                + section("PhysicalNames", "\n".join([str(len(self.groups))] + [
+                    f'{d} {tag} "{name}"' for (d, name), tag in self.groups.items()]).encode())
+                + section("Entities", struct.pack("<4Q", *map(len, entities))
+                          + b"".join(sum(entities, [])))
+                + section("Nodes", struct.pack(f"<4Q3iQ{n}Q{3 * n}d", 1, n, 1, n, *top[:2], 0, n,
+                                               *range(1, n + 1), *itertools.chain(*self.nodes)))
+                + section("Elements", struct.pack("<4Q", len(blocks), m, 1, m) + b"".join(
+                    struct.pack("<3iQ", *key, len(records)) + b"".join(records)
+                    for key, records in sorted(blocks.items()))))
 
 
 def halves(x, *_):

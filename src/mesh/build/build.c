@@ -147,7 +147,7 @@ feosm_status feosm_mesh_build(feosm_msh *msh, const feosm_mesh_source *source,
     feosm_keys_release(&b.groups);
     feosm_keys_release(&b.sets);
     feosm_free(b.origin_set);
-    feosm_free(b.node_number);
+    msh->node_number = b.node_number;
     feosm_free(b.face_measure);
     feosm_free(b.tallies);
     return err->status;

@@ -151,7 +151,11 @@ feosm_status feosm_build_nodes(feosm_builder *b)
     void *room = feosm_allocate(3 * count, sizeof(double), b->err); /* the sort borrows it first */
     mesh->xyz = room;
     if (!room || set_box(b, low, high)) goto done;
-    sort_along_curve(xyz, mesh->dimension == 2, low, high, items, room, count, 1);
+    for (size_t part = 0, first = 0, end = 0; part < 3; part++, first = end) {
+        while (end < count && (part == 2 || items[end] < (uint64_t)b->msh->part_ends[part]))
+            end++;
+        sort_along_curve(xyz, mesh->dimension == 2, low, high, items + first, room, end - first, 1);
+    }
 #pragma omp parallel for if (count > FEOSM_PARALLEL_WORK)
     for (size_t i = 0; i < count; i++) {
         b->node_number[items[i] & UINT32_MAX] = (feosm_index)i;

@@ -67,17 +67,37 @@ static inline uint64_t cell_hash(const feosm_mesh *mesh, feosm_index cell)
     return sum;
 }
 
-static bool inner_sides_cancel(const feosm_faces *outside, const int axes[2])
+/* `named` is the mesh with the numbers that are hashed for its nodes. */
+static uint64_t sum_sides(const feosm_faces *outside, const feosm_mesh *named, const int axes[2])
 {
     const feosm_mesh *mesh = outside->mesh;
     uint64_t sum = 0;
 #pragma omp parallel for reduction(+ : sum) if (mesh->cells.count > FEOSM_PARALLEL_WORK)
     for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
-        sum += with_sign(cell_hash(mesh, cell), is_right_handed(mesh, cell, axes));
+        if (feosm_mesh_holds(mesh, cell))
+            sum += with_sign(cell_hash(named, cell), is_right_handed(mesh, cell, axes));
     for (const feosm_face *face = outside->faces; face < outside->faces + outside->count; face++)
-        sum -= with_sign(side_hash(mesh, face->cell, face->side),
-                         is_right_handed(mesh, face->cell, axes));
-    return sum == 0;
+        if (feosm_mesh_holds(mesh, face->cell))
+            sum -= with_sign(side_hash(named, face->cell, face->side),
+                             is_right_handed(mesh, face->cell, axes));
+    return sum;
+}
+
+static bool inner_sides_cancel(const feosm_faces *outside, const int axes[2], feosm_error *err)
+{
+    const feosm_mesh *mesh = outside->mesh;
+    if (!mesh->share) return sum_sides(outside, mesh, axes) == 0;
+    feosm_mesh named = *mesh;
+    const feosm_index n_corners = mesh->cells.start[mesh->cells.count];
+    named.cells.nodes = FEOSM_NEW(feosm_index, n_corners, err);
+    if (!named.cells.nodes) return true;
+    for (feosm_index corner = 0; corner < n_corners; corner++)
+        named.cells.nodes[corner] = mesh->share->node_id[mesh->cells.nodes[corner]];
+    const uint64_t sum = sum_sides(outside, &named, axes);
+    feosm_free(named.cells.nodes);
+    double halves[2] = {(uint32_t)sum, (uint32_t)(sum >> 32)};
+    return feosm_ranks_sum(mesh->share->ranks, halves, 2, err) ||
+           (uint64_t)halves[0] + ((uint64_t)halves[1] << 32) == 0;
 }
 
 /* How far the lower of a facet's two cells reaches from it. */
@@ -109,7 +129,7 @@ feosm_status feosm_find_fold(const feosm_faces *outside, feosm_overlap *overlap,
     const int axes[2] = {(across + 1) % 3, (across + 2) % 3};
     feosm_facet *facets = NULL;
     feosm_index count = 0;
-    if (inner_sides_cancel(outside, axes) ||
+    if (inner_sides_cancel(outside, axes, err) ||
         feosm_mesh_list_facets(mesh, NULL, &facets, &count, err))
         return err->status;
     for (const feosm_facet *f = facets; f < facets + count; f++) {
@@ -123,5 +143,11 @@ feosm_status feosm_find_fold(const feosm_faces *outside, feosm_overlap *overlap,
         if (!overlap->found || fold.depth > overlap->depth) *overlap = fold;
     }
     feosm_free(facets);
-    return FEOSM_OK;
+    double found = overlap->found;
+    if (!mesh->share || feosm_ranks_max(mesh->share->ranks, &found, 1, err) || found > 0)
+        return err->status;
+    return FEOSM_BAD_INPUT(err,
+                           "%s: the mesh is folded, between cells of two ranks; run fe-osm check "
+                           "without mpirun to see where",
+                           mesh->path);
 }

@@ -18,6 +18,7 @@ void feosm_msh_release(feosm_msh *msh)
     feosm_keys_release(&msh->origin_keys);
     feosm_middles_release(&msh->middles);
     feosm_free(msh->solid_volumes);
+    feosm_free(msh->node_number);
     feosm_free(msh->runs);
     feosm_free(msh->xyz);
     feosm_free(msh->origins);

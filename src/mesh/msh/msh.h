@@ -43,8 +43,21 @@ typedef struct {
     feosm_entity entity;
 } feosm_node_run;
 
-/* Starts as all zero. */
+/* Asks for one of `count` slices of a file: a run of its nodes, a part of each block of cells, and
+ * all else. The file must be a binary MSH 4.1 of first order, with its nodes tagged 1, 2, 3, ...
+ * and more of them than above[dimension - 2]. Any other fails as bad input. */
 typedef struct {
+    int index, count; /* a count of 0 asks for the whole file */
+    double above[2];
+    /* The rest is filled in. Slice i has the nodes from i * stride on, and xyz only those. */
+    int dimension;
+    feosm_index stride, first_node, n_nodes;
+    uint64_t n_corners; /* of the cells of all slices */
+} feosm_msh_slice;
+
+/* Starts as all zero, but for a slice. */
+typedef struct {
+    feosm_msh_slice slice;
     char format[48];
     int version; /* 2, 40 or 41 */
     feosm_keys node_tags;
@@ -63,6 +76,10 @@ typedef struct {
     size_t n_runs, run_capacity;
     double *solid_volumes; /* as CAD has them, from a section that only we write */
     size_t n_solid_volumes, volume_capacity;
+
+    /* For and from feosm_mesh_build. */
+    feosm_index part_ends[2]; /* the nodes before each of these stay ahead of the later ones */
+    feosm_index *node_number; /* by node of the file; -1 if no cell uses it */
 } feosm_msh;
 
 /* Reads an open file of `size` bytes, 0 if unknown. Release `msh` whatever the status. */

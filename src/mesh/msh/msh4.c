@@ -124,9 +124,25 @@ static void read_tagged_points(feosm_reader *reader, uint64_t count, size_t size
     }
 }
 
+static void read_sliced_nodes(feosm_reader *reader)
+{
+    uint64_t total = 0, n_blocks = read_section_header(reader, &total);
+    feosm_slice_begin(reader, total);
+    for (; n_blocks > 0 && feosm_reader_ok(reader); n_blocks--) {
+        block b = read_block_header(reader);
+        feosm_slice_read_nodes(reader, b.count, 3 + (b.kind ? b.dimension : 0));
+    }
+    if ((uint64_t)reader->msh->node_tags.count != total)
+        feosm_scan_fail(&reader->in, "the blocks do not have the nodes that $Nodes announces");
+}
+
 void feosm_read_nodes_4(feosm_reader *reader)
 {
     feosm_msh *msh = reader->msh;
+    if (msh->slice.count) {
+        read_sliced_nodes(reader);
+        return;
+    }
     uint64_t total = 0, n_blocks = read_section_header(reader, &total);
     feosm_reader_expect_nodes(reader, total);
     for (; n_blocks > 0 && feosm_reader_ok(reader); n_blocks--) {
@@ -146,6 +162,8 @@ static void read_element_block(feosm_reader *reader)
     block b = read_block_header(reader);
     if (!feosm_reader_type(reader, b.kind, &type)) return;
     feosm_index origin = feosm_reader_origin(reader, type.dimension, b.entity, 0);
+    const uint64_t beyond =
+        reader->msh->slice.count ? feosm_slice_enter_block(reader, &type, origin, &b.count) : 0;
     feosm_reader_expect_elements(reader, &type, b.count);
     uint64_t records[FEOSM_SCAN_BATCH];
     size_t size = 1 + (size_t)type.n_nodes;
@@ -155,6 +173,7 @@ static void read_element_block(feosm_reader *reader)
         feosm_reader_add_elements(reader, &type, origin, records, n);
         b.count -= n;
     }
+    feosm_scan_jump(&reader->in, beyond);
 }
 
 void feosm_read_elements_4(feosm_reader *reader)

@@ -73,6 +73,8 @@ static void read_format(feosm_reader *reader)
         feosm_scan_fail(in, "file type %d is neither 0 (text) nor 1 (binary); %s", binary, RESAVE);
     if (binary && width != 8 && !(version == 41 && width == 4))
         feosm_scan_fail(in, "binary numbers of %d bytes cannot be read; %s", width, RESAVE);
+    if (msh->slice.count && !(binary && version == 41))
+        feosm_scan_fail(in, "only a binary MSH 4.1 can be read in slices");
     if (!feosm_reader_ok(reader)) return;
     msh->version = version;
     reader->size_width = width;

@@ -65,6 +65,21 @@ bool feosm_scan_fetch(feosm_scanner *in, size_t count)
     return (size_t)(in->end - in->at) >= count;
 }
 
+void feosm_scan_jump(feosm_scanner *in, uint64_t bytes)
+{
+    if (bytes <= (uint64_t)(in->end - in->at)) {
+        in->at += bytes;
+        return;
+    }
+    const uint64_t goal = position(in) + bytes;
+    if (goal > in->file_size || fseeko(in->file, (off_t)goal, SEEK_SET))
+        feosm_scan_fail(in, "the file ends too early");
+    if (in->err->status) return;
+    in->passed = goal;
+    in->at = in->end = in->buffer;
+    refill(in);
+}
+
 size_t feosm_scan_backed(const feosm_scanner *in, uint64_t count, size_t bytes)
 {
     uint64_t most = in->file_size > position(in) ? (in->file_size - position(in)) / bytes : 0;

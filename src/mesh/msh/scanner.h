@@ -33,6 +33,8 @@ FEOSM_PRINTF(2, 3) void feosm_scan_fail(feosm_scanner *in, const char *format, .
 
 /* Brings up to `count` bytes to `at`, and returns whether the file had that many. */
 bool feosm_scan_fetch(feosm_scanner *in, size_t count);
+/* Goes on by this many bytes, in a file that can seek. */
+void feosm_scan_jump(feosm_scanner *in, uint64_t bytes);
 /* At most `count`, and no more records of `bytes` bytes than the rest of the file can hold. */
 size_t feosm_scan_backed(const feosm_scanner *in, uint64_t count, size_t bytes);
 

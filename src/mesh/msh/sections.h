@@ -46,6 +46,15 @@ feosm_index feosm_reader_origin(feosm_reader *reader, int dimension, int entity,
 /* Gives one more physical tag to the origin that got the last one, or to one that has none. */
 void feosm_reader_add_physical(feosm_reader *reader, feosm_index origin, int tag);
 
+/* For a slice. The first follows the header of $Nodes, and the second that of each of its blocks,
+ * whose nodes have `size` numbers. */
+void feosm_slice_begin(feosm_reader *reader, uint64_t n_nodes);
+void feosm_slice_read_nodes(feosm_reader *reader, uint64_t count, size_t size);
+/* Goes to the slice's part of a block of *count elements, and makes that the count. Returns the
+ * bytes that follow it. */
+uint64_t feosm_slice_enter_block(feosm_reader *reader, const feosm_element_type *type,
+                                 feosm_index origin, uint64_t *count);
+
 /* Each reads a section from after its first line up to its end marker. */
 void feosm_read_names(feosm_reader *reader);
 void feosm_read_nodes_2(feosm_reader *reader, bool parametric);

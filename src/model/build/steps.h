@@ -84,6 +84,9 @@ void feosm_model_lift_onto_sheets(const feosm_model_builder *b);
 /* Numbers the sectors and the unknowns, and finds the bodies. */
 feosm_status feosm_model_number(feosm_model_builder *b);
 
+/* On a share of a mesh, finds the whole regions' sizes and the whole bodies. Collective. */
+feosm_status feosm_model_join_shares(feosm_model_builder *b);
+
 /* Makes side 1 of a crack the same face along its whole length. */
 feosm_status feosm_model_orient_cracks(feosm_model_builder *b);
 

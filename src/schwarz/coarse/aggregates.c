@@ -1,6 +1,7 @@
 #include "schwarz/coarse/aggregates.h"
 
 #include "base/sets.h"
+#include "model/unknowns.h"
 
 /* By dimension: the least size, and the count past which they grow so that the network stays cheap.
  */
@@ -137,7 +138,7 @@ feosm_status feosm_aggregates_create(const feosm_decomposition *dd, bool fine,
 
     const feosm_model *model = dd->op->physics->model;
     int dimension = model->mesh->dimension;
-    aggregates->size = model->dofs.count / MOST_COUNT[dimension];
+    aggregates->size = feosm_unknowns_count(model) / MOST_COUNT[dimension];
     if (aggregates->size < LEAST_SIZE[dimension]) aggregates->size = LEAST_SIZE[dimension];
     for (int s = 0; s < n_subdomains; s++) {
         find_regions(&dd->subdomains[s], dd->op->physics);

@@ -3,17 +3,12 @@
 #include "base/sets.h"
 #include "base/vector.h"
 #include "fem/contacts.h"
-#include "linalg/linear.h"
+#include "mesh/share/deal.h"
 #include "schwarz/interface/split.h"
 #include "schwarz/robin.h"
 
 /* A contact is tight when its sweeps would keep more than this share of the error. */
 static const double TIGHT = 0.3;
-/* Whole subdomains may give a rank this many times its share of the cells. Spreading them costs
- * about as much, in the sweeps that multigrid adds. */
-static const double UNEVEN = 1.4;
-/* The graph that is split among ranks has about this many cells for each of them. */
-enum { CELLS_IN_GRAPH = 20000 };
 
 bool feosm_layout_may_merge(const feosm_solver_settings *settings)
 {
@@ -113,7 +108,7 @@ static feosm_status split_regions(const feosm_model *model, int wanted, feosm_la
     apportion(start, layout->count, wanted, n_pieces);
     for (int s = 0; s < layout->count; total += n_pieces[s++]) {
         feosm_index count = start[s + 1] - start[s];
-        if (feosm_cells_split(model, cells + start[s], count, n_pieces[s], 1, piece, err))
+        if (feosm_cells_split(model, cells + start[s], count, n_pieces[s], piece, err))
             goto done;
         for (feosm_index i = 0; i < count; i++)
             layout->of_cell[cells[start[s] + i]] = total + piece[i];
@@ -128,93 +123,48 @@ done:
     return err->status;
 }
 
-/* Gives the largest subdomain that is left to the rank with the fewest cells. Returns whether no
- * rank then has too many. */
-static bool deal_out(const feosm_layout *layout, int n_ranks, int *home, double *load)
+/* A share of a mesh has been dealt out already, by its labels. */
+static feosm_status hold_cells(const feosm_mesh *mesh, feosm_ranks *ranks, feosm_layout *layout,
+                               feosm_error *err)
 {
-    double total = 0, most = 0;
-    for (int dealt = 0; dealt < layout->count; dealt++) {
-        int largest = -1, rank = 0;
-        for (int s = 0; s < layout->count; s++)
-            if (home[s] < 0 && (largest < 0 || layout->n_cells[s] > layout->n_cells[largest]))
-                largest = s;
-        for (int r = 1; r < n_ranks; r++)
-            if (load[r] < load[rank]) rank = r;
-        home[largest] = rank;
-        load[rank] += layout->n_cells[largest];
-        total += layout->n_cells[largest];
-        most = fmax(most, load[rank]);
-    }
-    return layout->count >= n_ranks && most <= UNEVEN * total / n_ranks;
+    feosm_index *held = layout->held = FEOSM_NEW(feosm_index, mesh->cells.count, err);
+    if (!held ||
+        (!mesh->share && feosm_mesh_deal(mesh, layout->of_cell, layout->count, ranks, held, err)))
+        return err->status;
+    const int me = feosm_ranks_index(ranks);
+    for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
+        held[cell] = (mesh->share ? feosm_mesh_holds(mesh, cell) : held[cell] == me)
+                         ? layout->of_cell[cell]
+                         : -1;
+    return FEOSM_OK;
 }
 
-static feosm_status spread_over_ranks(const feosm_model *model, const feosm_ranks *ranks,
-                                      feosm_layout *layout, feosm_error *err)
+static feosm_status describe_subdomains(const feosm_model *model, feosm_ranks *ranks,
+                                        feosm_layout *layout, feosm_error *err)
 {
-    feosm_index *cells = NULL, *start = NULL, n_cells = model->mesh->cells.count;
-    feosm_index *rank = FEOSM_NEW(feosm_index, n_cells, err);
-    if (rank) feosm_cells_sort(layout->of_cell, n_cells, layout->count, &cells, &start, err);
-    int n_ranks = feosm_ranks_count(ranks), here = feosm_ranks_index(ranks);
-    for (int s = 0; start && s < layout->count && !err->status; s++) {
-        feosm_index count = start[s + 1] - start[s];
-        int grain = 1 + count / n_ranks / CELLS_IN_GRAPH;
-        feosm_cells_split(model, cells + start[s], count, n_ranks, grain, rank, err);
-        for (feosm_index i = 0; i < count; i++)
-            layout->held[cells[start[s] + i]] = rank[i] == here ? s : -1;
-    }
-    feosm_free(rank);
-    feosm_free(start);
-    feosm_free(cells);
-    return err->status;
-}
-
-/* Multigrid is faster when all ranks work on each subdomain, so that none waits while the sweeps
- * alternate. */
-static bool takes_multigrid(const feosm_physics *physics, const feosm_layout *layout)
-{
-    const feosm_model *model = physics->model;
-    if (physics->setup->solver.linear != FEOSM_LINEAR_AUTO)
-        return physics->setup->solver.linear == FEOSM_LINEAR_AMG;
-    double largest = 0;
-    for (int s = 0; s < layout->count; s++)
-        largest = fmax(largest, layout->n_cells[s]);
-    feosm_index rows = (feosm_index)(largest / model->mesh->cells.count * model->dofs.count);
-    return feosm_linear_choose(rows, model->mesh->dimension, 1) == FEOSM_MULTIGRID;
-}
-
-static feosm_status share_among_ranks(const feosm_physics *physics, feosm_ranks *ranks,
-                                      feosm_layout *layout, feosm_error *err)
-{
-    const feosm_model *model = physics->model;
-    int n_ranks = feosm_ranks_count(ranks), here = feosm_ranks_index(ranks);
-    double multigrid = takes_multigrid(physics, layout); /* the ranks' memory may differ */
-    if (feosm_ranks_max(ranks, &multigrid, 1, err)) return err->status;
-    feosm_index *home = feosm_indices_create(layout->count, -1, err);
-    double *load = FEOSM_NEW(double, n_ranks, err);
-    layout->held = FEOSM_NEW(feosm_index, model->mesh->cells.count, err);
+    const int count = layout->count;
+    double(*sums)[2] = feosm_allocate((size_t)count, sizeof *sums, err); /* cells, and ranks */
+    layout->region = feosm_indices_create((size_t)count, model->n_regions, err);
+    layout->n_cells = FEOSM_NEW(feosm_index, count, err);
     if (err->status) goto done;
-    layout->spread = multigrid != 0 || !deal_out(layout, n_ranks, home, load);
-    if (layout->spread) spread_over_ranks(model, ranks, layout, err);
-    for (feosm_index cell = 0; !layout->spread && cell < model->mesh->cells.count; cell++)
-        layout->held[cell] = home[layout->of_cell[cell]] == here ? layout->of_cell[cell] : -1;
-done:
-    feosm_free(load);
-    feosm_free(home);
-    return err->status;
-}
-
-static feosm_status describe_subdomains(const feosm_model *model, feosm_layout *layout,
-                                        feosm_error *err)
-{
-    layout->region = FEOSM_NEW(int, layout->count, err);
-    layout->n_cells = FEOSM_NEW(feosm_index, layout->count, err);
-    if (err->status) return err->status;
     for (feosm_index cell = 0; cell < model->mesh->cells.count; cell++) {
         int s = layout->of_cell[cell], region = feosm_model_region_of(model, cell);
-        if (layout->n_cells[s]++ == 0) layout->region[s] = region;
-        if (layout->region[s] != region) layout->region[s] = -1;
+        layout->n_cells[s] += layout->held[cell] >= 0;
+        if (layout->region[s] != region)
+            layout->region[s] = layout->region[s] == model->n_regions ? region : -1;
     }
-    return FEOSM_OK;
+    for (int s = 0; s < count; s++) {
+        sums[s][0] = layout->n_cells[s];
+        sums[s][1] = layout->n_cells[s] > 0;
+    }
+    feosm_ranks_sum(ranks, (double *)sums, 2 * (size_t)count, err);
+    for (int s = 0; s < count; s++) {
+        layout->n_cells[s] = (feosm_index)sums[s][0];
+        layout->spread |= sums[s][1] > 1;
+    }
+done:
+    feosm_free(sums);
+    return err->status;
 }
 
 feosm_status feosm_layout_create(const feosm_physics *physics, const feosm_prescribed *prescribed,
@@ -231,8 +181,8 @@ feosm_status feosm_layout_create(const feosm_physics *physics, const feosm_presc
     for (feosm_index cell = feosm_mesh_solid_cells(model->mesh); cell < model->mesh->cells.count;
          cell++)
         layout->of_cell[cell] = layout->of_cell[feosm_sheet_carrier(model->mesh, cell)->cell[0]];
-    if (describe_subdomains(model, layout, err) || !ranks) return err->status;
-    return share_among_ranks(physics, ranks, layout, err);
+    if (ranks && hold_cells(model->mesh, ranks, layout, err)) return err->status;
+    return describe_subdomains(model, ranks, layout, err);
 }
 
 void feosm_layout_trim(feosm_layout *layout)

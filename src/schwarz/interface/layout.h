@@ -8,15 +8,14 @@
 typedef struct {
     int count;            /* of subdomains; none is empty */
     bool split;           /* some region lies in several */
-    bool spread;          /* each lies on all ranks; otherwise each lies whole on one */
+    bool spread;          /* all ranks solve each together; otherwise each lies whole on one */
     int *region;          /* by subdomain: its one region, or -1 if it has several */
     feosm_index *n_cells; /* by subdomain, on all ranks */
     feosm_index *of_cell; /* the subdomain; NULL once trimmed */
     feosm_index *held;    /* by cell: the same, or -1 if another rank holds the cell */
 } feosm_layout;
 
-/* Collective. Ranks take whole subdomains if those are to be factored, and share the cells evenly
- * enough. Otherwise every subdomain is spread over all ranks. */
+/* Collective. The ranks get their cells as mesh/share/deal.h says. */
 feosm_status feosm_layout_create(const feosm_physics *physics, const feosm_prescribed *prescribed,
                                  feosm_ranks *ranks, feosm_layout *layout, feosm_error *err);
 /* Drops what tells of other ranks' cells. */

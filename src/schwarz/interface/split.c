@@ -11,10 +11,10 @@ typedef struct {
 } cell_graph;
 
 static feosm_status describe(const feosm_model *model, const feosm_index *cells, feosm_index count,
-                             int grain, cell_graph *graph, feosm_error *err)
+                             cell_graph *graph, feosm_error *err)
 {
     const feosm_index *start = model->mesh->cells.start, *dof = model->dofs.of_corner;
-    feosm_index n_nodes = 0, n_members = 0;
+    feosm_index n_members = 0;
     for (feosm_index i = 0; i < count; i++) {
         if (feosm_reserve(&graph->start, &graph->start_capacity, graph->n_cliques + 2U,
                           sizeof(feosm_index), err) ||
@@ -25,14 +25,13 @@ static feosm_status describe(const feosm_model *model, const feosm_index *cells,
         int n = 0;
         for (feosm_index corner = start[cells[i]]; corner < start[cells[i] + 1]; corner++) {
             feosm_index *vertex = &graph->vertex[dof[corner]];
-            if (*vertex < 0) *vertex = n_nodes++ / grain;
+            if (*vertex < 0) *vertex = graph->n_vertices++;
             if (n == 0 || (*vertex != members[0] && *vertex != members[n - 1]))
                 members[n++] = *vertex;
         }
         graph->start[graph->n_cliques] = n_members;
         if (n > 1) graph->start[++graph->n_cliques] = n_members += n;
     }
-    graph->n_vertices = (n_nodes + grain - 1) / grain;
     return FEOSM_OK;
 }
 
@@ -61,7 +60,7 @@ static bool assign(const feosm_model *model, const feosm_index *cells, feosm_ind
 }
 
 feosm_status feosm_cells_split(const feosm_model *model, const feosm_index *cells,
-                               feosm_index count, int n_pieces, int grain, feosm_index *piece,
+                               feosm_index count, int n_pieces, feosm_index *piece,
                                feosm_error *err)
 {
     cell_graph graph = {0};
@@ -71,7 +70,7 @@ feosm_status feosm_cells_split(const feosm_model *model, const feosm_index *cell
     bool complete = false;
     if (n_pieces > 1 && count > 4 * (int64_t)n_pieces) {
         graph.vertex = feosm_indices_create(model->dofs.count, -1, err);
-        if (!graph.vertex || describe(model, cells, count, grain, &graph, err)) goto done;
+        if (!graph.vertex || describe(model, cells, count, &graph, err)) goto done;
         feosm_cliques cliques = {graph.n_cliques, 0, graph.start, graph.members};
         part = FEOSM_NEW(feosm_index, graph.n_vertices, err);
         used = FEOSM_NEW(uint8_t, n_pieces, err);

@@ -4,10 +4,9 @@
 
 #include "model/model.h"
 
-/* Fills piece[count] for cells[count]. No piece is empty unless the cells are too few. METIS sees
- * `grain` neighbouring nodes as one: more than 1 saves time and memory, and roughens the cuts. */
+/* Fills piece[count] for cells[count]. No piece is empty unless the cells are too few. */
 feosm_status feosm_cells_split(const feosm_model *model, const feosm_index *cells,
-                               feosm_index count, int n_pieces, int grain, feosm_index *piece,
+                               feosm_index count, int n_pieces, feosm_index *piece,
                                feosm_error *err);
 
 #endif

@@ -27,11 +27,17 @@ static bool is_one_field(const feosm_setup *setup)
     return !setup->time.transient && !setup->impedance.n_heated && !setup->homogenization.where;
 }
 
+double feosm_estimate_most_unknowns(const feosm_setup *setup, int dimension)
+{
+    return ldexp(is_one_field(setup) ? MOST_CORRECTED : MOST_SOLVED, -dimension);
+}
+
 bool feosm_estimate_is_affordable(const feosm_workspace *workspace)
 {
-    double count = count_richer(workspace);
-    if (is_one_field(workspace->setup)) return count <= MOST_CORRECTED;
-    return count <= MOST_SOLVED && count * (double)workspace->steps.count <= MOST_UNKNOWN_STEPS;
+    const feosm_model *model = workspace->model;
+    return !model->mesh->share &&
+           model->dofs.count <= feosm_estimate_most_unknowns(workspace->setup, model->mesh->dimension) &&
+           count_richer(workspace) * (double)workspace->steps.count <= MOST_UNKNOWN_STEPS;
 }
 
 /* Rather than be killed with the results at hand. */

@@ -14,6 +14,9 @@ typedef struct {
     bool lacks_curves;            /* those of the impedances */
 } feosm_estimate;
 
+/* With more unknowns than this "auto" makes no estimate, so that ranks can share the mesh. */
+double feosm_estimate_most_unknowns(const feosm_setup *setup, int dimension);
+
 /* Whether "auto" makes the estimate of a run that the workspace has just solved. */
 bool feosm_estimate_is_affordable(const feosm_workspace *workspace);
 

@@ -116,7 +116,7 @@ static feosm_status check_penetration(feosm_projection *p, feosm_physics *physic
     const double first = physics->setup->impedance.times[0];
     for (int part = 0; part < p->n_parts; part++)
         if (feosm_projection_respond(p, part, 1 / first, err) ||
-            feosm_penetration_check(physics, p->solution, p->x, first, options))
+            feosm_penetration_check(physics, p->solution, p->x, first, options, err))
             break;
     return err->status;
 }

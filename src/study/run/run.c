@@ -9,6 +9,7 @@
 #include "study/run/transient.h"
 #include "study/run/warnings.h"
 #include "study/unit_cell/unit_cell.h"
+#include "model/unknowns.h"
 
 static feosm_status solve_steady(feosm_recorder *recorder, double position, feosm_error *err)
 {
@@ -69,13 +70,20 @@ feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options
     if (workspace->setup->image.given)
         return feosm_image_solve(workspace, options->observer, results, run, err);
     run->dimension = workspace->model->mesh->dimension;
-    run->nodes = workspace->model->mesh->n_nodes;
-    run->cells = workspace->model->mesh->cells.count;
-    run->unknowns = workspace->model->dofs.count;
+    run->nodes = feosm_mesh_whole_nodes(workspace->model->mesh);
+    run->cells = feosm_mesh_whole_cells(workspace->model->mesh);
+    run->unknowns = feosm_unknowns_count(workspace->model);
     feosm_result_table *table = feosm_run_table(run);
     feosm_run_list(run, table, err);
     bool whole = workspace->setup->solver.method == FEOSM_MONOLITHIC;
     feosm_result_word(table, FEOSM_ROOT, "method", whole ? "monolithic" : "osm", err);
+    const feosm_share *share = workspace->model->mesh->share;
+    if (workspace->messages.options.ranks)
+        feosm_result_word(table, FEOSM_ROOT, "mesh_on_ranks",
+                          !share                  ? "whole"
+                          : share->read_in_shares ? "read in shares"
+                                                  : "cut into shares",
+                          err);
     if (err->status || list_impedance_beside(workspace, table, err)) return err->status;
     feosm_recorder recorder = {
         .workspace = workspace, .observer = options->observer, .results = results, .run = run};

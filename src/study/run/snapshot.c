@@ -145,6 +145,22 @@ static double read_probe(const feosm_workspace *workspace, const feosm_solution 
     return T;
 }
 
+static feosm_status read_probes(const feosm_workspace *workspace, const feosm_solution *solution,
+                                feosm_snapshot *step, feosm_error *err)
+{
+    feosm_ranks *ranks = step->n_probes ? feosm_mesh_ranks(workspace->model->mesh) : NULL;
+    double *T = FEOSM_NEW(double, step->n_probes, err);
+    if (!T) return err->status;
+    for (int i = 0; i < step->n_probes; i++)
+        if (!ranks || workspace->probes[i].inside)
+            T[i] = read_probe(workspace, solution, &workspace->probes[i]);
+    feosm_ranks_sum(ranks, T, (size_t)step->n_probes, err);
+    for (int i = 0; i < step->n_probes; i++)
+        step->probes[i].value = T[i];
+    feosm_free(T);
+    return err->status;
+}
+
 static feosm_status give_names(const feosm_workspace *workspace, feosm_results *results,
                                feosm_snapshot *step, feosm_error *err)
 {
@@ -199,9 +215,7 @@ feosm_status feosm_snapshot_take(feosm_workspace *workspace, const feosm_solver_
     for (int b = 0; b < step->n_boundaries; b++)
         step->boundaries[b] = measure_boundary(workspace, view, b);
     measure_contacts(workspace, view, step->contacts);
-    for (int i = 0; i < step->n_probes; i++)
-        step->probes[i].value = read_probe(workspace, solution, &workspace->probes[i]);
-    if (feosm_melt_fractions(&workspace->melt, workspace->physics, solution,
+    if (read_probes(workspace, solution, step, err) || feosm_melt_fractions(&workspace->melt, workspace->physics, solution,
                              feosm_snapshot_liquid_fractions(step), err) ||
         give_names(workspace, results, step, err) || workspace->scratch)
         return err->status;

@@ -24,12 +24,13 @@ static feosm_status check_penetration(const feosm_recorder *recorder, feosm_erro
         rise[dof] = feosm_solution_T(solution, model, dof) - workspace->initial[dof];
         largest = fmax(largest, fabs(rise[dof]));
     }
+    feosm_ranks_max(feosm_mesh_ranks(model->mesh), &largest, 1, err);
     /* A rise near the solver's tolerance is noise. */
     if (largest > 100 * workspace->setup->solver.tolerance)
         feosm_penetration_check(workspace->physics, solution, rise, recorder->time,
-                                &workspace->messages.options);
+                                &workspace->messages.options, err);
     feosm_free(rise);
-    return FEOSM_OK;
+    return err->status;
 }
 
 static feosm_status take_steps(feosm_recorder *recorder, feosm_stepper *stepper, feosm_error *err)

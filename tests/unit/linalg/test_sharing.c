@@ -25,7 +25,7 @@ static int stop_ranks(void **state)
 }
 
 /* More values than MPI is given at a time. */
-static void reduces_and_broadcasts_long_arrays(void **state)
+static void reduces_and_chooses_long_arrays(void **state)
 {
     enum { LENGTH = 300000 };
     static double sums[LENGTH], largest[LENGTH], copies[LENGTH];
@@ -38,7 +38,7 @@ static void reduces_and_broadcasts_long_arrays(void **state)
     }
     CHECK_OK(feosm_ranks_sum(*state, sums, LENGTH, &err), err);
     CHECK_OK(feosm_ranks_max(*state, largest, LENGTH, &err), err);
-    CHECK_OK(feosm_ranks_broadcast(*state, count - 1, copies, sizeof copies, &err), err);
+    CHECK_OK(feosm_ranks_choose(*state, me, copies, sizeof copies, &err), err);
     for (int i = 0; i < LENGTH; i++) {
         CHECK(sums[i] == count * (i + 0.5 * (count - 1)));
         CHECK(largest[i] == i && copies[i] == i + count - 1);
@@ -204,7 +204,7 @@ int main(int argc, char **argv)
         if (!passes_under_mpirun(argv[0], counts[k])) return EXIT_FAILURE;
     if (argc > 1) expected_ranks = (int)strtol(argv[1], NULL, 10);
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(reduces_and_broadcasts_long_arrays),
+        cmocka_unit_test(reduces_and_chooses_long_arrays),
         cmocka_unit_test(gathers_in_order),
         cmocka_unit_test(sums_and_copies),
         cmocka_unit_test(solves_a_sum_of_matrices),

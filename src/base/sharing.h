@@ -1,7 +1,7 @@
 /* A vector spread over ranks, some of whose entries several ranks hold. All calls are collective,
  * and do nothing for a NULL sharing. */
-#ifndef FEOSM_LINALG_SHARING_H
-#define FEOSM_LINALG_SHARING_H
+#ifndef FEOSM_BASE_SHARING_H
+#define FEOSM_BASE_SHARING_H
 
 #include "base/ranks.h"
 
@@ -15,6 +15,8 @@ void feosm_sharing_destroy(feosm_sharing *sharing); /* accepts NULL */
 
 /* Gives every copy the sum of all copies. */
 feosm_status feosm_sharing_sum(feosm_sharing *sharing, double *values, feosm_error *err);
+/* Gives every copy the largest of all copies. */
+feosm_status feosm_sharing_max(feosm_sharing *sharing, double *values, feosm_error *err);
 /* Gives every copy the owner's value. */
 feosm_status feosm_sharing_copy(feosm_sharing *sharing, double *values, feosm_error *err);
 
