@@ -192,7 +192,8 @@ static size_t lay_out(const feosm_ranks *ranks, const int *counts, int *offsets,
     for (int r = 0; r < ranks->count; total += (size_t)counts[r++])
         offsets[r] = (int)total;
     if (total > INT_MAX)
-        feosm_error_set(err, FEOSM_ERROR_SYSTEM, "%zu items are too many for one MPI message", total);
+        feosm_error_set(err, FEOSM_ERROR_SYSTEM, "%zu items are too many for one MPI message",
+                        total);
     return total;
 }
 

@@ -54,7 +54,8 @@ feosm_status feosm_route_answer(const feosm_route *route, const void *given, siz
                                 void *answers, feosm_error *err)
 {
     char *grouped = feosm_allocate(route->n_sent, size, err);
-    if (!feosm_ranks_exchange(route->ranks, size, given, route->received, grouped, route->sent, err))
+    if (!feosm_ranks_exchange(route->ranks, size, given, route->received, grouped, route->sent,
+                              err))
         for (size_t i = 0; i < route->n_sent; i++)
             copy_item((char *)answers + i * size, grouped + (size_t)route->place[i] * size, size);
     feosm_free(grouped);

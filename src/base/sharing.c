@@ -5,9 +5,9 @@
 struct feosm_sharing {
     feosm_ranks *ranks;
     feosm_index n;
-    feosm_route route;     /* from the copies of other ranks' entries to their owners */
-    feosm_index *borrowed; /* [route.n_sent] those copies, in the order that they travel in */
-    feosm_index *lent;     /* [route.n_received] own entries, once for each copy elsewhere */
+    feosm_route route;        /* from the copies of other ranks' entries to their owners */
+    feosm_index *borrowed;    /* [route.n_sent] those copies, in the order that they travel in */
+    feosm_index *lent;        /* [route.n_received] own entries, once for each copy elsewhere */
     double *outward, *inward; /* buffers for the two */
 };
 

@@ -80,8 +80,8 @@ int main(int argc, char **argv)
     outcome done = {0};
 
     cli_signals_catch();
+    cli_process_prepare();
     if (!feosm_ranks_start(&ranks, &err)) cli_arguments_parse(argc, argv, &arguments, &err);
-    cli_process_prepare(!ranks);
     if (!feosm_ranks_agree(ranks, &err)) done = carry_out(&arguments, ranks, &err);
     if (feosm_ranks_index(ranks) == 0) print_outcome(&arguments, &done, &err);
     bool converged = !done.results || done.results->converged;

@@ -4,6 +4,7 @@
 
 #include <limits.h>
 #include <malloc.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/auxv.h>
@@ -64,28 +65,26 @@ static void reserve_heap(void)
 }
 #endif
 
-/* Multigrid starts MPI. A process on its own needs no daemon, network, session folder or map of the
- * machine's devices, which would take Open MPI longer than many a solve. The user's own settings
- * prevail. */
-static void keep_mpi_local(void)
+static bool has_own_mpi_settings(void)
 {
-    static const char *const settings[][2] = {{"OMPI_MCA_ess_singleton_isolated", "1"},
-                                              {"OMPI_MCA_orte_create_session_dirs", "0"},
-                                              {"OMPI_MCA_pml", "ob1"},
-                                              {"OMPI_MCA_btl", "self"},
-                                              {"OMPI_MCA_osc", "^ucx,rdma"},
-                                              {"OMPI_MCA_coll", "self,basic,libnbc"},
-                                              {"OMPI_MCA_if", "^posix_ipv4,linux_ipv6"},
-                                              {"HWLOC_PLUGINS_PATH", ""},
-                                              {"HWLOC_COMPONENTS", "no_os,stop"}};
-    for (size_t i = 0; i < sizeof settings / sizeof *settings; i++)
-        setenv(settings[i][0], settings[i][1], 0);
-    unsetenv("SLURM_STEP_ID"); /* or Open MPI asks srun for its peers, and aborts without them */
+    char path[PATH_MAX];
+    const char *home = getenv("HOME");
+    (void)snprintf(path, sizeof path, "%s/.openmpi/mca-params.conf", home ? home : "");
+    return getenv("OMPI_MCA_mtl") || getenv("OMPI_MCA_mca_base_param_files") || !access(path, F_OK);
 }
 
-void cli_process_prepare(bool alone)
+/* Ranks on one machine talk through its memory. Open MPI would first spend 0.2 s looking for
+ * networks. */
+static void keep_mpi_local(void)
+{
+    const char *all = getenv("OMPI_COMM_WORLD_SIZE"), *here = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+    if (all && here && !strcmp(all, here) && !has_own_mpi_settings())
+        setenv("OMPI_MCA_pml", "ob1", 0);
+}
+
+void cli_process_prepare(void)
 {
     feosm_blas_end_threads();
     reserve_heap();
-    if (alone && FEOSM_HAS_MPI) keep_mpi_local();
+    keep_mpi_local();
 }

@@ -2,9 +2,7 @@
 #ifndef FEOSM_CLI_PROCESS_H
 #define FEOSM_CLI_PROCESS_H
 
-#include <stdbool.h>
-
-/* Call it before any work. `alone` tells that feosm_ranks_start found no other ranks. */
-void cli_process_prepare(bool alone);
+/* Call it before any work, and before feosm_ranks_start. */
+void cli_process_prepare(void);
 
 #endif

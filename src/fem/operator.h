@@ -20,7 +20,8 @@ typedef struct {
     feosm_heat_flows *heat_flows;
 } feosm_operator;
 
-/* With patches that suit threads. Borrows the model, whose mesh must be whole. On failure *out is NULL. */
+/* With patches that suit threads. Borrows the model, whose mesh must be whole. On failure *out is
+ * NULL. */
 feosm_status feosm_operator_create(feosm_physics *physics, feosm_ranks *ranks, feosm_operator **out,
                                    feosm_error *err);
 /* The same, but leaves the patches to the caller, who can already read the prescribed range. */

@@ -30,7 +30,6 @@ enum { GOING_DOWN = 1, GOING_UP = 2 };
 struct feosm_boomeramg {
     feosm_sharing *sharing;
     feosm_ranks *ranks;
-    MPI_Comm communicator;
     feosm_index n;
     feosm_index *number;  /* [n] hypre's number for each row */
     feosm_index range[2]; /* of the numbers that this rank owns */
@@ -47,7 +46,7 @@ static bool owns(const feosm_boomeramg *multigrid, feosm_index row)
            multigrid->number[row] < multigrid->range[1];
 }
 
-/* hypre gathers the failures of all threads in one flag. Stopping short of a tolerance is none. */
+/* hypre gathers its failures in one flag. Stopping short of a tolerance is none. */
 static feosm_status check_hypre(feosm_error *err)
 {
     HYPRE_Int flags = HYPRE_GetError() & ~HYPRE_ERROR_CONV;
@@ -62,9 +61,6 @@ static feosm_status number_rows(feosm_boomeramg *multigrid, feosm_error *err)
     multigrid->number = FEOSM_NEW(feosm_index, multigrid->n, err);
     multigrid->owned = FEOSM_NEW(double, multigrid->n, err);
     if (err->status) return err->status;
-    for (feosm_index i = 0; i < multigrid->n; i++)
-        multigrid->number[i] = i;
-    multigrid->range[1] = multigrid->n;
     double most = multigrid->n;
     if (!feosm_sharing_number(multigrid->sharing, multigrid->number, multigrid->range, err))
         feosm_ranks_max(multigrid->ranks, &most, 1, err);
@@ -78,10 +74,8 @@ feosm_status feosm_boomeramg_create(feosm_index n, feosm_sharing *sharing, feosm
     feosm_boomeramg *multigrid = FEOSM_NEW(feosm_boomeramg, 1, err);
     *out = NULL;
     if (!multigrid) return err->status;
-    *multigrid = (feosm_boomeramg){.sharing = sharing,
-                                   .ranks = feosm_sharing_ranks(sharing),
-                                   .communicator = sharing ? MPI_COMM_WORLD : MPI_COMM_SELF,
-                                   .n = n};
+    *multigrid =
+        (feosm_boomeramg){.sharing = sharing, .ranks = feosm_sharing_ranks(sharing), .n = n};
     if (number_rows(multigrid, err)) {
         feosm_boomeramg_destroy(multigrid);
         return err->status;
@@ -127,8 +121,7 @@ static HYPRE_ParVector vector_of(HYPRE_IJVector vector)
 static HYPRE_IJVector create_vector(const feosm_boomeramg *multigrid)
 {
     HYPRE_IJVector vector = NULL;
-    HYPRE_IJVectorCreate(multigrid->communicator, multigrid->range[0], multigrid->range[1] - 1,
-                         &vector);
+    HYPRE_IJVectorCreate(MPI_COMM_WORLD, multigrid->range[0], multigrid->range[1] - 1, &vector);
     HYPRE_IJVectorSetObjectType(vector, HYPRE_PARCSR);
     HYPRE_IJVectorInitialize(vector);
     HYPRE_IJVectorAssemble(vector);
@@ -166,22 +159,18 @@ static double choose_strength(const feosm_boomeramg *multigrid, const feosm_matr
     return sums[0] > OFFSET * sums[1] ? STRONG_IF_OFFSET : STRONG;
 }
 
-/* Hands hypre this rank's part of the sum. workspace[2 * n] comes as zeros; it holds row lengths,
+/* Hands hypre this rank's part of the sum. workspace[n] comes as zeros; it holds row lengths,
  * then columns. */
 static void copy_matrix(feosm_boomeramg *multigrid, const feosm_matrix *matrix,
                         feosm_index *workspace)
 {
     const feosm_index first = multigrid->range[0], last = multigrid->range[1] - 1;
-    HYPRE_IJMatrixCreate(multigrid->communicator, first, last, first, last, &multigrid->matrix);
+    HYPRE_IJMatrixCreate(MPI_COMM_WORLD, first, last, first, last, &multigrid->matrix);
     HYPRE_IJMatrixSetObjectType(multigrid->matrix, HYPRE_PARCSR);
     for (feosm_index i = 0; i < matrix->n; i++)
         if (owns(multigrid, i))
             workspace[multigrid->number[i] - first] = matrix->start[i + 1] - matrix->start[i];
-    /* Exact lengths spare hypre a copy, but other ranks may add to a row. */
-    if (multigrid->sharing)
-        HYPRE_IJMatrixSetRowSizes(multigrid->matrix, workspace);
-    else
-        HYPRE_IJMatrixSetDiagOffdSizes(multigrid->matrix, workspace, workspace + matrix->n);
+    HYPRE_IJMatrixSetRowSizes(multigrid->matrix, workspace);
     HYPRE_IJMatrixInitialize(multigrid->matrix);
     for (feosm_index i = 0; i < matrix->n; i++) {
         HYPRE_Int length = matrix->start[i + 1] - matrix->start[i];
@@ -194,7 +183,7 @@ static void copy_matrix(feosm_boomeramg *multigrid, const feosm_matrix *matrix,
 }
 
 /* One symmetric V-cycle from a zero start, as conjugate gradients need. */
-static HYPRE_Solver create_cycle(bool spread, double strength)
+static HYPRE_Solver create_cycle(double strength)
 {
     HYPRE_Solver cycle = NULL;
     HYPRE_BoomerAMGCreate(&cycle);
@@ -207,8 +196,8 @@ static HYPRE_Solver create_cycle(bool spread, double strength)
     HYPRE_BoomerAMGSetRelaxType(cycle, SYMMETRIC_SEIDEL); /* where coarsening ends early */
     HYPRE_BoomerAMGSetCycleRelaxType(cycle, FORWARD_SEIDEL, GOING_DOWN);
     HYPRE_BoomerAMGSetCycleRelaxType(cycle, BACKWARD_SEIDEL, GOING_UP);
-    /* Over several ranks, smaller coarse levels save memory and messages for a few more cycles. */
-    HYPRE_BoomerAMGSetAggNumLevels(cycle, spread ? 1 : 0);
+    /* Smaller coarse levels save memory and messages for a few more cycles. */
+    HYPRE_BoomerAMGSetAggNumLevels(cycle, 1);
     HYPRE_BoomerAMGSetAggPMaxElmts(cycle, 4);
     return cycle;
 }
@@ -222,7 +211,7 @@ feosm_status feosm_boomeramg_setup(feosm_boomeramg *multigrid, const feosm_matri
         return err->status;
     const size_t n = (size_t)matrix->n, n_entries = n ? (size_t)matrix->start[n] : 0;
     double strength = choose_strength(multigrid, matrix, err);
-    feosm_index *workspace = FEOSM_NEW(feosm_index, 2 * n, err);
+    feosm_index *workspace = FEOSM_NEW(feosm_index, n, err);
     feosm_room_check(BYTES_TO_START + BYTES_PER_ROW * n + BYTES_PER_ENTRY * n_entries, "multigrid",
                      err);
     if (!feosm_ranks_agree(multigrid->ranks, err) && workspace) {
@@ -230,7 +219,7 @@ feosm_status feosm_boomeramg_setup(feosm_boomeramg *multigrid, const feosm_matri
         copy_matrix(multigrid, matrix, workspace);
         multigrid->right_side = create_vector(multigrid);
         multigrid->solution = create_vector(multigrid);
-        multigrid->cycle = create_cycle(multigrid->sharing, strength);
+        multigrid->cycle = create_cycle(strength);
         HYPRE_BoomerAMGSetup(multigrid->cycle, matrix_of(multigrid),
                              vector_of(multigrid->right_side), vector_of(multigrid->solution));
         check_hypre(err);
@@ -260,7 +249,7 @@ static void run_hypre(const feosm_boomeramg *multigrid, double reduction)
         return;
     }
     HYPRE_Solver gradients = NULL;
-    HYPRE_ParCSRPCGCreate(multigrid->communicator, &gradients);
+    HYPRE_ParCSRPCGCreate(MPI_COMM_WORLD, &gradients);
     HYPRE_ParCSRPCGSetTol(gradients, fmax(reduction, 1e-15));
     HYPRE_ParCSRPCGSetTwoNorm(gradients, 1);
     HYPRE_ParCSRPCGSetMaxIter(gradients, MOST_ITERATIONS);

@@ -3,8 +3,8 @@
 #ifndef FEOSM_LINALG_BOOMERAMG_H
 #define FEOSM_LINALG_BOOMERAMG_H
 
-#include "linalg/matrix.h"
 #include "base/sharing.h"
+#include "linalg/matrix.h"
 
 typedef struct feosm_boomeramg feosm_boomeramg;
 

@@ -22,8 +22,9 @@ feosm_index feosm_facet_table_find(const feosm_facet_table *table, const feosm_i
                                    int count);
 void feosm_facet_table_release(feosm_facet_table *table);
 
-/* Toggles the hash of each side of `count` cells in sums[node] of its nodes. Inner sides come twice,
- * and so cancel. The cells' nodes lie end to end, and are hashed as id[node] unless that is NULL. */
+/* Toggles the hash of each side of `count` cells in sums[node] of its nodes. Inner sides come
+ * twice, and so cancel. The cells' nodes lie end to end, and are hashed as id[node] unless that is
+ * NULL. */
 void feosm_cells_toggle_sides(feosm_index count, const uint8_t *shape, const feosm_index *nodes,
                               const feosm_index *id, uint64_t *sums);
 

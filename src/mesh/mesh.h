@@ -68,7 +68,7 @@ typedef struct {
     feosm_ranks *ranks;
     bool read_in_shares; /* else it was cut out of the whole mesh */
     feosm_index n_whole_nodes, n_whole_cells;
-    feosm_index n_surface_nodes; /* the first nodes; each has all its cells here */
+    feosm_index n_surface_nodes;                /* the first nodes; each has all its cells here */
     feosm_index n_common_nodes, n_common_cells; /* of the skeleton */
     uint8_t *held; /* [n_common_cells] whether this is the one rank that works on the cell */
     feosm_index n_ids, *node_id; /* [n_nodes] below n_ids, and the same on all ranks that have it */

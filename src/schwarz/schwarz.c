@@ -1,8 +1,8 @@
 #include "schwarz/schwarz.h"
 
 #include "fem/contacts.h"
-#include "schwarz/factor.h"
 #include "model/unknowns.h"
+#include "schwarz/factor.h"
 
 #include <string.h>
 
@@ -70,7 +70,8 @@ static feosm_status create_subdomains(feosm_decomposition *dd, feosm_error *err)
                                               .region = dd->layout.region[s],
                                               .patch = &patches->patch[s],
                                               .ranks = dd->layout.spread ? dd->op->ranks : NULL};
-        feosm_unknowns_share(part->model, dd->subdomains[s].ranks, part->n_free, part->dof, &dd->subdomains[s].sharing, err);
+        feosm_unknowns_share(part->model, dd->subdomains[s].ranks, part->n_free, part->dof,
+                             &dd->subdomains[s].sharing, err);
     }
     return err->status;
 }

@@ -2,10 +2,10 @@
 
 #include "fem/contacts.h"
 #include "fem/stiffness.h"
+#include "model/unknowns.h"
 #include "schwarz/iterate.h"
 #include "schwarz/kirchhoff.h"
 #include "schwarz/sweep.h"
-#include "model/unknowns.h"
 
 #include <string.h>
 

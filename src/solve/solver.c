@@ -1,6 +1,7 @@
 #include "solve/solver.h"
 
 #include "base/machine.h"
+#include "model/unknowns.h"
 #include "schwarz/factor.h"
 #include "schwarz/iterate.h"
 #include "schwarz/tangent.h"
@@ -9,7 +10,6 @@
 #include "solve/physical.h"
 #include "solve/start.h"
 #include "solve/sweeps.h"
-#include "model/unknowns.h"
 
 #include <string.h>
 
@@ -28,7 +28,8 @@ feosm_status feosm_solver_create(feosm_physics *physics, const feosm_options *op
         solver->before = FEOSM_NEW(double, solver->schwarz.dd.n, err);
     if (!err->status && solver->made_for.acceleration != FEOSM_ACCELERATE_NONE)
         feosm_anderson_create(solver->schwarz.dd.n, solver->op->patches.n_nodes,
-                              feosm_unknowns_count(physics->model) > LARGE ? DEPTH_IF_LARGE : DEPTH_IF_SMALL,
+                              feosm_unknowns_count(physics->model) > LARGE ? DEPTH_IF_LARGE
+                                                                           : DEPTH_IF_SMALL,
                               options->ranks, &solver->anderson, err);
     if (err->status) {
         feosm_solver_destroy(solver);

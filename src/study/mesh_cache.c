@@ -2,9 +2,9 @@
 
 #include "base/ranks.h"
 #include "base/text.h"
-#include "model/select/select.h"
 #include "mesh/share/cut.h"
 #include "model/groups.h"
+#include "model/select/select.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -20,7 +20,8 @@ static char *key_of(const feosm_setup *setup, feosm_mesh_sharing sharing, feosm_
     feosm_text_add(&key, err, " %d %d %d %a %llx", setup->mesh.refine, setup->mesh.fast,
                    setup->mesh.scale_given, setup->mesh.size,
                    (unsigned long long)setup->mesh.selections.hash);
-    feosm_text_add(&key, err, " %p %a %a", (void *)sharing.ranks, sharing.above[0], sharing.above[1]);
+    feosm_text_add(&key, err, " %p %a %a", (void *)sharing.ranks, sharing.above[0],
+                   sharing.above[1]);
     for (int i = 0; i < setup->mesh.n_numbers; i++)
         feosm_text_add(&key, err, "\n%s %a", setup->mesh.numbers[i].name,
                        setup->mesh.numbers[i].value);
@@ -112,8 +113,9 @@ feosm_status feosm_mesh_cache_load(feosm_mesh_cache *mesh_cache, const feosm_set
     feosm_mesh_cache_clear(mesh_cache);
     mesh_cache->sharing = sharing;
     mesh_cache->key = key_of(setup, sharing, err);
-    if (sharing.ranks && !err->status ? load_share(setup, sharing.above, options, &mesh_cache->mesh, err)
-                      : feosm_mesh_load_for(setup, 0, options, &mesh_cache->mesh, err))
+    if (sharing.ranks && !err->status
+            ? load_share(setup, sharing.above, options, &mesh_cache->mesh, err)
+            : feosm_mesh_load_for(setup, 0, options, &mesh_cache->mesh, err))
         feosm_mesh_cache_clear(mesh_cache);
     return err->status;
 }

@@ -15,9 +15,9 @@ typedef struct {
 typedef struct {
     feosm_mesh *mesh;
     feosm_mesh_sharing sharing; /* what the present run allows */
-    char *key;       /* tells the file's state, and all that the case says of the mesh */
-    feosm_scan scan; /* the image, in a case that has one */
-    bool borrowed;   /* the mesh and the key are another cache's */
+    char *key;                  /* tells the file's state, and all that the case says of the mesh */
+    feosm_scan scan;            /* the image, in a case that has one */
+    bool borrowed;              /* the mesh and the key are another cache's */
 } feosm_mesh_cache;
 
 /* As feosm_setup_load_mesh, past any cache but on all ranks. Collective. */

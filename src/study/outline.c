@@ -1,8 +1,8 @@
 #include "study/outline.h"
 
 #include "model/groups.h"
-#include "study/image/image.h"
 #include "model/unknowns.h"
+#include "study/image/image.h"
 
 /* The unit of a measure of so many dimensions. */
 static const char *unit_of(const feosm_model *model, int dimension)
@@ -146,8 +146,8 @@ void feosm_outline_add(feosm_text *text, const feosm_plan *plan, const feosm_wor
     add_study(text, plan, &setup->time, err);
     add_analysis(text, &plan->analysis, err);
     feosm_solver_view view = feosm_solver_show(workspace->solver);
-    feosm_text_add(text, err, "solver    %d unknowns, %s, %d subdomain%s, %s\n", feosm_unknowns_count(model),
-                   workspace->physics->nonlinear && !setup->homogenization.where ? "nonlinear"
-                                                                                 : "linear",
-                   view.n_subdomains, view.n_subdomains == 1 ? "" : "s", view.linear);
+    feosm_text_add(
+        text, err, "solver    %d unknowns, %s, %d subdomain%s, %s\n", feosm_unknowns_count(model),
+        workspace->physics->nonlinear && !setup->homogenization.where ? "nonlinear" : "linear",
+        view.n_subdomains, view.n_subdomains == 1 ? "" : "s", view.linear);
 }

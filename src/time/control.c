@@ -172,7 +172,8 @@ static double allowed_error(const feosm_control *control, feosm_interval now)
     return fmax(physics->setup->time.tolerance * scale, physics->setup->solver.tolerance);
 }
 
-double feosm_control_error(feosm_control *control, const double *T, feosm_interval range, feosm_error *err)
+double feosm_control_error(feosm_control *control, const double *T, feosm_interval range,
+                           feosm_error *err)
 {
     const feosm_physics *physics = control->physics;
     const feosm_step *step = &physics->step;

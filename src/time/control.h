@@ -41,7 +41,8 @@ feosm_step_end feosm_control_propose(feosm_control *control, feosm_step_end last
 
 /* The error that the step in physics->step leads to, over what is allowed, if it gives T[unknown]
  * with this range. Collective. */
-double feosm_control_error(feosm_control *control, const double *T, feosm_interval range, feosm_error *err);
+double feosm_control_error(feosm_control *control, const double *T, feosm_interval range,
+                           feosm_error *err);
 
 /* The error is above 1 only if the step could not be shortened. */
 void feosm_control_accept(feosm_control *control, feosm_step_end end, double error,

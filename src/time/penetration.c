@@ -63,7 +63,8 @@ static double rise_across(const feosm_model *model, const double *rise, feosm_in
 }
 
 bool feosm_penetration_check(feosm_physics *physics, const feosm_solution *state,
-                             const double *rise, double time, const feosm_options *options, feosm_error *err)
+                             const double *rise, double time, const feosm_options *options,
+                             feosm_error *err)
 {
     const feosm_model *model = physics->model;
     double largest = 0;
@@ -76,7 +77,8 @@ bool feosm_penetration_check(feosm_physics *physics, const feosm_solution *state
         layer found = measure_cell(physics, state, rise, cell, time);
         if (found.thickness * worst.depth > worst.thickness * found.depth) worst = found;
     }
-    feosm_ranks_choose(feosm_mesh_ranks(model->mesh), worst.thickness / worst.depth, &worst, sizeof worst, err);
+    feosm_ranks_choose(feosm_mesh_ranks(model->mesh), worst.thickness / worst.depth, &worst,
+                       sizeof worst, err);
     if (err->status || worst.region < 0) return false;
     const feosm_reference *group = &physics->setup->materials[worst.region].group;
     feosm_tell(

@@ -9,6 +9,7 @@
  * temperatures of `state`. Warns of the worst cell that is thicker than that depth, among those
  * across which the rise is steep, and returns whether there is one. Collective. */
 bool feosm_penetration_check(feosm_physics *physics, const feosm_solution *state,
-                             const double *rise, double time, const feosm_options *options, feosm_error *err);
+                             const double *rise, double time, const feosm_options *options,
+                             feosm_error *err);
 
 #endif

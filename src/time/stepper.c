@@ -2,11 +2,10 @@
 
 #include "base/ranks.h"
 #include "case/limits.h"
-#include "time/control.h"
 #include "model/unknowns.h"
+#include "time/control.h"
 
 #include <stdio.h>
-#include <string.h>
 #include <string.h>
 
 /* BDF2 magnifies the errors of the last step by half the ratio of their lengths. */
@@ -72,7 +71,8 @@ static feosm_status begin(feosm_stepper *stepper, feosm_error *err)
     const feosm_time_settings *time = &physics->setup->time;
     stepper->T = FEOSM_NEW(double, physics->model->dofs.count, err);
     if (err->status || feosm_solver_impose(setup->solver, setup->initial, err) ||
-        feosm_solver_remember(setup->solver, &stepper->history, 0, err) || read_solution(stepper, err))
+        feosm_solver_remember(setup->solver, &stepper->history, 0, err) ||
+        read_solution(stepper, err))
         return err->status;
     stepper->seen = stepper->range;
     setup->kept->count = 0;
@@ -201,8 +201,9 @@ static feosm_status take_chosen_step(feosm_stepper *stepper, attempt *a, feosm_e
         a->end =
             feosm_control_propose(control, stepper->last, stepper->last.moment - stepper->before);
         if (try_step(stepper, a, err)) return err->status;
-        error = a->outcome->converged ? feosm_control_error(control, stepper->T, stepper->range, err)
-                                      : INFINITY;
+        error = a->outcome->converged
+                    ? feosm_control_error(control, stepper->T, stepper->range, err)
+                    : INFINITY;
         if (err->status) return err->status;
     } while (error > 1 && feosm_control_reject(control, error, stepper->range));
     if (!a->outcome->converged) return FEOSM_OK;

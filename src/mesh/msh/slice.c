@@ -45,7 +45,8 @@ void feosm_slice_read_nodes(feosm_reader *reader, uint64_t count, size_t size)
     feosm_scan_jump(in, first * (uint64_t)reader->tag_width);
     for (uint64_t i = first; i < end && feosm_reader_ok(reader); i++)
         if (feosm_scan_size(in, reader->tag_width) != (uint64_t)passed + i + 1) refuse(reader);
-    feosm_scan_jump(in, (count - end) * (uint64_t)reader->tag_width + first * size * sizeof(double));
+    feosm_scan_jump(in,
+                    (count - end) * (uint64_t)reader->tag_width + first * size * sizeof(double));
     for (uint64_t i = first; i < end && feosm_reader_ok(reader); i++) {
         double x[6];
         feosm_scan_reals(in, size, x);
@@ -62,7 +63,8 @@ uint64_t feosm_slice_enter_block(feosm_reader *reader, const feosm_element_type 
                                  feosm_index origin, uint64_t *count)
 {
     feosm_msh_slice *slice = &reader->msh->slice;
-    const uint64_t all = *count, bytes = (1 + (uint64_t)type->n_nodes) * (uint64_t)reader->tag_width;
+    const uint64_t all = *count,
+                   bytes = (1 + (uint64_t)type->n_nodes) * (uint64_t)reader->tag_width;
     if (type->order > 1 || type->dimension > slice->dimension || all > FEOSM_MAX_CORNERS)
         refuse(reader);
     if (!feosm_reader_ok(reader) || type->dimension < slice->dimension) return 0;

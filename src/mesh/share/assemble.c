@@ -43,7 +43,8 @@ static evidence *gather_evidence(const assembler *a)
     if (!a->err->status) {
         feosm_cells_toggle_sides(cells->count, cells->shape, cells->nodes, a->own.members, sides);
         for (feosm_index i = 0, corner = 0; i < cells->count; i++)
-            for (int k = feosm_shapes[cells->shape[i]].n_nodes, own = 1 + a->r->kind[cells->origin[i]];
+            for (int k = feosm_shapes[cells->shape[i]].n_nodes,
+                     own = 1 + a->r->kind[cells->origin[i]];
                  k > 0; k--)
                 note_kind(&kind[cells->nodes[corner++]], own);
         for (feosm_index i = 0; i < count; i++)
@@ -231,7 +232,8 @@ static size_t count_corners(const feosm_msh *msh, int dimension)
     return (size_t)(dimension ? msh->elements[dimension].n_corners : msh->elements[0].count);
 }
 
-static void renumber(const assembler *a, feosm_index *nodes, size_t count, const feosm_index *number)
+static void renumber(const assembler *a, feosm_index *nodes, size_t count,
+                     const feosm_index *number)
 {
     for (size_t i = 0; i < count; i++)
         if (nodes[i] >= 0) {

@@ -10,7 +10,7 @@
 static const double UNEVEN = 1.4;
 
 enum {
-    FEWEST_BINS = 8,  /* for each rank, in a graph that is worth partitioning */
+    FEWEST_BINS = 8,   /* for each rank, in a graph that is worth partitioning */
     SAMPLED_CELLS = 48 /* of a bin, from which its edges are weighed */
 };
 
@@ -205,7 +205,11 @@ feosm_status feosm_deal_spread(const feosm_dealing *d, const feosm_index *bin, f
     const feosm_index n_bins = feosm_deal_bins(d->ranks);
     double *counts = count_kinds(d, err);
     /* Each cell's rank takes the place of its lowest bin. */
-    batch b = {d, bin, rank, FEOSM_NEW(uint8_t, d->n_kinds, err), FEOSM_NEW(double, n_bins, err),
+    batch b = {d,
+               bin,
+               rank,
+               FEOSM_NEW(uint8_t, d->n_kinds, err),
+               FEOSM_NEW(double, n_bins, err),
                .vertex = FEOSM_NEW(feosm_index, n_bins, err)};
     if (!counts || err->status) goto done;
     for (feosm_index cell = 0; cell < d->cells.count; cell++) {

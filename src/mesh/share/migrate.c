@@ -34,7 +34,8 @@ static uint64_t *place_nodes(const feosm_share_reader *r)
     uint64_t *place = FEOSM_NEW(uint64_t, count, r->err);
     for (size_t i = 0; place && size > 0 && isfinite(size) && i < count; i++)
         for (int k = 0; k < 3; k++)
-            place[i] |= spread_bits((uint64_t)((xyz[3 * i + k] + ends[0][k]) / size * 0x1FFFFF)) << k;
+            place[i] |= spread_bits((uint64_t)((xyz[3 * i + k] + ends[0][k]) / size * 0x1FFFFF))
+                        << k;
     return place;
 }
 
@@ -109,8 +110,10 @@ static feosm_index *deal(const feosm_share_reader *r)
 {
     const feosm_index count = r->cells->count;
     feosm_index *rank = FEOSM_NEW(feosm_index, count, r->err);
-    feosm_dealing d = {r->ranks, {count, .label = FEOSM_NEW(feosm_index, count, r->err)},
-                       r->n_kinds, .end = count};
+    feosm_dealing d = {r->ranks,
+                       {count, .label = FEOSM_NEW(feosm_index, count, r->err)},
+                       r->n_kinds,
+                       .end = count};
     if (!r->err->status) {
         for (feosm_index i = 0; i < count; i++)
             d.cells.label[i] = r->kind[r->cells->origin[i]];

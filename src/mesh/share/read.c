@@ -23,7 +23,8 @@ static feosm_status read_slice(feosm_share_reader *r, const feosm_mesh_source *s
     if (feosm_msh_load(source->path, NULL, options, &r->msh, r->err)) return r->err->status;
     r->cells = &r->msh.elements[r->msh.slice.dimension];
     r->n_file_nodes = r->msh.node_tags.count;
-    double sizes[] = {(double)file.st_size, -(double)file.st_size, r->n_file_nodes, -r->n_file_nodes};
+    double sizes[] = {(double)file.st_size, -(double)file.st_size, r->n_file_nodes,
+                      -r->n_file_nodes};
     if (feosm_ranks_max(r->ranks, sizes, 4, r->err)) return r->err->status;
     bool same = sizes[0] == -sizes[1] && sizes[2] == -sizes[3];
     return same && r->n_file_nodes > 0 ? FEOSM_OK : decline(r->err);
@@ -37,9 +38,9 @@ static feosm_status find_kinds(feosm_share_reader *r)
     for (feosm_index i = 0; i < msh->origin_keys.count && !r->err->status; i++) {
         const feosm_origin *origin = &msh->origins[i];
         if (origin->dimension != msh->slice.dimension) continue;
-        uint64_t key = origin->n_tags
-                           ? feosm_corners_hash(msh->physical_tags + origin->first_tag, origin->n_tags)
-                           : 2 * (uint64_t)i;
+        uint64_t key = origin->n_tags ? feosm_corners_hash(msh->physical_tags + origin->first_tag,
+                                                           origin->n_tags)
+                                      : 2 * (uint64_t)i;
         r->kind[i] = feosm_keys_add(&kinds, key, r->err);
     }
     r->n_kinds = kinds.count;
@@ -79,7 +80,8 @@ static feosm_status mark_held(const feosm_share_reader *r, const feosm_msh_eleme
     for (feosm_index cell = 0; cell < share->n_common_cells && !r->err->status; cell++) {
         const feosm_index *start = mesh->cells.start + cell, *own = mesh->cells.nodes + start[0];
         count += share->held[cell] =
-            near[own[0]] && feosm_keys_find(&keys, feosm_corners_hash(own, start[1] - start[0])) >= 0;
+            near[own[0]] &&
+            feosm_keys_find(&keys, feosm_corners_hash(own, start[1] - start[0])) >= 0;
     }
     feosm_keys_release(&keys);
     feosm_free(near);
@@ -145,10 +147,11 @@ feosm_status feosm_mesh_read_share(const feosm_mesh_source *source, const double
                                    const feosm_options *options, feosm_mesh **out, feosm_error *err)
 {
     *out = NULL;
-    if (feosm_mesh_needs_gmsh(source->path) || feosm_source_is_curved(source) || source->n_numbers ||
-        source->size > 0 || !(source->scale > 0 && isfinite(source->scale)))
+    if (feosm_mesh_needs_gmsh(source->path) || feosm_source_is_curved(source) ||
+        source->n_numbers || source->size > 0 || !(source->scale > 0 && isfinite(source->scale)))
         return FEOSM_OK;
-    feosm_share_reader r = {options->ranks, .share = {options->ranks, .read_in_shares = true}, .err = err};
+    feosm_share_reader r = {options->ranks, .share = {options->ranks, .read_in_shares = true},
+                            .err = err};
     if (!read_slice(&r, source, above, options) && !find_kinds(&r) && !feosm_share_migrate(&r) &&
         !feosm_share_assemble(&r))
         build(&r, source, options, out);

@@ -15,8 +15,8 @@ typedef struct {
     feosm_index n_kinds, *kind; /* by origin; the same for those that are in the same groups */
 
     /* From feosm_share_assemble. */
-    feosm_share share;    /* its counts are of msh, and its arrays are not there yet */
-    feosm_index *node_id; /* by node of msh */
+    feosm_share share;                /* its counts are of msh, and its arrays are not there yet */
+    feosm_index *node_id;             /* by node of msh */
     feosm_index first_held, end_held; /* the cells of the skeleton that this rank brought */
     feosm_error *err;
 } feosm_share_reader;

@@ -98,8 +98,8 @@ static feosm_status build(feosm_model_builder *b)
         feosm_lookup_create(b->model->mesh, &b->lookup, b->err) || feosm_model_bind_regions(b) ||
         feosm_model_bind_sheets(b) || feosm_model_bind_contacts(b) ||
         (!b->parent && check_mesh(b)) || feosm_model_pair_faces(b) ||
-        feosm_model_bind_boundaries(b) || feosm_model_number(b) || feosm_model_join_shares(b) || feosm_model_orient_cracks(b) ||
-        feosm_model_fix_boundaries(b) || feosm_model_fix_plates(b))
+        feosm_model_bind_boundaries(b) || feosm_model_number(b) || feosm_model_join_shares(b) ||
+        feosm_model_orient_cracks(b) || feosm_model_fix_boundaries(b) || feosm_model_fix_plates(b))
         return b->err->status;
     for (int c = 0; c < b->model->n_contacts && !b->err->status; c++)
         if (!link_contact(b, c) && b->setup->contacts[c].source) feosm_model_heat_joint(b, c);

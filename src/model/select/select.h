@@ -13,6 +13,7 @@ feosm_status feosm_setup_load_mesh(const feosm_setup *setup, double size_factor,
 
 /* The same through feosm_mesh_read_share, which may leave *out NULL. Collective. */
 feosm_status feosm_setup_read_share(const feosm_setup *setup, const double above[2],
-                                    const feosm_options *options, feosm_mesh **out, feosm_error *err);
+                                    const feosm_options *options, feosm_mesh **out,
+                                    feosm_error *err);
 
 #endif

@@ -108,8 +108,7 @@ static feosm_status split_regions(const feosm_model *model, int wanted, feosm_la
     apportion(start, layout->count, wanted, n_pieces);
     for (int s = 0; s < layout->count; total += n_pieces[s++]) {
         feosm_index count = start[s + 1] - start[s];
-        if (feosm_cells_split(model, cells + start[s], count, n_pieces[s], piece, err))
-            goto done;
+        if (feosm_cells_split(model, cells + start[s], count, n_pieces[s], piece, err)) goto done;
         for (feosm_index i = 0; i < count; i++)
             layout->of_cell[cells[start[s] + i]] = total + piece[i];
     }

@@ -36,7 +36,8 @@ bool feosm_estimate_is_affordable(const feosm_workspace *workspace)
 {
     const feosm_model *model = workspace->model;
     return !model->mesh->share &&
-           model->dofs.count <= feosm_estimate_most_unknowns(workspace->setup, model->mesh->dimension) &&
+           model->dofs.count <=
+               feosm_estimate_most_unknowns(workspace->setup, model->mesh->dimension) &&
            count_richer(workspace) * (double)workspace->steps.count <= MOST_UNKNOWN_STEPS;
 }
 

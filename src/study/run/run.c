@@ -1,6 +1,7 @@
 #include "study/run/run.h"
 
 #include "base/machine.h"
+#include "model/unknowns.h"
 #include "study/image/image.h"
 #include "study/impedance/impedance.h"
 #include "study/results/listing.h"
@@ -9,7 +10,6 @@
 #include "study/run/transient.h"
 #include "study/run/warnings.h"
 #include "study/unit_cell/unit_cell.h"
-#include "model/unknowns.h"
 
 static feosm_status solve_steady(feosm_recorder *recorder, double position, feosm_error *err)
 {

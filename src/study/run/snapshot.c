@@ -215,7 +215,8 @@ feosm_status feosm_snapshot_take(feosm_workspace *workspace, const feosm_solver_
     for (int b = 0; b < step->n_boundaries; b++)
         step->boundaries[b] = measure_boundary(workspace, view, b);
     measure_contacts(workspace, view, step->contacts);
-    if (read_probes(workspace, solution, step, err) || feosm_melt_fractions(&workspace->melt, workspace->physics, solution,
+    if (read_probes(workspace, solution, step, err) ||
+        feosm_melt_fractions(&workspace->melt, workspace->physics, solution,
                              feosm_snapshot_liquid_fractions(step), err) ||
         give_names(workspace, results, step, err) || workspace->scratch)
         return err->status;
