@@ -44,7 +44,8 @@ def time_routes(program: Program, part: Part, coarser: float) -> list[list[str]]
                                                  "accuracy.estimate": "true"}).run
         seconds = run["seconds"]["mesh"]
         slowest = slowest or seconds
-        value, error = (reduce(getitem, part.result, tree) for tree in (run, run["estimated_error"]))
+        value, error = (reduce(getitem, part.result, tree)
+                        for tree in (run, run["estimated_error"]))
         rows.append([part.name, route, f"{seconds:.2f}", f"{slowest / seconds:.1f}",
                      f"{run['unknowns']:,}", f"{value:.2f} ± {error:.2f}"])
     return rows

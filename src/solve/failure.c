@@ -1,10 +1,12 @@
 #include "solve/failure.h"
 
 #include "solve/convergence.h"
+#include "solve/switches.h"
 
 #include <stdio.h>
 
-static const char *advise(const feosm_iteration *iteration)
+/* May write the advice into `text`. */
+static const char *advise(const feosm_iteration *iteration, char *text, size_t size)
 {
     const feosm_solver *solver = iteration->solver;
     const feosm_solver_settings *settings = iteration->settings;
@@ -15,6 +17,10 @@ static const char *advise(const feosm_iteration *iteration)
         responsive |= physics->setup->contacts[c].uses & (FEOSM_USES_T | FEOSM_USES_MEANS);
     if (change > settings->tolerance && change <= feosm_solver_rounding(solver))
         return "that is the rounding of the temperatures, so raise solver.tolerance";
+    const feosm_interval near = {solver->range.low - change - 1, solver->range.high + change + 1};
+    if (iteration->outcome->sweeps >= 8 &&
+        feosm_switches_describe(physics->setup, near, text, size))
+        return text;
     if (iteration->outcome->sweeps < 8 ||
         (change < 0.8 * iteration->changes[3] && iteration->outcome->newton_steps < 40))
         return "raise solver.max_sweeps";
@@ -29,9 +35,8 @@ static const char *advise(const feosm_iteration *iteration)
         return "a contact law with a step in it may have no steady state; smooth the law, or "
                "follow the case in time with [time]";
     if (isinf(physics->reach.high))
-        return "there may be no steady state, as in a thermal runaway or under a load with a step "
-               "in "
-               "it; check the sources and fluxes, or follow the case in time with [time]";
+        return "there may be no steady state, as in a thermal runaway; check the sources and "
+               "fluxes, or follow the case in time with [time]";
     return "smooth any step in a law of T, or refine the mesh where the conductivity is steep";
 }
 
@@ -84,10 +89,11 @@ feosm_status feosm_iteration_explain(const feosm_iteration *iteration, feosm_err
 
     outcome->hopeless = iteration->runaway || iteration->too_cold;
     size_t length = (size_t)describe(iteration, outcome->failure, sizeof outcome->failure);
+    char advice[sizeof outcome->failure];
     const char *remedy = iteration->runaway    ? "lower the sources, or cool the part better"
                          : iteration->too_cold ? "check the sign and size of the fluxes and sources"
                          : fault->status       ? fault->message
-                                               : advise(iteration);
+                                               : advise(iteration, advice, sizeof advice);
     (void)snprintf(
         outcome->failure + length, sizeof outcome->failure - length, "; %s%.1700s",
         remedy == fault->message ? "the solution may lie where a law does not hold: " : "", remedy);

@@ -142,7 +142,8 @@ class Solving(Parts):
                        at=[(0, 0, 0), (9.000004, 0, 0), (18.0003, 0, 0)]),
                   Part("perched", box(-5, 0, 9, 5, 9, 5)))
         result = self.solve(ANY)
-        self.assertRegex(result.stderr, r"touch near \(0.018.*close the gap in CAD")
+        self.assertRegex(result.stderr,
+                         r'"a" \(solid [23]\) and "a" \(solid [23]\) touch near \(0.018.*gap in CAD')
         self.assertRegex(result.stderr, r'perched\) .*touch only along a line')
         self.assertEqual(result.stderr.count("warning"), 2)
 

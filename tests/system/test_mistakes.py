@@ -22,6 +22,16 @@ class Mistakes(support.Case):
         self.assertRefused(wall.replace("s2 =", "1 = { conductivity = 1 }\ns2 ="), '"s1"')
         self.assertRefused(wall.replace("j1.", "top."), "outer boundary", "faces")
 
+    def test_an_ideal_thermostat(self):
+        case = support.WALL.replace('left.temperature = "hot"', 'left.heat_flux = "100*(T < 350)"')
+        chosen = "[time]\nend = 5\ninitial = 300\n"
+        for time in ("", chosen, chosen + "step = 0.5\n"):
+            self.assertRegex(self.solve(case + time, "--set", "solver.max_sweeps=30",
+                                        status=3).stderr,
+                             r"case.toml:\d+: boundaries.left.heat_flux switches at T = 350.*tanh")
+        run = self.solve(case.replace("(T < 350)", "0.5*(1 - tanh((T - 350)/1))")).run
+        self.assertClose(run["boundaries"]["left"]["T_mean"], 350.5, delta=0.1)
+
     def test_conductivities(self):
         def wall(law):
             return support.WALL.replace("conductivity = 1,", f"conductivity = {law},")

@@ -8,30 +8,33 @@
 #include <stdio.h>
 #include <string.h>
 
-static void name_region(const feosm_group *group, char *name, size_t size)
+feosm_region_name feosm_mesh_name_region(const feosm_mesh *mesh, feosm_index cell)
 {
-    if (!group)
-        snprintf(name, size, "cells in no group");
-    else if (group->name[0])
-        snprintf(name, size, "\"%s\"", group->name);
+    const feosm_group *group = feosm_cell_group(mesh, cell);
+    feosm_region_name name = {"cells in no group"};
+    if (!group) return name;
+    const char *kind = mesh->cad ? "solid" : group->entity ? "entity" : "group";
+    if (!group->name[0])
+        snprintf(name.text, sizeof name.text, "%s %d", kind, group->tag);
+    else if (mesh->cad) /* solids may share a name */
+        snprintf(name.text, sizeof name.text, "\"%s\" (%s %d)", group->name, kind, group->tag);
     else
-        snprintf(name, size, "%s %d", group->entity ? "entity" : "group", group->tag);
+        snprintf(name.text, sizeof name.text, "\"%s\"", group->name);
+    return name;
 }
 
 static feosm_status refuse(const feosm_mesh *mesh, const feosm_overlap *overlap, const char *unit,
                            const char *remedy, feosm_error *err)
 {
-    const feosm_group *groups[2] = {feosm_cell_group(mesh, overlap->cell[0]),
-                                    feosm_cell_group(mesh, overlap->cell[1])};
-    char names[2][260];
-    for (int k = 0; k < 2; k++)
-        name_region(groups[k], names[k], sizeof names[k]);
-    bool same = groups[0] == groups[1];
+    const feosm_region_name names[2] = {feosm_mesh_name_region(mesh, overlap->cell[0]),
+                                        feosm_mesh_name_region(mesh, overlap->cell[1])};
+    bool same =
+        feosm_cell_group(mesh, overlap->cell[0]) == feosm_cell_group(mesh, overlap->cell[1]);
     return FEOSM_BAD_INPUT(err,
                            "%s: %s%s %s overlap near (%g, %g, %g)%s, to a depth of at least "
                            "%.3g%s, so that space would count twice; %s",
-                           mesh->path, same ? "two parts of" : names[0], same ? "" : " and",
-                           names[1], overlap->x[0], overlap->x[1], overlap->x[2], unit,
+                           mesh->path, same ? "two parts of" : names[0].text, same ? "" : " and",
+                           names[1].text, overlap->x[0], overlap->x[1], overlap->x[2], unit,
                            overlap->depth, unit, remedy);
 }
 

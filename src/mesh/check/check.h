@@ -28,4 +28,10 @@ static inline const char *feosm_unjoined_remedy(const feosm_mesh *mesh)
 feosm_status feosm_mesh_check(const feosm_mesh *mesh, const char *unit, const uint8_t *coupled,
                               feosm_unjoined **unjoined, int *count, feosm_error *err);
 
+/* The solid, or the smallest group, that holds a cell, for a message. */
+typedef struct {
+    char text[290];
+} feosm_region_name;
+feosm_region_name feosm_mesh_name_region(const feosm_mesh *mesh, feosm_index cell);
+
 #endif

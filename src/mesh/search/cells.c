@@ -69,7 +69,7 @@ const feosm_group *feosm_cell_group(const feosm_mesh *mesh, feosm_index cell)
         const feosm_group *group = &mesh->groups[g];
         for (feosm_index i = 0; i < group->n_labels; i++)
             if (group->labels[i] == mesh->cells.label[cell] &&
-                (!found || group->n_elements < found->n_elements))
+                (!found || (!group->chosen && group->n_elements < found->n_elements)))
                 found = group;
     }
     return found;

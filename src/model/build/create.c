@@ -42,7 +42,6 @@ static feosm_status check_axis(const feosm_model *model, const feosm_setup *setu
 static feosm_status check_mesh(feosm_model_builder *b)
 {
     const feosm_model *model = b->model;
-    const feosm_material *materials = b->setup->materials;
     feosm_unjoined *unjoined = NULL;
     int count = 0;
     uint8_t *coupled = FEOSM_NEW(uint8_t, model->mesh->cells.count, b->err);
@@ -53,13 +52,12 @@ static feosm_status check_mesh(feosm_model_builder *b)
     feosm_mesh_check(&solid, " m", coupled, &unjoined, &count, b->err);
     for (int i = 0; i < count && i < MAX_UNJOINED_WARNINGS && !b->err->status; i++) {
         const feosm_unjoined *place = &unjoined[i];
-        feosm_tell(
-            b->options, FEOSM_WARNING,
-            "%s: \"%s\" and \"%s\" touch near (%g, %g, %g) without sharing nodes, so no heat "
-            "crosses there; %s",
-            model->mesh->path, materials[feosm_model_region_of(model, place->cell[0])].group.name,
-            materials[feosm_model_region_of(model, place->cell[1])].group.name, place->x[0],
-            place->x[1], place->x[2], feosm_unjoined_remedy(model->mesh));
+        feosm_tell(b->options, FEOSM_WARNING,
+                   "%s: %s and %s touch near (%g, %g, %g) without sharing nodes, so no heat "
+                   "crosses there; %s",
+                   model->mesh->path, feosm_mesh_name_region(model->mesh, place->cell[0]).text,
+                   feosm_mesh_name_region(model->mesh, place->cell[1]).text, place->x[0],
+                   place->x[1], place->x[2], feosm_unjoined_remedy(model->mesh));
     }
     feosm_free(unjoined);
     feosm_free(coupled);

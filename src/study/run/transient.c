@@ -1,8 +1,11 @@
 #include "study/run/transient.h"
 
 #include "base/ranks.h"
+#include "solve/switches.h"
 #include "time/penetration.h"
 #include "time/stepper.h"
+
+#include <stdio.h>
 
 /* Unless the case says how often, chosen steps are stored only at its reports, if it has any. */
 static bool is_stored(const feosm_time_settings *time, int step, feosm_step_end end)
@@ -33,6 +36,27 @@ static feosm_status check_penetration(const feosm_recorder *recorder, feosm_erro
     return err->status;
 }
 
+/* Chosen steps shrink until a thermostat can flip in each, and would then never reach the end. */
+static void end_chatter(const feosm_recorder *recorder, feosm_outcome *outcome)
+{
+    enum { SPAN = 30 };
+    const feosm_workspace *workspace = recorder->workspace;
+    const feosm_step_end *now = &workspace->steps.ends[workspace->steps.count - 1];
+    if (!outcome->converged || workspace->steps.count <= SPAN || workspace->setup->time.step > 0 ||
+        now->time - now[-SPAN].time > 1e-6 * now->time)
+        return;
+    const feosm_snapshot *last = recorder->run->last;
+    feosm_interval range = {INFINITY, -INFINITY};
+    for (int r = 0; r < last->n_regions; r++)
+        range = (feosm_interval){fmin(range.low, last->regions[r].T_min - 1),
+                                 fmax(range.high, last->regions[r].T_max + 1)};
+    int length =
+        snprintf(outcome->failure, sizeof outcome->failure, "the steps have shrunk to nothing; ");
+    outcome->converged = !feosm_switches_describe(
+        workspace->setup, range, outcome->failure + length, sizeof outcome->failure - length);
+    if (outcome->converged) outcome->failure[0] = '\0';
+}
+
 static feosm_status take_steps(feosm_recorder *recorder, feosm_stepper *stepper, feosm_error *err)
 {
     feosm_workspace *workspace = recorder->workspace;
@@ -45,6 +69,7 @@ static feosm_status take_steps(feosm_recorder *recorder, feosm_stepper *stepper,
         feosm_watcher watcher = feosm_recorder_watch(recorder);
         feosm_outcome outcome;
         if (feosm_stepper_advance(stepper, &watcher, &outcome, err)) return err->status;
+        end_chatter(recorder, &outcome);
         feosm_step_end end = workspace->steps.ends[workspace->steps.count - 1];
         recorder->time = end.time;
         double stop = recorder->interrupt.status;
