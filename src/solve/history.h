@@ -3,9 +3,9 @@
 #ifndef FEOSM_SOLVE_HISTORY_H
 #define FEOSM_SOLVE_HISTORY_H
 
-#include "base/memory.h"
+#include "base/ranks.h"
 
-enum { FEOSM_HISTORY_DEPTH = 3 };
+enum { FEOSM_HISTORY_DEPTH = 8 };
 
 typedef struct {
     double position;
@@ -26,7 +26,8 @@ feosm_history_entry *feosm_history_add(feosm_history *history, double position, 
 void feosm_history_release(feosm_history *history);
 
 /* Fills T[n_T] and q[n_q] by a polynomial through the newest entries, of which there must be one.
- */
-void feosm_history_extrapolate(const feosm_history *history, double position, double *T, double *q);
+ * Its order is that which seems most accurate. Collective. */
+feosm_status feosm_history_extrapolate(const feosm_history *history, double position,
+                                       feosm_ranks *ranks, double *T, double *q, feosm_error *err);
 
 #endif

@@ -77,7 +77,9 @@ feosm_status feosm_start(feosm_solver *solver, const feosm_history *history, dou
     solver->range = (feosm_interval){solver->op->prescribed.low, solver->op->prescribed.high};
     if (fix_levels(solver, err) || (*tuned && start_cold(solver, err))) return err->status;
     if (!*tuned) {
-        feosm_history_extrapolate(history, position, solver->schwarz.solution.u, interface->q);
+        if (feosm_history_extrapolate(history, position, solver->op->ranks,
+                                      solver->schwarz.solution.u, interface->q, err))
+            return err->status;
         take_temperatures(solver);
     }
     if (solver->op->physics->setup->solver.start != FEOSM_START_RANDOM) return FEOSM_OK;
