@@ -34,8 +34,8 @@ static void combine(size_t n, double a, const double *x, double b, double *y)
 feosm_status feosm_gradients_solve(feosm_multigrid *multigrid, double *x, double reduction,
                                    feosm_error *err)
 {
-    const feosm_sparse *a = feosm_multigrid_matrix(multigrid);
-    const size_t n = (size_t)a->n_rows;
+    const feosm_seidel *a = feosm_multigrid_matrix(multigrid);
+    const size_t n = (size_t)a->lower.n_rows;
     double *residual = FEOSM_NEW(double, 3 * n, err);
     if (!residual) return err->status;
     double *direction = residual + n, *work = direction + n;
@@ -45,7 +45,7 @@ feosm_status feosm_gradients_solve(feosm_multigrid *multigrid, double *x, double
     const double enough = energy * pow(fmax(reduction, 1e-15), 2);
     memcpy(x, direction, n * sizeof *x); /* stands if the products are 0 or overflow */
     for (int step = 0; step < MOST_ITERATIONS && energy > enough; step++) {
-        feosm_sparse_multiply(a, direction, false, work);
+        feosm_seidel_multiply(a, direction, work);
         const double length = energy / dot(n, direction, work), before = energy;
         if (!(length > 0 && isfinite(length))) break;
         combine(n, length, direction, step > 0, x);

@@ -21,10 +21,11 @@ struct feosm_multigrid {
     double *coarsest; /* the last level's factor; NULL if smoothing is enough there */
 };
 
-/* Completes a level that has its smoother, and makes the next one's matrix if it needs one. */
-static feosm_status coarsen(grid_level *level, feosm_sparse *coarse, feosm_error *err)
+/* Completes the level of a matrix, and makes the next one's if it needs one. */
+static feosm_status coarsen(grid_level *level, const feosm_sparse *a, feosm_sparse *coarse,
+                            feosm_error *err)
 {
-    const feosm_sparse *a = &level->smoother.matrix, *p = &level->prolongation;
+    const feosm_sparse *p = &level->prolongation;
     if (feosm_aggregation_coarsen(a, &level->prolongation, err)) return err->status;
     level->x = FEOSM_NEW(double, a->n_rows, err);
     level->residual = FEOSM_NEW(double, a->n_rows, err);
@@ -34,24 +35,30 @@ static feosm_status coarsen(grid_level *level, feosm_sparse *coarse, feosm_error
     return feosm_sparse_galerkin(&level->restriction, a, p, coarse, err);
 }
 
-/* Tells whether all levels are there and look definite. */
+/* Tells whether it could add a level for the matrix, which looks definite. */
+static bool add_level(feosm_multigrid *multigrid, const feosm_sparse *a, feosm_sparse *coarse,
+                      feosm_error *err)
+{
+    grid_level *level = &multigrid->levels[multigrid->n_levels++];
+    bool definite = false;
+    if (feosm_seidel_init(&level->smoother, a, &definite, err) || !definite) return false;
+    if (a->n_rows > FEOSM_COARSEST_ROWS) return !coarsen(level, a, coarse, err);
+    multigrid->coarsest = FEOSM_NEW(double, a->n_rows * a->n_rows, err);
+    return multigrid->coarsest && feosm_coarsest_factor(a, multigrid->coarsest);
+}
+
 static bool add_levels(feosm_multigrid *multigrid, const feosm_sparse *finest, feosm_error *err)
 {
-    feosm_sparse coarse = {0};
-    bool definite = true;
-    for (const feosm_sparse *a = finest; a->n_rows > 0 && definite && !err->status; a = &coarse) {
-        grid_level *level = &multigrid->levels[multigrid->n_levels++];
-        const size_t n = (size_t)a->n_rows;
-        feosm_seidel_init(&level->smoother, a, &definite, err);
-        feosm_sparse_release(&coarse);
-        if (err->status || !definite) break;
-        if (n > FEOSM_COARSEST_ROWS)
-            coarsen(level, &coarse, err);
-        else if ((multigrid->coarsest = FEOSM_NEW(double, n *n, err)))
-            definite = feosm_coarsest_factor(&level->smoother.matrix, multigrid->coarsest);
+    feosm_sparse next = {0};
+    bool added = add_level(multigrid, finest, &next, err);
+    while (added && next.n_rows > 0) {
+        feosm_sparse a = next;
+        next = (feosm_sparse){0};
+        added = add_level(multigrid, &a, &next, err);
+        feosm_sparse_release(&a);
     }
-    feosm_sparse_release(&coarse);
-    return definite && !err->status;
+    feosm_sparse_release(&next);
+    return added;
 }
 
 feosm_status feosm_multigrid_create(const feosm_matrix *matrix, feosm_multigrid **out,
@@ -82,9 +89,9 @@ void feosm_multigrid_destroy(feosm_multigrid *multigrid)
     feosm_free(multigrid);
 }
 
-const feosm_sparse *feosm_multigrid_matrix(const feosm_multigrid *multigrid)
+const feosm_seidel *feosm_multigrid_matrix(const feosm_multigrid *multigrid)
 {
-    return &multigrid->levels->smoother.matrix;
+    return &multigrid->levels->smoother;
 }
 
 static void cycle(const feosm_multigrid *multigrid, int depth, const double *b, double *x)
@@ -92,8 +99,8 @@ static void cycle(const feosm_multigrid *multigrid, int depth, const double *b, 
     const grid_level *level = &multigrid->levels[depth];
     const bool last = depth + 1 == multigrid->n_levels;
     if (last && multigrid->coarsest) {
-        memmove(x, b, (size_t)level->smoother.matrix.n_rows * sizeof *x);
-        feosm_coarsest_solve(level->smoother.matrix.n_rows, multigrid->coarsest, x);
+        memmove(x, b, (size_t)level->smoother.lower.n_rows * sizeof *x);
+        feosm_coarsest_solve(level->smoother.lower.n_rows, multigrid->coarsest, x);
         return;
     }
     feosm_seidel_start(&level->smoother, b, level->x, level->residual);

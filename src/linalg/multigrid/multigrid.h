@@ -3,7 +3,7 @@
 #define FEOSM_LINALG_MULTIGRID_MULTIGRID_H
 
 #include "linalg/matrix.h"
-#include "linalg/multigrid/sparse.h"
+#include "linalg/multigrid/seidel.h"
 
 typedef struct feosm_multigrid feosm_multigrid;
 
@@ -14,7 +14,7 @@ feosm_status feosm_multigrid_create(const feosm_matrix *matrix, feosm_multigrid 
 void feosm_multigrid_destroy(feosm_multigrid *multigrid); /* accepts NULL */
 
 /* Its copy of the matrix. */
-const feosm_sparse *feosm_multigrid_matrix(const feosm_multigrid *multigrid);
+const feosm_seidel *feosm_multigrid_matrix(const feosm_multigrid *multigrid);
 
 /* Roughly solves A x = b by one V-cycle, a symmetric and definite operator. x may be b. */
 void feosm_multigrid_cycle(feosm_multigrid *multigrid, const double *b, double *x);

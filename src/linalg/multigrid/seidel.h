@@ -6,16 +6,23 @@
 #include "linalg/multigrid/sparse.h"
 
 typedef struct {
-    /* Each row has the earlier columns of its block, then the diagonal and the columns of other
-     * blocks, and then the later columns of its block. */
-    feosm_sparse matrix;
-    feosm_index (*middle)[2]; /* by row: where the second and third of these begin */
-    double *inverse;          /* by row: of the diagonal, which is raised at a block's border */
+    feosm_index row, column;
+    double value;
+} feosm_crossing;
+
+/* A symmetric matrix. Inside a block only the lower triangle is kept, and a sweep uses each entry
+ * twice as it passes: that halves the memory which it reads. */
+typedef struct {
     int n_blocks;
+    feosm_sparse lower;
+    double *diagonal;
+    double *inverse;             /* of the diagonal, which is raised at a block's border */
+    feosm_crossing *crossings;   /* the entries between blocks */
+    feosm_index *first_crossing; /* [n_blocks + 1] */
 } feosm_seidel;
 
-/* Copies a symmetric matrix. *definite is false if a diagonal entry is not positive, or any is not
- * finite. Release the smoother after a failure too. */
+/* Copies the matrix. *definite is false if a diagonal entry is not positive, or any is not finite.
+ * Release the smoother after a failure too. */
 feosm_status feosm_seidel_init(feosm_seidel *smoother, const feosm_sparse *a, bool *definite,
                                feosm_error *err);
 void feosm_seidel_release(feosm_seidel *smoother);
@@ -25,5 +32,8 @@ void feosm_seidel_start(const feosm_seidel *smoother, const double *b, double *x
 
 /* The adjoint of that: a backward sweep from x, into y. y may be b, but not x. */
 void feosm_seidel_finish(const feosm_seidel *smoother, const double *b, const double *x, double *y);
+
+/* y = A x */
+void feosm_seidel_multiply(const feosm_seidel *smoother, const double *x, double *y);
 
 #endif

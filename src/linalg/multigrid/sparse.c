@@ -6,11 +6,16 @@
 /* Each slab needs rows as long as the matrix is wide, so more would cost too much memory. */
 enum { MOST_SLABS = 16 };
 
-feosm_status feosm_sparse_create(feosm_index n_rows, feosm_index n_columns, size_t n_entries,
-                                 feosm_sparse *a, feosm_error *err)
+feosm_status feosm_sparse_allot(feosm_sparse *a, feosm_error *err)
 {
-    *a = (feosm_sparse){n_rows, n_columns, FEOSM_NEW(feosm_index, (size_t)n_rows + 1, err),
-                        FEOSM_NEW(feosm_index, n_entries, err), FEOSM_NEW(double, n_entries, err)};
+    size_t total = 0;
+    for (feosm_index i = 1; i <= a->n_rows; i++)
+        a->start[i] = (feosm_index)(total += (size_t)a->start[i]);
+    if (total > FEOSM_INDEX_MAX)
+        return FEOSM_SYSTEM_FAILURE(err, "a level of multigrid has more than 2^31 entries; use a "
+                                         "coarser mesh, or several ranks under mpirun");
+    a->column = FEOSM_NEW(feosm_index, total, err);
+    a->value = FEOSM_NEW(double, total, err);
     return err->status;
 }
 
@@ -25,28 +30,31 @@ void feosm_sparse_release(feosm_sparse *a)
 feosm_status feosm_sparse_transpose(const feosm_sparse *a, feosm_sparse *transpose,
                                     feosm_error *err)
 {
-    const feosm_index n_entries = feosm_sparse_entries(a);
-    if (feosm_sparse_create(a->n_columns, a->n_rows, (size_t)n_entries, transpose, err))
-        return err->status;
-    feosm_index *cursor = transpose->start; /* at the end of each row, until it is filled */
-    for (feosm_index k = 0; k < n_entries; k++)
-        cursor[a->column[k]]++;
-    for (feosm_index j = 0; j < a->n_columns; j++)
-        cursor[j + 1] += cursor[j];
-    for (feosm_index i = a->n_rows - 1; i >= 0; i--)
+    feosm_index *cursor = FEOSM_NEW(feosm_index, a->n_columns, err);
+    *transpose = (feosm_sparse){.n_rows = a->n_columns,
+                                .n_columns = a->n_rows,
+                                .start = FEOSM_NEW(feosm_index, a->n_columns + 1U, err)};
+    if (err->status) goto done;
+    for (feosm_index k = 0; k < feosm_sparse_entries(a); k++)
+        transpose->start[a->column[k] + 1]++;
+    if (feosm_sparse_allot(transpose, err)) goto done;
+    memcpy(cursor, transpose->start, (size_t)a->n_columns * sizeof *cursor);
+    for (feosm_index i = 0; i < a->n_rows; i++)
         for (feosm_index k = a->start[i]; k < a->start[i + 1]; k++) {
-            const feosm_index at = --cursor[a->column[k]];
+            const feosm_index at = cursor[a->column[k]]++;
             transpose->column[at] = i;
             transpose->value[at] = a->value[k];
         }
-    return FEOSM_OK;
+done:
+    feosm_free(cursor);
+    return err->status;
 }
 
 void feosm_sparse_multiply(const feosm_sparse *a, const double *x, bool add, double *y)
 {
 #pragma omp parallel for if (feosm_sparse_entries(a) > FEOSM_PARALLEL_ENTRIES)
     for (feosm_index i = 0; i < a->n_rows; i++)
-        y[i] = (add ? y[i] : 0) + feosm_sparse_dot(a, a->start[i], a->start[i + 1], x);
+        y[i] = (add ? y[i] : 0) + feosm_sparse_dot(a, i, x);
 }
 
 static feosm_row create_row(feosm_index n_columns, feosm_error *err)
@@ -101,28 +109,14 @@ static row_slab build_slab(const feosm_row_source *source, int index, int n_slab
     return slab;
 }
 
-/* Turns the row lengths in `start` into positions, and strings the slabs together. */
-static feosm_status join_slabs(const row_slab *slabs, int n_slabs, feosm_sparse *a,
-                               feosm_error *err)
+static void join_slabs(const row_slab *slabs, int n_slabs, feosm_sparse *a)
 {
-    size_t total = 0;
-    for (int s = 0; s < n_slabs; s++)
-        total += slabs[s].count;
-    if (total > FEOSM_INDEX_MAX)
-        return FEOSM_SYSTEM_FAILURE(err, "a level of multigrid has more than 2^31 entries; use a "
-                                         "coarser mesh, or several ranks under mpirun");
-    a->column = FEOSM_NEW(feosm_index, total, err);
-    a->value = FEOSM_NEW(double, total, err);
-    if (err->status) return err->status;
-    for (feosm_index i = 0; i < a->n_rows; i++)
-        a->start[i + 1] += a->start[i];
 #pragma omp parallel for if (n_slabs > 1)
     for (int s = 0; s < n_slabs; s++) {
         const row_slab *slab = &slabs[s];
         memcpy(a->column + a->start[slab->first], slab->column, slab->count * sizeof *a->column);
         memcpy(a->value + a->start[slab->first], slab->value, slab->count * sizeof *a->value);
     }
-    return FEOSM_OK;
 }
 
 feosm_status feosm_sparse_build(const feosm_row_source *source, feosm_sparse *a, feosm_error *err)
@@ -138,7 +132,7 @@ feosm_status feosm_sparse_build(const feosm_row_source *source, feosm_sparse *a,
 #pragma omp parallel for if (n_slabs > 1)
     for (int s = 0; s < n_slabs; s++)
         slabs[s] = build_slab(source, s, n_slabs, a->start + 1, err);
-    if (!err->status) join_slabs(slabs, n_slabs, a, err);
+    if (!err->status && !feosm_sparse_allot(a, err)) join_slabs(slabs, n_slabs, a);
     for (int s = 0; s < n_slabs; s++) {
         feosm_free(slabs[s].column);
         feosm_free(slabs[s].value);

@@ -20,22 +20,20 @@ static inline feosm_index feosm_sparse_entries(const feosm_sparse *a)
     return a->start[a->n_rows];
 }
 
-/* The sum of value * x[column] over a range of entries. */
-static inline double feosm_sparse_dot(const feosm_sparse *a, feosm_index first, feosm_index end,
-                                      const double *x)
+/* Row i times x. */
+static inline double feosm_sparse_dot(const feosm_sparse *a, feosm_index i, const double *x)
 {
     double sum = 0;
-    for (feosm_index k = first; k < end; k++)
+    for (feosm_index k = a->start[i], end = a->start[i + 1]; k < end; k++)
         sum += a->value[k] * x[a->column[k]];
     return sum;
 }
 
-/* Zeroed. Here and below, release the matrix after a failure too. */
-feosm_status feosm_sparse_create(feosm_index n_rows, feosm_index n_columns, size_t n_entries,
-                                 feosm_sparse *a, feosm_error *err);
+/* Turns the rows' lengths, in start[1] and on, into positions, and allocates the entries. Here and
+ * below, release the matrix after a failure too. */
+feosm_status feosm_sparse_allot(feosm_sparse *a, feosm_error *err);
 void feosm_sparse_release(feosm_sparse *a);
 
-/* The columns of the transpose rise within each row. */
 feosm_status feosm_sparse_transpose(const feosm_sparse *a, feosm_sparse *transpose,
                                     feosm_error *err);
 
