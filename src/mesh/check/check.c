@@ -4,6 +4,7 @@
 #include "mesh/check/steps.h"
 #include "mesh/facets.h"
 #include "mesh/search/cells.h"
+#include "mesh/search/crowding.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -90,7 +91,7 @@ feosm_status feosm_mesh_check(const feosm_mesh *mesh, const char *unit, const ui
         goto done;
     }
     crowded = feosm_faces_mark_crowded(&outside, err);
-    if (!crowded || feosm_find_penetration(&outside, crowded, &overlap, err)) goto done;
+    if (err->status || feosm_find_penetration(&outside, crowded, &overlap, err)) goto done;
     if (overlap.found)
         refuse(mesh, &overlap, unit,
                mesh->cad ? "facets of two curved faces cross, so give a smaller mesh.size"

@@ -8,6 +8,7 @@
 #include "base/vector.h"
 #include "mesh/element/basis.h"
 #include "mesh/search/cells.h"
+#include "mesh/search/crowding.h"
 #include "mesh/search/piece.h"
 #include "mesh/search/polygon.h"
 

@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PER_LEAF = 4, BATCH = 16, MAX_NEIGHBOURS = 32 };
+enum { PER_LEAF = 4, MAX_NEIGHBOURS = 32 };
 
 /* Neighbours whose normals have a smaller product meet at an edge of the geometry. This admits a
  * circle of seven segments, the coarsest that Gmsh makes unasked. */
@@ -19,8 +19,6 @@ static const double SMOOTH = 0.55;
 /* Faces may be misplaced by these fractions of their own size and of the mesh's: files often keep
  * six digits. */
 static const double FACE_ROUNDING = 1e-3, MESH_ROUNDING = 1e-5;
-/* Normals within 45 degrees are alike; two that are within half of that of a third are too. */
-static const double ALIKE = 0.7071, HALF_ALIKE = 0.9239;
 
 /* The faces around each node: those of node number i end at end[i]. */
 typedef struct {
@@ -273,38 +271,4 @@ double feosm_faces_distance(const feosm_faces *faces, const double x[3], double 
     feosm_box_admit_all(&box);
     feosm_tree_search(&faces->tree, &box, &n.least, measure_to_face, &n);
     return n.least;
-}
-
-bool feosm_faces_alike(const feosm_face *a, const feosm_face *b)
-{
-    return a->shell == b->shell && feosm_dot(a->normal, b->normal) > ALIKE;
-}
-
-typedef struct {
-    const feosm_face *faces, *first;
-    double reach; /* negative once a face differs from the first */
-} batch;
-
-static void compare_with_first(void *context, feosm_index item)
-{
-    batch *b = context;
-    const feosm_face *face = &b->faces[item];
-    if (face->shell != b->first->shell || feosm_dot(face->normal, b->first->normal) < HALF_ALIKE)
-        b->reach = -1;
-}
-
-uint8_t *feosm_faces_mark_crowded(const feosm_faces *faces, feosm_error *err)
-{
-    uint8_t *crowded = FEOSM_NEW(uint8_t, faces->count, err);
-    if (!crowded) return NULL;
-#pragma omp parallel for schedule(dynamic, 64) if (faces->count > FEOSM_PARALLEL_WORK / 32)
-    for (feosm_index first = 0; first < faces->count; first += BATCH) {
-        feosm_index end = faces->count - first < BATCH ? faces->count : first + BATCH;
-        batch b = {faces->faces, &faces->faces[first], 0};
-        feosm_box box = feosm_tree_bound(&faces->tree, first, end);
-        feosm_box_admit_all(&box);
-        feosm_tree_search(&faces->tree, &box, &b.reach, compare_with_first, &b);
-        memset(crowded + first, b.reach < 0, (size_t)(end - first));
-    }
-    return crowded;
 }

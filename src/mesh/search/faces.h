@@ -63,11 +63,4 @@ void feosm_box_oppose(feosm_box *box);
 /* Gives a box all directions. */
 void feosm_box_admit_all(feosm_box *box);
 
-/* Whether two faces belong to one stretch of surface, so that they neither touch nor cross. */
-bool feosm_faces_alike(const feosm_face *a, const feosm_face *b);
-
-/* Marks the faces that may have another near them that is not alike; few, in most meshes. The
- * caller frees the marks. */
-uint8_t *feosm_faces_mark_crowded(const feosm_faces *faces, feosm_error *err);
-
 #endif

@@ -43,17 +43,11 @@ double feosm_box_gap(const feosm_box *a, const feosm_box *b)
     return sqrt(square);
 }
 
-static feosm_index first_item(const feosm_tree *tree, size_t leaf)
-{
-    size_t item = leaf * (size_t)tree->per_leaf;
-    return item < (size_t)tree->count ? (feosm_index)item : tree->count;
-}
-
 feosm_status feosm_tree_create(feosm_index count, feosm_index per_leaf, feosm_bound_items *bound,
                                const void *context, feosm_tree *tree, feosm_error *err)
 {
     *tree = (feosm_tree){.count = count, .per_leaf = per_leaf, .n_leaves = 1};
-    while (first_item(tree, tree->n_leaves) < count)
+    while (feosm_tree_first(tree, tree->n_leaves) < count)
         tree->n_leaves *= 2;
     tree->boxes = FEOSM_NEW(feosm_box, 2 * tree->n_leaves, err);
     if (!tree->boxes) return err->status;
@@ -62,8 +56,8 @@ feosm_status feosm_tree_create(feosm_index count, feosm_index per_leaf, feosm_bo
         feosm_box *box = &tree->boxes[tree->n_leaves + leaf];
         for (int k = 0; k < 6; k++)
             box->high[k] = -(box->low[k] = HUGE_VAL);
-        if (first_item(tree, leaf) < count)
-            bound(context, first_item(tree, leaf), first_item(tree, leaf + 1), box);
+        if (feosm_tree_first(tree, leaf) < count)
+            bound(context, feosm_tree_first(tree, leaf), feosm_tree_first(tree, leaf + 1), box);
     }
     for (size_t i = tree->n_leaves - 1; i > 0; i--) {
         tree->boxes[i] = tree->boxes[2 * i];
@@ -93,7 +87,8 @@ void feosm_tree_search(const feosm_tree *tree, const feosm_box *box, const doubl
         if (top.gap > *reach || top.gap == HUGE_VAL) continue;
         if (top.box >= tree->n_leaves) {
             size_t leaf = top.box - tree->n_leaves;
-            for (feosm_index i = first_item(tree, leaf); i < first_item(tree, leaf + 1); i++)
+            for (feosm_index i = feosm_tree_first(tree, leaf); i < feosm_tree_first(tree, leaf + 1);
+                 i++)
                 if (*reach >= 0) visit(context, i);
             continue;
         }

@@ -30,6 +30,13 @@ void feosm_tree_search(const feosm_tree *tree, const feosm_box *box, const doubl
 /* A box around the items from `first` to before `end`. */
 feosm_box feosm_tree_bound(const feosm_tree *tree, feosm_index first, feosm_index end);
 
+/* Where the items of a leaf begin, and those of the one before end. */
+static inline feosm_index feosm_tree_first(const feosm_tree *tree, size_t leaf)
+{
+    size_t item = leaf * (size_t)tree->per_leaf;
+    return item < (size_t)tree->count ? (feosm_index)item : tree->count;
+}
+
 /* The box of some nodes, or of one point, widened by `margin`. Its directions are 0. */
 feosm_box feosm_box_around(const double *xyz, const feosm_index *nodes, feosm_index count,
                            double margin);
