@@ -29,11 +29,14 @@ static feosm_status refresh_factors(feosm_schwarz *schwarz, feosm_sweep *sweep, 
     sweep->singular = false;
     if (err->status || !sweep->refreshed) return err->status;
     int count = 0;
-    for (int s = 0; s < dd->layout.count; s++)
-        if (dd->subdomains[s].factor.staleness > fmin(sweep->stale, SOMEWHAT_STALE))
-            schwarz->chosen[count++] = s;
+    bool threaded = true; /* the ordering for a Cholesky factor is not */
+    for (int s = 0; s < dd->layout.count; s++) {
+        if (!(dd->subdomains[s].factor.staleness > fmin(sweep->stale, SOMEWHAT_STALE))) continue;
+        schwarz->chosen[count++] = s;
+        threaded = threaded && dd->subdomains[s].factor.method == FEOSM_MULTIGRID;
+    }
     feosm_coarse_expire(&schwarz->coarse);
-    feosm_subdomains_run(dd, schwarz->chosen, count, feosm_factor_make, false, err);
+    feosm_subdomains_run(dd, schwarz->chosen, count, feosm_factor_make, threaded, err);
     double unready = 0;
     for (int s = 0; s < dd->layout.count; s++)
         unready += !dd->subdomains[s].factor.ready;
