@@ -198,6 +198,7 @@ void feosm_series_remove(feosm_series *series, const feosm_run *run)
                 remove_file(series, &list->frames[f].file);
             others = others || list->frames[f].file;
         }
+        if (run->transient) list->count = 0;
         list->changed = true;
         if (!others) remove_file(series, &list->file);
     }

@@ -1,5 +1,7 @@
 #include "study/messages.h"
 
+#include "base/text.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -60,4 +62,42 @@ void feosm_messages_begin(feosm_messages *messages, const feosm_options *caller)
     messages->options.context = messages;
     if (caller->message) messages->options.message = pass_message;
     if (caller->interrupted) messages->options.interrupted = pass_question;
+}
+
+static void defer(void *context, feosm_level level, const char *text)
+{
+    feosm_deferred *deferred = context;
+    feosm_error lack = {0};
+    char *copy = level == FEOSM_PROGRESS ? NULL : feosm_string_copy(text, &lack);
+    if (copy && !feosm_reserve(&deferred->list, &deferred->capacity, deferred->count + 1,
+                               sizeof *deferred->list, &lack)) {
+        deferred->list[deferred->count++] = (struct feosm_deferred_message){level, copy};
+        return;
+    }
+    feosm_free(copy);
+    feosm_tell(&deferred->real, level, "%s", text);
+}
+
+static bool ask_real(void *context)
+{
+    const feosm_options *real = &((feosm_deferred *)context)->real;
+    return real->interrupted(real->context);
+}
+
+void feosm_deferred_begin(feosm_deferred *deferred, const feosm_options *real, feosm_options *options)
+{
+    *options = deferred->real = *real;
+    options->context = deferred;
+    if (real->message) options->message = defer;
+    if (real->interrupted) options->interrupted = ask_real;
+}
+
+void feosm_deferred_release(feosm_deferred *deferred, const feosm_options *options)
+{
+    for (size_t i = 0; i < deferred->count; i++) {
+        if (options) feosm_tell(options, deferred->list[i].level, "%s", deferred->list[i].text);
+        feosm_free(deferred->list[i].text);
+    }
+    feosm_free(deferred->list);
+    *deferred = (feosm_deferred){0};
 }

@@ -30,4 +30,20 @@ void feosm_messages_pass(feosm_messages *messages, const feosm_message *message)
 void feosm_messages_warn(const feosm_messages *messages, const char *subject, const char *format,
                          ...) __attribute__((format(printf, 3, 4)));
 
+/* Keeps back the messages of a solve that may yet be replaced. Starts as all zero. */
+typedef struct {
+    feosm_options real;
+    size_t count, capacity;
+    struct feosm_deferred_message {
+        feosm_level level;
+        char *text;
+    } * list;
+} feosm_deferred;
+
+/* Makes `options` add to `deferred`, which must not move, until they are set back. Progress, and
+ * the question of an interrupt, go to `real`. */
+void feosm_deferred_begin(feosm_deferred *deferred, const feosm_options *real, feosm_options *options);
+/* Tells them, unless `options` is NULL, and leaves it all zero. */
+void feosm_deferred_release(feosm_deferred *deferred, const feosm_options *options);
+
 #endif

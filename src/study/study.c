@@ -36,7 +36,7 @@ typedef struct {
     const feosm_observer *observer;
     feosm_variant variant; /* of the present run, with the values that a search has found */
     double mesh_seconds;   /* spent on the first mesh before its run began */
-    feosm_error setback;   /* in the sensitivities, which leaves the run itself worth keeping */
+    feosm_error setback;   /* in the errors or sensitivities, which leaves the run worth keeping */
 } study_cursor;
 
 /* What has become of a run. */
@@ -92,7 +92,7 @@ static feosm_status differentiate(void *context, feosm_workspace *workspace, feo
     study_cursor *cursor = context;
     const feosm_solved solved = {cursor->plan, cursor->variant, workspace, cursor->results, run,
                                  false};
-    feosm_sensitivities_list(&solved, run, &cursor->setback);
+    if (!cursor->setback.status) feosm_sensitivities_list(&solved, run, &cursor->setback);
     feosm_ranks_agree(workspace->messages.options.ranks, &cursor->setback);
     return err->status;
 }
@@ -119,7 +119,7 @@ static outcome solve_run(study_cursor *cursor, int index, const feosm_run *befor
     const feosm_run_options options = {.observer = cursor->observer,
                                        .position = position,
                                        .solved = differentiate,
-                                       .context = cursor};
+                                       .context = cursor, .setback = &cursor->setback};
     if (!feosm_runner_solve(runner, &options, cursor->results, run, err) && continues)
         feosm_solver_remember(workspace->solver, &workspace->history, position, err);
     run->seconds.total = feosm_clock() - start;

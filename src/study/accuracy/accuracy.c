@@ -8,6 +8,7 @@
 #include "study/results/results.h"
 
 #include <stdio.h>
+#include <string.h>
 
 /* Passes end when this many in a row have not lowered the error to this share. */
 enum { MAX_PASSES = 40, PATIENCE = 4 };
@@ -16,12 +17,14 @@ static const double PROGRESS = 0.8;
 typedef struct {
     feosm_workspace *first; /* the run's own */
     feosm_richer **richer;
+    const feosm_run_options *options;
     feosm_results *results;
     feosm_run *run;
 
     /* The last pass that has an estimate; NULL for the first. */
     feosm_pass *pass;
     feosm_estimate estimate;
+    feosm_deferred messages; /* of its steps */
     int n_passes;
     feosm_pass_record records[MAX_PASSES];
 
@@ -41,12 +44,17 @@ static void drop_richer(const attempt *a)
     *a->richer = NULL;
 }
 
-/* Estimates the run that a pass has just solved, and on success keeps both. Returns whether. */
-static bool estimate(attempt *a, feosm_pass *pass)
+static bool was_interrupted(const attempt *a)
+{
+    return a->setback.status && !strcmp(a->setback.message, "interrupted");
+}
+
+/* Estimates the run that a pass has just solved, and on success keeps the pass. Returns whether. */
+static bool estimate(attempt *a, feosm_pass *pass, const feosm_run *run)
 {
     feosm_estimate made = {0};
     double start = feosm_clock();
-    feosm_estimate_make(workspace_of(a, pass), a->richer, a->results, a->run, &made, &a->setback);
+    feosm_estimate_make(workspace_of(a, pass), a->richer, a->results, run, &made, &a->setback);
     bool failed = feosm_ranks_agree(a->first->messages.options.ranks, &a->setback);
     if (failed || pass || feosm_results_count(a->results) + 1 >= a->results->n_planned)
         drop_richer(a);
@@ -56,31 +64,46 @@ static bool estimate(attempt *a, feosm_pass *pass)
     feosm_pass_destroy(a->pass);
     a->pass = pass;
     a->estimate = made;
-    a->records[a->n_passes++] = (feosm_pass_record){a->run->unknowns, made.bounds.worst};
+    a->records[a->n_passes++] = (feosm_pass_record){run->unknowns, made.bounds.worst};
     return true;
 }
 
-static feosm_status solve_once(attempt *a, const feosm_run_options *options, feosm_error *err)
+static bool estimate_image(attempt *a)
+{
+    double start = feosm_clock();
+    feosm_image_estimate(a->first, a->run, &a->setback);
+    a->seconds += feosm_clock() - start;
+    return !a->setback.status;
+}
+
+/* An image has limits of its own. */
+static bool is_too_large(const feosm_workspace *workspace)
+{
+    return workspace->setup->accuracy.estimate == FEOSM_ESTIMATE_AUTO &&
+           !workspace->setup->image.given && !feosm_estimate_is_affordable(workspace);
+}
+
+static feosm_status solve_once(attempt *a, feosm_error *err)
 {
     const feosm_options *messages = &a->first->messages.options;
-    const feosm_accuracy_settings *settings = &a->first->setup->accuracy;
-    a->first->estimated =
-        settings->estimate != FEOSM_ESTIMATE_NEVER && !a->first->setup->image.given &&
-        (settings->estimate != FEOSM_ESTIMATE_AUTO || feosm_estimate_is_affordable(a->first));
-    if (feosm_run_solve(a->first, options, a->results, a->run, err) || !a->run->converged ||
-        settings->estimate == FEOSM_ESTIMATE_NEVER)
+    const bool wanted = a->first->setup->accuracy.estimate != FEOSM_ESTIMATE_NEVER;
+    a->first->estimated = wanted && !is_too_large(a->first);
+    if (feosm_run_solve(a->first, a->options, a->results, a->run, err) || !a->run->converged ||
+        !wanted)
         return err->status;
-    if (a->first->setup->image.given)
-        return feosm_image_estimate(a->first, a->run, &a->seconds, err);
-    if (settings->estimate == FEOSM_ESTIMATE_AUTO && !feosm_estimate_is_affordable(a->first))
+    if (is_too_large(a->first)) /* a transient's steps are known only now */
         return feosm_report_note(messages, a->run, err,
                                  "no error is estimated for a problem this large; set "
                                  "accuracy.estimate = true to have it");
-    if (estimate(a, NULL)) return FEOSM_OK;
+    if (a->first->setup->image.given ? estimate_image(a) : estimate(a, NULL, a->run)) return FEOSM_OK;
+    if (was_interrupted(a))
+        return feosm_report_note(messages, a->run, err, "no error is estimated, since that was interrupted");
     return feosm_report_note(messages, a->run, err,
-                             "no error is estimated, since a second, finer solution failed: %s",
+                             "no error is estimated, since a second solution failed: %s",
                              a->setback.message);
 }
+
+/* ---- Passes to a tolerance ---- */
 
 static void tell_pass(const attempt *a)
 {
@@ -98,8 +121,52 @@ static bool has_stalled(const attempt *a)
     return a->n_passes == MAX_PASSES || last->error > PROGRESS * last[-PATIENCE].error;
 }
 
-/* Solves and estimates a finer pass, or says in `miss` why it cannot. Returns whether the run still
- * holds the results of the pass that is kept. */
+static void discard_fields(const attempt *a)
+{
+    const feosm_observer *observer = a->options->observer;
+    if (!a->run->transient || !observer || !observer->run_discarded) return;
+    observer->run_discarded(observer->context, a->run);
+    feosm_free(a->run->field);
+    a->run->field = NULL;
+}
+
+/* No pass is known to be the last until it is over. So each one stores a transient's fields in
+ * place of those before, and keeps back the warnings of its steps. */
+static feosm_status solve_pass(const attempt *a, feosm_workspace *workspace, feosm_run *run,
+                               feosm_deferred *messages, feosm_error *err)
+{
+    const feosm_options before = workspace->messages.options, real = a->first->messages.options;
+    if (run->transient) feosm_deferred_begin(messages, &real, &workspace->messages.options);
+    workspace->estimated = true;
+    feosm_run_solve(workspace, &(feosm_run_options){a->options->observer, .position = a->options->position}, a->results, run, err);
+    workspace->messages.options = before;
+    return err->status;
+}
+
+/* Solves a pass aside, and if it succeeds makes its results the run's. `next` is NULL to repeat the
+ * pass that is kept. Returns whether. */
+static bool replace_run(attempt *a, feosm_pass *next, feosm_error *err)
+{
+    feosm_deferred messages = {0};
+    feosm_run *run = feosm_run_create_like(a->run, err);
+    discard_fields(a);
+    if (!feosm_ranks_agree(a->first->messages.options.ranks, err)) {
+        run->seconds = a->run->seconds;
+        if (!solve_pass(a, workspace_of(a, next ? next : a->pass), run, &messages, err) &&
+            !run->converged)
+            feosm_error_set(err, FEOSM_ERROR_INPUT, "%s", run->failure);
+    }
+    const bool done = !feosm_ranks_agree(a->first->messages.options.ranks, err) &&
+                      (!next || estimate(a, next, run));
+    if (done) feosm_run_swap(a->run, run);
+    else discard_fields(a);
+    feosm_deferred_release(done ? &a->messages : &messages, NULL);
+    if (done) a->messages = messages;
+    feosm_run_destroy(run);
+    return done;
+}
+
+/* Goes on to a finer pass, or says in `miss` why it cannot. Returns whether one was tried in vain. */
 static bool advance(attempt *a)
 {
     feosm_pass *next = NULL;
@@ -107,77 +174,53 @@ static bool advance(attempt *a)
     double start = feosm_clock();
     if (!reason) feosm_pass_create(a->first, a->pass, &a->estimate, &next, &reason, &a->setback);
     a->run->seconds.setup += feosm_clock() - start;
-    if (next) {
+    const bool tried = !feosm_ranks_agree(a->first->messages.options.ranks, &a->setback) && next;
+    if (tried) {
         drop_richer(a);
         feosm_solver_drop_factors(workspace_of(a, a->pass)->solver);
-        feosm_run_restart(a->run);
-        next->workspace.estimated = true;
-        if (!feosm_run_solve(&next->workspace, &(feosm_run_options){0}, a->results, a->run,
-                             &a->setback) &&
-            !a->run->converged)
-            feosm_error_set(&a->setback, FEOSM_ERROR_INPUT, "%s", a->run->failure);
+        if (replace_run(a, next, &a->setback)) return false;
     }
-    if (!feosm_ranks_agree(a->first->messages.options.ranks, &a->setback) && next &&
-        estimate(a, next))
-        return true;
     snprintf(a->miss, sizeof a->miss, "%s%s",
-             reason ? reason : "the next pass failed: ", a->setback.message);
-    bool intact = !next;
+             reason ? reason : was_interrupted(a) ? "the next pass was " : "the next pass failed: ", a->setback.message);
     feosm_pass_destroy(next);
-    return intact;
+    return tried;
 }
 
-/* Only the last pass of a transient stores its fields, and that is not known to be the last until
- * it is over. */
-static feosm_status solve_again(const attempt *a, const feosm_run_options *options,
-                                feosm_error *err)
+/* After an interrupt, only the field at the end is still to be had. */
+static feosm_status restore_fields(attempt *a, feosm_error *err)
 {
     feosm_workspace *workspace = workspace_of(a, a->pass);
-    feosm_run_restart(a->run);
-    if (feosm_workspace_set(workspace, workspace->setup, err)) return err->status;
-    return feosm_run_solve(workspace, options, a->results, a->run, err);
+    const feosm_observer *observer = a->options->observer;
+    if (a->run->transient && observer && observer->field && !was_interrupted(a) &&
+        !feosm_workspace_set(workspace, workspace->setup, err))
+        replace_run(a, NULL, err);
+    return err->status;
 }
 
-static feosm_status solve_to_tolerance(attempt *a, const feosm_run_options *options,
-                                       feosm_error *err)
+static feosm_status solve_to_tolerance(attempt *a, feosm_error *err)
 {
     double tolerance = a->first->setup->accuracy.tolerance;
-    const feosm_options messages = a->first->messages.options;
-    a->first->estimated = true;
-    bool repeats = a->run->transient && options->observer;
-    if (repeats) a->first->messages.options.message = NULL; /* its warnings would be out of date */
-    feosm_run_solve(a->first, &(feosm_run_options){.position = options->position}, a->results,
-                    a->run, err);
-    a->first->messages.options = messages;
-    if (err->status) return err->status;
-    bool intact = true;
-    if (a->run->converged && !estimate(a, NULL))
+    if (solve_pass(a, a->first, a->run, &a->messages, err)) return err->status;
+    if (a->run->converged && !estimate(a, NULL, a->run))
         snprintf(a->miss, sizeof a->miss, "the errors could not be estimated: %s",
                  a->setback.message);
     while (a->n_passes > 0 && !a->miss[0]) {
         tell_pass(a);
         if (a->estimate.bounds.worst <= tolerance) break;
-        intact = advance(a);
+        if (advance(a) && restore_fields(a, err)) return err->status;
     }
-    if (a->pass) a->pass->workspace.messages.options = messages;
-    if ((!intact || repeats) && solve_again(a, options, err)) return err->status;
+    if (a->pass) a->pass->workspace.messages.options = a->first->messages.options;
+    feosm_deferred_release(&a->messages, &a->first->messages.options);
     return feosm_report_passes(a->records, a->n_passes, tolerance, a->run, err);
 }
 
-/* An interrupt that came in an estimate leaves the steps of a transient worth keeping. */
-static feosm_status pass_on_interrupt(const attempt *a, feosm_error *err)
-{
-    if (!a->setback.status || !feosm_poll(&a->first->messages.options, err)) return err->status;
-    if (a->run->transient && !a->run->failure) {
-        a->run->converged = false;
-        a->run->failure = feosm_string_format(&(feosm_error){0},
-                                              "it stopped after its last step: %s", err->message);
-    }
-    return err->status;
-}
+/* ---- The whole ---- */
 
-static feosm_status finish(attempt *a, const feosm_run_options *options, feosm_error *err)
+static feosm_status finish(attempt *a, feosm_error *err)
 {
+    const feosm_run_options *options = a->options;
+    if (was_interrupted(a)) *(options->setback ? options->setback : err) = a->setback;
+    if (err->status) return err->status;
     feosm_workspace *workspace = workspace_of(a, a->pass);
     feosm_result_table *table = feosm_run_table(a->run);
     if (a->run->converged &&
@@ -191,17 +234,17 @@ static feosm_status finish(attempt *a, const feosm_run_options *options, feosm_e
         feosm_report_miss(&a->estimate.bounds, workspace->setup->accuracy.tolerance, a->miss,
                           a->run, err);
     workspace->cell_error = NULL;
-    return err->status ? err->status : pass_on_interrupt(a, err);
+    return err->status;
 }
 
 feosm_status feosm_accuracy_solve(feosm_workspace *workspace, feosm_richer **richer,
                                   const feosm_run_options *options, feosm_results *results,
                                   feosm_run *run, feosm_error *err)
 {
-    attempt a = {workspace, richer, results, .run = run};
-    if (!(workspace->setup->accuracy.tolerance > 0 ? solve_to_tolerance : solve_once)(&a, options,
-                                                                                      err))
-        finish(&a, options, err);
+    attempt a = {workspace, richer, options, results, .run = run};
+    if (!(workspace->setup->accuracy.tolerance > 0 ? solve_to_tolerance : solve_once)(&a, err))
+ finish(&a, err);
+    feosm_deferred_release(&a.messages, NULL);
     feosm_estimate_release(&a.estimate);
     feosm_pass_destroy(a.pass);
     return err->status;

@@ -4,13 +4,10 @@
  * voxel split. */
 #include "study/accuracy/image.h"
 
-#include "base/machine.h"
 #include "study/accuracy/report.h"
 #include "study/image/cell.h"
 #include "study/results/results.h"
 #include "study/scan/properties.h"
-
-#include <string.h>
 
 /* The conductivities along the axes are then right to about 1e-8. */
 static const double ROUGH_TOLERANCE = 1e-4;
@@ -159,8 +156,7 @@ static const char *find_obstacle(const feosm_setup *setup, feosm_extent extent)
            "\"voxel\"";
 }
 
-feosm_status feosm_image_estimate(feosm_workspace *workspace, feosm_run *run, double *seconds,
-                                  feosm_error *err)
+feosm_status feosm_image_estimate(feosm_workspace *workspace, feosm_run *run,                                  feosm_error *err)
 {
     const feosm_setup *setup = workspace->setup;
     const feosm_options *options = &workspace->messages.options;
@@ -169,15 +165,8 @@ feosm_status feosm_image_estimate(feosm_workspace *workspace, feosm_run *run, do
     if (obstacle) return feosm_report_note(options, run, err, "no error is estimated %s", obstacle);
 
     comparison c = {workspace, run, {NULL}};
-    feosm_error setback = {0};
-    double start = feosm_clock();
-    compare(&c, setup->image.surfaces == FEOSM_VOXEL_SURFACES, &setback);
+    compare(&c, setup->image.surfaces == FEOSM_VOXEL_SURFACES, err);
     for (int r = 0; r < FEOSM_RESOLUTIONS; r++)
         feosm_run_destroy(c.others[r]);
-    *seconds += feosm_clock() - start;
-    if (!strcmp(setback.message, "interrupted")) *err = setback;
-    if (!setback.status || err->status) return err->status;
-    return feosm_report_note(options, run, err,
-                             "no error is estimated, since a second solution failed: %s",
-                             setback.message);
+    return err->status;
 }

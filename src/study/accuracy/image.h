@@ -4,9 +4,8 @@
 
 #include "study/workspace.h"
 
-/* Gives a converged run its estimated errors, or a note of why it has none. Adds the time taken to
- * *seconds. Collective. */
-feosm_status feosm_image_estimate(feosm_workspace *workspace, feosm_run *run, double *seconds,
-                                  feosm_error *err);
+/* Gives a converged run its estimated errors, or a note of why it can have none. After a failure
+ * the run still stands. Collective. */
+feosm_status feosm_image_estimate(feosm_workspace *workspace, feosm_run *run, feosm_error *err);
 
 #endif

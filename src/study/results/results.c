@@ -128,6 +128,14 @@ void feosm_run_restart(feosm_run *run)
     run->converged = false;
 }
 
+void feosm_run_swap(feosm_run *run, feosm_run *like)
+{
+    owned_run *own = (owned_run *)run, *other = (owned_run *)like, before = *own;
+    *own = *other;
+    *other = before;
+    own->slot = before.slot;
+}
+
 void feosm_run_destroy(feosm_run *run)
 {
     if (!run) return;

@@ -27,6 +27,8 @@ feosm_run *feosm_run_create_like(const feosm_run *run, feosm_error *err);
 void feosm_run_destroy(feosm_run *run); /* for such a run alone; accepts NULL */
 /* Forgets what was solved, but for the seconds and the field file. */
 void feosm_run_restart(feosm_run *run);
+/* Exchanges all that was solved with a run that was made like it. */
+void feosm_run_swap(feosm_run *run, feosm_run *like);
 
 /* All that summary.json says of a run, and all that it says at its top beside the runs. */
 feosm_result_table *feosm_run_table(feosm_run *run);

@@ -99,19 +99,30 @@ feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options
     return err->status;
 }
 
+static feosm_status show_last(feosm_workspace *workspace, const feosm_run_options *options,
+                              feosm_results *results, feosm_run *run, feosm_error *err)
+{
+    feosm_recorder recorder = {workspace, options->observer, results, run,
+                               .step = run->transient ? run->n_steps : 0,
+                               .time = run->transient ? run->last->time : 0};
+    feosm_recorder_show(&recorder, run->converged, err);
+    feosm_fields_destroy(recorder.fields);
+    return err->status;
+}
+
+/* Sensitivities take a transient's steps again, but need a steady run's factors. */
 feosm_status feosm_run_finish(feosm_workspace *workspace, const feosm_run_options *options,
                               feosm_results *results, feosm_run *run, feosm_error *err)
 {
+    if (run->transient && run->converged && show_last(workspace, options, results, run, err))
+        return err->status;
     if (run->converged && options->solved && options->solved(options->context, workspace, run, err))
         return err->status;
     if (!options->observer || workspace->setup->image.given) return FEOSM_OK;
     if (!run->transient) {
         if (feosm_results_count(results) + 1 == results->n_planned)
             feosm_solver_drop_factors(workspace->solver);
-        feosm_recorder recorder = {
-            .workspace = workspace, .observer = options->observer, .results = results, .run = run};
-        feosm_recorder_show(&recorder, run->converged, err);
-        feosm_fields_destroy(recorder.fields);
+        show_last(workspace, options, results, run, err);
     }
     return err->status || !run->converged ? err->status : feosm_warnings_tell(workspace, run, err);
 }

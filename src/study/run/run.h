@@ -15,6 +15,9 @@ typedef struct {
     feosm_status (*solved)(void *context, feosm_workspace *workspace, feosm_run *run,
                            feosm_error *err);
     void *context;
+    /* Receives an interrupt that came in the estimate, and left a result worth keeping. If this is
+     * NULL, that is an error like any other. */
+    feosm_error *setback;
 } feosm_run_options;
 
 /* Fills `run` with its snapshots, and leaves the last solution in the solver. After an error, a
@@ -22,7 +25,7 @@ typedef struct {
 feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options *options,
                              feosm_results *results, feosm_run *run, feosm_error *err);
 
-/* Passes a run to `solved`. One with an observer is reported: shows its steady field, and gives its
+/* Passes a run to `solved`. One with an observer is reported: shows its last field, and gives its
  * warnings. */
 feosm_status feosm_run_finish(feosm_workspace *workspace, const feosm_run_options *options,
                               feosm_results *results, feosm_run *run, feosm_error *err);

@@ -10,7 +10,7 @@
 /* Unless the case says how often, chosen steps are stored only at its reports, if it has any. */
 static bool is_stored(const feosm_time_settings *time, int step, feosm_step_end end)
 {
-    if (end.report || end.time == time->end) return true;
+    if (end.report) return true;
     if (time->output_every) return step % time->output_every == 0;
     return time->step > 0 || time->n_reports == 0;
 }
@@ -76,7 +76,8 @@ static feosm_status take_steps(feosm_recorder *recorder, feosm_stepper *stepper,
         if (feosm_ranks_max(workspace->messages.options.ranks, &stop, 1, err)) return err->status;
         last = !outcome.converged || end.time == time->end || stop != 0;
         if (feosm_recorder_add(recorder, &outcome, err)) return err->status;
-        if (last || is_stored(time, recorder->step, end))
+        /* The field at the end waits for its errors. */
+        if (last ? !outcome.converged || end.time < time->end : is_stored(time, recorder->step, end))
             feosm_recorder_show(recorder, outcome.converged, err);
         if (!outcome.converged)
             run->failure = feosm_string_format(err, "in step %d, at t = %g s, %s", recorder->step,
