@@ -73,6 +73,8 @@ static feosm_status precondition(corrector *c, double reduction, bool smooths, d
     feosm_transfer_prolong(c->transfer, c->coarse_T, change);
     for (size_t i = 0; i < c->op->prescribed.count; i++)
         change[c->op->prescribed.nodes[i].dof] = 0;
+    if (smooths)
+        feosm_lines_relax(c->transfer->lines, c->any_stiff ? work : c->residual, change, c->err);
     feosm_smoother_jumps(&c->smoother, change, misfit);
     for (size_t l = 0; l < model->links.count; l++) {
         change[c->n + l] = is_stiff(c, l) ? 0 : misfit[l] / c->state->resistance[l];
@@ -244,7 +246,7 @@ static feosm_status make_smoother(corrector *c)
     }
     /* The misfit that a rough solve leaves is mended by a flux, which is small if Rc is not. */
     if (!c->any_stiff) c->smoother.reduction = ROUGH_LINKS * stiffest;
-    return FEOSM_OK;
+    return feosm_lines_factor(c->transfer->lines, c->op, c->state, &c->smoother, c->err);
 }
 
 /* A flow is read from the residual, and is only right to second order once the coarse solver finds

@@ -11,8 +11,9 @@ typedef struct {
     const feosm_model *model;
     const double *resistance; /* by link */
     double reduction;         /* of the links' misfit in a solve; exact, unless the owner sets it */
-    double *inverse;          /* by unknown: 1/D, and 0 where T is fixed */
-    double *compliance;       /* by link: the gap that a unit flux closes through D, m2 K/W */
+    double damping;
+    double *inverse;    /* by unknown: 1/D, and 0 where T is fixed */
+    double *compliance; /* by link: the gap that a unit flux closes through D, m2 K/W */
 
     /* What is read of the model's links and of their terms, close together. */
     struct feosm_smoother_link {

@@ -56,11 +56,13 @@ feosm_status feosm_transfer_create(const feosm_model *coarse, const feosm_refine
         refinement, coarse->mesh->cells.count, fine->dofs.of_corner, fine->dofs.count, err);
     if (!err->status) make_rows(transfer, origins);
     feosm_free(origins);
+    if (!err->status) feosm_lines_create(fine, &transfer->lines, err);
     return err->status;
 }
 
 void feosm_transfer_release(feosm_transfer *transfer)
 {
+    feosm_lines_destroy(transfer->lines);
     feosm_free(transfer->rows);
     feosm_free(transfer->stencils);
     feosm_free(transfer->twin);

@@ -2,6 +2,7 @@
 #ifndef FEOSM_ACCURACY_TRANSFER_H
 #define FEOSM_ACCURACY_TRANSFER_H
 
+#include "accuracy/lines.h"
 #include "mesh/refine/refine.h"
 #include "model/model.h"
 
@@ -21,8 +22,9 @@ typedef struct {
         int stencil;
     } * rows; /* by fine unknown */
     feosm_stencil *stencils;
-    feosm_index *twin; /* by coarse unknown: the fine one at its place */
-    double *work;      /* by coarse unknown */
+    feosm_index *twin;  /* by coarse unknown: the fine one at its place */
+    double *work;       /* by coarse unknown */
+    feosm_lines *lines; /* of the fine model, for what P misses in thin cells */
 } feosm_transfer;
 
 /* Borrows the models and the refinement, which raises or splits. Release it whatever the status. */

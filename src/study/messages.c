@@ -84,7 +84,8 @@ static bool ask_real(void *context)
     return real->interrupted(real->context);
 }
 
-void feosm_deferred_begin(feosm_deferred *deferred, const feosm_options *real, feosm_options *options)
+void feosm_deferred_begin(feosm_deferred *deferred, const feosm_options *real,
+                          feosm_options *options)
 {
     *options = deferred->real = *real;
     options->context = deferred;

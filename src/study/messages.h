@@ -42,7 +42,8 @@ typedef struct {
 
 /* Makes `options` add to `deferred`, which must not move, until they are set back. Progress, and
  * the question of an interrupt, go to `real`. */
-void feosm_deferred_begin(feosm_deferred *deferred, const feosm_options *real, feosm_options *options);
+void feosm_deferred_begin(feosm_deferred *deferred, const feosm_options *real,
+                          feosm_options *options);
 /* Tells them, unless `options` is NULL, and leaves it all zero. */
 void feosm_deferred_release(feosm_deferred *deferred, const feosm_options *options);
 

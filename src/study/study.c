@@ -119,7 +119,8 @@ static outcome solve_run(study_cursor *cursor, int index, const feosm_run *befor
     const feosm_run_options options = {.observer = cursor->observer,
                                        .position = position,
                                        .solved = differentiate,
-                                       .context = cursor, .setback = &cursor->setback};
+                                       .context = cursor,
+                                       .setback = &cursor->setback};
     if (!feosm_runner_solve(runner, &options, cursor->results, run, err) && continues)
         feosm_solver_remember(workspace->solver, &workspace->history, position, err);
     run->seconds.total = feosm_clock() - start;

@@ -95,9 +95,11 @@ static feosm_status solve_once(attempt *a, feosm_error *err)
         return feosm_report_note(messages, a->run, err,
                                  "no error is estimated for a problem this large; set "
                                  "accuracy.estimate = true to have it");
-    if (a->first->setup->image.given ? estimate_image(a) : estimate(a, NULL, a->run)) return FEOSM_OK;
+    if (a->first->setup->image.given ? estimate_image(a) : estimate(a, NULL, a->run))
+        return FEOSM_OK;
     if (was_interrupted(a))
-        return feosm_report_note(messages, a->run, err, "no error is estimated, since that was interrupted");
+        return feosm_report_note(messages, a->run, err,
+                                 "no error is estimated, since that was interrupted");
     return feosm_report_note(messages, a->run, err,
                              "no error is estimated, since a second solution failed: %s",
                              a->setback.message);
@@ -138,7 +140,9 @@ static feosm_status solve_pass(const attempt *a, feosm_workspace *workspace, feo
     const feosm_options before = workspace->messages.options, real = a->first->messages.options;
     if (run->transient) feosm_deferred_begin(messages, &real, &workspace->messages.options);
     workspace->estimated = true;
-    feosm_run_solve(workspace, &(feosm_run_options){a->options->observer, .position = a->options->position}, a->results, run, err);
+    feosm_run_solve(workspace,
+                    &(feosm_run_options){a->options->observer, .position = a->options->position},
+                    a->results, run, err);
     workspace->messages.options = before;
     return err->status;
 }
@@ -158,15 +162,18 @@ static bool replace_run(attempt *a, feosm_pass *next, feosm_error *err)
     }
     const bool done = !feosm_ranks_agree(a->first->messages.options.ranks, err) &&
                       (!next || estimate(a, next, run));
-    if (done) feosm_run_swap(a->run, run);
-    else discard_fields(a);
+    if (done)
+        feosm_run_swap(a->run, run);
+    else
+        discard_fields(a);
     feosm_deferred_release(done ? &a->messages : &messages, NULL);
     if (done) a->messages = messages;
     feosm_run_destroy(run);
     return done;
 }
 
-/* Goes on to a finer pass, or says in `miss` why it cannot. Returns whether one was tried in vain. */
+/* Goes on to a finer pass, or says in `miss` why it cannot. Returns whether one was tried in vain.
+ */
 static bool advance(attempt *a)
 {
     feosm_pass *next = NULL;
@@ -181,7 +188,10 @@ static bool advance(attempt *a)
         if (replace_run(a, next, &a->setback)) return false;
     }
     snprintf(a->miss, sizeof a->miss, "%s%s",
-             reason ? reason : was_interrupted(a) ? "the next pass was " : "the next pass failed: ", a->setback.message);
+             reason               ? reason
+             : was_interrupted(a) ? "the next pass was "
+                                  : "the next pass failed: ",
+             a->setback.message);
     feosm_pass_destroy(next);
     return tried;
 }
@@ -243,7 +253,7 @@ feosm_status feosm_accuracy_solve(feosm_workspace *workspace, feosm_richer **ric
 {
     attempt a = {workspace, richer, options, results, .run = run};
     if (!(workspace->setup->accuracy.tolerance > 0 ? solve_to_tolerance : solve_once)(&a, err))
- finish(&a, err);
+        finish(&a, err);
     feosm_deferred_release(&a.messages, NULL);
     feosm_estimate_release(&a.estimate);
     feosm_pass_destroy(a.pass);

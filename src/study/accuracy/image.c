@@ -156,7 +156,7 @@ static const char *find_obstacle(const feosm_setup *setup, feosm_extent extent)
            "\"voxel\"";
 }
 
-feosm_status feosm_image_estimate(feosm_workspace *workspace, feosm_run *run,                                  feosm_error *err)
+feosm_status feosm_image_estimate(feosm_workspace *workspace, feosm_run *run, feosm_error *err)
 {
     const feosm_setup *setup = workspace->setup;
     const feosm_options *options = &workspace->messages.options;

@@ -102,7 +102,10 @@ feosm_status feosm_run_solve(feosm_workspace *workspace, const feosm_run_options
 static feosm_status show_last(feosm_workspace *workspace, const feosm_run_options *options,
                               feosm_results *results, feosm_run *run, feosm_error *err)
 {
-    feosm_recorder recorder = {workspace, options->observer, results, run,
+    feosm_recorder recorder = {workspace,
+                               options->observer,
+                               results,
+                               run,
                                .step = run->transient ? run->n_steps : 0,
                                .time = run->transient ? run->last->time : 0};
     feosm_recorder_show(&recorder, run->converged, err);

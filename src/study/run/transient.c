@@ -77,7 +77,8 @@ static feosm_status take_steps(feosm_recorder *recorder, feosm_stepper *stepper,
         last = !outcome.converged || end.time == time->end || stop != 0;
         if (feosm_recorder_add(recorder, &outcome, err)) return err->status;
         /* The field at the end waits for its errors. */
-        if (last ? !outcome.converged || end.time < time->end : is_stored(time, recorder->step, end))
+        if (last ? !outcome.converged || end.time < time->end
+                 : is_stored(time, recorder->step, end))
             feosm_recorder_show(recorder, outcome.converged, err);
         if (!outcome.converged)
             run->failure = feosm_string_format(err, "in step %d, at t = %g s, %s", recorder->step,

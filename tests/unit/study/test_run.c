@@ -6,13 +6,14 @@
 #include "study/study.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 static const char MESH[] = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
                            "$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n$EndNodes\n"
                            "$Elements\n2\n1 3 2 1 1 1 2 3 4\n2 1 2 2 2 1 4\n$EndElements\n";
 static const char CASE[] =
-    "mesh.file = 'square.msh'\naccuracy.estimate = false\nparameters.P = 0\n"
+    "mesh.file = 'square.msh'\nparameters.P = 0\n"
     "materials.1 = { conductivity = 1e7, density = 1, specific_heat = 1, power = 'P' }\n"
     "boundaries.2.convection = { h = 1, ambient = 300 }\n";
 static const char COOLING[] = "time = { end = 1, initial.steady.P = 100, report = [0.5] }\n";
@@ -30,14 +31,21 @@ static void write_file(const char *path, const char *text, const char *more)
     CHECK(file && fprintf(file, "%s%s", text, more) > 0 && fclose(file) == 0);
 }
 
-static loaded load(const char *more)
+static loaded load_with(const char *accuracy, const char *more)
 {
+    char text[512];
+    snprintf(text, sizeof text, "accuracy = { %s }\n%s", accuracy, more);
     loaded c = {0};
     feosm_error err = {0};
-    write_file("case.toml", CASE, more);
+    write_file("case.toml", CASE, text);
     CHECK_OK(feosm_document_load("case.toml", &c.document, &err), err);
     CHECK_OK(feosm_plan_create(c.document, NULL, &c.plan, &err), err);
     return c;
+}
+
+static loaded load(const char *more)
+{
+    return load_with("estimate = false", more);
 }
 
 static void unload(loaded *c)
@@ -118,9 +126,9 @@ static void other_steps_bound_the_error_of_a_run(void **state)
     unload(&c);
 }
 
-static bool interrupt_once(void *polls_left)
+static bool interrupt_later(void *polls_left)
 {
-    return --*(int *)polls_left == 0;
+    return --*(int *)polls_left <= 0;
 }
 
 static void an_interrupt_keeps_the_steps(void **state)
@@ -130,7 +138,7 @@ static void an_interrupt_keeps_the_steps(void **state)
     feosm_error err = {0};
     int polls = 30;
     feosm_results *results =
-        solve(&c, &(feosm_options){.interrupted = interrupt_once, .context = &polls}, &err);
+        solve(&c, &(feosm_options){.interrupted = interrupt_later, .context = &polls}, &err);
     CHECK_SAYS(err, "interrupted");
     CHECK(results && !results->converged && results->n_runs == 1);
     const feosm_run *run = results->runs[0];
@@ -138,6 +146,55 @@ static void an_interrupt_keeps_the_steps(void **state)
     CHECK_NEAR(mean_T(run), 300 + 100 * exp(-run->last->time), 0.1);
     feosm_results_destroy(results);
     unload(&c);
+}
+
+static bool has_errors(const feosm_run *run)
+{
+    return feosm_result_child(feosm_run_table_of(run), FEOSM_ROOT, "estimated_error") >= 0;
+}
+
+/* Interrupts ever later, until the case runs to its end. Once `holds` is true of what is left, it
+ * has to stay so, and it has to be true well before the end. */
+static void check_interrupts(loaded c, bool (*holds)(const feosm_run *))
+{
+    int n_held = 0;
+    for (int at = 1, polls = 0; polls <= 0; at += 1 + at / 8) {
+        feosm_error err = {0};
+        polls = at;
+        feosm_results *results =
+            solve(&c, &(feosm_options){.interrupted = interrupt_later, .context = &polls}, &err);
+        if (err.status) CHECK_SAYS(err, "interrupted");
+        bool held = results && results->n_runs == 1 && holds(results->runs[0]);
+        CHECK_THAT(held || n_held == 0, "an interrupt at poll %d loses results", at);
+        n_held += held && err.status;
+        feosm_results_destroy(results);
+    }
+    CHECK(n_held > 0);
+    unload(&c);
+}
+
+static bool is_finished(const feosm_run *run)
+{
+    return run->converged && fabs(mean_T(run) - 300 - 100 * exp(-1)) < 0.1;
+}
+
+static bool is_estimated_pass(const feosm_run *run)
+{
+    return has_errors(run) && run->last->time == 1;
+}
+
+static void an_interrupted_estimate_leaves_the_run_converged(void **state)
+{
+    (void)state;
+    check_interrupts(load_with("estimate = true", COOLING), is_finished);
+}
+
+static void an_interrupted_pass_keeps_the_one_before(void **state)
+{
+    (void)state;
+    check_interrupts(load_with("tolerance = 1e-3",
+                               "time = { end = 1, initial.steady.P = 100, tolerance = 0.02 }\n"),
+                     is_estimated_pass);
 }
 
 static feosm_status solve_and_forget(void *c, feosm_error *err)
@@ -151,8 +208,10 @@ static feosm_status solve_and_forget(void *c, feosm_error *err)
 static void memory_may_run_out_anywhere(void **state)
 {
     (void)state;
+    /* Failing each allocation of the estimate too takes seconds, so that is for the wider runs. */
     loaded c =
-        load("time = { end = 1, initial.steady.P = 100, report = [0.5], tolerance = 0.1 }\n");
+        load_with(getenv("FEOSM_SEEDS") ? "estimate = true" : "estimate = false",
+                  "time = { end = 1, initial.steady.P = 100, report = [0.5], tolerance = 0.1 }\n");
     check_allocation_failures_or_coping(solve_and_forget, &c);
     unload(&c);
 }
@@ -173,9 +232,12 @@ static int leave_folder(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(runs_are_listed_by_point),
-                                       cmocka_unit_test(other_steps_bound_the_error_of_a_run),
-                                       cmocka_unit_test(an_interrupt_keeps_the_steps),
-                                       cmocka_unit_test(memory_may_run_out_anywhere)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(runs_are_listed_by_point),
+        cmocka_unit_test(other_steps_bound_the_error_of_a_run),
+        cmocka_unit_test(an_interrupt_keeps_the_steps),
+        cmocka_unit_test(an_interrupted_estimate_leaves_the_run_converged),
+        cmocka_unit_test(an_interrupted_pass_keeps_the_one_before),
+        cmocka_unit_test(memory_may_run_out_anywhere)};
     return cmocka_run_group_tests(tests, enter_folder, leave_folder);
 }

@@ -1,0 +1,229 @@
+#include "accuracy/lines.h"
+
+#include "base/vector.h"
+#include "fem/conduction.h"
+#include "fem/element.h"
+#include "linalg/linear.h"
+
+#include <string.h>
+
+/* A cell is thin if its corners come this much nearer together than they lie apart. Its nodes are
+ * then tied if they are within the second number times that nearest distance. */
+static const double THIN = 0.25, TIED = 1.3;
+/* Lines are sought only if this share of a sample of the cells is twice as thin as that. */
+static const double WORTH_LINES = 0.005;
+enum { SAMPLES = 1000 };
+
+struct feosm_lines {
+    const feosm_model *model;
+    feosm_index *row;  /* by unknown; -1 off the lines */
+    feosm_index *dof;  /* by row */
+    feosm_index *ties; /* pairs of rows: those of each cell in turn, and then of the links */
+    uint16_t *pair;    /* by tie: which of its cell's pairs of nodes it is */
+    size_t n_ties, room[2];
+    size_t *first_tie; /* [cells + 1] */
+    feosm_matrix matrix;
+    feosm_linear *linear;
+    double damping; /* 0 unless there is a factor */
+    double *work;
+};
+
+void feosm_lines_destroy(feosm_lines *lines)
+{
+    if (!lines) return;
+    feosm_linear_destroy(lines->linear);
+    feosm_matrix_release(&lines->matrix);
+    feosm_free(lines->row);
+    feosm_free(lines->dof);
+    feosm_free(lines->ties);
+    feosm_free(lines->pair);
+    feosm_free(lines->first_tie);
+    feosm_free(lines->work);
+    feosm_free(lines);
+}
+
+static void tie(feosm_lines *lines, const feosm_index dofs[2], int pair, feosm_error *err)
+{
+    const size_t k = lines->n_ties;
+    if (lines->model->fixed[dofs[0]] || lines->model->fixed[dofs[1]] || dofs[0] == dofs[1] ||
+        feosm_reserve(&lines->ties, &lines->room[0], 2 * k + 2, sizeof *lines->ties, err) ||
+        feosm_reserve(&lines->pair, &lines->room[1], k + 1, sizeof *lines->pair, err))
+        return;
+    for (size_t i = 0; i < 2; i++) {
+        if (lines->row[dofs[i]] < 0) lines->dof[lines->row[dofs[i]] = lines->matrix.n++] = dofs[i];
+        lines->ties[2 * k + i] = lines->row[dofs[i]];
+    }
+    lines->pair[lines->n_ties++] = (uint16_t)pair;
+}
+
+static double square_between(const feosm_mesh *mesh, feosm_index a, feosm_index b)
+{
+    double d[3];
+    feosm_subtract(feosm_corner_position(mesh, a), feosm_corner_position(mesh, b), d);
+    return feosm_dot(d, d);
+}
+
+/* The square of the least distance between corners; 0 unless that is within `share` of the most. */
+static double find_thickness(const feosm_mesh *mesh, feosm_index cell, double share)
+{
+    const feosm_index first = mesh->cells.start[cell];
+    double least = INFINITY, most = 0;
+    for (int a = 1; a < feosm_shapes[mesh->cells.shape[cell]].n_corners; a++)
+        for (int b = 0; b < a; b++) {
+            double square = square_between(mesh, first + a, first + b);
+            least = square < least ? square : least;
+            most = square > most ? square : most;
+        }
+    return least > share * share * most ? 0 : least;
+}
+
+static bool has_thin_cells(const feosm_mesh *mesh)
+{
+    const int64_t count = mesh->cells.count < SAMPLES ? mesh->cells.count : SAMPLES;
+    double thin = 0;
+    for (int64_t i = 0; i < count; i++)
+        thin += find_thickness(mesh, (feosm_index)(i * mesh->cells.count / count), THIN / 2) > 0;
+    return thin >= WORTH_LINES * (double)count;
+}
+
+static void tie_cell(feosm_lines *lines, feosm_index cell, feosm_error *err)
+{
+    const feosm_mesh *mesh = lines->model->mesh;
+    const feosm_index first = mesh->cells.start[cell], *dofs = lines->model->dofs.of_corner + first;
+    const double least = find_thickness(mesh, cell, THIN);
+    if (least == 0) return;
+    for (int a = 1, pair = 0; a < mesh->cells.start[cell + 1] - first; a++)
+        for (int b = 0; b < a; b++, pair++)
+            if (square_between(mesh, first + a, first + b) <= TIED * TIED * least)
+                tie(lines, (feosm_index[]){dofs[a], dofs[b]}, pair, err);
+}
+
+/* Whether two terms of a link are one node on its two sides, of which one is on a line. */
+static bool crosses(const feosm_lines *lines, const feosm_term *a, const feosm_term *b,
+                    feosm_index dofs[2])
+{
+    const feosm_model *model = lines->model;
+    dofs[0] = model->dofs.of_corner[a->corner];
+    dofs[1] = model->dofs.of_corner[b->corner];
+    return model->mesh->cells.nodes[a->corner] == model->mesh->cells.nodes[b->corner] &&
+           dofs[0] != dofs[1] && !model->fixed[dofs[0]] && !model->fixed[dofs[1]] &&
+           (lines->row[dofs[0]] >= 0 || lines->row[dofs[1]] >= 0);
+}
+
+static void tie_links(feosm_lines *lines, feosm_error *err)
+{
+    const feosm_links *links = &lines->model->links;
+    feosm_index dofs[2];
+    for (const feosm_link *link = links->links; link < links->links + links->count; link++)
+        for (feosm_index a = link->start; a < link->end; a++)
+            for (feosm_index b = link->start; b < a; b++)
+                if (crosses(lines, &links->terms[a], &links->terms[b], dofs))
+                    tie(lines, dofs, 0, err);
+}
+
+static feosm_status analyse(feosm_lines *lines, feosm_error *err)
+{
+    feosm_matrix *matrix = &lines->matrix;
+    const feosm_cliques ties = {(feosm_index)lines->n_ties, 2, .members = lines->ties};
+    if (feosm_matrix_pattern(matrix->n, &ties, 1, matrix, err)) return err->status;
+    matrix->value = FEOSM_NEW(double, matrix->start[matrix->n], err);
+    lines->work = FEOSM_NEW(double, matrix->n, err);
+    if (err->status) return err->status;
+    return feosm_linear_create(matrix, NULL, 1, FEOSM_CHOLMOD, NULL, &lines->linear, err);
+}
+
+feosm_status feosm_lines_create(const feosm_model *model, feosm_lines **out, feosm_error *err)
+{
+    *out = NULL;
+    if (!has_thin_cells(model->mesh)) return FEOSM_OK;
+    feosm_lines *lines = *out = FEOSM_NEW(feosm_lines, 1, err);
+    if (!lines) return err->status;
+    const feosm_index n_cells = model->mesh->cells.count;
+    *lines = (feosm_lines){model, feosm_indices_create(model->dofs.count, -1, err),
+                           FEOSM_NEW(feosm_index, model->dofs.count, err),
+                           .first_tie = FEOSM_NEW(size_t, n_cells + 1, err)};
+    for (feosm_index cell = 0; cell < n_cells && !err->status; cell++) {
+        tie_cell(lines, cell, err);
+        lines->first_tie[cell + 1] = lines->n_ties;
+    }
+    if (!err->status && lines->n_ties) tie_links(lines, err);
+    if (!err->status && lines->n_ties) analyse(lines, err);
+    if (err->status) {
+        feosm_lines_destroy(lines);
+        *out = NULL;
+    }
+    return err->status;
+}
+
+static void add_entry(const feosm_lines *lines, feosm_index a, feosm_index b, double value)
+{
+    const feosm_matrix *matrix = &lines->matrix;
+    matrix->value[feosm_matrix_find(matrix, a, b)] += value;
+    if (a != b) matrix->value[feosm_matrix_find(matrix, b, a)] += value;
+}
+
+static void add_block(const feosm_lines *lines, const feosm_block *block, feosm_physics *physics,
+                      feosm_temperature T)
+{
+    double kappa[FEOSM_BLOCK_CELLS], room[FEOSM_MAX_PAIRS];
+    feosm_block_conductivity(block, physics, T, kappa);
+    for (feosm_index i = 0; i < block->count; i++) {
+        const size_t *first = &lines->first_tie[block->cells[i]];
+        const double *weights = first[0] < first[1] ? feosm_block_weights(block, i, room) : room;
+        for (size_t k = first[0]; k < first[1]; k++)
+            add_entry(lines, lines->ties[2 * k], lines->ties[2 * k + 1],
+                      -kappa[i] * weights[lines->pair[k]]);
+    }
+}
+
+/* A link counts as a conductance, but as none much greater than that of the cells beside it. */
+static void add_link(const feosm_lines *lines, const feosm_smoother *smoother, size_t l)
+{
+    const feosm_links *links = &lines->model->links;
+    const feosm_link *link = &links->links[l];
+    const double conductance = link->area / fmax(smoother->resistance[l], smoother->compliance[l]);
+    feosm_index dofs[2];
+    for (const feosm_term *a = links->terms + link->start; a < links->terms + link->end; a++) {
+        feosm_index row = lines->row[lines->model->dofs.of_corner[a->corner]];
+        if (row < 0) continue;
+        add_entry(lines, row, row, conductance * a->coefficient * a->coefficient);
+        for (const feosm_term *b = links->terms + link->start; b < a; b++)
+            if (crosses(lines, a, b, dofs) && lines->row[dofs[1]] >= 0)
+                add_entry(lines, row, lines->row[dofs[1]],
+                          conductance * a->coefficient * b->coefficient);
+    }
+}
+
+feosm_status feosm_lines_factor(feosm_lines *lines, feosm_operator *op, const feosm_solution *state,
+                                const feosm_smoother *smoother, feosm_error *err)
+{
+    if (!lines || !lines->linear) return FEOSM_OK;
+    const feosm_matrix *matrix = &lines->matrix;
+    const size_t n_entries = (size_t)matrix->start[matrix->n];
+    memset(matrix->value, 0, n_entries * sizeof *matrix->value);
+    feosm_patches_scatter(&op->patches, state, true);
+    for (const feosm_patch *p = op->patches.patch; p < op->patches.patch + op->patches.count; p++)
+        for (int b = 0; b < p->part->n_blocks; b++)
+            add_block(lines, &p->part->blocks[b], op->physics, p->T);
+    if (feosm_ranks_sum(op->ranks, matrix->value, n_entries, err)) return err->status;
+    for (feosm_index row = 0; row < matrix->n; row++)
+        add_entry(lines, row, row, smoother->damping / smoother->inverse[lines->dof[row]]);
+    for (size_t l = 0; l < lines->model->links.count; l++)
+        add_link(lines, smoother, l);
+    bool definite = false;
+    feosm_linear_factor(lines->linear, matrix, &definite, err);
+    lines->damping = definite ? smoother->damping : 0;
+    return err->status;
+}
+
+feosm_status feosm_lines_relax(const feosm_lines *lines, const double *heat, double *dT,
+                               feosm_error *err)
+{
+    if (!lines || lines->damping == 0) return FEOSM_OK;
+    for (feosm_index row = 0; row < lines->matrix.n; row++)
+        lines->work[row] = heat[lines->dof[row]];
+    feosm_linear_solve(lines->linear, lines->work, 1, err);
+    for (feosm_index row = 0; row < lines->matrix.n; row++)
+        dT[lines->dof[row]] += lines->damping * lines->work[row];
+    return err->status;
+}
