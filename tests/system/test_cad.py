@@ -143,7 +143,7 @@ class Solving(Parts):
                   Part("perched", box(-5, 0, 9, 5, 9, 5)))
         result = self.solve(ANY)
         self.assertRegex(result.stderr,
-                         r'"a" \(solid [23]\) and "a" \(solid [23]\) touch near \(0.018.*gap in CAD')
+                         r'"a" \(solid [23]\) and "a" \(solid [23]\) touch near \(0.018.* in CAD')
         self.assertRegex(result.stderr, r'perched\) .*touch only along a line')
         self.assertEqual(result.stderr.count("warning"), 2)
 

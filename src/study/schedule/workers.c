@@ -176,7 +176,6 @@ static void attend(workforce *all, int index)
 {
     run_state *run = &all->runs[index];
     for (bool over = false; !over;) {
-        if (feosm_poll(&all->messages->options, &(feosm_error){0})) all->interrupted = true;
         pthread_mutex_lock(&all->lock);
         all->front = index;
         pthread_cond_broadcast(&all->turn);
@@ -186,12 +185,16 @@ static void attend(workforce *all, int index)
         over = run->over;
         pthread_mutex_unlock(&all->lock);
         release_messages(list, all->messages);
+        if (feosm_poll(&all->messages->options, &(feosm_error){0})) all->interrupted = true;
     }
 }
 
+/* Ctrl-C also reaches Gmsh, whose end a worker may see before it is told of the interrupt. */
 static void report(const workforce *all, int index, feosm_error *err)
 {
-    if (all->runs[index].failure) *err = *all->runs[index].failure;
+    const feosm_error *failure = all->runs[index].failure;
+    if (failure && failure->status == FEOSM_ERROR_SYSTEM) feosm_poll(&all->messages->options, err);
+    if (failure && !err->status) *err = *failure;
     all->work->report(all->work->context, index, err);
 }
 

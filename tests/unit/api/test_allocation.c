@@ -3,15 +3,17 @@
 
 #include <ftw.h>
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 enum { COLUMNS = 6, ROWS = 2 };
 
 static const char CASE[] =
-    "mesh.file = 'bar.msh'\n"
+    "mesh = { file = 'bar.msh', scale = 'size' }\n"
     "accuracy.estimate = false\n"
     "[parameters]\n"
     "hot = 400\n"
+    "size = 1\n"
     "[materials]\n"
     "1 = { conductivity = '1 + T/300', density = 1, specific_heat = 'T' }\n"
     "2 = { conductivity = 2, source = 'x', density = 1, specific_heat = 1 }\n"
@@ -84,6 +86,7 @@ static feosm_status solve(void *context, feosm_error *err)
     feosm_case *c = NULL;
     feosm_results *results = NULL;
     feosm_options options = {.output_folder = "out", .threads = 1};
+    if (!strcmp(v->key, "sweep")) options = (feosm_options){.threads = 2};
     if (!feosm_case_load("bar.toml", &c, err) && !feosm_case_set(c, v->key, v->value, err) &&
         !feosm_case_solve(c, &options, &results, err)) {
         CHECK(results->converged);
@@ -128,6 +131,12 @@ static void with_faces_and_regions_chosen(void **state)
         (variant){"boundaries.lid", "{ where = 'y > 1', region = '[12]', heat_flux = 9 }", 0});
 }
 
+static void side_by_side(void **state)
+{
+    (void)state;
+    check_variant((variant){"sweep", "{ size = [1, 2] }", 0});
+}
+
 static feosm_status describe(void *context, feosm_error *err)
 {
     char *text[2] = {NULL, NULL};
@@ -159,6 +168,8 @@ int main(void)
                                        cmocka_unit_test(in_the_estimate),
                                        cmocka_unit_test(in_a_transient),
                                        cmocka_unit_test(in_a_fit),
+                                       cmocka_unit_test(side_by_side),
+
                                        cmocka_unit_test(with_faces_and_regions_chosen),
                                        cmocka_unit_test(in_describing)};
     return cmocka_run_group_tests(tests, enter_folder, leave_folder);
