@@ -106,7 +106,7 @@ double feosm_subdomain_correct(const feosm_decomposition *dd, feosm_subdomain *s
 {
     const feosm_part *part = subdomain->patch->part;
     double *step = subdomain->patch->work, size = 0;
-    if (feosm_subdomain_inflow(dd, subdomain, true, err)) return 0;
+    if (dd->picard && feosm_subdomain_inflow(dd, subdomain, true, err)) return 0;
     subtract_fluxes(&dd->interface, subdomain);
     if (feosm_linear_solve(subdomain->factor.linear, step, dd->reduction, err) ||
         (!dd->picard && update_fluxes(dd, subdomain, err)))

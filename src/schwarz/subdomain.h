@@ -74,7 +74,8 @@ double feosm_subdomain_advance(const feosm_decomposition *dd, const feosm_subdom
                                double *step, feosm_error *err);
 
 /* One step toward the solution of its Robin problem, whose data its traces' q hold. Updates those
- * too. Under Picard's linearisation, returns the size of the step on this rank, K. */
+ * too. Under Picard's linearisation, returns the size of the step on this rank, K; otherwise
+ * `work` must hold the inflow with conduction. */
 double feosm_subdomain_correct(const feosm_decomposition *dd, feosm_subdomain *subdomain,
                                feosm_error *err);
 

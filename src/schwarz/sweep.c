@@ -129,6 +129,21 @@ static int receive_robin_data(feosm_schwarz *schwarz, int colour)
     return count;
 }
 
+static feosm_status find_inflow(const feosm_decomposition *dd, feosm_subdomain *subdomain,
+                                feosm_error *err)
+{
+    return feosm_subdomain_inflow(dd, subdomain, true, err);
+}
+
+/* A residual needs nothing from the neighbours, so a rank does not wait for its turn to find it. */
+static feosm_status find_inflows(feosm_schwarz *schwarz, feosm_error *err)
+{
+    const feosm_decomposition *dd = &schwarz->dd;
+    for (int s = 0; s < dd->layout.count; s++)
+        schwarz->chosen[s] = s;
+    return feosm_subdomains_run(dd, schwarz->chosen, dd->layout.count, find_inflow, true, err);
+}
+
 feosm_status feosm_schwarz_freeze(feosm_schwarz *schwarz, feosm_sweep *sweep, feosm_error *err)
 {
     if (!sweep->tuned && (feosm_schwarz_observe(schwarz, err) || /* the faces' temperatures */
@@ -142,6 +157,7 @@ feosm_status feosm_schwarz_exchange(feosm_schwarz *schwarz, bool corrects, feosm
     feosm_decomposition *dd = &schwarz->dd;
     if (corrects && schwarz->has_coarse && !feosm_coarse_correct(&schwarz->coarse, dd, err))
         feosm_schwarz_publish(schwarz, err);
+    if (!dd->picard && !err->status) find_inflows(schwarz, err);
     for (int colour = 0; colour < schwarz->n_colours && !err->status; colour++) {
         int count = receive_robin_data(schwarz, colour);
         feosm_subdomains_run(dd, schwarz->chosen, count, solve_robin_problem, true, err);

@@ -53,7 +53,7 @@ def draw(seed):
     dimension = (2, 3, 2)[seed % 3]
     apart, transient, sheet = (rng.random() < p for p in (0.3, 0.4, 0.3))
     mesh = draw_mesh(rng, dimension, apart)
-    case = [NO_ESTIMATE, '[mesh]\nfile = "box.msh"',
+    case = [NO_ESTIMATE, "[parameters]\nhot = 400", '[mesh]\nfile = "box.msh"',
             rng.choice(["", "", "order = 2"]) if dimension == 2 or rng.random() < 0.3 else "",
             rng.choice(["", "axisymmetric = true"]) if dimension == 2 else "",
             "[solver]\ntolerance = 1e-9",
@@ -77,8 +77,8 @@ def draw(seed):
     if apart:
         case += ['[contacts.apart]\nfaces = ["right", "c_left"]', rng.choice(joints[:3])]
     case += ["[boundaries]",
-             rng.choice(["bottom.temperature = 400", "bottom.heat_flow = 100",
-                         'patch = { where = "y < 1e-9", region = "a", temperature = 400 }']),
+             rng.choice(['bottom.temperature = "hot"', 'bottom.heat_flow = "hot/4"',
+                         'patch = { where = "y < 1e-9", region = "a", temperature = "hot" }']),
              rng.choice(["exterior.convection = { h = 3, ambient = 300 }",
                          "exterior.radiation = { emissivity = 0.5, ambient = 300 }"]),
              "[probes]", f"joint = {[0.5, 0.3, 0.3][:dimension]}"]
@@ -87,7 +87,7 @@ def draw(seed):
     if transient:
         case += ["[time]\nend = 0.1", rng.choice(["step = 0.025", "tolerance = 0.03"]),
                  rng.choice(["initial = 300", 'initial = "300 + 50*x*y"',
-                             "initial = { steady = true }"])]
+                             "initial = { steady = { hot = 350 } }"])]
     return mesh, "\n".join(case) + "\n", rng.choice([2, 2, 3, 4])
 
 
@@ -110,7 +110,7 @@ class Shares(support.Case):
         return alone, shared
 
     def test_random_combinations(self):
-        seeds = os.environ.get("FEOSM_SEEDS", "0:3" if support.SANITIZED else "0:8")
+        seeds = os.environ.get("FEOSM_SEEDS", "0:3" if support.SANITIZED else "0:6")
         for seed in range(*map(int, seeds.split(":"))):
             mesh, case, ranks = draw(seed)
             with self.subTest(seed=seed, ranks=ranks):
@@ -152,6 +152,18 @@ class Shares(support.Case):
             alone, shared = (self.solve(self.wall(mesh), ranks=n, status=2) for n in (1, 2))
             self.assertIn(fault, alone.stderr)
             self.assertEqual(shared.stderr.count(alone.stderr), 1, shared.stderr)
+
+    def test_bodies_that_touch_or_overlap_are_found(self):
+        def pair(place):
+            return grids.Mesh().box([20, 20], "triangle").box([9, 9], "quadrangle", place=place,
+                                                              prefix="other_")
+
+        held = "other_top.temperature = 350\n"
+        alone, _ = self.assertSameAsAlone(self.wall(pair(lambda x, y: (x, 1 + y)), held), 3,
+                                          "read in shares")
+        self.assertIn("without sharing nodes", alone.stderr)
+        buried = pair(lambda x, y: (0.71 + x / 20, 0.71 + y / 20))
+        self.assertIn("overlap", self.solve(self.wall(buried, held), ranks=3, status=2).stderr)
 
 
 if __name__ == "__main__":

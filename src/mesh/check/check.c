@@ -43,20 +43,21 @@ static feosm_status list_unjoined(const feosm_faces *outside, const uint8_t *cro
                                   const uint8_t *coupled, feosm_unjoined **unjoined, int *count,
                                   feosm_error *err)
 {
-    feosm_index *partner = FEOSM_NEW(feosm_index, outside->count, err);
+    double *partner = FEOSM_NEW(double, outside->count, err);
     if (!partner) return err->status;
 #pragma omp parallel for schedule(dynamic, 256) if (outside->count > FEOSM_PARALLEL_WORK / 32)
     for (feosm_index i = 0; i < outside->count; i++)
         partner[i] = crowded[i] ? feosm_find_unjoined(outside, &outside->faces[i], coupled) : -1;
+    feosm_ranks_max(feosm_mesh_ranks(outside->mesh), partner, (size_t)outside->count, err);
 
     const feosm_index *label = outside->mesh->cells.label;
     feosm_keys pairs = {0};
     size_t capacity = 0;
     for (feosm_index i = 0; i < outside->count && !err->status; i++) {
         if (partner[i] < 0) continue;
-        feosm_index cell = outside->faces[i].cell;
-        bool turned = label[partner[i]] < label[cell];
-        feosm_unjoined example = {.cell = {turned ? partner[i] : cell, turned ? cell : partner[i]}};
+        feosm_index cell = outside->faces[i].cell, other = (feosm_index)partner[i];
+        bool turned = label[other] < label[cell];
+        feosm_unjoined example = {.cell = {turned ? other : cell, turned ? cell : other}};
         memcpy(example.x, outside->faces[i].centre, sizeof example.x);
         uint64_t pair = (uint64_t)label[example.cell[0]] << 32 | (uint64_t)label[example.cell[1]];
         if (feosm_keys_add(&pairs, pair, err) == *count &&

@@ -24,7 +24,7 @@ static inline const char *feosm_unjoined_remedy(const feosm_mesh *mesh)
  *
  * Else finds one example for each pair of cell labels that are unjoined. `coupled`, unless NULL,
  * has a byte for each cell with a bit for each side; two such sides are left out. The caller frees
- * *unjoined. */
+ * *unjoined. Collective on a share. */
 feosm_status feosm_mesh_check(const feosm_mesh *mesh, const char *unit, const uint8_t *coupled,
                               feosm_unjoined **unjoined, int *count, feosm_error *err);
 

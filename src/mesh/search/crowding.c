@@ -97,9 +97,12 @@ uint8_t *feosm_faces_mark_crowded(const feosm_faces *faces, feosm_error *err)
     const walk w = {faces, find_shells(faces, err), FEOSM_NEW(uint8_t, faces->count, err)};
     const size_t n_leaves = faces->tree.n_leaves;
     const size_t n_branches = n_leaves < MOST_BRANCHES ? n_leaves : MOST_BRANCHES;
+    const feosm_ranks *ranks = feosm_mesh_ranks(faces->mesh);
+    const size_t first = n_branches + (size_t)feosm_ranks_index(ranks);
+    const size_t n_ranks = (size_t)feosm_ranks_count(ranks);
     if (w.shell && w.crowded) {
 #pragma omp parallel for schedule(dynamic) if (faces->count > FEOSM_PARALLEL_WORK / 32)
-        for (size_t branch = n_branches; branch < 2 * n_branches; branch++)
+        for (size_t branch = first; branch < 2 * n_branches; branch += n_ranks)
             mark(&w, branch, 1);
     }
     feosm_free(w.shell);

@@ -7,7 +7,8 @@
 /* Whether two faces belong to one stretch of surface, so that they neither touch nor cross. */
 bool feosm_faces_alike(const feosm_face *a, const feosm_face *b);
 
-/* Marks the faces that have another near them that is not alike. The caller frees the marks. */
+/* Marks the faces that have another near them that is not alike. Ranks that share the mesh each
+ * mark a part of them. The caller frees the marks. */
 uint8_t *feosm_faces_mark_crowded(const feosm_faces *faces, feosm_error *err);
 
 #endif
