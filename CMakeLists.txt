@@ -5,7 +5,7 @@ project(fe-osm VERSION 1.0.0 LANGUAGES C CXX
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
-option(FEOSM_MPI "Use MPI and hypre: clusters and multigrid" ON)
+option(FEOSM_MPI "Use MPI, hypre and PT-Scotch, for clusters" ON)
 option(FEOSM_TESTS "Build the tests" ON)
 option(FEOSM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(FEOSM_WERROR "Treat warnings as errors" OFF)
