@@ -20,15 +20,15 @@ struct feosm_linear {
     feosm_boomeramg *spread;
 };
 
-/* The constants are seconds, fitted on one core to tetrahedral meshes of 1,000 to 160,000 rows. A
- * system takes about 10 sweeps with Cholesky and 20 with multigrid, each with its residual. */
+/* The constants are seconds, fitted on two cores to tetrahedral meshes of 2,000 to 60,000 nodes. A
+ * time step takes about 6 sweeps with Cholesky and 9.5 with multigrid, each with its residual. */
 static bool cholesky_is_faster(double rows, double entries, int n_systems)
 {
-    const double residual = 2e-7 * rows;
-    const double factor = 1.3e-5 * rows + 1.7e-10 * rows * rows, solve = 5e-10 * entries;
-    const double setup = 1e-6 * rows, cycle = 7e-8 * rows;
-    return factor + 10.0 * n_systems * (solve + residual) <=
-           setup + 20.0 * n_systems * (cycle + residual);
+    const double residual = 1e-7 * rows;
+    const double factor = 1.1e-5 * rows + 1.7e-10 * rows * rows, solve = 2.7e-10 * entries;
+    const double setup = 1.5e-6 * rows, cycle = 4.5e-8 * rows;
+    return factor + 6.0 * n_systems * (solve + residual) <=
+           setup + 9.5 * n_systems * (cycle + residual);
 }
 
 const char *feosm_linear_name(feosm_linear_method method)

@@ -17,7 +17,7 @@ static const double AGGREGATES_IN_A_WAVE = 3;
 /* The reductions asked of multigrid when it is not applied as one cycle, which pays only on a mesh
  * of this many linear cells. */
 static const double EXACT = 1e-8, ROUGH = 1e-3, IN_PICARD_STEP = 3e-2;
-enum { CELLS_FOR_ONE_CYCLE = 30000 };
+enum { CELLS_FOR_ONE_CYCLE = 10000 };
 
 static feosm_status find_floating(feosm_decomposition *dd, feosm_error *err)
 {
