@@ -1,15 +1,20 @@
 """Times the default estimate against the solve, and a tolerance against uniform refinement at first
-order, and prints the tables of docs/accuracy.md."""
+order, and prints the tables of docs/accuracy.md. Exits with 1 if an estimate more than doubles a
+run, or a tolerance is not ten times as fast."""
 from __future__ import annotations
 
 import argparse
 import json
 import math
+import statistics
+import sys
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Mapping
+from typing import Callable, Mapping
 
 from ..program import ROOT, markdown_table, settings_of
+from ..speed.meshes import SMALL_2D, SMALL_3D, Mesh
 from ..speed.timing import FORWARD, Timing, time_process
 
 CHIP = ROOT / "cases" / "chip.toml"
@@ -19,7 +24,11 @@ FIRST_ORDER: dict[str, object] = {"accuracy.estimate": "false"}
 DEFAULTS: dict[str, object] = {}
 Changes = Mapping[str, object]
 
-ESTIMATED: dict[str, tuple[Path, Changes]] = {
+MOST_RATIO = 2  # of a run with the estimate to one without
+LEAST_GAIN = 10  # of a tolerance over uniform refinement
+
+# With the mesh in the cache, and the fields written.
+SHIPPED: dict[str, tuple[Path, Changes]] = {
     "rectifier": (FORWARD, {**RECTIFIER, "mesh.numbers.h": 0.0025, "output.fields": "true"}),
     "rectifier, order 2": (FORWARD, {**RECTIFIER, "mesh.numbers.h": 0.005, "mesh.order": 2,
                                      "output.fields": "true"}),
@@ -28,6 +37,17 @@ ESTIMATED: dict[str, tuple[Path, Changes]] = {
     "laser flash, a transient": (ROOT / "cases" / "laser-flash.toml", {}),
     "rectifier with a gap, a sweep": (ROOT / "cases" / "rectifier-gap.toml", {}),
 }
+# From a stored mesh and without fields, where the solve is the whole run: a mesh and an order. The
+# larger ones are just within the limits of "auto".
+STORED = [(SMALL_2D, 1), (Mesh("2D, 196k nodes", 2, 0.000613), 1),
+          (Mesh("2D, 49k nodes", 2, 0.00123), 2),
+          (SMALL_3D, 1), (Mesh("3D, 92k nodes", 3, 0.0024), 1), (Mesh("3D, 12k nodes", 3, 0.005), 2)]
+
+
+@dataclass
+class Table:
+    text: str
+    holds: bool  # the promise that it measures
 
 
 def solve(exe: Path, case: Path, changes: Changes, cold: bool = True) -> Timing:
@@ -39,34 +59,48 @@ def solve(exe: Path, case: Path, changes: Changes, cold: bool = True) -> Timing:
     return timing
 
 
-def time_estimates(exe: Path) -> str:
-    rows = []
-    for name, (case, changes) in ESTIMATED.items():
-        plain, estimated = (
-            min((solve(exe, case, {**changes, **more}, cold=False) for _ in range(3)),
-                key=lambda timing: timing.seconds) for more in (FIRST_ORDER, DEFAULTS))
-        if "estimated_error" not in estimated.run:
-            raise SystemExit(f"{name} was not estimated")
-        rows.append([name, f"{plain.run['unknowns']:,}", f"{plain.seconds:.2f}",
-                     f"{estimated.seconds:.2f}", f"{estimated.seconds / plain.seconds:.1f}"])
-    return markdown_table(["Case", "Unknowns", "Without, s", "With, s", "Ratio"], rows)
+def time_estimate(exe: Path, case: Path, changes: Changes, repeats: int) -> tuple[int, float, float]:
+    """The unknowns, and the median seconds without the estimate and with it. The two take turns,
+    after a run that fills the caches."""
+    first = solve(exe, case, changes, cold=False).run
+    if "estimated_error" not in first:
+        raise SystemExit(f"{case} with {changes} was not estimated")
+    turns = [[solve(exe, case, {**changes, **more}, cold=False).seconds
+              for more in (FIRST_ORDER, DEFAULTS)] for _ in range(repeats)]
+    plain, estimated = map(statistics.median, zip(*turns))
+    return first["unknowns"], plain, estimated
+
+
+def time_estimates(exe: Path, meshes: Path, repeats: int) -> Table:
+    stored = {f"stored, {mesh.dimension}D, order {order}, h = {mesh.h}":
+              (FORWARD, {"mesh.file": mesh.binary(meshes), "mesh.order": order})
+              for mesh, order in STORED}
+    times = {name: time_estimate(exe, case, changes, repeats)
+             for name, (case, changes) in {**SHIPPED, **stored}.items()}
+    rows = [[name, f"{unknowns:,}", f"{plain:.2f}", f"{estimated:.2f}", f"{estimated / plain:.2f}"]
+            for name, (unknowns, plain, estimated) in times.items()]
+    return Table(markdown_table(["Case", "Unknowns", "Without, s", "With, s", "Ratio"], rows),
+                 all(estimated <= MOST_RATIO * plain for _, plain, estimated in times.values()))
 
 
 def route(name: str, timing: Timing, error: float) -> list[str]:
-    return [name, f"{timing.run['unknowns']:,}", f"{error:.1e}", f"{timing.seconds:.1f}"]
+    return [name, f"{timing.run['unknowns']:,}", f"{error:.1e}", f"{timing.seconds:.2f}"]
 
 
-def time_rectifier(exe: Path) -> str:
+def time_rectifier(exe: Path) -> Table:
     routes: dict[str, Changes] = {"order 1, h = 0.0006": {**FIRST_ORDER, "mesh.numbers.h": 0.0006},
                                   "tolerance = 1e-6": {"accuracy.tolerance": 1e-6}}
     timings = {name: solve(exe, FORWARD, {**RECTIFIER, **changes})
                for name, changes in routes.items()}
-    return markdown_table(["Forward flow", "Unknowns", "Relative error", "Seconds"], [
-        route(name, timing, abs(timing.run["boundaries"]["inner"]["heat_flow"] / FORWARD_FLOW - 1))
-        for name, timing in timings.items()])
+    errors = {name: abs(timing.run["boundaries"]["inner"]["heat_flow"] / FORWARD_FLOW - 1)
+              for name, timing in timings.items()}
+    uniform, adapted = timings.values()
+    return Table(markdown_table(["Forward flow", "Unknowns", "Relative error", "Seconds"],
+                                [route(name, timings[name], errors[name]) for name in routes]),
+                 max(errors.values()) <= 1e-6 and uniform.seconds >= LEAST_GAIN * adapted.seconds)
 
 
-def time_chip(exe: Path) -> str:
+def time_chip(exe: Path) -> Table:
     """The finest run is the reference. Uniform refinement is carried on to 0.01 K by the powers of
     the unknowns that its error and its time follow between its first and its last mesh."""
     adapted = {share: solve(exe, CHIP, {"accuracy.tolerance": share}) for share in (1.3e-3, 5e-4)}
@@ -86,20 +120,33 @@ def time_chip(exe: Path) -> str:
     rows.append(["order 1, extrapolated", f"{unknowns:,.0f}", "1.0e-02", f"{seconds:.0f}"])
     rows += [route(f"tolerance = {share}", timing, error(timing))
              for share, timing in adapted.items()]
-    return (markdown_table(["Junction", "Unknowns", "Error, K", "Seconds"], rows)
-            + f"\nThe junction is at {answer:.4f} C, within {bound / 2:.4f} K.\n")
+    return Table(markdown_table(["Junction", "Unknowns", "Error, K", "Seconds"], rows)
+                 + f"\nThe junction is at {answer:.4f} C, within {bound / 2:.4f} K.\n",
+                 bound <= 0.01 and seconds >= LEAST_GAIN * adapted[5e-4].seconds)
 
 
-def main() -> None:
-    parts = {"estimate": time_estimates, "rectifier": time_rectifier, "chip": time_chip}
+def main() -> int:
     parser = argparse.ArgumentParser(prog="python3 -m bench.accuracy.cost", description=__doc__)
     parser.add_argument("--exe", type=Path, default=ROOT / "build" / "fe-osm")
-    parser.add_argument("--only", choices=parts)
+    parser.add_argument("--meshes", type=Path, default=ROOT / "build" / "bench",
+                        help="where the stored meshes are kept; missing ones are made")
+    parser.add_argument("--repeats", type=int, default=7, help="of each run that is estimated")
+    parser.add_argument("--only", choices=["estimate", "rectifier", "chip"])
     arguments = parser.parse_args()
+    arguments.meshes.mkdir(parents=True, exist_ok=True)
+    parts: dict[str, Callable[[Path], Table]] = {
+        "estimate": lambda exe: time_estimates(exe, arguments.meshes.resolve(), arguments.repeats),
+        "rectifier": time_rectifier, "chip": time_chip}
+    missed = []
     for name, part in parts.items():
         if arguments.only in (None, name):
-            print(part(arguments.exe), flush=True)
+            table = part(arguments.exe)
+            print(table.text, flush=True)
+            missed += [] if table.holds else [name]
+    if missed:
+        print(f"The targets of {' and '.join(missed)} are missed.", file=sys.stderr)
+    return 1 if missed else 0
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -7,12 +7,14 @@
 
 #include <string.h>
 
-/* Well-shaped cells take 3 to 8 steps. Beyond the limit a factor of the richer space is cheaper. */
+/* Well-shaped cells take 2 to 6 steps. Beyond the limit a factor of the richer space is cheaper. */
 enum { MAX_STEPS = 30 };
 /* So many unknowns tell the energy of rounding. */
 enum { NOISE_SAMPLES = 10000 };
 /* The steps end when those to come would add less than this share to the correction's energy. */
-static const double TAIL = 0.01;
+static const double TAIL = 0.05;
+/* The first step gains far more than the second, so the rate is taken for at least this. */
+static const double LIKELY_RATE = 0.5;
 /* Asked of the coarse solver as a preconditioner, and at the end, where flows depend on it. */
 static const double ROUGH = 1, CLOSE = 0.05;
 /* Asked of the smoother, where no link is stiff. */
@@ -195,7 +197,7 @@ static void advance(const corrector *c, double share, double length)
 }
 
 /* One step of steepest descent, made conjugate to the last. Returns the energy that it gains. */
-static double step(corrector *c, bool first)
+static double step(corrector *c, bool first, double noise)
 {
     double *direction = c->direction[1], *image = c->image[1], *before = c->direction[0],
            *its_image = c->image[0];
@@ -203,7 +205,9 @@ static double step(corrector *c, bool first)
         return NAN;
     const products p = multiply(c);
     double share = first ? 0 : p.b_Jd / p.b_Jb, slope = p.d_r - share * p.b_r;
-    double length = slope == 0 ? 0 : -slope / (p.d_Jd - share * p.d_Jb);
+    /* A direction that is lost in the rounding of T has no image to speak of. */
+    double curvature = p.d_Jd - share * p.d_Jb;
+    double length = fabs(slope) <= noise || curvature == 0 ? 0 : -slope / curvature;
     advance(c, share, length);
     memcpy(c->direction, (double *[]){direction, before}, sizeof c->direction);
     memcpy(c->image, (double *[]){image, its_image}, sizeof c->image);
@@ -219,11 +223,12 @@ static bool descend(corrector *c)
         if (c->smoother.inverse[dof] > 0)
             noise += 1e-28 * (double)stride * c->u[dof] * c->u[dof] / c->smoother.inverse[dof];
     for (int k = 0; k < MAX_STEPS; k++) {
-        total += gains[k] = step(c, k == 0);
+        total += gains[k] = step(c, k == 0, noise);
         if (fabs(gains[k]) <= noise) return true;
         if (!(gains[k] > 0)) return false;
-        if (k < 2) continue;
-        double rate = fmax(gains[k] / gains[k - 1], sqrt(gains[k] / gains[k - 2]));
+        if (k == 0) continue;
+        double rate =
+            fmax(gains[k] / gains[k - 1], k > 1 ? sqrt(gains[k] / gains[k - 2]) : LIKELY_RATE);
         if (gains[k] * rate < TAIL * (1 - rate) * total) return true;
     }
     return false;

@@ -39,29 +39,26 @@ static double find_mean(const feosm_solution_pair *pair, const double *surplus)
     return sum / measure;
 }
 
-/* The cells around a fine unknown share its energy. Fills shares[fine unknown], which is zeroed. */
-static void count_sharers(const feosm_model *fine, float *shares)
+/* Counts the cells around each fine unknown, which share its energy. `sharers` is zeroed. */
+static void count_sharers(const feosm_model *fine, float *sharers)
 {
     const feosm_index *dofs = fine->dofs.of_corner;
     for (feosm_index i = 0, end = fine->mesh->cells.start[fine->mesh->cells.count]; i < end; i++)
-        shares[dofs[i]]++;
-    for (feosm_index dof = 0; dof < fine->dofs.count; dof++)
-        shares[dof] = 1 / shares[dof];
+        sharers[dofs[i]]++;
 }
 
 static void sum_by_cell(const feosm_solution_pair *pair, const double *surplus,
-                        const double *diagonal, const float *shares, feosm_error_map *map)
+                        const double *diagonal, const float *sharers, feosm_error_map *map)
 {
     const feosm_transfer *t = pair->transfer;
     const feosm_mesh *mesh = t->coarse->mesh;
     const feosm_index *start = t->fine->mesh->cells.start, *dofs = t->fine->dofs.of_corner;
-#pragma omp parallel for if (t->fine->dofs.count > FEOSM_PARALLEL_WORK)
     for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
         double largest = 0, energy = 0, squares = 0;
         for (feosm_index i = start[feosm_refinement_child(t->refinement, cell)],
                          end = start[feosm_refinement_child(t->refinement, cell + 1)];
              i < end; i++) {
-            double s = surplus[dofs[i]], square = s * s * shares[dofs[i]];
+            double s = surplus[dofs[i]], square = s * s / sharers[dofs[i]];
             largest = s > largest ? s : largest;
             squares += square;
             energy += square * diagonal[dofs[i]];
@@ -79,67 +76,61 @@ typedef struct {
     double whole, coarse; /* of both, to the far end */
 } edge_sums;
 
-/* Each corner's sums are added to its node's once. */
-static inline __attribute__((always_inline)) void sum_edges(const feosm_solution_pair *pair,
-                                                            feosm_index cell, int n_corners,
-                                                            int n_edges, const feosm_parents *edges,
-                                                            edge_sums *sums)
+/* `ends` are coarse unknowns, and `middle` a fine one. */
+static inline void add_edge(const feosm_solution_pair *pair, const feosm_index ends[2],
+                            feosm_index middle, double weight, edge_sums *sums)
 {
     const feosm_transfer *t = pair->transfer;
-    const feosm_index first = t->coarse->mesh->cells.start[cell];
-    const feosm_index *dofs = &t->coarse->dofs.of_corner[first];
-    const double *u = pair->fine->u;
-    double at[FEOSM_MAX_CELL_CORNERS], was[FEOSM_MAX_CELL_CORNERS];
-    edge_sums own[FEOSM_MAX_CELL_CORNERS];
-    for (int a = 0; a < n_corners; a++) {
-        at[a] = u[t->twin[dofs[a]]];
-        was[a] = pair->coarse ? pair->coarse->u[dofs[a]] : at[a];
-        own[a] = sums[t->coarse->mesh->cells.nodes[first + a]];
+    const double *u = pair->fine->u, at[2] = {u[t->twin[ends[0]]], u[t->twin[ends[1]]]};
+    const double whole = at[1] - at[0];
+    const double coarse =
+        pair->coarse ? pair->coarse->u[ends[1]] - pair->coarse->u[ends[0]] : whole;
+    for (int k = 0; k < 2; k++) {
+        edge_sums *sum = &sums[feosm_numbering_node(&t->coarse->dofs, t->coarse->mesh, ends[k])];
+        sum->half += weight * (u[middle] - at[k]) * (u[middle] - at[k]);
+        sum->whole += weight * whole * whole;
+        sum->coarse += weight * coarse * coarse;
     }
-#pragma GCC unroll 6
-    for (int e = 0; e < n_edges; e++) {
-        const int a = n_corners + e, *ends = edges[e].corners;
-        double middle = u[t->refinement->first_child
-                              ? t->twin[dofs[a]]
-                              : t->fine->dofs.of_corner[t->fine->mesh->cells.start[cell] + a]];
-        double whole = at[ends[1]] - at[ends[0]], coarse = was[ends[1]] - was[ends[0]];
-        for (int k = 0; k < 2; k++) {
-            own[ends[k]].half += (middle - at[ends[k]]) * (middle - at[ends[k]]);
-            own[ends[k]].whole += whole * whole;
-            own[ends[k]].coarse += coarse * coarse;
-        }
-    }
-    for (int a = 0; a < n_corners; a++)
-        sums[t->coarse->mesh->cells.nodes[first + a]] = own[a];
 }
 
-/* Simplices get copies of their own, in which the edges are constants. */
-static void sum_cell(const feosm_solution_pair *pair, feosm_index cell, edge_sums *sums)
+/* An edge counts once for each of its cells. Those of linear cells are the transfer's rows of two
+ * terms. */
+static void sum_linear_edges(const feosm_solution_pair *pair, const float *sharers, edge_sums *sums)
 {
-    static const feosm_parents SIMPLEX[6] = {{2, {0, 1}}, {2, {1, 2}}, {2, {2, 0}},
-                                             {2, {3, 0}}, {2, {3, 2}}, {2, {3, 1}}};
-    feosm_shape shape = feosm_shapes[pair->transfer->coarse->mesh->cells.shape[cell]].linear;
-    const int n_corners = feosm_shapes[shape].n_corners;
-    if (shape == FEOSM_TRIANGLE) {
-        sum_edges(pair, cell, 3, 3, SIMPLEX, sums);
-    } else if (shape == FEOSM_TETRAHEDRON) {
-        sum_edges(pair, cell, 4, 6, SIMPLEX, sums);
-    } else {
-        const feosm_parents *edges = feosm_shape_parents(shape, n_corners);
-        int n_edges = 0;
-        while (edges[n_edges].count == 2)
-            n_edges++;
-        sum_edges(pair, cell, n_corners, n_edges, edges, sums);
+    for (feosm_index dof = 0; dof < pair->transfer->fine->dofs.count; dof++) {
+        const feosm_index *dofs = NULL;
+        const feosm_stencil *s = feosm_transfer_row(pair->transfer, dof, &dofs);
+        add_edge(pair, (feosm_index[]){dofs[s->nodes[0]], dofs[s->nodes[1]]}, dof,
+                 sharers[dof] * (float)(s->count == 2), sums);
+    }
+}
+
+static void sum_quadratic_edges(const feosm_solution_pair *pair, edge_sums *sums)
+{
+    const feosm_transfer *t = pair->transfer;
+    const feosm_elements *cells = &t->coarse->mesh->cells;
+    for (feosm_index cell = 0; cell < cells->count; cell++) {
+        const feosm_shape_info *info = &feosm_shapes[cells->shape[cell]];
+        const feosm_index *dofs = &t->coarse->dofs.of_corner[cells->start[cell]];
+        for (int a = info->n_corners; a < info->n_nodes; a++) {
+            const feosm_parents *ends = feosm_shape_parents(info->linear, a);
+            if (ends->count == 2)
+                add_edge(pair, (feosm_index[]){dofs[ends->corners[0]], dofs[ends->corners[1]]},
+                         t->twin[dofs[a]], 1, sums);
+        }
     }
 }
 
 /* Near a singular point, the richer solution over half an edge is a scaled copy of the coarse one
  * over all of it, and so are their errors. */
-static void find_persistence(const feosm_solution_pair *pair, edge_sums *sums, feosm_error_map *map)
+static void find_persistence(const feosm_solution_pair *pair, const float *sharers, edge_sums *sums,
+                             feosm_error_map *map)
 {
     const feosm_mesh *mesh = pair->transfer->coarse->mesh;
-    for (feosm_index cell = 0; cell < mesh->cells.count; cell++)
-        sum_cell(pair, cell, sums);
+    if (mesh->order == 1)
+        sum_linear_edges(pair, sharers, sums);
+    else
+        sum_quadratic_edges(pair, sums);
     for (feosm_index node = 0; node < mesh->n_nodes; node++) {
         double whole = sums[node].whole / 2;
         if (sums[node].coarse > whole) whole = sums[node].coarse;
@@ -197,21 +188,23 @@ feosm_status feosm_error_map_create(const feosm_solution_pair *pair, feosm_error
                              .unbounded = FEOSM_NEW(uint8_t, mesh->n_nodes, err)};
     double *surplus = FEOSM_NEW(double, t->fine->dofs.count, err);
     double *work = FEOSM_NEW(double, t->fine->dofs.count, err);
-    float *shares = FEOSM_NEW(float, t->fine->dofs.count, err);
+    float *sharers = FEOSM_NEW(float, t->fine->dofs.count, err);
     edge_sums *sums = FEOSM_NEW(edge_sums, mesh->n_nodes, err);
     if (!err->status) find_surplus(pair, work, surplus);
     if (!err->status && !feosm_operator_diagonal(pair->op, pair->fine, work, err)) {
-        count_sharers(t->fine, shares);
-        sum_by_cell(pair, surplus, work, shares, map);
-#pragma omp parallel sections if (mesh->cells.count > FEOSM_PARALLEL_WORK)
+        count_sharers(t->fine, sharers);
+#pragma omp parallel sections if (t->fine->dofs.count > FEOSM_PARALLEL_WORK)
         {
-            map->mean = find_mean(pair, map->surplus);
+            find_persistence(pair, sharers, sums, map);
 #pragma omp section
-            find_persistence(pair, sums, map);
+            {
+                sum_by_cell(pair, surplus, work, sharers, map);
+                map->mean = find_mean(pair, map->surplus);
+            }
         }
     }
     feosm_free(sums);
-    feosm_free(shares);
+    feosm_free(sharers);
     feosm_free(work);
     feosm_free(surplus);
     return err->status;

@@ -6,9 +6,11 @@
 static void weigh_misfit(const feosm_solution_pair *pair, feosm_evidence *evidence)
 {
     const feosm_model *model = pair->transfer->fine;
+    /* The fit of a true quadric misses by rounding, which is counted anyway. */
+    const double least = 1e-15 * feosm_distance(model->mesh->low, model->mesh->high);
     for (feosm_index i = 0; i < model->mesh->n_surface_facets; i++) {
         const feosm_surface_facet *f = &model->mesh->surface_facets[i];
-        if (!(f->misfit > 0)) continue;
+        if (!(f->misfit > least)) continue;
         double shares[FEOSM_MAX_NODES], flux[3];
         double volume = f->misfit * feosm_facet_lump(model, &f->facet, shares);
         for (int k = 0; k < 2 && f->facet.cell[k] >= 0; k++) {

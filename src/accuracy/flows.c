@@ -32,6 +32,13 @@ static void list_joint_nodes(const feosm_model *model, feosm_contact_result *res
         }
 }
 
+static bool has_perfect_contact(const feosm_model *model)
+{
+    for (int c = 0; c < model->n_contacts; c++)
+        if (model->contacts[c].merged) return true;
+    return false;
+}
+
 /* A contact's flow is the mean of what one side gives and the other takes. `heat` is by fine
  * unknown. */
 static feosm_status mend_contacts(const feosm_transfer *t, const double *heat,
@@ -39,10 +46,6 @@ static feosm_status mend_contacts(const feosm_transfer *t, const double *heat,
 {
     enum { UNSEEN = -1, SHARED = -2 };
     const feosm_elements *cells = &t->fine->mesh->cells;
-    bool any = false;
-    for (int c = 0; c < t->coarse->n_contacts; c++)
-        any = any || t->coarse->contacts[c].merged;
-    if (!any) return FEOSM_OK;
     joint_node *nodes = FEOSM_NEW(joint_node, t->coarse->dofs.count, err);
     feosm_index *region = nodes ? feosm_indices_create(t->fine->dofs.count, UNSEEN, err) : NULL;
     if (region) list_joint_nodes(t->coarse, results, nodes);
@@ -71,13 +74,14 @@ feosm_status feosm_flows_read_coarsely(const feosm_transfer *transfer, feosm_ope
                                        feosm_solution *state, const feosm_snapshot *snapshot,
                                        feosm_error *err)
 {
+    if (!op->prescribed.count && !has_perfect_contact(op->model)) return FEOSM_OK;
     size_t n = (size_t)op->model->dofs.count;
     double *fine = FEOSM_NEW(double, n + op->model->links.count, err);
     double *coarse = FEOSM_NEW(double, transfer->coarse->dofs.count, err);
     if (!err->status && !feosm_operator_residual(op, state, fine, fine + n, err)) {
         feosm_transfer_restrict(transfer, fine, coarse);
         mend_boundaries(transfer, &op->prescribed, coarse, snapshot->boundaries);
-        mend_contacts(transfer, fine, snapshot->contacts, err);
+        if (has_perfect_contact(op->model)) mend_contacts(transfer, fine, snapshot->contacts, err);
     }
     feosm_free(coarse);
     feosm_free(fine);

@@ -143,9 +143,20 @@ static void find_top(const surveyor *s, feosm_index cell, int side, int owner)
     climb_twins(s, cell, side, s->highest[owner]);
 }
 
+/* A boundary that is held at one temperature has no other. */
+static bool is_held(const surveyor *s, int side, int owner)
+{
+    const feosm_model *model = s->pair->transfer->coarse;
+    const int b = owner - model->n_regions;
+    return side >= 0 && model->boundaries[b].fixed &&
+           !feosm_law_uses(s->pair->op->physics->setup->boundaries[b].temperature) &&
+           -s->highest[owner][0].at_twins == s->highest[owner][1].at_twins;
+}
+
 static void look_near_top(const surveyor *s, feosm_index cell, int side, int owner)
 {
     const feosm_elements *cells = &s->pair->transfer->coarse->mesh->cells;
+    if (is_held(s, side, owner)) return;
     for (feosm_index i = cells->start[cell];
          s->map->energy[cell] == 0 && i < cells->start[cell + 1]; i++)
         if (s->map->unbounded[cells->nodes[i]]) return;

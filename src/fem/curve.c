@@ -33,6 +33,7 @@ feosm_status feosm_curve_fit(feosm_curve *curve, feosm_interval range, feosm_err
     double width = (range.high - range.low) / curve->n_intervals;
     curve->low = range.low;
     curve->per_kelvin = 1 / width;
+#pragma omp parallel for if (curve->n_intervals > 1000)
     for (int i = 0; i < curve->n_intervals; i++) {
         feosm_point low = {.T = range.low + i * width}, high = {.T = low.T + width};
         if (feosm_law_is_smooth(curve->law, &low, &high))

@@ -205,9 +205,24 @@ static feosm_status take_nodal(lumper *sums, int owner, feosm_nodal_weights *nod
     return err->status;
 }
 
+/* Fills the weights, and shares[count * n_nodes]. */
+static void weigh_block(const feosm_model *model, const feosm_block *block, double *shares)
+{
+#pragma omp parallel for if (block->count == FEOSM_BLOCK_CELLS)
+    for (feosm_index i = 0; i < block->count; i++)
+        (block->straight ? feosm_element_corner_weights : feosm_element_weights)(
+            model, block->cells[i], NULL, block->weights + i * block->n_weights,
+            shares + i * block->n_nodes);
+}
+
 static feosm_status measure_cells(feosm_part *part, lumper *sums, feosm_error *err)
 {
     part->regions = FEOSM_NEW(feosm_nodal_weights, part->n_blocks, err);
+    feosm_index most = 0;
+    for (int b = 0; b < part->n_blocks; b++)
+        if (part->blocks[b].count * part->blocks[b].n_nodes > most)
+            most = part->blocks[b].count * part->blocks[b].n_nodes;
+    double *shares = FEOSM_NEW(double, most, err);
     for (int b = 0; b < part->n_blocks && !err->status; b++) {
         const feosm_block *block = &part->blocks[b];
         feosm_nodal_weights *nodal = &part->regions[part->n_regions];
@@ -216,15 +231,12 @@ static feosm_status measure_cells(feosm_part *part, lumper *sums, feosm_error *e
             nodal->element_nodes = block->nodes;
         }
         nodal->n_elements += block->count;
-        for (feosm_index i = 0; i < block->count; i++) {
-            double shares[FEOSM_MAX_NODES];
-            (block->straight ? feosm_element_corner_weights : feosm_element_weights)(
-                part->model, block->cells[i], NULL, block->weights + i * block->n_weights, shares);
-            lump(sums, block->n_nodes, block->nodes + i * block->n_nodes, shares);
-        }
+        weigh_block(part->model, block, shares);
+        lump(sums, block->count * block->n_nodes, block->nodes, shares);
         if (b + 1 == part->n_blocks || block[1].region != block->region)
             take_nodal(sums, block->region, &part->regions[part->n_regions++], err);
     }
+    feosm_free(shares);
     return err->status;
 }
 

@@ -41,37 +41,46 @@ static feosm_status build_patch(feosm_patch *patch, const feosm_physics *physics
     for (feosm_index k = first; k < end; k++)
         if (division->corners[k] >= 0)
             division->nodes[k] = local[model->dofs.of_corner[division->corners[k]]];
-    for (feosm_index i = 0; i < patch->part->n; i++)
+    patch->body = patch->part->n ? model->body[patch->part->dof[0]] : -1;
+    for (feosm_index i = 0; i < patch->part->n; i++) {
         local[patch->part->dof[i]] = -1;
+        if (model->body[patch->part->dof[i]] != patch->body) patch->body = -1;
+    }
     patch->T.level = FEOSM_NEW(double, patch->part->n, err);
     patch->work = FEOSM_NEW(double, patch->part->n, err);
     patch->sums = FEOSM_NEW(struct feosm_region_sums, patch->part->n_regions, err);
     return err->status;
 }
 
+/* The threads of a team share the patches; outside one, all are built. */
+static void build_in_turn(feosm_patches *patches, const feosm_physics *physics,
+                          const feosm_division *division, const feosm_index *cells,
+                          const feosm_index *start, feosm_error *err)
+{
+    feosm_error own;
+    feosm_error_clear(&own);
+    feosm_index *local = feosm_indices_create(physics->model->dofs.count, -1, &own);
+#pragma omp for schedule(dynamic)
+    for (int i = 0; i < patches->count; i++) {
+        feosm_part_source source = {&physics->model->dofs, start[i + 1] - start[i],
+                                    cells + start[i], division->of_cell, .id = i};
+        if (!own.status) build_patch(&patches->patch[i], physics, division, source, local, &own);
+    }
+    if (own.status) feosm_error_set(err, own.status, "%s", own.message);
+    feosm_free(local);
+}
+
 static feosm_status build_patches(feosm_patches *patches, const feosm_physics *physics,
                                   const feosm_division *division, feosm_error *err)
 {
-    const feosm_model *model = physics->model;
-    feosm_index *cells = NULL, *start = NULL, n_cells = model->mesh->cells.count;
-    if (feosm_cells_sort(division->of_cell, n_cells, patches->count, &cells, &start, err))
-        goto done;
-#pragma omp parallel if (patches->count > 1 && n_cells > FEOSM_PARALLEL_WORK / 4)
-    {
-        feosm_error own;
-        feosm_error_clear(&own);
-        feosm_index *local = feosm_indices_create(model->dofs.count, -1, &own);
-#pragma omp for schedule(dynamic)
-        for (int i = 0; i < patches->count; i++) {
-            feosm_part_source source = {&model->dofs, start[i + 1] - start[i], cells + start[i],
-                                        division->of_cell, .id = i};
-            if (!own.status)
-                build_patch(&patches->patch[i], physics, division, source, local, &own);
-        }
-        if (own.status) feosm_error_set(err, own.status, "%s", own.message);
-        feosm_free(local);
+    feosm_index *cells = NULL, *start = NULL, n_cells = physics->model->mesh->cells.count;
+    feosm_cells_sort(division->of_cell, n_cells, patches->count, &cells, &start, err);
+    if (!err->status && patches->count > 1 && n_cells > FEOSM_PARALLEL_WORK / 4) {
+#pragma omp parallel
+        build_in_turn(patches, physics, division, cells, start, err);
+    } else if (!err->status) {
+        build_in_turn(patches, physics, division, cells, start, err);
     }
-done:
     feosm_free(start);
     feosm_free(cells);
     return err->status;
@@ -153,10 +162,18 @@ static void scatter(const feosm_patch *p, const void *context)
     const scattering *from = context;
     const feosm_part *part = p->part;
     const feosm_solution *state = from->state;
+    const feosm_index *dof = part->dof;
+    double *u = p->T.u;
+    if (from->with_u && p->body >= 0 && p->T.level[0] == state->level[p->body]) {
+#pragma omp parallel for if (part->n > FEOSM_PARALLEL_WORK)
+        for (feosm_index i = 0; i < part->n; i++)
+            u[i] = state->u[dof[i]];
+        return;
+    }
 #pragma omp parallel for if (part->n > FEOSM_PARALLEL_WORK)
     for (feosm_index i = 0; i < part->n; i++) {
-        double level = state->level[part->model->body[part->dof[i]]];
-        p->T.u[i] = from->with_u ? state->u[part->dof[i]] : p->T.u[i] - (level - p->T.level[i]);
+        double level = state->level[part->model->body[dof[i]]];
+        u[i] = from->with_u ? state->u[dof[i]] : u[i] - (level - p->T.level[i]);
         p->T.level[i] = level;
     }
 }

@@ -8,6 +8,7 @@
 
 typedef struct {
     feosm_part *part;
+    feosm_index body;    /* that all its nodes are in; else -1 */
     size_t offset;       /* of its nodes, in a vector that has all patches end to end */
     feosm_temperature T; /* T.u lies in such a vector */
     double *work;        /* [part->n] */

@@ -4,6 +4,17 @@
 #include "mesh/corners.h"
 #include "mesh/sheets.h"
 
+/* The corners tell a side, whatever its order. Fills them, and returns their count. */
+static inline int side_corners(const feosm_mesh *mesh, feosm_index cell, int side,
+                               feosm_index *corners)
+{
+    const feosm_shape_info *info = &feosm_shapes[feosm_shapes[mesh->cells.shape[cell]].linear];
+    const int count = feosm_shapes[info->side_shape[side]].n_nodes;
+    for (int k = 0; k < count; k++)
+        corners[k] = mesh->cells.nodes[mesh->cells.start[cell] + info->side_nodes[side][k]];
+    return count;
+}
+
 /* Leaves in *key the first one, from the hash of the nodes on, that is theirs or is free. */
 static feosm_index look_up(const feosm_facet_table *table, const feosm_index *nodes, int count,
                            uint64_t *key)
@@ -11,8 +22,8 @@ static feosm_index look_up(const feosm_facet_table *table, const feosm_index *no
     for (*key = feosm_corners_hash(nodes, count);; ++*key) {
         feosm_index f = feosm_keys_find(&table->keys, *key), known[FEOSM_MAX_SIDE_NODES];
         if (f < 0) return f;
-        int n = feosm_side_nodes(table->mesh, table->facets[f].cell[0], table->facets[f].side[0],
-                                 known);
+        int n =
+            side_corners(table->mesh, table->facets[f].cell[0], table->facets[f].side[0], known);
         if (feosm_corners_match(nodes, count, known, n)) return f;
     }
 }
@@ -28,7 +39,7 @@ static void enter(feosm_facet_table *table, feosm_index cell, int side, feosm_er
 {
     feosm_index nodes[FEOSM_MAX_SIDE_NODES];
     uint64_t key = 0;
-    feosm_index f = look_up(table, nodes, feosm_side_nodes(table->mesh, cell, side, nodes), &key);
+    feosm_index f = look_up(table, nodes, side_corners(table->mesh, cell, side, nodes), &key);
     if (f >= 0 && table->facets[f].cell[1] >= 0) {
         table->crowded = cell + 1;
     } else if (f >= 0) {
@@ -48,13 +59,13 @@ static void enter_sides(feosm_facet_table *table, feosm_index cell, unsigned cor
     const feosm_shape_info *info = &feosm_shapes[table->mesh->cells.shape[cell]];
     for (int side = 0; side < info->n_sides; side++) {
         unsigned own = 0;
-        for (int k = 0; k < feosm_shapes[info->side_shape[side]].n_nodes; k++)
+        for (int k = 0; k < feosm_shapes[info->side_shape[side]].n_corners; k++)
             own |= 1U << info->side_nodes[side][k];
         if (wholly ? (own & corners) == own : (own & corners) != 0) enter(table, cell, side, err);
     }
 }
 
-/* Tells for each cell whether it has at least so many marked nodes. Most have none. */
+/* Tells for each cell whether it has at least so many marked corners. Most have none. */
 static uint8_t *find_marked_cells(const feosm_elements cells, const uint8_t *marked, int fewest,
                                   feosm_error *err)
 {
@@ -63,7 +74,8 @@ static uint8_t *find_marked_cells(const feosm_elements cells, const uint8_t *mar
 #pragma omp parallel for if (cells.count > FEOSM_PARALLEL_WORK)
     for (feosm_index cell = 0; cell < cells.count; cell++) {
         int count = 0;
-        for (feosm_index c = cells.start[cell], end = cells.start[cell + 1]; c < end; c++)
+        for (feosm_index c = cells.start[cell], end = c + feosm_shapes[cells.shape[cell]].n_corners;
+             c < end; c++)
             count += !marked || marked[cells.nodes[c]];
         found[cell] = count >= fewest;
     }
@@ -80,7 +92,7 @@ feosm_status feosm_facet_table_fill(feosm_facet_table *table, const uint8_t *mar
         if (!near[cell] || feosm_cell_is_sheet(table->mesh, cell)) continue;
         const feosm_index *nodes = &cells.nodes[cells.start[cell]];
         unsigned corners = 0;
-        for (int k = 0; k < cells.start[cell + 1] - cells.start[cell]; k++)
+        for (int k = 0; k < feosm_shapes[cells.shape[cell]].n_corners; k++)
             corners |= (unsigned)(!marked || marked[nodes[k]]) << k;
         enter_sides(table, cell, corners, wholly, err);
     }
@@ -206,9 +218,11 @@ feosm_status feosm_mesh_list_joints(const feosm_mesh *mesh, feosm_facet **facets
     *count = 0;
     if (seen && mixed) {
         for (feosm_index cell = 0; cell < cells.count; cell++)
-            for (feosm_index c = cells.start[cell]; c < cells.start[cell + 1]; c++) {
+            for (feosm_index c = cells.start[cell],
+                             end = c + feosm_shapes[cells.shape[cell]].n_corners;
+                 c < end; c++) {
                 feosm_index *label = &seen[cells.nodes[c]];
-                if (*label >= 0 && *label != cells.label[cell]) mixed[cells.nodes[c]] = 1;
+                if ((*label >= 0) & (*label != cells.label[cell])) mixed[cells.nodes[c]] = 1;
                 *label = cells.label[cell];
             }
         list_facets(&near, mixed, true, facets, &n_near, err);

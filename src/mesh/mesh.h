@@ -203,8 +203,9 @@ void feosm_mesh_cell(const feosm_mesh *mesh, feosm_index cell, feosm_element *el
 /* One side of a cell, with its nodes in the order of feosm_shape_info.side_nodes. */
 void feosm_mesh_side(const feosm_mesh *mesh, feosm_index cell, int side, feosm_element *element);
 
-/* Lists, once each and in a fixed order, the facets that have at least one marked node; all facets
- * if `marked` is NULL. The cost beyond one pass over the cells follows the count of facets. */
+/* Lists, once each and in a fixed order, the facets that have at least one marked corner; all
+ * facets if `marked` is NULL. The cost beyond one pass over the cells follows the count of facets.
+ */
 feosm_status feosm_mesh_list_facets(const feosm_mesh *mesh, const uint8_t *marked,
                                     feosm_facet **facets, feosm_index *count, feosm_error *err);
 /* Lists the facets between cells of different labels. */

@@ -60,23 +60,26 @@ static int compare_facet_nodes(const void *left, const void *right)
 static feosm_index *find_components(const feosm_mesh *mesh, const feosm_surface *surface,
                                     feosm_error *err)
 {
-    facet_node *nodes = FEOSM_NEW(facet_node, FEOSM_MAX_SIDE_NODES * surface->count, err);
-    feosm_index *component = nodes ? feosm_sets_create(surface->count, err) : NULL;
-    size_t count = 0;
-    for (feosm_index f = 0; component && f < surface->count; f++) {
-        feosm_index corners[FEOSM_MAX_SIDE_NODES];
-        int n = feosm_facet_corners(mesh, &surface->facets[f], 0, corners);
-        for (int k = 0; k < n; k++)
-            nodes[count++] = (facet_node){.key = {mesh->cells.nodes[corners[k]]}, .facet = f};
+    feosm_keys nodes = {0};
+    feosm_index *first =
+        FEOSM_NEW(feosm_index, FEOSM_MAX_SIDE_CORNERS * (size_t)surface->count, err);
+    feosm_index *component = first ? feosm_sets_create(surface->count, err) : NULL;
+    for (feosm_index f = 0; component && f < surface->count && !err->status; f++) {
+        const feosm_facet *facet = &surface->facets[f];
+        feosm_index own[FEOSM_MAX_SIDE_NODES] = {0};
+        feosm_side_nodes(mesh, facet->cell[0], facet->side[0], own);
+        feosm_shape shape =
+            feosm_shapes[mesh->cells.shape[facet->cell[0]]].side_shape[facet->side[0]];
+        for (int k = 0; k < feosm_shapes[shape].n_corners; k++) {
+            const feosm_index n_known = nodes.count,
+                              i = feosm_keys_add(&nodes, (uint64_t)own[k], err);
+            if (i == n_known) first[i] = f;
+            if (i >= 0) feosm_sets_join(component, f, first[i]);
+        }
     }
-    if (component) {
-        qsort(nodes, count, sizeof *nodes, compare_facet_nodes);
-        for (size_t i = 1; i < count; i++)
-            if (nodes[i].key[0] == nodes[i - 1].key[0])
-                feosm_sets_join(component, nodes[i].facet, nodes[i - 1].facet);
-        feosm_sets_number(component, surface->count);
-    }
-    feosm_free(nodes);
+    if (component) feosm_sets_number(component, surface->count);
+    feosm_keys_release(&nodes);
+    feosm_free(first);
     return component;
 }
 

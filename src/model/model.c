@@ -32,6 +32,8 @@ static double lump_pieces(const feosm_model *model, const feosm_facet *facet,
     feosm_element side;
     feosm_sample samples[FEOSM_MAX_SAMPLES];
     feosm_mesh_side(model->mesh, facet->cell[0], facet->side[0], &side);
+    if (side.shape == FEOSM_TRIANGLE6 && n_pieces == 0 && !model->axisymmetric)
+        return feosm_triangle_integrate(&side, 1, shares);
     const feosm_shape_info *info = &feosm_shapes[side.shape];
     int n = info->n_nodes;
     bool even = n == info->dimension + 1 && !model->axisymmetric && n_pieces == 0;
@@ -101,8 +103,13 @@ double feosm_facet_positive_shares(const feosm_model *model, const feosm_facet *
     feosm_mesh_side(model->mesh, facet->cell[0], facet->side[0], &side);
     int n = feosm_shapes[side.shape].n_nodes;
     memset(shares, 0, n * sizeof *shares);
-    int count = feosm_element_sample_values(&side, FEOSM_RULE_STANDARD, samples);
-    double measure = add_shares(model, samples, count, n, true, shares), sum = 0;
+    double measure = 0, sum = 0;
+    if (side.shape == FEOSM_TRIANGLE6 && !model->axisymmetric)
+        measure = feosm_triangle_integrate(&side, 2, shares);
+    else
+        measure = add_shares(model, samples,
+                             feosm_element_sample_values(&side, FEOSM_RULE_STANDARD, samples), n,
+                             true, shares);
     for (int a = 0; a < n; a++)
         sum += shares[a];
     for (int a = 0; a < n && sum > 0; a++)

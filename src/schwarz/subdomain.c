@@ -6,6 +6,13 @@
 
 #include <string.h>
 
+static bool is_zero(const double *x, feosm_index count)
+{
+    for (feosm_index i = 0; i < count; i++)
+        if (x[i] != 0) return false;
+    return true;
+}
+
 feosm_status feosm_subdomain_inflow(const feosm_decomposition *dd, const feosm_subdomain *subdomain,
                                     bool conduction, feosm_error *err)
 {
@@ -16,6 +23,8 @@ feosm_status feosm_subdomain_inflow(const feosm_decomposition *dd, const feosm_s
         feosm_patch_inflow(patch, physics, patch->work);
     else if (!dd->linearised)
         feosm_loads_inflow(patch->part, physics, patch->T, feosm_patch_clear(patch), NULL);
+    else if (is_zero(change.T, patch->part->n)) /* as in the first sweep of a linear solve */
+        feosm_patch_clear(patch);
     else if (conduction)
         feosm_patch_derivative(patch, physics, change, patch->work, err);
     else

@@ -1,5 +1,6 @@
 #include "mesh/element/basis.h"
 
+#include "base/machine.h"
 #include "base/vector.h"
 
 #include <string.h>
@@ -228,10 +229,53 @@ int feosm_element_sample(const feosm_element *element, feosm_rule rule, feosm_sa
     return count;
 }
 
+/* With N_a known at the rule's points, only the area that each stands for is left to find. */
+FEOSM_VECTORISED
+static double weigh_triangle(const feosm_element *triangle, int power, double *integrals)
+{
+    enum { POINTS = 6, PADDED = 8 };
+    static const double A = 0.44594849091596489, B = 0.091576213509770743; /* as in rules.c */
+    const double U[PADDED] = {A, 1 - 2 * A, A, B, 1 - 2 * B, B};
+    const double V[PADDED] = {A, A, 1 - 2 * A, B, B, 1 - 2 * B};
+    double x[6][3], area[PADDED], measure = 0;
+    for (int a = 1; a < 6; a++)
+        feosm_subtract(triangle->x[a], triangle->x[0], x[a]);
+#pragma omp simd
+    for (int i = 0; i < PADDED; i++) {
+        const double u = U[i], v = V[i], w = 1 - u - v;
+#define ALONG_U(k) ((4 * u - 1) * x[1][k] + 4 * (w - u) * x[3][k] + 4 * v * (x[4][k] - x[5][k]))
+#define ALONG_V(k) ((4 * v - 1) * x[2][k] + 4 * (w - v) * x[5][k] + 4 * u * (x[4][k] - x[3][k]))
+#define NORMAL(j, k) (ALONG_U(j) * ALONG_V(k) - ALONG_U(k) * ALONG_V(j))
+        area[i] = sqrt(NORMAL(1, 2) * NORMAL(1, 2) + NORMAL(2, 0) * NORMAL(2, 0) +
+                       NORMAL(0, 1) * NORMAL(0, 1));
+    }
+    double sums[2][6] = {{0}};
+#pragma GCC unroll 6
+    for (int i = 0; i < POINTS; i++) {
+        const double u = U[i], v = V[i], w = 1 - u - v;
+        const double N[6] = {w * (2 * w - 1), u * (2 * u - 1), v * (2 * v - 1),
+                             4 * w * u,       4 * u * v,       4 * v * w};
+        const double weight = area[i] * (i < 3 ? 0.11169079483900573 : 0.054975871827660934);
+        measure += weight;
+        for (int a = 0; a < 6; a++) {
+            sums[0][a] += weight * N[a];
+            sums[1][a] += weight * (N[a] * N[a]);
+        }
+    }
+    memcpy(integrals, sums[power - 1], sizeof sums[0]);
+    return measure;
+}
+
+double feosm_triangle_integrate(const feosm_element *triangle, int power, double integrals[6])
+{
+    return weigh_triangle(triangle, power, integrals);
+}
+
 double feosm_element_measure(const feosm_element *element)
 {
     const feosm_shape_info *info = &feosm_shapes[element->shape];
     if (element->shape == FEOSM_LINE) return feosm_distance(element->x[0], element->x[1]);
+    if (element->shape == FEOSM_TRIANGLE6) return weigh_triangle(element, 1, (double[6]){0});
     feosm_rule rule =
         info->n_nodes == info->dimension + 1 ? FEOSM_RULE_CENTRE : FEOSM_RULE_STANDARD;
     feosm_sample samples[FEOSM_MAX_SAMPLES];

@@ -100,6 +100,10 @@ int feosm_element_sample(const feosm_element *element, feosm_rule rule, feosm_sa
 int feosm_element_sample_values(const feosm_element *element, feosm_rule rule,
                                 feosm_sample *samples);
 
+/* The integrals of a quadratic triangle's basis functions, to the power 1 or 2, by the standard
+ * rule. Returns its area. */
+double feosm_triangle_integrate(const feosm_element *triangle, int power, double integrals[6]);
+
 /* Length, area or volume. */
 double feosm_element_measure(const feosm_element *element);
 

@@ -21,6 +21,10 @@ typedef struct {
     feosm_index node;
     int count;
     feosm_index facet[MAX_SURFACES];
+    struct place {
+        feosm_index child;
+        int node;
+    } piece[MAX_SURFACES]; /* where it lies in a cell of that facet */
     double level[MAX_SURFACES];
     double before[3], lost; /* the length of a move that was taken back */
 } target;
@@ -73,6 +77,13 @@ static double interpolated_level(const curver *c, feosm_index facet, feosm_index
     return level;
 }
 
+/* Raising keeps the corners where they are. */
+static bool is_old(const curver *c, feosm_index child, int node)
+{
+    return !c->refinement->first_child &&
+           node < feosm_shapes[c->refinement->mesh->cells.shape[child]].n_corners;
+}
+
 /* Gives a piece's surface to its nodes; a flat one only to those that have a target already. */
 static void add_targets(curver *c, const feosm_surface_facet *piece)
 {
@@ -82,7 +93,7 @@ static void add_targets(curver *c, const feosm_surface_facet *piece)
     const uint8_t *local = feosm_shapes[mesh->cells.shape[child]].side_nodes[piece->facet.side[0]];
     for (int k = feosm_side_nodes(mesh, child, piece->facet.side[0], nodes) - 1; k >= 0; k--) {
         if (c->target_of[nodes[k]] < 0) {
-            if (!c->quadrics[facet].curved) continue;
+            if (!c->quadrics[facet].curved || is_old(c, child, local[k])) continue;
             if (feosm_reserve(&c->targets, &c->capacity, c->n_targets + 1, sizeof(target), c->err))
                 return;
             c->target_of[nodes[k]] = (feosm_index)c->n_targets;
@@ -94,8 +105,8 @@ static void add_targets(curver *c, const feosm_surface_facet *piece)
             known = known ||
                     c->surfaces.facets[t->facet[i]].surface == c->surfaces.facets[facet].surface;
         if (known) continue;
-        t->facet[t->count] = facet;
-        t->level[t->count++] = interpolated_level(c, facet, child, local[k]);
+        t->piece[t->count] = (struct place){child, local[k]};
+        t->facet[t->count++] = facet;
     }
 }
 
@@ -129,6 +140,8 @@ static void move_nodes(const curver *c)
     for (size_t which = 0; which < c->n_targets; which++) {
         target *t = &c->targets[which];
         double *x = &c->refinement->mesh->xyz[3 * (size_t)t->node], step[3];
+        for (int i = 0; i < t->count; i++)
+            t->level[i] = interpolated_level(c, t->facet[i], t->piece[i].child, t->piece[i].node);
         double size = c->quadrics[t->facet[0]].size;
         memcpy(t->before, x, sizeof t->before);
         for (int i = 0; i < NEWTON_STEPS; i++) {
@@ -157,6 +170,15 @@ static double steepness(const feosm_element *element)
     return sqrt(most) / fabs(feosm_dot(edge[0], slope[0]));
 }
 
+static inline bool has_target(const curver *c, feosm_index cell)
+{
+    const feosm_elements *cells = &c->refinement->mesh->cells;
+    feosm_index all = -1;
+    for (feosm_index i = cells->start[cell]; i < cells->start[cell + 1]; i++)
+        all &= c->target_of[cells->nodes[i]];
+    return all >= 0;
+}
+
 /* Whether a cell is sure to stay sound, whichever of its moves are made. A node that is off its
  * straight place by d changes det J by a share of at most d |grad N|, and in a simplex |grad N| is
  * at most 4 times the steepness. If those shares sum to 0.6, det J keeps over LEAST_DET. */
@@ -165,10 +187,7 @@ static bool is_safe(const curver *c, feosm_index cell)
     const feosm_mesh *mesh = c->refinement->mesh;
     const feosm_shape_info *info = &feosm_shapes[mesh->cells.shape[cell]];
     const feosm_index *nodes = &mesh->cells.nodes[mesh->cells.start[cell]];
-    feosm_index none = -1; /* all bits stay set unless a node has a target */
-    for (int a = 0; a < info->n_nodes; a++)
-        none &= c->target_of[nodes[a]];
-    if (none < 0 || info->n_corners != info->dimension + 1) return none < 0;
+    if (info->n_corners != info->dimension + 1) return false;
     feosm_element before;
     feosm_mesh_cell(mesh, cell, &before);
     double off = 0;
@@ -222,7 +241,7 @@ static void spare_cells(const curver *c)
     if (!safe) return;
 #pragma omp parallel for schedule(dynamic, 1024) if (count > FEOSM_PARALLEL_WORK / 4)
     for (feosm_index cell = 0; cell < count; cell++)
-        safe[cell] = is_safe(c, cell);
+        safe[cell] = !has_target(c, cell) || is_safe(c, cell);
     for (bool again = true; again;) {
         again = false;
         for (feosm_index cell = 0; cell < count; cell++)

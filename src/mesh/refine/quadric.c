@@ -19,6 +19,14 @@ static const double GOOD_FIT = 0.03, GOOD_FIT_IF_SMOOTH = 0.25;
  * largest miss; measured on ellipses, splines and tori. */
 static const double MISFIT_SHARE = 0.1;
 
+/* A fit that misses by less than this share of the height has found a cylinder or the like. It also
+ * serves the facets within REACH times its own size, among a run of them. */
+static const double TRUE_QUADRIC = 1e-3, REACH = 3;
+enum { FACETS_IN_RUN = 128 };
+
+/* In place of the facet in whose plane a surface lies. */
+enum { UNSEEN = -1, BENT = -2 };
+
 /* Nodes to fit, in 3D and in 2D: enough to show a kink up, or just enough to fix the terms. */
 static const int WANTED[2][2] = {{20, 12}, {6, 4}};
 
@@ -195,7 +203,49 @@ static double flat_height(const feosm_quadric *q)
     return FEOSM_STRAIGHT + 1e-15 * sqrt(feosm_dot(q->origin, q->origin)) / q->size;
 }
 
-static void fit(const feosm_surfaces *surfaces, feosm_index facet, feosm_quadric *quadric)
+/* Whether the directions to some points, in the facet's plane, leave no half of it empty. */
+static bool surround(int count, double (*ways)[2])
+{
+    for (int i = 0; i < count; i++) {
+        bool left = false, opposite = false;
+        for (int j = 0; j < count; j++) {
+            double turn = ways[i][0] * ways[j][1] - ways[i][1] * ways[j][0];
+            left = left || turn > FEOSM_STRAIGHT;
+            opposite = opposite || (fabs(turn) <= FEOSM_STRAIGHT &&
+                                    ways[i][0] * ways[j][0] + ways[i][1] * ways[j][1] < 0);
+        }
+        if (!left && !opposite) return false;
+    }
+    return count > 0;
+}
+
+/* The misfit where no quadric fits. A facet beside a kink is taken as it is, with a note. One from
+ * which the surface bends away all round may well be a chord, and counts by about twice the mean
+ * gap to the arc that the slopes of its neighbours trace. */
+static double chord_misfit(const feosm_surfaces *surfaces, feosm_index facet,
+                           const feosm_quadric *q)
+{
+    stencil s = {0};
+    add_nodes(surfaces, facet, q, &s);
+    const int own = s.count;
+    double centre[2] = {0, 0}, ways[MAX_POINTS][2], slope = 0;
+    for (int i = 0; i < 2 * own; i++)
+        centre[i % 2] += s.at[i / 2][i % 2] / own;
+    widen(surfaces, facet, q, own + 1, &s);
+    int count = 0;
+    for (int i = own; i < s.count; i++) {
+        const double *at = s.at[i];
+        if (fabs(at[2]) <= flat_height(q)) continue;
+        ways[count][0] = at[0] - centre[0];
+        ways[count][1] = surfaces->mesh->dimension == 2 ? 0 : at[1] - centre[1];
+        slope = fmax(slope, fabs(at[2]) / hypot(ways[count][0], ways[count][1]));
+        count++;
+    }
+    return surround(count, ways) ? slope * q->size / 4 : -1;
+}
+
+/* Returns its largest miss over the height of the nodes; infinite unless it is curved. */
+static double fit(const feosm_surfaces *surfaces, feosm_index facet, feosm_quadric *quadric)
 {
     const feosm_mesh *mesh = surfaces->mesh;
     bool smooth = surfaces->facets[facet].smooth, plane = mesh->dimension == 2;
@@ -203,20 +253,58 @@ static void fit(const feosm_surfaces *surfaces, feosm_index facet, feosm_quadric
     s.count = 0;
     add_nodes(surfaces, facet, quadric, &s);
     double flat = flat_height(quadric);
-    if (mesh->order == 2 && height(&s) <= flat) return;
+    if (mesh->order == 2 && height(&s) <= flat) return INFINITY;
     widen(surfaces, facet, quadric, WANTED[plane][smooth && mesh->order == 1], &s);
-    if (height(&s) <= flat) return;
-    quadric->misfit = -1;
-    if (!smooth && s.count <= (plane ? 3 : ZZ)) return;
+    if (height(&s) <= flat) return INFINITY;
 
     double damping = plane || mesh->order == 2 ? 1e-7 : 1e-4, miss = INFINITY;
     if (plane ? s.count >= 7 : s.count > TERMS)
         miss = fit_terms(&s, TERMS, plane, damping, quadric->c);
-    if (isinf(miss)) miss = fit_terms(&s, ZZ, plane, plane ? damping : 1e-2, quadric->c);
+    if (isinf(miss) && (smooth || s.count > (plane ? 3 : ZZ)))
+        miss = fit_terms(&s, ZZ, plane, plane ? damping : 1e-2, quadric->c);
     quadric->curved = miss < (smooth ? GOOD_FIT_IF_SMOOTH : GOOD_FIT) * height(&s);
-    if (quadric->curved || smooth)
-        quadric->misfit = MISFIT_SHARE * fmin(miss, height(&s)) * quadric->size;
+    quadric->misfit = quadric->curved || smooth
+                          ? MISFIT_SHARE * fmin(miss, height(&s)) * quadric->size
+                          : chord_misfit(surfaces, facet, quadric);
     if (!quadric->curved) memset(quadric->c, 0, sizeof quadric->c);
+    return quadric->curved ? miss / height(&s) : INFINITY;
+}
+
+/* Whether a facet lies near a quadric's own, and its nodes miss it by hardly more than those did.
+ */
+static bool lies_on(const feosm_surfaces *surfaces, feosm_index facet, const feosm_quadric *q)
+{
+    feosm_index nodes[FEOSM_MAX_SIDE_NODES];
+    const double miss = q->misfit / (MISFIT_SHARE * q->size);
+    double at[3], slope[3];
+    for (int k = feosm_surfaces_nodes(surfaces, facet, nodes)->n_nodes - 1; k >= 0; k--) {
+        to_frame(q, &surfaces->mesh->xyz[3 * (size_t)nodes[k]], at);
+        if (feosm_dot(at, at) > REACH * REACH || fabs(level_in_frame(q->c, at, slope)) > 2 * miss ||
+            !(slope[2] > 0.7))
+            return false;
+    }
+    return true;
+}
+
+/* Facets that follow each other mostly lie near each other, and can share a true quadric. */
+static void fit_run(const feosm_surfaces *surfaces, feosm_index first, const feosm_index *plane_of,
+                    feosm_quadric *quadrics)
+{
+    feosm_index known[FACETS_IN_RUN];
+    int n_known = 0;
+    for (feosm_index f = first; f < first + FACETS_IN_RUN && f < surfaces->count; f++) {
+        const feosm_index surface = surfaces->facets[f].surface;
+        if (plane_of[surface] != BENT) continue;
+        int i = n_known - 1;
+        while (i >= 0 && !(surfaces->facets[known[i]].surface == surface &&
+                           lies_on(surfaces, f, &quadrics[known[i]])))
+            i--;
+        if (i >= 0)
+            quadrics[f] = quadrics[known[i]];
+        else if (fit(surfaces, f, &quadrics[f]) < TRUE_QUADRIC && surfaces->mesh->dimension == 3 &&
+                 surfaces->mesh->order == 1)
+            known[n_known++] = f;
+    }
 }
 
 static bool lies_in_plane(const feosm_surfaces *surfaces, feosm_index facet, const feosm_quadric *q)
@@ -234,7 +322,6 @@ static bool lies_in_plane(const feosm_surfaces *surfaces, feosm_index facet, con
 feosm_status feosm_quadrics_fit(const feosm_surfaces *surfaces, feosm_quadric *quadrics,
                                 feosm_error *err)
 {
-    enum { UNSEEN = -1, BENT = -2 };
     feosm_index *first = feosm_indices_create(surfaces->count, UNSEEN, err); /* by surface */
     if (!first) return err->status;
     const bool many = surfaces->count > FEOSM_PARALLEL_WORK / 40;
@@ -246,9 +333,9 @@ feosm_status feosm_quadrics_fit(const feosm_surfaces *surfaces, feosm_quadric *q
         if (*own == UNSEEN) *own = f;
         if (*own != BENT && !lies_in_plane(surfaces, f, &quadrics[*own])) *own = BENT;
     }
-#pragma omp parallel for schedule(dynamic, 64) if (many)
-    for (feosm_index f = 0; f < surfaces->count; f++)
-        if (first[surfaces->facets[f].surface] == BENT) fit(surfaces, f, &quadrics[f]);
+#pragma omp parallel for schedule(dynamic) if (many)
+    for (feosm_index f = 0; f < surfaces->count; f += FACETS_IN_RUN)
+        fit_run(surfaces, f, first, quadrics);
     feosm_free(first);
     return err->status;
 }

@@ -8,39 +8,55 @@
 #include <string.h>
 
 /* A middle is named by a lower and an upper node, as in feosm_middle_key. Those of one lower node
- * are listed together, with repeats: a counting sort, after which each list is short. */
+ * are listed together, with repeats: a counting sort, after which each list is short. Each half of
+ * the cells has its own part of each list, so that two threads can fill them. */
 typedef struct {
     const feosm_elements *linear;
     feosm_elements *cells;
-    feosm_index *end;    /* [n_nodes + 2] of each list; then the new number of each node */
+    feosm_index *end[2]; /* by half and node: of that part; then end[0] is the node's new number */
     feosm_index *listed; /* the upper nodes; then the new numbers of the middles */
 } middle_lists;
 
 static inline uint64_t name_middle(const feosm_index *corners, const feosm_parents *parents)
 {
     if (parents->count > 2) return feosm_middle_key(corners, parents->corners, parents->count);
-    uint64_t a = (uint64_t)corners[parents->corners[0]], b = (uint64_t)corners[parents->corners[1]];
-    return (a < b ? a : b) << 32 | (a < b ? b : a);
+    const uint64_t a = (uint64_t)corners[parents->corners[0]];
+    const uint64_t b = (uint64_t)corners[parents->corners[1]], lower = a < b ? a : b;
+    return lower << 32 | (a ^ b ^ lower); /* without a branch, which would be guessed wrong */
 }
 
 /* Counts the lists or, if it `fills` them, leaves in each middle of the cells its place there. */
-static inline void list_middles(const middle_lists *m, bool fills)
+static inline void list_half(const middle_lists *m, int half, bool fills)
 {
     const feosm_elements *linear = m->linear;
-    for (feosm_index cell = 0; cell < linear->count; cell++) {
+    feosm_index *end = m->end[half], *listed = m->listed;
+    const feosm_index bounds[3] = {0, linear->count / 2, linear->count};
+    for (feosm_index cell = bounds[half]; cell < bounds[half + 1]; cell++) {
+        const feosm_shape_info *info = &feosm_shapes[m->cells->shape[cell]];
         const feosm_index *corners = &linear->nodes[linear->start[cell]];
-        const feosm_parents *parents = feosm_shape_parents(m->cells->shape[cell], 0);
+        const feosm_parents *parents = feosm_shape_parents(info->linear, 0);
         feosm_index *nodes = &m->cells->nodes[m->cells->start[cell]];
-        for (int a = linear->start[cell + 1] - linear->start[cell],
-                 n = m->cells->start[cell + 1] - m->cells->start[cell];
-             a < n; a++) {
-            uint64_t key = name_middle(corners, &parents[a]);
-            if (fills)
-                m->listed[nodes[a] = m->end[(key >> 32) + 1]++] = (feosm_index)(key & UINT32_MAX);
-            else
-                m->end[(key >> 32) + 2]++;
+        for (int a = info->n_corners, n = info->n_nodes; a < n; a++) {
+            const uint64_t key = name_middle(corners, &parents[a]);
+            const feosm_index place = end[key >> 32]++;
+            if (fills) listed[nodes[a] = place] = (feosm_index)(key & UINT32_MAX);
         }
     }
+}
+
+static void list_middles(const middle_lists *m, feosm_index n_nodes)
+{
+#pragma omp parallel for if (m->linear->count > FEOSM_PARALLEL_WORK)
+    for (int half = 0; half < 2; half++)
+        list_half(m, half, false);
+    for (feosm_index node = 0, total = 0; node < n_nodes; node++)
+        for (int half = 0; half < 2; half++) {
+            total += m->end[half][node];
+            m->end[half][node] = total - m->end[half][node];
+        }
+#pragma omp parallel for if (m->linear->count > FEOSM_PARALLEL_WORK)
+    for (int half = 0; half < 2; half++)
+        list_half(m, half, true);
 }
 
 /* Each old node is followed by the middles of which it is the lower node, which keeps near nodes
@@ -50,12 +66,12 @@ static feosm_index number_middles(const middle_lists *m, feosm_index n_nodes, fe
     feosm_index total = 0;
     for (feosm_index node = 0, i = 0; node < n_nodes; node++) {
         const feosm_index own = total++;
-        for (const feosm_index end = m->end[node + 1]; i < end; i++) {
+        for (const feosm_index end = m->end[1][node]; i < end; i++) {
             const feosm_index upper = m->listed[i], known = number[upper], fresh = known <= own;
             m->listed[i] = number[upper] = known + (-fresh & (total - known));
             total += fresh;
         }
-        m->end[node] = own;
+        m->end[0][node] = own;
     }
     return total;
 }
@@ -67,7 +83,7 @@ static void fill_cells(const middle_lists *m)
     for (feosm_index cell = 0; cell < cells->count; cell++) {
         feosm_index i = cells->start[cell];
         for (feosm_index corner = linear->start[cell]; corner < linear->start[cell + 1]; corner++)
-            cells->nodes[i++] = m->end[linear->nodes[corner]];
+            cells->nodes[i++] = m->end[0][linear->nodes[corner]];
         for (const feosm_index end = cells->start[cell + 1]; i < end; i++)
             cells->nodes[i] = m->listed[cells->nodes[i]];
     }
@@ -89,20 +105,21 @@ feosm_status feosm_cells_add_middles(const feosm_elements *linear, feosm_element
     }
     if (err->status) return err->status;
     cells->nodes = FEOSM_NEW(feosm_index, count, err);
-    const middle_lists m = {linear, cells, FEOSM_NEW(feosm_index, *n_nodes + 2U, err),
-                            FEOSM_NEW(feosm_index, count - linear->start[linear->count], err)};
+    const middle_lists m = {
+        linear,
+        cells,
+        {FEOSM_NEW(feosm_index, *n_nodes, err), FEOSM_NEW(feosm_index, *n_nodes, err)},
+        FEOSM_NEW(feosm_index, count - linear->start[linear->count], err)};
     feosm_index *number = FEOSM_NEW(feosm_index, *n_nodes, err);
     if (!err->status) {
-        list_middles(&m, false);
-        for (feosm_index node = 0; node < *n_nodes; node++)
-            m.end[node + 2] += m.end[node + 1];
-        list_middles(&m, true);
+        list_middles(&m, *n_nodes);
         *n_nodes = number_middles(&m, *n_nodes, number);
         fill_cells(&m);
     }
     feosm_free(number);
     feosm_free(m.listed);
-    feosm_free(m.end);
+    feosm_free(m.end[0]);
+    feosm_free(m.end[1]);
     return err->status;
 }
 

@@ -224,8 +224,8 @@ static feosm_status inherit_groups(const feosm_mesh *parent, feosm_mesh *mesh, f
 void feosm_mesh_widen_box(feosm_mesh *mesh, const double x[3])
 {
     for (int k = 0; k < 3; k++) {
-        mesh->low[k] = fmin(mesh->low[k], x[k]);
-        mesh->high[k] = fmax(mesh->high[k], x[k]);
+        if (x[k] < mesh->low[k]) mesh->low[k] = x[k];
+        if (x[k] > mesh->high[k]) mesh->high[k] = x[k];
     }
 }
 

@@ -1,5 +1,6 @@
 #include "mesh/refine/surfaces.h"
 
+#include "base/machine.h"
 #include "base/sets.h"
 #include "base/vector.h"
 #include "mesh/corners.h"
@@ -26,8 +27,13 @@ static feosm_status list_facets(feosm_surfaces *p, feosm_error *err)
     feosm_facet *lists[3] = {NULL, NULL, mesh->faces};
     feosm_index counts[3] = {0, 0, mesh->n_faces};
     uint8_t *listed = FEOSM_NEW(uint8_t, mesh->cells.count, err); /* a bit for each side */
-    if (listed && !feosm_mesh_list_outside(mesh, &lists[0], &counts[0], err) &&
-        !feosm_mesh_list_joints(mesh, &lists[1], &counts[1], err))
+#pragma omp parallel sections if (mesh->cells.count > FEOSM_PARALLEL_WORK)
+    {
+        feosm_mesh_list_outside(mesh, &lists[0], &counts[0], err);
+#pragma omp section
+        feosm_mesh_list_joints(mesh, &lists[1], &counts[1], err);
+    }
+    if (listed && !err->status)
         p->facets = FEOSM_NEW(feosm_surface_facet, (size_t)counts[0] + counts[1] + counts[2], err);
     for (int i = 0; i < 3 && p->facets; i++)
         for (feosm_index k = 0; k < counts[i]; k++) {
@@ -84,8 +90,9 @@ static void inward(const feosm_surfaces *p, feosm_index facet, const feosm_index
     double along[3];
     feosm_subtract(&xyz[3 * (size_t)ridge[1]], origin, along);
     way[0] = way[1] = way[2] = 0;
-    for (int i = 3 * feosm_surfaces_nodes(p, facet, nodes)->n_corners - 1; i >= 0; i--)
-        way[i % 3] += xyz[3 * (size_t)nodes[i / 3] + i % 3] - origin[i % 3];
+    for (int a = feosm_surfaces_nodes(p, facet, nodes)->n_corners - 1; a >= 0; a--)
+        for (int k = 0; k < 3; k++)
+            way[k] += xyz[3 * (size_t)nodes[a] + k] - origin[k];
     double share = ridge[0] == ridge[1] ? 0 : feosm_dot(way, along) / feosm_dot(along, along);
     for (int k = 0; k < 3; k++)
         way[k] -= share * along[k];
@@ -124,16 +131,35 @@ static bool is_crease(const feosm_surfaces *p, feosm_index f, feosm_index g,
     return !(-feosm_dot(ways[0], ways[1]) > (first && second ? CREASE_IN_ENTITY : CREASE));
 }
 
+/* Fills joined[ridge] with the later facet that goes on smoothly from there, or else the facet. */
+static void find_continuations(const feosm_surfaces *p, feosm_index f, feosm_index *joined)
+{
+    feosm_index nodes[FEOSM_MAX_SIDE_NODES];
+    const int n = feosm_surfaces_nodes(p, f, nodes)->n_corners;
+    for (int k = 0; k < FEOSM_MAX_SIDE_CORNERS; k++) {
+        joined[k] = f;
+        if (k >= n) continue;
+        feosm_index ridge[2] = {nodes[k], nodes[n == 2 ? k : (k + 1) % n]};
+        feosm_index g = facet_across(p, f, ridge);
+        if (g > f && !is_crease(p, f, g, ridge)) joined[k] = g;
+    }
+}
+
 static feosm_status join_facets(feosm_surfaces *p, feosm_error *err)
 {
-    feosm_index *surface = feosm_sets_create(p->count, err), nodes[FEOSM_MAX_SIDE_NODES];
-    if (!surface) return err->status;
+    feosm_index(*joined)[FEOSM_MAX_SIDE_CORNERS] = feosm_allocate(p->count, sizeof *joined, err);
+    feosm_index *surface = joined ? feosm_sets_create(p->count, err) : NULL;
+    if (!surface) {
+        feosm_free(joined);
+        return err->status;
+    }
+#pragma omp parallel for schedule(dynamic, 256) if (p->count > FEOSM_PARALLEL_WORK / 20)
     for (feosm_index f = 0; f < p->count; f++)
-        for (int k = 0, n = feosm_surfaces_nodes(p, f, nodes)->n_corners; k < n; k++) {
-            feosm_index ridge[2] = {nodes[k], nodes[n == 2 ? k : (k + 1) % n]};
-            feosm_index g = facet_across(p, f, ridge);
-            if (g > f && !is_crease(p, f, g, ridge)) feosm_sets_join(surface, f, g);
-        }
+        find_continuations(p, f, joined[f]);
+    for (feosm_index f = 0; f < p->count; f++)
+        for (int k = 0; k < FEOSM_MAX_SIDE_CORNERS; k++)
+            if (joined[f][k] != f) feosm_sets_join(surface, f, joined[f][k]);
+    feosm_free(joined);
     for (feosm_index f = 0; f < p->count; f++) {
         p->facets[f].surface = feosm_sets_find(surface, f);
         if (facet_entity(p, f)) p->facets[p->facets[f].surface].smooth = true;

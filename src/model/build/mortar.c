@@ -11,7 +11,6 @@
 #include "model/links.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* The least covered fraction of its support at which a node keeps a link of its own. */
@@ -30,7 +29,8 @@ typedef struct {
     double support, area, moment[3], volume; /* integrals of its multiplier; the last, of a gap */
     bool fixed;
     feosm_index entries; /* the first */
-    feosm_index owner;   /* the node whose link holds its multiplier */
+    feosm_index n_entries;
+    feosm_index owner; /* the node whose link holds its multiplier */
     feosm_index link;
 } node;
 
@@ -104,6 +104,7 @@ static feosm_status list_nodes(mortar *m)
 /* The integrals over one pair of facets, by multiplier. */
 typedef struct {
     feosm_index facet[2];
+    bool alike; /* they are one facet, so only the first is summed */
     feosm_element elements[2];
     feosm_wall walls[2]; /* of a gap */
     feosm_multipliers multipliers;
@@ -114,15 +115,17 @@ static void add_sample(mortar *m, facet_pair *pair, const feosm_facing_sample *s
 {
     double values[FEOSM_MAX_SIDE_NODES];
     feosm_multipliers_evaluate(&pair->multipliers, sample->xi, sample->N[0], values);
+    const double measure = sample->weight * feosm_model_circumference(m->model, sample->x);
     double distance = m->gap ? feosm_gap_width(pair->walls, sample->xi, sample->opposite) : 0;
     for (int a = 0; a < feosm_shapes[pair->elements[0].shape].n_nodes; a++) {
-        double weight = sample->weight * feosm_model_circumference(m->model, sample->x) * values[a];
+        if (values[a] == 0) continue;
+        const double weight = measure * values[a];
         node *at = &m->nodes[m->node_at[(size_t)m->width * pair->facet[0] + a]];
         at->area += weight;
         at->volume += weight * distance;
         for (int k = 0; k < 3; k++)
             at->moment[k] += weight * sample->x[k];
-        for (int s = 0; s < 2; s++)
+        for (int s = 0; s < (pair->alike ? 1 : 2); s++)
             for (int b = 0; b < feosm_shapes[pair->elements[s].shape].n_nodes; b++)
                 pair->weights[a][s][b] += weight * sample->N[s][b];
     }
@@ -139,18 +142,20 @@ static void add_entries(mortar *m, facet_pair *pair)
         if (feosm_reserve(&m->entries, &m->capacity, m->n_entries + (size_t)n_multipliers * n,
                           sizeof(entry), m->err))
             return;
-        for (int i = 0; i < n_multipliers * n; i++) {
-            int a = i / n, b = i % n;
-            node *at = &m->nodes[m->node_at[(size_t)m->width * pair->facet[0] + a]];
-            if (pair->weights[a][s][b] == 0) continue;
-            m->entries[m->n_entries] = (entry){.next = at->entries,
-                                               .sector = m->model->sectors.of_corner[corners[b]],
-                                               .facet = {pair->facet[0], pair->facet[1]},
-                                               .term = {cell, corners[b], pair->weights[a][s][b],
-                                                        (uint8_t)(s ^ m->contact->finer)}};
-            at->entries = (feosm_index)m->n_entries++;
-            pair->weights[a][s][b] = 0;
-        }
+        for (int a = 0; a < n_multipliers; a++)
+            for (int b = 0; b < n; b++) {
+                node *at = &m->nodes[m->node_at[(size_t)m->width * pair->facet[0] + a]];
+                if (pair->weights[a][s][b] == 0) continue;
+                m->entries[m->n_entries] =
+                    (entry){.next = at->entries,
+                            .sector = m->model->sectors.of_corner[corners[b]],
+                            .facet = {pair->facet[0], pair->facet[1]},
+                            .term = {cell, corners[b], pair->weights[a][s][b],
+                                     (uint8_t)(s ^ m->contact->finer)}};
+                at->entries = (feosm_index)m->n_entries++;
+                at->n_entries++;
+                pair->weights[a][s][b] = 0;
+            }
     }
 }
 
@@ -190,21 +195,23 @@ static void integrate_matching(mortar *m, feosm_index f)
     for (int k = 0; k < n; k++)
         n_shared += m->model->dofs.of_corner[near[k]] == m->model->dofs.of_corner[far[k]];
     if (n_shared == n) return;
-    facet_pair pair = {.facet = {f, f}};
+    facet_pair pair = {.facet = {f, f}, .alike = true};
     facet_element(m, 0, f, &pair.elements[0]);
-    pair.elements[1].shape = pair.elements[0].shape;
     pair.multipliers = feosm_multipliers_choose(&pair.elements[0], NULL, false, false);
     feosm_rule_point points[FEOSM_MAX_SAMPLES];
     int count = feosm_rule_points(pair.elements[0].shape, FEOSM_RULE_STANDARD, points);
-    for (const feosm_rule_point *point = points; point < points + count; point++) {
-        feosm_sample at;
-        feosm_element_sample_at(&pair.elements[0], point, 1, &at);
-        feosm_facing_sample sample = {
-            {point->xi[0], point->xi[1]}, {at.x[0], at.x[1], at.x[2]}, .weight = at.weight};
-        for (int s = 0; s < 2; s++)
-            memcpy(sample.N[s], at.N, n * sizeof *at.N);
+    feosm_sample at[FEOSM_MAX_SAMPLES];
+    feosm_element_sample_values(&pair.elements[0], FEOSM_RULE_STANDARD, at);
+    for (int i = 0; i < count; i++) {
+        feosm_facing_sample sample;
+        sample.weight = at[i].weight;
+        memcpy(sample.xi, points[i].xi, sizeof sample.xi);
+        memcpy(sample.x, at[i].x, sizeof sample.x);
+        memcpy(sample.N[0], at[i].N, FEOSM_MAX_SIDE_NODES * sizeof(double));
         add_sample(m, &pair, &sample);
     }
+    for (int a = 0; a < n; a++)
+        memcpy(pair.weights[a][1], pair.weights[a][0], sizeof pair.weights[a][0]);
     add_entries(m, &pair);
 }
 
@@ -236,6 +243,7 @@ static void hand_over(mortar *m)
             last = m->entries[last].next;
         m->entries[last].next = to->entries;
         to->entries = from->entries;
+        to->n_entries += from->n_entries;
         to->area += from->area;
         to->volume += from->volume;
         for (int k = 0; k < 3; k++)
@@ -243,30 +251,30 @@ static void hand_over(mortar *m)
     }
 }
 
-static int compare_entries(const void *left, const void *right)
-{
-    const entry *a = left, *b = right;
-    return a->term.side != b->term.side ? a->term.side - b->term.side
-                                        : (a->sector > b->sector) - (a->sector < b->sector);
-}
-
 /* Adds up a node's entries by side and sector, in that order. Returns the count of sums. */
-static size_t sum_entries(const mortar *m, const node *at, entry *sums, const entry **largest)
+static size_t sum_entries(const mortar *m, const node *at, uint64_t *keys, feosm_term *sums,
+                          const entry **largest)
 {
     size_t count = 0;
     *largest = &m->entries[at->entries];
     for (feosm_index i = at->entries; i >= 0; i = m->entries[i].next) {
         const entry *e = &m->entries[i];
-        size_t k = count;
-        while (k > 0 && compare_entries(&sums[k - 1], e))
-            k--;
-        if (k > 0)
-            sums[k - 1].term.coefficient += e->term.coefficient;
-        else
-            sums[count++] = *e;
+        const uint64_t key = (uint64_t)e->term.side << 32 | (uint64_t)e->sector;
+        size_t k = 0;
+        for (size_t j = 0; j < count; j++)
+            k += keys[j] < key;
+        if (k < count && keys[k] == key) {
+            sums[k].coefficient += e->term.coefficient;
+        } else {
+            for (size_t j = count++; j > k; j--) {
+                keys[j] = keys[j - 1];
+                sums[j] = sums[j - 1];
+            }
+            keys[k] = key;
+            sums[k] = e->term;
+        }
         if (e->term.coefficient > (*largest)->term.coefficient) *largest = e;
     }
-    qsort(sums, count, sizeof *sums, compare_entries);
     return count;
 }
 
@@ -285,36 +293,67 @@ static feosm_link describe_link(const mortar *m, const node *at, const entry *e,
         const feosm_facet *facet = &m->face[s]->facets[e->facet[s]];
         link.region[s ^ m->contact->finer] =
             feosm_model_region_of(m->model, facet->cell[which_cell(m, s)]);
-        link.h = fmax(link.h, feosm_facet_size(mesh, facet));
+        if (s == 0 || m->contact->apart) link.h = fmax(link.h, feosm_facet_size(mesh, facet));
         if (s == m->contact->finer) feosm_facet_normal(mesh, facet, link.normal);
     }
     return link;
 }
 
+static bool has_link(const mortar *m, feosm_index i)
+{
+    return m->nodes[i].owner == i && m->nodes[i].area > 0;
+}
+
+/* Fills a node's link, whose terms are from `start` on. */
+static void make_link(const mortar *m, const node *at, const double *extents, uint64_t *keys,
+                      feosm_term *terms, feosm_link *link)
+{
+    const entry *largest = NULL;
+    const feosm_index start = link->start;
+    const size_t count = sum_entries(m, at, keys + start, terms += start, &largest);
+    double total[2] = {0, 0};
+    for (size_t k = 0; k < count; k++)
+        total[terms[k].side] += terms[k].coefficient;
+    for (size_t k = 0; k < count; k++)
+        terms[k].coefficient /= terms[k].side ? -total[1] : total[0];
+    *link = describe_link(m, at, largest, extents);
+    link->start = start;
+    link->end = start + (feosm_index)count;
+}
+
+/* Threads make a batch of links at a time, each with room for as many terms as it has entries. */
 static feosm_status add_links(mortar *m)
 {
-    size_t most = (size_t)m->width * (m->face[0]->count + m->face[1]->count);
+    enum { BATCH = 1024 };
     double *extents = feosm_surface_extents(m->model->mesh, m->face[0], m->err);
-    entry *sums = FEOSM_NEW(entry, most, m->err);
-    feosm_term *terms = FEOSM_NEW(feosm_term, most, m->err);
-    for (feosm_index i = 0; i < m->n_nodes && !m->err->status; i++) {
-        node *at = &m->nodes[i];
-        if (at->owner != i || !(at->area > 0)) continue;
-        const entry *largest = NULL;
-        size_t count = sum_entries(m, at, sums, &largest);
-        double total[2] = {0, 0};
-        for (size_t k = 0; k < count; k++)
-            total[sums[k].term.side] += sums[k].term.coefficient;
-        for (size_t k = 0; k < count; k++) {
-            terms[k] = sums[k].term;
-            terms[k].coefficient /= sums[k].term.side ? -total[1] : total[0];
+    feosm_link *links = FEOSM_NEW(feosm_link, BATCH, m->err);
+    uint64_t *keys = NULL;
+    feosm_term *terms = NULL;
+    size_t capacity[2] = {0, 0};
+    for (feosm_index first = 0; first < m->n_nodes && !m->err->status; first += BATCH) {
+        const feosm_index count = m->n_nodes - first < BATCH ? m->n_nodes - first : BATCH;
+        size_t room = 0;
+        for (feosm_index i = 0; i < count; i++) {
+            links[i].start = (feosm_index)room;
+            room += has_link(m, first + i) ? (size_t)m->nodes[first + i].n_entries : 0;
         }
-        at->link = (feosm_index)m->model->links.count;
-        feosm_links_add(&m->model->links, describe_link(m, at, largest, extents), terms, count,
-                        m->err);
+        if (feosm_reserve(&keys, &capacity[0], room, sizeof *keys, m->err) ||
+            feosm_reserve(&terms, &capacity[1], room, sizeof *terms, m->err))
+            break;
+#pragma omp parallel for schedule(dynamic, 64) if (m->n_nodes > BATCH)
+        for (feosm_index i = 0; i < count; i++)
+            if (has_link(m, first + i))
+                make_link(m, &m->nodes[first + i], extents, keys, terms, &links[i]);
+        for (feosm_index i = 0; i < count; i++) {
+            if (!has_link(m, first + i)) continue;
+            m->nodes[first + i].link = (feosm_index)m->model->links.count;
+            feosm_links_add(&m->model->links, links[i], terms + links[i].start,
+                            (size_t)(links[i].end - links[i].start), m->err);
+        }
     }
     feosm_free(terms);
-    feosm_free(sums);
+    feosm_free(keys);
+    feosm_free(links);
     feosm_free(extents);
     return m->err->status;
 }
@@ -349,6 +388,8 @@ static void link_apart(mortar *m, const feosm_facing *facing)
 
 static void link_matching(mortar *m)
 {
+    /* A triangle has three multipliers, each against six functions on two sides. */
+    feosm_reserve(&m->entries, &m->capacity, 36 * (size_t)m->face[0]->count, sizeof(entry), m->err);
     for (feosm_index f = 0; f < m->face[0]->count && !m->err->status; f++)
         integrate_matching(m, f);
     if (m->err->status || add_links(m)) return;

@@ -51,16 +51,25 @@ static void join_corners(const wedges *w, feosm_index a, feosm_index b)
     if (w->of_corner[a] < 0) feosm_sets_join(w->sets, wedge_of(w, a), wedge_of(w, b));
 }
 
+static feosm_index corner_at(const feosm_mesh *mesh, feosm_index cell, feosm_index node)
+{
+    feosm_index corner = mesh->cells.start[cell];
+    while (mesh->cells.nodes[corner] != node)
+        corner++;
+    return corner;
+}
+
 static void join_across(const wedges *w, feosm_facet facet)
 {
     if (facet.cell[0] < 0 || facet.cell[1] < 0 || feosm_sides_hold(w->cut, &facet)) return;
     feosm_facet_turn(&facet);
     if (feosm_sides_hold(w->cut, &facet)) return;
-    feosm_index corners[2][FEOSM_MAX_SIDE_NODES];
-    int n = feosm_facet_corners(w->model->mesh, &facet, 0, corners[0]);
-    feosm_facet_corners(w->model->mesh, &facet, 1, corners[1]);
-    for (int k = 0; k < n; k++)
-        join_corners(w, corners[0][k], corners[1][k]);
+    const feosm_mesh *mesh = w->model->mesh;
+    feosm_index corners[FEOSM_MAX_SIDE_NODES];
+    for (int k = feosm_facet_corners(mesh, &facet, 0, corners); k-- > 0;)
+        if (w->of_corner[corners[k]] < 0)
+            join_corners(w, corners[k],
+                         corner_at(mesh, facet.cell[1], mesh->cells.nodes[corners[k]]));
 }
 
 static feosm_status join_solids(const wedges *w, const uint8_t *on_cut, feosm_error *err)
@@ -89,14 +98,6 @@ static void mark_held(const wedges *w, const feosm_surface *fixed, const feosm_i
             if (fabs(feosm_dot(normals[0], normals[1])) < ACROSS) held[wedge_of(w, corners[k])] = 1;
         }
     }
-}
-
-static feosm_index corner_at(const feosm_mesh *mesh, feosm_index cell, feosm_index node)
-{
-    feosm_index corner = mesh->cells.start[cell];
-    while (mesh->cells.nodes[corner] != node)
-        corner++;
-    return corner;
 }
 
 /* A sheet ends in the faces that the solids beside it end in. If those are held, so is it. */
@@ -151,10 +152,10 @@ static feosm_status cut_nodes(const feosm_model *model, const uint8_t *cut, uint
     const feosm_index *nodes = mesh->cells.nodes, n_corners = mesh->cells.start[mesh->cells.count];
     feosm_index *loose = NULL, *wedge = NULL, n_loose = 0;
     size_t capacity = 0;
-    feosm_index *of_corner = numbering->of_corner = FEOSM_NEW(feosm_index, n_corners, err);
+    feosm_index *of_corner = numbering->of_corner =
+        feosm_duplicate(nodes, n_corners, sizeof *nodes, err);
     if (!of_corner) return err->status;
     for (feosm_index corner = 0; corner < n_corners; corner++) {
-        of_corner[corner] = nodes[corner];
         if (!on_cut[nodes[corner]]) continue;
         if (feosm_reserve(&loose, &capacity, n_loose + 1U, sizeof *loose, err)) goto done;
         loose[n_loose++] = corner;
@@ -207,9 +208,16 @@ static feosm_status find_bodies(feosm_model *model, feosm_error *err)
     feosm_index *body = model->body = feosm_sets_create(model->dofs.count, err);
     if (!body) return err->status;
     for (feosm_index cell = 0; cell < cells->count; cell++) {
-        feosm_index first = dof[cells->start[cell]];
-        for (feosm_index corner = cells->start[cell] + 1; corner < cells->start[cell + 1]; corner++)
-            if (body[dof[corner]] != body[first]) feosm_sets_join(body, first, dof[corner]);
+        feosm_index root = feosm_sets_find(body, dof[cells->start[cell]]);
+        for (feosm_index c = cells->start[cell] + 1, end = cells->start[cell + 1]; c < end; c++) {
+            const feosm_index own = dof[c], above = body[body[own]];
+            if ((above == root) | ((above == own) & (own > root))) { /* nearly always */
+                body[own] = root;
+                continue;
+            }
+            feosm_sets_join(body, root, own);
+            root = feosm_sets_find(body, root);
+        }
     }
     model->n_bodies = feosm_sets_number(body, model->dofs.count);
     return FEOSM_OK;
