@@ -31,6 +31,7 @@ foreach(driver ${drivers})
   set_target_properties(driver_${name} PROPERTIES OUTPUT_NAME ${name}
                         RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/drivers)
 endforeach()
+target_link_options(driver_starve PRIVATE -Wl,--wrap=calloc)
 
 # system/test_NAME.py drives the program. Debian's modules may be hidden from the first python3 on PATH.
 set(python "")

@@ -5,6 +5,7 @@ Without an estimate even a small mesh is shared. FEOSM_SEEDS=first:end tries oth
 import os
 import random
 import re
+import subprocess
 import unittest
 
 import numpy as np
@@ -164,6 +165,18 @@ class Shares(support.Case):
         self.assertIn("without sharing nodes", alone.stderr)
         buried = pair(lambda x, y: (0.71 + x / 20, 0.71 + y / 20))
         self.assertIn("overlap", self.solve(self.wall(buried, held), ranks=3, status=2).stderr)
+
+    def test_a_rank_without_memory_ends_all_alike(self):
+        """FEOSM_STRIDE=1 fails every allocation."""
+        case = self.wall(grids.Mesh().box([6, 6], "triangle"), "[probes]\np = [0.4, 0.6]\n")
+        self.write("case.toml", case)
+        stride = os.environ.get("FEOSM_STRIDE", "7")
+        done = subprocess.run(
+            ["mpirun", "--oversubscribe", "-n", "2", support.BUILD / "drivers" / "starve",
+             "case.toml", stride], cwd=self.folder, capture_output=True, text=True, check=False,
+            env=support.environment(ASAN_OPTIONS="detect_leaks=0"), timeout=support.TIMEOUT)
+        self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+        self.assertGreater(int(done.stdout) * int(stride), 200)
 
 
 if __name__ == "__main__":

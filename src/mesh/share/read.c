@@ -150,6 +150,8 @@ feosm_status feosm_mesh_read_share(const feosm_mesh_source *source, const double
     if (feosm_mesh_needs_gmsh(source->path) || feosm_source_is_curved(source) ||
         source->n_numbers || source->size > 0 || !(source->scale > 0 && isfinite(source->scale)))
         return FEOSM_OK;
+    /* A rank that has failed before would take a later refusal for the reason. */
+    if (feosm_ranks_agree(options->ranks, err)) return err->status;
     feosm_share_reader r = {options->ranks, .share = {options->ranks, .read_in_shares = true},
                             .err = err};
     if (!read_slice(&r, source, above, options) && !find_kinds(&r) && !feosm_share_migrate(&r) &&
