@@ -21,12 +21,13 @@ class Part:
     h: float
     halvings: int
     result: tuple[str, ...]
+    solid: bool
 
 
-PARTS = [Part("Chip, hottest point (°C)", ROOT / "cases/chip.toml", ROOT / "geo/chip.geo", 0.45, 2,
-              ("regions", "die", "T_max")),
+PARTS = [Part("Chip, hottest point (°C)", ROOT / "cases/chip.toml", ROOT / "geo/chip.geo", 0.45, 1,
+              ("regions", "die", "T_max"), True),
          Part("Rings, heat flow (W/m)", ROOT / "bench/speed/forward.toml",
-              ROOT / "geo/rectifier.geo", 0.00054, 3, ("contacts", "joint", "heat_flow"))]
+              ROOT / "geo/rectifier.geo", 0.00054, 3, ("contacts", "joint", "heat_flow"), False)]
 
 
 def time_routes(program: Program, part: Part, coarser: float) -> list[list[str]]:
@@ -36,6 +37,8 @@ def time_routes(program: Program, part: Part, coarser: float) -> list[list[str]]
         "`fast = true`": {"mesh.numbers.h": h, "mesh.fast": "true"},
         f"`refine = {part.halvings}`": {"mesh.numbers.h": h * 2 ** part.halvings,
                                         "mesh.refine": part.halvings}}
+    if not part.solid:
+        del routes["`fast = true`"]  # which changes nothing in 2D
     rows, slowest = [], 0.0
     for route, keys in routes.items():
         with tempfile.TemporaryDirectory() as cache:
@@ -47,7 +50,8 @@ def time_routes(program: Program, part: Part, coarser: float) -> list[list[str]]
         value, error = (reduce(getitem, part.result, tree)
                         for tree in (run, run["estimated_error"]))
         rows.append([part.name, route, f"{seconds:.2f}", f"{slowest / seconds:.1f}",
-                     f"{run['unknowns']:,}", f"{value:.2f} ± {error:.2f}"])
+                     f"{run['seconds']['total']:.1f}", f"{run['unknowns']:,}",
+                     f"{value:.2f} ± {error:.2f}"])
     return rows
 
 
@@ -57,7 +61,8 @@ def main() -> None:
     parser.add_argument("--coarser", type=float, default=1, help="multiplies the cells' sizes")
     args = parser.parse_args()
     print(markdown_table(
-        ["Part and result", "Meshed by", "Seconds", "Times as fast", "Unknowns", "Result"],
+        ["Part and result", "Meshed by", "Mesh, s", "Times as fast", "With solve and estimate, s",
+         "Unknowns", "Result"],
         [row for part in PARTS for row in time_routes(Program(args.exe), part, args.coarser)]))
 
 

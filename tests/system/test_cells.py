@@ -12,7 +12,7 @@ import numpy as np
 import grids
 import support
 
-SEEDS = range(int(os.environ.get("FEOSM_SEEDS", "2")))
+SEEDS = range(*map(int, os.environ.get("FEOSM_SEEDS", "2").split(":")))
 SHAPES = {2: ["triangle", "quadrangle", "mixed"], 3: ["tetrahedron", "hexahedron", "mixed"]}
 
 

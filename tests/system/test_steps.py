@@ -12,7 +12,7 @@ import numpy as np
 import grids
 import support
 
-SEEDS = int(os.environ.get("FEOSM_SEEDS", 0))
+SEEDS = int(os.environ.get("FEOSM_SEEDS", "0").split(":")[-1])
 CELLS = 24
 
 
