@@ -100,6 +100,14 @@ class Refine(support.Case):
         self.assertIn("whole number", self.solve(RINGS, "--set", "parameters.n=0.5",
                                                  status=2).stderr)
 
+    def test_a_curved_cell_whose_straight_children_would_fold(self):
+        self.write("bent.msh", "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n6\n1 0 0 0\n2 1 0 0\n"
+                   "3 0 1 0\n4 -0.1 -0.9 0\n5 1.6 1.4 0\n6 0.9 0.4 0\n$EndNodes\n"
+                   "$Elements\n1\n1 9 2 1 1 1 2 3 4 5 6\n$EndElements\n")
+        case = ("mesh = { file = 'bent.msh', refine = 1 }\nmaterials.1.conductivity = 1\n"
+                "boundaries.exterior.temperature = 300\n")
+        self.assertIn("bends too much", self.solve(case, status=2).stderr)
+
     def test_a_long_wait_for_gmsh_names_it(self):
         self.write("square.geo", 'SetFactory("OpenCASCADE");\nRectangle(1) = {0, 0, 0, 1, 1};\n'
                    "Transfinite Curve{:} = 160;\nTransfinite Surface{1};\n")

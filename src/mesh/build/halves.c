@@ -2,6 +2,7 @@
 #include "mesh/build/build.h"
 
 #include "base/room.h"
+#include "base/vector.h"
 
 #include <math.h>
 
@@ -21,6 +22,19 @@ static uint8_t *mark_surfaces(const feosm_mesh *mesh, feosm_error *err)
     return marked;
 }
 
+/* A triangle's normal; or a tetrahedron's det J, as the first entry. */
+static void orient(const feosm_element *simplex, double way[3])
+{
+    double edges[3][3];
+    const int dimension = feosm_shapes[simplex->shape].dimension;
+    for (int a = 0; a < dimension; a++)
+        feosm_subtract(simplex->x[a + 1], simplex->x[0], edges[a]);
+    feosm_cross(edges[0], edges[1], way);
+    if (dimension == 2) return;
+    way[0] = feosm_dot(way, edges[2]);
+    way[1] = way[2] = 0;
+}
+
 static bool is_turned_over(const feosm_mesh *parents, feosm_index parent, const feosm_mesh *halves,
                            feosm_index child)
 {
@@ -28,7 +42,12 @@ static bool is_turned_over(const feosm_mesh *parents, feosm_index parent, const 
     feosm_mesh_cell(parents, parent, &whole);
     feosm_mesh_cell(halves, child, &part);
     whole.shape = feosm_shapes[whole.shape].linear;
-    return !(feosm_element_stretch(&part, &whole) > 0);
+    if (feosm_shapes[whole.shape].n_corners > parents->dimension + 1)
+        return !(feosm_element_stretch(&part, &whole) > 0);
+    double ways[2][3];
+    orient(&whole, ways[0]);
+    orient(&part, ways[1]);
+    return !(feosm_dot(ways[0], ways[1]) > 0);
 }
 
 /* A straight child of a thin, curved cell may be inside out, though the cell is not. */
