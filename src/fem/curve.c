@@ -44,28 +44,39 @@ feosm_status feosm_curve_fit(feosm_curve *curve, feosm_interval range, feosm_err
     return FEOSM_OK;
 }
 
-/* Leaves NaN where the law has to be asked, and tells whether it did. */
+enum { BATCH = 256 };
+
+/* Leaves NaN where the law has to be asked, and tells whether it did. Vectors find the intervals,
+ * but would only be slow to gather their cubics. */
 FEOSM_VECTORISED_WIDE
 static bool evaluate_cubics(const feosm_curve *curve, int count, const double *T, double *values)
 {
-    const double low = curve->low, per_kelvin = curve->per_kelvin, *c = *curve->cubics;
-    const double n = curve->n_intervals;
+    const double low = curve->low, per_kelvin = curve->per_kelvin, n = curve->n_intervals;
+    int interval[BATCH];
     int64_t missed = 0;
-#pragma omp simd reduction(| : missed)
+#pragma omp simd
     for (int i = 0; i < count; i++) {
         double s = (T[i] - low) * per_kelvin;
         s = (s > 0) & (s < n) ? s : NAN;
-        const int k = (int)(s > 0 ? s : 0);
-        s -= k;
-        values[i] = c[4 * k] + s * c[4 * k + 1] + s * s * (c[4 * k + 2] + s * c[4 * k + 3]);
-        missed |= values[i] != values[i];
+        interval[i] = (int)(s > 0 ? s : 0);
+        values[i] = s - interval[i];
     }
+#pragma omp simd simdlen(1)
+    for (int i = 0; i < count; i++) {
+        const double *c = curve->cubics[interval[i]], s = values[i];
+        values[i] = c[0] + s * c[1] + s * s * (c[2] + s * c[3]);
+    }
+    for (int i = 0; i < count; i++)
+        missed |= values[i] != values[i];
     return missed;
 }
 
 void feosm_curve_values(const feosm_curve *curve, int count, const double *T, double *values)
 {
-    if (curve->cubics && !evaluate_cubics(curve, count, T, values)) return;
-    for (int i = 0; i < count; i++)
-        if (!curve->cubics || isnan(values[i])) values[i] = feosm_curve_value(curve, T[i]);
+    for (int first = 0; first < count; first += BATCH) {
+        const int n = count - first < BATCH ? count - first : BATCH;
+        if (curve->cubics && !evaluate_cubics(curve, n, T + first, values + first)) continue;
+        for (int i = first; i < first + n; i++)
+            if (!curve->cubics || isnan(values[i])) values[i] = feosm_curve_value(curve, T[i]);
+    }
 }

@@ -239,12 +239,13 @@ static void sort_by_side(const dissection *d, feosm_index first, feosm_index cou
     point *points = d->points + first, *spare = d->spare + first;
     feosm_index *placed = d->order + first + count, left = 0, right = 0;
     for (feosm_index i = 0; i < count; i++) {
-        const point p = points[i];
-        uint8_t side = d->side[p.row];
-        points[left] = spare[right] = p;
+        const feosm_index row = points[i].row;
+        const uint8_t side = d->side[row];
+        spare[right] = points[i];
+        points[left] = points[i];
         left += side == LEFT;
         right += side == RIGHT;
-        if (side == PLACED) *--placed = p.row;
+        if (side == PLACED) *--placed = row;
     }
     memcpy(points + left, spare, (size_t)right * sizeof *points);
     *n_left = left;
