@@ -220,7 +220,7 @@ static bool surround(int count, double (*ways)[2])
 }
 
 /* The misfit where no quadric fits. A facet beside a kink is taken as it is, with a note. One from
- * which the surface bends away all round may well be a chord, and counts by about twice the mean
+ * which the surface bends away all round may well be a chord, and counts by about the mean
  * gap to the arc that the slopes of its neighbours trace. */
 static double chord_misfit(const feosm_surfaces *surfaces, feosm_index facet,
                            const feosm_quadric *q)
@@ -241,7 +241,7 @@ static double chord_misfit(const feosm_surfaces *surfaces, feosm_index facet,
         slope = fmax(slope, fabs(at[2]) / hypot(ways[count][0], ways[count][1]));
         count++;
     }
-    return surround(count, ways) ? slope * q->size / 4 : -1;
+    return surround(count, ways) ? slope * q->size / 8 : -1;
 }
 
 /* Returns its largest miss over the height of the nodes; infinite unless it is curved. */
