@@ -1,11 +1,15 @@
 #include "accuracy/readings.h"
 
+#include "base/machine.h"
+
 #include <string.h>
 
 /* An extreme is read at a node, where a solution is closer than within its cells. */
 static const double AT_NODES = 0.15;
 /* It may lie in any cell whose nodes come within this many surpluses of it. */
 static const double NEAR = 2;
+/* One cell in this many gives first summits, which few others then pass. */
+enum { SAMPLED = 64 };
 
 /* The highest of sign T, over a cell or a side of one. */
 typedef struct {
@@ -167,21 +171,28 @@ static void look_near_top(const surveyor *s, feosm_index cell, int side, int own
             visit(s, cell, side, owner, k, own[k]);
 }
 
-/* Takes the facets of the boundaries, and the cells within so many surpluses of a summit. */
-static inline void survey(const surveyor *s, double surpluses,
+/* Takes the facets of the boundaries, and the cells that are `near`. */
+static inline void survey(const surveyor *s, const bool *near,
                           void (*take)(const surveyor *, feosm_index cell, int side, int owner))
 {
     const feosm_model *model = s->pair->transfer->coarse;
-    for (feosm_index cell = 0; cell < model->mesh->cells.count; cell++) {
-        int region = feosm_model_region_of(model, cell);
-        if (comes_near(s, cell, region, surpluses * s->map->surplus[cell]))
-            take(s, cell, -1, region);
-    }
+    for (feosm_index cell = 0; cell < model->mesh->cells.count; cell++)
+        if (near[cell]) take(s, cell, -1, feosm_model_region_of(model, cell));
     for (int b = 0; b < model->n_boundaries; b++) {
         const feosm_surface *surface = &model->boundaries[b].surface;
         for (feosm_index f = 0; f < surface->count; f++)
             take(s, surface->facets[f].cell[0], surface->facets[f].side[0], model->n_regions + b);
     }
+}
+
+/* Marks the cells within so many surpluses of their regions' summits so far. */
+static void find_near(const surveyor *s, double surpluses, bool *near)
+{
+    const feosm_model *model = s->pair->transfer->coarse;
+#pragma omp parallel for if (model->mesh->cells.count > FEOSM_PARALLEL_WORK)
+    for (feosm_index cell = 0; cell < model->mesh->cells.count; cell++)
+        near[cell] = comes_near(s, cell, feosm_model_region_of(model, cell),
+                                surpluses * s->map->surplus[cell]);
 }
 
 /* The richer temperature at a coarse unknown, and infinite at a point that is heated or cooled. */
@@ -224,16 +235,23 @@ feosm_status feosm_readings_of_extremes(const feosm_solution_pair *pair, feosm_e
     int count = t->coarse->n_regions + t->coarse->n_boundaries;
     surveyor s = {pair, map, FEOSM_NEW(double, t->coarse->dofs.count, err),
                   feosm_allocate(count, sizeof *s.highest, err), readings};
+    const feosm_index n_cells = t->coarse->mesh->cells.count;
+    bool *near = FEOSM_NEW(bool, n_cells, err);
     if (!err->status) {
         for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++)
             s.at_twins[dof] = limit_at(pair, map, dof);
         for (int i = 0; i < count; i++)
             s.highest[i][0] = s.highest[i][1] = NONE;
-        survey(&s, 0, find_top);
-        survey(&s, NEAR, look_near_top);
+        for (feosm_index cell = 0; cell < n_cells; cell += SAMPLED)
+            find_top(&s, cell, -1, feosm_model_region_of(t->coarse, cell));
+        find_near(&s, 0, near);
+        survey(&s, near, find_top);
+        find_near(&s, NEAR, near);
+        survey(&s, near, look_near_top);
         for (int i = 0; i < count; i++)
             find_divergence(&s, i);
     }
+    feosm_free(near);
     feosm_free(s.at_twins);
     feosm_free(s.highest);
     return err->status;

@@ -2,41 +2,22 @@
 
 #include "base/machine.h"
 
-#include <math.h>
 #include <string.h>
-
-/* Each shape has its own run of stencils, which are made when a node first lies at their site. */
-static int stencil_of(const feosm_transfer *t, feosm_child_node origin)
-{
-    feosm_shape shape = t->coarse->mesh->cells.shape[origin.parent];
-    return feosm_shapes[shape].linear * FEOSM_SITES + feosm_refinement_site(t->refinement, origin);
-}
-
-static void make_stencil(const feosm_transfer *t, feosm_child_node origin, feosm_stencil *stencil)
-{
-    feosm_shape shape = t->coarse->mesh->cells.shape[origin.parent];
-    double N[FEOSM_MAX_NODES];
-    feosm_refinement_basis(t->refinement, shape, feosm_refinement_holder(t->refinement, origin),
-                           (int)origin.node, N);
-    for (int a = 0; a < feosm_shapes[shape].n_nodes; a++)
-        if (fabs(N[a]) > 1e-14) {
-            stencil->nodes[stencil->count] = (uint8_t)a;
-            stencil->weights[stencil->count++] = (float)N[a];
-        }
-}
 
 static void make_rows(feosm_transfer *t, const feosm_child_node *origins)
 {
-    const feosm_index count = t->fine->dofs.count, *start = t->coarse->mesh->cells.start;
+    const feosm_elements *cells = &t->coarse->mesh->cells;
+    const feosm_index count = t->fine->dofs.count;
 #pragma omp parallel for if (count > FEOSM_PARALLEL_WORK)
-    for (feosm_index dof = 0; dof < count; dof++)
-        t->rows[dof] =
-            (struct feosm_transfer_row){start[origins[dof].parent], stencil_of(t, origins[dof])};
     for (feosm_index dof = 0; dof < count; dof++) {
-        feosm_stencil *stencil = &t->stencils[t->rows[dof].stencil];
-        if (stencil->count == 0) make_stencil(t, origins[dof], stencil);
+        const feosm_index cell = origins[dof].parent;
+        t->rows[dof] = (struct feosm_transfer_row){
+            cells->start[cell],
+            feosm_refinement_site(t->refinement, cells->shape[cell], origins[dof])};
+    }
+    for (feosm_index dof = 0; dof < count; dof++) {
         feosm_index origin = feosm_transfer_origin(t, dof);
-        t->twin[origin < 0 ? t->coarse->dofs.count : origin] = dof;
+        t->twin[origin < 0 ? t->coarse->dofs.count : origin] = dof; /* the last is spare */
     }
 }
 
@@ -44,14 +25,14 @@ feosm_status feosm_transfer_create(const feosm_model *coarse, const feosm_refine
                                    const feosm_model *fine, feosm_transfer *transfer,
                                    feosm_error *err)
 {
-    *transfer = (feosm_transfer){
-        .coarse = coarse,
-        .fine = fine,
-        .refinement = refinement,
-        .rows = FEOSM_NEW(struct feosm_transfer_row, fine->dofs.count, err),
-        .stencils = FEOSM_NEW(feosm_stencil, (size_t)FEOSM_LINEAR_SHAPES * FEOSM_SITES, err),
-        .twin = FEOSM_NEW(feosm_index, coarse->dofs.count + 1U, err),
-        .work = FEOSM_NEW(double, coarse->dofs.count, err)};
+    *transfer =
+        (feosm_transfer){.coarse = coarse,
+                         .fine = fine,
+                         .refinement = refinement,
+                         .rows = FEOSM_NEW(struct feosm_transfer_row, fine->dofs.count, err),
+                         .stencils = feosm_refinement_stencils(refinement, coarse->mesh, err),
+                         .twin = FEOSM_NEW(feosm_index, coarse->dofs.count + 1U, err),
+                         .work = FEOSM_NEW(double, coarse->dofs.count, err)};
     feosm_child_node *origins = feosm_refinement_origins(
         refinement, coarse->mesh->cells.count, fine->dofs.of_corner, fine->dofs.count, err);
     if (!err->status) make_rows(transfer, origins);

@@ -6,13 +6,6 @@
 #include "mesh/refine/refine.h"
 #include "model/model.h"
 
-/* The basis functions of a cell that are not 0 at one of its sites. */
-typedef struct {
-    int count;
-    uint8_t nodes[FEOSM_MAX_NODES];
-    float weights[FEOSM_MAX_NODES]; /* exact, but in a pyramid */
-} feosm_stencil;
-
 /* The matrix P, by rows, that interpolates a coarse field at the fine unknowns. */
 typedef struct {
     const feosm_model *coarse, *fine;

@@ -65,10 +65,20 @@ static inline feosm_index feosm_refinement_holder(const feosm_refinement *refine
     return feosm_refinement_child(refinement, origin.parent) + (feosm_index)origin.sibling;
 }
 
-/* Raising and splitting put nodes at few places in a parent: at quarters of its coordinates. Nodes
- * of the same site, in parents of the same shape, have the same basis. */
-enum { FEOSM_SITES = 5 * 5 * 5 };
-int feosm_refinement_site(const feosm_refinement *refinement, feosm_child_node origin);
+/* The basis functions of a parent that are not 0 at some point, the largest first. */
+typedef struct {
+    int count;
+    uint8_t nodes[FEOSM_MAX_NODES];
+    double weights[FEOSM_MAX_NODES];
+} feosm_stencil;
+
+/* Raising and splitting put nodes at few sites in a parent: at quarters of its coordinates. Returns
+ * the stencils of all sites, which the caller frees. NULL on failure. */
+feosm_stencil *feosm_refinement_stencils(const feosm_refinement *refinement,
+                                         const feosm_mesh *parent, feosm_error *err);
+/* Which of those a node has, in a parent of this shape; -1 if bisection has put it elsewhere. */
+int feosm_refinement_site(const feosm_refinement *refinement, feosm_shape parent,
+                          feosm_child_node node);
 
 /* The basis of a parent of this shape, at a node of its child. */
 void feosm_refinement_basis(const feosm_refinement *refinement, feosm_shape parent,

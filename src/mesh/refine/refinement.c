@@ -35,36 +35,33 @@ feosm_child_node *feosm_refinement_origins(const feosm_refinement *refinement,
     return origins;
 }
 
-int feosm_refinement_site(const feosm_refinement *refinement, feosm_child_node origin)
+enum { QUARTERS = 5, SITES = QUARTERS * QUARTERS * QUARTERS }; /* from 0 to 1, and of one shape */
+
+int feosm_refinement_site(const feosm_refinement *refinement, feosm_shape parent,
+                          feosm_child_node node)
 {
-    if (!refinement->first_child) return (int)origin.node;
-    feosm_index child = feosm_refinement_holder(refinement, origin);
-    const feosm_parents *parents =
-        feosm_shape_parents(refinement->mesh->cells.shape[child], (int)origin.node);
+    const int first = (int)feosm_shapes[parent].linear * SITES;
+    if (!refinement->first_child) return first + (int)node.node;
+    const feosm_index child = feosm_refinement_holder(refinement, node);
+    const feosm_parents *ends =
+        feosm_shape_parents(refinement->mesh->cells.shape[child], (int)node.node);
     /* Children's faces are parallelograms here, so two opposite corners tell their middle. */
-    const float *a = refinement->corners[refinement->first_corner[child] + parents->corners[0]];
-    const float *b =
-        refinement->corners[refinement->first_corner[child] +
-                            parents->corners[feosm_opposite_parent(0, parents->count)]];
-    return (int)(2 * (a[0] + b[0]) + 10 * (a[1] + b[1]) + 50 * (a[2] + b[2]) + 0.5F);
+    float(*corners)[3] = refinement->corners + refinement->first_corner[child];
+    const float *a = corners[ends->corners[0]];
+    const float *b = corners[ends->corners[ends->count == 8 ? 6 : ends->count / 2]];
+    int site = 0;
+    bool exact = true;
+    for (int d = 2; d >= 0; d--) {
+        const float quarters = 2 * (a[d] + b[d]);
+        exact &= quarters == (float)(int)quarters;
+        site = QUARTERS * site + (int)quarters;
+    }
+    return exact ? first + site : -1;
 }
 
-void feosm_refinement_basis(const feosm_refinement *refinement, feosm_shape parent,
-                            feosm_index child, int node, double N[FEOSM_MAX_NODES])
+/* `xi` is as in the refinement's corners. */
+static void basis_at(feosm_shape parent, double xi[3], double N[FEOSM_MAX_NODES])
 {
-    const feosm_parents *parents = feosm_shape_parents(refinement->mesh->cells.shape[child], node);
-    const int *corners = parents->corners, count = parents->count;
-    if (!refinement->first_child) { /* the parent is the linear form of the child */
-        memset(N, 0, FEOSM_MAX_CELL_CORNERS * sizeof *N);
-        for (int i = 0; i < count; i++)
-            N[corners[i]] = 1.0 / count;
-        return;
-    }
-    double xi[3] = {0, 0, 0};
-    for (int i = 0; i < count; i++)
-        for (int d = 0; d < 3; d++)
-            xi[d] += (double)refinement->corners[refinement->first_corner[child] + corners[i]][d] /
-                     count;
     for (int d = 0; d < 2 && feosm_shapes[parent].linear == FEOSM_PYRAMID && xi[2] < 1; d++)
         xi[d] /= 1 - xi[2];
     feosm_frame frame;
@@ -72,38 +69,93 @@ void feosm_refinement_basis(const feosm_refinement *refinement, feosm_shape pare
     memcpy(N, frame.N, feosm_shapes[parent].n_nodes * sizeof *N);
 }
 
-/* Sums from the nearest node, so that a node or a coordinate that the parent has is kept exactly.
- */
-static void interpolate(const feosm_mesh *parent, feosm_index cell, const double *N, double *x)
+/* The linear basis at a node of the quadratic shape. */
+static void basis_between(const feosm_parents *ends, double N[FEOSM_MAX_NODES])
 {
-    const feosm_index *nodes = &parent->cells.nodes[parent->cells.start[cell]];
-    int n = parent->cells.start[cell + 1] - parent->cells.start[cell], nearest = 0;
-    for (int a = 1; a < n; a++)
-        if (N[a] > N[nearest]) nearest = a;
-    const double *origin = &parent->xyz[3 * (size_t)nodes[nearest]];
-    memcpy(x, origin, 3 * sizeof *x);
-    for (int a = 0; a < n; a++)
-        for (int k = 0; k < 3 && N[a] != 0; k++)
-            x[k] += N[a] * (parent->xyz[3 * (size_t)nodes[a] + k] - origin[k]);
+    memset(N, 0, FEOSM_MAX_CELL_CORNERS * sizeof *N);
+    for (int i = 0; i < ends->count; i++)
+        N[ends->corners[i]] = 1.0 / ends->count;
 }
 
-static void place_node(const feosm_mesh *parent, const feosm_refinement *out,
-                       feosm_child_node origin, double x[3])
+void feosm_refinement_basis(const feosm_refinement *refinement, feosm_shape parent,
+                            feosm_index child, int node, double N[FEOSM_MAX_NODES])
 {
-    feosm_shape shape = parent->cells.shape[origin.parent];
-    const feosm_parents *ends = feosm_shape_parents(shape, (int)origin.node);
-    if (out->first_child || ends->count > 2) {
-        double N[FEOSM_MAX_NODES];
-        feosm_refinement_basis(out, shape, feosm_refinement_holder(out, origin), (int)origin.node,
-                               N);
-        interpolate(parent, origin.parent, N, x);
+    const feosm_parents *ends = feosm_shape_parents(refinement->mesh->cells.shape[child], node);
+    if (!refinement->first_child) { /* the parent is the linear form of the child */
+        basis_between(ends, N);
         return;
     }
-    const feosm_index *nodes = &parent->cells.nodes[parent->cells.start[origin.parent]];
-    const double *a = &parent->xyz[3 * (size_t)nodes[ends->corners[0]]];
-    const double *b = &parent->xyz[3 * (size_t)nodes[ends->corners[ends->count - 1]]];
+    double xi[3] = {0, 0, 0};
+    for (int i = 0; i < ends->count; i++)
+        for (int d = 0; d < 3; d++)
+            xi[d] += refinement->corners[refinement->first_corner[child] + ends->corners[i]][d];
+    for (int d = 0; d < 3; d++)
+        xi[d] /= ends->count;
+    basis_at(parent, xi, N);
+}
+
+static void make_stencil(feosm_shape shape, const double *N, feosm_stencil *stencil)
+{
+    int largest = 0;
+    for (int a = 1; a < feosm_shapes[shape].n_nodes; a++)
+        if (N[a] > N[largest]) largest = a;
+    stencil->count = 0;
+    for (int i = 0; i < feosm_shapes[shape].n_nodes; i++) {
+        const int a = i == 0 ? largest : i - (i <= largest);
+        if (fabs(N[a]) < 1e-14) continue;
+        stencil->nodes[stencil->count] = (uint8_t)a;
+        stencil->weights[stencil->count++] = N[a];
+    }
+}
+
+feosm_stencil *feosm_refinement_stencils(const feosm_refinement *refinement,
+                                         const feosm_mesh *parent, feosm_error *err)
+{
+    unsigned present = 0;
+    for (feosm_index cell = 0; cell < parent->cells.count; cell++)
+        present |= 1U << parent->cells.shape[cell];
+    feosm_stencil *stencils = FEOSM_NEW(feosm_stencil, (size_t)FEOSM_LINEAR_SHAPES * SITES, err);
+    for (int shape = 0; stencils && shape < FEOSM_SHAPES; shape++) {
+        const int count =
+            refinement->first_child ? SITES : feosm_shapes[feosm_shape_of_order(shape, 2)].n_nodes;
+        for (int site = 0; present >> shape & 1 && site < count; site++) {
+            const int quarters[3] = {site % QUARTERS, site / QUARTERS % QUARTERS,
+                                     site / QUARTERS / QUARTERS};
+            double N[FEOSM_MAX_NODES];
+            if (refinement->first_child)
+                basis_at(shape, (double[]){quarters[0] / 4.0, quarters[1] / 4.0, quarters[2] / 4.0},
+                         N);
+            else
+                basis_between(feosm_shape_parents(shape, site), N);
+            make_stencil(shape, N, &stencils[feosm_shapes[shape].linear * SITES + site]);
+        }
+    }
+    return stencils;
+}
+
+/* Sums from the nearest node, so that a node or a coordinate that the parent has is kept exactly.
+ */
+static void place_node(const feosm_mesh *parent, const feosm_refinement *out,
+                       const feosm_stencil *stencils, feosm_child_node node, double x[3])
+{
+    const feosm_shape shape = parent->cells.shape[node.parent];
+    const int site = feosm_refinement_site(out, shape, node);
+    feosm_stencil own;
+    const feosm_stencil *stencil = site < 0 ? &own : &stencils[site];
+    if (site < 0) {
+        double N[FEOSM_MAX_NODES];
+        feosm_refinement_basis(out, shape, feosm_refinement_holder(out, node), (int)node.node, N);
+        make_stencil(shape, N, &own);
+    }
+    const feosm_index *nodes = &parent->cells.nodes[parent->cells.start[node.parent]];
+    const double *origin = &parent->xyz[3 * (size_t)nodes[stencil->nodes[0]]];
+    double sum[3] = {0, 0, 0};
+    for (int i = stencil->count > 1; i < stencil->count; i++) /* at least one turn, as most take */
+        for (int k = 0; k < 3; k++)
+            sum[k] += stencil->weights[i] *
+                      (parent->xyz[3 * (size_t)nodes[stencil->nodes[i]] + k] - origin[k]);
     for (int k = 0; k < 3; k++)
-        x[k] = (a[k] + b[k]) / 2;
+        x[k] = origin[k] + sum[k];
 }
 
 static feosm_status place_nodes(const feosm_mesh *parent, feosm_refinement *out, feosm_error *err)
@@ -113,14 +165,16 @@ static feosm_status place_nodes(const feosm_mesh *parent, feosm_refinement *out,
     mesh->cells.label = FEOSM_NEW(feosm_index, mesh->cells.count, err);
     feosm_child_node *origins =
         feosm_refinement_origins(out, parent->cells.count, mesh->cells.nodes, mesh->n_nodes, err);
+    feosm_stencil *stencils = feosm_refinement_stencils(out, parent, err);
     if (!err->status) {
         for (feosm_index cell = 0, child = 0; cell < parent->cells.count; cell++)
             for (; child < feosm_refinement_child(out, cell + 1); child++)
                 mesh->cells.label[child] = parent->cells.label[cell];
 #pragma omp parallel for if (mesh->n_nodes > FEOSM_PARALLEL_WORK)
         for (feosm_index node = 0; node < mesh->n_nodes; node++)
-            place_node(parent, out, origins[node], &mesh->xyz[3 * (size_t)node]);
+            place_node(parent, out, stencils, origins[node], &mesh->xyz[3 * (size_t)node]);
     }
+    feosm_free(stencils);
     feosm_free(origins);
     return err->status;
 }
