@@ -45,7 +45,7 @@ static feosm_status find_owners(feosm_ranks *ranks, feosm_index n, const feosm_i
     return err->status;
 }
 
-static feosm_status connect(feosm_sharing *sharing, const holder *owners, feosm_error *err)
+static feosm_status link_copies(feosm_sharing *sharing, const holder *owners, feosm_error *err)
 {
     const int me = feosm_ranks_index(sharing->ranks);
     size_t count = 0;
@@ -78,7 +78,7 @@ feosm_status feosm_sharing_create(feosm_ranks *ranks, feosm_index n, const feosm
     holder *owners = FEOSM_NEW(holder, n, err);
     if (sharing && owners) {
         *sharing = (feosm_sharing){.ranks = ranks, .n = n};
-        if (!find_owners(ranks, n, ids, n_ids, owners, err)) connect(sharing, owners, err);
+        if (!find_owners(ranks, n, ids, n_ids, owners, err)) link_copies(sharing, owners, err);
     }
     feosm_free(owners);
     if (err->status)

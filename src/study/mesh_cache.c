@@ -101,7 +101,7 @@ static feosm_status load_share(const feosm_setup *setup, const double above[2],
         (*out && may_share(*out, setup, above)))
         return err->status;
     feosm_mesh_destroy(*out);
-    if (feosm_mesh_load_for(setup, 0, options, out, err) || !may_share(*out, setup, above))
+    if (feosm_mesh_load_for(setup, 0, options, out, err) || !*out || !may_share(*out, setup, above))
         return err->status;
     return feosm_mesh_cut_share(*out, options->ranks, err);
 }
