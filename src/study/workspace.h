@@ -47,6 +47,7 @@ typedef struct feosm_workspace {
     feosm_responses responses;
     struct feosm_workspace *turned[3];
     bool estimated;
+    double splitting[3]; /* of an image, as in feosm_image_task */
 
     /* Of a transient. If its start is a steady state that was not found, `initial` is NULL, and the
      * workspace is left on that setup. */

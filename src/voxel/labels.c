@@ -154,31 +154,6 @@ feosm_status feosm_labels_read(feosm_image *image, const feosm_labelling *labell
     return err->status;
 }
 
-feosm_status feosm_labels_split(const feosm_labels *labels, feosm_labels **out, feosm_error *err)
-{
-    feosm_labels *split = FEOSM_NEW(feosm_labels, 1, err);
-    *out = NULL;
-    if (!split) return err->status;
-    split->slab = feosm_slab_split(&labels->slab);
-    if (hold_layers(split, err)) {
-        feosm_labels_destroy(split);
-        return err->status;
-    }
-    const int *n = split->slab.extent.size;
-    for (int z = 0; z < n[2]; z++)
-        for (int y = 0; split->layers[z] && y < n[1]; y++) {
-            const uint8_t *whole = feosm_labels_row(labels, y / 2, z / 2);
-            uint8_t *row = (uint8_t *)feosm_labels_row(split, y, z);
-            for (int x = 0; x < n[0]; x++)
-                row[x] = whole[x / 2];
-        }
-    fill_margins(split);
-    for (int m = 0; m < FEOSM_LABELS; m++)
-        split->voxels[m] = ldexp(labels->voxels[m], split->slab.extent.dimension);
-    *out = split;
-    return FEOSM_OK;
-}
-
 void feosm_labels_destroy(feosm_labels *labels)
 {
     if (!labels) return;

@@ -37,8 +37,6 @@ typedef struct {
 /* Reads this rank's slab. A value in no range is bad input. Collective. On failure *out is NULL. */
 feosm_status feosm_labels_read(feosm_image *image, const feosm_labelling *labelling,
                                const feosm_options *options, feosm_labels **out, feosm_error *err);
-/* On the slab that feosm_slab_split gives. On failure *out is NULL. */
-feosm_status feosm_labels_split(const feosm_labels *labels, feosm_labels **out, feosm_error *err);
 void feosm_labels_destroy(feosm_labels *labels); /* accepts NULL */
 
 /* y and z count in the whole image, and may lie beyond it. */

@@ -43,6 +43,10 @@ feosm_status feosm_voxel_solve(feosm_voxel_solver *solver, int direction,
                                const feosm_voxel_control *control, feosm_voxel_response *response,
                                feosm_error *err);
 
+/* A bound on the share by which the conductivity of the last solve would rise if each voxel were
+ * split in two along each axis. Collective. */
+feosm_status feosm_voxel_bound_splitting(feosm_voxel_solver *solver, double *share, feosm_error *err);
+
 /* The fields of the last solve, for a fall of 1 K across the cell, in `count` voxels of the slab
  * from `first` on, with x fastest. Temperatures are about 0 in the mean, and NaN in a void; fluxes
  * are in W/m2, with three components. */

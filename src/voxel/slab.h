@@ -33,17 +33,6 @@ static inline feosm_slab feosm_slab_of(feosm_extent extent, bool periodic, feosm
     return slab;
 }
 
-/* The same part of the image, with each voxel split in two along each direction. */
-static inline feosm_slab feosm_slab_split(const feosm_slab *slab)
-{
-    feosm_slab split = *slab;
-    for (int d = 0; d < slab->extent.dimension; d++)
-        split.extent.size[feosm_extent_axis(slab->extent, d)] *= 2;
-    split.first *= 2;
-    split.count *= 2;
-    return split;
-}
-
 /* The position inside the image that stands for one along an axis: the image repeats if it is
  * periodic, and else is mirrored. */
 static inline int feosm_slab_fold(const feosm_slab *slab, int axis, int position)

@@ -110,6 +110,9 @@ static feosm_status solve_direction(job *j, feosm_error *err)
         feosm_tell(j->task->options, FEOSM_NOTICE,
                    "no conducting path crosses %s along %c, so its conductivity that way is 0",
                    j->task->setup->mesh.path, 'x' + j->direction);
+    double share = 0;
+    if (j->task->splitting && !err->status && !feosm_voxel_bound_splitting(j->solver, &share, err))
+        j->task->splitting[j->direction] = share * response.conductivity[j->direction];
     return err->status ? err->status : show_field(j, err);
 }
 

@@ -13,6 +13,8 @@ typedef struct {
     const feosm_observer *observer; /* is shown the fields; may be NULL */
     const char *label;              /* begins each line of progress */
     double tolerance;               /* as in feosm_voxel_control */
+    /* Unless NULL, receives by axis how much the conductivity may rise with each voxel split. */
+    double *splitting;
 } feosm_image_task;
 
 /* Fills the run, and lists its effective conductivity in its table. Collective. */

@@ -151,14 +151,7 @@ feosm_status feosm_scan_resample(feosm_scan *scan, feosm_resolution resolution,
                                                 [FEOSM_FOURTH_VOXELS] = {.step = 4, .phase = 0.5}};
     feosm_scan_level *level = &scan->levels[resolution];
     if (level->labels) return FEOSM_OK;
-    if (resolution != FEOSM_SPLIT_VOXELS) {
-        read_labels(level, SAMPLINGS[resolution], setup, options, err);
-    } else {
-        const feosm_labels *scanned = scan->levels[FEOSM_AS_SCANNED].labels;
-        const feosm_slab split = feosm_slab_split(&scanned->slab);
-        if (!check_room(&split, "the split image", options, err))
-            feosm_labels_split(scanned, &level->labels, err);
-    }
+    read_labels(level, SAMPLINGS[resolution], setup, options, err);
     if (!feosm_ranks_agree(options->ranks, err)) return FEOSM_OK;
     feosm_labels_destroy(level->labels);
     level->labels = NULL;

@@ -12,7 +12,6 @@ typedef enum {
     FEOSM_EVEN_VOXELS,
     FEOSM_ODD_VOXELS,
     FEOSM_FOURTH_VOXELS,
-    FEOSM_SPLIT_VOXELS,
     FEOSM_RESOLUTIONS
 } feosm_resolution;
 
