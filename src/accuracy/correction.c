@@ -19,6 +19,8 @@ static const double LIKELY_RATE = 0.5;
 static const double ROUGH = 1, CLOSE = 0.05;
 /* Asked of the smoother, where no link is stiff. */
 static const double ROUGH_LINKS = 0.1;
+/* Likewise where some are, but a misfit counts only with its square. */
+static const double LINKS_FOR_ENERGIES = 0.01;
 
 /* A vector is by unknown, and then by link: T and q, or heat and misfit. */
 typedef struct {
@@ -29,6 +31,7 @@ typedef struct {
     const double *load; /* of linearised equations, about a state that then stays; or NULL */
     double shift;
     double *u, *q; /* what is corrected */
+    bool energies; /* are all that is read from that */
     feosm_smoother smoother;
     size_t n, length;
     bool any_stiff;
@@ -251,6 +254,7 @@ static feosm_status make_smoother(corrector *c)
     }
     /* The misfit that a rough solve leaves is mended by a flux, which is small if Rc is not. */
     if (!c->any_stiff) c->smoother.reduction = ROUGH_LINKS * stiffest;
+    else if (c->energies) c->smoother.reduction = LINKS_FOR_ENERGIES;
     return feosm_lines_factor(c->transfer->lines, c->op, c->state, &c->smoother, c->err);
 }
 
@@ -284,7 +288,7 @@ static feosm_status correct(corrector *c, bool *settled)
         if (!take_residual(c)) mend_fluxes(c, c->q, c->residual);
     }
     if (!c->err->status) *settled = descend(c);
-    if (!c->err->status && *settled) finish(c);
+    if (!c->err->status && *settled && !c->energies) finish(c);
     feosm_smoother_release(&c->smoother);
     feosm_free(c->residual);
     return c->err->status;
@@ -313,11 +317,11 @@ feosm_status feosm_correction_solve(feosm_solver *solver, const feosm_transfer *
 
 feosm_status feosm_correction_respond(feosm_solver *solver, const feosm_transfer *transfer,
                                       feosm_operator *op, feosm_solution *state, double shift,
-                                      const double *load, double *x, bool *settled,
+                                      const double *load, bool energies, double *x, bool *settled,
                                       feosm_error *err)
 {
     op->physics->shift = shift;
-    correct(&(corrector){solver, transfer, op, state, load, shift, x, x + op->model->dofs.count,
+    correct(&(corrector){solver, transfer, op, state, load, shift, x, x + op->model->dofs.count, energies,
                          .err = err},
             settled);
     op->physics->shift = 0;

@@ -18,10 +18,10 @@ feosm_status feosm_correction_solve(feosm_solver *solver, const feosm_transfer *
 
 /* Likewise corrects x towards what feosm_solver_respond would give on the fine model, about a state
  * whose resistances are up to date. Both x and `load` are by unknown and then by link; x is 0 where
- * T is fixed. */
+ * T is fixed. It takes less work if only `energies` are read, which are stationary in x. */
 feosm_status feosm_correction_respond(feosm_solver *solver, const feosm_transfer *transfer,
                                       feosm_operator *op, feosm_solution *state, double shift,
-                                      const double *load, double *x, bool *settled,
+                                      const double *load, bool energies, double *x, bool *settled,
                                       feosm_error *err);
 
 #endif

@@ -44,7 +44,7 @@ static bool respond(job *j, int part, double rate)
     for (size_t i = 0; i < richer->op->prescribed.count; i++)
         fine->x[richer->op->prescribed.nodes[i].dof] = 0;
     return !feosm_correction_respond(j->solver, &richer->transfer, richer->op, &richer->state, rate,
-                                     fine->residual, fine->x, &j->settled, j->err) &&
+                                     fine->residual, rate > 0, fine->x, &j->settled, j->err) &&
            j->settled;
 }
 
