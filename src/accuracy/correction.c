@@ -253,8 +253,10 @@ static feosm_status make_smoother(corrector *c)
         if (share < stiffest) stiffest = share;
     }
     /* The misfit that a rough solve leaves is mended by a flux, which is small if Rc is not. */
-    if (!c->any_stiff) c->smoother.reduction = ROUGH_LINKS * stiffest;
-    else if (c->energies) c->smoother.reduction = LINKS_FOR_ENERGIES;
+    if (!c->any_stiff)
+        c->smoother.reduction = ROUGH_LINKS * stiffest;
+    else if (c->energies)
+        c->smoother.reduction = LINKS_FOR_ENERGIES;
     return feosm_lines_factor(c->transfer->lines, c->op, c->state, &c->smoother, c->err);
 }
 
@@ -321,8 +323,8 @@ feosm_status feosm_correction_respond(feosm_solver *solver, const feosm_transfer
                                       feosm_error *err)
 {
     op->physics->shift = shift;
-    correct(&(corrector){solver, transfer, op, state, load, shift, x, x + op->model->dofs.count, energies,
-                         .err = err},
+    correct(&(corrector){solver, transfer, op, state, load, shift, x, x + op->model->dofs.count,
+                         energies, .err = err},
             settled);
     op->physics->shift = 0;
     return err->status;

@@ -1,6 +1,7 @@
 #include "linalg/gmres.h"
 
 #include "base/machine.h"
+#include "linalg/vectors.h"
 
 #include <math.h>
 #include <string.h>
@@ -15,20 +16,10 @@ typedef struct {
     double g[RESTART + 1]; /* the rotated right-hand side */
 } arnoldi;
 
-FEOSM_VECTORISED
-static double dot(size_t n, const double *a, const double *b)
-{
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < n; i++)
-        sum += a[i] * b[i];
-    return sum;
-}
-
 double feosm_map_dot(const feosm_linear_map *map, const double *a, const double *b,
                      feosm_error *err)
 {
-    double sum = dot(map->n, a, b);
+    double sum = feosm_vector_dot(map->n, a, b);
     feosm_ranks_sum(map->ranks, &sum, 1, err);
     return sum;
 }

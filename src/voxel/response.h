@@ -45,7 +45,8 @@ feosm_status feosm_voxel_solve(feosm_voxel_solver *solver, int direction,
 
 /* A bound on the share by which the conductivity of the last solve would rise if each voxel were
  * split in two along each axis. Collective. */
-feosm_status feosm_voxel_bound_splitting(feosm_voxel_solver *solver, double *share, feosm_error *err);
+feosm_status feosm_voxel_bound_splitting(feosm_voxel_solver *solver, double *share,
+                                         feosm_error *err);
 
 /* The fields of the last solve, for a fall of 1 K across the cell, in `count` voxels of the slab
  * from `first` on, with x fastest. Temperatures are about 0 in the mean, and NaN in a void; fluxes

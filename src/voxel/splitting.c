@@ -34,7 +34,8 @@ static void find_drops(const feosm_voxel_row *row, const void *context)
         double k = composite->conductivity[p->axis][labels[x]];
         double half = k > 0 ? 0.5 * h * h * p->loading->unit / k : 0; /* a resistance */
         double in = g[i] * (p->T[i] - p->T[i - stride] + (position == 0 ? at_edge : step));
-        double out = g[i + stride] * (p->T[i + stride] - p->T[i] + (position == last ? at_edge : step));
+        double out =
+            g[i + stride] * (p->T[i + stride] - p->T[i] + (position == last ? at_edge : step));
         p->below[i] = (float)(half * in);
         p->above[i] = (float)(half * out);
         sum += half * (out - in) * (out - in) / 4;
@@ -49,7 +50,8 @@ static double sum_disagreement(const pass *p, int normal, ptrdiff_t from, ptrdif
     const float *g = p->loading->lattice->g[normal];
     double sum = 0;
     for (ptrdiff_t i = from; i < to; i++) {
-        double below = p->below[i] - p->below[i - stride], above = p->above[i] - p->above[i - stride];
+        double below = p->below[i] - p->below[i - stride],
+               above = p->above[i] - p->above[i - stride];
         sum += g[i] * (below * below + above * above) / 4;
     }
     return sum;
@@ -63,13 +65,16 @@ static void compare_drops(const feosm_voxel_row *row, const void *context)
     for (int normal = 0; normal < 3; normal++) {
         const ptrdiff_t stride = row->lattice->stride[normal];
         if (normal == p->axis || stride == 0) continue;
-        row->sums[0] += sum_disagreement(p, normal, row->at, end + (normal == 0 && !slab->periodic));
-        if (normal > 0 && !slab->periodic && position_of(row, normal, 0) + 1 == slab->extent.size[normal])
+        row->sums[0] +=
+            sum_disagreement(p, normal, row->at, end + (normal == 0 && !slab->periodic));
+        if (normal > 0 && !slab->periodic &&
+            position_of(row, normal, 0) + 1 == slab->extent.size[normal])
             row->sums[0] += sum_disagreement(p, normal, row->at + stride, end + stride);
     }
 }
 
-feosm_status feosm_voxel_bound_splitting(feosm_voxel_solver *solver, double *share, feosm_error *err)
+feosm_status feosm_voxel_bound_splitting(feosm_voxel_solver *solver, double *share,
+                                         feosm_error *err)
 {
     const feosm_lattice *lattice = &solver->lattice;
     pass p = {&solver->loading, solver->cg.T, 0, solver->cg.correction, solver->cg.direction};

@@ -89,6 +89,10 @@ class Where(Row):
         said = self.refusal(ROW + 'boundaries.pad = { where = "y > 0.9 && x < w", heat_flux = 1 }\n'
                             'parameters.w = 1.01\nsensitivity.parameters = ["w"]\n')
         self.assertIn("boundaries.pad.where switches at a place that depends on w", said)
+        # An edge that no comparison shows is found only as the parameter is nudged.
+        said = self.refusal(ROW + 'boundaries.pad = { where = "max(0, w - x)", heat_flux = 1 }\n'
+                            'parameters.w = 1.01\nsensitivity.parameters = ["w"]\n')
+        self.assertIn("w moves a `where`", said)
 
     def test_refinement_keeps_the_choice_on_a_curved_face(self):
         self.write("ring.geo", """SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 2};

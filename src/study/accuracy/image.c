@@ -35,7 +35,8 @@ static feosm_status solve_other(comparison *c, feosm_resolution resolution, feos
     feosm_tell(&quiet, FEOSM_PROGRESS, "%s: estimating the error", c->run->name);
     quiet.message = NULL;
     const feosm_image_task task = {
-        &c->workspace->mesh_cache->scan, c->workspace->setup, &quiet, NULL, "", .tolerance = ROUGH_TOLERANCE};
+        &c->workspace->mesh_cache->scan, c->workspace->setup, &quiet, NULL, "",
+        .tolerance = ROUGH_TOLERANCE};
     feosm_run *other = c->others[resolution] = feosm_run_create_like(c->run, err);
     if (feosm_ranks_agree(quiet.ranks, err) ||
         feosm_image_cell_solve(&task, resolution, other, err))
@@ -79,8 +80,8 @@ static double factor_of_splitting(const feosm_workspace *workspace, feosm_error 
     const feosm_setup *setup = workspace->setup;
     feosm_image_properties properties;
     double least = INFINITY, most = 0;
-    if (!feosm_image_properties_find(
-            setup, feosm_scan_slab(&workspace->mesh_cache->scan)->extent, &properties, err))
+    if (!feosm_image_properties_find(setup, feosm_scan_slab(&workspace->mesh_cache->scan)->extent,
+                                     &properties, err))
         for (int i = 0; i < 3 * setup->n_materials; i++) {
             double k = properties.composite.conductivity[i % 3][i / 3];
             least = k > 0 ? fmin(least, k) : least;
@@ -128,7 +129,8 @@ static void set_errors(const comparison *c, double factor, feosm_error *err)
     }
 }
 
-static feosm_status compare_with_samples(feosm_workspace *workspace, feosm_run *run, feosm_error *err)
+static feosm_status compare_with_samples(feosm_workspace *workspace, feosm_run *run,
+                                         feosm_error *err)
 {
     comparison c = {workspace, run, {NULL}};
     if (!solve_other(&c, FEOSM_EVEN_VOXELS, err) && !solve_other(&c, FEOSM_ODD_VOXELS, err) &&
@@ -137,15 +139,17 @@ static feosm_status compare_with_samples(feosm_workspace *workspace, feosm_run *
     for (int r = 0; r < FEOSM_RESOLUTIONS; r++)
         feosm_run_destroy(c.others[r]);
     if (err->status) return err->status;
-    return feosm_report_note(&workspace->messages.options, run, err,
-                             "the estimated errors compare the image with every second voxel of it; they leave "
-                             "out the segmentation, necks and gaps finer than a voxel, and whether the "
-                             "specimen is typical");
+    return feosm_report_note(
+        &workspace->messages.options, run, err,
+        "the estimated errors compare the image with every second voxel of it; they leave "
+        "out the segmentation, necks and gaps finer than a voxel, and whether the "
+        "specimen is typical");
 }
 
 /* The tensor's change is positive semidefinite, so its diagonal bounds all else. An axis that was
  * not solved for is taken to be like the others. */
-static feosm_status bound_by_splitting(const feosm_workspace *workspace, feosm_run *run, feosm_error *err)
+static feosm_status bound_by_splitting(const feosm_workspace *workspace, feosm_run *run,
+                                       feosm_error *err)
 {
     feosm_result_table *table = feosm_run_table(run);
     const unsigned axes = feosm_cell_axes(workspace->setup, run->dimension, err);
@@ -163,9 +167,11 @@ static feosm_status bound_by_splitting(const feosm_workspace *workspace, feosm_r
             int i = table->entries[e->parent].key[0] - '0', j = e->key[0] - '0';
             error = sqrt((axes >> i & 1 ? diagonal[i] : sum) * (axes >> j & 1 ? diagonal[j] : sum));
         }
-        feosm_result_set_error(table, entry, e->kind == FEOSM_CONDUCTIVITY ? error + noise : 0, err);
+        feosm_result_set_error(table, entry, e->kind == FEOSM_CONDUCTIVITY ? error + noise : 0,
+                               err);
     }
-    return feosm_report_note(&workspace->messages.options, run, err,
+    return feosm_report_note(
+        &workspace->messages.options, run, err,
         "the estimated errors are those of solving on these voxels, taken as the real shapes");
 }
 
@@ -175,7 +181,8 @@ feosm_status feosm_image_estimate(feosm_workspace *workspace, feosm_run *run, fe
         return bound_by_splitting(workspace, run, err);
     const feosm_extent extent = feosm_scan_slab(&workspace->mesh_cache->scan)->extent;
     for (int a = 0; a < 3; a++)
-        if (extent.size[a] >= FEOSM_SHORTEST_SAMPLED) return compare_with_samples(workspace, run, err);
+        if (extent.size[a] >= FEOSM_SHORTEST_SAMPLED)
+            return compare_with_samples(workspace, run, err);
     return feosm_report_note(&workspace->messages.options, run, err,
                              "no error is estimated for an image of so few voxels; if they are the "
                              "real shapes, set mesh.surfaces = \"voxel\"");

@@ -40,7 +40,8 @@ static void correct_axis(job *j, const feosm_workspace *coarse, feosm_richer *ri
         for (size_t dof = 0; dof < n; dof++)
             change[dof] = model->fixed[dof] ? 0 : change[dof] - response->T[dof];
         if (!feosm_correction_respond(coarse->solver, &richer->transfer, richer->op, &richer->state,
-                                      0, load, feosm_setup_is_periodic(coarse->setup), change, &j->settled, j->err))
+                                      0, load, feosm_setup_is_periodic(coarse->setup), change,
+                                      &j->settled, j->err))
             feosm_response_change(response, view, change, j->err);
     }
     feosm_free(load);

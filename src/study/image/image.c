@@ -52,7 +52,8 @@ feosm_status feosm_image_solve(feosm_workspace *workspace, const feosm_observer 
     feosm_text_add(&label, err, "%s", run->name);
     if (results->n_planned > 1)
         feosm_text_add(&label, err, " (run %d of %d)", results->n_runs + 1, results->n_planned);
-    const bool splits = workspace->estimated && workspace->setup->image.surfaces == FEOSM_VOXEL_SURFACES;
+    const bool splits =
+        workspace->estimated && workspace->setup->image.surfaces == FEOSM_VOXEL_SURFACES;
     const feosm_image_task task = {
         &workspace->mesh_cache->scan,
         workspace->setup,
@@ -60,7 +61,7 @@ feosm_status feosm_image_solve(feosm_workspace *workspace, const feosm_observer 
         observer,
         label.data,
         fmin(fmax(workspace->setup->solver.tolerance, LEAST_TOLERANCE), MOST_TOLERANCE),
-splits ? workspace->splitting : NULL};
+        splits ? workspace->splitting : NULL};
     if (!err->status && !feosm_image_cell_solve(&task, FEOSM_AS_SCANNED, run, err))
         feosm_run_list(run, table, err);
     feosm_free(label.data);

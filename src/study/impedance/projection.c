@@ -1,6 +1,7 @@
 #include "study/impedance/projection.h"
 
 #include "linalg/cholesky/dense.h"
+#include "linalg/vectors.h"
 
 #include <string.h>
 
@@ -19,15 +20,6 @@ struct feosm_basis_vector {
     double *heat;         /* [n_parts] b'v */
 };
 
-static double dot(size_t n, const double *a, const double *b)
-{
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < n; i++)
-        sum += a[i] * b[i];
-    return sum;
-}
-
 static void add_multiple(size_t n, double factor, const double *x, double *sum)
 {
     for (size_t i = 0; i < n; i++)
@@ -40,7 +32,7 @@ static void add_multiple(size_t n, double factor, const double *x, double *sum)
 static double pair(const feosm_projection *p, const double *x, const double *residual)
 {
     const feosm_links *links = &p->op->model->links;
-    double sum = dot(p->n, x, residual);
+    double sum = feosm_vector_dot(p->n, x, residual);
     for (size_t l = 0; l < links->count; l++)
         sum += links->links[l].area * x[p->n + l] * residual[p->n + l];
     return sum;
@@ -96,7 +88,7 @@ feosm_status feosm_projection_solve(feosm_projection *p, feosm_solver *solver, i
 void feosm_projection_sense(const feosm_projection *p, double *rises)
 {
     for (int sensed = 0; sensed < p->n_parts; sensed++)
-        rises[sensed] = dot(p->n, heat_of(p, sensed), p->x);
+        rises[sensed] = feosm_vector_dot(p->n, heat_of(p, sensed), p->x);
 }
 
 /* Fills p->work with C v. */
@@ -109,7 +101,7 @@ static feosm_status apply_capacity(feosm_projection *p, const double *v, feosm_e
  * one cell. */
 static double overlap(const feosm_projection *p, const double *x, const double *y)
 {
-    double sum = dot(p->n, x, y);
+    double sum = feosm_vector_dot(p->n, x, y);
     for (size_t i = p->n; i < p->length; i++)
         sum += p->resistance[i - p->n] * x[i] * p->resistance[i - p->n] * y[i];
     return sum;
@@ -150,10 +142,10 @@ feosm_status feosm_projection_extend(feosm_projection *p, feosm_error *err)
     for (size_t i = 0; i <= k; i++) {
         added->row[i] = pair(p, v, p->basis[i].Jv);
         added->column[i] = pair(p, p->basis[i].v, Jv);
-        added->capacity[i] = dot(p->n, p->basis[i].v, p->work);
+        added->capacity[i] = feosm_vector_dot(p->n, p->basis[i].v, p->work);
     }
     for (int part = 0; part < p->n_parts; part++)
-        added->heat[part] = dot(p->n, heat_of(p, part), v);
+        added->heat[part] = feosm_vector_dot(p->n, heat_of(p, part), v);
     return FEOSM_OK;
 }
 
@@ -201,7 +193,7 @@ double feosm_projection_improve(feosm_projection *p, feosm_solver *solver, int p
 {
     if (feosm_projection_respond(p, part, s, err) || apply_capacity(p, p->x, err)) return NAN;
     add_multiple(p->n, -s, p->work, p->residual);
-    const double energy = dot(p->n, heat_of(p, part), p->x);
+    const double energy = feosm_vector_dot(p->n, heat_of(p, part), p->x);
     if (feosm_solver_respond(solver, shift, p->residual, p->residual + p->n, ROUGH_REDUCTION, p->x,
                              p->x + p->n, err))
         return NAN;

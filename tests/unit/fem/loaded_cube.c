@@ -90,12 +90,7 @@ static void write_mesh(const char *path, feosm_shape shape)
 void cube_release(cube *c)
 {
     feosm_part_destroy(c->part);
-    feosm_physics_destroy(c->physics);
-    feosm_model_destroy(c->model);
-    feosm_mesh_destroy(c->mesh);
-    feosm_setup_destroy(c->setup);
-    feosm_plan_destroy(c->plan);
-    feosm_document_destroy(c->document);
+    bound_case_release(&c->bound);
     memset(c, 0, sizeof *c);
 }
 
@@ -112,36 +107,29 @@ static void cube_load(cube *c, feosm_shape shape, const char *text, double p)
             "mesh.file = 'a.msh'\nparameters.p = %.17g\nmaterials.body.conductivity = 1\n%s\n", p,
             text);
     fclose(file);
-    feosm_mesh_source source = {.path = mesh, .scale = 1, .order = feosm_shapes[shape].order};
-    if (!feosm_document_load(toml, &c->document, &c->err) &&
-        !feosm_plan_create(c->document, NULL, &c->plan, &c->err) &&
-        !feosm_plan_setup(c->plan, 0, 0, &c->setup, &c->err))
-        feosm_mesh_load(&source, NULL, &c->mesh, &c->err);
+    c->bound = bound_case_load(toml, mesh, feosm_shapes[shape].order);
     unlink(mesh);
     unlink(toml);
     rmdir(folder);
-    CHECK_OK(c->err.status, c->err);
-    CHECK_OK(feosm_model_create(c->mesh, c->setup, NULL, &c->model, &c->err), c->err);
 }
 
-/* Makes the physics and the part, whose nodes are at 300 K. */
+/* Makes the part, whose nodes are at 300 K. */
 static feosm_status cube_bind(cube *c, feosm_error *err)
 {
     static feosm_index cells[MOST_NODES], all_here[MOST_NODES], local[MOST_NODES];
-    CHECK(c->model->dofs.count <= MOST_NODES);
+    CHECK(c->bound.model->dofs.count <= MOST_NODES);
     for (feosm_index i = 0; i < MOST_NODES; i++) {
         cells[i] = i;
         local[i] = -1;
         c->level[i] = c->T_old[i] = c->T_older[i] = 300;
     }
-    feosm_part_source source = {.numbering = &c->model->dofs,
-                                .n_cells = c->mesh->cells.count,
+    feosm_part_source source = {.numbering = &c->bound.model->dofs,
+                                .n_cells = c->bound.mesh->cells.count,
                                 .cells = cells,
                                 .cell_part = all_here};
-    if (feosm_physics_create(c->model, c->setup, &c->physics, err)) return err->status;
-    c->physics->properties[0].measure = c->model->axisymmetric ? M_PI : 1;
-    c->physics->reach = FEOSM_ALL_NUMBERS;
-    return feosm_part_create(c->model, c->setup, &source, local, &c->part, err);
+    c->bound.physics->properties[0].measure = c->bound.model->axisymmetric ? M_PI : 1;
+    c->bound.physics->reach = FEOSM_ALL_NUMBERS;
+    return feosm_part_create(c->bound.model, c->bound.setup, &source, local, &c->part, err);
 }
 
 void cube_create(cube *c, feosm_shape shape, const char *text, double p)
@@ -159,7 +147,7 @@ feosm_temperature cube_temperature(cube *c)
 void cube_step(cube *c, double before, double start, double time)
 {
     double size = time - start, ratio = before < start ? size / (start - before) : 0;
-    c->physics->step = (feosm_step){
+    c->bound.physics->step = (feosm_step){
         .time = time,
         .start = start,
         .before = before,
@@ -172,10 +160,10 @@ double cube_heat(cube *c)
 {
     memset(c->inflow, 0, sizeof c->inflow);
     c->source = c->storage = c->boundary[0] = (feosm_flow){0};
-    CHECK_OK(feosm_loads_prepare(c->part, c->physics, false, &c->err), c->err);
-    feosm_loads_inflow(c->part, c->physics, cube_temperature(c), c->inflow,
+    CHECK_OK(feosm_loads_prepare(c->part, c->bound.physics, false, &c->err), c->err);
+    feosm_loads_inflow(c->part, c->bound.physics, cube_temperature(c), c->inflow,
                        &(feosm_tally){&c->source, &c->storage, c->boundary});
-    CHECK_OK(c->physics->mistake.status, c->physics->mistake);
-    CHECK_OK(c->physics->fault.status, c->physics->fault);
+    CHECK_OK(c->bound.physics->mistake.status, c->bound.physics->mistake);
+    CHECK_OK(c->bound.physics->fault.status, c->bound.physics->fault);
     return c->source.net + c->boundary[0].net;
 }

@@ -2,9 +2,8 @@
 #ifndef FEOSM_TESTS_LOADED_CUBE_H
 #define FEOSM_TESTS_LOADED_CUBE_H
 
-#include "check.h"
+#include "bound_case.h"
 
-#include "case/plan.h"
 #include "fem/loads.h"
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
@@ -12,12 +11,7 @@
 enum { MOST_NODES = 1024 };
 
 typedef struct {
-    feosm_document *document;
-    feosm_plan *plan;
-    feosm_setup *setup;
-    feosm_mesh *mesh;
-    feosm_model *model;
-    feosm_physics *physics;
+    bound_case bound;
     feosm_part *part;
     feosm_error err;
     double level[MOST_NODES], u[MOST_NODES], inflow[MOST_NODES];

@@ -25,7 +25,7 @@ static double simpson(const feosm_law *law, double from, double to)
 static feosm_enthalpy tabulate(const char *text, feosm_interval range, feosm_interval reach)
 {
     cube_create(&c, FEOSM_TRIANGLE, text, 0);
-    feosm_enthalpy enthalpy = {.capacity = c.physics->terms->loads[0].capacity};
+    feosm_enthalpy enthalpy = {.capacity = c.bound.physics->terms->loads[0].capacity};
     CHECK_OK(feosm_enthalpy_tabulate(&enthalpy, range, reach, 0, &c.err), c.err);
     return enthalpy;
 }
@@ -58,9 +58,9 @@ static void where_a_fit_is_wild_it_hides_no_latent_heat(void **state)
                                       "latent_heat = 1000 }",
                  (feosm_interval){4, 300}, all);
     CHECK(enthalpy.panels[0].from < 0);
-    double whole = simpson(c.setup->materials[0].specific_heat, 4, 300) + 1000;
+    double whole = simpson(c.bound.setup->materials[0].specific_heat, 4, 300) + 1000;
     CHECK_NEAR(rise(&enthalpy, all, 4, 300), whole, 1e-9 * whole);
-    whole = simpson(c.setup->materials[0].specific_heat, 300, 3000);
+    whole = simpson(c.bound.setup->materials[0].specific_heat, 300, 3000);
     CHECK_NEAR(rise(&enthalpy, all, 300, 1e16), whole, 1e-9 * whole);
     feosm_free(enthalpy.panels);
     cube_release(&c);

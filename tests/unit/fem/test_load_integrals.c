@@ -97,7 +97,8 @@ static double energy(bool second_order)
     double sum = 0, last = 0;
     for (int n = 1; n < (int)COUNT(times); n++) {
         cube_step(&c, times[n > 1 && second_order ? n - 2 : n - 1], times[n - 1], times[n]);
-        last = (cube_heat(&c) - c.physics->step.rate[1] * last) / c.physics->step.rate[0];
+        last =
+            (cube_heat(&c) - c.bound.physics->step.rate[1] * last) / c.bound.physics->step.rate[0];
         sum += last;
     }
     return sum;

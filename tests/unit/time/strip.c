@@ -34,7 +34,7 @@ int strip_leave_folder(void **state)
     return rmdir(folder);
 }
 
-strip strip_load(const char *toml)
+bound_case strip_load(const char *toml)
 {
     char text[4096];
     (void)snprintf(
@@ -44,25 +44,5 @@ strip strip_load(const char *toml)
         "materials.b.conductivity = 1\nmaterials.b.density = 1\nmaterials.b.specific_heat = 1\n%s",
         toml);
     strip_write("case.toml", text);
-    strip s = {0};
-    feosm_error err = {0};
-    CHECK_OK(feosm_document_load("case.toml", &s.document, &err), err);
-    CHECK_OK(feosm_plan_create(s.document, NULL, &s.plan, &err), err);
-    CHECK_OK(feosm_plan_setup(s.plan, 0, 0, &s.setup, &err), err);
-    CHECK_OK(
-        feosm_mesh_load(&(feosm_mesh_source){.path = "strip.msh", .scale = 1}, NULL, &s.mesh, &err),
-        err);
-    CHECK_OK(feosm_model_create(s.mesh, s.setup, NULL, &s.model, &err), err);
-    CHECK_OK(feosm_physics_create(s.model, s.setup, &s.physics, &err), err);
-    return s;
-}
-
-void strip_release(strip *s)
-{
-    feosm_physics_destroy(s->physics);
-    feosm_model_destroy(s->model);
-    feosm_mesh_destroy(s->mesh);
-    feosm_setup_destroy(s->setup);
-    feosm_plan_destroy(s->plan);
-    feosm_document_destroy(s->document);
+    return bound_case_load("case.toml", "strip.msh", 1);
 }

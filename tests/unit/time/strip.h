@@ -2,19 +2,7 @@
 #ifndef FEOSM_TESTS_STRIP_H
 #define FEOSM_TESTS_STRIP_H
 
-#include "check.h"
-
-#include "case/plan.h"
-#include "fem/physics.h"
-
-typedef struct {
-    feosm_document *document;
-    feosm_plan *plan;
-    feosm_setup *setup;
-    feosm_mesh *mesh;
-    feosm_model *model;
-    feosm_physics *physics;
-} strip;
+#include "bound_case.h"
 
 /* For cmocka_run_group_tests. */
 int strip_enter_folder(void **state);
@@ -24,7 +12,6 @@ void strip_write(const char *path, const char *text);
 
 /* Takes the TOML that follows the mesh and the materials' conductivity, density and specific heat,
  * which are all 1. The sides x = 0 and x = 1 are the boundaries left and right. */
-strip strip_load(const char *toml);
-void strip_release(strip *s);
+bound_case strip_load(const char *toml);
 
 #endif

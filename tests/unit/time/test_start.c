@@ -18,7 +18,7 @@ static const char FROM_FILE[] = "time = { end = 1, initial.file = 'old.vtu' }";
 
 enum { UNKNOWNS = 6 };
 
-static feosm_status read_start(const strip *s, double T[UNKNOWNS], feosm_error *err)
+static feosm_status read_start(const bound_case *s, double T[UNKNOWNS], feosm_error *err)
 {
     feosm_stored_field field;
     if (!feosm_stored_read(s->setup, NULL, &field, err))
@@ -29,7 +29,7 @@ static feosm_status read_start(const strip *s, double T[UNKNOWNS], feosm_error *
 
 static feosm_status check_start(void *context, feosm_error *err)
 {
-    const strip *s = context;
+    const bound_case *s = context;
     double T[UNKNOWNS] = {0};
     if (read_start(s, T, err)) return err->status;
     for (feosm_index dof = 0; dof < UNKNOWNS; dof++)
@@ -41,9 +41,9 @@ static void a_field_is_read_or_memory_runs_out(void **state)
 {
     (void)state;
     strip_write("old.vtu", FIELD);
-    strip s = strip_load(FROM_FILE);
+    bound_case s = strip_load(FROM_FILE);
     check_allocation_failures(check_start, &s);
-    strip_release(&s);
+    bound_case_release(&s);
 }
 
 /* Each byte in turn ends the file, or becomes another. */
@@ -51,7 +51,7 @@ static void a_damaged_field_is_refused_or_finite(void **state)
 {
     (void)state;
     strip_write("old.vtu", FIELD);
-    strip s = strip_load(FROM_FILE);
+    bound_case s = strip_load(FROM_FILE);
     int refused = 0;
     for (size_t i = 0; i < 3 * (sizeof FIELD - 1); i++) {
         char text[sizeof FIELD];
@@ -66,15 +66,15 @@ static void a_damaged_field_is_refused_or_finite(void **state)
             CHECK(isfinite(T[dof]));
     }
     CHECK(refused > (int)sizeof FIELD);
-    strip_release(&s);
+    bound_case_release(&s);
 }
 
 static void a_shared_node_holds_the_heat_of_both(void **state)
 {
     (void)state;
-    strip s = strip_load("materials.a.initial = 400\n"
-                         "materials.b.melting = { from = 310, to = 320, latent_heat = 40 }\n"
-                         "time = { end = 1, initial = 300 }");
+    bound_case s = strip_load("materials.a.initial = 400\n"
+                              "materials.b.melting = { from = 310, to = 320, latent_heat = 40 }\n"
+                              "time = { end = 1, initial = 300 }");
     feosm_error err = {0};
     double T[UNKNOWNS];
     CHECK_OK(feosm_initial_find(s.physics, NULL, NULL, T, &err), err);
@@ -83,7 +83,7 @@ static void a_shared_node_holds_the_heat_of_both(void **state)
         double x = feosm_dof_position(s.model, dof)[0];
         CHECK_NEAR(T[dof], x == 0 ? 400 : x == 1 ? 300 : 330, 1e-9);
     }
-    strip_release(&s);
+    bound_case_release(&s);
 }
 
 int main(void)

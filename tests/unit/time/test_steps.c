@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 typedef struct {
-    strip s;
+    bound_case s;
     feosm_forcing forcing;
     feosm_steps steps; /* the fixed ones */
 } schedule;
@@ -28,7 +28,7 @@ static void release(schedule *p)
 {
     feosm_free(p->steps.ends);
     feosm_free(p->forcing.laws);
-    strip_release(&p->s);
+    bound_case_release(&p->s);
 }
 
 static void check_orders(const feosm_steps *steps, const char *orders)
