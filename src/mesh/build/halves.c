@@ -25,7 +25,7 @@ static uint8_t *mark_surfaces(const feosm_mesh *mesh, feosm_error *err)
 /* A triangle's normal; or a tetrahedron's det J, as the first entry. */
 static void orient(const feosm_element *simplex, double way[3])
 {
-    double edges[3][3];
+    double edges[3][3] = {{0}};
     const int dimension = feosm_shapes[simplex->shape].dimension;
     for (int a = 0; a < dimension; a++)
         feosm_subtract(simplex->x[a + 1], simplex->x[0], edges[a]);
