@@ -5,11 +5,14 @@
 #include "linalg/cholesky/cholesky.h"
 #include "linalg/frontal/frontal.h"
 #include "linalg/multigrid/gradients.h"
+#include "linalg/trial.h"
 
 #include <math.h>
 
 /* Below this many rows, multigrid gains nothing. */
 enum { FEWEST_FOR_MULTIGRID = 3000 };
+/* An error that the cycle misses shows only this far down. */
+static const double REDUCTION_IF_WEAK = 1e-8;
 
 /* At most one of the solvers is set, and none for an empty matrix on one rank. */
 struct feosm_linear {
@@ -18,6 +21,8 @@ struct feosm_linear {
     feosm_cholesky *cholesky;
     feosm_frontal *frontal;
     feosm_boomeramg *spread;
+    feosm_sharing *sharing;
+    bool weak; /* the cycle failed its trial, and is good only for conjugate gradients */
 };
 
 /* The constants are seconds, fitted on two cores to tetrahedral meshes of 2,000 to 60,000 nodes. A
@@ -61,6 +66,7 @@ feosm_status feosm_linear_create(const feosm_matrix *pattern, const double *xyz,
     feosm_linear *linear = FEOSM_NEW(feosm_linear, 1, err);
     if (!linear) return err->status;
     feosm_status status = FEOSM_OK;
+    linear->sharing = sharing;
     linear->wants_multigrid = method == FEOSM_MULTIGRID && !sharing && pattern->n > 0;
     if (method == FEOSM_CHOLMOD && pattern->n > 0)
         status = feosm_cholesky_create(pattern, xyz, dimension, &linear->cholesky, err);
@@ -88,17 +94,32 @@ void feosm_linear_destroy(feosm_linear *linear)
     feosm_free(linear);
 }
 
+static feosm_status set_up_multigrid(feosm_linear *linear, const feosm_matrix *matrix,
+                                     bool *definite, feosm_error *err)
+{
+#if FEOSM_HAS_MPI
+    if (linear->spread) return feosm_boomeramg_setup(linear->spread, matrix, definite, err);
+#endif
+    feosm_multigrid_destroy(linear->multigrid);
+    feosm_multigrid_create(matrix, &linear->multigrid, err);
+    *definite = linear->multigrid;
+    return err->status;
+}
+
 feosm_status feosm_linear_factor(feosm_linear *linear, const feosm_matrix *matrix, bool *definite,
                                  feosm_error *err)
 {
     if (linear->cholesky) return feosm_cholesky_factor(linear->cholesky, matrix, definite, err);
     if (linear->frontal) return feosm_frontal_factor(linear->frontal, matrix, definite, err);
-#if FEOSM_HAS_MPI
-    if (linear->spread) return feosm_boomeramg_setup(linear->spread, matrix, definite, err);
-#endif
-    feosm_multigrid_destroy(linear->multigrid);
-    if (linear->wants_multigrid) feosm_multigrid_create(matrix, &linear->multigrid, err);
-    *definite = linear->multigrid || !linear->wants_multigrid;
+    *definite = true;
+    if (!linear->wants_multigrid && !linear->spread) return err->status;
+    feosm_trial trial;
+    linear->weak = false;
+    if (!set_up_multigrid(linear, matrix, definite, err) && *definite &&
+        feosm_trial_begin(matrix, linear->sharing, &trial, err)) {
+        feosm_linear_solve(linear, trial.x, FEOSM_TRIAL_REDUCTION, err);
+        linear->weak = feosm_trial_end(&trial, err);
+    }
     return err->status;
 }
 
@@ -106,6 +127,7 @@ feosm_status feosm_linear_solve(feosm_linear *linear, double *x, double reductio
 {
     if (linear->cholesky) return feosm_cholesky_solve(linear->cholesky, x, err);
     if (linear->frontal) feosm_frontal_solve(linear->frontal, x);
+    if (linear->weak) reduction = fmin(reduction, REDUCTION_IF_WEAK);
 #if FEOSM_HAS_MPI
     if (linear->spread) return feosm_boomeramg_solve(linear->spread, x, reduction, err);
 #endif

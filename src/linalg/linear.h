@@ -40,7 +40,8 @@ feosm_status feosm_linear_factor(feosm_linear *linear, const feosm_matrix *matri
 /* Overwrites x[n] with the solution. Under a sharing x comes as each rank's part of a sum, and
  * leaves equal on all copies. CHOLMOD is exact, and the built-in factor good to about 1e-7.
  * Multigrid applies one cycle, a fixed linear operator, when reduction >= 1; otherwise conjugate
- * gradients reduce the error by that factor, or as far as they can. */
+ * gradients reduce the error by that factor, or as far as they can. A cycle that is found too weak
+ * is never applied alone. */
 feosm_status feosm_linear_solve(feosm_linear *linear, double *x, double reduction,
                                 feosm_error *err);
 

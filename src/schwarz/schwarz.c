@@ -149,22 +149,14 @@ static feosm_status add_coarse_correction(feosm_schwarz *schwarz, feosm_error *e
     return err->status;
 }
 
-static bool uses_multigrid(const feosm_decomposition *dd)
-{
-    bool any = false;
-    for (int s = 0; s < dd->layout.count; s++)
-        any |= dd->subdomains[s].factor.method == FEOSM_MULTIGRID;
-    return any;
-}
-
 static double choose_slack(const feosm_decomposition *dd)
 {
-    bool mortars = feosm_setup_is_periodic(dd->op->physics->setup);
+    bool multigrid = false, mortars = feosm_setup_is_periodic(dd->op->physics->setup);
+    for (int s = 0; s < dd->layout.count; s++)
+        multigrid |= dd->subdomains[s].factor.method == FEOSM_MULTIGRID;
     for (int c = 0; c < dd->op->model->n_contacts; c++)
         mortars |= dd->op->model->contacts[c].apart;
-    return !uses_multigrid(dd) ? SLACK_OF_CHOLESKY
-           : mortars           ? SLACK_ACROSS_MORTARS
-                               : SLACK_OF_MULTIGRID;
+    return !multigrid ? SLACK_OF_CHOLESKY : mortars ? SLACK_ACROSS_MORTARS : SLACK_OF_MULTIGRID;
 }
 
 feosm_status feosm_schwarz_create(feosm_operator *op, int n_systems, const feosm_options *options,
@@ -259,12 +251,4 @@ void feosm_schwarz_choose_solves(feosm_schwarz *schwarz, feosm_sweep_kind kind)
         dd->subdomains[s].held = 0;
         dd->subdomains[s].refactors = false;
     }
-}
-
-bool feosm_schwarz_tighten_solves(feosm_schwarz *schwarz)
-{
-    feosm_decomposition *dd = &schwarz->dd;
-    if (dd->reduction < 1 || !uses_multigrid(dd)) return false;
-    dd->reduction = ROUGH;
-    return true;
 }

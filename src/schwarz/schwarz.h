@@ -37,8 +37,6 @@ typedef enum {
     FEOSM_LINEAR_SWEEPS /* by a fixed linear map, as Anderson's and Krylov's methods want */
 } feosm_sweep_kind;
 void feosm_schwarz_choose_solves(feosm_schwarz *schwarz, feosm_sweep_kind kind);
-/* Has multigrid go on by conjugate gradients. False unless it was applied as one cycle. */
-bool feosm_schwarz_tighten_solves(feosm_schwarz *schwarz);
 
 /* The name of the subdomains' linear method, or "mixed". */
 const char *feosm_schwarz_linear_name(const feosm_schwarz *schwarz);

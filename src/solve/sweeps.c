@@ -90,15 +90,6 @@ static bool has_stalled(const feosm_iteration *iteration, progress *so_far)
            (done >= so_far->least_sweep + PATIENCE || iteration->balance.stalls >= PATIENCE);
 }
 
-/* One cycle of multigrid may be too weak, as on very flat cells. With closer solves the sweeps are
- * another map, whose first change may well be larger. */
-static void start_afresh(feosm_iteration *iteration, progress *so_far)
-{
-    feosm_anderson_forget(iteration->solver->anderson, false);
-    so_far->least = INFINITY;
-    iteration->balance.stalls = 0;
-}
-
 feosm_status feosm_sweeps_run(feosm_iteration *iteration, bool tuned, bool *astray,
                               feosm_error *err)
 {
@@ -124,12 +115,8 @@ feosm_status feosm_sweeps_run(feosm_iteration *iteration, bool tuned, bool *astr
         so_far.moved += change;
         if (sweep.refreshed) so_far.refresh_sweep = iteration->outcome->sweeps;
         *astray = lost || change > so_far.first;
-        if (feosm_iteration_has_ended(iteration) || lost) return FEOSM_OK;
-        if (has_stalled(iteration, &so_far)) {
-            if (*astray || !feosm_schwarz_tighten_solves(&solver->schwarz)) return FEOSM_OK;
-            start_afresh(iteration, &so_far);
-            continue;
-        }
+        if (feosm_iteration_has_ended(iteration) || lost || has_stalled(iteration, &so_far))
+            return FEOSM_OK;
         /* Far from the solution of a nonlinear problem, a longer step is a guess. */
         double most = dd->op->physics->nonlinear
                           ? fmax(change, 0.1 * (solver->range.high - solver->range.low))
