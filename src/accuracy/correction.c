@@ -241,8 +241,7 @@ static bool descend(corrector *c)
 static feosm_status make_smoother(corrector *c)
 {
     double *diagonal = c->image[1];
-    if (take_residual(c) || feosm_operator_diagonal(c->op, c->state, diagonal, c->err))
-        return c->err->status;
+    if (feosm_operator_diagonal(c->op, c->state, diagonal, c->err)) return c->err->status;
     if (feosm_smoother_create(c->op->model, diagonal, 0.5, c->state->resistance, &c->smoother,
                               c->err))
         return c->err->status;
@@ -270,7 +269,7 @@ static feosm_status finish(corrector *c)
     return c->err->status;
 }
 
-static feosm_status correct(corrector *c, bool *settled)
+static feosm_status begin(corrector *c)
 {
     const size_t n_links = c->op->model->links.count;
     const size_t n_coarse = (size_t)c->transfer->coarse->dofs.count;
@@ -285,15 +284,36 @@ static feosm_status correct(corrector *c, bool *settled)
     c->coarse_heat = c->residual + 5 * c->length;
     c->coarse_T = c->coarse_heat + n_coarse;
     c->fluxes = c->coarse_T + n_coarse;
-    if (!make_smoother(c) && n_links) {
-        smooth_state(c, false);
-        if (!take_residual(c)) mend_fluxes(c, c->q, c->residual);
-    }
-    if (!c->err->status) *settled = descend(c);
-    if (!c->err->status && *settled && !c->energies) finish(c);
+    return FEOSM_OK;
+}
+
+static feosm_status end(corrector *c)
+{
     feosm_smoother_release(&c->smoother);
     feosm_free(c->residual);
     return c->err->status;
+}
+
+/* As a part without loads is, whose impedance alone is asked for. */
+static bool is_balanced(const corrector *c)
+{
+    for (size_t i = 0; i < c->length; i++)
+        if (c->residual[i] != 0) return false;
+    return true;
+}
+
+/* Returns whether it has settled. */
+static bool correct(corrector *c)
+{
+    if (take_residual(c)) return false;
+    if (is_balanced(c)) return true;
+    if (!c->smoother.model && make_smoother(c)) return false;
+    if (c->length > c->n) {
+        smooth_state(c, false);
+        if (take_residual(c)) return false;
+        mend_fluxes(c, c->q, c->residual);
+    }
+    return descend(c) && (c->energies || !finish(c));
 }
 
 void feosm_correction_start(const feosm_solver *solver, const feosm_transfer *transfer,
@@ -312,20 +332,26 @@ feosm_status feosm_correction_solve(feosm_solver *solver, const feosm_transfer *
                                     feosm_error *err)
 {
     feosm_operator_fix(op, state);
-    return correct(
-        &(corrector){solver, transfer, op, state, .u = state->u, .q = state->q, .err = err},
-        settled);
+    corrector c = {solver, transfer, op, state, .u = state->u, .q = state->q, .err = err};
+    *settled = !begin(&c) && correct(&c);
+    return end(&c);
 }
 
 feosm_status feosm_correction_respond(feosm_solver *solver, const feosm_transfer *transfer,
-                                      feosm_operator *op, feosm_solution *state, double shift,
-                                      const double *load, bool energies, double *x, bool *settled,
+                                      feosm_operator *op, feosm_solution *state,
+                                      const feosm_linear_task *task, bool *settled,
                                       feosm_error *err)
 {
-    op->physics->shift = shift;
-    correct(&(corrector){solver, transfer, op, state, load, shift, x, x + op->model->dofs.count,
-                         energies, .err = err},
-            settled);
+    corrector c = {solver,    transfer, op, state, .shift = task->shift, .energies = task->energies,
+                   .err = err};
+    op->physics->shift = task->shift;
+    *settled = !begin(&c);
+    for (size_t k = 0; k < (size_t)task->count && *settled; k++) {
+        c.load = task->loads + k * c.length;
+        c.u = task->x + k * c.length;
+        c.q = c.u + c.n;
+        *settled = correct(&c);
+    }
     op->physics->shift = 0;
-    return err->status;
+    return end(&c);
 }

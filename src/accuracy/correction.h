@@ -16,12 +16,20 @@ feosm_status feosm_correction_solve(feosm_solver *solver, const feosm_transfer *
                                     feosm_operator *op, feosm_solution *state, bool *settled,
                                     feosm_error *err);
 
-/* Likewise corrects x towards what feosm_solver_respond would give on the fine model, about a state
- * whose resistances are up to date. Both x and `load` are by unknown and then by link; x is 0 where
- * T is fixed. It takes less work if only `energies` are read, which are stationary in x. */
+/* Linearised equations, as feosm_solver_respond takes them, with several loads. The vectors lie end
+ * to end, each by unknown and then by link. */
+typedef struct {
+    double shift;
+    int count;
+    const double *loads;
+    double *x;     /* comes as a guess, which is 0 where T is fixed */
+    bool energies; /* are all that is read from x; they are stationary, which saves work */
+} feosm_linear_task;
+
+/* Likewise corrects each x, about a state whose resistances are up to date. */
 feosm_status feosm_correction_respond(feosm_solver *solver, const feosm_transfer *transfer,
-                                      feosm_operator *op, feosm_solution *state, double shift,
-                                      const double *load, bool energies, double *x, bool *settled,
+                                      feosm_operator *op, feosm_solution *state,
+                                      const feosm_linear_task *task, bool *settled,
                                       feosm_error *err);
 
 #endif

@@ -5,6 +5,7 @@
 #include "base/vector.h"
 #include "study/homogenization/tensor.h"
 #include "study/impedance/impedance.h"
+#include "study/impedance/parts.h"
 #include "time/melt.h"
 #include "time/start/initial.h"
 #include "time/stepper.h"
@@ -216,7 +217,7 @@ feosm_status feosm_workspace_bind(feosm_workspace *workspace, const feosm_setup 
     workspace->setup = setup;
     if (setup->image.given) return load_image(workspace, err);
     if (bind_model(workspace, err) || locate_probes(workspace, err) ||
-        feosm_impedance_check(workspace->model, setup, err) ||
+        feosm_heated_check(workspace->model, setup, err) ||
         feosm_melt_list(workspace->model, setup, &workspace->melt, err))
         return err->status;
     feosm_cell_axes(setup, workspace->model->mesh->dimension, err);

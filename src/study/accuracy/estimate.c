@@ -9,8 +9,8 @@
 
 #include <string.h>
 
-/* "auto" estimates up to this many richer unknowns: by a correction, and by a solver of their own,
- * which in a transient also takes steps. Each limit stands for a few seconds. */
+/* "auto" estimates up to this many richer unknowns: by one correction, and by several, which in a
+ * transient also take steps. Each limit stands for a few seconds. */
 static const double MOST_CORRECTED = 8e5, MOST_SOLVED = 1.5e5, MOST_UNKNOWN_STEPS = 4e7;
 static const double MOST_FOR_CURVES[2] = {3e4, 8e3}; /* in 2D and in 3D */
 /* Measured for a correction, by richer unknown, in 2D and in 3D. */
@@ -51,7 +51,7 @@ static feosm_status check_memory(const feosm_workspace *workspace, feosm_error *
     return FEOSM_SYSTEM_FAILURE(err, "it would take about %.2g GB of memory", bytes / 1e9);
 }
 
-/* An impedance's curve takes a dozen factors of the richer mesh. */
+/* An impedance's curve takes half a dozen corrections for each part. */
 static bool leaves_out_curves(const feosm_workspace *workspace)
 {
     const feosm_setup *setup = workspace->setup;

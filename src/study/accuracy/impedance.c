@@ -24,37 +24,43 @@ typedef struct {
     feosm_solver *solver;
     const feosm_options *options;
     bool with_curves, settled;
-    double *weights[2], *steady; /* the latter by heated and sensed part, on the richer mesh */
+    double *weights[2];
+    double *loads, *x, *steady; /* on the richer mesh; the last by heated and sensed part */
     feosm_projection on[2];
     feosm_error *err;
 } job;
 
-/* Leaves a part's response at a rate in the x of both projections. */
-static bool respond(job *j, int part, double rate)
+static void guess(job *j, int part, double rate)
 {
-    feosm_projection *coarse = &j->on[COARSE], *fine = &j->on[FINE];
-    feosm_richer *richer = j->richer;
+    feosm_projection *coarse = &j->on[COARSE];
+    const feosm_prescribed *fixed = &j->richer->op->prescribed;
+    const size_t length = j->on[FINE].length;
+    double *x = j->x + part * length;
     if (feosm_poll(j->options, j->err) ||
         feosm_projection_solve(coarse, j->solver, part, rate, REDUCTION, j->err))
-        return false;
-    memset(fine->x, 0, fine->length * sizeof *fine->x);
-    memset(fine->residual, 0, fine->length * sizeof *fine->x);
-    memcpy(fine->residual, fine->weights + part * fine->n, fine->n * sizeof *fine->x);
-    feosm_transfer_prolong(&richer->transfer, coarse->x, fine->x);
-    for (size_t i = 0; i < richer->op->prescribed.count; i++)
-        fine->x[richer->op->prescribed.nodes[i].dof] = 0;
-    return !feosm_correction_respond(j->solver, &richer->transfer, richer->op, &richer->state, rate,
-                                     fine->residual, rate > 0, fine->x, &j->settled, j->err) &&
-           j->settled;
+        return;
+    memset(x, 0, length * sizeof *x);
+    feosm_transfer_prolong(&j->richer->transfer, coarse->x, x);
+    for (size_t i = 0; i < fixed->count; i++)
+        x[fixed->nodes[i].dof] = 0;
+    if (j->with_curves) feosm_projection_extend(coarse, j->err);
 }
 
 static void add_rate(job *j, double rate)
 {
     const int n = j->settings->n_heated;
-    for (int part = 0; part < n && j->settled && respond(j, part, rate); part++) {
-        if (rate == 0) feosm_projection_sense(&j->on[FINE], j->steady + (size_t)part * n);
-        for (int k = 0; j->with_curves && k < 2 && !j->err->status; k++)
-            feosm_projection_extend(&j->on[k], j->err);
+    feosm_richer *richer = j->richer;
+    feosm_projection *fine = &j->on[FINE];
+    for (int part = 0; part < n && !j->err->status; part++)
+        guess(j, part, rate);
+    if (!j->err->status)
+        feosm_correction_respond(j->solver, &richer->transfer, richer->op, &richer->state,
+                                 &(feosm_linear_task){rate, n, j->loads, j->x, rate > 0},
+                                 &j->settled, j->err);
+    for (int part = 0; part < n && !j->err->status; part++) {
+        memcpy(fine->x, j->x + part * fine->length, fine->length * sizeof *j->x);
+        if (rate == 0) feosm_projection_sense(fine, j->steady + (size_t)part * n);
+        if (j->with_curves) feosm_projection_extend(fine, j->err);
     }
 }
 
@@ -70,7 +76,7 @@ static void add_rates(job *j)
     const double highest = fmax(HIGHEST_RATE / times[0], slowest),
                  decades = log10(highest / slowest);
     const int count = (int)fmax(ceil(decades / DECADES_APART), 1);
-    for (int k = 1; k <= count && !j->err->status; k++)
+    for (int k = 1; k <= count && j->settled && !j->err->status; k++)
         add_rate(j, slowest * pow(10, decades * k / count));
 }
 
@@ -98,17 +104,29 @@ static void list_curves(job *j, const feosm_result_table *own, feosm_result_tabl
     feosm_modes_release(&modes[FINE]);
 }
 
+static void begin(job *j)
+{
+    const size_t n = (size_t)j->settings->n_heated;
+    const feosm_solver_view views[2] = {feosm_solver_show(j->solver),
+                                        {.op = j->richer->op, .solution = &j->richer->state}};
+    for (int k = 0; k < 2 && !j->err->status; k++) {
+        j->weights[k] = feosm_heated_weights(views[k].op, j->err);
+        feosm_projection_begin(&views[k], (int)n, j->weights[k], &j->on[k], j->err);
+    }
+    const feosm_projection *fine = &j->on[FINE];
+    j->loads = FEOSM_NEW(double, 2 * n * fine->length + n * n, j->err);
+    if (j->err->status) return;
+    j->x = j->loads + n * fine->length;
+    j->steady = j->x + n * fine->length;
+    for (size_t part = 0; part < n; part++)
+        memcpy(j->loads + part * fine->length, fine->weights + part * fine->n,
+               fine->n * sizeof *j->loads);
+}
+
 static void list_corrected(job *j, const feosm_result_table *own, feosm_result_table *table)
 {
     const int n = j->settings->n_heated;
-    const feosm_solver_view views[2] = {feosm_solver_show(j->solver),
-                                        {.op = j->richer->op, .solution = &j->richer->state}};
-    j->steady = FEOSM_NEW(double, n *n, j->err);
-    for (int k = 0; k < 2 && !j->err->status; k++) {
-        j->weights[k] =
-            feosm_heated_weights(views[k].op->model, views[k].op->physics->setup, j->err);
-        feosm_projection_begin(&views[k], n, j->weights[k], &j->on[k], j->err);
-    }
+    begin(j);
     if (!j->err->status) add_rate(j, 0);
     for (int e = 0; e < n * n && !j->err->status; e++)
         feosm_result_put(table, feosm_impedance_enter(j->settings, e / n, e % n, table, j->err),
@@ -119,7 +137,7 @@ static void list_corrected(job *j, const feosm_result_table *own, feosm_result_t
         feosm_projection_release(&j->on[k]);
         feosm_free(j->weights[k]);
     }
-    feosm_free(j->steady);
+    feosm_free(j->loads);
 }
 
 feosm_status feosm_impedance_compare(const feosm_comparison *c, feosm_richer *richer,

@@ -26,37 +26,44 @@ static feosm_solver_view show(feosm_richer *richer, const feosm_responses *sum, 
     return feosm_richer_show(richer, err);
 }
 
-static void correct_axis(job *j, const feosm_workspace *coarse, feosm_richer *richer,
-                         const feosm_solver_view *view, int axis)
+/* From the uniform fall, with the coarse response as the guess. */
+static void begin_axis(job *j, const feosm_richer *richer, const feosm_solver_view *view, int axis,
+                       double *load, double *change)
 {
     const feosm_model *model = richer->workspace.model;
-    const size_t n = (size_t)model->dofs.count, length = n + model->links.count;
     feosm_response *response = &j->responses[axis];
-    double *load = FEOSM_NEW(double, 2 * length, j->err), *change = load + length;
-    if (load && !feosm_poll(&coarse->messages.options, j->err) &&
-        !feosm_response_begin(response, richer->op, axis, j->err)) {
-        feosm_response_residual(response, view, load);
-        feosm_transfer_prolong(&richer->transfer, j->c->workspace->responses.axis[axis].T, change);
-        for (size_t dof = 0; dof < n; dof++)
-            change[dof] = model->fixed[dof] ? 0 : change[dof] - response->T[dof];
-        if (!feosm_correction_respond(coarse->solver, &richer->transfer, richer->op, &richer->state,
-                                      0, load, feosm_setup_is_periodic(coarse->setup), change,
-                                      &j->settled, j->err))
-            feosm_response_change(response, view, change, j->err);
-    }
-    feosm_free(load);
+    if (feosm_response_begin(response, richer->op, axis, j->err)) return;
+    feosm_response_residual(response, view, load);
+    feosm_transfer_prolong(&richer->transfer, j->c->workspace->responses.axis[axis].T, change);
+    for (feosm_index dof = 0; dof < model->dofs.count; dof++)
+        change[dof] = model->fixed[dof] ? 0 : change[dof] - response->T[dof];
 }
 
 /* All that one solver's boundaries serve. */
 static void correct_axes(job *j, const feosm_workspace *coarse, feosm_richer *richer)
 {
+    const feosm_model *model = richer->workspace.model;
+    const size_t length = (size_t)model->dofs.count + model->links.count;
     const unsigned axes = feosm_unit_cell_own_axes(coarse);
-    if (feosm_richer_prepare(richer, j->err)) return;
+    if (feosm_poll(&coarse->messages.options, j->err) || feosm_richer_prepare(richer, j->err))
+        return;
     const feosm_solver_view view = show(richer, NULL, j->err);
-    for (int axis = 0; axis < 3 && j->settled && !j->err->status; axis++)
-        if (axes >> axis & 1) correct_axis(j, coarse, richer, &view, axis);
-    if (j->settled && !j->err->status)
-        feosm_responses_measure(j->responses, &view, axes, j->cell.k);
+    const size_t count = (size_t)__builtin_popcount(axes);
+    double *loads = FEOSM_NEW(double, 2 * count * length, j->err);
+    if (!loads) return;
+    const feosm_linear_task task = {0, (int)count, loads, loads + count * length,
+                                    feosm_setup_is_periodic(coarse->setup)};
+    for (size_t axis = 0, k = 0; axis < 3 && !j->err->status; k += axes >> axis++ & 1)
+        if (axes >> axis & 1)
+            begin_axis(j, richer, &view, (int)axis, loads + k * length, task.x + k * length);
+    if (!j->err->status)
+        feosm_correction_respond(coarse->solver, &richer->transfer, richer->op, &richer->state,
+                                 &task, &j->settled, j->err);
+    for (size_t axis = 0, k = 0; axis < 3 && !j->err->status; k += axes >> axis++ & 1)
+        if (axes >> axis & 1)
+            feosm_response_change(&j->responses[axis], &view, task.x + k * length, j->err);
+    if (!j->err->status) feosm_responses_measure(j->responses, &view, axes, j->cell.k);
+    feosm_free(loads);
 }
 
 feosm_status feosm_unit_cell_compare(feosm_comparison *c, feosm_solver_view *view, feosm_error *err)

@@ -29,13 +29,6 @@ typedef struct {
     double misfit; /* the ladder's largest error from the first time on, over the largest Z */
 } response;
 
-feosm_status feosm_impedance_check(const feosm_model *model, const feosm_setup *setup,
-                                   feosm_error *err)
-{
-    if (setup->impedance.n_heated) feosm_free(feosm_heated_weights(model, setup, err));
-    return err->status;
-}
-
 int feosm_impedance_likely_solves(const feosm_impedance_settings *settings)
 {
     return settings->n_heated * (settings->n_times ? SOLVES_FOR_A_CURVE : 1);
@@ -233,7 +226,7 @@ feosm_status feosm_impedance_list(feosm_solver *solver, const feosm_impedance_se
     const feosm_solver_view view = feosm_solver_show(solver);
     feosm_physics *physics = view.op->physics;
     feosm_projection p = {0};
-    double *weights = feosm_heated_weights(physics->model, physics->setup, err);
+    double *weights = feosm_heated_weights(view.op, err);
     double *steady = FEOSM_NEW(double, n *n, err);
     if (err->status || feosm_projection_begin(&view, n, weights, &p, err) ||
         solve_steady(&p, solver, settings->n_times > 0, steady, err))

@@ -8,10 +8,6 @@
 #include "solve/solver.h"
 #include "study/results/result_table.h"
 
-/* Fails unless each heated name is a region, or a boundary that can take heat. */
-feosm_status feosm_impedance_check(const feosm_model *model, const feosm_setup *setup,
-                                   feosm_error *err);
-
 /* About how many solves to full accuracy it costs, for the choice of a linear solver. */
 int feosm_impedance_likely_solves(const feosm_impedance_settings *settings);
 

@@ -68,21 +68,27 @@ static int find_part(const feosm_model *model, const feosm_setup *setup,
     return err->status ? -1 : found;
 }
 
-/* Each adds the integrals of the basis functions over a part. */
-static void integrate_region(const feosm_model *model, int region, double *weights)
+/* Where it has weight, which is all that a check needs. */
+static void mark_region(const feosm_model *model, int region, double *weights)
 {
     const feosm_elements *cells = &model->mesh->cells;
-    feosm_element element;
-    feosm_sample samples[FEOSM_MAX_SAMPLES];
-    for (feosm_index cell = 0; cell < cells->count; cell++) {
-        if (feosm_model_region_of(model, cell) != region) continue;
-        const feosm_index *dofs = model->dofs.of_corner + cells->start[cell];
-        feosm_mesh_cell(model->mesh, cell, &element);
-        const int n = feosm_element_sample(&element, FEOSM_RULE_STANDARD, samples);
-        for (const feosm_sample *s = samples; s < samples + n; s++)
-            for (int a = 0; a < feosm_shapes[element.shape].n_nodes; a++)
-                weights[dofs[a]] += s->weight * feosm_model_circumference(model, s->x) * s->N[a];
-    }
+    for (feosm_index cell = 0; cell < cells->count; cell++)
+        if (feosm_model_region_of(model, cell) == region)
+            for (feosm_index i = cells->start[cell]; i < cells->start[cell + 1]; i++)
+                weights[model->dofs.of_corner[i]] = 1;
+}
+
+/* Each adds the integrals of the basis functions over a part. */
+static void integrate_region(const feosm_operator *op, int region, double *weights,
+                             feosm_error *err)
+{
+    for (const feosm_patch *p = op->patches.patch; p < op->patches.patch + op->patches.count; p++)
+        for (int r = 0; r < p->part->n_regions; r++) {
+            const feosm_nodal_weights *nodal = &p->part->regions[r];
+            for (feosm_index i = 0; nodal->owner == region && i < nodal->count; i++)
+                weights[p->part->dof[nodal->nodes[i]]] += nodal->measure[i];
+        }
+    feosm_ranks_sum(op->ranks, weights, (size_t)op->model->dofs.count, err);
 }
 
 static void integrate_boundary(const feosm_model *model, const feosm_model_boundary *boundary,
@@ -101,13 +107,16 @@ static void integrate_boundary(const feosm_model *model, const feosm_model_bound
     }
 }
 
-static void weigh_part(const feosm_model *model, const feosm_setup *setup,
+/* `op` is NULL in a check. */
+static void weigh_part(const feosm_model *model, const feosm_setup *setup, const feosm_operator *op,
                        const feosm_reference *heated, double *weights, feosm_error *err)
 {
     const int part = find_part(model, setup, heated, err);
     if (part < 0) return;
-    if (part < model->n_regions)
-        integrate_region(model, part, weights);
+    if (part < model->n_regions && op)
+        integrate_region(op, part, weights, err);
+    else if (part < model->n_regions)
+        mark_region(model, part, weights);
     else
         integrate_boundary(model, &model->boundaries[part - model->n_regions], weights);
     double measure = 0;
@@ -127,13 +136,26 @@ static void weigh_part(const feosm_model *model, const feosm_setup *setup,
                         measure > 0 ? "its temperature is fixed" : "it has no area");
 }
 
-double *feosm_heated_weights(const feosm_model *model, const feosm_setup *setup, feosm_error *err)
+static double *weigh_parts(const feosm_model *model, const feosm_setup *setup,
+                           const feosm_operator *op, feosm_error *err)
 {
     const size_t n = (size_t)model->dofs.count;
     double *weights = FEOSM_NEW(double, setup->impedance.n_heated *n, err);
     for (int h = 0; h < setup->impedance.n_heated && !err->status; h++)
-        weigh_part(model, setup, &setup->impedance.heated[h], weights + h * n, err);
+        weigh_part(model, setup, op, &setup->impedance.heated[h], weights + h * n, err);
     if (!err->status) return weights;
     feosm_free(weights);
     return NULL;
+}
+
+feosm_status feosm_heated_check(const feosm_model *model, const feosm_setup *setup,
+                                feosm_error *err)
+{
+    if (setup->impedance.n_heated) feosm_free(weigh_parts(model, setup, NULL, err));
+    return err->status;
+}
+
+double *feosm_heated_weights(const feosm_operator *op, feosm_error *err)
+{
+    return weigh_parts(op->model, op->physics->setup, op, err);
 }
