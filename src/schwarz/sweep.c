@@ -1,6 +1,7 @@
 #include "schwarz/sweep.h"
 
 #include "base/machine.h"
+#include "fem/contacts.h"
 #include "schwarz/factor.h"
 #include "schwarz/iterate.h"
 #include "schwarz/threads.h"
@@ -144,8 +145,21 @@ static feosm_status find_inflows(feosm_schwarz *schwarz, feosm_error *err)
     return feosm_subdomains_run(dd, schwarz->chosen, dd->layout.count, find_inflow, true, err);
 }
 
+static bool any_link_responds(const feosm_physics *physics)
+{
+    const feosm_links *links = &physics->model->links;
+    for (size_t l = 0; l < links->count; l++)
+        if (feosm_link_responds(physics, &links->links[l])) return true;
+    return false;
+}
+
 feosm_status feosm_schwarz_freeze(feosm_schwarz *schwarz, feosm_sweep *sweep, feosm_error *err)
 {
+    /* Only a resistance is part of the equations; all else that is frozen just speeds them up. */
+    if (sweep->settled && !any_link_responds(schwarz->dd.op->physics)) {
+        sweep->refreshed = false;
+        return feosm_schwarz_observe(schwarz, err);
+    }
     if (!sweep->tuned && (feosm_schwarz_observe(schwarz, err) || /* the faces' temperatures */
                           feosm_schwarz_tune(schwarz, err)))     /* kappa, Rc and the local p* */
         return err->status;

@@ -6,6 +6,7 @@
 
 typedef struct {
     bool tuned;     /* the links already hold the temperatures to tune for */
+    bool settled;   /* T has hardly moved since they were tuned, and the factors measured */
     bool corrects;  /* begin with the coarse correction, if there is one */
     bool thorough;  /* as in feosm_factor_measure */
     double stale;   /* refactor where the staleness is larger */

@@ -8,6 +8,8 @@
 /* The staleness at which a factor is made anew: in general, and when sweeps are slow or have only
  * begun. A Robin condition that is off by 2 diverges. */
 static const double STALE = 1.8, STALE_IF_SLOW = 1.25;
+/* The links keep their tuning while T moves by less than this share of its range. */
+static const double SETTLED = 3e-4;
 /* How much of the estimate of a slow mode's reach lasts to the next sweep. */
 static const double FADING = 0.8;
 /* The sweeps have stalled when this many do not halve their change. */
@@ -18,6 +20,7 @@ typedef struct {
         least; /* changes: of the first sweep, and the last that was half the one before */
     int least_sweep, refresh_sweep;
     double moved; /* the sum of changes since conduction was last checked for staleness */
+    double drift; /* likewise since the links were last tuned */
     double reach; /* the largest recent ratio of the accelerated step to the change */
 } progress;
 
@@ -41,6 +44,9 @@ static void plan_sweep(const feosm_iteration *iteration, progress *so_far, feosm
         sweep->thorough |=
             solver->new_run || (physics->properties[r].uses & (FEOSM_USES_T | FEOSM_USES_TIME));
     if (sweep->thorough) so_far->moved = 0;
+    sweep->settled = solver->anderson && done > 0 && !picard && !slow && !sweep->thorough &&
+                     so_far->drift < SETTLED * (solver->range.high - solver->range.low);
+    if (!sweep->settled) so_far->drift = 0;
 }
 
 /* Finds Anderson's step, and returns its size; NaN if there is none. */
@@ -113,6 +119,7 @@ feosm_status feosm_sweeps_run(feosm_iteration *iteration, bool tuned, bool *astr
                                  estimate_distance(iteration, &so_far, change, step), err))
             return err->status;
         so_far.moved += change;
+        so_far.drift += change;
         if (sweep.refreshed) so_far.refresh_sweep = iteration->outcome->sweeps;
         *astray = lost || change > so_far.first;
         if (feosm_iteration_has_ended(iteration) || lost || has_stalled(iteration, &so_far))
