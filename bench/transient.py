@@ -58,7 +58,7 @@ def main() -> None:
     parser.add_argument("--exe", type=Path, default=ROOT / "build" / "fe-osm")
     parser.add_argument("--meshes", type=Path, default=ROOT / "build" / "bench",
                         help="where meshes are kept")
-    parser.add_argument("--h", type=float, default=0.0034, help="the size of the cells, m")
+    parser.add_argument("--h", type=float, default=0.0028, help="the size of the cells, m")
     parser.add_argument("--solver", default="ITERATIVE SCALING", help="CalculiX's",
                         choices=["ITERATIVE SCALING", "ITERATIVE CHOLESKY", "SPOOLES"])
     arguments = parser.parse_args()

@@ -29,7 +29,7 @@ struct feosm_linear {
  * time step takes about 6 sweeps with Cholesky and 9.5 with multigrid, each with its residual. */
 static bool cholesky_is_faster(double rows, double entries, int n_systems)
 {
-    const double residual = 1e-7 * rows;
+    const double residual = 8e-8 * rows;
     const double factor = 1.1e-5 * rows + 1.7e-10 * rows * rows, solve = 2.7e-10 * entries;
     const double setup = 1.5e-6 * rows, cycle = 4.5e-8 * rows;
     return factor + 6.0 * n_systems * (solve + residual) <=
