@@ -3,7 +3,7 @@
 #include "base/vector.h"
 #include "fem/conduction.h"
 #include "fem/element.h"
-#include "linalg/linear.h"
+#include "linalg/envelope.h"
 
 #include <string.h>
 
@@ -13,6 +13,8 @@ static const double THIN = 0.25, TIED = 1.3;
 /* Lines are sought only if this share of a sample of the cells is twice as thin as that. */
 static const double WORTH_LINES = 0.005;
 enum { SAMPLES = 1000 };
+/* Ties that make a wider envelope than this form no lines, and are left to the diagonal. */
+enum { WIDEST = 40 };
 
 struct feosm_lines {
     const feosm_model *model;
@@ -23,7 +25,7 @@ struct feosm_lines {
     size_t n_ties, room[2];
     size_t *first_tie; /* [cells + 1] */
     feosm_matrix matrix;
-    feosm_linear *linear;
+    feosm_envelope factor;
     double damping; /* 0 unless there is a factor */
     double *work;
 };
@@ -31,7 +33,7 @@ struct feosm_lines {
 void feosm_lines_destroy(feosm_lines *lines)
 {
     if (!lines) return;
-    feosm_linear_destroy(lines->linear);
+    feosm_envelope_release(&lines->factor);
     feosm_matrix_release(&lines->matrix);
     feosm_free(lines->row);
     feosm_free(lines->dof);
@@ -129,7 +131,7 @@ static feosm_status analyse(feosm_lines *lines, feosm_error *err)
     matrix->value = FEOSM_NEW(double, matrix->start[matrix->n], err);
     lines->work = FEOSM_NEW(double, matrix->n, err);
     if (err->status) return err->status;
-    return feosm_linear_create(matrix, NULL, 1, FEOSM_CHOLMOD, NULL, &lines->linear, err);
+    return feosm_envelope_create(matrix, WIDEST, &lines->factor, err);
 }
 
 feosm_status feosm_lines_create(const feosm_model *model, feosm_lines **out, feosm_error *err)
@@ -197,7 +199,7 @@ static void add_link(const feosm_lines *lines, const feosm_smoother *smoother, s
 feosm_status feosm_lines_factor(feosm_lines *lines, feosm_operator *op, const feosm_solution *state,
                                 const feosm_smoother *smoother, feosm_error *err)
 {
-    if (!lines || !lines->linear) return FEOSM_OK;
+    if (!lines || !lines->factor.value) return FEOSM_OK;
     const feosm_matrix *matrix = &lines->matrix;
     const size_t n_entries = (size_t)matrix->start[matrix->n];
     memset(matrix->value, 0, n_entries * sizeof *matrix->value);
@@ -210,20 +212,16 @@ feosm_status feosm_lines_factor(feosm_lines *lines, feosm_operator *op, const fe
         add_entry(lines, row, row, smoother->damping / smoother->inverse[lines->dof[row]]);
     for (size_t l = 0; l < lines->model->links.count; l++)
         add_link(lines, smoother, l);
-    bool definite = false;
-    feosm_linear_factor(lines->linear, matrix, &definite, err);
-    lines->damping = definite ? smoother->damping : 0;
+    lines->damping = feosm_envelope_factor(&lines->factor, matrix) ? smoother->damping : 0;
     return err->status;
 }
 
-feosm_status feosm_lines_relax(const feosm_lines *lines, const double *heat, double *dT,
-                               feosm_error *err)
+void feosm_lines_relax(const feosm_lines *lines, const double *heat, double *dT)
 {
-    if (!lines || lines->damping == 0) return FEOSM_OK;
+    if (!lines || lines->damping == 0) return;
     for (feosm_index row = 0; row < lines->matrix.n; row++)
         lines->work[row] = heat[lines->dof[row]];
-    feosm_linear_solve(lines->linear, lines->work, 1, err);
+    feosm_envelope_solve(&lines->factor, lines->work);
     for (feosm_index row = 0; row < lines->matrix.n; row++)
         dT[lines->dof[row]] += lines->damping * lines->work[row];
-    return err->status;
 }

@@ -18,7 +18,6 @@ feosm_status feosm_lines_factor(feosm_lines *lines, feosm_operator *op, const fe
                                 const feosm_smoother *smoother, feosm_error *err);
 
 /* Adds to dT[unknown] the answer of each line to heat[unknown], as damped as the smoother's. */
-feosm_status feosm_lines_relax(const feosm_lines *lines, const double *heat, double *dT,
-                               feosm_error *err);
+void feosm_lines_relax(const feosm_lines *lines, const double *heat, double *dT);
 
 #endif
