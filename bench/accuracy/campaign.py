@@ -1,6 +1,6 @@
 """Compares the estimated error with the true one on seeded random problems, and prints the table
 of docs/verification.md. Exits with 1 unless the estimate covers 99% of the results, with a median
-of at most 3 times the true error."""
+of at most 3 times the true error; for --responses, 6 times."""
 from __future__ import annotations
 
 import argparse
@@ -11,14 +11,16 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from random import Random
+from typing import Callable, Mapping
 
 from ..program import ROOT, Program, markdown_table
 from ..verify import look_up
-from .problems import FAMILIES
+from . import problems, responses
 
 HEADINGS = ["Family", "Problems", "Results", "Covered", "Problems wholly covered",
             "Median of estimate/error", "Lowest"]
 ROUNDING = 1e-12  # of the known answers, relative
+Families = Mapping[str, Callable[[Random], problems.Problem]]
 
 
 @dataclass
@@ -29,10 +31,10 @@ class Trial:
     ratios: dict[str, float]  # the estimate over the true error, by result
 
 
-def run_trial(program: Program, seed: int, folder: Path) -> Trial:
+def run_trial(program: Program, families: Families, seed: int, folder: Path) -> Trial:
     """The seed goes through the families, and then through the two orders."""
-    family, order = list(FAMILIES)[seed % len(FAMILIES)], seed // len(FAMILIES) % 2 + 1
-    problem = FAMILIES[family](Random(seed))
+    family, order = list(families)[seed % len(families)], seed // len(families) % 2 + 1
+    problem = families[family](Random(seed))
     (folder / f"{seed}.geo").write_text(problem.geo, encoding="utf-8")
     probes = "".join(f"p{i} = {list(x)}\n" for i, x in enumerate(problem.probes))
     case = folder / f"{seed}.toml"
@@ -66,11 +68,14 @@ def main() -> int:
                         help="the first seed; the safety factors were chosen on those below 960")
     parser.add_argument("--count", type=int, default=240)
     parser.add_argument("--keep", type=Path, help="a folder in which to leave the cases")
+    parser.add_argument("--responses", action="store_true",
+                        help="take the families of transients, impedances and unit cells")
     arguments = parser.parse_args()
+    families, most = (responses.FAMILIES, 6) if arguments.responses else (problems.FAMILIES, 3)
     with tempfile.TemporaryDirectory() as scratch:
-        trials = [run_trial(Program(arguments.exe), seed, arguments.keep or Path(scratch))
+        trials = [run_trial(Program(arguments.exe), families, seed, arguments.keep or Path(scratch))
                   for seed in range(arguments.first, arguments.first + arguments.count)]
-    groups = {name: [trial for trial in trials if trial.family == name] for name in FAMILIES}
+    groups = {name: [trial for trial in trials if trial.family == name] for name in families}
     groups.update({f"**order {order}**": [trial for trial in trials if trial.order == order]
                    for order in (1, 2)})
     groups["**all**"] = trials
@@ -81,7 +86,7 @@ def main() -> int:
                 print(f"seed {trial.seed}, {trial.family}, {path}: {ratio:.2f}")
     ratios = ratios_of(trials)
     covered = sum(ratio >= 1 for ratio in ratios) / len(ratios)
-    return 0 if covered >= 0.99 and statistics.median(ratios) <= 3 else 1
+    return 0 if covered >= 0.99 and statistics.median(ratios) <= most else 1
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, Mapping
 
+from ..images import __main__ as images_bench
 from ..program import ROOT, markdown_table, settings_of
 from ..speed.meshes import SMALL_2D, SMALL_3D, Mesh
 from ..speed.timing import FORWARD, Timing, time_process
@@ -34,8 +35,33 @@ SHIPPED: dict[str, tuple[Path, Changes]] = {
                                      "output.fields": "true"}),
     "chip": (CHIP, {}),
     "chip, order 2": (CHIP, {"mesh.order": 2}),
-    "laser flash, a transient": (ROOT / "cases" / "laser-flash.toml", {}),
     "rectifier with a gap, a sweep": (ROOT / "cases" / "rectifier-gap.toml", {}),
+}
+# Likewise, as shipped and then just within the limits of "auto".
+CASES = ROOT / "cases"
+ONE_CELL = {"mesh.numbers.h": 0.035, "sweep.T0": [300]}
+WARM_UP = {f"materials.{name}.{key}": value for name in ("die", "spreader", "sink")
+           for key, value in (("density", 2700), ("specific_heat", 900))}
+RESPONSES: dict[str, tuple[Path, Changes]] = {
+    "transient: laser flash": (CASES / "laser-flash.toml", {}),
+    "transient: fixed steps": (CASES / "transient.toml", {}),
+    "transient: melting": (CASES / "phase-change.toml", {}),
+    "transient: 2D, at the limit": (CASES / "transient.toml", {
+        **RECTIFIER, "mesh.numbers.h": 0.0015, "time.step": 20}),
+    "transient: chip, at the limit": (CHIP, {
+        **WARM_UP, "mesh.numbers.h": 0.85, "time.end": 60, "time.initial": 25}),
+    "cell: fibres": (CASES / "fibre-cell.toml", {}),
+    "cell: fibres, at the limit": (CASES / "fibre-cell.toml", ONE_CELL),
+    "cell: fibres between plates": (CASES / "fibre-cell.toml", {
+        **ONE_CELL, "homogenization.boundary": "plates"}),
+    "cell: spheres": (CASES / "filled-polymer.toml", {}),
+    "cell: spheres, at the limit": (CASES / "filled-polymer.toml", {
+        "mesh.numbers.h": 0.048, "sweep.diameter": [1e-6]}),
+    "impedance: module": (CASES / "power-module.toml", {}),
+    "impedance: module, with its curves": (CASES / "power-module.toml", {"mesh.numbers.h": 3.5}),
+    "impedance: module, at the limit": (CASES / "power-module.toml", {"mesh.numbers.h": 0.6}),
+    "fit: laser flash": (CASES / "fit-flash.toml", {}),
+    "optimum: rectifier": (CASES / "best-rectifier.toml", {}),
 }
 # From a stored mesh and without fields, where the solve is the whole run: a mesh and an order. The
 # larger ones are just within the limits of "auto".
@@ -75,8 +101,11 @@ def time_estimates(exe: Path, meshes: Path, repeats: int) -> Table:
     stored = {f"stored, {mesh.dimension}D, order {order}, h = {mesh.h}":
               (FORWARD, {"mesh.file": mesh.binary(meshes), "mesh.order": order})
               for mesh, order in STORED}
+    images = {f"image: {surfaces} surfaces": (images_bench.CASE, {
+        "mesh.file": images_bench.pack(exe, 96), "mesh.surfaces": surfaces,
+        "accuracy.estimate": "auto"}) for surfaces in ("smooth", "voxel")}
     times = {name: time_estimate(exe, case, changes, repeats)
-             for name, (case, changes) in {**SHIPPED, **stored}.items()}
+             for name, (case, changes) in {**SHIPPED, **stored, **RESPONSES, **images}.items()}
     rows = [[name, f"{unknowns:,}", f"{plain:.2f}", f"{estimated:.2f}", f"{estimated / plain:.2f}"]
             for name, (unknowns, plain, estimated) in times.items()]
     return Table(markdown_table(["Case", "Unknowns", "Without, s", "With, s", "Ratio"], rows),

@@ -78,8 +78,7 @@ static feosm_status precondition(corrector *c, double reduction, bool smooths, d
     feosm_transfer_prolong(c->transfer, c->coarse_T, change);
     for (size_t i = 0; i < c->op->prescribed.count; i++)
         change[c->op->prescribed.nodes[i].dof] = 0;
-    if (smooths)
-        feosm_lines_relax(c->transfer->lines, c->any_stiff ? work : c->residual, change);
+    if (smooths) feosm_lines_relax(c->transfer->lines, c->any_stiff ? work : c->residual, change);
     feosm_smoother_jumps(&c->smoother, change, misfit);
     for (size_t l = 0; l < model->links.count; l++) {
         change[c->n + l] = is_stiff(c, l) ? 0 : misfit[l] / c->state->resistance[l];

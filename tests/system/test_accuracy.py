@@ -61,6 +61,24 @@ class Estimates(Accuracy):
                               cwd=support.ROOT, capture_output=True, text=True, check=False)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
 
+    def test_a_share_of_the_transients_impedances_and_cells(self):
+        done = subprocess.run([sys.executable, "-B", "-m", "bench.accuracy.campaign", "--exe",
+                               support.FEOSM, "--responses", "--first", "0", "--count", "8"],
+                              cwd=support.ROOT, capture_output=True, text=True, check=False)
+        self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+
+    def test_thin_cells_hide_no_error(self):
+        """A fin, 1/100 as thick as long, in four layers. At a Biot number of 1e-3, the fin
+        equation is right to 1e-4 K."""
+        case = """[mesh]\nfile = "box.msh"\n[materials]\nbody.conductivity = 1
+            [boundaries]\nleft.temperature = 301\ntop.convection = { h = 0.1, ambient = 300 }\n"""
+        for counts, shape, ranks in (([6, 4], "quadrangle", 1), ([6, 4], "triangle", 1),
+                                     ([6, 4, 2], "hexahedron", 1 + support.HAS_MPI)):
+            with self.subTest(shape):
+                self.box(counts, shape, place=lambda x, y, *z: (x, y / 100, *z))
+                self.assertCovers(self.solve(case, ranks=ranks).run, "regions.body.T_mean",
+                                  300 + math.tanh(math.sqrt(10)) / math.sqrt(10), 0.04)
+
     def test_every_shape_at_both_orders(self):
         for counts, order, at_most in (([6, 6], 1, 0.5), ([6, 6], 2, 0.05), ([5, 5, 1], 1, 0.8),
                                        ([4, 4, 1], 2, 0.2)):
@@ -107,6 +125,8 @@ class Estimates(Accuracy):
         self.assertCovers(result.run, "reports.0.probes.p", slab(0.25, 0.05), 5)
         self.assertCovers(result.run, "probes.p", slab(0.25, 0.3), 0.3)
         self.assertRegex(result.stderr, r"peaks\.boundaries\.left\.heat_flow.* not converge")
+        error = result.grid().cell_data["error"]
+        self.assertTrue(error.argmax() < 4 and error.max() > 0, error)
 
     def test_results_that_do_not_converge_are_named_and_spare_the_rest(self):
         self.box([6, 6], "triangle")
@@ -167,7 +187,11 @@ class Tolerance(Accuracy):
 
     def test_a_transient_refines_its_steps_too(self):
         self.box([3, 1], "triangle")
-        run = self.solve(SLAB + "tolerance = 0.01", *settings(accuracy__tolerance=2e-3)).run
+        result = self.solve(SLAB + "tolerance = 0.01", *settings(accuracy__tolerance=2e-3))
+        run = result.run
+        self.assertGreater(len(run["accuracy"]["passes"]), 1)
+        frames = [name for name in result.files() if name.endswith(".vtu")]
+        self.assertEqual([len(result.grid(name).points) for name in frames], [run["nodes"]] * 3)
         self.assertCovers(run, "reports.0.probes.p", slab(0.25, 0.05), 0.3)
 
     def test_the_dip_ahead_of_a_sudden_flux_is_not_chased(self):
