@@ -205,6 +205,10 @@ static double step(corrector *c, bool first, double noise)
            *its_image = c->image[0];
     if (precondition(c, ROUGH, true, direction, image) || differentiate(c, direction, image))
         return NAN;
+    if (first) { /* there is none before it, and its share is 0 */
+        c->direction[0] = direction;
+        c->image[0] = image;
+    }
     const products p = multiply(c);
     double share = first ? 0 : p.b_Jd / p.b_Jb, slope = p.d_r - share * p.b_r;
     /* A direction that is lost in the rounding of T has no image to speak of. */
@@ -274,22 +278,29 @@ static feosm_status begin(corrector *c)
     const size_t n_coarse = (size_t)c->transfer->coarse->dofs.count;
     c->n = (size_t)c->op->model->dofs.count;
     c->length = c->n + n_links;
-    c->residual = FEOSM_NEW(double, 5 * c->length + 2 * n_coarse + n_links, c->err);
-    if (!c->residual) return c->err->status;
-    for (size_t k = 0; k < 2; k++) {
-        c->direction[k] = c->residual + (1 + k) * c->length;
-        c->image[k] = c->residual + (3 + k) * c->length;
+    /* One by one, they fit into the room that the solve has left. */
+    c->residual = FEOSM_UNSET(double, c->length, c->err);
+    for (int k = 0; k < 2; k++) {
+        c->direction[k] = FEOSM_UNSET(double, c->length, c->err);
+        c->image[k] = FEOSM_UNSET(double, c->length, c->err);
     }
-    c->coarse_heat = c->residual + 5 * c->length;
-    c->coarse_T = c->coarse_heat + n_coarse;
-    c->fluxes = c->coarse_T + n_coarse;
-    return FEOSM_OK;
+    c->coarse_heat = FEOSM_UNSET(double, n_coarse, c->err);
+    c->coarse_T = FEOSM_NEW(double, n_coarse, c->err);
+    c->fluxes = FEOSM_NEW(double, n_links, c->err);
+    return c->err->status;
 }
 
 static feosm_status end(corrector *c)
 {
     feosm_smoother_release(&c->smoother);
     feosm_free(c->residual);
+    for (int k = 0; k < 2; k++) {
+        feosm_free(c->direction[k]);
+        feosm_free(c->image[k]);
+    }
+    feosm_free(c->coarse_heat);
+    feosm_free(c->coarse_T);
+    feosm_free(c->fluxes);
     return c->err->status;
 }
 

@@ -180,14 +180,14 @@ feosm_status feosm_error_map_create(const feosm_solution_pair *pair, feosm_error
 {
     const feosm_transfer *t = pair->transfer;
     const feosm_mesh *mesh = t->coarse->mesh;
-    *map = (feosm_error_map){.surplus = FEOSM_NEW(double, mesh->cells.count, err),
-                             .energy = FEOSM_NEW(double, mesh->cells.count, err),
-                             .roughness = FEOSM_NEW(double, mesh->cells.count, err),
+    *map = (feosm_error_map){.surplus = FEOSM_UNSET(double, mesh->cells.count, err),
+                             .energy = FEOSM_UNSET(double, mesh->cells.count, err),
+                             .roughness = FEOSM_UNSET(double, mesh->cells.count, err),
                              .reading = FEOSM_NEW(double, mesh->cells.count, err),
-                             .persistence = FEOSM_NEW(double, mesh->n_nodes, err),
+                             .persistence = FEOSM_UNSET(double, mesh->n_nodes, err),
                              .unbounded = FEOSM_NEW(uint8_t, mesh->n_nodes, err)};
-    double *surplus = FEOSM_NEW(double, t->fine->dofs.count, err);
-    double *work = FEOSM_NEW(double, t->fine->dofs.count, err);
+    double *surplus = FEOSM_UNSET(double, t->fine->dofs.count, err);
+    double *work = FEOSM_UNSET(double, t->fine->dofs.count, err);
     float *sharers = FEOSM_NEW(float, t->fine->dofs.count, err);
     edge_sums *sums = FEOSM_NEW(edge_sums, mesh->n_nodes, err);
     if (!err->status) find_surplus(pair, work, surplus);

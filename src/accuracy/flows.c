@@ -76,8 +76,8 @@ feosm_status feosm_flows_read_coarsely(const feosm_transfer *transfer, feosm_ope
 {
     if (!op->prescribed.count && !has_perfect_contact(op->model)) return FEOSM_OK;
     size_t n = (size_t)op->model->dofs.count;
-    double *fine = FEOSM_NEW(double, n + op->model->links.count, err);
-    double *coarse = FEOSM_NEW(double, transfer->coarse->dofs.count, err);
+    double *fine = FEOSM_UNSET(double, n + op->model->links.count, err);
+    double *coarse = FEOSM_UNSET(double, transfer->coarse->dofs.count, err);
     if (!err->status && !feosm_operator_residual(op, state, fine, fine + n, err)) {
         feosm_transfer_restrict(transfer, fine, coarse);
         mend_boundaries(transfer, &op->prescribed, coarse, snapshot->boundaries);

@@ -35,7 +35,7 @@ feosm_status feosm_smoother_create(const feosm_model *model, const double *diago
                                  resistance,
                                  .reduction = FEOSM_SMOOTHER_EXACT,
                                  .damping = damping,
-                                 .inverse = FEOSM_NEW(double, model->dofs.count, err),
+                                 .inverse = FEOSM_UNSET(double, model->dofs.count, err),
                                  .compliance = FEOSM_NEW(double, n_links, err),
                                  .links = FEOSM_NEW(struct feosm_smoother_link, n_links, err),
                                  .dofs = FEOSM_NEW(feosm_index, model->links.n_terms, err),

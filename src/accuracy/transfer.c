@@ -29,10 +29,10 @@ feosm_status feosm_transfer_create(const feosm_model *coarse, const feosm_refine
         (feosm_transfer){.coarse = coarse,
                          .fine = fine,
                          .refinement = refinement,
-                         .rows = FEOSM_NEW(struct feosm_transfer_row, fine->dofs.count, err),
+                         .rows = FEOSM_UNSET(struct feosm_transfer_row, fine->dofs.count, err),
                          .stencils = feosm_refinement_stencils(refinement, coarse->mesh, err),
                          .twin = FEOSM_NEW(feosm_index, coarse->dofs.count + 1U, err),
-                         .work = FEOSM_NEW(double, coarse->dofs.count, err)};
+                         .work = FEOSM_UNSET(double, coarse->dofs.count, err)};
     feosm_child_node *origins = feosm_refinement_origins(
         refinement, coarse->mesh->cells.count, fine->dofs.of_corner, fine->dofs.count, err);
     if (!err->status) make_rows(transfer, origins);

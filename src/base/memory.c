@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { HUGE_PAGE = 2 << 20 };
+enum { HUGE_PAGE = 2 << 20, SMALL = 1 << 16 };
 
 static void *out_of_memory(size_t count, size_t size, feosm_error *err)
 {
@@ -36,6 +36,15 @@ void *feosm_allocate(size_t count, size_t size, feosm_error *err)
     return block;
 }
 
+void *feosm_allocate_unset(size_t count, size_t size, feosm_error *err)
+{
+    if (count > PTRDIFF_MAX / size || count * size < SMALL) return feosm_allocate(count, size, err);
+    void *block = malloc(count * size);
+    if (!block) return out_of_memory(count, size, err);
+    feosm_memory_advise(block, count * size);
+    return block;
+}
+
 feosm_status feosm_reserve(void *address, size_t *capacity, size_t needed, size_t size,
                            feosm_error *err)
 {
@@ -56,7 +65,7 @@ feosm_status feosm_reserve(void *address, size_t *capacity, size_t needed, size_
 
 void *feosm_duplicate(const void *items, size_t count, size_t size, feosm_error *err)
 {
-    void *copy = feosm_allocate(count, size, err);
+    void *copy = feosm_allocate_unset(count, size, err);
     if (copy && count) memcpy(copy, items, count * size);
     return copy;
 }
@@ -68,7 +77,7 @@ char *feosm_string_copy(const char *text, feosm_error *err)
 
 feosm_index *feosm_indices_create(size_t count, feosm_index value, feosm_error *err)
 {
-    feosm_index *indices = FEOSM_NEW(feosm_index, count, err);
+    feosm_index *indices = FEOSM_UNSET(feosm_index, count, err);
     for (size_t i = 0; indices && i < count; i++)
         indices[i] = value;
     return indices;

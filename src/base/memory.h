@@ -15,6 +15,12 @@ typedef int32_t feosm_index;
 void *feosm_allocate(size_t count, size_t size, feosm_error *err);
 #define FEOSM_NEW(type, count, err) ((type *)feosm_allocate((size_t)(count), sizeof(type), err))
 
+/* The same without the zeros, for a large array that is about to be filled: the threads that fill
+ * it are then the first to touch it. */
+void *feosm_allocate_unset(size_t count, size_t size, feosm_error *err);
+#define FEOSM_UNSET(type, count, err)                                                              \
+    ((type *)feosm_allocate_unset((size_t)(count), sizeof(type), err))
+
 /* Makes room for `needed` items in the array that `address` points to, growing geometrically. New
  * room is not zeroed. On failure the array is unchanged. */
 feosm_status feosm_reserve(void *address, size_t *capacity, size_t needed, size_t size,

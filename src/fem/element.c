@@ -82,17 +82,63 @@ static void general_weights(const feosm_model *model, feosm_index cell, double (
     }
 }
 
+/* A pair's weight is half the cotangent of the opposite angle. Returns the area. */
+static inline double triangle_weights(const double *const x[], double *weights)
+{
+    double a[3], b[3], c[3], normal[3];
+    feosm_subtract(x[1], x[0], a);
+    feosm_subtract(x[2], x[0], b);
+    feosm_subtract(x[2], x[1], c);
+    feosm_cross(a, b, normal);
+    const double twice = sqrt(feosm_dot(normal, normal)), scale = 0.5 / twice;
+    weights[0] = scale * feosm_dot(b, c);
+    weights[1] = -scale * feosm_dot(a, c);
+    weights[2] = scale * feosm_dot(a, b);
+    return twice / 2;
+}
+
+/* From the normals of the faces. Returns the volume. */
+static inline double tetrahedron_weights(const double *const x[], double *weights)
+{
+    double edge[3][3], normal[4][3];
+    UNROLLED (int d = 0; d < 3; d++)
+        feosm_subtract(x[d + 1], x[0], edge[d]);
+    UNROLLED (int d = 0; d < 3; d++)
+        feosm_cross(edge[(d + 1) % 3], edge[(d + 2) % 3], normal[d + 1]);
+    UNROLLED (int k = 0; k < 3; k++)
+        normal[0][k] = -normal[1][k] - normal[2][k] - normal[3][k];
+    const double det = fabs(feosm_dot(edge[0], normal[1])), scale = -1 / (6 * det);
+    UNROLLED (int a = 1; a < 4; a++)
+        UNROLLED (int b = 0; b < a; b++)
+            *weights++ = scale * feosm_dot(normal[a], normal[b]);
+    return det * (1.0 / 6);
+}
+
+KERNEL void corner_weights(const feosm_model *model, feosm_index cell, int n, double (*tensor)[3],
+                           double *weights, double *shares)
+{
+    const double *x[4];
+    UNROLLED (int a = 0; a < n; a++)
+        x[a] = feosm_corner_position(model->mesh, model->mesh->cells.start[cell] + a);
+    double share = 0;
+    if (tensor) {
+        simplex_weights(model, cell, n, tensor, weights, shares);
+        share = shares[0];
+    } else {
+        share = (n == 3 ? triangle_weights : tetrahedron_weights)(x, weights) * (1.0 / n);
+    }
+    const double middle = share * (4.0 / (n + 1));
+    UNROLLED (int a = 0; a < n * (n + 1) / 2; a++)
+        shares[a] = a < n ? middle - share : middle;
+}
+
 void feosm_element_corner_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
                                   double *weights, double *shares)
 {
-    int n = model->mesh->dimension + 1;
-    if (n == 3)
-        simplex_weights(model, cell, 3, tensor, weights, shares);
+    if (model->mesh->dimension == 2)
+        corner_weights(model, cell, 3, tensor, weights, shares);
     else
-        simplex_weights(model, cell, 4, tensor, weights, shares);
-    double middle = shares[0] * (4.0 / (n + 1)), corner = middle - shares[0];
-    for (int a = 0; a < n * (n + 1) / 2; a++)
-        shares[a] = a < n ? corner : middle;
+        corner_weights(model, cell, 4, tensor, weights, shares);
 }
 
 void feosm_element_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],

@@ -85,8 +85,8 @@ static feosm_status lay_out(feosm_part *part, const int range[2], feosm_index *c
     }
     part->blocks = FEOSM_NEW(feosm_block, n_blocks, err);
     part->cells = FEOSM_NEW(feosm_index, n_cells, err);
-    part->nodes = FEOSM_NEW(feosm_index, n_corners, err);
-    part->weights = FEOSM_NEW(double, n_weights + LANES, err); /* kernels read past the end */
+    part->nodes = FEOSM_UNSET(feosm_index, n_corners, err);
+    part->weights = FEOSM_UNSET(double, n_weights + LANES, err); /* kernels read past the end */
     for (int kind = range[0]; kind < range[1] && !err->status; kind++) {
         feosm_index count = counts[kind - range[0]];
         counts[kind - range[0]] = part->n_cells;
@@ -147,10 +147,10 @@ static feosm_status number_nodes(feosm_part *part, const feosm_part_source *sour
     for (int b = 0; b < part->n_blocks; b++)
         most += (size_t)part->blocks[b].count * part->blocks[b].n_nodes;
     if (most > (size_t)source->numbering->count) most = (size_t)source->numbering->count;
-    feosm_index *met = FEOSM_NEW(feosm_index, most + 1, err);
+    feosm_index *met = FEOSM_UNSET(feosm_index, most + 1, err);
     if (!met) return err->status;
     feosm_index count = meet_nodes(part, source, local, met);
-    part->dof = FEOSM_NEW(feosm_index, count, err);
+    part->dof = FEOSM_UNSET(feosm_index, count, err);
     for (int fixed = 0; fixed < 2 && part->dof; fixed++) {
         part->n_free = part->n;
         for (feosm_index i = 0; i < count && part->n < count; i++) {
@@ -195,7 +195,7 @@ static feosm_status take_nodal(lumper *sums, int owner, feosm_nodal_weights *nod
     nodal->owner = owner;
     nodal->count = sums->count;
     nodal->nodes = feosm_duplicate(sums->nodes, sums->count, sizeof *sums->nodes, err);
-    nodal->measure = FEOSM_NEW(double, sums->count, err);
+    nodal->measure = FEOSM_UNSET(double, sums->count, err);
     for (feosm_index i = 0; i < sums->count && nodal->measure; i++) {
         feosm_index node = sums->nodes[i];
         nodal->measure[i] = sums->measure[node];

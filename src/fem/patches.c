@@ -143,7 +143,7 @@ void feosm_patches_run(const feosm_patches *patches,
 {
     /* Not an `if` clause: loops inside an idle region would start new threads each time. */
     if (patches->small && patches->count > 1) {
-#pragma omp parallel for schedule(static, 1)
+#pragma omp parallel for schedule(dynamic)
         for (int i = 0; i < patches->count; i++)
             task(&patches->patch[i], context);
         return;

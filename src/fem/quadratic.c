@@ -16,7 +16,7 @@ KERNEL bool is_straight(int n, const double *xyz, const feosm_index *nodes)
         const double *m = &xyz[3 * (size_t)nodes[n + e]];
         bend += fabs(a[0] + b[0] - 2 * m[0]) + fabs(a[1] + b[1] - 2 * m[1]) +
                 fabs(a[2] + b[2] - 2 * m[2]);
-        if (e < 3) size += fabs(a[0] - b[0]) + fabs(a[1] - b[1]) + fabs(a[2] - b[2]);
+        if (e < 2) size += fabs(a[0] - b[0]) + fabs(a[1] - b[1]) + fabs(a[2] - b[2]);
     }
     return bend <= 1e-11 * size;
 }

@@ -13,9 +13,9 @@ feosm_status feosm_children_begin(const feosm_mesh *parent, int64_t n_children, 
     if (!out->mesh) return err->status;
     out->mesh->cells = (feosm_elements){.shape = FEOSM_NEW(uint8_t, n_children, err),
                                         .start = FEOSM_NEW(feosm_index, n_children + 1, err),
-                                        .nodes = FEOSM_NEW(feosm_index, n_corners, err)};
+                                        .nodes = FEOSM_UNSET(feosm_index, n_corners, err)};
     out->first_child = FEOSM_NEW(feosm_index, parent->cells.count + 1U, err);
-    out->corners = feosm_allocate((size_t)n_corners, sizeof *out->corners, err);
+    out->corners = feosm_allocate_unset((size_t)n_corners, sizeof *out->corners, err);
     return err->status;
 }
 

@@ -285,7 +285,7 @@ feosm_status feosm_refinement_curve(const feosm_mesh *parent, feosm_refinement *
 {
     curver c = {.parent = parent, .refinement = refinement, .err = err};
     if (!feosm_surfaces_find(parent, &c.surfaces, err)) {
-        c.quadrics = FEOSM_NEW(feosm_quadric, c.surfaces.count, err);
+        c.quadrics = FEOSM_UNSET(feosm_quadric, c.surfaces.count, err);
         c.target_of = feosm_indices_create(refinement->mesh->n_nodes, -1, err);
     }
     if (!err->status) curve(&c);

@@ -104,12 +104,12 @@ feosm_status feosm_cells_add_middles(const feosm_elements *linear, feosm_element
         cells->start[cell + 1] = (feosm_index)count;
     }
     if (err->status) return err->status;
-    cells->nodes = FEOSM_NEW(feosm_index, count, err);
+    cells->nodes = FEOSM_UNSET(feosm_index, count, err);
     const middle_lists m = {
         linear,
         cells,
         {FEOSM_NEW(feosm_index, *n_nodes, err), FEOSM_NEW(feosm_index, *n_nodes, err)},
-        FEOSM_NEW(feosm_index, count - linear->start[linear->count], err)};
+        FEOSM_UNSET(feosm_index, count - linear->start[linear->count], err)};
     feosm_index *number = FEOSM_NEW(feosm_index, *n_nodes, err);
     if (!err->status) {
         list_middles(&m, *n_nodes);

@@ -23,7 +23,7 @@ feosm_child_node *feosm_refinement_origins(const feosm_refinement *refinement,
                                            feosm_index count, feosm_error *err)
 {
     const feosm_index *start = refinement->mesh->cells.start;
-    feosm_child_node *origins = FEOSM_NEW(feosm_child_node, count, err);
+    feosm_child_node *origins = FEOSM_UNSET(feosm_child_node, count, err);
     for (feosm_index parent = n_parents - 1; origins && parent >= 0; parent--) {
         const feosm_index first = feosm_refinement_child(refinement, parent);
         for (feosm_index child = feosm_refinement_child(refinement, parent + 1); child-- > first;) {
@@ -161,8 +161,8 @@ static void place_node(const feosm_mesh *parent, const feosm_refinement *out,
 static feosm_status place_nodes(const feosm_mesh *parent, feosm_refinement *out, feosm_error *err)
 {
     feosm_mesh *mesh = out->mesh;
-    mesh->xyz = FEOSM_NEW(double, 3 * (size_t)mesh->n_nodes, err);
-    mesh->cells.label = FEOSM_NEW(feosm_index, mesh->cells.count, err);
+    mesh->xyz = FEOSM_UNSET(double, 3 * (size_t)mesh->n_nodes, err);
+    mesh->cells.label = FEOSM_UNSET(feosm_index, mesh->cells.count, err);
     feosm_child_node *origins =
         feosm_refinement_origins(out, parent->cells.count, mesh->cells.nodes, mesh->n_nodes, err);
     feosm_stencil *stencils = feosm_refinement_stencils(out, parent, err);
