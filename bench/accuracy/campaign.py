@@ -64,8 +64,8 @@ def row(name: str, trials: list[Trial]) -> list[str]:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python3 -m bench.accuracy.campaign", description=__doc__)
     parser.add_argument("--exe", type=Path, default=ROOT / "build" / "fe-osm")
-    parser.add_argument("--first", type=int, default=960,
-                        help="the first seed; the safety factors were chosen on those below 960")
+    parser.add_argument("--first", type=int, default=1200,
+                        help="the first seed; the safety factors were chosen on those below 1200")
     parser.add_argument("--count", type=int, default=240)
     parser.add_argument("--keep", type=Path, help="a folder in which to leave the cases")
     parser.add_argument("--responses", action="store_true",

@@ -24,6 +24,35 @@ static void weigh_misfit(const feosm_solution_pair *pair, feosm_evidence *eviden
     }
 }
 
+/* The map weighs the surplus by the diagonal, which in a thin cell is the conductance across it and
+ * far too much. So its energy is held to this many times that of the whole change. */
+static const double MOST_OF_TRUE_ENERGY = 3;
+
+static feosm_status limit_energy(const feosm_solution_pair *pair, double *energy, feosm_error *err)
+{
+    const feosm_transfer *t = pair->transfer;
+    const feosm_index n = t->fine->dofs.count;
+    double *change = FEOSM_NEW(double, 2 * (size_t)n + t->fine->links.count, err), sum = 0;
+    double *at_twins = FEOSM_NEW(double, t->coarse->dofs.count, err);
+    if (!err->status) {
+        double *heat = change + n;
+        for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++)
+            at_twins[dof] = pair->coarse->u[dof] + (pair->coarse->level[t->coarse->body[dof]] -
+                                                    pair->fine->level[t->fine->body[t->twin[dof]]]);
+        feosm_transfer_prolong(t, at_twins, change);
+        for (feosm_index dof = 0; dof < n; dof++)
+            change[dof] -= pair->fine->u[dof];
+        feosm_operator_derivative(pair->op, pair->fine, (feosm_change){.T = change}, NULL, heat,
+                                  heat + n, err);
+        for (feosm_index dof = 0; dof < n; dof++)
+            sum += change[dof] * heat[dof];
+        *energy = fmin(*energy, MOST_OF_TRUE_ENERGY * fabs(sum));
+    }
+    feosm_free(at_twins);
+    feosm_free(change);
+    return err->status;
+}
+
 /* Two fixed temperatures that meet exchange a flow without limit, unless that is on the axis. */
 static void find_clashes(const feosm_operator *op, feosm_reading *flows)
 {
@@ -71,6 +100,8 @@ feosm_status feosm_evidence_gather(const feosm_solution_pair *pair, const feosm_
     evidence->shortfall = map->shortfall;
     evidence->mean = map->mean;
     evidence->energy = map->total_energy;
+    if (pair->coarse && pair->transfer->lines && limit_energy(pair, &evidence->energy, err))
+        return err->status;
     evidence->largest_flow = pair->flows->largest;
     for (int i = 0; i < n_probes; i++)
         evidence->probes[i] = feosm_reading_of_probe(pair, map, &probes[i]);

@@ -1,4 +1,5 @@
 """Estimated errors against known answers, and refinement to a tolerance."""
+import cmath
 import math
 import random
 import subprocess
@@ -76,8 +77,27 @@ class Estimates(Accuracy):
                                      ([6, 4, 2], "hexahedron", 1 + support.HAS_MPI)):
             with self.subTest(shape):
                 self.box(counts, shape, place=lambda x, y, *z: (x, y / 100, *z))
-                self.assertCovers(self.solve(case, ranks=ranks).run, "regions.body.T_mean",
+                run = self.solve(case, ranks=ranks).run
+                self.assertCovers(run, "regions.body.T_mean",
                                   300 + math.tanh(math.sqrt(10)) / math.sqrt(10), 0.04)
+                self.assertCovers(run, "boundaries.left.heat_flow",
+                                  math.tanh(math.sqrt(10)) * math.sqrt(10) / 100, 0.02)
+
+    def test_threads_change_no_bit_of_a_curved_contact(self):
+        """A quarter of a tube in two layers, large enough for threads to share all the work."""
+        def place(x, y, z):
+            return (1 + x) * math.cos(y * math.pi / 2), (1 + x) * math.sin(y * math.pi / 2), z
+
+        self.box([8, 24, 20], "tetrahedron", place=place, region=lambda x, y, z: "ab"[x > 0.5])
+        case = """[mesh]\nfile = "box.msh"\n[output]\nfields = false
+            [materials]\na.conductivity = 2\nb.conductivity = "T/300"
+            [contacts.joint]\nbetween = ["a", "b"]\nresistance = 0.1
+            [boundaries]\nleft.heat_flow = 500\nright.temperature = 300\n"""
+        rate = 500 / (math.pi / 2)
+        joint = math.sqrt(300**2 + 600 * rate * math.log(2 / 1.5)) + 0.1 * rate / 1.5
+        one, three = ({**self.solve(case, "--threads", n).run, "seconds": 0} for n in (1, 3))
+        self.assertEqual(one, three)
+        self.assertCovers(one, "boundaries.left.T_mean", joint + rate / 2 * math.log(1.5), 0.5)
 
     def test_every_shape_at_both_orders(self):
         for counts, order, at_most in (([6, 6], 1, 0.5), ([6, 6], 2, 0.05), ([5, 5, 1], 1, 0.8),
@@ -153,6 +173,19 @@ class Estimates(Accuracy):
 
 
 class Tolerance(Accuracy):
+    def test_chords_that_no_quadric_fits_count_in_the_errors(self):
+        """w = z + z^4/4 maps a sector of a ring onto a wall with wavy faces, and keeps its flow."""
+        def place(x, y):
+            z = cmath.rect(0.4 + 0.3 * x, 3 * y)
+            return (z + z**4 / 4).real, (z + z**4 / 4).imag
+
+        self.box([3, 12], "triangle", place=place)
+        result = self.solve("""[mesh]\nfile = "box.msh"\n[materials]\nbody.conductivity = 1
+            [boundaries]\nleft.temperature = 301\nright.temperature = 300\n""",
+                            *settings(accuracy__tolerance=1e-4), status=3)
+        self.assertIn("tells too little of its curved surfaces", result.stderr)
+        self.assertCovers(result.run, "boundaries.left.heat_flow", 3 / math.log(7 / 4), 0.3)
+
     def test_a_singular_point_takes_few_unknowns(self):
         self.board()
         result = self.solve(BOARD, *settings(accuracy__tolerance=1e-4))
