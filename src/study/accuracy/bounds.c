@@ -185,7 +185,8 @@ static double change_in_steps(const assessor *a, int entry)
     if (!r->run->transient) return 0;
     double gain = r->step_gains[a->bounds->of[entry].moment - peaks_at_end(a, entry)];
     if (is_peak(a, entry) && follows_jump(a, entry, 0)) gain = fmin(gain, cbrt(gain));
-    return fmax(difference(a, r->run, r->restepped, entry) / gain, r->least_steps[entry]);
+    double own = difference(a, r->run, r->restepped, entry) / gain, least = r->least_steps[entry];
+    return fmax(own, a->table->entries[entry].kind == FEOSM_ENERGY ? fmin(least, BEYOND_CHANCE * own) : least);
 }
 
 static void compare_runs(const assessor *a)

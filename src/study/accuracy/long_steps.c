@@ -10,6 +10,8 @@ static const double MOST_JOINED = 10, FEWEST_STEPS = 6;
 static const double POWER = 1.4;
 /* The share of its growth that the error of Euler's method is trusted with. */
 static const double TRUSTED = 0.8;
+/* Among fixed steps, one of Euler's makes about the error of this many others. */
+static const double EULER_WEIGHT = 16;
 /* A long step may miss a law by this share of its span. */
 static const double MISSED = 0.25;
 /* Of the run's steps, the share that may stay single. */
@@ -24,7 +26,7 @@ typedef struct {
     double most; /* to join */
     feosm_long_steps *joined;
     size_t n_single;
-    double shrinkage; /* 1 over the growth of the error, summed over the run's steps so far */
+    double error, shrinkage; /* of the run's steps so far: their weights, and those over their growth */
     bool upset;       /* the last long step held a jump or a pulse, so BDF2 cannot draw on it */
     feosm_error *err;
 } joiner;
@@ -90,9 +92,11 @@ static void join(joiner *j, size_t first, size_t end)
         n_euler == 0 ? pow(count, POWER)
         : upset      ? TRUSTED * count
                      : fmin(pow(count, POWER), TRUSTED * count * (double)(end - first) / n_euler);
-    j->shrinkage += (double)(end - first) / growth;
+    const double weight = (double)(end - first) + (j->chosen ? 0 : EULER_WEIGHT * n_euler);
+    j->error += weight;
+    j->shrinkage += weight / growth;
     j->joined->gains[j->joined->steps.count] =
-        fmax(fmin(growth, (double)end / j->shrinkage) - 1, 0.5);
+        fmax(fmin(growth, j->error / j->shrinkage) - 1, 0.5);
     feosm_step_end last = j->ends[end - 1];
     if (n_euler > 0 || j->upset) last.order = 1;
     j->upset = upset;
@@ -204,6 +208,20 @@ static void survey_moment(surveyor *s, int branch, double time)
         survey_step(s, branch, step + 1, NEARBY);
 }
 
+/* An energy changes in the last step by its flow, which is taken for the worst of those so far. */
+static void survey_energies(const surveyor *s)
+{
+    const feosm_result_table *table = feosm_run_table_of(s->run);
+    const feosm_steps *steps = &s->joined->steps;
+    const feosm_step_end *last = &steps->ends[steps->count - 1];
+    double flow = 0;
+    for (int entry = 0; entry < table->count; entry++)
+        if (table->entries[entry].kind == FEOSM_FLOW) flow = fmax(flow, s->least[entry]);
+    for (int entry = 0; entry < table->count; entry++)
+        if (table->entries[entry].kind == FEOSM_ENERGY)
+            s->least[entry] = NEARBY * flow * (last->time - (steps->count > 1 ? last[-1].time : 0));
+}
+
 feosm_status feosm_long_steps_survey(const feosm_long_steps *joined, const feosm_run *run,
                                      const feosm_run *rerun, double *least, feosm_error *err)
 {
@@ -211,6 +229,7 @@ feosm_status feosm_long_steps_survey(const feosm_long_steps *joined, const feosm
     s.least = least;
     const feosm_result_table *table = feosm_run_table_of(run);
     survey_moment(&s, FEOSM_ROOT, run->last->time);
+    survey_energies(&s);
     for (int report = feosm_result_first(table, feosm_result_child(table, FEOSM_ROOT, "reports"));
          report != FEOSM_NO_ENTRY; report = table->entries[report].next)
         survey_moment(&s, report,

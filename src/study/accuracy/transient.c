@@ -209,8 +209,12 @@ static feosm_status vary_steps(march *m, feosm_error *err)
         c->step_gains[k] = feosm_long_steps_gain(&m->joined, time_of_moment(m, k));
     if (m->joined.gains && m->setup.accuracy.tolerance == 0) return FEOSM_OK;
     feosm_steps steps = {0};
-    double ratio = 0;
-    if (!feosm_steps_vary(c->reruns.steps, &steps, &ratio, err))
+    double ratio = 0.5;
+    if (m->joined.gains)
+        feosm_steps_vary(c->reruns.steps, &steps, &ratio, err);
+    else
+        feosm_steps_halve(c->reruns.steps, &steps, err);
+    if (!err->status)
         take_steps(m, &m->same, m->steady[0], &(feosm_run_options){.steps = &steps}, c->restepped,
                    err);
     feosm_free(steps.ends);
