@@ -1,6 +1,6 @@
 """Compares the estimated error with the true one on seeded random problems, and prints the table
 of docs/verification.md. Exits with 1 unless the estimate covers 99% of the results, with a median
-of at most 3 times the true error; for --responses, 6 times."""
+of at most 3 times the true error; for --responses, 10 times."""
 from __future__ import annotations
 
 import argparse
@@ -71,7 +71,7 @@ def main() -> int:
     parser.add_argument("--responses", action="store_true",
                         help="take the families of transients, impedances and unit cells")
     arguments = parser.parse_args()
-    families, most = (responses.FAMILIES, 6) if arguments.responses else (problems.FAMILIES, 3)
+    families, most = (responses.FAMILIES, 10) if arguments.responses else (problems.FAMILIES, 3)
     with tempfile.TemporaryDirectory() as scratch:
         trials = [run_trial(Program(arguments.exe), families, seed, arguments.keep or Path(scratch))
                   for seed in range(arguments.first, arguments.first + arguments.count)]

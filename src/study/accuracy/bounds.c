@@ -186,7 +186,9 @@ static double change_in_steps(const assessor *a, int entry)
     double gain = r->step_gains[a->bounds->of[entry].moment - peaks_at_end(a, entry)];
     if (is_peak(a, entry) && follows_jump(a, entry, 0)) gain = fmin(gain, cbrt(gain));
     double own = difference(a, r->run, r->restepped, entry) / gain, least = r->least_steps[entry];
-    return fmax(own, a->table->entries[entry].kind == FEOSM_ENERGY ? fmin(least, BEYOND_CHANCE * own) : least);
+    return fmax(own, a->table->entries[entry].kind == FEOSM_ENERGY
+                         ? fmin(least, BEYOND_CHANCE * own)
+                         : least);
 }
 
 static void compare_runs(const assessor *a)

@@ -26,8 +26,9 @@ typedef struct {
     double most; /* to join */
     feosm_long_steps *joined;
     size_t n_single;
-    double error, shrinkage; /* of the run's steps so far: their weights, and those over their growth */
-    bool upset;       /* the last long step held a jump or a pulse, so BDF2 cannot draw on it */
+    double error,
+        shrinkage; /* of the run's steps so far: their weights, and those over their growth */
+    bool upset;    /* the last long step held a jump or a pulse, so BDF2 cannot draw on it */
     feosm_error *err;
 } joiner;
 
@@ -95,8 +96,7 @@ static void join(joiner *j, size_t first, size_t end)
     const double weight = (double)(end - first) + (j->chosen ? 0 : EULER_WEIGHT * n_euler);
     j->error += weight;
     j->shrinkage += weight / growth;
-    j->joined->gains[j->joined->steps.count] =
-        fmax(fmin(growth, j->error / j->shrinkage) - 1, 0.5);
+    j->joined->gains[j->joined->steps.count] = fmax(fmin(growth, j->error / j->shrinkage) - 1, 0.5);
     feosm_step_end last = j->ends[end - 1];
     if (n_euler > 0 || j->upset) last.order = 1;
     j->upset = upset;
@@ -208,7 +208,7 @@ static void survey_moment(surveyor *s, int branch, double time)
         survey_step(s, branch, step + 1, NEARBY);
 }
 
-/* An energy changes in the last step by its flow, which is taken for the worst of those so far. */
+/* An energy changes in the last step by its flow, which is taken for the worst one there. */
 static void survey_energies(const surveyor *s)
 {
     const feosm_result_table *table = feosm_run_table_of(s->run);
@@ -228,8 +228,9 @@ feosm_status feosm_long_steps_survey(const feosm_long_steps *joined, const feosm
     surveyor s = {joined, run, rerun, .err = err};
     s.least = least;
     const feosm_result_table *table = feosm_run_table_of(run);
-    survey_moment(&s, FEOSM_ROOT, run->last->time);
+    survey_step(&s, FEOSM_ROOT, joined->steps.count - 1, 1);
     survey_energies(&s);
+    survey_moment(&s, FEOSM_ROOT, run->last->time);
     for (int report = feosm_result_first(table, feosm_result_child(table, FEOSM_ROOT, "reports"));
          report != FEOSM_NO_ENTRY; report = table->entries[report].next)
         survey_moment(&s, report,
