@@ -82,10 +82,16 @@ class Fields(support.Case):
         self.assertEqual(result.files(), ["convergence.csv", "results.csv", "summary.json"])
         self.assertIsNone(result.run["field"])
 
+    def test_a_field_replaces_that_of_earlier_ranks(self):
+        self.write("out/solution.pvtu", "the field of an earlier study")
+        self.assertNotIn("solution.pvtu", self.solve(WALL).files())
+
     @support.needs_mpi
     def test_ranks_write_pieces_of_one_field(self):
+        self.write("out/solution.vtu", "the field of an earlier study")
         result = self.solve(WALL, ranks=3)
         self.assertEqual(result.run["field"], "solution.pvtu")
+        self.assertNotIn("solution.vtu", result.files())
         self.check_wall(result.grid())
         self.assertClose(result.grid("solution_contacts.vtu").measures.sum(), 1, rel=1e-12)
 
