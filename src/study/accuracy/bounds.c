@@ -15,8 +15,8 @@ static const double TYPICAL_FLOW[2] = {0.08, 0.7}, TYPICAL_MEAN[2] = {0.1, 0.2},
 /* Of a steady field at a re-entrant corner. An impedance leaves no field to find its own from. */
 static const double USUAL_SHORTFALL = 1.3;
 /* A result that changes this many times less than is typical does so for a reason: it is given, or
- * follows from the balance of heat. */
-static const double BEYOND_CHANCE = 300;
+ * follows from the balance of heat. Few temperatures do, so they must show more. */
+static const double BEYOND_CHANCE = 300, FAR_BEYOND_CHANCE = 1e4;
 /* Of a result's size or its kind's scale, what sums over many cells lose. */
 static const double ROUNDING = 1e-13;
 /* A range of temperature below this share of their size is noise, and so are its flows. */
@@ -297,8 +297,10 @@ static double shortfall_of(const assessor *a, int entry)
 /* An extreme inside a cell lies up to twice as far beyond the nodes as those of its edges. */
 static double bound_mesh(const assessor *a, int entry)
 {
+    bool temperature = a->table->entries[entry].kind == FEOSM_TEMPERATURE;
     double own = a->changes[entry].mesh,
-           typical = fmin(typical_change(a, entry), BEYOND_CHANCE * own);
+           typical = fmin(typical_change(a, entry),
+                          (temperature ? FAR_BEYOND_CHANCE : BEYOND_CHANCE) * own);
     int k = a->reruns->model->mesh->order - 1;
     double shortfall = shortfall_of(a, entry);
     return fmax(SAFETY[k] * shortfall, LEAST_FACTOR[k]) * own + shortfall * typical +
