@@ -64,14 +64,16 @@ def row(name: str, trials: list[Trial]) -> list[str]:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python3 -m bench.accuracy.campaign", description=__doc__)
     parser.add_argument("--exe", type=Path, default=ROOT / "build" / "fe-osm")
-    parser.add_argument("--first", type=int, default=1200,
-                        help="the first seed; the safety factors were chosen on those below 1200")
+    parser.add_argument("--first", type=int,
+                        help="the first seed; by default the first that no factor was chosen on")
     parser.add_argument("--count", type=int, default=240)
     parser.add_argument("--keep", type=Path, help="a folder in which to leave the cases")
     parser.add_argument("--responses", action="store_true",
                         help="take the families of transients, impedances and unit cells")
     arguments = parser.parse_args()
     families, most = (responses.FAMILIES, 10) if arguments.responses else (problems.FAMILIES, 3)
+    if arguments.first is None:
+        arguments.first = 960 if arguments.responses else 1200
     with tempfile.TemporaryDirectory() as scratch:
         trials = [run_trial(Program(arguments.exe), families, seed, arguments.keep or Path(scratch))
                   for seed in range(arguments.first, arguments.first + arguments.count)]

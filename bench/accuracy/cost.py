@@ -67,7 +67,8 @@ RESPONSES: dict[str, tuple[Path, Changes]] = {
 # larger ones are just within the limits of "auto".
 STORED = [(SMALL_2D, 1), (Mesh("2D, 196k nodes", 2, 0.000613), 1),
           (Mesh("2D, 49k nodes", 2, 0.00123), 2),
-          (SMALL_3D, 1), (Mesh("3D, 92k nodes", 3, 0.0024), 1), (Mesh("3D, 12k nodes", 3, 0.005), 2)]
+          (SMALL_3D, 1), (Mesh("3D, 92k nodes", 3, 0.0024), 1),
+          (Mesh("3D, 12k nodes", 3, 0.005), 2)]
 
 
 @dataclass
@@ -85,7 +86,8 @@ def solve(exe: Path, case: Path, changes: Changes, cold: bool = True) -> Timing:
     return timing
 
 
-def time_estimate(exe: Path, case: Path, changes: Changes, repeats: int) -> tuple[int, float, float]:
+def time_estimate(exe: Path, case: Path, changes: Changes,
+                  repeats: int) -> tuple[int, float, float]:
     """The unknowns, and the median seconds without the estimate and with it. The two take turns,
     after a run that fills the caches."""
     first = solve(exe, case, changes, cold=False).run
@@ -93,7 +95,7 @@ def time_estimate(exe: Path, case: Path, changes: Changes, repeats: int) -> tupl
         raise SystemExit(f"{case} with {changes} was not estimated")
     turns = [[solve(exe, case, {**changes, **more}, cold=False).seconds
               for more in (FIRST_ORDER, DEFAULTS)] for _ in range(repeats)]
-    plain, estimated = map(statistics.median, zip(*turns))
+    plain, estimated = (statistics.median(turn[k] for turn in turns) for k in (0, 1))
     return first["unknowns"], plain, estimated
 
 

@@ -317,7 +317,8 @@ static bool correct(corrector *c)
 {
     if (take_residual(c)) return false;
     if (is_balanced(c)) return true;
-    if (!c->smoother.model && make_smoother(c)) return false;
+    if (!c->smoother.model) make_smoother(c);
+    if (c->err->status || !c->smoother.inverse || !c->smoother.compliance) return false;
     if (c->length > c->n) {
         smooth_state(c, false);
         if (take_residual(c)) return false;

@@ -65,7 +65,7 @@ static feosm_shape list_corners(const feosm_mesh *mesh, feosm_index cell, int si
 static inline void climb_twins(const surveyor *s, feosm_index cell, int side, summit summits[2])
 {
     const feosm_model *model = s->pair->transfer->coarse;
-    feosm_index corners[FEOSM_MAX_NODES];
+    feosm_index corners[FEOSM_MAX_NODES] = {0};
     for (int a = feosm_shapes[list_corners(model->mesh, cell, side, corners)].n_nodes - 1; a >= 0;
          a--) {
         feosm_index dof = model->dofs.of_corner[corners[a]];
@@ -80,7 +80,7 @@ static void climb_child(const feosm_solution_pair *pair, feosm_index child, int 
                         summit *s)
 {
     const feosm_model *model = pair->transfer->fine;
-    feosm_index corners[FEOSM_MAX_NODES];
+    feosm_index corners[FEOSM_MAX_NODES] = {0};
     double T[FEOSM_MAX_NODES];
     feosm_shape shape = list_corners(model->mesh, child, side, corners);
     for (int a = 0; a < feosm_shapes[shape].n_nodes; a++)
@@ -93,7 +93,7 @@ static double overshoot(const feosm_solution_pair *pair, feosm_index cell, int s
                         double top)
 {
     const feosm_model *model = pair->transfer->coarse;
-    feosm_index corners[FEOSM_MAX_NODES];
+    feosm_index corners[FEOSM_MAX_NODES] = {0};
     double most = 0;
     for (int a = feosm_shapes[list_corners(model->mesh, cell, side, corners)].n_nodes - 1;
          pair->coarse && a >= 0; a--)

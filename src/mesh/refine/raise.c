@@ -95,7 +95,8 @@ feosm_status feosm_cells_add_middles(const feosm_elements *linear, feosm_element
     *cells = (feosm_elements){linear->count, FEOSM_NEW(uint8_t, linear->count, err),
                               FEOSM_NEW(feosm_index, linear->count + 1U, err), .nodes = NULL};
     int64_t count = 0;
-    for (feosm_index cell = 0; cell < cells->count && cells->shape && cells->start; cell++) {
+    if (!cells->shape || !cells->start) return err->status;
+    for (feosm_index cell = 0; cell < cells->count; cell++) {
         cells->shape[cell] = feosm_shape_of_order(linear->shape[cell], 2);
         count += feosm_shapes[cells->shape[cell]].n_nodes;
         if (count > FEOSM_INDEX_MAX)
@@ -103,7 +104,6 @@ feosm_status feosm_cells_add_middles(const feosm_elements *linear, feosm_element
                                    "the mesh is too large for second order; use a coarser one");
         cells->start[cell + 1] = (feosm_index)count;
     }
-    if (err->status) return err->status;
     cells->nodes = FEOSM_UNSET(feosm_index, count, err);
     const middle_lists m = {
         linear,

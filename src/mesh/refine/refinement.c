@@ -100,6 +100,7 @@ static void make_stencil(feosm_shape shape, const double *N, feosm_stencil *sten
     for (int a = 1; a < feosm_shapes[shape].n_nodes; a++)
         if (N[a] > N[largest]) largest = a;
     stencil->count = 0;
+    stencil->nodes[0] = (uint8_t)largest;
     for (int i = 0; i < feosm_shapes[shape].n_nodes; i++) {
         const int a = i == 0 ? largest : i - (i <= largest);
         if (fabs(N[a]) < 1e-14) continue;
