@@ -132,4 +132,5 @@ def main() -> None:
         print(parts[part](), flush=True)
 
 
-main()
+if __name__ == "__main__":
+    main()
