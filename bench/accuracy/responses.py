@@ -20,7 +20,8 @@ def invert(transform: Callable[[complex], complex], t: float, count: int = 20) -
     for angle in (k * math.pi / count for k in range(1, count)):
         cot = 1 / math.tan(angle)
         s = r * angle * complex(cot, 1)
-        total += (cmath.exp(s * t) * transform(s) * complex(1, angle + (angle * cot - 1) * cot)).real
+        slope = complex(1, angle + (angle * cot - 1) * cot)
+        total += (cmath.exp(s * t) * transform(s) * slope).real
     return r * total / count
 
 
@@ -69,7 +70,8 @@ class Wall:
         whole, face = ("Volume", "Surface") if self.kind == "solid" else ("Surface", "Curve")
         groups = f'Physical {whole}("core") = {{1}}; Physical {whole}("shell") = {{2}};\n'
         if self.kind == "ball":
-            return head + f"""Point(1) = {{0, 0, 0}}; Point(2) = {{0, -1, 0}}; Point(3) = {{1, 0, 0}};
+            return head + f"""Point(1) = {{0, 0, 0}}; Point(2) = {{0, -1, 0}};
+                Point(3) = {{1, 0, 0}};
                 Point(4) = {{0, 1, 0}}; Point(5) = {{0, {-end}, 0}}; Point(6) = {{{end}, 0, 0}};
                 Point(7) = {{0, {end}, 0}}; Circle(1) = {{2, 1, 3}}; Circle(2) = {{3, 1, 4}};
                 Circle(3) = {{5, 1, 6}}; Circle(4) = {{6, 1, 7}}; Line(5) = {{4, 2}};
@@ -112,8 +114,9 @@ def pulses(random: Random, kind: str = "") -> Problem:
     time, reports = draw_steps(random, end)
 
     def rise(which: int, t: float, power: int = 1) -> float:
-        return sum(10 * (-1) ** i * invert(lambda s: wall.respond(s)[which] / s ** power, t - at)
-                   for i, at in enumerate(switches))
+        return math.fsum(
+            10 * (-1) ** i * invert(lambda s: wall.respond(s)[which] / s ** power, t - at)
+            for i, at in enumerate(switches))
 
     loss = -wall.h * wall.measures[1]
     answers = {"energy.boundaries.cooled": loss * rise(2, end, 2)}
@@ -141,7 +144,8 @@ def swinging(random: Random) -> Problem:
     for path, t in [("", end)] + [(f"reports.{i}.", reports[i]) for i in picked]:
         answers.update({path + "regions.a.T_mean": 300 + 100 / math.pi * math.sin(w * t),
                         path + "boundaries.s3.heat_flow": -7.5 * math.pi * math.sin(w * t)})
-    return Problem(polygon([0, 1, 1 + 0.3j, 0.3j], spread(random, 0.06, 0.2), random), case, answers)
+    geo = polygon([0, 1, 1 + 0.3j, 0.3j], spread(random, 0.06, 0.2), random)
+    return Problem(geo, case, answers)
 
 
 def melting(random: Random) -> Problem:

@@ -17,6 +17,8 @@ static const double TAIL = 0.05;
 static const double LIKELY_RATE = 0.5;
 /* Asked of the coarse solver as a preconditioner, and at the end, where flows depend on it. */
 static const double ROUGH = 1, CLOSE = 0.05;
+/* What a time step leaves unbalanced stays in the part for all later ones. */
+static const double CLOSE_IN_A_STEP = 1e-3;
 /* Asked of the smoother, where no link is stiff. */
 static const double ROUGH_LINKS = 0.1;
 /* Likewise where some are, but a misfit counts only with its square. */
@@ -266,7 +268,9 @@ static feosm_status make_smoother(corrector *c)
  * nothing more in that; so it has the last word. */
 static feosm_status finish(corrector *c)
 {
-    if (precondition(c, CLOSE, false, c->direction[0], c->image[0])) return c->err->status;
+    if (precondition(c, c->op->physics->step.T_old ? CLOSE_IN_A_STEP : CLOSE, false,
+                     c->direction[0], c->image[0]))
+        return c->err->status;
     move(c, 1, c->direction[0]);
     if (c->any_stiff && !take_residual(c)) smooth_state(c, true);
     return c->err->status;

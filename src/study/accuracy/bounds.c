@@ -147,10 +147,15 @@ static bool is_peak(const assessor *a, int entry)
     return a->bounds->of[entry].moment == a->reruns->n_moments - 1;
 }
 
+static double time_of_peak(const assessor *a, int entry)
+{
+    return feosm_result_value(
+        a->table, feosm_result_child(a->table, a->table->entries[entry].parent, "time"));
+}
+
 static bool peaks_at_end(const assessor *a, int entry)
 {
-    int time = feosm_result_child(a->table, a->table->entries[entry].parent, "time");
-    return is_peak(a, entry) && feosm_result_value(a->table, time) == a->reruns->run->last->time;
+    return is_peak(a, entry) && time_of_peak(a, entry) == a->reruns->run->last->time;
 }
 
 /* Of a flow that swings, either of two equal peaks may be found. */
@@ -167,8 +172,7 @@ static bool follows_jump(const assessor *a, int entry, double share)
 {
     const feosm_steps *steps = a->reruns->steps;
     const feosm_step_end *end = steps->ends, *last = end + steps->count - 1, *first = end;
-    double time = feosm_result_value(
-        a->table, feosm_result_child(a->table, a->table->entries[entry].parent, "time"));
+    double time = time_of_peak(a, entry);
     for (; end < last && end->time < time; end++)
         if (end->jump) first = end + 1;
     if (end == first) return time > 0;
@@ -257,12 +261,34 @@ static const feosm_evidence *evidence_for(const assessor *a, int entry)
     return &a->reruns->moments[moment_of(a, entry)];
 }
 
+/* A peak at a jump or soon after it may be far off, and tells nothing of a later one. That is like
+ * the results of the next report, or of the end. */
+static change largest_like(const assessor *a, int entry)
+{
+    const feosm_entry_kind kind = a->table->entries[entry].kind;
+    if (!is_peak(a, entry) || peaks_at_end(a, entry) || follows_jump(a, entry, SOON))
+        return a->largest[moment_of(a, entry)][kind];
+    const double time = time_of_peak(a, entry);
+    const feosm_step_end *end = a->reruns->steps->ends;
+    while (end->time < time)
+        end++;
+    if (end->jump) return a->largest[moment_of(a, entry)][kind];
+    const int reports = feosm_result_child(a->table, FEOSM_ROOT, "reports");
+    int next = 0;
+    for (int report = feosm_result_first(a->table, reports);
+         report != FEOSM_NO_ENTRY &&
+         feosm_result_value(a->table, feosm_result_child(a->table, report, "time")) < time;
+         report = a->table->entries[report].next)
+        next++;
+    return a->largest[next][kind];
+}
+
 static double typical_change(const assessor *a, int entry)
 {
     const feosm_bound *bound = &a->bounds->of[entry];
     const feosm_evidence *evidence = evidence_for(a, entry);
     feosm_entry_kind kind = a->table->entries[entry].kind;
-    double of_kind = TYPICAL_OF_KIND * a->largest[moment_of(a, entry)][kind].mesh;
+    double of_kind = TYPICAL_OF_KIND * largest_like(a, entry).mesh;
     double least = a->reruns->run->transient ? of_kind : 0;
     int k = a->reruns->model->mesh->order - 1;
     switch (kind) {
@@ -318,7 +344,7 @@ static double bound_iteration(const assessor *a, int entry, double scale)
 static double bound_steps(const assessor *a, int entry)
 {
     feosm_entry_kind kind = a->table->entries[entry].kind;
-    double own = a->changes[entry].steps, largest = a->largest[moment_of(a, entry)][kind].steps;
+    double own = a->changes[entry].steps, largest = largest_like(a, entry).steps;
     return kind == FEOSM_PROPERTY ? own
                                   : own + fmin(TYPICAL_OF_STEPS * largest, BEYOND_CHANCE * own);
 }

@@ -115,7 +115,7 @@ static void begin(job *j)
     }
     const feosm_projection *fine = &j->on[FINE];
     j->loads = FEOSM_NEW(double, 2 * n * fine->length + n * n, j->err);
-    if (j->err->status) return;
+    if (j->err->status || !fine->weights) return;
     j->x = j->loads + n * fine->length;
     j->steady = j->x + n * fine->length;
     for (size_t part = 0; part < n; part++)

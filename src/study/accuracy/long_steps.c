@@ -16,6 +16,8 @@ static const double EULER_WEIGHT = 16;
 static const double MISSED = 0.25;
 /* Of the run's steps, the share that may stay single. */
 static const double MOST_SINGLE = 0.1;
+/* The last long step before a report spans no more of the time since a jump, if it can be split. */
+static const double MOST_OF_THE_TIME = 0.5;
 /* What counts of the error one long step earlier or later. */
 static const double NEARBY = 0.5;
 
@@ -103,11 +105,25 @@ static void join(joiner *j, size_t first, size_t end)
     feosm_steps_add(&j->joined->steps, last, j->err);
 }
 
-static void join_evenly(joiner *j, size_t first, size_t end)
+/* Chosen steps grow as T settles. One long step over most of the time since the last jump, `since`,
+ * would leave results unsettled that the run has long settled. */
+static void join_last(joiner *j, size_t first, size_t end, double since)
 {
-    size_t count = (size_t)fmax(ceil((double)(end - first) / j->most - 0.25), 1);
-    for (size_t k = 0; k < count; k++)
+    const double time = j->ends[end - 1].time;
+    while (j->chosen && end - first >= 4 && first > 0 &&
+           time - j->ends[first - 1].time > MOST_OF_THE_TIME * (time - since)) {
+        join(j, first, (first + end) / 2);
+        first = (first + end) / 2;
+    }
+    join(j, first, end);
+}
+
+static void join_evenly(joiner *j, size_t first, size_t end, double since)
+{
+    const size_t count = (size_t)fmax(ceil((double)(end - first) / j->most - 0.25), 1);
+    for (size_t k = 0; k + 1 < count; k++)
         join(j, first + k * (end - first) / count, first + (k + 1) * (end - first) / count);
+    join_last(j, first + (count - 1) * (end - first) / count, end, since);
 }
 
 /* Results are interpolated at a report that is passed over, which is sound once the last jump is a
@@ -121,7 +137,7 @@ static void join_all(joiner *j, size_t count)
             (double)(first - jump) >= j->most / 2 &&
             ((double)(end - first) < 0.75 * j->most || (double)(count - end) < j->most / 2);
         if (end < count && !last->jump && (!last->report || passed)) continue;
-        join_evenly(j, first, end);
+        join_evenly(j, first, end, jump ? j->ends[jump - 1].time : 0);
         first = end;
         if (last->jump) jump = end;
     }
@@ -188,9 +204,12 @@ static void survey_step(surveyor *s, int branch, size_t step, double weight)
     feosm_snapshot_list(other, &s->other, FEOSM_ROOT, s->err);
     for (int i = FEOSM_ROOT + 1; i < s->own.count && !s->err->status; i++) {
         int entry = feosm_result_match(feosm_run_table_of(s->run), branch, &s->own, i);
-        double change = fabs(s->own.entries[i].value - feosm_result_value(&s->other, i));
-        if (entry != FEOSM_NO_ENTRY)
-            s->least[entry] = fmax(s->least[entry], weight * change / s->joined->gains[step]);
+        if (entry == FEOSM_NO_ENTRY) continue;
+        const double value = s->own.entries[i].value;
+        double error = weight * fabs(value - feosm_result_value(&s->other, i)) / s->joined->gains[step];
+        /* A result that has settled has no sign to turn. */
+        if (weight < 1) error = fmin(error, weight * fabs(value - feosm_run_table_of(s->run)->entries[entry].value));
+        s->least[entry] = fmax(s->least[entry], error);
     }
 }
 
