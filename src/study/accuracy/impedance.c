@@ -13,6 +13,9 @@
 
 /* The rates lie up to this many decades apart, and the highest is this over the first time. */
 static const double DECADES_APART = 1.25, HIGHEST_RATE = 1.5;
+/* That may add half a percent of the largest Z to a mutual one's change, which a tolerance would
+ * try in vain to refine away. */
+static const double DECADES_FOR_A_TOLERANCE = 0.4;
 /* Asked of a coarse response, whose error counts with its square. */
 static const double REDUCTION = 1e-4;
 
@@ -75,7 +78,9 @@ static void add_rates(job *j)
     slowest = fmax(slowest, 0.1 / times[j->settings->n_times - 1]);
     const double highest = fmax(HIGHEST_RATE / times[0], slowest),
                  decades = log10(highest / slowest);
-    const int count = (int)fmax(ceil(decades / DECADES_APART), 1);
+    const bool refines = j->richer->workspace.setup->accuracy.tolerance > 0;
+    const int count =
+        (int)fmax(ceil(decades / (refines ? DECADES_FOR_A_TOLERANCE : DECADES_APART)), 1);
     for (int k = 1; k <= count && j->settled && !j->err->status; k++)
         add_rate(j, slowest * pow(10, decades * k / count));
 }

@@ -206,9 +206,12 @@ static void survey_step(surveyor *s, int branch, size_t step, double weight)
         int entry = feosm_result_match(feosm_run_table_of(s->run), branch, &s->own, i);
         if (entry == FEOSM_NO_ENTRY) continue;
         const double value = s->own.entries[i].value;
-        double error = weight * fabs(value - feosm_result_value(&s->other, i)) / s->joined->gains[step];
+        double error =
+            weight * fabs(value - feosm_result_value(&s->other, i)) / s->joined->gains[step];
         /* A result that has settled has no sign to turn. */
-        if (weight < 1) error = fmin(error, weight * fabs(value - feosm_run_table_of(s->run)->entries[entry].value));
+        if (weight < 1)
+            error = fmin(error,
+                         weight * fabs(value - feosm_run_table_of(s->run)->entries[entry].value));
         s->least[entry] = fmax(s->least[entry], error);
     }
 }
