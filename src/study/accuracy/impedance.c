@@ -109,7 +109,7 @@ static void list_curves(job *j, const feosm_result_table *own, feosm_result_tabl
     feosm_modes_release(&modes[FINE]);
 }
 
-static void begin(job *j)
+static bool begin(job *j)
 {
     const size_t n = (size_t)j->settings->n_heated;
     const feosm_solver_view views[2] = {feosm_solver_show(j->solver),
@@ -120,20 +120,21 @@ static void begin(job *j)
     }
     const feosm_projection *fine = &j->on[FINE];
     j->loads = FEOSM_NEW(double, 2 * n * fine->length + n * n, j->err);
-    if (j->err->status || !fine->weights) return;
+    if (!j->loads || !fine->weights || j->err->status) return false;
     j->x = j->loads + n * fine->length;
     j->steady = j->x + n * fine->length;
     for (size_t part = 0; part < n; part++)
         memcpy(j->loads + part * fine->length, fine->weights + part * fine->n,
                fine->n * sizeof *j->loads);
+    return true;
 }
 
 static void list_corrected(job *j, const feosm_result_table *own, feosm_result_table *table)
 {
     const int n = j->settings->n_heated;
-    begin(j);
-    if (!j->err->status) add_rate(j, 0);
-    for (int e = 0; e < n * n && !j->err->status; e++)
+    j->settled = begin(j);
+    if (j->settled) add_rate(j, 0);
+    for (int e = 0; e < n * n && j->settled; e++)
         feosm_result_put(table, feosm_impedance_enter(j->settings, e / n, e % n, table, j->err),
                          "steady", FEOSM_IMPEDANCE, j->steady[e], j->err);
     if (j->with_curves && j->settled && !j->err->status) add_rates(j);
