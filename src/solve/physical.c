@@ -1,7 +1,8 @@
 /* Let a part warm along a straight path from its surroundings to the solution, where each load
  * gains heat g and conduction carries that off in proportion. Another root can lie on the way only
  * if, a share s along it, some load gains less than s g, or some contact carries off more than at
- * the end. This is Krasnoselskii's condition for a unique root. It costs no solve. */
+ * the end, or brings its colder side less than s of its heat while the other is already warm. This
+ * is Krasnoselskii's condition for a unique root. It costs no solve. */
 #include "solve/physical.h"
 
 #include "fem/contacts.h"
@@ -56,25 +57,46 @@ static bool has_load_short(const feosm_physics *physics, const feosm_tally *on_w
     return has;
 }
 
-static bool has_contact_ahead(const feosm_solver *solver, const feosm_solution *on_way,
-                              double share)
+/* A link's resistance with its sides at these shares of their ways; NaN if its law does not hold.
+ * `means` are those of the regions on the way, and T is filled with the faces' temperatures. */
+static double resistance_on_way(const feosm_solver *solver, size_t l, double *means,
+                                const double shares[2], double T[2])
+{
+    const feosm_link *link = &solver->op->model->links.links[l];
+    const double start = solver->op->prescribed.low;
+    for (int side = 0; side < 2; side++) {
+        const double mean = solver->schwarz.solution.T_mean[link->region[side]];
+        T[side] = start + shares[side] * (solver->schwarz.dd.interface.states[l].T[side] - start);
+        means[link->region[side]] = start + shares[side] * (mean - start);
+    }
+    feosm_error invalid;
+    invalid.status = FEOSM_OK;
+    double Rc = feosm_link_resistance(solver->op->physics, link, (feosm_faces){{T[0], T[1]}, means},
+                                      &invalid);
+    return invalid.status ? NAN : Rc;
+}
+
+/* `means` is workspace, by region. */
+static feosm_doubt doubt_contacts(const feosm_solver *solver, double *means, double share)
 {
     const feosm_physics *physics = solver->op->physics;
-    const feosm_solution *at_end = &solver->schwarz.solution;
-    double start = solver->op->prescribed.low;
+    feosm_doubt doubt = FEOSM_NO_DOUBT;
+    const double next = 2 * share / (1 + share); /* a switch may stay open up to the next sample */
     for (size_t l = 0; l < physics->model->links.count; l++) {
-        const feosm_link *link = &physics->model->links.links[l];
-        if (!feosm_link_responds(physics, link)) continue;
-        feosm_faces faces = {.T_mean = on_way->T_mean};
-        for (int side = 0; side < 2; side++)
-            faces.T[side] =
-                start + share * (solver->schwarz.dd.interface.states[l].T[side] - start);
-        feosm_error invalid;
-        invalid.status = FEOSM_OK;
-        double Rc = feosm_link_resistance(physics, link, faces, &invalid);
-        if (!invalid.status && Rc < (1 - NOISE) * share * at_end->resistance[l]) return true;
+        if (!feosm_link_responds(physics, &physics->model->links.links[l])) continue;
+        const double *end = solver->schwarz.dd.interface.states[l].T;
+        const double Rc = solver->schwarz.solution.resistance[l];
+        double T[2], shares[2] = {share, share};
+        if (resistance_on_way(solver, l, means, shares, T) < (1 - NOISE) * share * Rc)
+            return FEOSM_MAY_STOP_SHORT;
+        const int warm = end[1] > end[0];
+        shares[warm] = 1;
+        const double lagging = resistance_on_way(solver, l, means, shares, T);
+        if (T[!warm] < end[!warm] &&
+            (T[warm] - T[!warm]) * Rc < next * (end[warm] - end[!warm]) * lagging)
+            doubt = FEOSM_MAY_STAY_OPEN;
     }
-    return false;
+    return doubt;
 }
 
 static bool has_feedback(const feosm_physics *physics)
@@ -101,27 +123,30 @@ static void move_along(feosm_solver *solver, double share)
                         (1 - share) * (solver->op->prescribed.low - p->T.level[i]);
 }
 
-bool feosm_solution_is_in_doubt(feosm_solver *solver, feosm_error *err)
+feosm_doubt feosm_solution_doubt(feosm_solver *solver, feosm_error *err)
 {
     feosm_operator *op = solver->op;
-    if (op->physics->step.rate[0] > 0 || !has_feedback(op->physics)) return false;
+    if (op->physics->step.rate[0] > 0 || !has_feedback(op->physics)) return FEOSM_NO_DOUBT;
     double rise = solver->range.high - op->prescribed.low,
            fall = op->prescribed.low - solver->range.low;
-    bool doubt = false;
+    feosm_doubt doubt = FEOSM_NO_DOUBT;
     feosm_solution on_way = {0};
     feosm_error fault = op->physics->fault;
     memcpy(solver->before, op->patches.u, op->patches.n_nodes * sizeof *solver->before);
     feosm_solution_create(op->model, false, &on_way, err);
-    for (int k = 0; !doubt && !err->status; k++) {
+    for (int k = 0; doubt != FEOSM_MAY_STOP_SHORT && !err->status; k++) {
         double odds = ldexp(FIRST_ODDS, -k), share = odds / (1 + odds);
         if (odds < 1 / FIRST_ODDS && share * fmax(rise, fall) < FINEST) break;
         move_along(solver, share);
         if (feosm_patches_measure(&op->patches, &on_way, err) ||
             feosm_patches_tally(&op->patches, op->physics, &on_way, err))
             break;
-        doubt = has_load_short(op->physics, &on_way.tally, &solver->schwarz.solution.tally, share,
-                               rise >= fall ? 1 : -1) ||
-                has_contact_ahead(solver, &on_way, share);
+        feosm_doubt here =
+            has_load_short(op->physics, &on_way.tally, &solver->schwarz.solution.tally, share,
+                           rise >= fall ? 1 : -1)
+                ? FEOSM_MAY_STOP_SHORT
+                : doubt_contacts(solver, on_way.T_mean, share);
+        if (here > doubt) doubt = here;
     }
     memcpy(op->patches.u, solver->before, op->patches.n_nodes * sizeof *solver->before);
     op->physics->fault = fault;

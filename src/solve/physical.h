@@ -4,9 +4,14 @@
 
 #include "solve/state.h"
 
-/* Whether the part may not reach its steady solution from the temperature of its surroundings: it
- * may stop at another on the way, or the solution may be unstable. */
-bool feosm_solution_is_in_doubt(feosm_solver *solver, feosm_error *err);
+/* Why the part may not reach a steady solution from the temperature of its surroundings. */
+typedef enum {
+    FEOSM_NO_DOUBT,
+    FEOSM_MAY_STAY_OPEN, /* a contact that the solution's own heat has closed */
+    FEOSM_MAY_STOP_SHORT /* at another root on the way; or the solution is unstable */
+} feosm_doubt;
+
+feosm_doubt feosm_solution_doubt(feosm_solver *solver, feosm_error *err);
 
 /* Whether a sink has drawn the iterate below absolute zero, where its laws mean nothing. A linear
  * case may be in degrees above any level, so it is left alone. */

@@ -123,6 +123,22 @@ feosm_status feosm_solver_impose(feosm_solver *solver, const double *T, feosm_er
     return err->status ? err->status : feosm_schwarz_prepare(schwarz, false, err);
 }
 
+/* A sweep freezes each resistance, so sweeps from rest close a contact only once its heat does. In
+ * pseudo-time the nodes of a switch would snap shut one by one, in hundreds of steps. */
+static feosm_doubt find_doubt(feosm_iteration *iteration, feosm_error *err)
+{
+    feosm_solver *solver = iteration->solver;
+    bool *converged = &iteration->outcome->converged, astray = false;
+    feosm_doubt doubt = *converged ? feosm_solution_doubt(solver, err) : FEOSM_NO_DOUBT;
+    if (doubt != FEOSM_MAY_STAY_OPEN) return doubt;
+    *converged = false;
+    if (feosm_start_at_rest(solver, err) || feosm_sweeps_run(iteration, false, &astray, err) ||
+        !*converged)
+        return doubt;
+    doubt = feosm_solution_doubt(solver, err);
+    return doubt == FEOSM_MAY_STAY_OPEN ? FEOSM_NO_DOUBT : doubt;
+}
+
 /* The paper's sweeps; Newton's method if they stall; and pseudo-time if that fails too, or if the
  * root that they found may not be the state that the part reaches. */
 static feosm_status iterate(feosm_iteration *iteration, bool tuned, feosm_error *err)
@@ -140,7 +156,7 @@ static feosm_status iterate(feosm_iteration *iteration, bool tuned, feosm_error 
     if (!feosm_iteration_has_ended(iteration) && solver->anderson &&
         ((astray && feosm_start_at_rest(solver, err)) || feosm_newton_run(iteration, err)))
         return err->status;
-    bool doubt = outcome->converged && feosm_solution_is_in_doubt(solver, err);
+    feosm_doubt doubt = find_doubt(iteration, err);
     if (doubt) outcome->converged = false;
     if (err->status || feosm_iteration_has_ended(iteration) ||
         !(doubt || (solver->anderson && solver->op->physics->nonlinear)))

@@ -18,7 +18,7 @@ enum { PATIENCE = 10 };
 typedef struct {
     double first,
         least; /* changes: of the first sweep, and the last that was half the one before */
-    int least_sweep, refresh_sweep;
+    int done, least_sweep, refresh_sweep; /* counted from where these sweeps began */
     double moved; /* the sum of changes since conduction was last checked for staleness */
     double drift; /* likewise since the links were last tuned */
     double reach; /* the largest recent ratio of the accelerated step to the change */
@@ -28,7 +28,7 @@ static void plan_sweep(const feosm_iteration *iteration, progress *so_far, feosm
 {
     const feosm_solver *solver = iteration->solver;
     const feosm_physics *physics = solver->op->physics;
-    int done = iteration->outcome->sweeps;
+    int done = so_far->done;
     bool picard = solver->schwarz.dd.picard;
     bool slow =
         done > so_far->refresh_sweep + 3 && iteration->changes[0] > 0.2 * iteration->changes[3];
@@ -50,14 +50,14 @@ static void plan_sweep(const feosm_iteration *iteration, progress *so_far, feosm
 }
 
 /* Finds Anderson's step, and returns its size; NaN if there is none. */
-static double propose_step(const feosm_iteration *iteration, const feosm_sweep *sweep,
+static double propose_step(const feosm_iteration *iteration, const feosm_sweep *sweep, bool first,
                            feosm_error *err)
 {
     feosm_solver *solver = iteration->solver;
     /* A first sweep is another map if it starts from a guess, or lacks the coarse correction. */
     bool unusual = sweep->tuned || solver->schwarz.has_coarse ||
                    iteration->settings->start == FEOSM_START_RANDOM;
-    if (!solver->anderson || (iteration->outcome->sweeps == 0 && unusual)) return NAN;
+    if (!solver->anderson || (first && unusual)) return NAN;
     if (sweep->refreshed && !solver->schwarz.dd.picard)
         feosm_anderson_forget(solver->anderson, true);
     double size = NAN;
@@ -74,7 +74,7 @@ static double estimate_distance(const feosm_iteration *iteration, progress *so_f
         so_far->reach = fmax(FADING * so_far->reach, fmin(step / change, 1e3));
         return so_far->reach * change;
     }
-    if (iteration->outcome->sweeps == 0) return change;
+    if (so_far->done == 0) return change;
     double ratio = fmin(change / iteration->changes[0], 1 - 1e-7);
     return change * ratio / (1 - ratio);
 }
@@ -84,7 +84,7 @@ static double estimate_distance(const feosm_iteration *iteration, progress *so_f
  * user asked for, are left to run. */
 static bool has_stalled(const feosm_iteration *iteration, progress *so_far)
 {
-    int done = iteration->outcome->sweeps;
+    int done = so_far->done;
     double change = iteration->changes[0];
     if (done <= 2) so_far->first = fmax(so_far->first, change);
     if (done <= 2 || change < so_far->least / 2 ||
@@ -113,14 +113,16 @@ feosm_status feosm_sweeps_run(feosm_iteration *iteration, bool tuned, bool *astr
         double change = sweep.singular ? INFINITY : feosm_solver_measure(solver, err);
         bool lost = !(change < FEOSM_ABSURD);
         if (lost) memcpy(dd->x, solver->before, dd->n * sizeof *dd->x);
-        double step = lost || err->status ? NAN : propose_step(iteration, &sweep, err);
+        double step =
+            lost || err->status ? NAN : propose_step(iteration, &sweep, so_far.done == 0, err);
         if (err->status ||
             feosm_iteration_note(iteration, change,
                                  estimate_distance(iteration, &so_far, change, step), err))
             return err->status;
+        so_far.done++;
         so_far.moved += change;
         so_far.drift += change;
-        if (sweep.refreshed) so_far.refresh_sweep = iteration->outcome->sweeps;
+        if (sweep.refreshed) so_far.refresh_sweep = so_far.done;
         *astray = lost || change > so_far.first;
         if (feosm_iteration_has_ended(iteration) || lost || has_stalled(iteration, &so_far))
             return FEOSM_OK;

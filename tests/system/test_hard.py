@@ -1,4 +1,5 @@
 """The default solver on hard cases, and on those with no steady state or several."""
+import math
 import os
 import unittest
 
@@ -11,6 +12,15 @@ LUMP = """
     mesh.file = "box.msh"
     materials.body = {{ conductivity = 1e5, source = "{source}" }}
     boundaries.left = {{ {cooling} }}
+    """
+SWITCH = """
+    mesh.file = "box.msh"
+    parameters.hot = 400
+    sweep.hot = [800, 600, 540, 500, 420]
+    materials = { a.conductivity = 1000, b.conductivity = 1000 }
+    contacts.switch = { between = ["a", "b"], conductance = "50 + 5000/(1 + exp((350 - T2)/3))" }
+    boundaries.left.temperature = "hot"
+    boundaries.right.convection = { h = 500, ambient = 300 }
     """
 COOLED = "convection = { h = 1, ambient = 300 }"
 
@@ -43,6 +53,20 @@ class PhysicalAnswers(support.Case):
         for options in ((), ("--set", "solver.subdomains=3")):
             run = self.solve_lump(source, *options).run
             self.assertClose(run["regions"]["body"]["T_mean"], 310, delta=1e-3)
+
+    def test_a_switch_closes_only_once_the_heat_through_it_does_so(self):
+        """Two slabs in a row, against the first root of their balance from 300 K. Up to 548 K on
+        the hot side the switch may also be closed, since its own heat then keeps it so."""
+        mesh = grids.Mesh().box([4, 2], "triangle", lambda x, y: "ab"[x > 0.5])
+        self.write("box.msh", mesh.text())
+        runs = self.solve(SWITCH, *ONLY_SOLVE).runs
+        self.assertEqual(len(runs), 5)
+        for run in runs:
+            hot, T = run["parameters"]["hot"], 300
+            while (hot - T) / (5e-4 + 1 / (50 + 5000 / (1 + math.exp((350 - T) / 3)))) > \
+                    (T - 300) / 2.5e-3:
+                T += 0.01
+            self.assertClose(run["contacts"]["switch"]["T2_mean"], T, delta=0.011)
 
     def test_a_source_that_outgrows_the_cooling_runs_away(self):
         for source in ("10 + 1.5*(T - 300)", "5*exp((T - 300)/10)"):
