@@ -59,7 +59,7 @@ class PhysicalAnswers(support.Case):
         the hot side the switch may also be closed, since its own heat then keeps it so."""
         mesh = grids.Mesh().box([4, 2], "triangle", lambda x, y: "ab"[x > 0.5])
         self.write("box.msh", mesh.text())
-        runs = self.solve(SWITCH, *ONLY_SOLVE).runs
+        runs = self.solve(SWITCH, *ONLY_SOLVE).summary["runs"]
         self.assertEqual(len(runs), 5)
         for run in runs:
             hot, T = run["parameters"]["hot"], 300
