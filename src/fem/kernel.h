@@ -2,6 +2,8 @@
 #ifndef FEOSM_FEM_KERNEL_H
 #define FEOSM_FEM_KERNEL_H
 
+#include "base/machine.h"
+
 /* Kernels take the node count as an argument and are inlined, so that they unroll for simplices. */
 #define FOR_NODE_COUNT(kernel, block, ...)                                                         \
     ((block)->n_nodes == 3    ? kernel(block, 3, __VA_ARGS__)                                      \
@@ -9,7 +11,7 @@
      : (block)->n_nodes == 6  ? kernel(block, 6, __VA_ARGS__)                                      \
      : (block)->n_nodes == 10 ? kernel(block, 10, __VA_ARGS__)                                     \
                               : kernel(block, (block)->n_nodes, __VA_ARGS__))
-#define KERNEL static inline __attribute__((always_inline))
+#define KERNEL FEOSM_KERNEL
 /* A `for` over a cell's nodes or pairs that the compiler would leave rolled up. */
 #define UNROLLED _Pragma("GCC unroll 10") for
 

@@ -3,10 +3,8 @@
 #ifndef FEOSM_VOXEL_STENCIL_H
 #define FEOSM_VOXEL_STENCIL_H
 
+#include "base/machine.h"
 #include "voxel/lattice.h"
-
-/* GCC inlines into a FEOSM_VECTORISED function only when it must. */
-#define FEOSM_STENCIL_INLINE static inline __attribute__((always_inline))
 
 /* Positions count from one voxel, such as the first of a row. */
 typedef struct {
@@ -14,13 +12,13 @@ typedef struct {
     ptrdiff_t sy, sz;
 } feosm_stencil;
 
-FEOSM_STENCIL_INLINE feosm_stencil feosm_stencil_at(const feosm_lattice *lattice, ptrdiff_t at)
+FEOSM_KERNEL feosm_stencil feosm_stencil_at(const feosm_lattice *lattice, ptrdiff_t at)
 {
     return (feosm_stencil){lattice->g[0] + at, lattice->g[1] + at, lattice->g[2] + at,
                            lattice->stride[1], lattice->stride[2]};
 }
 
-FEOSM_STENCIL_INLINE float feosm_stencil_diagonal(feosm_stencil s, ptrdiff_t i)
+FEOSM_KERNEL float feosm_stencil_diagonal(feosm_stencil s, ptrdiff_t i)
 {
     return (s.gx[i] + s.gx[i + 1]) + (s.gy[i] + s.gy[i + s.sy]) + (s.gz[i] + s.gz[i + s.sz]);
 }
@@ -31,12 +29,12 @@ FEOSM_STENCIL_INLINE float feosm_stencil_diagonal(feosm_stencil s, ptrdiff_t i)
      (s).gy[i] * ((v)[(i) - (s).sy] - (T)) + (s).gy[(i) + (s).sy] * ((v)[(i) + (s).sy] - (T)) +    \
      (s).gz[i] * ((v)[(i) - (s).sz] - (T)) + (s).gz[(i) + (s).sz] * ((v)[(i) + (s).sz] - (T)))
 
-FEOSM_STENCIL_INLINE float feosm_stencil_inflow(feosm_stencil s, const float *v, ptrdiff_t i)
+FEOSM_KERNEL float feosm_stencil_inflow(feosm_stencil s, const float *v, ptrdiff_t i)
 {
     return FEOSM_INFLOW(s, v, i, v[i]);
 }
 
-FEOSM_STENCIL_INLINE double feosm_stencil_exact_inflow(feosm_stencil s, const float *v, ptrdiff_t i)
+FEOSM_KERNEL double feosm_stencil_exact_inflow(feosm_stencil s, const float *v, ptrdiff_t i)
 {
     return FEOSM_INFLOW(s, v, i, (double)v[i]);
 }

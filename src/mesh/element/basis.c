@@ -5,9 +5,7 @@
 
 #include <string.h>
 
-#define INLINED static inline __attribute__((always_inline))
-
-INLINED void set_function(feosm_frame *frame, int a, double N, double du, double dv, double dw)
+FEOSM_KERNEL void set_function(feosm_frame *frame, int a, double N, double du, double dv, double dw)
 {
     frame->N[a] = N;
     frame->dN[a][0] = du;
@@ -15,7 +13,7 @@ INLINED void set_function(feosm_frame *frame, int a, double N, double du, double
     frame->dN[a][2] = dw;
 }
 
-INLINED void simplex_basis(int dimension, const double *xi, feosm_frame *frame)
+FEOSM_KERNEL void simplex_basis(int dimension, const double *xi, feosm_frame *frame)
 {
     set_function(frame, 0, 1, 0, 0, 0);
     for (int d = 0; d < dimension; d++) {
@@ -58,7 +56,7 @@ static void linear_basis(feosm_shape shape, const double *xi, feosm_frame *frame
     }
 }
 
-INLINED void set_product(feosm_frame *frame, int node, double factor, int a, int b)
+FEOSM_KERNEL void set_product(feosm_frame *frame, int node, double factor, int a, int b)
 {
     // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): a and b are corners
     frame->N[node] = factor * frame->N[a] * frame->N[b];
@@ -97,7 +95,7 @@ static void quadratic_basis(feosm_shape shape, const double *xi, feosm_frame *fr
 }
 
 /* Tetrahedra and triangles are most cells, and need no search for what to subtract. */
-INLINED void quadratic_simplex_basis(int dimension, const double *xi, feosm_frame *frame)
+FEOSM_KERNEL void quadratic_simplex_basis(int dimension, const double *xi, feosm_frame *frame)
 {
     static const uint8_t EDGES[6][2] = {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}};
     const int n = dimension + 1;
@@ -127,7 +125,7 @@ void feosm_shape_basis(feosm_shape shape, const double xi[3], feosm_frame *frame
         quadratic_basis(shape, xi, frame);
 }
 
-INLINED void invert_tangents(int dimension, feosm_frame *frame)
+FEOSM_KERNEL void invert_tangents(int dimension, feosm_frame *frame)
 {
     double(*t)[3] = frame->tangent, divisor = 0;
     feosm_cross(t[0], t[1], frame->normal);
@@ -151,8 +149,8 @@ INLINED void invert_tangents(int dimension, feosm_frame *frame)
 
 /* Quadratic triangles are most of the facets that are integrated over, and get their own copies of
  * these two, in which `triangle` is a constant and all loops unroll. */
-INLINED void find_frame(const feosm_element *element, bool triangle, const double xi[3],
-                        feosm_frame *frame)
+FEOSM_KERNEL void find_frame(const feosm_element *element, bool triangle, const double xi[3],
+                             feosm_frame *frame)
 {
     const int n_nodes = triangle ? 6 : feosm_shapes[element->shape].n_nodes;
     if (triangle)
@@ -173,8 +171,9 @@ INLINED void find_frame(const feosm_element *element, bool triangle, const doubl
     invert_tangents(triangle ? 2 : feosm_shapes[element->shape].dimension, frame);
 }
 
-INLINED void take_sample(const feosm_element *element, bool triangle, const feosm_rule_point *point,
-                         bool with_gradients, feosm_sample *sample)
+FEOSM_KERNEL void take_sample(const feosm_element *element, bool triangle,
+                              const feosm_rule_point *point, bool with_gradients,
+                              feosm_sample *sample)
 {
     feosm_frame frame;
     find_frame(element, triangle, point->xi, &frame);

@@ -150,8 +150,8 @@ double feosm_quadric_level(const feosm_quadric *quadric, const double x[3], doub
 }
 
 /* Least squares by modified Gram-Schmidt. Column n_terms is the right-hand side. */
-static inline __attribute__((always_inline)) void
-solve_least_squares(double (*columns)[MAX_POINTS + TERMS], int n_rows, int n_terms, double *c)
+FEOSM_KERNEL void solve_least_squares(double (*columns)[MAX_POINTS + TERMS], int n_rows,
+                                      int n_terms, double *c)
 {
     double R[TERMS][TERMS + 1] = {{0}};
     for (int j = 0; j < n_terms; j++)

@@ -53,13 +53,13 @@ typedef struct {
 } pass;
 
 /* 0 or 1: the first voxel of a row that has this colour. */
-FEOSM_STENCIL_INLINE int first_of(const feosm_voxel_row *row, int colour)
+FEOSM_KERNEL int first_of(const feosm_voxel_row *row, int colour)
 {
     return (row->y + row->z + row->lattice->slab.first + colour) & 1;
 }
 
 /* A void has no heat and no conductance; FLT_MIN makes that 0 over something. */
-FEOSM_STENCIL_INLINE float warming(feosm_stencil s, ptrdiff_t i, float heat)
+FEOSM_KERNEL float warming(feosm_stencil s, ptrdiff_t i, float heat)
 {
     return heat / (feosm_stencil_diagonal(s, i) + FLT_MIN);
 }
