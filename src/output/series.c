@@ -129,12 +129,12 @@ static void write_pieces(const feosm_series *series, const char *path, const cha
 /* A field is one file, or under ranks a list of pieces with a "p" before its extension. Once it is
  * written as `file`, the other form can only be an earlier study's, and would pass for this one's.
  */
-static void remove_other_form(const feosm_series *series, const char *file)
+static void remove_other_form(const feosm_series *series, const char *file, feosm_error *err)
 {
     const char *extension = strrchr(file, '.') + 1;
-    char *path = feosm_string_format(&(feosm_error){0}, "%s/%.*s%s%s", series->folder,
-                                     (int)(extension - file), file, *extension == 'p' ? "" : "p",
-                                     extension + (*extension == 'p'));
+    char *path =
+        feosm_string_format(err, "%s/%.*s%s%s", series->folder, (int)(extension - file), file,
+                            *extension == 'p' ? "" : "p", extension + (*extension == 'p'));
     if (path && feosm_ranks_index(series->ranks) == 0) unlink(path);
     feosm_free(path);
 }
@@ -164,7 +164,7 @@ feosm_status feosm_series_add(feosm_series *series, feosm_run *run, const feosm_
 {
     feosm_free(run->field);
     run->field = add_part(series, run, field, BODY, err);
-    if (run->field) remove_other_form(series, run->field);
+    if (run->field) remove_other_form(series, run->field, err);
     if (run->field && field->contacts.n_elements > 0 && feosm_ranks_index(series->ranks) == 0)
         feosm_free(add_part(series, run, field, CONTACTS, err));
     return err->status;
@@ -181,7 +181,7 @@ feosm_status feosm_series_add_image(feosm_series *series, feosm_run *run,
     char *file = name ? feosm_vti_write(series->folder, name, field, series->ranks, err) : NULL;
     feosm_free(name);
     feosm_free(frame);
-    if (file) remove_other_form(series, file);
+    if (file) remove_other_form(series, file, err);
     if (file && field->is_first) {
         record_frame(series, run, BODY, 0, file, err);
         feosm_free(run->field);

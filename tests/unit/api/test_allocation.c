@@ -164,13 +164,10 @@ static void in_a_fit(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(in_split_regions),
-                                       cmocka_unit_test(in_the_estimate),
-                                       cmocka_unit_test(in_a_transient),
-                                       cmocka_unit_test(in_a_fit),
-                                       cmocka_unit_test(side_by_side),
-
-                                       cmocka_unit_test(with_faces_and_regions_chosen),
-                                       cmocka_unit_test(in_describing)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(in_split_regions), cmocka_unit_test(in_the_estimate),
+        cmocka_unit_test(in_a_transient),   cmocka_unit_test(in_a_fit),
+        cmocka_unit_test(side_by_side),     cmocka_unit_test(with_faces_and_regions_chosen),
+        cmocka_unit_test(in_describing)};
     return cmocka_run_group_tests(tests, enter_folder, leave_folder);
 }
