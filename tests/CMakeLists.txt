@@ -57,6 +57,8 @@ foreach(system ${systems})
 endforeach()
 
 set_property(TEST unit.api.allocation PROPERTY COST 1)
+# Beside another test, ranks wait for each other three times as long.
+set_property(TEST system.ranks system.shares PROPERTY PROCESSORS 2)
 
 # Tests run side by side, so waiting threads must not spin. Meshes are cached in the build folder.
 get_property(all DIRECTORY PROPERTY TESTS)

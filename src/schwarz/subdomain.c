@@ -60,12 +60,13 @@ double feosm_subdomain_advance(const feosm_decomposition *dd, const feosm_subdom
 {
     const feosm_patch *patch = subdomain->patch;
     feosm_physics *physics = dd->op->physics;
-    const feosm_properties *kirchhoff = feosm_subdomain_kirchhoff(dd, subdomain);
     double held = 0, *x = dd->x + patch->offset;
     if (dd->linearised) {
+        const feosm_properties *kirchhoff = feosm_subdomain_kirchhoff(dd, subdomain);
         if (kirchhoff) feosm_kirchhoff_scale(patch, kirchhoff, -1, step);
     } else if (physics->nonlinear) {
-        if (kirchhoff) held = feosm_kirchhoff_invert(patch, physics, subdomain->region, step);
+        if (subdomain->factor.kirchhoff)
+            held = feosm_kirchhoff_invert(patch, physics, subdomain->region, step);
         held = fmax(held, stop_at_latent_heat(patch, physics, step, err));
         /* A rank knows only the materials that it holds. */
         feosm_sharing_copy(subdomain->sharing, step, err);
