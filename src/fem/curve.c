@@ -73,11 +73,10 @@ static bool evaluate_cubics(const feosm_curve *curve, int count, const double *T
 
 void feosm_curve_values(const feosm_curve *curve, int count, const double *T, double *values)
 {
-    const bool fitted = curve->n_intervals > 0;
     for (int first = 0; first < count; first += BATCH) {
         const int n = count - first < BATCH ? count - first : BATCH;
-        if (fitted && !evaluate_cubics(curve, n, T + first, values + first)) continue;
+        if (curve->cubics && !evaluate_cubics(curve, n, T + first, values + first)) continue;
         for (int i = first; i < first + n; i++)
-            if (!fitted || isnan(values[i])) values[i] = feosm_curve_value(curve, T[i]);
+            if (!curve->cubics || isnan(values[i])) values[i] = feosm_curve_law(curve, T[i]);
     }
 }

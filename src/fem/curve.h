@@ -34,12 +34,17 @@ static inline const double *feosm_curve_cubic(const feosm_curve *curve, double T
     return isnan(curve->cubics[i][0]) ? NULL : curve->cubics[i];
 }
 
+static inline double feosm_curve_law(const feosm_curve *curve, double T)
+{
+    return feosm_law_value(curve->law, &(feosm_point){.T = feosm_clamp(T, curve->reach)});
+}
+
 static inline double feosm_curve_value(const feosm_curve *curve, double T)
 {
     double s = 0;
     const double *c = feosm_curve_cubic(curve, T, &s);
     if (c) return c[0] + s * c[1] + s * s * (c[2] + s * c[3]);
-    return feosm_law_value(curve->law, &(feosm_point){.T = feosm_clamp(T, curve->reach)});
+    return feosm_curve_law(curve, T);
 }
 
 /* The same for many temperatures, several times as fast. */
