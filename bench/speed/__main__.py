@@ -78,7 +78,7 @@ class Benchmark:
         rows = []
         for small, large in ((SMALL_2D, LARGE_2D), (SMALL_3D, LARGE_3D)):
             if large in meshes:
-                a, b = self.default(small), self.default(large)
+                a, b = self.ours(small, accuracy_estimate="false"), self.default(large)
                 rows.append([f"{large.dimension}D: {b.run['nodes'] / a.run['nodes']:.1f} times the "
                              "nodes", f"{b.seconds / a.seconds:.1f} times the time"])
         for mesh in meshes:
