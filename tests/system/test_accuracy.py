@@ -173,6 +173,23 @@ class Estimates(Accuracy):
 
 
 class Tolerance(Accuracy):
+    def test_a_pass_that_only_shortens_the_steps_keeps_cells_of_any_shape(self):
+        """A body of one temperature, which cools as exp(-t)."""
+        case = """mesh.file = "box.msh"
+            materials.body = { conductivity = 1e7, density = 1, specific_heat = 1 }
+            boundaries.left.convection = { h = 1, ambient = 300 }
+            time = { end = 1, initial = 400, tolerance = 0.05 }
+            accuracy.tolerance = 1e-4"""
+        for counts, shape in (([2, 2], "quadrangle"), ([2, 1, 1], "hexahedron"),
+                              ([2, 1, 1], "prism"), ([1, 1, 1], "pyramid")):
+            with self.subTest(shape):
+                self.write("box.msh", grids.Mesh().box(counts, shape).text())
+                result = self.solve(case)
+                self.assertIn("pass 2", result.stderr)
+                body = result.run["regions"]["body"]
+                self.assertClose(body["measure"], 1, delta=1e-12)
+                self.assertClose(body["T_mean"], 300 + 100 / math.e, delta=0.01)
+
     def test_chords_that_no_quadric_fits_count_in_the_errors(self):
         """w = z + z^4/4 maps a sector of a ring onto a wall with wavy faces, and keeps its flow."""
         def place(x, y):

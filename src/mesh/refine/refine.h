@@ -19,6 +19,8 @@ typedef struct {
 
 /* The same cells, made quadratic. */
 feosm_status feosm_mesh_raise(const feosm_mesh *linear, feosm_refinement *out, feosm_error *err);
+/* The same cells, in a mesh of their own. */
+feosm_status feosm_mesh_copy(const feosm_mesh *mesh, feosm_refinement *out, feosm_error *err);
 /* Halves every edge, and keeps the order. */
 feosm_status feosm_mesh_split(const feosm_mesh *mesh, feosm_refinement *out, feosm_error *err);
 /* The same, into cells of this order, which is at most the mesh's. */

@@ -131,3 +131,24 @@ feosm_status feosm_mesh_split(const feosm_mesh *mesh, feosm_refinement *out, feo
 {
     return feosm_mesh_halve(mesh, mesh->order, out, err);
 }
+
+feosm_status feosm_mesh_copy(const feosm_mesh *mesh, feosm_refinement *out, feosm_error *err)
+{
+    const feosm_mesh solid = feosm_mesh_solid(mesh);
+    const feosm_elements *cells = &solid.cells;
+    pattern patterns[FEOSM_LINEAR_SHAPES];
+    for (int shape = 0; shape < FEOSM_LINEAR_SHAPES; shape++)
+        make_pattern(shape, 0, &patterns[shape]);
+    *out = (feosm_refinement){0};
+    if (feosm_children_begin(&solid, cells->count, cells->start[cells->count], out, err))
+        return err->status;
+    for (feosm_index cell = 0; cell < cells->count; cell++) {
+        feosm_child child = {.shape = feosm_shapes[cells->shape[cell]].linear};
+        const size_t n = (size_t)feosm_shapes[child.shape].n_corners;
+        memcpy(child.nodes, &cells->nodes[cells->start[cell]], n * sizeof *child.nodes);
+        memcpy(child.xi, patterns[child.shape].xi, n * sizeof *child.xi);
+        feosm_children_add(out, cell, &child);
+    }
+    feosm_children_end(&solid, solid.n_nodes, solid.order, out, err);
+    return feosm_refinement_add_sheets(mesh, out, err);
+}

@@ -41,7 +41,14 @@ static void take(const planner *p, feosm_refinement *refinement)
     feosm_refinement_release(refinement);
 }
 
-static void bisect(const planner *p, bool marks_none)
+static void keep_cells(const planner *p)
+{
+    feosm_refinement refinement;
+    feosm_mesh_copy(p->before->model->mesh, &refinement, p->err);
+    take(p, &refinement);
+}
+
+static void bisect(const planner *p)
 {
     const feosm_mesh *mesh = p->before->model->mesh;
     const feosm_bounds *bounds = &p->estimate->bounds;
@@ -54,9 +61,7 @@ static void bisect(const planner *p, bool marks_none)
     for (int i = 0; i < MAX_TRIES && !p->err->status && !p->pass->mesh;
          i++, goal.effort *= LESS_EFFORT) {
         feosm_refinement refinement;
-        if (!marks_none &&
-            !feosm_marking_choose(mesh, map, goal, by_cell, by_cell + mesh->cells.count))
-            break;
+        if (!feosm_marking_choose(mesh, map, goal, by_cell, by_cell + mesh->cells.count)) break;
         feosm_mesh_bisect(mesh, by_cell, by_cell + mesh->cells.count, &refinement, p->err);
         take(p, &refinement);
     }
@@ -68,7 +73,7 @@ static void refine(const planner *p)
 {
     const feosm_mesh *mesh = p->before->model->mesh;
     if (feosm_mesh_is_simplicial(mesh) && p->estimate->bounds.others <= p->allowed) {
-        bisect(p, false);
+        bisect(p);
         return;
     }
     feosm_refinement refinement;
@@ -112,7 +117,7 @@ static const char *make_mesh(planner *p, const feosm_pass *last)
     else if (cells_matter)
         refine(p);
     else if (steps_miss && cells < bounds->steps && setup->time.tolerance > 1e-12)
-        bisect(p, true);
+        keep_cells(p);
     if (p->pass->mesh) return NULL;
     if (!p->pass->at_limit && !(last && last->at_limit)) return FEOSM_NO_GAIN;
     return feosm_mesh_is_simplicial(p->before->model->mesh)
