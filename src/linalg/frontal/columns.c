@@ -44,11 +44,9 @@ feosm_status feosm_columns_allocate(const feosm_front_tree *tree, feosm_diagonal
             for (int j = 0; j < tree->fronts[s].width; j += PANEL)
                 b->n_values += panel_size(&tree->fronts[s], j);
         b->vectors = FEOSM_NEW(double, b->n_vectors, err);
-        /* Left untouched, their pages are cleared by the thread that fills them. */
-        size_t room = 0, beyond = (size_t)PANEL * TILE;
-        if (feosm_reserve(&b->values, &room, b->n_values + beyond, sizeof *b->values, err)) break;
-        feosm_memory_advise(b->values, room * sizeof *b->values);
-        memset(b->values + b->n_values, 0, beyond * sizeof *b->values);
+        const size_t beyond = (size_t)PANEL * TILE;
+        b->values = FEOSM_UNSET(float, b->n_values + beyond, err);
+        if (b->values) memset(b->values + b->n_values, 0, beyond * sizeof *b->values);
     }
     return err->status;
 }
