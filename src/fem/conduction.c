@@ -79,7 +79,7 @@ static void fold(const feosm_block *block, feosm_physics *physics, feosm_tempera
     for (feosm_index i = 0; i < block->count; i++) {
         double *weights = block->weights + i * block->n_weights;
         if (block->straight)
-            feosm_element_corner_weights(physics->model, block->cells[i], tensor, weights, shares);
+            feosm_element_corner_weights(physics->model, &block->cells[i], 1, tensor, weights, shares);
         else
             fold_cell(block, i, physics, T, NULL, weights);
     }
@@ -164,8 +164,30 @@ void feosm_block_conductivity(const feosm_block *block, feosm_physics *physics, 
 
 /* ---- Quadratic cells, several at a time ---- */
 
-/* The potential is the integral of kappa dT over a node's rise from the cell's mean temperature.
- * Returns whether the curve gave it in all lanes. */
+/* The potential is the integral of kappa dT over a node's rise from the cell's mean temperature, by
+ * Gauss's two points. Each of these ways to it is several times as fast as the next. The first two
+ * return whether they gave it in all lanes. */
+
+KERNEL bool potential_from_quintic(const feosm_curve *curve, int n, const lanes *mean,
+                                   const lanes *rise, lanes *potential)
+{
+    /* The means of x^j at the two points. */
+    static const double MEANS[6] = {1, 1.0 / 2, 1.0 / 3, 1.0 / 4, 7.0 / 36, 11.0 / 72};
+    lanes reach, c[6];
+    find_largest(n, rise, &reach);
+    reach = FEOSM_GAUSS[1] * reach + 1e-100;
+    if (!fit_quintic(curve, mean, &reach, c)) return false;
+    UNROLLED (int j = 0; j < 6; j++)
+        c[j] *= MEANS[j];
+    const lanes inverse = 1 / reach;
+    UNROLLED (int a = 0; a < n; a++) {
+        const lanes x = rise[a] * inverse;
+        potential[a] =
+            rise[a] * (c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * (c[4] + x * c[5])))));
+    }
+    return true;
+}
+
 KERNEL bool potential_from_curve(const feosm_curve *curve, int n, const lanes *mean,
                                  const lanes *rise, lanes *potential)
 {
@@ -176,7 +198,7 @@ KERNEL bool potential_from_curve(const feosm_curve *curve, int n, const lanes *m
         follow_curve(curve, &far, NULL, &valid);
         potential[a] = 0.5 * rise[a] * (near + far);
     }
-    return valid[0] & valid[1] & valid[2] & valid[3];
+    return all_lanes(&valid);
 }
 
 static void potential_from_law(const feosm_block *block, const group *g, feosm_physics *physics,
@@ -210,7 +232,8 @@ KERNEL void add_potential_inflow(const feosm_block *block, int n, const job *wor
         const group g = group_at(block, n, first);
         lanes mean, rise[FEOSM_MAX_NODES], potential[FEOSM_MAX_NODES];
         gather_rises(&g, n, work->T, &mean, rise);
-        if (!curve.cubics || !potential_from_curve(&curve, n, &mean, rise, potential))
+        if (!curve.cubics || !(potential_from_quintic(&curve, n, &mean, rise, potential) ||
+                               potential_from_curve(&curve, n, &mean, rise, potential)))
             potential_from_law(block, &g, work->physics, &mean, rise, potential);
         add_group_flows(block, n, &g, NULL, potential, work->inflow);
     }
@@ -231,7 +254,7 @@ KERNEL bool change_from_curve(const feosm_curve *curve, int n, const lanes mean[
                                 rise[0][a] * slope * (mean[1] + FEOSM_GAUSS[q] * rise[1][a]));
         }
     }
-    return valid[0] & valid[1] & valid[2] & valid[3];
+    return all_lanes(&valid);
 }
 
 static void change_from_law(const feosm_block *block, const group *g, const job *work,

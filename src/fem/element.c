@@ -1,6 +1,7 @@
 #include "fem/element.h"
 
 #include "base/vector.h"
+#include "fem/curved.h"
 #include "fem/quadratic.h"
 #include "mesh/element/basis.h"
 
@@ -132,27 +133,33 @@ KERNEL void corner_weights(const feosm_model *model, feosm_index cell, int n, do
         shares[a] = a < n ? middle - share : middle;
 }
 
-void feosm_element_corner_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
-                                  double *weights, double *shares)
+void feosm_element_corner_weights(const feosm_model *model, const feosm_index *cells,
+                                  feosm_index count, double (*tensor)[3], double *weights,
+                                  double *shares)
 {
-    if (model->mesh->dimension == 2)
-        corner_weights(model, cell, 3, tensor, weights, shares);
-    else
-        corner_weights(model, cell, 4, tensor, weights, shares);
+    for (size_t i = 0; i < (size_t)count; i++)
+        if (model->mesh->dimension == 2)
+            corner_weights(model, cells[i], 3, tensor, weights + 3 * i, shares + 6 * i);
+        else
+            corner_weights(model, cells[i], 4, tensor, weights + 6 * i, shares + 10 * i);
 }
 
-void feosm_element_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
-                           double *weights, double *shares)
+void feosm_element_weights(const feosm_model *model, const feosm_index *cells, feosm_index count,
+                           double (*tensor)[3], double *weights, double *shares)
 {
-    feosm_shape shape = model->mesh->cells.shape[cell];
-    if (shape == FEOSM_TRIANGLE)
-        simplex_weights(model, cell, 3, tensor, weights, shares);
-    else if (shape == FEOSM_TETRAHEDRON)
-        simplex_weights(model, cell, 4, tensor, weights, shares);
-    else if (shape == FEOSM_TRIANGLE6 || shape == FEOSM_TETRAHEDRON10)
-        feosm_quadratic_weights(model, cell, tensor, weights, shares);
-    else
-        general_weights(model, cell, tensor, weights, shares);
+    const feosm_shape shape = model->mesh->cells.shape[cells[0]];
+    if (shape == FEOSM_TRIANGLE6 || shape == FEOSM_TETRAHEDRON10) {
+        feosm_curved_weights(model, cells, count, tensor, weights, shares);
+        return;
+    }
+    const int n = feosm_shapes[shape].n_nodes;
+    for (feosm_index i = 0; i < count; i++, weights += n * (n - 1) / 2, shares += n)
+        if (shape == FEOSM_TRIANGLE)
+            simplex_weights(model, cells[i], 3, tensor, weights, shares);
+        else if (shape == FEOSM_TETRAHEDRON)
+            simplex_weights(model, cells[i], 4, tensor, weights, shares);
+        else
+            general_weights(model, cells[i], tensor, weights, shares);
 }
 
 bool feosm_material_is_uniform(const feosm_material *material)
@@ -205,7 +212,7 @@ void feosm_element_conductances(feosm_physics *physics, feosm_index cell, double
         for (int a = 0; a < n; a++)
             samples->N[a] = 1.0 / n;
         tensor_at(physics, region, samples, n, level, u, change, tensor);
-        feosm_element_weights(model, cell, tensor, weights, shares);
+        feosm_element_weights(model, &cell, 1, tensor, weights, shares);
         return;
     }
     feosm_element element;

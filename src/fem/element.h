@@ -6,15 +6,17 @@
 
 enum { FEOSM_MAX_PAIRS = FEOSM_MAX_NODES * (FEOSM_MAX_NODES - 1) / 2 };
 
-/* The weights w_ab of a cell's pairs of nodes, as in feosm_block, and the integral of each basis
- * function. With a `tensor`, which may be NULL, the weights include it. */
-void feosm_element_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
-                           double *weights, double *shares);
+/* For each of some cells of one shape in turn: the weights w_ab of its pairs of nodes, as in
+ * feosm_block, and the integral of each basis function. With a `tensor`, which may be NULL, the
+ * weights include it. */
+void feosm_element_weights(const feosm_model *model, const feosm_index *cells, feosm_index count,
+                           double (*tensor)[3], double *weights, double *shares);
 
-/* The same for a straight quadratic simplex, but the weights are those of the linear cell of its
+/* The same for straight quadratic simplices, but the weights are those of the linear cell of the
  * corners; see fem/quadratic.h. */
-void feosm_element_corner_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
-                                  double *weights, double *shares);
+void feosm_element_corner_weights(const feosm_model *model, const feosm_index *cells,
+                                  feosm_index count, double (*tensor)[3], double *weights,
+                                  double *shares);
 
 /* Whether a material conducts alike throughout, at any temperature. */
 bool feosm_material_is_uniform(const feosm_material *material);

@@ -4,6 +4,8 @@
 
 #include "base/machine.h"
 
+#include <stdint.h>
+
 /* Kernels take the node count as an argument and are inlined, so that they unroll for simplices. */
 #define FOR_NODE_COUNT(kernel, block, ...)                                                         \
     ((block)->n_nodes == 3    ? kernel(block, 3, __VA_ARGS__)                                      \
@@ -18,17 +20,23 @@
 /* A number for each of several cells, or points of one, that are worked on together. */
 enum { LANES = 4 };
 typedef double lanes __attribute__((vector_size(LANES * sizeof(double))));
+typedef int64_t lane_flags __attribute__((vector_size(sizeof(lanes))));
+
+/* Picks from the lanes of `a`, and then those of `b`. GCC knows the first form only since 12. */
+#ifdef __clang__
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (lane_flags){__VA_ARGS__})
+#endif
 
 KERNEL void transpose_lanes(lanes m[LANES])
 {
-    const lanes a = __builtin_shufflevector(m[0], m[1], 0, 4, 2, 6);
-    const lanes b = __builtin_shufflevector(m[0], m[1], 1, 5, 3, 7);
-    const lanes c = __builtin_shufflevector(m[2], m[3], 0, 4, 2, 6);
-    const lanes d = __builtin_shufflevector(m[2], m[3], 1, 5, 3, 7);
-    m[0] = __builtin_shufflevector(a, c, 0, 1, 4, 5);
-    m[1] = __builtin_shufflevector(b, d, 0, 1, 4, 5);
-    m[2] = __builtin_shufflevector(a, c, 2, 3, 6, 7);
-    m[3] = __builtin_shufflevector(b, d, 2, 3, 6, 7);
+    const lanes a = SHUFFLE(m[0], m[1], 0, 4, 2, 6), b = SHUFFLE(m[0], m[1], 1, 5, 3, 7);
+    const lanes c = SHUFFLE(m[2], m[3], 0, 4, 2, 6), d = SHUFFLE(m[2], m[3], 1, 5, 3, 7);
+    m[0] = SHUFFLE(a, c, 0, 1, 4, 5);
+    m[1] = SHUFFLE(b, d, 0, 1, 4, 5);
+    m[2] = SHUFFLE(a, c, 2, 3, 6, 7);
+    m[3] = SHUFFLE(b, d, 2, 3, 6, 7);
 }
 
 #endif

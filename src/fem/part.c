@@ -208,11 +208,12 @@ static feosm_status take_nodal(lumper *sums, int owner, feosm_nodal_weights *nod
 /* Fills the weights, and shares[count * n_nodes]. */
 static void weigh_block(const feosm_model *model, const feosm_block *block, double *shares)
 {
+    enum { RUN = 256 };
 #pragma omp parallel for if (block->count == FEOSM_BLOCK_CELLS)
-    for (feosm_index i = 0; i < block->count; i++)
+    for (feosm_index i = 0; i < block->count; i += RUN)
         (block->straight ? feosm_element_corner_weights : feosm_element_weights)(
-            model, block->cells[i], NULL, block->weights + i * block->n_weights,
-            shares + i * block->n_nodes);
+            model, &block->cells[i], block->count - i < RUN ? block->count - i : RUN, NULL,
+            block->weights + i * block->n_weights, shares + i * block->n_nodes);
 }
 
 static feosm_status measure_cells(feosm_part *part, lumper *sums, feosm_error *err)

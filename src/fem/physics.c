@@ -80,7 +80,7 @@ void feosm_physics_destroy(feosm_physics *physics)
 {
     if (!physics) return;
     for (int r = 0; r < physics->model->n_regions; r++)
-        feosm_free(physics->properties[r].curve.cubics);
+        feosm_curve_release(&physics->properties[r].curve);
     feosm_terms_destroy(physics->terms);
     feosm_free(physics->properties);
     feosm_free(physics);

@@ -1,4 +1,4 @@
-/* The integrals of quadratic triangles and tetrahedra. */
+/* The integrals of straight quadratic triangles and tetrahedra. */
 #ifndef FEOSM_FEM_QUADRATIC_H
 #define FEOSM_FEM_QUADRATIC_H
 
@@ -12,12 +12,8 @@ static const int FEOSM_EDGE_ENDS[6][2] = {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}
  * integrals then follow from those of the linear cell of its corners. */
 bool feosm_quadratic_is_straight(const feosm_mesh *mesh, feosm_index cell);
 
-/* The weights of a straight one, as feosm_element_weights gives them, from the linear cell's. */
+/* Its weights, as feosm_element_weights gives them, from the linear cell's. */
 void feosm_quadratic_raise(int n_corners, const double *linear, double *weights);
-
-/* As feosm_element_weights, for any one: by the standard rule. */
-void feosm_quadratic_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
-                             double *weights, double *shares);
 
 /* Fills gain[a] with the sum of w_ab (T_b - T_a) in a straight one of n corners, without forming
  * its weights. Each lane is a cell.
