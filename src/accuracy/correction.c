@@ -346,6 +346,8 @@ feosm_status feosm_correction_solve(feosm_solver *solver, const feosm_transfer *
                                     feosm_operator *op, feosm_solution *state, bool *settled,
                                     feosm_error *err)
 {
+    if (feosm_solution_expect(feosm_solver_show(solver).solution, op->physics, err))
+        return err->status;
     feosm_operator_fix(op, state);
     corrector c = {solver, transfer, op, state, .u = state->u, .q = state->q, .err = err};
     *settled = !begin(&c) && correct(&c);

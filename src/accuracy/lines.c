@@ -105,8 +105,8 @@ static bool crosses(const feosm_lines *lines, const feosm_term *a, const feosm_t
                     feosm_index dofs[2])
 {
     const feosm_model *model = lines->model;
-    dofs[0] = model->dofs.of_corner[a->corner];
-    dofs[1] = model->dofs.of_corner[b->corner];
+    dofs[0] = a->dof;
+    dofs[1] = b->dof;
     return model->mesh->cells.nodes[a->corner] == model->mesh->cells.nodes[b->corner] &&
            dofs[0] != dofs[1] && !model->fixed[dofs[0]] && !model->fixed[dofs[1]] &&
            (lines->row[dofs[0]] >= 0 || lines->row[dofs[1]] >= 0);
@@ -186,7 +186,7 @@ static void add_link(const feosm_lines *lines, const feosm_smoother *smoother, s
     const double conductance = link->area / fmax(smoother->resistance[l], smoother->compliance[l]);
     feosm_index dofs[2];
     for (const feosm_term *a = links->terms + link->start; a < links->terms + link->end; a++) {
-        feosm_index row = lines->row[lines->model->dofs.of_corner[a->corner]];
+        feosm_index row = lines->row[a->dof];
         if (row < 0) continue;
         add_entry(lines, row, row, conductance * a->coefficient * a->coefficient);
         for (const feosm_term *b = links->terms + link->start; b < a; b++)

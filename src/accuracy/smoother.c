@@ -11,18 +11,14 @@
 /* Conjugate gradients gain a digit in two or three steps on a mass matrix. */
 enum { MAX_STEPS = 100 };
 
-static void copy_links(feosm_smoother *s)
+static void find_compliances(feosm_smoother *s)
 {
     const feosm_links *links = &s->model->links;
 #pragma omp parallel for if (links->n_terms > FEOSM_PARALLEL_WORK)
     for (size_t l = 0; l < links->count; l++) {
         const feosm_link *link = &links->links[l];
-        s->links[l] = (struct feosm_smoother_link){link->start, link->end, link->area};
-        for (feosm_index t = link->start; t < link->end; t++) {
-            double coefficient = s->coefficients[t] = links->terms[t].coefficient;
-            s->dofs[t] = s->model->dofs.of_corner[links->terms[t].corner];
-            s->compliance[l] += link->area * coefficient * coefficient * s->inverse[s->dofs[t]];
-        }
+        for (const feosm_term *t = links->terms + link->start; t < links->terms + link->end; t++)
+            s->compliance[l] += link->area * t->coefficient * t->coefficient * s->inverse[t->dof];
     }
 }
 
@@ -37,16 +33,13 @@ feosm_status feosm_smoother_create(const feosm_model *model, const double *diago
                                  .damping = damping,
                                  .inverse = FEOSM_UNSET(double, model->dofs.count, err),
                                  .compliance = FEOSM_NEW(double, n_links, err),
-                                 .links = FEOSM_NEW(struct feosm_smoother_link, n_links, err),
-                                 .dofs = FEOSM_NEW(feosm_index, model->links.n_terms, err),
-                                 .coefficients = FEOSM_NEW(double, model->links.n_terms, err),
                                  .work = FEOSM_NEW(double, 4 * n_links, err)};
     if (err->status) return err->status;
 #pragma omp parallel for if (model->dofs.count > FEOSM_PARALLEL_WORK)
     for (feosm_index dof = 0; dof < model->dofs.count; dof++)
         smoother->inverse[dof] =
             model->fixed[dof] || !(diagonal[dof] > 0) ? 0 : damping / diagonal[dof];
-    copy_links(smoother);
+    find_compliances(smoother);
     return FEOSM_OK;
 }
 
@@ -54,38 +47,41 @@ void feosm_smoother_release(feosm_smoother *smoother)
 {
     feosm_free(smoother->inverse);
     feosm_free(smoother->compliance);
-    feosm_free(smoother->links);
-    feosm_free(smoother->dofs);
-    feosm_free(smoother->coefficients);
     feosm_free(smoother->work);
     *smoother = (feosm_smoother){0};
 }
 
 void feosm_smoother_jumps(const feosm_smoother *s, const double *T, double *jumps)
 {
+    const feosm_link *links = s->model->links.links;
+    const feosm_term *terms = s->model->links.terms;
 #pragma omp parallel for if (s->model->links.n_terms > FEOSM_PARALLEL_WORK)
     for (size_t l = 0; l < s->model->links.count; l++) {
         double jump = 0;
-        for (feosm_index t = s->links[l].start; t < s->links[l].end; t++)
-            jump += s->coefficients[t] * T[s->dofs[t]];
+        for (feosm_index t = links[l].start; t < links[l].end; t++)
+            jump += terms[t].coefficient * T[terms[t].dof];
         jumps[l] = jump;
     }
 }
 
 void feosm_smoother_drain(const feosm_smoother *s, size_t l, double q, double *heat)
 {
-    for (feosm_index t = s->links[l].start; t < s->links[l].end; t++)
-        if (!s->model->fixed[s->dofs[t]])
-            heat[s->dofs[t]] -= s->links[l].area * s->coefficients[t] * q;
+    const feosm_link *links = s->model->links.links;
+    const feosm_term *terms = s->model->links.terms;
+    for (feosm_index t = links[l].start; t < links[l].end; t++)
+        if (!s->model->fixed[terms[t].dof])
+            heat[terms[t].dof] -= links[l].area * terms[t].coefficient * q;
 }
 
 /* dT -= D^-1 B' a dq */
 static void pull(const feosm_smoother *s, const double *dq, double *dT)
 {
+    const feosm_link *links = s->model->links.links;
+    const feosm_term *terms = s->model->links.terms;
     for (size_t l = 0; l < s->model->links.count; l++) {
-        const double heat = s->links[l].area * dq[l];
-        for (feosm_index t = s->links[l].start; t < s->links[l].end; t++)
-            dT[s->dofs[t]] -= s->inverse[s->dofs[t]] * s->coefficients[t] * heat;
+        const double heat = links[l].area * dq[l];
+        for (feosm_index t = links[l].start; t < links[l].end; t++)
+            dT[terms[t].dof] -= s->inverse[terms[t].dof] * terms[t].coefficient * heat;
     }
 }
 
@@ -93,21 +89,24 @@ static void pull(const feosm_smoother *s, const double *dq, double *dT)
 static double apply(const feosm_smoother *s, const double *relaxation, const double *direction,
                     double *image, double *dT)
 {
+    const feosm_link *links = s->model->links.links;
+    const feosm_term *terms = s->model->links.terms;
     double curvature = 0;
     pull(s, direction, dT);
     feosm_smoother_jumps(s, dT, image);
     for (size_t l = 0; l < s->model->links.count; l++) {
         image[l] = relaxation[l] == 0 ? 0 : s->resistance[l] * direction[l] - image[l];
-        curvature += s->links[l].area * direction[l] * image[l];
+        curvature += links[l].area * direction[l] * image[l];
     }
     for (size_t t = 0; t < s->model->links.n_terms; t++)
-        dT[s->dofs[t]] = 0;
+        dT[terms[t].dof] = 0;
     return curvature;
 }
 
 /* Fills dq from the right-hand side in `rest`. `zeros` is that `dT`. */
 static void find_fluxes(const feosm_smoother *s, double *rest, double *dq, double *zeros)
 {
+    const feosm_link *links = s->model->links.links;
     const size_t count = s->model->links.count;
     double *direction = s->work + count, *image = direction + count, *relaxation = image + count;
     for (size_t l = 0; l < count; l++) {
@@ -121,7 +120,7 @@ static void find_fluxes(const feosm_smoother *s, double *rest, double *dq, doubl
     for (int step = 0; step < MAX_STEPS; step++) {
         double size = 0;
         for (size_t l = 0; l < count; l++)
-            size += s->links[l].area * rest[l] * rest[l] * relaxation[l];
+            size += links[l].area * rest[l] * rest[l] * relaxation[l];
         if (step == 0) first = size;
         if (!(size > s->reduction * s->reduction * first)) break;
         for (size_t l = 0; l < count; l++)
@@ -140,15 +139,16 @@ void feosm_smoother_solve(const feosm_smoother *s, const double *heat, const dou
                           double *dT, double *dq)
 {
     const feosm_links *links = &s->model->links;
+    const feosm_term *terms = links->terms;
     const feosm_index n = s->model->dofs.count;
     double *rest = s->work;
     for (size_t t = 0; t < links->n_terms; t++)
-        dT[s->dofs[t]] = heat ? s->inverse[s->dofs[t]] * heat[s->dofs[t]] : 0;
+        dT[terms[t].dof] = heat ? s->inverse[terms[t].dof] * heat[terms[t].dof] : 0;
     feosm_smoother_jumps(s, dT, rest);
     for (size_t l = 0; misfit && l < links->count; l++)
         rest[l] += misfit[l];
     for (size_t t = 0; t < links->n_terms; t++)
-        dT[s->dofs[t]] = 0;
+        dT[terms[t].dof] = 0;
     find_fluxes(s, rest, dq, dT);
 #pragma omp parallel for if (n > FEOSM_PARALLEL_WORK)
     for (feosm_index dof = 0; dof < n; dof++)

@@ -14,14 +14,6 @@ typedef struct {
     double damping;
     double *inverse;    /* by unknown: 1/D, and 0 where T is fixed */
     double *compliance; /* by link: the gap that a unit flux closes through D, m2 K/W */
-
-    /* What is read of the model's links and of their terms, close together. */
-    struct feosm_smoother_link {
-        feosm_index start, end;
-        double area;
-    } * links;
-    feosm_index *dofs;
-    double *coefficients;
     double *work;
 } feosm_smoother;
 

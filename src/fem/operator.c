@@ -4,7 +4,6 @@
 #include "fem/conduction.h"
 #include "fem/contacts.h"
 #include "fem/stiffness.h"
-#include "model/unknowns.h"
 
 #include <string.h>
 
@@ -103,28 +102,6 @@ void feosm_operator_fix(const feosm_operator *op, feosm_solution *state)
     }
 }
 
-/* Sums the patches' work arrays by unknown, over all ranks. */
-static feosm_status assemble(const feosm_operator *op, double *sums, feosm_error *err)
-{
-    memset(sums, 0, (size_t)op->model->dofs.count * sizeof *sums);
-    for (const feosm_patch *p = op->patches.patch; p < op->patches.patch + op->patches.count; p++)
-        for (feosm_index i = 0; i < p->part->n_free; i++)
-            sums[p->part->dof[i]] += p->work[i];
-    return feosm_unknowns_sum(op->model, op->ranks, sums, err);
-}
-
-/* A copy by node of a vector by unknown. NULL on failure. */
-static double *distribute(const feosm_operator *op, const double *by_unknown, feosm_error *err)
-{
-    double *by_node = FEOSM_NEW(double, op->patches.n_nodes, err);
-    for (int k = 0; by_node && k < op->patches.count; k++) {
-        const feosm_patch *p = &op->patches.patch[k];
-        for (feosm_index i = 0; i < p->part->n; i++)
-            by_node[p->offset + i] = by_unknown[p->part->dof[i]];
-    }
-    return by_node;
-}
-
 /* Takes the heat that the fluxes q[link] carry out of each free unknown. */
 static void subtract_links(const feosm_model *model, const double *q, double *heat)
 {
@@ -132,7 +109,7 @@ static void subtract_links(const feosm_model *model, const double *q, double *he
         const feosm_link *link = &model->links.links[l];
         for (feosm_index t = link->start; t < link->end; t++) {
             const feosm_term *term = &model->links.terms[t];
-            feosm_index dof = model->dofs.of_corner[term->corner];
+            feosm_index dof = term->dof;
             if (!model->fixed[dof]) heat[dof] -= link->area * term->coefficient * q[l];
         }
     }
@@ -171,31 +148,38 @@ static void find_resistances(const feosm_operator *op, feosm_solution *state)
     if (faulty < count) find_resistance(op, state, faulty, &op->physics->fault);
 }
 
-/* Scatters a state, and finds its regions' temperatures and its resistances. */
-static feosm_status take_state(feosm_operator *op, feosm_solution *state, feosm_error *err)
+/* Scatters a state, and finds its regions' temperatures. */
+static feosm_status measure_state(feosm_operator *op, feosm_solution *state, feosm_error *err)
 {
     feosm_patches_scatter(&op->patches, state, true);
     if (feosm_patches_measure(&op->patches, state, err)) return err->status;
-    feosm_interval range = {INFINITY, -INFINITY};
-    for (int r = 0; r < op->model->n_regions; r++)
-        range =
-            (feosm_interval){fmin(range.low, state->T_min[r]), fmax(range.high, state->T_max[r])};
-    find_resistances(op, state);
-    return feosm_physics_expect(op->physics, range.low, range.high, err);
+    return feosm_solution_expect(state, op->physics, err);
 }
 
-static void find_inflow(const feosm_patch *patch, const void *op)
+/* Each task below takes a state into a patch, and works on it while that is in the cache. */
+typedef struct {
+    const feosm_operator *op;
+    const feosm_solution *state;
+    feosm_change change; /* whose T is by unknown */
+    double *by_node;     /* room for that T */
+    feosm_error *err;
+} evaluation;
+
+static void find_inflow(const feosm_patch *patch, const void *context)
 {
-    feosm_patch_inflow(patch, ((const feosm_operator *)op)->physics, patch->work);
+    const evaluation *e = context;
+    feosm_patch_scatter(patch, e->state, true);
+    feosm_patch_inflow(patch, e->op->physics, patch->work);
 }
 
 feosm_status feosm_operator_residual(feosm_operator *op, feosm_solution *state, double *heat,
                                      double *misfit, feosm_error *err)
 {
     const feosm_model *model = op->model;
-    if (take_state(op, state, err)) return err->status;
-    feosm_patches_run(&op->patches, find_inflow, op);
-    if (assemble(op, heat, err)) return err->status;
+    if (op->physics->reads_means && measure_state(op, state, err)) return err->status;
+    find_resistances(op, state);
+    feosm_patches_run(&op->patches, find_inflow, &(evaluation){op, state, .err = err});
+    if (feosm_patches_assemble(&op->patches, heat, err)) return err->status;
     subtract_links(model, state->q, heat);
 #pragma omp parallel for if (links_need_threads(model))
     for (size_t l = 0; l < model->links.count; l++)
@@ -219,29 +203,46 @@ static double misfit_derivative(const feosm_operator *op, const feosm_solution *
                                                                        d_faces, change.parameters);
 }
 
+/* Returns the patch's part of the room, filled. */
+static const double *distribute(const feosm_patch *patch, const evaluation *e)
+{
+    double *by_node = e->by_node + patch->offset;
+#pragma omp parallel for if (patch->part->n > FEOSM_PARALLEL_WORK)
+    for (feosm_index i = 0; i < patch->part->n; i++)
+        by_node[i] = e->change.T[patch->part->dof[i]];
+    return by_node;
+}
+
+static void find_derivative(const feosm_patch *patch, const void *context)
+{
+    const evaluation *e = context;
+    feosm_change change = e->change;
+    change.T = distribute(patch, e);
+    feosm_patch_scatter(patch, e->state, true);
+    feosm_patch_derivative(patch, e->op->physics, change, patch->work, e->err);
+}
+
 feosm_status feosm_operator_derivative(feosm_operator *op, const feosm_solution *state,
                                        feosm_change change, const double *dq, double *heat,
                                        double *misfit, feosm_error *err)
 {
     const feosm_model *model = op->model;
-    double *dT = FEOSM_NEW(double, model->dofs.count, err), *by_node = NULL;
+    double *dT = change.T ? feosm_duplicate(change.T, model->dofs.count, sizeof *dT, err)
+                          : FEOSM_NEW(double, model->dofs.count, err);
+    double *by_node = FEOSM_UNSET(double, op->patches.n_nodes, err);
     double *d_mean = FEOSM_NEW(double, model->n_regions, err);
     if (err->status) goto done;
-    for (feosm_index dof = 0; change.T && dof < model->dofs.count; dof++)
-        dT[dof] = model->fixed[dof] ? 0 : change.T[dof];
+    for (feosm_index dof = 0; dof < model->dofs.count; dof++)
+        if (model->fixed[dof]) dT[dof] = 0;
     if (change.parameters)
         feosm_prescribed_derivative(&op->prescribed, op->physics, change.parameters, dT);
-    by_node = distribute(op, dT, err);
-    if (!by_node || feosm_patches_average(&op->patches, by_node, d_mean, err)) goto done;
-    feosm_patches_scatter(&op->patches, state, true);
-    for (int k = 0; k < op->patches.count && !err->status; k++) {
-        const feosm_patch *patch = &op->patches.patch[k];
-        change.T = by_node + patch->offset;
-        feosm_patch_derivative(patch, op->physics, change, patch->work, err);
-    }
-    if (err->status || assemble(op, heat, err)) goto done;
-    if (dq) subtract_links(model, dq, heat);
     change.T = dT;
+    feosm_patches_run(&op->patches, find_derivative,
+                      &(evaluation){op, state, change, by_node, err});
+    if (err->status || feosm_patches_assemble(&op->patches, heat, err) ||
+        (op->physics->reads_means && feosm_patches_average(&op->patches, by_node, d_mean, err)))
+        goto done;
+    if (dq) subtract_links(model, dq, heat);
     for (size_t l = 0; l < model->links.count; l++)
         misfit[l] = misfit_derivative(op, state, l, change, d_mean, dq ? dq[l] : 0);
 done:
@@ -251,37 +252,45 @@ done:
     return err->status;
 }
 
-static void find_diagonal(const feosm_patch *patch, const void *op)
+static void find_diagonal(const feosm_patch *patch, const void *context)
 {
-    feosm_physics *physics = ((const feosm_operator *)op)->physics;
-    feosm_stiffness_diagonal(patch->part, physics, patch->T, feosm_patch_clear(patch));
-    feosm_loads_slope(patch->part, physics, patch->T, patch->work);
+    const evaluation *e = context;
+    feosm_patch_scatter(patch, e->state, true);
+    feosm_stiffness_diagonal(patch->part, e->op->physics, patch->T, feosm_patch_clear(patch));
+    feosm_loads_slope(patch->part, e->op->physics, patch->T, patch->work);
 }
 
 feosm_status feosm_operator_diagonal(feosm_operator *op, const feosm_solution *state,
                                      double *diagonal, feosm_error *err)
 {
-    feosm_patches_scatter(&op->patches, state, true);
-    feosm_patches_run(&op->patches, find_diagonal, op);
-    return assemble(op, diagonal, err);
+    feosm_patches_run(&op->patches, find_diagonal, &(evaluation){op, state, .err = err});
+    return feosm_patches_assemble(&op->patches, diagonal, err);
+}
+
+static void find_stored_heat(const feosm_patch *patch, const void *context)
+{
+    const evaluation *e = context;
+    feosm_patch_scatter(patch, e->state, true);
+    feosm_loads_capacity(patch->part, e->op->physics, patch->T, distribute(patch, e),
+                         feosm_patch_clear(patch));
 }
 
 feosm_status feosm_operator_capacity(feosm_operator *op, const feosm_solution *state,
                                      const double *dT, double *heat, feosm_error *err)
 {
-    double *by_node = distribute(op, dT, err);
+    double *by_node = FEOSM_UNSET(double, op->patches.n_nodes, err);
     if (!by_node) return err->status;
-    feosm_patches_scatter(&op->patches, state, true);
-    for (const feosm_patch *p = op->patches.patch; p < op->patches.patch + op->patches.count; p++)
-        feosm_loads_capacity(p->part, op->physics, p->T, by_node + p->offset, feosm_patch_clear(p));
+    feosm_patches_run(&op->patches, find_stored_heat,
+                      &(evaluation){op, state, {.T = dT}, by_node, err});
     feosm_free(by_node);
-    return assemble(op, heat, err);
+    return feosm_patches_assemble(&op->patches, heat, err);
 }
 
 const feosm_flows *feosm_operator_complete(feosm_operator *op, feosm_solution *state,
                                            feosm_error *err)
 {
-    if (take_state(op, state, err) || feosm_patches_tally(&op->patches, op->physics, state, err))
-        return NULL;
+    if (measure_state(op, state, err)) return NULL;
+    find_resistances(op, state);
+    if (feosm_patches_tally(&op->patches, op->physics, state, err)) return NULL;
     return feosm_heat_flows_compute(op->heat_flows, op->physics, state);
 }

@@ -38,7 +38,8 @@ feosm_status feosm_operator_prepare(feosm_operator *op, feosm_physics *physics, 
 void feosm_operator_fix(const feosm_operator *op, feosm_solution *state);
 
 /* Fills heat[unknown], which is 0 where T is fixed, and misfit[link]. Also brings the state's
- * resistances and its regions' temperatures up to date, which the next three calls read. */
+ * resistances up to date, and the regions' temperatures that they read. The next three calls need
+ * that. */
 feosm_status feosm_operator_residual(feosm_operator *op, feosm_solution *state, double *heat,
                                      double *misfit, feosm_error *err);
 

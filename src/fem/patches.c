@@ -47,7 +47,6 @@ static feosm_status build_patch(feosm_patch *patch, const feosm_physics *physics
         if (model->body[patch->part->dof[i]] != patch->body) patch->body = -1;
     }
     patch->T.level = FEOSM_NEW(double, patch->part->n, err);
-    patch->work = FEOSM_NEW(double, patch->part->n, err);
     patch->sums = FEOSM_NEW(struct feosm_region_sums, patch->part->n_regions, err);
     return err->status;
 }
@@ -116,10 +115,13 @@ feosm_status feosm_patches_create(const feosm_physics *physics, feosm_ranks *ran
         patches->n_nodes += (size_t)patches->patch[i].part->n;
     }
     patches->u = FEOSM_NEW(double, patches->n_nodes + division->spare, err);
+    patches->work = FEOSM_NEW(double, patches->n_nodes + 1, err);
     patches->measure = FEOSM_NEW(double, physics->model->n_regions, err);
     if (err->status) return err->status;
-    for (int i = 0; i < patches->count; i++)
-        patches->patch[i].T.u = patches->u + patches->patch[i].offset;
+    for (feosm_patch *p = patches->patch; p < patches->patch + patches->count; p++) {
+        p->T.u = patches->u + p->offset;
+        p->work = patches->work + p->offset;
+    }
     return integrate(patches, NULL, patches->measure, err);
 }
 
@@ -128,12 +130,14 @@ void feosm_patches_release(feosm_patches *patches)
     for (int i = 0; i < patches->count; i++) {
         feosm_part_destroy(patches->patch[i].part);
         feosm_free(patches->patch[i].T.level);
-        feosm_free(patches->patch[i].work);
         feosm_free(patches->patch[i].sums);
     }
     feosm_free(patches->patch);
     feosm_free(patches->u);
+    feosm_free(patches->work);
     feosm_free(patches->measure);
+    feosm_free(patches->first_copy);
+    feosm_free(patches->later);
     *patches = (feosm_patches){0};
 }
 
@@ -152,19 +156,12 @@ void feosm_patches_run(const feosm_patches *patches,
         task(&patches->patch[i], context);
 }
 
-typedef struct {
-    const feosm_solution *state;
-    bool with_u;
-} scattering;
-
-static void scatter(const feosm_patch *p, const void *context)
+void feosm_patch_scatter(const feosm_patch *p, const feosm_solution *state, bool with_u)
 {
-    const scattering *from = context;
     const feosm_part *part = p->part;
-    const feosm_solution *state = from->state;
     const feosm_index *dof = part->dof;
     double *u = p->T.u;
-    if (from->with_u && p->body >= 0 && p->T.level[0] == state->level[p->body]) {
+    if (with_u && p->body >= 0 && p->T.level[0] == state->level[p->body]) {
 #pragma omp parallel for if (part->n > FEOSM_PARALLEL_WORK)
         for (feosm_index i = 0; i < part->n; i++)
             u[i] = state->u[dof[i]];
@@ -173,14 +170,58 @@ static void scatter(const feosm_patch *p, const void *context)
 #pragma omp parallel for if (part->n > FEOSM_PARALLEL_WORK)
     for (feosm_index i = 0; i < part->n; i++) {
         double level = state->level[part->model->body[dof[i]]];
-        u[i] = from->with_u ? state->u[dof[i]] : u[i] - (level - p->T.level[i]);
+        u[i] = with_u ? state->u[dof[i]] : u[i] - (level - p->T.level[i]);
         p->T.level[i] = level;
     }
+}
+
+typedef struct {
+    const feosm_solution *state;
+    bool with_u;
+} scattering;
+
+static void scatter(const feosm_patch *p, const void *context)
+{
+    const scattering *from = context;
+    feosm_patch_scatter(p, from->state, from->with_u);
 }
 
 void feosm_patches_scatter(const feosm_patches *patches, const feosm_solution *state, bool with_u)
 {
     feosm_patches_run(patches, scatter, &(scattering){state, with_u});
+}
+
+/* No branch depends on whether a copy is the first, which cannot be foreseen. */
+static feosm_status list_copies(feosm_patches *patches, feosm_error *err)
+{
+    const feosm_index none = (feosm_index)patches->n_nodes;
+    struct feosm_later_copy *later = patches->later =
+        FEOSM_UNSET(struct feosm_later_copy, patches->n_nodes + 1, err);
+    feosm_index *first = patches->first_copy =
+        later ? feosm_indices_create(patches->model->dofs.count, none, err) : NULL;
+    if (!first) return err->status;
+    for (const feosm_patch *p = patches->patch; p < patches->patch + patches->count; p++)
+        for (feosm_index i = 0; i < p->part->n_free; i++) {
+            const feosm_index dof = p->part->dof[i], node = (feosm_index)p->offset + i;
+            *later = (struct feosm_later_copy){dof, node};
+            later += first[dof] < node;
+            first[dof] = first[dof] < node ? first[dof] : node;
+        }
+    patches->n_later = (size_t)(later - patches->later);
+    return FEOSM_OK;
+}
+
+feosm_status feosm_patches_assemble(feosm_patches *patches, double *by_unknown, feosm_error *err)
+{
+    const feosm_index count = patches->model->dofs.count;
+    if (patches->first_copy || !list_copies(patches, err)) {
+#pragma omp parallel for if (count > FEOSM_PARALLEL_WORK)
+        for (feosm_index dof = 0; dof < count; dof++)
+            by_unknown[dof] = patches->work[patches->first_copy[dof]];
+        for (size_t i = 0; i < patches->n_later; i++)
+            by_unknown[patches->later[i].dof] += patches->work[patches->later[i].node];
+    }
+    return feosm_unknowns_sum(patches->model, patches->ranks, by_unknown, err);
 }
 
 feosm_status feosm_patches_gather(const feosm_patches *patches, const double *by_node,

@@ -11,7 +11,7 @@ typedef struct {
     feosm_index body;    /* that all its nodes are in; else -1 */
     size_t offset;       /* of its nodes, in a vector that has all patches end to end */
     feosm_temperature T; /* T.u lies in such a vector */
-    double *work;        /* [part->n] */
+    double *work;        /* likewise */
     struct feosm_region_sums {
         double integral, low, high; /* of T */
     } * sums;                       /* work space, by region of the part */
@@ -25,7 +25,15 @@ typedef struct {
     bool small;      /* threads take whole patches, and do not share one */
     size_t n_nodes;  /* in all of them */
     double *u;       /* [n_nodes + spare] */
+    double *work;    /* [n_nodes + 1] the last stays 0 */
     double *measure; /* by region, on all ranks */
+
+    /* Made by the first feosm_patches_assemble. */
+    feosm_index *first_copy; /* by unknown: its first free node, or else n_nodes */
+    size_t n_later;
+    struct feosm_later_copy {
+        feosm_index dof, node;
+    } * later;
 } feosm_patches;
 
 typedef struct {
@@ -52,6 +60,9 @@ void feosm_patches_run(const feosm_patches *patches,
 
 /* Gives the patches a state's levels and, if `with_u`, its u; otherwise T stays as it is. */
 void feosm_patches_scatter(const feosm_patches *patches, const feosm_solution *state, bool with_u);
+void feosm_patch_scatter(const feosm_patch *patch, const feosm_solution *state, bool with_u);
+/* Sums the work arrays by unknown. That leaves 0 where T is fixed. */
+feosm_status feosm_patches_assemble(feosm_patches *patches, double *by_unknown, feosm_error *err);
 /* Fills by_unknown from one of each unknown's copies in a vector by node. */
 feosm_status feosm_patches_gather(const feosm_patches *patches, const double *by_node,
                                   double *by_unknown, feosm_error *err);

@@ -46,6 +46,15 @@ double *feosm_solution_by_corner(const feosm_solution *solution, const feosm_mod
     return T;
 }
 
+feosm_status feosm_solution_expect(const feosm_solution *solution, feosm_physics *physics,
+                                   feosm_error *err)
+{
+    feosm_interval range = FEOSM_NO_NUMBERS;
+    for (int r = 0; r < physics->model->n_regions; r++)
+        range = feosm_interval_join(range, (feosm_interval){solution->T_min[r], solution->T_max[r]});
+    return feosm_physics_expect(physics, range.low, range.high, err);
+}
+
 double feosm_solution_flux(const feosm_solution *solution, feosm_physics *physics, feosm_index cell,
                            double flux[3])
 {
@@ -64,7 +73,7 @@ void feosm_link_sides(const feosm_model *model, const feosm_link *link, const do
     sides[0] = sides[1] = 0;
     for (feosm_index t = link->start; t < link->end; t++) {
         const feosm_term *term = &model->links.terms[t];
-        sides[term->side] += feosm_term_weight(term) * values[model->dofs.of_corner[term->corner]];
+        sides[term->side] += feosm_term_weight(term) * values[term->dof];
     }
 }
 
@@ -76,7 +85,7 @@ static double side_levels(const feosm_solution *solution, const feosm_model *mod
     above[0] = above[1] = 0;
     for (feosm_index t = link->start; t < link->end; t++) {
         const feosm_term *term = &model->links.terms[t];
-        double level = solution->level[model->body[model->dofs.of_corner[term->corner]]];
+        double level = solution->level[model->body[term->dof]];
         if (t == link->start) first = level;
         above[term->side] += feosm_term_weight(term) * (level - first);
     }

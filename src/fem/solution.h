@@ -41,6 +41,10 @@ static inline double feosm_solution_T(const feosm_solution *solution, const feos
 double *feosm_solution_by_corner(const feosm_solution *solution, const feosm_model *model,
                                  feosm_error *err);
 
+/* As feosm_physics_expect, for the range of its regions. It may be of another mesh. */
+feosm_status feosm_solution_expect(const feosm_solution *solution, feosm_physics *physics,
+                                   feosm_error *err);
+
 /* The heat flux at a cell's centre. Returns the conductivity there. */
 double feosm_solution_flux(const feosm_solution *solution, feosm_physics *physics, feosm_index cell,
                            double flux[3]);

@@ -147,7 +147,7 @@ static feosm_status add_node(feosm_links *links, const feosm_model *model,
     const feosm_facet *facet = &surface->facets[nodes[0].facet];
     feosm_term terms[2];
     for (int k = 0; k < 2; k++) {
-        terms[k] = (feosm_term){facet->cell[k], nodes[0].corner[k], k ? -1 : 1, (uint8_t)k};
+        terms[k] = feosm_term_at(model, facet->cell[k], nodes[0].corner[k], k ? -1 : 1, k);
         link.region[k] = feosm_model_region_of(model, facet->cell[k]);
     }
     memcpy(link.x, feosm_corner_position(model->mesh, nodes[0].corner[0]), sizeof link.x);

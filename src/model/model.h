@@ -30,6 +30,7 @@ typedef struct {
 typedef struct {
     feosm_index cell, corner; /* corner indexes feosm_numbering.of_corner */
     double coefficient;       /* sums to 1 over side 1, and to -1 over side 2 */
+    feosm_index dof;          /* at that corner */
     uint8_t side;             /* 0 or 1. At second order the coefficient's sign does not tell. */
 } feosm_term;
 
@@ -204,6 +205,12 @@ static inline feosm_index feosm_numbering_node(const feosm_numbering *numbering,
                                                const feosm_mesh *mesh, feosm_index number)
 {
     return number < mesh->n_nodes ? number : numbering->copy_node[number - mesh->n_nodes];
+}
+
+static inline feosm_term feosm_term_at(const feosm_model *model, feosm_index cell,
+                                       feosm_index corner, double coefficient, int side)
+{
+    return (feosm_term){cell, corner, coefficient, model->dofs.of_corner[corner], (uint8_t)side};
 }
 
 /* Where an unknown lies. */

@@ -81,7 +81,7 @@ static feosm_index tied_unknown(const feosm_interface *interface, feosm_index tr
     const feosm_term *term = feosm_interface_term(interface, interface->start[trace]);
     bool best =
         interface->links.links[interface->traces[trace].link].owner == FEOSM_TIE && !term->side;
-    return best ? interface->model->dofs.of_corner[term->corner] : -1;
+    return best ? term->dof : -1;
 }
 
 /* Of an unknown's copies, takes that in the best conductor, where a difference costs most heat. */

@@ -58,7 +58,7 @@ static void mark_cross_points(const feosm_model *model, const feosm_seams *seams
 {
     feosm_index *latest = feosm_indices_create(model->dofs.count, -1, err);
     for (size_t t = 0; t < model->links.n_terms && !err->status; t++)
-        crossed[model->dofs.of_corner[model->links.terms[t].corner]] = 1;
+        crossed[model->links.terms[t].dof] = 1;
     for (feosm_index s = 0; (size_t)s < seams->count && !err->status; s++) {
         const feosm_seam *seam = &seams->seams[s];
         for (size_t i = 0; i < 2 * seam->facing.count; i++) {

@@ -27,7 +27,6 @@ static void link_facets(feosm_model *model, const feosm_facet *const facets[2], 
                         feosm_link link, bool perfect, feosm_keys *pairs, feosm_error *err)
 {
     const feosm_mesh *mesh = model->mesh;
-    const feosm_index *dof = model->dofs.of_corner;
     size_t first = model->links.count - (size_t)pairs->count;
     feosm_index corners[FEOSM_MAX_SIDE_NODES];
     double shares[FEOSM_MAX_NODES];
@@ -37,9 +36,9 @@ static void link_facets(feosm_model *model, const feosm_facet *const facets[2], 
     for (int k = 0, n = feosm_facet_corners(mesh, facets[0], 0, corners); k < n; k++) {
         memcpy(link.x, feosm_corner_position(mesh, corners[k]), sizeof link.x);
         const feosm_term terms[2] = {
-            {facets[0]->cell[0], corners[k], 1, 0},
-            {facets[1]->cell[0], find_twin(mesh, facets[1], link.x, axis), -1, 1}};
-        uint64_t key = (uint64_t)dof[terms[0].corner] << 32 | (uint64_t)dof[terms[1].corner];
+            feosm_term_at(model, facets[0]->cell[0], corners[k], 1, 0),
+            feosm_term_at(model, facets[1]->cell[0], find_twin(mesh, facets[1], link.x, axis), -1, 1)};
+        uint64_t key = (uint64_t)terms[0].dof << 32 | (uint64_t)terms[1].dof;
         size_t l = first + (size_t)feosm_keys_add(pairs, key, err);
         if (err->status ||
             (l == model->links.count && feosm_links_add(&model->links, link, terms, 2, err)))

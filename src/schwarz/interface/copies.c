@@ -123,6 +123,6 @@ void feosm_copies_attach(const feosm_copies *copies, const feosm_copy *copy, feo
                          size_t link, int side)
 {
     links->terms[links->links[link].start + side] =
-        (feosm_term){copy->cell, copy->corner, side ? -1 : 1, (uint8_t)side};
+        feosm_term_at(copies->model, copy->cell, copy->corner, side ? -1 : 1, side);
     links->links[link].region[side] = feosm_model_region_of(copies->model, copy->cell);
 }

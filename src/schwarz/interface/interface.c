@@ -49,7 +49,7 @@ static feosm_index sort_terms(const feosm_interface *interface, const feosm_layo
         const feosm_link *link = &interface->links.links[l];
         for (feosm_index t = link->start; t < link->end; t++) {
             const feosm_term *term = &interface->links.terms[t];
-            if (term->coefficient != 0 && !model->fixed[model->dofs.of_corner[term->corner]])
+            if (term->coefficient != 0 && !model->fixed[term->dof])
                 order[count++] = (placed_term){layout->of_cell[term->cell], (feosm_index)l, t};
         }
     }
@@ -183,7 +183,7 @@ void feosm_interface_rebase(feosm_interface *interface, const feosm_solution *so
         double first = 0, above[2] = {0, 0};
         for (feosm_index t = link->start; t < link->end; t++) {
             const feosm_term *term = &interface->links.terms[t];
-            feosm_index dof = model->dofs.of_corner[term->corner];
+            feosm_index dof = term->dof;
             double level = solution->level[model->body[dof]];
             if (t == link->start) first = level;
             above[term->side] += feosm_term_weight(term) *

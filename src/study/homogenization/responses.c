@@ -61,7 +61,7 @@ static double uniform_gap(const feosm_model *model, int axis, size_t l)
     double gap = 0;
     for (feosm_index t = link->start; t < link->end && l < model->n_inner_links; t++) {
         const feosm_term *term = &model->links.terms[t];
-        gap += term->coefficient * uniform_fall(model, axis, model->dofs.of_corner[term->corner]);
+        gap += term->coefficient * uniform_fall(model, axis, term->dof);
     }
     return gap;
 }
@@ -117,7 +117,7 @@ void feosm_response_residual(const feosm_response *response, const feosm_solver_
         const feosm_link *link = &model->links.links[l];
         for (const feosm_term *t = model->links.terms + link->start;
              t < model->links.terms + link->end; t++)
-            heat[model->dofs.of_corner[t->corner]] -= link->area * t->coefficient * response->q[l];
+            heat[t->dof] -= link->area * t->coefficient * response->q[l];
         misfit[l] = response->gap[l] - view->solution->resistance[l] * response->q[l];
     }
 }

@@ -103,7 +103,7 @@ feosm_status feosm_stored_transfer(const feosm_stored_field *field, const feosm_
                   FEOSM_NEW(double, 3 * batch, err),
                   FEOSM_NEW(feosm_location, batch, err)};
     for (size_t i = 0; i < model->links.n_terms && !err->status; i++)
-        t.on_contact[model->dofs.of_corner[model->links.terms[i].corner]] = 1;
+        t.on_contact[model->links.terms[i].dof] = 1;
     for (size_t i = 0; i < nodes->count && !err->status; i++)
         if (nodes->nodes[i].next >= 0) t.on_contact[nodes->nodes[i].dof] = 1;
     for (size_t done = 0; done < nodes->count && !err->status;)
