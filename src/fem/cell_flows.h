@@ -130,11 +130,15 @@ KERNEL bool all_lanes(const lane_flags *flags)
     return (*flags)[0] & (*flags)[1] & (*flags)[2] & (*flags)[3];
 }
 
-/* Fills c[j] so that the conductivity at T = middle + x reach is the sum of c[j] x^j for |x| <= 1.
- * That takes its values and slopes at x = -1, 0 and 1. Returns whether it is as close as the curve's
- * cubics are, where a smooth law is missed the most. */
+/* The sum of c[j] x^j, with x the rise above some temperature times per_kelvin. */
+typedef struct {
+    lanes c[6], per_kelvin;
+} quintic;
+
+/* Fits the conductivity within `reach` of `middle`, by its values and slopes there and at both ends.
+ * Returns whether that is as close as the curve's cubics are, where a smooth law is missed the most. */
 KERNEL bool fit_quintic(const feosm_curve *curve, const lanes *middle, const lanes *reach,
-                        lanes c[6])
+                        quintic *fit)
 {
     static const double CHECKED = 0.58;
     lane_flags valid = ~(lane_flags){0};
@@ -145,6 +149,8 @@ KERNEL bool fit_quintic(const feosm_curve *curve, const lanes *middle, const lan
         slope[i] *= *reach;
     }
     const lanes even = 0.5 * ((f[2] - f[1]) + (f[0] - f[1])), odd = 0.5 * (f[2] - f[0]) - slope[1];
+    lanes *c = fit->c;
+    fit->per_kelvin = 1 / *reach;
     c[0] = f[1];
     c[1] = slope[1];
     c[4] = 0.25 * (slope[2] - slope[0]) - even;

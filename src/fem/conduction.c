@@ -165,29 +165,23 @@ void feosm_block_conductivity(const feosm_block *block, feosm_physics *physics, 
 /* ---- Quadratic cells, several at a time ---- */
 
 /* The potential is the integral of kappa dT over a node's rise from the cell's mean temperature, by
- * Gauss's two points. Each of these ways to it is several times as fast as the next. The first two
- * return whether they gave it in all lanes. */
+ * Gauss's two points. Each of these three ways to it is several times as fast as the next. */
 
-KERNEL bool potential_from_quintic(const feosm_curve *curve, int n, const lanes *mean,
-                                   const lanes *rise, lanes *potential)
+KERNEL void potential_from_quintic(const quintic *kappa, int n, const lanes *rise, lanes *potential)
 {
     /* The means of x^j at the two points. */
     static const double MEANS[6] = {1, 1.0 / 2, 1.0 / 3, 1.0 / 4, 7.0 / 36, 11.0 / 72};
-    lanes reach, c[6];
-    find_largest(n, rise, &reach);
-    reach = FEOSM_GAUSS[1] * reach + 1e-100;
-    if (!fit_quintic(curve, mean, &reach, c)) return false;
+    lanes c[6];
     UNROLLED (int j = 0; j < 6; j++)
-        c[j] *= MEANS[j];
-    const lanes inverse = 1 / reach;
+        c[j] = MEANS[j] * kappa->c[j];
     UNROLLED (int a = 0; a < n; a++) {
-        const lanes x = rise[a] * inverse;
+        const lanes x = rise[a] * kappa->per_kelvin;
         potential[a] =
             rise[a] * (c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * (c[4] + x * c[5])))));
     }
-    return true;
 }
 
+/* Returns whether the curve gave it in all lanes. */
 KERNEL bool potential_from_curve(const feosm_curve *curve, int n, const lanes *mean,
                                  const lanes *rise, lanes *potential)
 {
@@ -225,17 +219,34 @@ KERNEL void gather_rises(const group *g, int n, feosm_temperature T, lanes *mean
     *mean += level;
 }
 
+/* Each stage is one long chain, so it runs over a batch of groups, whose chains then overlap. */
 KERNEL void add_potential_inflow(const feosm_block *block, int n, const job *work)
 {
+    enum { BATCH = 16 };
     const feosm_curve curve = work->physics->properties[block->region].curve;
-    for (feosm_index first = 0; first < block->count; first += LANES) {
-        const group g = group_at(block, n, first);
-        lanes mean, rise[FEOSM_MAX_NODES], potential[FEOSM_MAX_NODES];
-        gather_rises(&g, n, work->T, &mean, rise);
-        if (!curve.cubics || !(potential_from_quintic(&curve, n, &mean, rise, potential) ||
-                               potential_from_curve(&curve, n, &mean, rise, potential)))
-            potential_from_law(block, &g, work->physics, &mean, rise, potential);
-        add_group_flows(block, n, &g, NULL, potential, work->inflow);
+    for (feosm_index first = 0; first < block->count; first += BATCH * LANES) {
+        const feosm_index left = (block->count - first + LANES - 1) / LANES;
+        const int count = left < BATCH ? left : BATCH;
+        lanes mean[BATCH], reach[BATCH], rise[BATCH][FEOSM_MAX_NODES];
+        quintic kappa[BATCH];
+        bool close[BATCH];
+        for (int i = 0; i < count; i++) {
+            const group g = group_at(block, n, first + i * LANES);
+            gather_rises(&g, n, work->T, &mean[i], rise[i]);
+            find_largest(n, rise[i], &reach[i]);
+            reach[i] = FEOSM_GAUSS[1] * reach[i] + 1e-100;
+        }
+        for (int i = 0; i < count; i++)
+            close[i] = curve.cubics && fit_quintic(&curve, &mean[i], &reach[i], &kappa[i]);
+        for (int i = 0; i < count; i++) {
+            const group g = group_at(block, n, first + i * LANES);
+            lanes potential[FEOSM_MAX_NODES];
+            if (close[i])
+                potential_from_quintic(&kappa[i], n, rise[i], potential);
+            else if (!curve.cubics || !potential_from_curve(&curve, n, &mean[i], rise[i], potential))
+                potential_from_law(block, &g, work->physics, &mean[i], rise[i], potential);
+            add_group_flows(block, n, &g, NULL, potential, work->inflow);
+        }
     }
 }
 
@@ -337,7 +348,7 @@ KERNEL void add_conductivity_change(const feosm_block *block, int n, const job *
     }
 }
 
-FEOSM_VECTORISED
+FEOSM_VECTORISED_WIDE
 static void inflow_of_block(const feosm_block *block, void *context)
 {
     const job *work = context;
