@@ -10,10 +10,13 @@
 typedef struct {
     const feosm_model *coarse, *fine;
     const feosm_refinement *refinement;
+    /* By fine unknown, one of the two. On linear simplices each is the mean of two coarse ones,
+     * which may be the same. */
+    feosm_index (*ends)[2];
     struct feosm_transfer_row {
         feosm_index corner; /* the first of a coarse cell that holds the unknown */
         int stencil;
-    } * rows; /* by fine unknown */
+    } * rows;
     feosm_stencil *stencils;
     feosm_index *twin;  /* by coarse unknown: the fine one at its place */
     double *work;       /* by coarse unknown */
@@ -30,6 +33,11 @@ void feosm_transfer_release(feosm_transfer *transfer);
 static inline const feosm_stencil *feosm_transfer_row(const feosm_transfer *transfer,
                                                       feosm_index dof, const feosm_index **dofs)
 {
+    static const feosm_stencil MEANS[2] = {{1, {0}, {1}}, {2, {0, 1}, {0.5, 0.5}}};
+    if (transfer->ends) {
+        *dofs = transfer->ends[dof];
+        return &MEANS[(*dofs)[0] != (*dofs)[1]];
+    }
     *dofs = transfer->coarse->dofs.of_corner + transfer->rows[dof].corner;
     return &transfer->stencils[transfer->rows[dof].stencil];
 }

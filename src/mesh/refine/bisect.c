@@ -183,7 +183,7 @@ static void hand_over(const cutter *c, feosm_refinement *out)
     for (feosm_index cell = 0; cell < c->mesh->cells.count; cell++)
         for (feosm_index i = cell; i >= 0; i = c->pieces[i].next) {
             memcpy(child.nodes, c->pieces[i].nodes, sizeof c->pieces[i].nodes);
-            memcpy(child.xi, c->pieces[i].xi, sizeof c->pieces[i].xi);
+            child.first_corner = feosm_children_place(out, child.shape, c->pieces[i].xi);
             feosm_children_add(out, cell, &child);
         }
 }
@@ -203,8 +203,8 @@ static feosm_status bisect_solid(const feosm_mesh *mesh, const uint8_t *by_cell,
         start_from_cells(&c);
         cut_until_conforming(&c);
     }
-    if (!err->status && !feosm_children_begin(mesh, (int64_t)c.n_pieces,
-                                              (int64_t)c.n_pieces * c.n_corners, out, err)) {
+    const int64_t n_corners = (int64_t)c.n_pieces * c.n_corners;
+    if (!err->status && !feosm_children_begin(mesh, (int64_t)c.n_pieces, n_corners, n_corners, out, err)) {
         hand_over(&c, out);
         feosm_children_end(mesh, mesh->n_nodes + c.cuts.count, mesh->order, out, err);
     }

@@ -5,7 +5,7 @@
 #include <string.h>
 
 feosm_status feosm_children_begin(const feosm_mesh *parent, int64_t n_children, int64_t n_corners,
-                                  feosm_refinement *out, feosm_error *err)
+                                  int64_t n_places, feosm_refinement *out, feosm_error *err)
 {
     if (n_corners > FEOSM_INDEX_MAX)
         return FEOSM_BAD_INPUT(err, "%s is too large to refine; use a coarser mesh", parent->path);
@@ -15,8 +15,17 @@ feosm_status feosm_children_begin(const feosm_mesh *parent, int64_t n_children, 
                                         .start = FEOSM_NEW(feosm_index, n_children + 1, err),
                                         .nodes = FEOSM_UNSET(feosm_index, n_corners, err)};
     out->first_child = FEOSM_NEW(feosm_index, parent->cells.count + 1U, err);
-    out->corners = feosm_allocate_unset((size_t)n_corners, sizeof *out->corners, err);
+    out->first_corner = FEOSM_UNSET(feosm_index, n_children, err);
+    out->corners = feosm_allocate_unset((size_t)n_places, sizeof *out->corners, err);
     return err->status;
+}
+
+feosm_index feosm_children_place(feosm_refinement *out, feosm_shape shape, float (*xi)[3])
+{
+    const feosm_index first = out->n_corners;
+    memcpy(&out->corners[first], xi, feosm_shapes[shape].n_corners * sizeof *xi);
+    out->n_corners += feosm_shapes[shape].n_corners;
+    return first;
 }
 
 void feosm_children_add(feosm_refinement *out, feosm_index parent, const feosm_child *child)
@@ -24,8 +33,9 @@ void feosm_children_add(feosm_refinement *out, feosm_index parent, const feosm_c
     feosm_elements *cells = &out->mesh->cells;
     feosm_index first = cells->start[cells->count];
     int n = feosm_shapes[child->shape].n_corners;
-    memcpy(&cells->nodes[first], child->nodes, n * sizeof *child->nodes);
-    memcpy(&out->corners[first], child->xi, n * sizeof *child->xi);
+    for (int a = 0; a < FEOSM_MAX_CELL_CORNERS && a < n; a++)
+        cells->nodes[first + a] = child->nodes[a];
+    out->first_corner[cells->count] = child->first_corner;
     cells->shape[cells->count++] = child->shape;
     cells->start[cells->count] = first + n;
     out->first_child[parent + 1] = cells->count;
@@ -57,10 +67,8 @@ static feosm_status raise_cells(feosm_mesh *mesh, feosm_error *err)
 feosm_status feosm_children_end(const feosm_mesh *parent, feosm_index n_nodes, int order,
                                 feosm_refinement *out, feosm_error *err)
 {
-    const feosm_elements *cells = &out->mesh->cells;
     out->mesh->n_nodes = n_nodes;
-    out->first_corner = feosm_duplicate(cells->start, cells->count, sizeof *cells->start, err);
-    if (err->status || renumber(out->mesh, err) || (order == 2 && raise_cells(out->mesh, err)) ||
+    if (renumber(out->mesh, err) || (order == 2 && raise_cells(out->mesh, err)) ||
         feosm_refinement_finish(parent, order, out, err))
         return err->status;
     return feosm_refinement_curve(parent, out, err);

@@ -7,12 +7,20 @@
 
 #include "mesh/mesh.h"
 
+/* A node of a finer mesh, by the first child that has it. */
+typedef struct {
+    feosm_index parent;
+    unsigned sibling : 27, node : 5; /* which child of that, and which node of the child */
+} feosm_child_node;
+
 /* A finer mesh, and where its cells lie in the parent's. */
 typedef struct {
     feosm_mesh *mesh;
     feosm_index *first_child;  /* [parent's cells + 1]; NULL if each cell is its parent's */
-    feosm_index *first_corner; /* by cell, into `corners` */
+    feosm_index *first_corner; /* by cell, into `corners`; cells that lie alike may share them */
+    feosm_index n_corners;
     float (*corners)[3]; /* in the parent's reference element, with a pyramid's apex a point */
+    feosm_child_node *origins; /* by node */
 } feosm_refinement;
 
 /* Each fills `out`, which the caller releases whatever the status. */
@@ -48,18 +56,6 @@ static inline feosm_index feosm_refinement_child(const feosm_refinement *refinem
 {
     return refinement->first_child ? refinement->first_child[parent] : parent;
 }
-
-/* A node of the finer mesh, by a child that has it. */
-typedef struct {
-    feosm_index parent;
-    unsigned sibling : 27, node : 5; /* which child of that, and which node of the child */
-} feosm_child_node;
-
-/* One for each of the `count` numbers that of_corner, laid out as the finer cells.nodes, holds. The
- * caller frees them. NULL on failure. */
-feosm_child_node *feosm_refinement_origins(const feosm_refinement *refinement,
-                                           feosm_index n_parents, const feosm_index *of_corner,
-                                           feosm_index count, feosm_error *err);
 
 static inline feosm_index feosm_refinement_holder(const feosm_refinement *refinement,
                                                   feosm_child_node origin)

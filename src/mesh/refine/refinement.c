@@ -14,25 +14,24 @@ void feosm_refinement_release(feosm_refinement *refinement)
     feosm_free(refinement->first_child);
     feosm_free(refinement->first_corner);
     feosm_free(refinement->corners);
+    feosm_free(refinement->origins);
     *refinement = (feosm_refinement){0};
 }
 
 /* Going backwards, the first child that has a node writes last, and nothing has to be tested. */
-feosm_child_node *feosm_refinement_origins(const feosm_refinement *refinement,
-                                           feosm_index n_parents, const feosm_index *of_corner,
-                                           feosm_index count, feosm_error *err)
+static void find_origins(const feosm_refinement *refinement, feosm_index n_parents)
 {
-    const feosm_index *start = refinement->mesh->cells.start;
-    feosm_child_node *origins = FEOSM_UNSET(feosm_child_node, count, err);
-    for (feosm_index parent = n_parents - 1; origins && parent >= 0; parent--) {
+    const feosm_elements cells = refinement->mesh->cells;
+    feosm_child_node *origins = refinement->origins;
+    for (feosm_index parent = n_parents - 1; parent >= 0; parent--) {
         const feosm_index first = feosm_refinement_child(refinement, parent);
         for (feosm_index child = feosm_refinement_child(refinement, parent + 1); child-- > first;) {
-            const feosm_index *numbers = of_corner + start[child];
-            for (unsigned a = 0, n = (unsigned)(start[child + 1] - start[child]); a < n; a++)
-                origins[numbers[a]] = (feosm_child_node){parent, (unsigned)(child - first), a};
+            const feosm_index *nodes = cells.nodes + cells.start[child];
+            const unsigned n = (unsigned)(cells.start[child + 1] - cells.start[child]);
+            for (unsigned a = 0; a < n; a++)
+                origins[nodes[a]] = (feosm_child_node){parent, (unsigned)(child - first), a};
         }
     }
-    return origins;
 }
 
 enum { QUARTERS = 5, SITES = QUARTERS * QUARTERS * QUARTERS }; /* from 0 to 1, and of one shape */
@@ -164,19 +163,18 @@ static feosm_status place_nodes(const feosm_mesh *parent, feosm_refinement *out,
     feosm_mesh *mesh = out->mesh;
     mesh->xyz = FEOSM_UNSET(double, 3 * (size_t)mesh->n_nodes, err);
     mesh->cells.label = FEOSM_UNSET(feosm_index, mesh->cells.count, err);
-    feosm_child_node *origins =
-        feosm_refinement_origins(out, parent->cells.count, mesh->cells.nodes, mesh->n_nodes, err);
+    out->origins = FEOSM_UNSET(feosm_child_node, mesh->n_nodes, err);
     feosm_stencil *stencils = feosm_refinement_stencils(out, parent, err);
     if (!err->status) {
+        find_origins(out, parent->cells.count);
         for (feosm_index cell = 0, child = 0; cell < parent->cells.count; cell++)
             for (; child < feosm_refinement_child(out, cell + 1); child++)
                 mesh->cells.label[child] = parent->cells.label[cell];
 #pragma omp parallel for if (mesh->n_nodes > FEOSM_PARALLEL_WORK)
         for (feosm_index node = 0; node < mesh->n_nodes; node++)
-            place_node(parent, out, stencils, origins[node], &mesh->xyz[3 * (size_t)node]);
+            place_node(parent, out, stencils, out->origins[node], &mesh->xyz[3 * (size_t)node]);
     }
     feosm_free(stencils);
-    feosm_free(origins);
     return err->status;
 }
 

@@ -1,6 +1,7 @@
 /* Sheets are refined as the facets that carry them. */
 #include "mesh/refine/steps.h"
 
+#include "mesh/refine/children.h"
 #include "mesh/sheets.h"
 
 /* Where the corners of a sheet's cell lie in its parent. */
@@ -31,18 +32,16 @@ static feosm_status place_children(const feosm_mesh *parent, feosm_refinement *o
 {
     const feosm_elements *cells = &out->mesh->cells;
     feosm_index child = feosm_mesh_solid_cells(out->mesh);
-    size_t used =
-        out->first_corner[child - 1] + (size_t)feosm_shapes[cells->shape[child - 1]].n_corners;
     if (feosm_reserve(&out->first_corner, &(size_t){child}, cells->count, sizeof child, err) ||
-        feosm_reserve(&out->corners, &(size_t){used},
-                      used + FEOSM_MAX_SIDE_CORNERS * (size_t)out->mesh->n_sheet_cells,
+        feosm_reserve(&out->corners, &(size_t){out->n_corners},
+                      out->n_corners + FEOSM_MAX_SIDE_CORNERS * (size_t)out->mesh->n_sheet_cells,
                       sizeof *out->corners, err))
         return err->status;
     for (feosm_index cell = feosm_mesh_solid_cells(parent); cell < parent->cells.count; cell++)
         for (; child < out->first_child[cell + 1]; child++) {
-            out->first_corner[child] = (feosm_index)used;
-            place_corners(parent, cell, out, child, out->corners + used);
-            used += (size_t)feosm_shapes[cells->shape[child]].n_corners;
+            float corners[FEOSM_MAX_SIDE_CORNERS][3];
+            place_corners(parent, cell, out, child, corners);
+            out->first_corner[child] = feosm_children_place(out, cells->shape[child], corners);
         }
     return FEOSM_OK;
 }

@@ -8,6 +8,7 @@
 #include <string.h>
 
 enum { MAX_CHILDREN = 10, DIAGONALS = 3 };
+enum { MOST_PLACES = FEOSM_LINEAR_SHAPES * DIAGONALS * MAX_CHILDREN * FEOSM_MAX_CELL_CORNERS };
 
 typedef struct {
     feosm_shape shape;
@@ -33,6 +34,7 @@ typedef struct {
     int count, n_corners;
     piece pieces[MAX_CHILDREN];
     float xi[FEOSM_MAX_NODES][3]; /* of the parent's nodes */
+    feosm_index first_corner[MAX_CHILDREN];
 } pattern;
 
 static int node_between(const pattern *p, int a, int b)
@@ -69,6 +71,16 @@ static void make_pattern(feosm_shape shape, int diagonal, pattern *p)
         p->n_corners += feosm_shapes[p->pieces[i].shape].n_corners;
 }
 
+static void place_pattern(pattern *p, feosm_refinement *out)
+{
+    for (int i = 0; i < p->count; i++) {
+        float xi[FEOSM_MAX_CELL_CORNERS][3];
+        for (int a = 0; a < feosm_shapes[p->pieces[i].shape].n_corners; a++)
+            memcpy(xi[a], p->xi[p->pieces[i].nodes[a]], sizeof xi[a]);
+        p->first_corner[i] = feosm_children_place(out, p->pieces[i].shape, xi);
+    }
+}
+
 /* The shortest diagonal keeps repeated splitting from flattening the cells (Zhang 1995). */
 static int shortest_diagonal(const feosm_mesh *mesh, const feosm_index *nodes)
 {
@@ -95,18 +107,18 @@ static feosm_status split_quadratic(const feosm_mesh *mesh, int order, feosm_ref
         n_children += patterns[feosm_shapes[cells->shape[cell]].linear]->count;
         n_corners += patterns[feosm_shapes[cells->shape[cell]].linear]->n_corners;
     }
-    if (feosm_children_begin(mesh, n_children, n_corners, out, err)) return err->status;
+    if (feosm_children_begin(mesh, n_children, n_corners, MOST_PLACES, out, err)) return err->status;
+    for (int i = 0; i < FEOSM_LINEAR_SHAPES * DIAGONALS; i++)
+        place_pattern(&patterns[i / DIAGONALS][i % DIAGONALS], out);
     for (feosm_index cell = 0; cell < cells->count; cell++) {
         const feosm_index *nodes = &cells->nodes[cells->start[cell]];
         feosm_shape shape = feosm_shapes[cells->shape[cell]].linear;
         const pattern *p =
             &patterns[shape][shape == FEOSM_TETRAHEDRON ? shortest_diagonal(mesh, nodes) : 0];
-        for (const piece *part = p->pieces; part < p->pieces + p->count; part++) {
-            feosm_child child = {.shape = part->shape};
-            for (int a = 0; a < feosm_shapes[part->shape].n_corners; a++) {
-                child.nodes[a] = nodes[part->nodes[a]];
-                memcpy(child.xi[a], p->xi[part->nodes[a]], sizeof child.xi[a]);
-            }
+        for (int i = 0; i < p->count; i++) {
+            feosm_child child = {p->pieces[i].shape, .first_corner = p->first_corner[i]};
+            for (int a = 0; a < feosm_shapes[child.shape].n_corners; a++)
+                child.nodes[a] = nodes[p->pieces[i].nodes[a]];
             feosm_children_add(out, cell, &child);
         }
     }
@@ -136,17 +148,20 @@ feosm_status feosm_mesh_copy(const feosm_mesh *mesh, feosm_refinement *out, feos
 {
     const feosm_mesh solid = feosm_mesh_solid(mesh);
     const feosm_elements *cells = &solid.cells;
-    pattern patterns[FEOSM_LINEAR_SHAPES];
-    for (int shape = 0; shape < FEOSM_LINEAR_SHAPES; shape++)
-        make_pattern(shape, 0, &patterns[shape]);
+    feosm_index first_corner[FEOSM_LINEAR_SHAPES];
     *out = (feosm_refinement){0};
-    if (feosm_children_begin(&solid, cells->count, cells->start[cells->count], out, err))
+    if (feosm_children_begin(&solid, cells->count, cells->start[cells->count], MOST_PLACES, out, err))
         return err->status;
+    for (int shape = 0; shape < FEOSM_LINEAR_SHAPES; shape++) {
+        pattern p;
+        make_pattern(shape, 0, &p);
+        first_corner[shape] = feosm_children_place(out, shape, p.xi);
+    }
     for (feosm_index cell = 0; cell < cells->count; cell++) {
-        feosm_child child = {.shape = feosm_shapes[cells->shape[cell]].linear};
-        const size_t n = (size_t)feosm_shapes[child.shape].n_corners;
-        memcpy(child.nodes, &cells->nodes[cells->start[cell]], n * sizeof *child.nodes);
-        memcpy(child.xi, patterns[child.shape].xi, n * sizeof *child.xi);
+        const feosm_shape shape = feosm_shapes[cells->shape[cell]].linear;
+        feosm_child child = {shape, .first_corner = first_corner[shape]};
+        memcpy(child.nodes, &cells->nodes[cells->start[cell]],
+               feosm_shapes[shape].n_corners * sizeof *child.nodes);
         feosm_children_add(out, cell, &child);
     }
     feosm_children_end(&solid, solid.n_nodes, solid.order, out, err);
