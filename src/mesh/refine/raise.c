@@ -13,8 +13,8 @@
 typedef struct {
     const feosm_elements *linear;
     feosm_elements *cells;
-    feosm_index *end[2]; /* by half and node: of that part; then end[0] is the node's new number */
-    feosm_index *listed; /* the upper nodes; then the new numbers of the middles */
+    feosm_index *end[2]; /* by half and node: of that part */
+    feosm_index *listed; /* the upper nodes; then where each was first listed; then its number */
 } middle_lists;
 
 static inline uint64_t name_middle(const feosm_index *corners, const feosm_parents *parents)
@@ -59,34 +59,41 @@ static void list_middles(const middle_lists *m, feosm_index n_nodes)
         list_half(m, half, true);
 }
 
-/* Each old node is followed by the middles of which it is the lower node, which keeps near nodes
- * near in memory. `number` [n_nodes] is work space, all 0. Returns the new count of nodes. */
-static feosm_index number_middles(const middle_lists *m, feosm_index n_nodes, feosm_index *number)
+/* `seen` [n_nodes] is work space, all 0. */
+static void find_repeats(const middle_lists *m, feosm_index first_node, feosm_index end_node,
+                         feosm_index *seen)
 {
-    feosm_index total = 0;
-    for (feosm_index node = 0, i = 0; node < n_nodes; node++) {
-        const feosm_index own = total++;
-        for (const feosm_index end = m->end[1][node]; i < end; i++) {
-            const feosm_index upper = m->listed[i], known = number[upper], fresh = known <= own;
-            m->listed[i] = number[upper] = known + (-fresh & (total - known));
-            total += fresh;
+    feosm_index *listed = m->listed, i = first_node ? m->end[1][first_node - 1] : 0;
+    for (feosm_index node = first_node; node < end_node; node++)
+        for (const feosm_index start = i, end = m->end[1][node]; i < end; i++) {
+            const feosm_index upper = listed[i], known = seen[upper] - 1;
+            listed[i] = i + (-(known >= start) & (known - i));
+            seen[upper] = listed[i] + 1;
         }
-        m->end[0][node] = own;
-    }
-    return total;
 }
 
-static void fill_cells(const middle_lists *m)
+/* Numbers the nodes as the cells come to them, which keeps near nodes near in memory. Whether one is
+ * new cannot be foreseen, so no branch asks. `number` is by old node. Returns the count. */
+static feosm_index fill_cells(const middle_lists *m, feosm_index n_nodes, feosm_index *number)
 {
-    const feosm_elements *linear = m->linear, *cells = m->cells;
-#pragma omp parallel for if (cells->count > FEOSM_PARALLEL_WORK)
-    for (feosm_index cell = 0; cell < cells->count; cell++) {
-        feosm_index i = cells->start[cell];
-        for (feosm_index corner = linear->start[cell]; corner < linear->start[cell + 1]; corner++)
-            cells->nodes[i++] = m->end[0][linear->nodes[corner]];
-        for (const feosm_index end = cells->start[cell + 1]; i < end; i++)
-            cells->nodes[i] = m->listed[cells->nodes[i]];
+    const feosm_elements linear = *m->linear, cells = *m->cells;
+    feosm_index total = 0, *listed = m->listed;
+    memset(number, -1, (size_t)n_nodes * sizeof *number);
+    for (feosm_index cell = 0; cell < cells.count; cell++) {
+        feosm_index i = cells.start[cell];
+        for (feosm_index c = linear.start[cell], end = linear.start[cell + 1]; c < end; c++) {
+            const feosm_index known = number[linear.nodes[c]], fresh = known < 0;
+            cells.nodes[i++] = number[linear.nodes[c]] = known + (-fresh & (total - known));
+            total += fresh;
+        }
+        for (const feosm_index end = cells.start[cell + 1]; i < end; i++) {
+            const feosm_index place = cells.nodes[i], first = listed[place];
+            const feosm_index known = listed[first], fresh = first == place;
+            cells.nodes[i] = listed[place] = known + (-fresh & (total - known));
+            total += fresh;
+        }
     }
+    return total;
 }
 
 feosm_status feosm_cells_add_middles(const feosm_elements *linear, feosm_elements *cells,
@@ -110,11 +117,14 @@ feosm_status feosm_cells_add_middles(const feosm_elements *linear, feosm_element
         cells,
         {FEOSM_NEW(feosm_index, *n_nodes, err), FEOSM_NEW(feosm_index, *n_nodes, err)},
         FEOSM_UNSET(feosm_index, count - linear->start[linear->count], err)};
-    feosm_index *number = FEOSM_NEW(feosm_index, *n_nodes, err);
+    feosm_index *number = FEOSM_NEW(feosm_index, 2 * (size_t)*n_nodes, err);
     if (!err->status) {
+        const feosm_index bounds[3] = {0, *n_nodes / 2, *n_nodes};
         list_middles(&m, *n_nodes);
-        *n_nodes = number_middles(&m, *n_nodes, number);
-        fill_cells(&m);
+#pragma omp parallel for if (linear->count > FEOSM_PARALLEL_WORK)
+        for (int half = 0; half < 2; half++)
+            find_repeats(&m, bounds[half], bounds[half + 1], number + (size_t)half * *n_nodes);
+        *n_nodes = fill_cells(&m, *n_nodes, number);
     }
     feosm_free(number);
     feosm_free(m.listed);
