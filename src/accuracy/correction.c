@@ -245,9 +245,8 @@ static bool descend(corrector *c)
 /* The diagonal is doubled, which makes a step of the smoother alone stable. */
 static feosm_status make_smoother(corrector *c)
 {
-    double *diagonal = c->image[1];
-    if (feosm_operator_diagonal(c->op, c->state, diagonal, c->err)) return c->err->status;
-    if (feosm_smoother_create(c->op->model, diagonal, 0.5, c->state->resistance, &c->smoother,
+    const double *diagonal = feosm_operator_diagonal(c->op, c->state, c->err);
+    if (!diagonal || feosm_smoother_create(c->op->model, diagonal, 0.5, c->state->resistance, &c->smoother,
                               c->err))
         return c->err->status;
     double stiffest = 1;

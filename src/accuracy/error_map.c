@@ -8,67 +8,8 @@ static const double HALVINGS_IN_AN_ORDER = 1.5;
 /* Keeps the shortfall finite, at 20 or less. */
 static const double MOST_PERSISTENT = 0.95;
 
-/* Fills surplus[fine unknown]. `work` is by coarse unknown. */
-static void find_surplus(const feosm_solution_pair *pair, double *work, double *surplus)
-{
-    const feosm_transfer *t = pair->transfer;
-    for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++)
-        work[dof] = pair->fine->u[t->twin[dof]];
-    feosm_transfer_prolong(t, work, surplus);
-#pragma omp parallel for if (t->fine->dofs.count > FEOSM_PARALLEL_WORK)
-    for (feosm_index dof = 0; dof < t->fine->dofs.count; dof++)
-        surplus[dof] = fabs(pair->fine->u[dof] - surplus[dof]);
-}
-
-/* Over the body, as cells of many sizes sample it at one corner each. */
-static double find_mean(const feosm_solution_pair *pair, const double *surplus)
-{
-    const feosm_transfer *t = pair->transfer;
-    const feosm_mesh *mesh = t->coarse->mesh;
-    double sum = 0, measure = 0;
-    for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
-        feosm_index dof = t->coarse->dofs.of_corner[mesh->cells.start[cell]];
-        double size = feosm_cell_width(mesh, cell),
-               weight = size * size * (mesh->dimension == 3 ? size : 1);
-        double change = pair->coarse ? feosm_solution_T(pair->fine, t->fine, t->twin[dof]) -
-                                           feosm_solution_T(pair->coarse, t->coarse, dof)
-                                     : 0;
-        sum += weight * (fabs(change) + surplus[cell] / 3);
-        measure += weight;
-    }
-    return sum / measure;
-}
-
-/* Counts the cells around each fine unknown, which share its energy. `sharers` is zeroed. */
-static void count_sharers(const feosm_model *fine, float *sharers)
-{
-    const feosm_index *dofs = fine->dofs.of_corner;
-    for (feosm_index i = 0, end = fine->mesh->cells.start[fine->mesh->cells.count]; i < end; i++)
-        sharers[dofs[i]]++;
-}
-
-static void sum_by_cell(const feosm_solution_pair *pair, const double *surplus,
-                        const double *diagonal, const float *sharers, feosm_error_map *map)
-{
-    const feosm_transfer *t = pair->transfer;
-    const feosm_mesh *mesh = t->coarse->mesh;
-    const feosm_index *start = t->fine->mesh->cells.start, *dofs = t->fine->dofs.of_corner;
-    for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
-        double largest = 0, energy = 0, squares = 0;
-        for (feosm_index i = start[feosm_refinement_child(t->refinement, cell)],
-                         end = start[feosm_refinement_child(t->refinement, cell + 1)];
-             i < end; i++) {
-            double s = surplus[dofs[i]], square = s * s / sharers[dofs[i]];
-            largest = s > largest ? s : largest;
-            squares += square;
-            energy += square * diagonal[dofs[i]];
-        }
-        if (mesh->dimension == 3) squares *= feosm_cell_width(mesh, cell);
-        map->surplus[cell] = largest;
-        map->roughness[cell] = squares;
-        map->energy[cell] = energy;
-    }
-}
+/* Cells are summed in this many ranges, so that any count of threads gives the same sums. */
+enum { RANGES = 16 };
 
 /* Sums at a node, over its edges, of the squared changes of T. */
 typedef struct {
@@ -76,38 +17,114 @@ typedef struct {
     double whole, coarse; /* of both, to the far end */
 } edge_sums;
 
-/* `ends` are coarse unknowns, and `middle` a fine one. */
-static inline void add_edge(const feosm_solution_pair *pair, const feosm_index ends[2],
-                            feosm_index middle, double weight, edge_sums *sums)
+typedef struct {
+    const feosm_solution_pair *pair;
+    feosm_error_map *map;
+    double *at_twins; /* the richer u, by coarse unknown */
+    edge_sums *sums;  /* likewise */
+    /* By fine unknown. The cells around one share its energy. */
+    const double *diagonal;
+    double *surplus;
+    float *sharers;
+} mapper;
+
+static void find_surplus(const mapper *m)
 {
+    const feosm_transfer *t = m->pair->transfer;
+    const double *u = m->pair->fine->u;
+    for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++)
+        m->at_twins[dof] = u[t->twin[dof]];
+    feosm_transfer_prolong(t, m->at_twins, m->surplus);
+    for (feosm_index dof = 0; dof < t->fine->dofs.count; dof++)
+        m->surplus[dof] = fabs(u[dof] - m->surplus[dof]);
+}
+
+static void count_sharers(const feosm_model *fine, float *sharers)
+{
+    const feosm_index *dofs = fine->dofs.of_corner;
+    for (feosm_index i = 0, end = fine->mesh->cells.start[fine->mesh->cells.count]; i < end; i++)
+        sharers[dofs[i]]++;
+}
+
+/* Returns the cell's width. */
+static inline double sum_cell(const mapper *m, feosm_index cell)
+{
+    const feosm_transfer *t = m->pair->transfer;
+    const feosm_index *start = t->fine->mesh->cells.start, *dofs = t->fine->dofs.of_corner;
+    const double width = feosm_cell_width(t->coarse->mesh, cell);
+    double largest = 0, energy = 0, squares = 0;
+    for (feosm_index i = start[feosm_refinement_child(t->refinement, cell)],
+                     end = start[feosm_refinement_child(t->refinement, cell + 1)];
+         i < end; i++) {
+        const double s = m->surplus[dofs[i]], square = s * s * (1 / m->sharers[dofs[i]]);
+        largest = s > largest ? s : largest;
+        squares += square;
+        energy += square * m->diagonal[dofs[i]];
+    }
+    m->map->surplus[cell] = largest;
+    m->map->roughness[cell] = t->coarse->mesh->dimension == 3 ? squares * width : squares;
+    m->map->energy[cell] = energy;
+    return width;
+}
+
+/* The mean difference is over the body, as cells of many sizes sample it at one corner each. */
+typedef struct {
+    double difference, measure;
+} body_sums;
+
+static body_sums sum_cells(const mapper *m, int range)
+{
+    const feosm_solution_pair *pair = m->pair;
     const feosm_transfer *t = pair->transfer;
-    const double *u = pair->fine->u, at[2] = {u[t->twin[ends[0]]], u[t->twin[ends[1]]]};
+    const feosm_mesh *mesh = t->coarse->mesh;
+    const int64_t count = mesh->cells.count;
+    body_sums sums = {0, 0};
+    for (feosm_index cell = (feosm_index)(count * range / RANGES),
+                     end = (feosm_index)(count * (range + 1) / RANGES);
+         cell < end; cell++) {
+        const feosm_index dof = t->coarse->dofs.of_corner[mesh->cells.start[cell]];
+        const double size = sum_cell(m, cell);
+        const double weight = size * size * (mesh->dimension == 3 ? size : 1);
+        const double change = pair->coarse ? feosm_solution_T(pair->fine, t->fine, t->twin[dof]) -
+                                                 feosm_solution_T(pair->coarse, t->coarse, dof)
+                                           : 0;
+        sums.difference += weight * (fabs(change) + m->map->surplus[cell] * (1.0 / 3));
+        sums.measure += weight;
+    }
+    return sums;
+}
+
+/* `ends` are coarse unknowns, and `middle` a fine one. */
+static inline void add_edge(const mapper *m, const feosm_index ends[2], feosm_index middle,
+                            double weight)
+{
+    const feosm_solution *coarse = m->pair->coarse;
+    const double at[2] = {m->at_twins[ends[0]], m->at_twins[ends[1]]}, u = m->pair->fine->u[middle];
     const double whole = at[1] - at[0];
-    const double coarse =
-        pair->coarse ? pair->coarse->u[ends[1]] - pair->coarse->u[ends[0]] : whole;
+    const double before = coarse ? coarse->u[ends[1]] - coarse->u[ends[0]] : whole;
     for (int k = 0; k < 2; k++) {
-        edge_sums *sum = &sums[feosm_numbering_node(&t->coarse->dofs, t->coarse->mesh, ends[k])];
-        sum->half += weight * (u[middle] - at[k]) * (u[middle] - at[k]);
+        edge_sums *sum = &m->sums[ends[k]];
+        sum->half += weight * (u - at[k]) * (u - at[k]);
         sum->whole += weight * whole * whole;
-        sum->coarse += weight * coarse * coarse;
+        sum->coarse += weight * before * before;
     }
 }
 
 /* An edge counts once for each of its cells. Those of linear cells are the transfer's rows of two
  * terms. */
-static void sum_linear_edges(const feosm_solution_pair *pair, const float *sharers, edge_sums *sums)
+static void sum_linear_edges(const mapper *m)
 {
-    for (feosm_index dof = 0; dof < pair->transfer->fine->dofs.count; dof++) {
+    for (feosm_index dof = 0; dof < m->pair->transfer->fine->dofs.count; dof++) {
         const feosm_index *dofs = NULL;
-        const feosm_stencil *s = feosm_transfer_row(pair->transfer, dof, &dofs);
-        add_edge(pair, (feosm_index[]){dofs[s->nodes[0]], dofs[s->nodes[1]]}, dof,
-                 sharers[dof] * (float)(s->count == 2), sums);
+        const feosm_stencil *s = feosm_transfer_row(m->pair->transfer, dof, &dofs);
+        add_edge(m, (feosm_index[]){dofs[s->nodes[0]], dofs[s->nodes[1]]}, dof,
+                 m->sharers[dof] * (float)(s->count == 2));
     }
 }
 
-static void sum_quadratic_edges(const feosm_solution_pair *pair, edge_sums *sums)
+static void sum_quadratic_edges(const mapper *m)
 {
-    const feosm_transfer *t = pair->transfer;
+    const feosm_transfer *t = m->pair->transfer;
     const feosm_elements *cells = &t->coarse->mesh->cells;
     for (feosm_index cell = 0; cell < cells->count; cell++) {
         const feosm_shape_info *info = &feosm_shapes[cells->shape[cell]];
@@ -115,27 +132,52 @@ static void sum_quadratic_edges(const feosm_solution_pair *pair, edge_sums *sums
         for (int a = info->n_corners; a < info->n_nodes; a++) {
             const feosm_parents *ends = feosm_shape_parents(info->linear, a);
             if (ends->count == 2)
-                add_edge(pair, (feosm_index[]){dofs[ends->corners[0]], dofs[ends->corners[1]]},
-                         t->twin[dofs[a]], 1, sums);
+                add_edge(m, (feosm_index[]){dofs[ends->corners[0]], dofs[ends->corners[1]]},
+                         t->twin[dofs[a]], 1);
         }
     }
 }
 
 /* Near a singular point, the richer solution over half an edge is a scaled copy of the coarse one
  * over all of it, and so are their errors. */
-static void find_persistence(const feosm_solution_pair *pair, const float *sharers, edge_sums *sums,
-                             feosm_error_map *map)
+static void find_persistence(const mapper *m)
 {
-    const feosm_mesh *mesh = pair->transfer->coarse->mesh;
-    if (mesh->order == 1)
-        sum_linear_edges(pair, sharers, sums);
-    else
-        sum_quadratic_edges(pair, sums);
-    for (feosm_index node = 0; node < mesh->n_nodes; node++) {
+    const feosm_model *model = m->pair->transfer->coarse;
+    edge_sums *sums = m->sums;
+    (model->mesh->order == 1 ? sum_linear_edges : sum_quadratic_edges)(m);
+    for (feosm_index dof = model->mesh->n_nodes; dof < model->dofs.count; dof++) {
+        edge_sums *sum = &sums[feosm_numbering_node(&model->dofs, model->mesh, dof)];
+        *sum = (edge_sums){sum->half + sums[dof].half, sum->whole + sums[dof].whole,
+                           sum->coarse + sums[dof].coarse};
+    }
+    for (feosm_index node = 0; node < model->mesh->n_nodes; node++) {
         double whole = sums[node].whole / 2;
         if (sums[node].coarse > whole) whole = sums[node].coarse;
-        map->persistence[node] = whole > 0 ? sums[node].half / whole : 0;
+        m->map->persistence[node] = whole > 0 ? sums[node].half / whole : 0;
     }
+}
+
+static void fill_map(const mapper *m)
+{
+    const feosm_model *fine = m->pair->transfer->fine;
+    body_sums parts[RANGES], sums = {0, 0};
+#pragma omp parallel if (fine->dofs.count > FEOSM_PARALLEL_WORK)
+    {
+#pragma omp sections
+        {
+            find_surplus(m);
+#pragma omp section
+            count_sharers(fine, m->sharers);
+        }
+#pragma omp single nowait
+        find_persistence(m);
+#pragma omp for schedule(dynamic)
+        for (int range = 0; range < RANGES; range++)
+            parts[range] = sum_cells(m, range);
+    }
+    for (const body_sums *part = parts; part < parts + RANGES; part++)
+        sums = (body_sums){sums.difference + part->difference, sums.measure + part->measure};
+    m->map->mean = sums.difference / sums.measure;
 }
 
 feosm_index feosm_error_map_corner(const feosm_error_map *map, const feosm_mesh *mesh,
@@ -186,27 +228,18 @@ feosm_status feosm_error_map_create(const feosm_solution_pair *pair, feosm_error
                              .reading = FEOSM_NEW(double, mesh->cells.count, err),
                              .persistence = FEOSM_UNSET(double, mesh->n_nodes, err),
                              .unbounded = FEOSM_NEW(uint8_t, mesh->n_nodes, err)};
-    double *surplus = FEOSM_UNSET(double, t->fine->dofs.count, err);
-    double *work = FEOSM_UNSET(double, t->fine->dofs.count, err);
-    float *sharers = FEOSM_NEW(float, t->fine->dofs.count, err);
-    edge_sums *sums = FEOSM_NEW(edge_sums, mesh->n_nodes, err);
-    if (!err->status) find_surplus(pair, work, surplus);
-    if (!err->status && !feosm_operator_diagonal(pair->op, pair->fine, work, err)) {
-        count_sharers(t->fine, sharers);
-#pragma omp parallel sections if (t->fine->dofs.count > FEOSM_PARALLEL_WORK)
-        {
-            find_persistence(pair, sharers, sums, map);
-#pragma omp section
-            {
-                sum_by_cell(pair, surplus, work, sharers, map);
-                map->mean = find_mean(pair, map->surplus);
-            }
-        }
-    }
-    feosm_free(sums);
-    feosm_free(sharers);
-    feosm_free(work);
-    feosm_free(surplus);
+    const mapper m = {pair,
+                      map,
+                      .at_twins = FEOSM_UNSET(double, t->coarse->dofs.count, err),
+                      .sums = FEOSM_NEW(edge_sums, t->coarse->dofs.count, err),
+                      .diagonal = pair->op->diagonal ? pair->op->diagonal : feosm_operator_diagonal(pair->op, pair->fine, err),
+                      .surplus = FEOSM_UNSET(double, t->fine->dofs.count, err),
+                      .sharers = FEOSM_NEW(float, t->fine->dofs.count, err)};
+    if (!err->status) fill_map(&m);
+    feosm_free(m.sharers);
+    feosm_free(m.surplus);
+    feosm_free(m.sums);
+    feosm_free(m.at_twins);
     return err->status;
 }
 

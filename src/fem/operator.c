@@ -60,6 +60,7 @@ void feosm_operator_destroy(feosm_operator *op)
     feosm_heat_flows_destroy(op->heat_flows);
     feosm_patches_release(&op->patches);
     feosm_free(op->prescribed.nodes);
+    feosm_free(op->diagonal);
     feosm_free(op);
 }
 
@@ -78,6 +79,8 @@ feosm_status feosm_operator_prepare(feosm_operator *op, feosm_physics *physics, 
                                     const feosm_options *options, feosm_error *err)
 {
     op->physics = physics;
+    feosm_free(op->diagonal);
+    op->diagonal = NULL;
     for (int r = 0; r < op->model->n_regions; r++)
         physics->properties[r].measure = op->patches.measure[r];
     if (!feosm_prescribed_evaluate(&op->prescribed, physics, new_run, options, err) &&
@@ -260,11 +263,13 @@ static void find_diagonal(const feosm_patch *patch, const void *context)
     feosm_loads_slope(patch->part, e->op->physics, patch->T, patch->work);
 }
 
-feosm_status feosm_operator_diagonal(feosm_operator *op, const feosm_solution *state,
-                                     double *diagonal, feosm_error *err)
+const double *feosm_operator_diagonal(feosm_operator *op, const feosm_solution *state,
+                                      feosm_error *err)
 {
+    if (!op->diagonal) op->diagonal = FEOSM_UNSET(double, op->model->dofs.count, err);
+    if (!op->diagonal) return NULL;
     feosm_patches_run(&op->patches, find_diagonal, &(evaluation){op, state, .err = err});
-    return feosm_patches_assemble(&op->patches, diagonal, err);
+    return feosm_patches_assemble(&op->patches, op->diagonal, err) ? NULL : op->diagonal;
 }
 
 static void find_stored_heat(const feosm_patch *patch, const void *context)

@@ -18,6 +18,7 @@ typedef struct {
     feosm_prescribed prescribed;
     feosm_patches patches; /* their temperatures are workspace for the calls below */
     feosm_heat_flows *heat_flows;
+    double *diagonal; /* the last one found since the last feosm_operator_prepare, or NULL */
 } feosm_operator;
 
 /* With patches that suit threads. Borrows the model, whose mesh must be whole. On failure *out is
@@ -49,9 +50,10 @@ feosm_status feosm_operator_derivative(feosm_operator *op, const feosm_solution 
                                        feosm_change change, const double *dq, double *heat,
                                        double *misfit, feosm_error *err);
 
-/* Fills diagonal[unknown] with that of conduction and the loads, without the links, W/K. */
-feosm_status feosm_operator_diagonal(feosm_operator *op, const feosm_solution *state,
-                                     double *diagonal, feosm_error *err);
+/* Finds op->diagonal by unknown: that of conduction and the loads, without the links, W/K. Returns
+ * it, or NULL on failure. */
+const double *feosm_operator_diagonal(feosm_operator *op, const feosm_solution *state,
+                                      feosm_error *err);
 
 /* Fills heat[unknown] with the capacity matrix times dT[unknown], J. */
 feosm_status feosm_operator_capacity(feosm_operator *op, const feosm_solution *state,
