@@ -62,18 +62,6 @@ KERNEL void centre_group(int n, lanes *values, lanes *mean)
         values[a] -= *mean;
 }
 
-/* The largest of each cell's values, without its sign. */
-KERNEL void find_largest(int n, const lanes *values, lanes *largest)
-{
-    lane_flags most = (lane_flags)values[0] & INT64_MAX;
-    UNROLLED (int a = 1; a < n; a++) {
-        const lane_flags size = (lane_flags)values[a] & INT64_MAX;
-        const lane_flags larger = (lanes)size > (lanes)most;
-        most = (larger & size) | (~larger & most);
-    }
-    *largest = (lanes)most;
-}
-
 /* As add_flows, with a factor by cell of the block. */
 KERNEL void add_group_flows(const feosm_block *block, int n, const group *g, const double *factor,
                             const lanes *potential, double *restrict inflow)
@@ -123,49 +111,6 @@ KERNEL void follow_curve(const feosm_curve *curve, lanes *T, lanes *slope, lane_
     *T = c[0] + s * c[1] + s * s * (c[2] + s * c[3]);
     if (slope) *slope = (c[1] + s * (2 * c[2] + 3 * s * c[3])) * curve->per_kelvin;
     *valid &= inside & (*T > 0);
-}
-
-KERNEL bool all_lanes(const lane_flags *flags)
-{
-    return (*flags)[0] & (*flags)[1] & (*flags)[2] & (*flags)[3];
-}
-
-/* The sum of c[j] x^j, with x the rise above some temperature times per_kelvin. */
-typedef struct {
-    lanes c[6], per_kelvin;
-} quintic;
-
-/* Fits the conductivity within `reach` of `middle`, by its values and slopes there and at both ends.
- * Returns whether that is as close as the curve's cubics are, where a smooth law is missed the most. */
-KERNEL bool fit_quintic(const feosm_curve *curve, const lanes *middle, const lanes *reach,
-                        quintic *fit)
-{
-    static const double CHECKED = 0.58;
-    lane_flags valid = ~(lane_flags){0};
-    const lanes ends[2] = {*middle - *reach, *middle + *reach};
-    lanes f[4] = {ends[0], *middle, ends[1], *middle + CHECKED * *reach}, slope[4];
-    UNROLLED (int i = 0; i < 4; i++) {
-        follow_curve(curve, &f[i], &slope[i], &valid);
-        slope[i] *= *reach;
-    }
-    const lanes even = 0.5 * ((f[2] - f[1]) + (f[0] - f[1])), odd = 0.5 * (f[2] - f[0]) - slope[1];
-    lanes *c = fit->c;
-    fit->per_kelvin = 1 / *reach;
-    c[0] = f[1];
-    c[1] = slope[1];
-    c[4] = 0.25 * (slope[2] - slope[0]) - even;
-    c[5] = 0.25 * (slope[2] + slope[0]) - 0.5 * slope[1] - 1.5 * odd;
-    c[2] = even - c[4];
-    c[3] = odd - c[5];
-    lanes miss = c[5];
-    UNROLLED (int j = 4; j >= 0; j--)
-        miss = c[j] + CHECKED * miss;
-    miss -= f[3];
-    valid &= (miss < FEOSM_CURVE_TOLERANCE * f[3]) & (-miss < FEOSM_CURVE_TOLERANCE * f[3]);
-    bool close = all_lanes(&valid);
-    UNROLLED (int k = 0; k < LANES && close; k++) /* a peak could hide between the four */
-        close = feosm_curve_is_unbroken(curve, ends[0][k], ends[1][k]);
-    return close;
 }
 
 #endif

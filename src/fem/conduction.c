@@ -4,6 +4,7 @@
 #include "fem/cell_flows.h"
 #include "fem/element.h"
 #include "fem/kernel.h"
+#include "fem/potential.h"
 #include "mesh/element/basis.h"
 
 typedef struct {
@@ -11,6 +12,7 @@ typedef struct {
     feosm_temperature T;
     feosm_change change;
     bool new_run;
+    const double *potential; /* by node, of the blocks' region; or NULL */
     double *inflow;
 } job;
 
@@ -21,12 +23,18 @@ typedef enum {
     IN_POTENTIAL, /* the weights act on the integral of kappa dT at the nodes */
 } form;
 
+/* Whether its quadratic cells take that last form. */
+static bool has_potential(const feosm_properties *properties)
+{
+    return properties->of_T_only && properties->uses && !properties->given->thickness;
+}
+
 static form form_of(const feosm_block *block, const feosm_physics *physics)
 {
     const feosm_properties *properties = &physics->properties[block->region];
     bool quadratic = feosm_shapes[block->shape].order == 2;
     if (properties->given->thickness) return IN_WEIGHTS;
-    if (properties->of_T_only) return quadratic && properties->uses ? IN_POTENTIAL : AS_FACTOR;
+    if (properties->of_T_only) return quadratic && has_potential(properties) ? IN_POTENTIAL : AS_FACTOR;
     bool reads_T = properties->uses & FEOSM_USES_T;
     return reads_T && !quadratic && !properties->given->tensor_size ? AS_FACTOR : IN_WEIGHTS;
 }
@@ -164,24 +172,8 @@ void feosm_block_conductivity(const feosm_block *block, feosm_physics *physics, 
 
 /* ---- Quadratic cells, several at a time ---- */
 
-/* The potential is the integral of kappa dT over a node's rise from the cell's mean temperature, by
- * Gauss's two points. Each of these three ways to it is several times as fast as the next. */
-
-KERNEL void potential_from_quintic(const quintic *kappa, int n, const lanes *rise, lanes *potential)
-{
-    /* The means of x^j at the two points. */
-    static const double MEANS[6] = {1, 1.0 / 2, 1.0 / 3, 1.0 / 4, 7.0 / 36, 11.0 / 72};
-    lanes c[6];
-    UNROLLED (int j = 0; j < 6; j++)
-        c[j] = MEANS[j] * kappa->c[j];
-    UNROLLED (int a = 0; a < n; a++) {
-        const lanes x = rise[a] * kappa->per_kelvin;
-        potential[a] =
-            rise[a] * (c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * (c[4] + x * c[5])))));
-    }
-}
-
-/* Returns whether the curve gave it in all lanes. */
+/* The potential is the integral of kappa dT over a node's rise from the cell's mean temperature.
+ * Returns whether the curve gave it in all lanes. */
 KERNEL bool potential_from_curve(const feosm_curve *curve, int n, const lanes *mean,
                                  const lanes *rise, lanes *potential)
 {
@@ -192,7 +184,7 @@ KERNEL bool potential_from_curve(const feosm_curve *curve, int n, const lanes *m
         follow_curve(curve, &far, NULL, &valid);
         potential[a] = 0.5 * rise[a] * (near + far);
     }
-    return all_lanes(&valid);
+    return valid[0] & valid[1] & valid[2] & valid[3];
 }
 
 static void potential_from_law(const feosm_block *block, const group *g, feosm_physics *physics,
@@ -219,34 +211,16 @@ KERNEL void gather_rises(const group *g, int n, feosm_temperature T, lanes *mean
     *mean += level;
 }
 
-/* Each stage is one long chain, so it runs over a batch of groups, whose chains then overlap. */
 KERNEL void add_potential_inflow(const feosm_block *block, int n, const job *work)
 {
-    enum { BATCH = 16 };
     const feosm_curve curve = work->physics->properties[block->region].curve;
-    for (feosm_index first = 0; first < block->count; first += BATCH * LANES) {
-        const feosm_index left = (block->count - first + LANES - 1) / LANES;
-        const int count = left < BATCH ? left : BATCH;
-        lanes mean[BATCH], reach[BATCH], rise[BATCH][FEOSM_MAX_NODES];
-        quintic kappa[BATCH];
-        bool close[BATCH];
-        for (int i = 0; i < count; i++) {
-            const group g = group_at(block, n, first + i * LANES);
-            gather_rises(&g, n, work->T, &mean[i], rise[i]);
-            find_largest(n, rise[i], &reach[i]);
-            reach[i] = FEOSM_GAUSS[1] * reach[i] + 1e-100;
-        }
-        for (int i = 0; i < count; i++)
-            close[i] = curve.cubics && fit_quintic(&curve, &mean[i], &reach[i], &kappa[i]);
-        for (int i = 0; i < count; i++) {
-            const group g = group_at(block, n, first + i * LANES);
-            lanes potential[FEOSM_MAX_NODES];
-            if (close[i])
-                potential_from_quintic(&kappa[i], n, rise[i], potential);
-            else if (!curve.cubics || !potential_from_curve(&curve, n, &mean[i], rise[i], potential))
-                potential_from_law(block, &g, work->physics, &mean[i], rise[i], potential);
-            add_group_flows(block, n, &g, NULL, potential, work->inflow);
-        }
+    for (feosm_index first = 0; first < block->count; first += LANES) {
+        const group g = group_at(block, n, first);
+        lanes mean, rise[FEOSM_MAX_NODES], potential[FEOSM_MAX_NODES];
+        gather_rises(&g, n, work->T, &mean, rise);
+        if (!curve.cubics || !potential_from_curve(&curve, n, &mean, rise, potential))
+            potential_from_law(block, &g, work->physics, &mean, rise, potential);
+        add_group_flows(block, n, &g, NULL, potential, work->inflow);
     }
 }
 
@@ -265,7 +239,7 @@ KERNEL bool change_from_curve(const feosm_curve *curve, int n, const lanes mean[
                                 rise[0][a] * slope * (mean[1] + FEOSM_GAUSS[q] * rise[1][a]));
         }
     }
-    return all_lanes(&valid);
+    return valid[0] & valid[1] & valid[2] & valid[3];
 }
 
 static void change_from_law(const feosm_block *block, const group *g, const job *work,
@@ -304,7 +278,7 @@ KERNEL void add_potential_derivative(const feosm_block *block, int n, const job 
 
 /* ---- Heat flows, and their derivatives ---- */
 
-/* Conduction with the conductivity held fixed, driven by the differences of `u`. */
+/* Conduction with the conductivity held fixed, driven by the differences of `u`. NULL stands for a conductivity of 1. */
 KERNEL void add_inflow(const feosm_block *block, int n, const double *kappa,
                        const double *restrict u, double *restrict inflow)
 {
@@ -322,7 +296,7 @@ KERNEL void add_inflow(const feosm_block *block, int n, const double *kappa,
         double at[FEOSM_MAX_NODES];
         for (int a = 0; a < n; a++)
             at[a] = u[nodes[a]];
-        add_flows(n, nodes, block->weights + i * (n * (n - 1) / 2), kappa[i], at, inflow);
+        add_flows(n, nodes, block->weights + i * (n * (n - 1) / 2), kappa ? kappa[i] : 1, at, inflow);
     }
 }
 
@@ -348,17 +322,19 @@ KERNEL void add_conductivity_change(const feosm_block *block, int n, const job *
     }
 }
 
-FEOSM_VECTORISED_WIDE
+FEOSM_VECTORISED
 static void inflow_of_block(const feosm_block *block, void *context)
 {
     const job *work = context;
     double kappa[FEOSM_BLOCK_CELLS];
-    if (form_of(block, work->physics) == IN_POTENTIAL) {
+    if (work->potential) {
+        FOR_NODE_COUNT(add_inflow, block, NULL, work->potential, work->inflow);
+    } else if (form_of(block, work->physics) == IN_POTENTIAL) {
         FOR_NODE_COUNT(add_potential_inflow, block, work);
-        return;
+    } else {
+        block_conductivity(block, work->physics, work->T, kappa);
+        FOR_NODE_COUNT(add_inflow, block, kappa, work->T.u, work->inflow);
     }
-    block_conductivity(block, work->physics, work->T, kappa);
-    FOR_NODE_COUNT(add_inflow, block, kappa, work->T.u, work->inflow);
 }
 
 FEOSM_VECTORISED
@@ -378,10 +354,33 @@ static void derivative_of_block(const feosm_block *block, void *context)
         FOR_NODE_COUNT(add_conductivity_change, block, work);
 }
 
+/* Regions can share nodes, so they use the room for their potentials in turn. */
+static void inflow_by_regions(const feosm_part *part, job *work, double *room)
+{
+    for (const feosm_nodal_weights *r = part->regions; r < part->regions + part->n_regions; r++) {
+        const feosm_properties *properties = &work->physics->properties[r->owner];
+        work->potential = has_potential(properties) &&
+                                  feosm_potential_at_nodes(&properties->curve, r, work->T, room)
+                              ? room
+                              : NULL;
+        for (int b = 0; b < part->n_blocks; b++)
+            if (part->blocks[b].region == r->owner) inflow_of_block(&part->blocks[b], work);
+    }
+}
+
 void feosm_conduction_inflow(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
                              double *inflow)
 {
-    feosm_part_run(part, inflow_of_block, &(job){.physics = physics, .T = T, .inflow = inflow});
+    job work = {.physics = physics, .T = T};
+    feosm_error ignored;
+    feosm_error_clear(&ignored);
+    double *room = physics->nodal_potentials ? FEOSM_UNSET(double, part->n, &ignored) : NULL;
+    work.inflow = inflow;
+    if (room)
+        inflow_by_regions(part, &work, room);
+    else
+        feosm_part_run(part, inflow_of_block, &work);
+    feosm_free(room);
 }
 
 void feosm_conduction_derivative(const feosm_part *part, feosm_physics *physics,

@@ -2,7 +2,8 @@
  *
  * A linear cell takes its conductivity at its centre. A quadratic one integrates it or, for a
  * scalar kappa(T), interpolates Kirchhoff's integral of kappa dT, which is cheaper and as accurate.
- */
+ * Each cell takes that by Gauss's rule from its own mean temperature, unless the physics allows for
+ * nodal potentials. */
 #ifndef FEOSM_FEM_CONDUCTION_H
 #define FEOSM_FEM_CONDUCTION_H
 

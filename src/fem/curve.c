@@ -21,14 +21,13 @@ static void fit_interval(feosm_curve *curve, int i)
     for (int k = 0; k < 3; k++) {
         double s = 0.12 + 0.38 * k, exact = law_at(curve, i + s);
         double fitted = c[0] + s * (c[1] + s * (c[2] + s * c[3]));
-        if (!(fabs(fitted - exact) <= FEOSM_CURVE_TOLERANCE * fabs(exact))) c[0] = NAN;
+        if (!(fabs(fitted - exact) <= 1e-10 * fabs(exact))) c[0] = NAN;
     }
 }
 
 feosm_status feosm_curve_fit(feosm_curve *curve, feosm_interval range, feosm_error *err)
 {
-    if (!curve->n_broken) curve->n_broken = FEOSM_NEW(int, curve->n_intervals + 1, err);
-    if (curve->n_broken && !curve->cubics)
+    if (!curve->cubics)
         curve->cubics = feosm_allocate(curve->n_intervals, sizeof *curve->cubics, err);
     if (!curve->cubics) return err->status;
     double width = (range.high - range.low) / curve->n_intervals;
@@ -42,15 +41,7 @@ feosm_status feosm_curve_fit(feosm_curve *curve, feosm_interval range, feosm_err
         else /* a peak between two kinks could fall between the checks */
             curve->cubics[i][0] = NAN;
     }
-    for (int i = 0; i < curve->n_intervals; i++)
-        curve->n_broken[i + 1] = curve->n_broken[i] + (isnan(curve->cubics[i][0]) != 0);
     return FEOSM_OK;
-}
-
-void feosm_curve_release(feosm_curve *curve)
-{
-    feosm_free(curve->cubics);
-    feosm_free(curve->n_broken);
 }
 
 enum { BATCH = 256 };

@@ -1,5 +1,5 @@
 /* A fast stand-in for a law of T alone: cubics on equal intervals, each checked against the law.
- * Wherever a cubic is off by more than the tolerance, and outside the fitted range, the law itself
+ * Wherever a cubic is off by more than 1e-10 relative, and outside the fitted range, the law itself
  * is used. */
 #ifndef FEOSM_FEM_CURVE_H
 #define FEOSM_FEM_CURVE_H
@@ -8,7 +8,7 @@
 
 #include <math.h>
 
-#define FEOSM_CURVE_TOLERANCE 1e-10 /* relative */
+enum { FEOSM_MOST_INTERVALS = 2048 };
 
 typedef struct {
     const feosm_law *law;
@@ -16,12 +16,10 @@ typedef struct {
     int n_intervals;      /* the owner sets it before the first fit */
     double low, per_kelvin;
     double (*cubics)[4]; /* NaN where the law is used; NULL until fitted */
-    int *n_broken;       /* by interval: those before it that have no cubic */
 } feosm_curve;
 
-/* Fits over a range inside the reach, in place of any earlier fit. */
+/* Fits over a range inside the reach, in place of any earlier fit. The owner frees `cubics`. */
 feosm_status feosm_curve_fit(feosm_curve *curve, feosm_interval range, feosm_error *err);
-void feosm_curve_release(feosm_curve *curve);
 
 static inline double feosm_clamp(double value, feosm_interval range)
 {
@@ -36,13 +34,6 @@ static inline const double *feosm_curve_cubic(const feosm_curve *curve, double T
     int i = (int)*s;
     *s -= i;
     return isnan(curve->cubics[i][0]) ? NULL : curve->cubics[i];
-}
-
-/* Whether it has cubics all the way between two temperatures that have one. */
-static inline bool feosm_curve_is_unbroken(const feosm_curve *curve, double from, double to)
-{
-    return curve->n_broken[(int)((from - curve->low) * curve->per_kelvin)] ==
-           curve->n_broken[(int)((to - curve->low) * curve->per_kelvin)];
 }
 
 static inline double feosm_curve_law(const feosm_curve *curve, double T)

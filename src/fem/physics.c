@@ -7,7 +7,7 @@
 /* Fitting a fine curve costs about as much as evaluating its law once in this many linear cells.
  * A quadratic cell takes a dozen values or more, so a few of those are worth a rough one. */
 enum { CELLS_WORTH_A_CURVE = 2000, QUADRATIC_WORTH_A_ROUGH_ONE = 100 };
-enum { FINE_INTERVALS = 2048, ROUGH_INTERVALS = 256 };
+enum { FINE_INTERVALS = FEOSM_MOST_INTERVALS, ROUGH_INTERVALS = 256 };
 
 unsigned feosm_conductivity_uses(const feosm_material *material)
 {
@@ -80,7 +80,7 @@ void feosm_physics_destroy(feosm_physics *physics)
 {
     if (!physics) return;
     for (int r = 0; r < physics->model->n_regions; r++)
-        feosm_curve_release(&physics->properties[r].curve);
+        feosm_free(physics->properties[r].curve.cubics);
     feosm_terms_destroy(physics->terms);
     feosm_free(physics->properties);
     feosm_free(physics);

@@ -34,6 +34,9 @@ typedef struct {
     double shift;     /* 1/s: derivatives by T also count this times the heat capacity as a loss */
     bool nonlinear;   /* some value depends on T */
     bool reads_means; /* some contact reads the mean temperatures of its regions */
+    /* Residuals may take Kirchhoff's potential at the nodes. That is twice as fast and at least as
+     * accurate, but is not quite what the derivatives are of; see fem/conduction.h. */
+    bool nodal_potentials;
     /* The temperatures that the solution can reach: those given so far, and all beyond them where a
      * load can lead there. Laws are held constant outside, since published fits are wild just past
      * their range. */

@@ -54,6 +54,7 @@ feosm_status feosm_richer_bind_beside(const feosm_workspace *workspace, const fe
 feosm_status feosm_richer_prepare(feosm_richer *richer, feosm_error *err)
 {
     feosm_workspace *own = &richer->workspace;
+    own->physics->nodal_potentials = own->physics->nonlinear;
     if (!richer->op &&
         feosm_operator_create(own->physics, own->messages.options.ranks, &richer->op, err))
         return err->status;
