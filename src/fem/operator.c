@@ -7,19 +7,34 @@
 
 #include <string.h>
 
+static void list_boundaries(void *context, feosm_error *err)
+{
+    feosm_operator *op = context;
+    if (!feosm_prescribed_list(op->model, &op->prescribed, err) &&
+        !feosm_prescribed_evaluate(&op->prescribed, op->physics, true, NULL, err))
+        feosm_heat_flows_create(op->physics, &op->heat_flows, err);
+}
+
+static feosm_operator *allocate(feosm_physics *physics, feosm_ranks *ranks, feosm_error *err)
+{
+    feosm_operator *op = FEOSM_NEW(feosm_operator, 1, err);
+    if (op) *op = (feosm_operator){.model = physics->model, .physics = physics, .ranks = ranks};
+    return op;
+}
+
+static feosm_status hand_over(feosm_operator *op, feosm_operator **out, const feosm_error *err)
+{
+    *out = err->status ? NULL : op;
+    if (err->status) feosm_operator_destroy(op);
+    return err->status;
+}
+
 feosm_status feosm_operator_begin(feosm_physics *physics, feosm_ranks *ranks, feosm_operator **out,
                                   feosm_error *err)
 {
-    feosm_operator *op = *out = FEOSM_NEW(feosm_operator, 1, err);
-    if (!op) return err->status;
-    *op = (feosm_operator){.model = physics->model, .physics = physics, .ranks = ranks};
-    if (feosm_prescribed_list(op->model, &op->prescribed, err) ||
-        feosm_prescribed_evaluate(&op->prescribed, physics, true, NULL, err) ||
-        feosm_heat_flows_create(physics, &op->heat_flows, err)) {
-        feosm_operator_destroy(op);
-        *out = NULL;
-    }
-    return err->status;
+    feosm_operator *op = allocate(physics, ranks, err);
+    if (op) list_boundaries(op, err);
+    return hand_over(op, out, err);
 }
 
 /* A patch of this many cells stays in a core's cache while it is evaluated. */
@@ -41,17 +56,17 @@ static int divide_cells(int64_t n_cells, feosm_ranks *ranks, feosm_index *of_cel
 feosm_status feosm_operator_create(feosm_physics *physics, feosm_ranks *ranks, feosm_operator **out,
                                    feosm_error *err)
 {
-    if (feosm_operator_begin(physics, ranks, out, err)) return err->status;
-    feosm_index n_cells = physics->model->mesh->cells.count;
-    feosm_index *of_cell = feosm_indices_create(n_cells, -1, err);
-    const feosm_division division = {of_cell ? divide_cells(n_cells, ranks, of_cell) : 0,
-                                     .of_cell = of_cell, .small = true};
-    if (!of_cell || feosm_patches_create(physics, ranks, &division, &(*out)->patches, err)) {
-        feosm_operator_destroy(*out);
-        *out = NULL;
-    }
+    const feosm_index n_cells = physics->model->mesh->cells.count;
+    feosm_operator *op = allocate(physics, ranks, err);
+    feosm_index *of_cell = op ? feosm_indices_create(n_cells, -1, err) : NULL;
+    if (of_cell)
+        feosm_patches_create(physics, ranks,
+                             &(feosm_division){divide_cells(n_cells, ranks, of_cell), of_cell,
+                                               .small = true, .meanwhile = list_boundaries,
+                                               .context = op},
+                             &op->patches, err);
     feosm_free(of_cell);
-    return err->status;
+    return hand_over(op, out, err);
 }
 
 void feosm_operator_destroy(feosm_operator *op)

@@ -58,6 +58,8 @@ static void build_in_turn(feosm_patches *patches, const feosm_physics *physics,
 {
     feosm_error own;
     feosm_error_clear(&own);
+#pragma omp master
+    if (division->meanwhile) division->meanwhile(division->context, &own);
     feosm_index *local = feosm_indices_create(physics->model->dofs.count, -1, &own);
 #pragma omp for schedule(dynamic)
     for (int i = 0; i < patches->count; i++) {

@@ -45,6 +45,9 @@ typedef struct {
     feosm_index *nodes;
     size_t spare; /* room for the caller at the end of u */
     bool small;   /* as in feosm_patches */
+    /* Other work, or NULL, which the caller's thread does while others begin with the patches. */
+    void (*meanwhile)(void *context, feosm_error *err);
+    void *context;
 } feosm_division;
 
 /* Release them even after a failure. */

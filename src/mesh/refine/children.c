@@ -54,22 +54,16 @@ static feosm_status renumber(feosm_mesh *mesh, feosm_error *err)
     return err->status;
 }
 
-static feosm_status raise_cells(feosm_mesh *mesh, feosm_error *err)
-{
-    const feosm_elements linear = mesh->cells;
-    feosm_cells_add_middles(&linear, &mesh->cells, &mesh->n_nodes, err);
-    feosm_free(linear.shape);
-    feosm_free(linear.start);
-    feosm_free(linear.nodes);
-    return err->status;
-}
-
 feosm_status feosm_children_end(const feosm_mesh *parent, feosm_index n_nodes, int order,
                                 feosm_refinement *out, feosm_error *err)
 {
     out->mesh->n_nodes = n_nodes;
-    if (renumber(out->mesh, err) || (order == 2 && raise_cells(out->mesh, err)) ||
-        feosm_refinement_finish(parent, order, out, err))
-        return err->status;
-    return feosm_refinement_curve(parent, out, err);
+    if (renumber(out->mesh, err)) return err->status;
+    if (order == 1) return feosm_refinement_finish(parent, NULL, true, out, err);
+    const feosm_elements linear = out->mesh->cells;
+    feosm_refinement_finish(parent, &linear, true, out, err);
+    feosm_free(linear.shape);
+    feosm_free(linear.start);
+    feosm_free(linear.nodes);
+    return err->status;
 }

@@ -4,7 +4,6 @@
 #include "base/machine.h"
 #include "base/vector.h"
 #include "mesh/corners.h"
-#include "mesh/refine/quadric.h"
 
 #include <string.h>
 
@@ -33,7 +32,7 @@ typedef struct {
     const feosm_mesh *parent;
     feosm_refinement *refinement;
     feosm_surfaces surfaces;
-    feosm_quadric *quadrics; /* by facet of the surfaces */
+    const feosm_quadric *quadrics; /* by facet of the surfaces */
     feosm_index *target_of;  /* by node, or -1 */
     target *targets;
     size_t n_targets, capacity;
@@ -264,7 +263,7 @@ static void count_lost_moves(const curver *c, feosm_surface_facet *piece)
 static void curve(curver *c)
 {
     feosm_mesh *mesh = c->refinement->mesh;
-    if (feosm_quadrics_fit(&c->surfaces, c->quadrics, c->err) || hand_down(c)) return;
+    if (hand_down(c)) return;
     for (int flat = 0; flat < 2; flat++)
         for (feosm_index i = 0; i < mesh->n_surface_facets && !c->err->status; i++)
             if (c->quadrics[mesh->surface_facets[i].surface].curved != flat)
@@ -280,18 +279,13 @@ static void curve(curver *c)
     }
 }
 
-feosm_status feosm_refinement_curve(const feosm_mesh *parent, feosm_refinement *refinement,
-                                    feosm_error *err)
+feosm_status feosm_refinement_curve(const feosm_surfaces *surfaces, const feosm_quadric *quadrics,
+                                    feosm_refinement *refinement, feosm_error *err)
 {
-    curver c = {.parent = parent, .refinement = refinement, .err = err};
-    if (!feosm_surfaces_find(parent, &c.surfaces, err)) {
-        c.quadrics = FEOSM_UNSET(feosm_quadric, c.surfaces.count, err);
-        c.target_of = feosm_indices_create(refinement->mesh->n_nodes, -1, err);
-    }
-    if (!err->status) curve(&c);
+    curver c = {surfaces->mesh, refinement, *surfaces, quadrics,
+                feosm_indices_create(refinement->mesh->n_nodes, -1, err), .err = err};
+    if (c.target_of) curve(&c);
     feosm_free(c.targets);
     feosm_free(c.target_of);
-    feosm_free(c.quadrics);
-    feosm_surfaces_release(&c.surfaces);
     return err->status;
 }

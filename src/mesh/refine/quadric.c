@@ -319,13 +319,12 @@ static bool lies_in_plane(const feosm_surfaces *surfaces, feosm_index facet, con
 }
 
 /* Most surfaces lie in the plane of their first facet, and need no fit. */
-feosm_status feosm_quadrics_fit(const feosm_surfaces *surfaces, feosm_quadric *quadrics,
-                                feosm_error *err)
+feosm_quadric *feosm_quadrics_fit(const feosm_surfaces *surfaces, feosm_error *err)
 {
     feosm_index *first = feosm_indices_create(surfaces->count, UNSEEN, err); /* by surface */
-    if (!first) return err->status;
-    const bool many = surfaces->count > FEOSM_PARALLEL_WORK / 40;
-#pragma omp parallel for if (many)
+    feosm_quadric *quadrics = first ? FEOSM_UNSET(feosm_quadric, surfaces->count, err) : NULL;
+    if (!quadrics) goto done;
+#pragma omp taskloop grainsize(16 * FACETS_IN_RUN)
     for (feosm_index f = 0; f < surfaces->count; f++)
         set_frame(surfaces, f, &quadrics[f]);
     for (feosm_index f = 0; f < surfaces->count; f++) {
@@ -333,9 +332,10 @@ feosm_status feosm_quadrics_fit(const feosm_surfaces *surfaces, feosm_quadric *q
         if (*own == UNSEEN) *own = f;
         if (*own != BENT && !lies_in_plane(surfaces, f, &quadrics[*own])) *own = BENT;
     }
-#pragma omp parallel for schedule(dynamic) if (many)
+#pragma omp taskloop num_tasks(32)
     for (feosm_index f = 0; f < surfaces->count; f += FACETS_IN_RUN)
         fit_run(surfaces, f, first, quadrics);
+done:
     feosm_free(first);
-    return err->status;
+    return quadrics;
 }

@@ -15,9 +15,8 @@ typedef struct {
     double misfit; /* as in feosm_surface_facet */
 } feosm_quadric;
 
-/* Fills quadrics[facet]. */
-feosm_status feosm_quadrics_fit(const feosm_surfaces *surfaces, feosm_quadric *quadrics,
-                                feosm_error *err);
+/* One for each facet, which the caller frees. NULL on failure. */
+feosm_quadric *feosm_quadrics_fit(const feosm_surfaces *surfaces, feosm_error *err);
 
 /* Roughly the height of x above the surface, in m. */
 double feosm_quadric_level(const feosm_quadric *quadric, const double x[3], double gradient[3]);

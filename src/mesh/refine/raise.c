@@ -1,137 +1,10 @@
 /* From linear cells to quadratic ones. */
 #include "mesh/refine/steps.h"
 
-#include "base/machine.h"
 #include "base/vector.h"
 #include "mesh/sheets.h"
 
 #include <string.h>
-
-/* A middle is named by a lower and an upper node, as in feosm_middle_key. Those of one lower node
- * are listed together, with repeats: a counting sort, after which each list is short. Each half of
- * the cells has its own part of each list, so that two threads can fill them. */
-typedef struct {
-    const feosm_elements *linear;
-    feosm_elements *cells;
-    feosm_index *end[2]; /* by half and node: of that part */
-    feosm_index *listed; /* the upper nodes; then where each was first listed; then its number */
-} middle_lists;
-
-static inline uint64_t name_middle(const feosm_index *corners, const feosm_parents *parents)
-{
-    if (parents->count > 2) return feosm_middle_key(corners, parents->corners, parents->count);
-    const uint64_t a = (uint64_t)corners[parents->corners[0]];
-    const uint64_t b = (uint64_t)corners[parents->corners[1]], lower = a < b ? a : b;
-    return lower << 32 | (a ^ b ^ lower); /* without a branch, which would be guessed wrong */
-}
-
-/* Counts the lists or, if it `fills` them, leaves in each middle of the cells its place there. */
-static inline void list_half(const middle_lists *m, int half, bool fills)
-{
-    const feosm_elements *linear = m->linear;
-    feosm_index *end = m->end[half], *listed = m->listed;
-    const feosm_index bounds[3] = {0, linear->count / 2, linear->count};
-    for (feosm_index cell = bounds[half]; cell < bounds[half + 1]; cell++) {
-        const feosm_shape_info *info = &feosm_shapes[m->cells->shape[cell]];
-        const feosm_index *corners = &linear->nodes[linear->start[cell]];
-        const feosm_parents *parents = feosm_shape_parents(info->linear, 0);
-        feosm_index *nodes = &m->cells->nodes[m->cells->start[cell]];
-        for (int a = info->n_corners, n = info->n_nodes; a < n; a++) {
-            const uint64_t key = name_middle(corners, &parents[a]);
-            const feosm_index place = end[key >> 32]++;
-            if (fills) listed[nodes[a] = place] = (feosm_index)(key & UINT32_MAX);
-        }
-    }
-}
-
-static void list_middles(const middle_lists *m, feosm_index n_nodes)
-{
-#pragma omp parallel for if (m->linear->count > FEOSM_PARALLEL_WORK)
-    for (int half = 0; half < 2; half++)
-        list_half(m, half, false);
-    for (feosm_index node = 0, total = 0; node < n_nodes; node++)
-        for (int half = 0; half < 2; half++) {
-            total += m->end[half][node];
-            m->end[half][node] = total - m->end[half][node];
-        }
-#pragma omp parallel for if (m->linear->count > FEOSM_PARALLEL_WORK)
-    for (int half = 0; half < 2; half++)
-        list_half(m, half, true);
-}
-
-/* `seen` [n_nodes] is work space, all 0. */
-static void find_repeats(const middle_lists *m, feosm_index first_node, feosm_index end_node,
-                         feosm_index *seen)
-{
-    feosm_index *listed = m->listed, i = first_node ? m->end[1][first_node - 1] : 0;
-    for (feosm_index node = first_node; node < end_node; node++)
-        for (const feosm_index start = i, end = m->end[1][node]; i < end; i++) {
-            const feosm_index upper = listed[i], known = seen[upper] - 1;
-            listed[i] = i + (-(known >= start) & (known - i));
-            seen[upper] = listed[i] + 1;
-        }
-}
-
-/* Numbers the nodes as the cells come to them, which keeps near nodes near in memory. Whether one is
- * new cannot be foreseen, so no branch asks. `number` is by old node. Returns the count. */
-static feosm_index fill_cells(const middle_lists *m, feosm_index n_nodes, feosm_index *number)
-{
-    const feosm_elements linear = *m->linear, cells = *m->cells;
-    feosm_index total = 0, *listed = m->listed;
-    memset(number, -1, (size_t)n_nodes * sizeof *number);
-    for (feosm_index cell = 0; cell < cells.count; cell++) {
-        feosm_index i = cells.start[cell];
-        for (feosm_index c = linear.start[cell], end = linear.start[cell + 1]; c < end; c++) {
-            const feosm_index known = number[linear.nodes[c]], fresh = known < 0;
-            cells.nodes[i++] = number[linear.nodes[c]] = known + (-fresh & (total - known));
-            total += fresh;
-        }
-        for (const feosm_index end = cells.start[cell + 1]; i < end; i++) {
-            const feosm_index place = cells.nodes[i], first = listed[place];
-            const feosm_index known = listed[first], fresh = first == place;
-            cells.nodes[i] = listed[place] = known + (-fresh & (total - known));
-            total += fresh;
-        }
-    }
-    return total;
-}
-
-feosm_status feosm_cells_add_middles(const feosm_elements *linear, feosm_elements *cells,
-                                     feosm_index *n_nodes, feosm_error *err)
-{
-    *cells = (feosm_elements){linear->count, FEOSM_NEW(uint8_t, linear->count, err),
-                              FEOSM_NEW(feosm_index, linear->count + 1U, err), .nodes = NULL};
-    int64_t count = 0;
-    if (!cells->shape || !cells->start) return err->status;
-    for (feosm_index cell = 0; cell < cells->count; cell++) {
-        cells->shape[cell] = feosm_shape_of_order(linear->shape[cell], 2);
-        count += feosm_shapes[cells->shape[cell]].n_nodes;
-        if (count > FEOSM_INDEX_MAX)
-            return FEOSM_BAD_INPUT(err,
-                                   "the mesh is too large for second order; use a coarser one");
-        cells->start[cell + 1] = (feosm_index)count;
-    }
-    cells->nodes = FEOSM_UNSET(feosm_index, count, err);
-    const middle_lists m = {
-        linear,
-        cells,
-        {FEOSM_NEW(feosm_index, *n_nodes, err), FEOSM_NEW(feosm_index, *n_nodes, err)},
-        FEOSM_UNSET(feosm_index, count - linear->start[linear->count], err)};
-    feosm_index *number = FEOSM_NEW(feosm_index, 2 * (size_t)*n_nodes, err);
-    if (!err->status) {
-        const feosm_index bounds[3] = {0, *n_nodes / 2, *n_nodes};
-        list_middles(&m, *n_nodes);
-#pragma omp parallel for if (linear->count > FEOSM_PARALLEL_WORK)
-        for (int half = 0; half < 2; half++)
-            find_repeats(&m, bounds[half], bounds[half + 1], number + (size_t)half * *n_nodes);
-        *n_nodes = fill_cells(&m, *n_nodes, number);
-    }
-    feosm_free(number);
-    feosm_free(m.listed);
-    feosm_free(m.end[0]);
-    feosm_free(m.end[1]);
-    return err->status;
-}
 
 /* Puts the middles where the file had them. */
 static void place_given_middles(const feosm_mesh *linear, feosm_mesh *mesh)
@@ -141,7 +14,7 @@ static void place_given_middles(const feosm_mesh *linear, feosm_mesh *mesh)
         const feosm_index *corners = &linear->cells.nodes[linear->cells.start[cell]];
         for (int a = info->n_corners; a < info->n_nodes; a++) {
             feosm_index found = feosm_keys_find(
-                &linear->middles.keys, name_middle(corners, feosm_shape_parents(info->linear, a)));
+                &linear->middles.keys, feosm_name_middle(corners, feosm_shape_parents(info->linear, a)));
             size_t node = (size_t)mesh->cells.nodes[mesh->cells.start[cell] + a];
             if (found >= 0)
                 memcpy(&mesh->xyz[3 * node], &linear->middles.xyz[3 * (size_t)found],
@@ -214,11 +87,8 @@ static feosm_status raise_solid(const feosm_mesh *linear, feosm_refinement *out,
     *out = (feosm_refinement){.mesh = FEOSM_NEW(feosm_mesh, 1, err)};
     if (!out->mesh) return err->status;
     out->mesh->n_nodes = linear->n_nodes;
-    if (feosm_cells_add_middles(&linear->cells, &out->mesh->cells, &out->mesh->n_nodes, err) ||
-        feosm_refinement_finish(linear, 2, out, err))
-        return err->status;
-    if (linear->middles_given ? follow_file(linear, out->mesh, err)
-                              : feosm_refinement_curve(linear, out, err))
+    if (feosm_refinement_finish(linear, &linear->cells, !linear->middles_given, out, err) ||
+        (linear->middles_given && follow_file(linear, out->mesh, err)))
         return err->status;
     place_centres(out->mesh);
     return FEOSM_OK;

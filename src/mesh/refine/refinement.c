@@ -170,7 +170,7 @@ static feosm_status place_nodes(const feosm_mesh *parent, feosm_refinement *out,
         for (feosm_index cell = 0, child = 0; cell < parent->cells.count; cell++)
             for (; child < feosm_refinement_child(out, cell + 1); child++)
                 mesh->cells.label[child] = parent->cells.label[cell];
-#pragma omp parallel for if (mesh->n_nodes > FEOSM_PARALLEL_WORK)
+#pragma omp taskloop grainsize(FEOSM_PARALLEL_WORK)
         for (feosm_index node = 0; node < mesh->n_nodes; node++)
             place_node(parent, out, stencils, out->origins[node], &mesh->xyz[3 * (size_t)node]);
     }
@@ -282,8 +282,8 @@ void feosm_mesh_widen_box(feosm_mesh *mesh, const double x[3])
     }
 }
 
-feosm_status feosm_refinement_finish(const feosm_mesh *parent, int order, feosm_refinement *out,
-                                     feosm_error *err)
+static feosm_status inherit(const feosm_mesh *parent, int order, feosm_refinement *out,
+                            feosm_error *err)
 {
     feosm_mesh *mesh = out->mesh;
     mesh->path = feosm_string_copy(parent->path, err);
@@ -302,4 +302,27 @@ feosm_status feosm_refinement_finish(const feosm_mesh *parent, int order, feosm_
     if (err->status || place_nodes(parent, out, err) || inherit_faces(parent, out, err))
         return err->status;
     return inherit_groups(parent, mesh, err);
+}
+
+/* The cells and the parent's surfaces are both made partly in single file, so they are made side by
+ * side. The loops of either are tasks, which a thread takes up when it is free. */
+feosm_status feosm_refinement_finish(const feosm_mesh *parent, const feosm_elements *linear,
+                                     bool curves, feosm_refinement *out, feosm_error *err)
+{
+    feosm_mesh *mesh = out->mesh;
+    feosm_surfaces surfaces = {0};
+    feosm_quadric *quadrics = NULL;
+#pragma omp parallel if ((linear ? linear : &mesh->cells)->count > FEOSM_PARALLEL_WORK / 8)
+#pragma omp single
+    {
+#pragma omp task shared(surfaces, quadrics)
+        if (curves && !feosm_surfaces_find(parent, &surfaces, err))
+            quadrics = feosm_quadrics_fit(&surfaces, err);
+        if (!linear || !feosm_cells_add_middles(linear, &mesh->cells, &mesh->n_nodes, err))
+            inherit(parent, linear ? 2 : 1, out, err);
+    }
+    if (curves && !err->status) feosm_refinement_curve(&surfaces, quadrics, out, err);
+    feosm_free(quadrics);
+    feosm_surfaces_release(&surfaces);
+    return err->status;
 }

@@ -2,12 +2,22 @@
 #ifndef FEOSM_MESH_REFINE_STEPS_H
 #define FEOSM_MESH_REFINE_STEPS_H
 
+#include "mesh/refine/quadric.h"
 #include "mesh/refine/refine.h"
 
-/* Gives out->mesh, which holds only its cells and the count of their nodes, all else
- * that a mesh of the parent's dimension and of this order has. */
-feosm_status feosm_refinement_finish(const feosm_mesh *parent, int order, feosm_refinement *out,
-                                     feosm_error *err);
+/* Completes out->mesh, which holds only the count of its corners' nodes, and its cells unless those
+ * are to be the quadratic forms of `linear`. If it `curves`, new nodes go onto the parent's surfaces. */
+feosm_status feosm_refinement_finish(const feosm_mesh *parent, const feosm_elements *linear,
+                                     bool curves, feosm_refinement *out, feosm_error *err);
+
+/* The feosm_middle_key of a node of a quadratic cell. */
+static inline uint64_t feosm_name_middle(const feosm_index *corners, const feosm_parents *parents)
+{
+    if (parents->count > 2) return feosm_middle_key(corners, parents->corners, parents->count);
+    const uint64_t a = (uint64_t)corners[parents->corners[0]];
+    const uint64_t b = (uint64_t)corners[parents->corners[1]], lower = a < b ? a : b;
+    return lower << 32 | (a ^ b ^ lower); /* without a branch, which would be guessed wrong */
+}
 
 /* Fills `cells` with the quadratic ones, whose nodes it numbers anew. It places none of them. Each
  * of the *n_nodes must be in a cell. The caller frees the arrays whatever the status. */
@@ -27,7 +37,7 @@ feosm_status feosm_refinement_add_sheets(const feosm_mesh *parent, feosm_refinem
 void feosm_mesh_widen_box(feosm_mesh *mesh, const double x[3]);
 
 /* Moves the new nodes onto the parent's smooth surfaces, and hands those down. */
-feosm_status feosm_refinement_curve(const feosm_mesh *parent, feosm_refinement *refinement,
-                                    feosm_error *err);
+feosm_status feosm_refinement_curve(const feosm_surfaces *surfaces, const feosm_quadric *quadrics,
+                                    feosm_refinement *refinement, feosm_error *err);
 
 #endif

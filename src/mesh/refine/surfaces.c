@@ -1,6 +1,5 @@
 #include "mesh/refine/surfaces.h"
 
-#include "base/machine.h"
 #include "base/sets.h"
 #include "base/vector.h"
 #include "mesh/corners.h"
@@ -27,12 +26,10 @@ static feosm_status list_facets(feosm_surfaces *p, feosm_error *err)
     feosm_facet *lists[3] = {NULL, NULL, mesh->faces};
     feosm_index counts[3] = {0, 0, mesh->n_faces};
     uint8_t *listed = FEOSM_NEW(uint8_t, mesh->cells.count, err); /* a bit for each side */
-#pragma omp parallel sections if (mesh->cells.count > FEOSM_PARALLEL_WORK)
-    {
-        feosm_mesh_list_outside(mesh, &lists[0], &counts[0], err);
-#pragma omp section
-        feosm_mesh_list_joints(mesh, &lists[1], &counts[1], err);
-    }
+#pragma omp task shared(lists, counts)
+    feosm_mesh_list_outside(mesh, &lists[0], &counts[0], err);
+    feosm_mesh_list_joints(mesh, &lists[1], &counts[1], err);
+#pragma omp taskwait
     if (listed && !err->status)
         p->facets = FEOSM_NEW(feosm_surface_facet, (size_t)counts[0] + counts[1] + counts[2], err);
     for (int i = 0; i < 3 && p->facets; i++)
@@ -153,7 +150,7 @@ static feosm_status join_facets(feosm_surfaces *p, feosm_error *err)
         feosm_free(joined);
         return err->status;
     }
-#pragma omp parallel for schedule(dynamic, 256) if (p->count > FEOSM_PARALLEL_WORK / 20)
+#pragma omp taskloop num_tasks(32)
     for (feosm_index f = 0; f < p->count; f++)
         find_continuations(p, f, joined[f]);
     for (feosm_index f = 0; f < p->count; f++)
