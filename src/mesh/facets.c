@@ -4,6 +4,8 @@
 #include "mesh/corners.h"
 #include "mesh/sheets.h"
 
+#include <string.h>
+
 /* The corners tell a side, whatever its order. Fills them, and returns their count. */
 static inline int side_corners(const feosm_mesh *mesh, feosm_index cell, int side,
                                feosm_index *corners)
@@ -65,18 +67,20 @@ static void enter_sides(feosm_facet_table *table, feosm_index cell, unsigned cor
     }
 }
 
-/* Tells for each cell whether it has at least so many marked corners. Most have none. */
-static uint8_t *find_marked_cells(const feosm_elements cells, const uint8_t *marked, int fewest,
-                                  feosm_error *err)
+uint8_t *feosm_cells_find_marked(const feosm_elements cells, const uint8_t *marked, int fewest,
+                                 feosm_error *err)
 {
     uint8_t *found = FEOSM_NEW(uint8_t, cells.count, err);
-    if (!found) return NULL;
+    if (!found || !marked) return found ? memset(found, 1, (size_t)cells.count) : NULL;
 #pragma omp parallel for if (cells.count > FEOSM_PARALLEL_WORK)
     for (feosm_index cell = 0; cell < cells.count; cell++) {
-        int count = 0;
-        for (feosm_index c = cells.start[cell], end = c + feosm_shapes[cells.shape[cell]].n_corners;
-             c < end; c++)
-            count += !marked || marked[cells.nodes[c]];
+        const feosm_index *nodes = &cells.nodes[cells.start[cell]];
+        const int n = feosm_shapes[cells.shape[cell]].n_corners;
+        int count = marked[nodes[0]] + marked[nodes[1]];
+        if (n > 2) count += marked[nodes[2]];
+        if (n > 3) count += marked[nodes[3]];
+        for (int a = 4; a < n; a++)
+            count += marked[nodes[a]];
         found[cell] = count >= fewest;
     }
     return found;
@@ -86,7 +90,7 @@ feosm_status feosm_facet_table_fill(feosm_facet_table *table, const uint8_t *mar
                                     feosm_error *err)
 {
     const feosm_elements cells = table->mesh->cells;
-    uint8_t *near = find_marked_cells(cells, marked, wholly ? table->mesh->dimension : 1, err);
+    uint8_t *near = feosm_cells_find_marked(cells, marked, wholly ? table->mesh->dimension : 1, err);
     feosm_reserve(&table->facets, &table->capacity, 1, sizeof *table->facets, err);
     for (feosm_index cell = 0; near && cell < cells.count && !err->status; cell++) {
         if (!near[cell] || feosm_cell_is_sheet(table->mesh, cell)) continue;

@@ -203,6 +203,11 @@ void feosm_mesh_cell(const feosm_mesh *mesh, feosm_index cell, feosm_element *el
 /* One side of a cell, with its nodes in the order of feosm_shape_info.side_nodes. */
 void feosm_mesh_side(const feosm_mesh *mesh, feosm_index cell, int side, feosm_element *element);
 
+/* Tells for each cell whether it has at least so many corners that are marked[node]; all are if
+ * that is NULL. The caller frees the array. NULL on failure. */
+uint8_t *feosm_cells_find_marked(feosm_elements cells, const uint8_t *marked, int fewest,
+                                 feosm_error *err);
+
 /* Lists, once each and in a fixed order, the facets that have at least one marked corner; all
  * facets if `marked` is NULL. The cost beyond one pass over the cells follows the count of facets.
  */

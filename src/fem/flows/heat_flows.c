@@ -96,17 +96,16 @@ static feosm_status gather_cells(feosm_heat_flows *heat_flows, const feosm_setup
                                  feosm_index *local, feosm_error *err)
 {
     const feosm_elements *cells = &heat_flows->model->mesh->cells;
-    uint8_t *marked = FEOSM_NEW(uint8_t, heat_flows->model->mesh->n_nodes, err);
+    uint8_t *marked = FEOSM_NEW(uint8_t, heat_flows->model->mesh->n_nodes, err), *near = NULL;
     feosm_index *member = FEOSM_NEW(feosm_index, cells->count, err);
     feosm_index *list = FEOSM_NEW(feosm_index, cells->count, err), count = 0;
     if (err->status) goto done;
     for (size_t i = 0; i < heat_flows->n_channels; i++)
         marked[cells->nodes[heat_flows->channels[i].to]] = 1;
+    near = feosm_cells_find_marked(*cells, marked, 1, err);
+    if (!near) goto done;
     for (feosm_index cell = 0; cell < cells->count; cell++) {
-        unsigned touches = 0;
-        for (feosm_index corner = cells->start[cell]; corner < cells->start[cell + 1]; corner++)
-            touches |= marked[cells->nodes[corner]];
-        if (!touches) continue;
+        if (!near[cell]) continue;
         member[cell] = 1;
         list[count++] = cell;
     }
@@ -115,6 +114,7 @@ static feosm_status gather_cells(feosm_heat_flows *heat_flows, const feosm_setup
 done:
     feosm_free(list);
     feosm_free(member);
+    feosm_free(near);
     feosm_free(marked);
     return err->status;
 }

@@ -1,7 +1,12 @@
 /* Numbers the nodes that make linear cells quadratic. */
 #include "mesh/refine/steps.h"
 
+#include "base/machine.h"
+
 #include <string.h>
+
+enum { AHEAD = 16 };
+static const int TETRAHEDRON[6][2] = {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}};
 
 /* A middle is named by a lower and an upper node, as in feosm_middle_key. Those of one lower node
  * are listed together, with repeats: a counting sort, after which each list is short. Each half of
@@ -13,22 +18,33 @@ typedef struct {
     feosm_index *listed; /* the upper nodes; then where each was first listed; then its number */
 } middle_lists;
 
-/* Counts the lists or, if it `fills` them, leaves in each middle of the cells its place there. */
-static inline void list_half(const middle_lists *m, int half, bool fills)
+/* Counts the lists or, if it `fills` them, leaves in each middle of the cell its place there. */
+FEOSM_KERNEL void list_cell(const middle_lists *m, feosm_index cell, int n_corners, int n_nodes,
+                            feosm_index *end, bool fills)
 {
-    const feosm_elements *linear = m->linear;
-    feosm_index *end = m->end[half], *listed = m->listed;
-    const feosm_index bounds[3] = {0, linear->count / 2, linear->count};
+    const feosm_index *corners = &m->linear->nodes[m->linear->start[cell]];
+    const feosm_parents *parents = feosm_node_parents[m->linear->shape[cell]];
+    feosm_index *nodes = &m->cells->nodes[m->cells->start[cell]], *listed = m->listed;
+    uint64_t keys[FEOSM_MAX_NODES];
+#pragma GCC unroll 6
+    for (int a = n_corners; a < n_nodes; a++)
+        keys[a] = n_corners == 4 && n_nodes == 10 ? feosm_name_edge(corners[TETRAHEDRON[a - 4][0]], corners[TETRAHEDRON[a - 4][1]]) : feosm_name_middle(corners, &parents[a]);
+#pragma GCC unroll 6
+    for (int a = n_corners; a < n_nodes; a++) {
+        const feosm_index place = end[keys[a] >> 32]++;
+        if (fills) listed[nodes[a] = place] = (feosm_index)(keys[a] & UINT32_MAX);
+    }
+}
+
+FEOSM_KERNEL void list_half(const middle_lists *m, int half, bool fills)
+{
+    const feosm_index bounds[3] = {0, m->linear->count / 2, m->linear->count};
     for (feosm_index cell = bounds[half]; cell < bounds[half + 1]; cell++) {
         const feosm_shape_info *info = &feosm_shapes[m->cells->shape[cell]];
-        const feosm_index *corners = &linear->nodes[linear->start[cell]];
-        const feosm_parents *parents = feosm_shape_parents(info->linear, 0);
-        feosm_index *nodes = &m->cells->nodes[m->cells->start[cell]];
-        for (int a = info->n_corners, n = info->n_nodes; a < n; a++) {
-            const uint64_t key = feosm_name_middle(corners, &parents[a]);
-            const feosm_index place = end[key >> 32]++;
-            if (fills) listed[nodes[a] = place] = (feosm_index)(key & UINT32_MAX);
-        }
+        if (m->linear->shape[cell] == FEOSM_TETRAHEDRON)
+            list_cell(m, cell, 4, 10, m->end[half], fills);
+        else
+            list_cell(m, cell, info->n_corners, info->n_nodes, m->end[half], fills);
     }
 }
 
@@ -69,6 +85,9 @@ static feosm_index fill_cells(const middle_lists *m, feosm_index n_nodes, feosm_
     memset(number, -1, (size_t)n_nodes * sizeof *number);
     for (feosm_index cell = 0; cell < cells.count; cell++) {
         feosm_index i = cells.start[cell];
+        const feosm_index ahead = cell + AHEAD < cells.count ? cell + AHEAD : cell;
+        for (feosm_index k = cells.start[ahead] + (linear.start[ahead + 1] - linear.start[ahead]); k < cells.start[ahead + 1]; k++)
+            __builtin_prefetch(&listed[cells.nodes[k]]);
         for (feosm_index c = linear.start[cell], end = linear.start[cell + 1]; c < end; c++) {
             const feosm_index known = number[linear.nodes[c]], fresh = known < 0;
             cells.nodes[i++] = number[linear.nodes[c]] = known + (-fresh & (total - known));

@@ -10,13 +10,17 @@
 feosm_status feosm_refinement_finish(const feosm_mesh *parent, const feosm_elements *linear,
                                      bool curves, feosm_refinement *out, feosm_error *err);
 
-/* The feosm_middle_key of a node of a quadratic cell. */
+/* The feosm_middle_key of an edge, and of any node of a quadratic cell. */
+static inline uint64_t feosm_name_edge(feosm_index first, feosm_index second)
+{
+    const uint64_t a = (uint64_t)first, b = (uint64_t)second, lower = a < b ? a : b;
+    return lower << 32 | (a ^ b ^ lower); /* without a branch, which would be guessed wrong */
+}
+
 static inline uint64_t feosm_name_middle(const feosm_index *corners, const feosm_parents *parents)
 {
     if (parents->count > 2) return feosm_middle_key(corners, parents->corners, parents->count);
-    const uint64_t a = (uint64_t)corners[parents->corners[0]];
-    const uint64_t b = (uint64_t)corners[parents->corners[1]], lower = a < b ? a : b;
-    return lower << 32 | (a ^ b ^ lower); /* without a branch, which would be guessed wrong */
+    return feosm_name_edge(corners[parents->corners[0]], corners[parents->corners[1]]);
 }
 
 /* Fills `cells` with the quadratic ones, whose nodes it numbers anew. It places none of them. Each

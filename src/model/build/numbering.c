@@ -145,30 +145,45 @@ done:
     return err->status;
 }
 
+/* Lists the corners on cuts in their order, and gives them their negative numbers. */
+static feosm_index *loosen_corners(const feosm_elements *cells, const uint8_t *on_cut,
+                                   feosm_index *of_corner, feosm_index *count, feosm_error *err)
+{
+    uint8_t *near = feosm_cells_find_marked(*cells, on_cut, 1, err);
+    size_t most = 1;
+    for (feosm_index cell = 0; near && cell < cells->count; cell++)
+        most += near[cell] * (size_t)(cells->start[cell + 1] - cells->start[cell]);
+    feosm_index *loose = near ? FEOSM_UNSET(feosm_index, most, err) : NULL, n = 0;
+    for (feosm_index cell = 0; loose && cell < cells->count; cell++)
+        for (feosm_index c = cells->start[cell]; near[cell] && c < cells->start[cell + 1]; c++) {
+            loose[n] = c;
+            n += on_cut[cells->nodes[c]];
+        }
+    for (feosm_index i = 0; i < n; i++)
+        of_corner[loose[i]] = -1 - i;
+    feosm_free(near);
+    *count = n;
+    return loose;
+}
+
 static feosm_status cut_nodes(const feosm_model *model, const uint8_t *cut, uint8_t *on_cut,
                               feosm_numbering *numbering, feosm_error *err)
 {
     const feosm_mesh *mesh = model->mesh;
     const feosm_index *nodes = mesh->cells.nodes, n_corners = mesh->cells.start[mesh->cells.count];
-    feosm_index *loose = NULL, *wedge = NULL, n_loose = 0;
-    size_t capacity = 0;
+    feosm_index n_loose = 0;
     feosm_index *of_corner = numbering->of_corner =
         feosm_duplicate(nodes, n_corners, sizeof *nodes, err);
-    if (!of_corner) return err->status;
-    for (feosm_index corner = 0; corner < n_corners; corner++) {
-        if (!on_cut[nodes[corner]]) continue;
-        if (feosm_reserve(&loose, &capacity, n_loose + 1U, sizeof *loose, err)) goto done;
-        loose[n_loose++] = corner;
-        of_corner[corner] = -n_loose;
-    }
-    wedge = feosm_sets_create(n_loose, err);
+    feosm_index *loose = of_corner ? loosen_corners(&mesh->cells, on_cut, of_corner, &n_loose, err) : NULL;
+    if (!loose) return err->status;
+    feosm_index *wedge = feosm_sets_create(n_loose, err);
     numbering->copy_node = FEOSM_NEW(feosm_index, n_loose, err);
     const wedges w = {model, cut, of_corner, n_loose, wedge};
     if (err->status || join_solids(&w, on_cut, err) || (model->n_sheets && join_sheets(&w, err)))
         goto done;
 
     /* The first wedge at a node keeps the node's own number. */
-    for (feosm_index i = 0; loose && i < n_loose; i++) {
+    for (feosm_index i = 0; i < n_loose; i++) {
         feosm_index first = feosm_sets_find(wedge, i), node = nodes[loose[i]];
         if (first != i) {
             of_corner[loose[i]] = of_corner[loose[first]];
@@ -201,6 +216,14 @@ static feosm_status number_corners(const feosm_model *model, bool merged_too,
     return err->status;
 }
 
+/* Returns the new root. */
+static feosm_index join(feosm_index *sets, feosm_index root, feosm_index other)
+{
+    feosm_sets_join(sets, root, other);
+    return feosm_sets_find(sets, root);
+}
+
+/* Solids that share a middle also share corners, so there nothing has to be looked up. */
 static feosm_status find_bodies(feosm_model *model, feosm_error *err)
 {
     const feosm_elements *cells = &model->mesh->cells;
@@ -209,15 +232,19 @@ static feosm_status find_bodies(feosm_model *model, feosm_error *err)
     if (!body) return err->status;
     for (feosm_index cell = 0; cell < cells->count; cell++) {
         feosm_index root = feosm_sets_find(body, dof[cells->start[cell]]);
-        for (feosm_index c = cells->start[cell] + 1, end = cells->start[cell + 1]; c < end; c++) {
+        const feosm_index middles = model->n_sheets ? cells->start[cell + 1] : cells->start[cell] + feosm_shapes[cells->shape[cell]].n_corners;
+        for (feosm_index c = cells->start[cell] + 1; c < middles; c++) {
             const feosm_index own = dof[c], above = body[body[own]];
-            if ((above == root) | ((above == own) & (own > root))) { /* nearly always */
+            if ((above == root) | ((above == own) & (own > root))) /* nearly always */
                 body[own] = root;
-                continue;
-            }
-            feosm_sets_join(body, root, own);
-            root = feosm_sets_find(body, root);
+            else
+                root = join(body, root, own);
         }
+        for (feosm_index c = middles, end = cells->start[cell + 1]; c < end; c++)
+            if (dof[c] >= root)
+                body[dof[c]] = root;
+            else
+                root = join(body, root, dof[c]);
     }
     model->n_bodies = feosm_sets_number(body, model->dofs.count);
     return FEOSM_OK;
