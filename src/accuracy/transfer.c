@@ -1,24 +1,35 @@
 #include "accuracy/transfer.h"
 
-#include "base/machine.h"
+#include "fem/kernel.h"
 
 #include <string.h>
 
-static void make_row(feosm_transfer *t, feosm_index dof, feosm_child_node origin)
+enum { MOST_VECTORS = (FEOSM_MAX_NODES + LANES - 1) / LANES };
+
+struct feosm_transfer_basis {
+    double N[MOST_VECTORS * LANES];
+};
+
+static inline void make_row(feosm_transfer *t, feosm_index dof, feosm_node_origin origin)
 {
-    const feosm_elements *cells = &t->coarse->mesh->cells;
-    const struct feosm_transfer_row row = {
-        cells->start[origin.parent],
-        feosm_refinement_site(t->refinement, cells->shape[origin.parent], origin)};
-    const feosm_index *dofs = t->coarse->dofs.of_corner + row.corner;
-    const feosm_stencil *s = &t->stencils[row.stencil];
+    const feosm_index *dofs = t->coarse->dofs.of_corner + t->coarse->mesh->cells.start[origin.cell];
+    const feosm_stencil *s = &t->stencils[origin.site];
     if (t->ends) {
         t->ends[dof][0] = dofs[s->nodes[0]];
         t->ends[dof][1] = dofs[s->nodes[s->count - 1]];
     } else {
-        t->rows[dof] = row;
+        t->origins[dof] = origin;
     }
     if (s->count == 1) t->twin[dofs[s->nodes[0]]] = dof;
+}
+
+static feosm_transfer_basis *spread_stencils(const feosm_stencil *stencils, feosm_error *err)
+{
+    feosm_transfer_basis *bases = FEOSM_NEW(feosm_transfer_basis, FEOSM_SITES, err);
+    for (int site = 0; bases && stencils && site < FEOSM_SITES; site++)
+        for (int i = 0; i < stencils[site].count; i++)
+            bases[site].N[stencils[site].nodes[i]] = stencils[site].weights[i];
+    return bases;
 }
 
 /* Of the further copies of nodes, each in the first child that has it. */
@@ -33,9 +44,8 @@ static void make_rows_of_copies(feosm_transfer *t)
         while (feosm_refinement_child(t->refinement, parent + 1) <= child)
             parent++;
         make_row(t, next++,
-                 (feosm_child_node){parent,
-                                    (unsigned)(child - feosm_refinement_child(t->refinement, parent)),
-                                    (unsigned)(corner - start[child])});
+                 (feosm_node_origin){parent, feosm_refinement_site(t->refinement, t->coarse->mesh->cells.shape[parent], child,
+                                                              corner - start[child])});
     }
 }
 
@@ -50,10 +60,12 @@ feosm_status feosm_transfer_create(const feosm_model *coarse, const feosm_refine
                          .stencils = feosm_refinement_stencils(refinement, coarse->mesh, err),
                          .twin = FEOSM_NEW(feosm_index, coarse->dofs.count, err),
                          .work = FEOSM_UNSET(double, coarse->dofs.count, err)};
-    if (coarse->mesh->order == 1 && feosm_mesh_is_simplicial(coarse->mesh))
+    if (coarse->mesh->order == 1 && feosm_mesh_is_simplicial(coarse->mesh)) {
         transfer->ends = feosm_allocate_unset(fine->dofs.count, sizeof *transfer->ends, err);
-    else
-        transfer->rows = FEOSM_UNSET(struct feosm_transfer_row, fine->dofs.count, err);
+    } else {
+        transfer->origins = FEOSM_UNSET(feosm_node_origin, fine->dofs.count, err);
+        transfer->bases = spread_stencils(transfer->stencils, err);
+    }
     if (err->status) return err->status;
 #pragma omp parallel for if (fine->mesh->n_nodes > FEOSM_PARALLEL_WORK)
     for (feosm_index node = 0; node < fine->mesh->n_nodes; node++)
@@ -66,61 +78,91 @@ void feosm_transfer_release(feosm_transfer *transfer)
 {
     feosm_lines_destroy(transfer->lines);
     feosm_free(transfer->ends);
-    feosm_free(transfer->rows);
+    feosm_free(transfer->origins);
+    feosm_free(transfer->bases);
     feosm_free(transfer->stencils);
     feosm_free(transfer->twin);
     feosm_free(transfer->work);
     *transfer = (feosm_transfer){0};
 }
 
-/* The loops take this many terms of a row whatever its count, which for quadratic simplices leaves
- * hardly a branch to guess. A term that is not there has no weight. */
-enum { USUAL_TERMS = 5 };
+/* Fine unknowns of one coarse cell follow each other, so that is visited once for them all. Each of
+ * these two takes those from `dof` on, and returns the next. */
 
-static inline double interpolate(const feosm_transfer *transfer, feosm_index dof, const double *coarse)
+KERNEL feosm_index prolong_cell(const feosm_transfer *t, int n, feosm_index dof, feosm_index end,
+                                const double *coarse, double *fine)
 {
-    if (transfer->ends) return (coarse[transfer->ends[dof][0]] + coarse[transfer->ends[dof][1]]) / 2;
-    const feosm_index *dofs = NULL;
-    const feosm_stencil *s = feosm_transfer_row(transfer, dof, &dofs);
-    const double first = coarse[dofs[s->nodes[0]]]; /* a constant stays so to the last bit */
-    double sum = first;
-    for (int i = 1; i < USUAL_TERMS; i++)
-        sum += s->weights[i] * (coarse[dofs[s->nodes[i]]] - first);
-    for (int i = USUAL_TERMS; i < s->count; i++)
-        sum += s->weights[i] * (coarse[dofs[s->nodes[i]]] - first);
-    return sum;
+    const feosm_index cell = t->origins[dof].cell;
+    const feosm_index *dofs = t->coarse->dofs.of_corner + t->coarse->mesh->cells.start[cell];
+    const double first = coarse[dofs[0]]; /* a constant stays so to the last bit */
+    lanes rise[MOST_VECTORS] = {0};
+    UNROLLED (int a = 1; a < n; a++)
+        rise[a / LANES][a % LANES] = coarse[dofs[a]] - first;
+    for (; dof < end && t->origins[dof].cell == cell; dof++) {
+        lanes sum = {0}, N;
+        UNROLLED (int a = 0; a < n; a += LANES) {
+            memcpy(&N, &t->bases[t->origins[dof].site].N[a], sizeof N);
+            sum += N * rise[a / LANES];
+        }
+        fine[dof] = first + ((sum[0] + sum[2]) + (sum[1] + sum[3]));
+    }
+    return dof;
+}
+
+KERNEL feosm_index restrict_cell(const feosm_transfer *t, int n, feosm_index dof, feosm_index end,
+                                 const double *fine, double *coarse)
+{
+    const feosm_index cell = t->origins[dof].cell;
+    const feosm_index *dofs = t->coarse->dofs.of_corner + t->coarse->mesh->cells.start[cell];
+    lanes heat[MOST_VECTORS] = {0}, N;
+    for (; dof < end && t->origins[dof].cell == cell; dof++)
+        UNROLLED (int a = 0; a < n; a += LANES) {
+            memcpy(&N, &t->bases[t->origins[dof].site].N[a], sizeof N);
+            heat[a / LANES] += N * fine[dof];
+        }
+    UNROLLED (int a = 0; a < n; a++)
+        coarse[dofs[a]] += heat[a / LANES][a % LANES];
+    return dof;
+}
+
+#define FOR_ORIGIN(kernel, t, dof, ...) \
+    (count_nodes(t, dof) == 6 ? kernel(t, 6, dof, __VA_ARGS__) \
+     : count_nodes(t, dof) == 10 ? kernel(t, 10, dof, __VA_ARGS__) \
+                                 : kernel(t, count_nodes(t, dof), dof, __VA_ARGS__))
+
+KERNEL int count_nodes(const feosm_transfer *t, feosm_index dof)
+{
+    return feosm_shapes[t->coarse->mesh->cells.shape[t->origins[dof].cell]].n_nodes;
+}
+
+FEOSM_VECTORISED
+static void prolong_range(const feosm_transfer *t, feosm_index dof, feosm_index end,
+                          const double *coarse, double *fine)
+{
+    for (; t->ends && dof < end; dof++)
+        fine[dof] = (coarse[t->ends[dof][0]] + coarse[t->ends[dof][1]]) / 2;
+    while (dof < end)
+        dof = FOR_ORIGIN(prolong_cell, t, dof, end, coarse, fine);
+}
+
+FEOSM_VECTORISED
+static void restrict_range(const feosm_transfer *t, feosm_index dof, feosm_index end,
+                           const double *fine, double *coarse)
+{
+    memset(coarse, 0, t->coarse->dofs.count * sizeof *coarse);
+    for (; t->ends && dof < end; dof++)
+        UNROLLED (int k = 0; k < 2; k++)
+            coarse[t->ends[dof][k]] += fine[dof] / 2;
+    while (dof < end)
+        dof = FOR_ORIGIN(restrict_cell, t, dof, end, fine, coarse);
 }
 
 void feosm_transfer_prolong(const feosm_transfer *transfer, const double *coarse, double *fine)
 {
-    const feosm_index count = transfer->fine->dofs.count;
+    const feosm_index count = transfer->fine->dofs.count, run = FEOSM_PARALLEL_WORK / 4;
 #pragma omp parallel for if (count > FEOSM_PARALLEL_WORK)
-    for (feosm_index dof = 0; dof < count; dof++)
-        fine[dof] = interpolate(transfer, dof, coarse);
-}
-
-static inline void share_out(const feosm_transfer *transfer, feosm_index dof, double heat,
-                             double *coarse)
-{
-    if (transfer->ends) {
-        coarse[transfer->ends[dof][0]] += heat / 2;
-        coarse[transfer->ends[dof][1]] += heat / 2;
-        return;
-    }
-    const feosm_index *dofs = NULL;
-    const feosm_stencil *s = feosm_transfer_row(transfer, dof, &dofs);
-    for (int i = 0; i < USUAL_TERMS; i++)
-        coarse[dofs[s->nodes[i]]] += s->weights[i] * heat;
-    for (int i = USUAL_TERMS; i < s->count; i++)
-        coarse[dofs[s->nodes[i]]] += s->weights[i] * heat;
-}
-
-static void restrict_range(const feosm_transfer *transfer, feosm_index first, feosm_index end,
-                           const double *fine, double *coarse)
-{
-    memset(coarse, 0, transfer->coarse->dofs.count * sizeof *coarse);
-    for (feosm_index dof = first; dof < end; dof++)
-        share_out(transfer, dof, fine[dof], coarse);
+    for (feosm_index dof = 0; dof < count; dof += run)
+        prolong_range(transfer, dof, count - dof < run ? count : dof + run, coarse, fine);
 }
 
 void feosm_transfer_restrict(const feosm_transfer *transfer, const double *fine, double *coarse)

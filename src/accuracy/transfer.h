@@ -6,6 +6,8 @@
 #include "mesh/refine/refine.h"
 #include "model/model.h"
 
+typedef struct feosm_transfer_basis feosm_transfer_basis;
+
 /* The matrix P, by rows, that interpolates a coarse field at the fine unknowns. */
 typedef struct {
     const feosm_model *coarse, *fine;
@@ -13,11 +15,9 @@ typedef struct {
     /* By fine unknown, one of the two. On linear simplices each is the mean of two coarse ones,
      * which may be the same. */
     feosm_index (*ends)[2];
-    struct feosm_transfer_row {
-        feosm_index corner; /* the first of a coarse cell that holds the unknown */
-        int stencil;
-    } * rows;
+    feosm_node_origin *origins;
     feosm_stencil *stencils;
+    feosm_transfer_basis *bases; /* the same in full, if there are origins */
     feosm_index *twin;  /* by coarse unknown: the fine one at its place */
     double *work;       /* by coarse unknown */
     feosm_lines *lines; /* of the fine model, for what P misses in thin cells */
@@ -38,8 +38,8 @@ static inline const feosm_stencil *feosm_transfer_row(const feosm_transfer *tran
         *dofs = transfer->ends[dof];
         return &MEANS[(*dofs)[0] != (*dofs)[1]];
     }
-    *dofs = transfer->coarse->dofs.of_corner + transfer->rows[dof].corner;
-    return &transfer->stencils[transfer->rows[dof].stencil];
+    *dofs = transfer->coarse->dofs.of_corner + transfer->coarse->mesh->cells.start[transfer->origins[dof].cell];
+    return &transfer->stencils[transfer->origins[dof].site];
 }
 
 /* The coarse unknown at the place of a fine one; -1 if there is none. */

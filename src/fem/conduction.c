@@ -300,25 +300,34 @@ KERNEL void add_inflow(const feosm_block *block, int n, const double *kappa,
     }
 }
 
-/* What the change of the conductivity adds to that. */
-KERNEL void add_conductivity_change(const feosm_block *block, int n, const job *work)
+/* What the change of a conductivity that the weights hold adds to that. */
+static void add_folded_change(const feosm_block *block, const job *work)
 {
-    const feosm_properties *properties = &work->physics->properties[block->region];
-    bool folded = form_of(block, work->physics) == IN_WEIGHTS;
+    const int n = block->n_nodes;
     const feosm_index *nodes = block->nodes;
     for (feosm_index i = 0; i < block->count; i++, nodes += n) {
-        double u[FEOSM_MAX_NODES], dT[FEOSM_MAX_NODES], weights[FEOSM_MAX_PAIRS];
+        double u[FEOSM_MAX_NODES], weights[FEOSM_MAX_PAIRS];
         gather(n, nodes, work->T.u, u);
-        if (folded) {
-            fold_cell(block, i, work->physics, work->T, &work->change, weights);
-            add_flows(n, nodes, weights, 1, u, work->inflow);
-            continue;
-        }
+        fold_cell(block, i, work->physics, work->T, &work->change, weights);
+        add_flows(n, nodes, weights, 1, u, work->inflow);
+    }
+}
+
+/* The whole derivative where it is a factor: the flows that kappa dT + dkappa T drives. */
+KERNEL void add_factor_derivative(const feosm_block *block, int n, const job *work,
+                                  const double *kappa)
+{
+    const feosm_properties *properties = &work->physics->properties[block->region];
+    const feosm_index *nodes = block->nodes;
+    for (feosm_index i = 0; i < block->count; i++, nodes += n) {
+        double u[FEOSM_MAX_NODES], dT[FEOSM_MAX_NODES], room[FEOSM_MAX_PAIRS];
+        gather(n, nodes, work->T.u, u);
         gather(n, nodes, work->change.T, dT);
-        double T = work->T.level[nodes[0]] + mean_of(n, u);
-        add_flows(n, nodes, feosm_block_weights(block, i, weights),
-                  scalar_derivative(block, i, work, properties, T, mean_of(n, dT)), u,
-                  work->inflow);
+        const double T = work->T.level[nodes[0]] + mean_of(n, u);
+        const double rate = scalar_derivative(block, i, work, properties, T, mean_of(n, dT));
+        for (int a = n - 1; a >= 0; a--)
+            dT[a] = kappa[i] * (dT[a] - dT[0]) + rate * (u[a] - u[0]);
+        add_flows(n, nodes, feosm_block_weights(block, i, room), 1, dT, work->inflow);
     }
 }
 
@@ -346,12 +355,18 @@ static void derivative_of_block(const feosm_block *block, void *context)
         FOR_NODE_COUNT(add_potential_derivative, block, work);
         return;
     }
+    const bool varies =
+        work->change.parameters || (work->physics->properties[block->region].uses & FEOSM_USES_T);
+    if (varies && form_of(block, work->physics) == AS_FACTOR) {
+        block_conductivity(block, work->physics, work->T, kappa);
+        FOR_NODE_COUNT(add_factor_derivative, block, work, kappa);
+        return;
+    }
     if (work->change.T) {
         block_conductivity(block, work->physics, work->T, kappa);
         FOR_NODE_COUNT(add_inflow, block, kappa, work->change.T, work->inflow);
     }
-    if (work->change.parameters || (work->physics->properties[block->region].uses & FEOSM_USES_T))
-        FOR_NODE_COUNT(add_conductivity_change, block, work);
+    if (varies) add_folded_change(block, work);
 }
 
 /* Regions can share nodes, so they use the room for their potentials in turn. */

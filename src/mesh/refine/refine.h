@@ -7,11 +7,11 @@
 
 #include "mesh/mesh.h"
 
-/* A node of a finer mesh, by the first child that has it. */
+/* Where a node of a finer mesh lies: in a cell of the parent, as feosm_refinement_site tells. */
 typedef struct {
-    feosm_index parent;
-    unsigned sibling : 27, node : 5; /* which child of that, and which node of the child */
-} feosm_child_node;
+    feosm_index cell;
+    int site;
+} feosm_node_origin;
 
 /* A finer mesh, and where its cells lie in the parent's. */
 typedef struct {
@@ -20,7 +20,7 @@ typedef struct {
     feosm_index *first_corner; /* by cell, into `corners`; cells that lie alike may share them */
     feosm_index n_corners;
     float (*corners)[3]; /* in the parent's reference element, with a pyramid's apex a point */
-    feosm_child_node *origins; /* by node */
+    feosm_node_origin *origins; /* by node, from the first child that has it */
 } feosm_refinement;
 
 /* Each fills `out`, which the caller releases whatever the status. */
@@ -57,12 +57,6 @@ static inline feosm_index feosm_refinement_child(const feosm_refinement *refinem
     return refinement->first_child ? refinement->first_child[parent] : parent;
 }
 
-static inline feosm_index feosm_refinement_holder(const feosm_refinement *refinement,
-                                                  feosm_child_node origin)
-{
-    return feosm_refinement_child(refinement, origin.parent) + (feosm_index)origin.sibling;
-}
-
 /* The basis functions of a parent that are not 0 at some point, the largest first. */
 typedef struct {
     int count;
@@ -70,13 +64,15 @@ typedef struct {
     double weights[FEOSM_MAX_NODES];
 } feosm_stencil;
 
-/* Raising and splitting put nodes at few sites in a parent: at quarters of its coordinates. Returns
- * the stencils of all sites, which the caller frees. NULL on failure. */
+/* Raising and splitting put nodes at few sites in a parent: at quarters of its coordinates. */
+enum { FEOSM_SITES = FEOSM_LINEAR_SHAPES * 5 * 5 * 5 };
+
+/* Returns the stencils of all sites, which the caller frees. NULL on failure. */
 feosm_stencil *feosm_refinement_stencils(const feosm_refinement *refinement,
                                          const feosm_mesh *parent, feosm_error *err);
-/* Which of those a node has, in a parent of this shape; -1 if bisection has put it elsewhere. */
-int feosm_refinement_site(const feosm_refinement *refinement, feosm_shape parent,
-                          feosm_child_node node);
+/* Which of those a child's node has, in a parent of this shape; -1 if bisection has put it elsewhere. */
+int feosm_refinement_site(const feosm_refinement *refinement, feosm_shape parent, feosm_index child,
+                          int node);
 
 /* The basis of a parent of this shape, at a node of its child. */
 void feosm_refinement_basis(const feosm_refinement *refinement, feosm_shape parent,

@@ -18,32 +18,14 @@ void feosm_refinement_release(feosm_refinement *refinement)
     *refinement = (feosm_refinement){0};
 }
 
-/* Going backwards, the first child that has a node writes last, and nothing has to be tested. */
-static void find_origins(const feosm_refinement *refinement, feosm_index n_parents)
-{
-    const feosm_elements cells = refinement->mesh->cells;
-    feosm_child_node *origins = refinement->origins;
-    for (feosm_index parent = n_parents - 1; parent >= 0; parent--) {
-        const feosm_index first = feosm_refinement_child(refinement, parent);
-        for (feosm_index child = feosm_refinement_child(refinement, parent + 1); child-- > first;) {
-            const feosm_index *nodes = cells.nodes + cells.start[child];
-            const unsigned n = (unsigned)(cells.start[child + 1] - cells.start[child]);
-            for (unsigned a = 0; a < n; a++)
-                origins[nodes[a]] = (feosm_child_node){parent, (unsigned)(child - first), a};
-        }
-    }
-}
+enum { QUARTERS = 5, SITES = FEOSM_SITES / FEOSM_LINEAR_SHAPES }; /* from 0 to 1, and of one shape */
 
-enum { QUARTERS = 5, SITES = QUARTERS * QUARTERS * QUARTERS }; /* from 0 to 1, and of one shape */
-
-int feosm_refinement_site(const feosm_refinement *refinement, feosm_shape parent,
-                          feosm_child_node node)
+int feosm_refinement_site(const feosm_refinement *refinement, feosm_shape parent, feosm_index child,
+                          int node)
 {
     const int first = (int)feosm_shapes[parent].linear * SITES;
-    if (!refinement->first_child) return first + (int)node.node;
-    const feosm_index child = feosm_refinement_holder(refinement, node);
-    const feosm_parents *ends =
-        feosm_shape_parents(refinement->mesh->cells.shape[child], (int)node.node);
+    if (!refinement->first_child) return first + node;
+    const feosm_parents *ends = feosm_shape_parents(refinement->mesh->cells.shape[child], node);
     /* Children's faces are parallelograms here, so two opposite corners tell their middle. */
     float(*corners)[3] = refinement->corners + refinement->first_corner[child];
     const float *a = corners[ends->corners[0]];
@@ -114,7 +96,7 @@ feosm_stencil *feosm_refinement_stencils(const feosm_refinement *refinement,
     unsigned present = 0;
     for (feosm_index cell = 0; cell < parent->cells.count; cell++)
         present |= 1U << parent->cells.shape[cell];
-    feosm_stencil *stencils = FEOSM_NEW(feosm_stencil, (size_t)FEOSM_LINEAR_SHAPES * SITES, err);
+    feosm_stencil *stencils = FEOSM_NEW(feosm_stencil, FEOSM_SITES, err);
     for (int shape = 0; stencils && shape < FEOSM_SHAPES; shape++) {
         const int count =
             refinement->first_child ? SITES : feosm_shapes[feosm_shape_of_order(shape, 2)].n_nodes;
@@ -135,19 +117,10 @@ feosm_stencil *feosm_refinement_stencils(const feosm_refinement *refinement,
 
 /* Sums from the nearest node, so that a node or a coordinate that the parent has is kept exactly.
  */
-static void place_node(const feosm_mesh *parent, const feosm_refinement *out,
-                       const feosm_stencil *stencils, feosm_child_node node, double x[3])
+static inline void place_node(const feosm_mesh *parent, feosm_index cell, const feosm_stencil *stencil,
+                              double x[3])
 {
-    const feosm_shape shape = parent->cells.shape[node.parent];
-    const int site = feosm_refinement_site(out, shape, node);
-    feosm_stencil own;
-    const feosm_stencil *stencil = site < 0 ? &own : &stencils[site];
-    if (site < 0) {
-        double N[FEOSM_MAX_NODES];
-        feosm_refinement_basis(out, shape, feosm_refinement_holder(out, node), (int)node.node, N);
-        make_stencil(shape, N, &own);
-    }
-    const feosm_index *nodes = &parent->cells.nodes[parent->cells.start[node.parent]];
+    const feosm_index *nodes = &parent->cells.nodes[parent->cells.start[cell]];
     const double *origin = &parent->xyz[3 * (size_t)nodes[stencil->nodes[0]]];
     double sum[3] = {0, 0, 0};
     for (int i = stencil->count > 1; i < stencil->count; i++) /* at least one turn, as most take */
@@ -158,21 +131,58 @@ static void place_node(const feosm_mesh *parent, const feosm_refinement *out,
         x[k] = origin[k] + sum[k];
 }
 
+/* Nodes are numbered as the cells come to them, so the new ones of a child are those from
+ * `next` on. Returns the one after them. */
+static inline feosm_index place_child(const feosm_mesh *parent, const feosm_refinement *out,
+                                      const feosm_stencil *stencils, feosm_index cell,
+                                      feosm_index child, feosm_index next)
+{
+    const feosm_mesh *mesh = out->mesh;
+    const feosm_shape shape = parent->cells.shape[cell];
+    const feosm_index *nodes = &mesh->cells.nodes[mesh->cells.start[child]];
+    unsigned fresh = 0;
+    for (int a = 0, n = mesh->cells.start[child + 1] - mesh->cells.start[child]; a < n; a++)
+        fresh |= (unsigned)(nodes[a] >= next) << a;
+    for (; fresh; fresh &= fresh - 1) {
+        const int a = __builtin_ctz(fresh), site = feosm_refinement_site(out, shape, child, a);
+        feosm_stencil own;
+        if (site < 0) {
+            double N[FEOSM_MAX_NODES];
+            feosm_refinement_basis(out, shape, child, a, N);
+            make_stencil(shape, N, &own);
+        }
+        out->origins[nodes[a]] = (feosm_node_origin){cell, site};
+        place_node(parent, cell, site < 0 ? &own : &stencils[site], &mesh->xyz[3 * (size_t)nodes[a]]);
+        next = nodes[a] < next ? next : nodes[a] + 1;
+    }
+    mesh->cells.label[child] = parent->cells.label[cell];
+    return next;
+}
+
+static feosm_index count_nodes_before(const feosm_elements *cells, feosm_index cell)
+{
+    feosm_index last = -1;
+    for (feosm_index i = 0, end = cells->start[cell]; i < end; i++)
+        last = cells->nodes[i] > last ? cells->nodes[i] : last;
+    return last + 1;
+}
+
 static feosm_status place_nodes(const feosm_mesh *parent, feosm_refinement *out, feosm_error *err)
 {
     feosm_mesh *mesh = out->mesh;
     mesh->xyz = FEOSM_UNSET(double, 3 * (size_t)mesh->n_nodes, err);
     mesh->cells.label = FEOSM_UNSET(feosm_index, mesh->cells.count, err);
-    out->origins = FEOSM_UNSET(feosm_child_node, mesh->n_nodes, err);
+    out->origins = FEOSM_UNSET(feosm_node_origin, mesh->n_nodes, err);
     feosm_stencil *stencils = feosm_refinement_stencils(out, parent, err);
-    if (!err->status) {
-        find_origins(out, parent->cells.count);
-        for (feosm_index cell = 0, child = 0; cell < parent->cells.count; cell++)
+    const feosm_index bounds[3] = {0, parent->cells.count / 2, parent->cells.count};
+    const int n_halves = err->status ? 0 : 2;
+#pragma omp taskloop
+    for (int half = 0; half < n_halves; half++) {
+        feosm_index child = feosm_refinement_child(out, bounds[half]);
+        feosm_index next = count_nodes_before(&mesh->cells, child);
+        for (feosm_index cell = bounds[half]; cell < bounds[half + 1]; cell++)
             for (; child < feosm_refinement_child(out, cell + 1); child++)
-                mesh->cells.label[child] = parent->cells.label[cell];
-#pragma omp taskloop grainsize(FEOSM_PARALLEL_WORK)
-        for (feosm_index node = 0; node < mesh->n_nodes; node++)
-            place_node(parent, out, stencils, out->origins[node], &mesh->xyz[3 * (size_t)node]);
+                next = place_child(parent, out, stencils, cell, child, next);
     }
     feosm_free(stencils);
     return err->status;
