@@ -21,6 +21,7 @@ typedef struct {
     const feosm_solution_pair *pair;
     feosm_error_map *map;
     double *at_twins; /* the richer u, by coarse unknown */
+    double *change;   /* likewise: of T from the coarse solution, without its sign */
     edge_sums *sums;  /* likewise */
     /* By fine unknown. The cells around one share its energy. */
     const double *diagonal;
@@ -32,8 +33,11 @@ static void find_surplus(const mapper *m)
 {
     const feosm_transfer *t = m->pair->transfer;
     const double *u = m->pair->fine->u;
-    for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++)
+    for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++) {
         m->at_twins[dof] = u[t->twin[dof]];
+        m->change[dof] = m->pair->coarse ? fabs(feosm_solution_T(m->pair->fine, t->fine, t->twin[dof]) -
+                                                feosm_solution_T(m->pair->coarse, t->coarse, dof)) : 0;
+    }
     feosm_transfer_prolong(t, m->at_twins, m->surplus);
     for (feosm_index dof = 0; dof < t->fine->dofs.count; dof++)
         m->surplus[dof] = fabs(u[dof] - m->surplus[dof]);
@@ -74,8 +78,7 @@ typedef struct {
 
 static body_sums sum_cells(const mapper *m, int range)
 {
-    const feosm_solution_pair *pair = m->pair;
-    const feosm_transfer *t = pair->transfer;
+    const feosm_transfer *t = m->pair->transfer;
     const feosm_mesh *mesh = t->coarse->mesh;
     const int64_t count = mesh->cells.count;
     body_sums sums = {0, 0};
@@ -85,10 +88,7 @@ static body_sums sum_cells(const mapper *m, int range)
         const feosm_index dof = t->coarse->dofs.of_corner[mesh->cells.start[cell]];
         const double size = sum_cell(m, cell);
         const double weight = size * size * (mesh->dimension == 3 ? size : 1);
-        const double change = pair->coarse ? feosm_solution_T(pair->fine, t->fine, t->twin[dof]) -
-                                                 feosm_solution_T(pair->coarse, t->coarse, dof)
-                                           : 0;
-        sums.difference += weight * (fabs(change) + m->map->surplus[cell] * (1.0 / 3));
+        sums.difference += weight * (m->change[dof] + m->map->surplus[cell] * (1.0 / 3));
         sums.measure += weight;
     }
     return sums;
@@ -231,7 +231,8 @@ feosm_status feosm_error_map_create(const feosm_solution_pair *pair, feosm_error
     const mapper m = {pair,
                       map,
                       .at_twins = FEOSM_UNSET(double, t->coarse->dofs.count, err),
-                      .sums = FEOSM_NEW(edge_sums, t->coarse->dofs.count, err),
+.change = FEOSM_UNSET(double, t->coarse->dofs.count, err),
+.sums = FEOSM_NEW(edge_sums, t->coarse->dofs.count, err),
                       .diagonal = pair->op->diagonal ? pair->op->diagonal : feosm_operator_diagonal(pair->op, pair->fine, err),
                       .surplus = FEOSM_UNSET(double, t->fine->dofs.count, err),
                       .sharers = FEOSM_NEW(float, t->fine->dofs.count, err)};
@@ -239,6 +240,7 @@ feosm_status feosm_error_map_create(const feosm_solution_pair *pair, feosm_error
     feosm_free(m.sharers);
     feosm_free(m.surplus);
     feosm_free(m.sums);
+    feosm_free(m.change);
     feosm_free(m.at_twins);
     return err->status;
 }

@@ -1,6 +1,7 @@
 #include "accuracy/evidence.h"
 
 #include "accuracy/singular.h"
+#include "base/machine.h"
 
 /* Moving a surface by d changes the energy by d q^2/kappa for each unit of its area. */
 static void weigh_misfit(const feosm_solution_pair *pair, feosm_evidence *evidence)
@@ -84,6 +85,19 @@ static void weigh_quadrature(const feosm_solution_pair *pair, feosm_reading *flo
             quadrature_error(setup->boundaries[b].heat_flux, pair->flows->boundary[b]);
 }
 
+static void read_map(const feosm_solution_pair *pair, const feosm_location *probes,
+                     feosm_error_map *map, feosm_evidence *evidence, feosm_error *err)
+{
+    feosm_singular_points_mark(pair, map);
+    feosm_error_map_sum(map, pair->transfer->coarse->mesh);
+    evidence->shortfall = map->shortfall;
+    evidence->mean = map->mean;
+    evidence->energy = map->total_energy;
+    for (int i = 0; i < pair->op->physics->setup->n_probes; i++)
+        evidence->probes[i] = feosm_reading_of_probe(pair, map, &probes[i]);
+    feosm_readings_of_extremes(pair, map, evidence->extremes, err);
+}
+
 feosm_status feosm_evidence_gather(const feosm_solution_pair *pair, const feosm_location *probes,
                                    feosm_error_map *map, feosm_evidence *evidence, feosm_error *err)
 {
@@ -95,20 +109,18 @@ feosm_status feosm_evidence_gather(const feosm_solution_pair *pair, const feosm_
         .probes = FEOSM_NEW(feosm_reading, n_probes, err),
         .flows = FEOSM_NEW(feosm_reading, model->n_regions + model->n_boundaries, err)};
     if (err->status || feosm_error_map_create(pair, map, err)) return err->status;
-    feosm_singular_points_mark(pair, map);
-    feosm_error_map_sum(map, model->mesh);
-    evidence->shortfall = map->shortfall;
-    evidence->mean = map->mean;
-    evidence->energy = map->total_energy;
-    if (pair->coarse && pair->transfer->lines && limit_energy(pair, &evidence->energy, err))
-        return err->status;
+#pragma omp parallel if (pair->transfer->fine->dofs.count > FEOSM_PARALLEL_WORK)
+#pragma omp single
+    {
+#pragma omp task
+        weigh_misfit(pair, evidence);
+        read_map(pair, probes, map, evidence, err);
+    }
     evidence->largest_flow = pair->flows->largest;
-    for (int i = 0; i < n_probes; i++)
-        evidence->probes[i] = feosm_reading_of_probe(pair, map, &probes[i]);
-    weigh_misfit(pair, evidence);
     find_clashes(pair->op, evidence->flows + model->n_regions);
     weigh_quadrature(pair, evidence->flows);
-    return feosm_readings_of_extremes(pair, map, evidence->extremes, err);
+    if (err->status || !pair->coarse || !pair->transfer->lines) return err->status;
+    return limit_energy(pair, &evidence->energy, err);
 }
 
 void feosm_evidence_release(feosm_evidence *evidence)

@@ -83,8 +83,10 @@ static void climb_child(const feosm_solution_pair *pair, feosm_index child, int 
     feosm_index corners[FEOSM_MAX_NODES] = {0};
     double T[FEOSM_MAX_NODES];
     feosm_shape shape = list_corners(model->mesh, child, side, corners);
+    const feosm_index *dofs = model->dofs.of_corner;
+    const double level = pair->fine->level[model->body[dofs[corners[0]]]];
     for (int a = 0; a < feosm_shapes[shape].n_nodes; a++)
-        T[a] = sign * feosm_solution_T(pair->fine, model, model->dofs.of_corner[corners[a]]);
+        T[a] = sign * (level + pair->fine->u[dofs[corners[a]]]);
     climb_edges(shape, T, s);
 }
 
@@ -189,7 +191,7 @@ static inline void survey(const surveyor *s, const bool *near,
 static void find_near(const surveyor *s, double surpluses, bool *near)
 {
     const feosm_model *model = s->pair->transfer->coarse;
-#pragma omp parallel for if (model->mesh->cells.count > FEOSM_PARALLEL_WORK)
+#pragma omp taskloop grainsize(FEOSM_PARALLEL_WORK)
     for (feosm_index cell = 0; cell < model->mesh->cells.count; cell++)
         near[cell] = comes_near(s, cell, feosm_model_region_of(model, cell),
                                 surpluses * s->map->surplus[cell]);

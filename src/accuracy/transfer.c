@@ -38,7 +38,8 @@ static void make_rows_of_copies(feosm_transfer *t)
     const feosm_index *start = t->fine->mesh->cells.start, *dofs = t->fine->dofs.of_corner;
     feosm_index next = t->fine->mesh->n_nodes, parent = 0, child = 0;
     for (feosm_index corner = 0; next < t->fine->dofs.count; corner++) {
-        if (dofs[corner] != next) continue;
+        while (dofs[corner] != next)
+            corner++;
         while (start[child + 1] <= corner)
             child++;
         while (feosm_refinement_child(t->refinement, parent + 1) <= child)

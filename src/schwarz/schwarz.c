@@ -181,6 +181,7 @@ feosm_status feosm_schwarz_create(feosm_operator *op, int n_systems, const feosm
 
 void feosm_schwarz_release(feosm_schwarz *schwarz)
 {
+    feosm_free(schwarz->shares);
     feosm_decomposition *dd = &schwarz->dd;
     feosm_solution_release(&schwarz->solution);
     feosm_coarse_release(&schwarz->coarse);
@@ -210,6 +211,8 @@ static void measure_depths(feosm_physics *physics)
 
 feosm_status feosm_schwarz_prepare(feosm_schwarz *schwarz, bool new_run, feosm_error *err)
 {
+    feosm_free(schwarz->shares);
+    schwarz->shares = NULL;
     feosm_decomposition *dd = &schwarz->dd;
     feosm_physics *physics = dd->op->physics;
     const feosm_links *links = &physics->model->links;

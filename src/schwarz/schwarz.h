@@ -17,6 +17,7 @@ typedef struct {
     int *chosen; /* workspace for a list of subdomains */
     bool has_coarse;
     feosm_coarse coarse;
+    double *shares; /* by node, of its unknown's heat; found when first needed in a run or a step */
     double factor_seconds; /* only ever added to */
     int linear_sweeps;     /* likewise: those on linearised equations */
 } feosm_schwarz;

@@ -108,7 +108,7 @@ feosm_status feosm_tangent_create(feosm_schwarz *schwarz, feosm_tangent *tangent
     tangent->q = FEOSM_NEW(double, dd->interface.n_traces, err);
     tangent->gap = FEOSM_NEW(double, dd->interface.links.count, err);
     tangent->extra = FEOSM_NEW(double, dd->interface.links.count, err);
-    tangent->x = FEOSM_NEW(double, dd->n, err);
+    tangent->x = FEOSM_UNSET(double, dd->n, err);
     tangent->d_mean = FEOSM_NEW(double, dd->op->model->n_regions, err);
     return err->status;
 }
@@ -171,26 +171,35 @@ feosm_status feosm_tangent_take_residual(feosm_tangent *tangent, feosm_error *er
     return FEOSM_OK;
 }
 
-/* Shares each unknown's heat among its copies by their conductance. */
+/* The copies of an unknown share its heat by their conductance. */
+static feosm_status find_shares(feosm_schwarz *schwarz, feosm_error *err)
+{
+    const feosm_operator *op = schwarz->dd.op;
+    const feosm_patch *end = op->patches.patch + op->patches.count;
+    double *total = FEOSM_NEW(double, op->model->dofs.count, err);
+    double *shares = schwarz->shares = total ? FEOSM_NEW(double, op->patches.n_nodes, err) : NULL;
+    for (const feosm_patch *p = op->patches.patch; shares && p < end; p++) {
+        feosm_stiffness_diagonal(p->part, op->physics, p->T, shares + p->offset);
+        for (feosm_index i = 0; i < p->part->n; i++)
+            total[p->part->dof[i]] += shares[p->offset + i];
+    }
+    if (shares) feosm_unknowns_sum(op->model, op->ranks, total, err);
+    for (const feosm_patch *p = op->patches.patch; shares && p < end; p++)
+        for (feosm_index i = 0; i < p->part->n_free; i++)
+            shares[p->offset + i] /= total[p->part->dof[i]];
+    feosm_free(total);
+    return err->status;
+}
+
 static feosm_status share_heat(feosm_tangent *tangent, const double *heat, feosm_error *err)
 {
-    const feosm_decomposition *dd = &tangent->schwarz->dd;
-    const feosm_patches *patches = &dd->op->patches;
-    const feosm_patch *end = patches->patch + patches->count;
-    bool copied = dd->interface.tied || dd->op->ranks;
-    double *total = copied ? FEOSM_NEW(double, dd->op->model->dofs.count, err) : NULL;
-    for (const feosm_patch *p = patches->patch; total && p < end; p++) {
-        feosm_stiffness_diagonal(p->part, dd->op->physics, p->T, feosm_patch_clear(p));
-        for (feosm_index i = 0; i < p->part->n; i++)
-            total[p->part->dof[i]] += p->work[i];
-    }
-    if (total) feosm_unknowns_sum(dd->op->model, dd->op->ranks, total, err);
-    for (const feosm_patch *p = patches->patch; p < end && !err->status; p++)
-        for (feosm_index i = 0; i < p->part->n_free; i++) {
-            feosm_index dof = p->part->dof[i];
-            tangent->heat[p->offset + i] = heat[dof] * (total ? p->work[i] / total[dof] : 1);
-        }
-    feosm_free(total);
+    feosm_schwarz *schwarz = tangent->schwarz;
+    const feosm_patches *patches = &schwarz->dd.op->patches;
+    const bool copied = schwarz->dd.interface.tied || schwarz->dd.op->ranks;
+    if (copied && !schwarz->shares && find_shares(schwarz, err)) return err->status;
+    for (const feosm_patch *p = patches->patch; p < patches->patch + patches->count; p++)
+        for (size_t i = 0, node = p->offset; i < (size_t)p->part->n_free; i++, node++)
+            tangent->heat[node] = heat[p->part->dof[i]] * (copied ? schwarz->shares[node] : 1);
     return err->status;
 }
 

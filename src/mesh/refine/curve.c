@@ -270,10 +270,14 @@ static void curve(curver *c)
                 add_targets(c, &mesh->surface_facets[i]);
     move_nodes(c);
     if (c->n_targets > 0) spare_cells(c);
-    for (size_t i = 0; i < c->n_targets; i++)
+    bool any_lost = false;
+    for (size_t i = 0; i < c->n_targets; i++) {
         feosm_mesh_widen_box(mesh, &mesh->xyz[3 * (size_t)c->targets[i].node]);
+        any_lost |= c->targets[i].lost > 0;
+    }
     for (feosm_index i = 0; i < mesh->n_surface_facets; i++) {
-        count_lost_moves(c, &mesh->surface_facets[i]);
+        if (any_lost || mesh->surface_facets[i].misfit < 0)
+ count_lost_moves(c, &mesh->surface_facets[i]);
         mesh->surface_facets[i].surface =
             c->surfaces.facets[mesh->surface_facets[i].surface].surface;
     }

@@ -1,5 +1,6 @@
 #include "study/run/snapshot.h"
 
+#include "base/machine.h"
 #include "model/groups.h"
 #include "study/results/listing.h"
 #include "study/results/results.h"
@@ -212,9 +213,14 @@ feosm_status feosm_snapshot_take(feosm_workspace *workspace, const feosm_solver_
                                                  solution->T_max[r],
                                                  solution->tally.source[r].net,
                                                  solution->tally.storage[r].net};
-    for (int b = 0; b < step->n_boundaries; b++)
-        step->boundaries[b] = measure_boundary(workspace, view, b);
-    measure_contacts(workspace, view, step->contacts);
+#pragma omp parallel if (workspace->model->dofs.count > FEOSM_PARALLEL_WORK)
+    {
+#pragma omp single nowait
+        measure_contacts(workspace, view, step->contacts);
+#pragma omp for schedule(dynamic) nowait
+        for (int b = 0; b < step->n_boundaries; b++)
+            step->boundaries[b] = measure_boundary(workspace, view, b);
+    }
     if (read_probes(workspace, solution, step, err) ||
         feosm_melt_fractions(&workspace->melt, workspace->physics, solution,
                              feosm_snapshot_liquid_fractions(step), err) ||
