@@ -22,6 +22,37 @@ feosm_status feosm_cells_sort(const feosm_index *part, feosm_index n_cells, int 
     return err->status;
 }
 
+static feosm_index body_at(const feosm_part *part, feosm_index node)
+{
+    return part->model->body[part->dof[node]];
+}
+
+static void find_witnesses(feosm_patch *patch)
+{
+    feosm_index bodies[FEOSM_MOST_WITNESSES], last = -1;
+    int count = 0;
+    for (feosm_index i = 0; i < patch->part->n; i++) {
+        if (body_at(patch->part, i) == last) continue;
+        last = body_at(patch->part, i);
+        int k = 0;
+        while (k < count && bodies[k] != last)
+            k++;
+        if (k == FEOSM_MOST_WITNESSES) return;
+        if (k == count) patch->witnesses[count++] = i;
+        bodies[k] = last;
+    }
+    patch->n_witnesses = count;
+}
+
+static bool has_levels(const feosm_patch *patch, const feosm_solution *state)
+{
+    for (int k = 0; k < patch->n_witnesses; k++)
+        if (patch->T.level[patch->witnesses[k]] !=
+            state->level[body_at(patch->part, patch->witnesses[k])])
+            return false;
+    return patch->n_witnesses > 0;
+}
+
 /* `local` [unknowns] comes as all -1, and leaves so unless this fails. */
 static feosm_status build_patch(feosm_patch *patch, const feosm_physics *physics,
                                 const feosm_division *division, feosm_part_source source,
@@ -41,11 +72,9 @@ static feosm_status build_patch(feosm_patch *patch, const feosm_physics *physics
     for (feosm_index k = first; k < end; k++)
         if (division->corners[k] >= 0)
             division->nodes[k] = local[model->dofs.of_corner[division->corners[k]]];
-    patch->body = patch->part->n ? model->body[patch->part->dof[0]] : -1;
-    for (feosm_index i = 0; i < patch->part->n; i++) {
+    for (feosm_index i = 0; i < patch->part->n; i++)
         local[patch->part->dof[i]] = -1;
-        if (model->body[patch->part->dof[i]] != patch->body) patch->body = -1;
-    }
+    find_witnesses(patch);
     patch->T.level = FEOSM_NEW(double, patch->part->n, err);
     patch->sums = FEOSM_NEW(struct feosm_region_sums, patch->part->n_regions, err);
     return err->status;
@@ -163,7 +192,7 @@ void feosm_patch_scatter(const feosm_patch *p, const feosm_solution *state, bool
     const feosm_part *part = p->part;
     const feosm_index *dof = part->dof;
     double *u = p->T.u;
-    if (with_u && p->body >= 0 && p->T.level[0] == state->level[p->body]) {
+    if (with_u && has_levels(p, state)) {
 #pragma omp parallel for if (part->n > FEOSM_PARALLEL_WORK)
         for (feosm_index i = 0; i < part->n; i++)
             u[i] = state->u[dof[i]];
@@ -171,7 +200,7 @@ void feosm_patch_scatter(const feosm_patch *p, const feosm_solution *state, bool
     }
 #pragma omp parallel for if (part->n > FEOSM_PARALLEL_WORK)
     for (feosm_index i = 0; i < part->n; i++) {
-        double level = state->level[part->model->body[dof[i]]];
+        double level = state->level[body_at(part, i)];
         u[i] = with_u ? state->u[dof[i]] : u[i] - (level - p->T.level[i]);
         p->T.level[i] = level;
     }

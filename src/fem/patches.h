@@ -6,9 +6,13 @@
 #include "base/ranks.h"
 #include "fem/solution.h"
 
+enum { FEOSM_MOST_WITNESSES = 8 };
+
 typedef struct {
     feosm_part *part;
-    feosm_index body;    /* that all its nodes are in; else -1 */
+    /* A node in each of its bodies, which tells that one's level; none if they are too many. */
+    int n_witnesses;
+    feosm_index witnesses[FEOSM_MOST_WITNESSES];
     size_t offset;       /* of its nodes, in a vector that has all patches end to end */
     feosm_temperature T; /* T.u lies in such a vector */
     double *work;        /* likewise */

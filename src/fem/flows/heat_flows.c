@@ -12,7 +12,7 @@ static const double LEAST_AREA = 1e-50;
 
 /* One node of one facet, through which an unknown heat enters the sector `to`. */
 typedef struct {
-    feosm_index from, to; /* nodes of the part; `from` is -1 on a boundary */
+    feosm_index from, to; /* nodes of the network; `from` is -1 on a boundary */
     int owner;            /* the boundary or contact */
     feosm_facet facet;    /* cell[0] holds `to` */
     feosm_index slot;     /* in merged_flux */
@@ -29,6 +29,8 @@ struct feosm_heat_flows {
     size_t n_channels, capacity;
     channel *channels;
     feosm_network *network; /* shares the residual among the channels */
+    feosm_index n_ends, *ends; /* its nodes, in the part */
+    double *excess;            /* by those */
     size_t n_drains;
     feosm_branch *drains;
     feosm_temperature T;
@@ -122,8 +124,8 @@ done:
 /* A sector is a junction if two of its channels differ in more than their facet. */
 static feosm_status find_junctions(feosm_heat_flows *heat_flows, feosm_error *err)
 {
-    const channel **first = FEOSM_NEW(const channel *, heat_flows->part->n, err);
-    uint8_t *junction = FEOSM_NEW(uint8_t, heat_flows->part->n, err);
+    const channel **first = FEOSM_NEW(const channel *, heat_flows->n_ends, err);
+    uint8_t *junction = FEOSM_NEW(uint8_t, heat_flows->n_ends, err);
     channel *end = heat_flows->channels + (err->status ? 0 : heat_flows->n_channels);
     for (const channel *c = heat_flows->channels; c != end; c++)
         for (int k = 0; k < (c->from < 0 ? 1 : 2); k++) {
@@ -152,7 +154,7 @@ static size_t add_drains(const feosm_heat_flows *heat_flows, const feosm_physics
     size_t count = 0;
     for (size_t i = 0; i < 2 * heat_flows->n_channels && !err->status; i++) {
         const channel *c = &heat_flows->channels[i / 2];
-        feosm_index dof = heat_flows->part->dof[c->to];
+        feosm_index dof = heat_flows->part->dof[heat_flows->ends[c->to]];
         if (model->fixed[dof]) continue;
         if (!drain) drain = feosm_indices_create(model->dofs.count, -1, err);
         if (!drain) break;
@@ -168,6 +170,16 @@ static size_t add_drains(const feosm_heat_flows *heat_flows, const feosm_physics
     return count;
 }
 
+/* `numbers` is by node of the part, and 0 until one has become an end. */
+static feosm_index add_end(feosm_heat_flows *heat_flows, feosm_index node, feosm_index *numbers)
+{
+    if (!numbers[node]) {
+        heat_flows->ends[heat_flows->n_ends] = node;
+        numbers[node] = ++heat_flows->n_ends;
+    }
+    return numbers[node] - 1;
+}
+
 static feosm_status connect(feosm_heat_flows *heat_flows, const feosm_physics *physics,
                             const feosm_index *local, feosm_error *err)
 {
@@ -175,22 +187,26 @@ static feosm_status connect(feosm_heat_flows *heat_flows, const feosm_physics *p
     const feosm_index *sector = model->sectors.of_corner;
     feosm_branch *branches = FEOSM_NEW(feosm_branch, 2 * heat_flows->n_channels, err);
     heat_flows->term_node = FEOSM_NEW(feosm_index, model->links.n_terms, err);
+    heat_flows->ends = FEOSM_UNSET(feosm_index, heat_flows->part->n, err);
+    feosm_index *numbers = FEOSM_NEW(feosm_index, heat_flows->part->n, err);
     if (err->status) goto done;
     for (size_t t = 0; t < model->links.n_terms; t++)
         heat_flows->term_node[t] = local[sector[model->links.terms[t].corner]];
     for (size_t i = 0; i < heat_flows->n_channels; i++) {
         channel *c = &heat_flows->channels[i];
-        c->to = local[sector[c->to]];
-        if (c->from >= 0) c->from = local[sector[c->from]];
+        c->to = add_end(heat_flows, local[sector[c->to]], numbers);
+        if (c->from >= 0) c->from = add_end(heat_flows, local[sector[c->from]], numbers);
         branches[i] = feosm_conductor(c->to, c->from, c->area);
     }
     feosm_branch *drains = branches + heat_flows->n_channels;
     heat_flows->n_drains = add_drains(heat_flows, physics, drains, err);
     heat_flows->drains = feosm_duplicate(drains, heat_flows->n_drains, sizeof *drains, err);
+    heat_flows->excess = FEOSM_NEW(double, heat_flows->n_ends, err);
     size_t count = heat_flows->n_channels + heat_flows->n_drains;
     if (!err->status && !find_junctions(heat_flows, err))
-        feosm_network_create(heat_flows->part->n, branches, count, &heat_flows->network, err);
+        feosm_network_create(heat_flows->n_ends, branches, count, &heat_flows->network, err);
 done:
+    feosm_free(numbers);
     feosm_free(branches);
     return err->status;
 }
@@ -233,6 +249,8 @@ void feosm_heat_flows_destroy(feosm_heat_flows *heat_flows)
     feosm_free(heat_flows->T.u);
     feosm_free(heat_flows->T.level);
     feosm_network_destroy(heat_flows->network);
+    feosm_free(heat_flows->ends);
+    feosm_free(heat_flows->excess);
     feosm_free(heat_flows->drains);
     feosm_free(heat_flows->channels);
     feosm_free(heat_flows->term_node);
@@ -275,7 +293,9 @@ static void find_residual(feosm_heat_flows *heat_flows, feosm_physics *physics,
 static void share_residual(feosm_heat_flows *heat_flows, feosm_physics *physics,
                            const feosm_solution *solution)
 {
-    double *excess = heat_flows->inflow;
+    double *excess = heat_flows->excess;
+    for (feosm_index i = 0; i < heat_flows->n_ends; i++)
+        excess[i] = heat_flows->inflow[heat_flows->ends[i]];
     for (size_t i = 0; i < heat_flows->n_channels; i++) {
         channel *c = &heat_flows->channels[i];
         c->heat = c->ambiguous
