@@ -211,15 +211,20 @@ feosm_status feosm_mesh_list_outside(const feosm_mesh *mesh, feosm_facet **facet
     return err->status;
 }
 
-feosm_status feosm_mesh_list_joints(const feosm_mesh *mesh, feosm_facet **facets,
-                                    feosm_index *count, feosm_error *err)
+/* Some facets, among which are all joints. */
+static feosm_status list_near_joints(const feosm_mesh *mesh, feosm_facet **facets,
+                                     feosm_index *count, feosm_error *err)
 {
+    if (mesh->n_surface_facets) {
+        *facets = FEOSM_UNSET(feosm_facet, mesh->n_surface_facets, err);
+        for (; *facets && *count < mesh->n_surface_facets; ++*count)
+            (*facets)[*count] = mesh->surface_facets[*count].facet;
+        return err->status;
+    }
     const feosm_mesh near = near_surfaces(mesh);
     const feosm_elements cells = near.cells;
-    feosm_index *seen = feosm_indices_create(mesh->n_nodes, -1, err), n_near = 0;
+    feosm_index *seen = feosm_indices_create(mesh->n_nodes, -1, err);
     uint8_t *mixed = FEOSM_NEW(uint8_t, mesh->n_nodes, err);
-    *facets = NULL;
-    *count = 0;
     if (seen && mixed) {
         for (feosm_index cell = 0; cell < cells.count; cell++)
             for (feosm_index c = cells.start[cell],
@@ -229,12 +234,22 @@ feosm_status feosm_mesh_list_joints(const feosm_mesh *mesh, feosm_facet **facets
                 if ((*label >= 0) & (*label != cells.label[cell])) mixed[cells.nodes[c]] = 1;
                 *label = cells.label[cell];
             }
-        list_facets(&near, mixed, true, facets, &n_near, err);
+        list_facets(&near, mixed, true, facets, count, err);
     }
-    for (const feosm_facet *f = *facets; f && f < *facets + n_near; f++)
-        if (f->cell[1] >= 0 && cells.label[f->cell[0]] != cells.label[f->cell[1]])
-            (*facets)[(*count)++] = *f;
     feosm_free(mixed);
     feosm_free(seen);
+    return err->status;
+}
+
+feosm_status feosm_mesh_list_joints(const feosm_mesh *mesh, feosm_facet **facets,
+                                    feosm_index *count, feosm_error *err)
+{
+    const feosm_index *label = mesh->cells.label;
+    feosm_index n_near = 0;
+    *facets = NULL;
+    *count = 0;
+    list_near_joints(mesh, facets, &n_near, err);
+    for (const feosm_facet *f = *facets; f && f < *facets + n_near; f++)
+        if (f->cell[1] >= 0 && label[f->cell[0]] != label[f->cell[1]]) (*facets)[(*count)++] = *f;
     return err->status;
 }
