@@ -167,11 +167,14 @@ static void add_entry(const feosm_lines *lines, feosm_index a, feosm_index b, do
 static void add_block(const feosm_lines *lines, const feosm_block *block, feosm_physics *physics,
                       feosm_temperature T)
 {
-    double kappa[FEOSM_BLOCK_CELLS], room[FEOSM_MAX_PAIRS];
+    double kappa[FEOSM_BLOCK_CELLS];
+    feosm_pairs room;
+    room.end = 0;
     feosm_block_conductivity(block, physics, T, kappa);
     for (feosm_index i = 0; i < block->count; i++) {
         const size_t *first = &lines->first_tie[block->cells[i]];
-        const double *weights = first[0] < first[1] ? feosm_block_weights(block, i, room) : room;
+        if (first[0] == first[1]) continue;
+        const double *weights = feosm_block_weights(block, i, &room);
         for (size_t k = first[0]; k < first[1]; k++)
             add_entry(lines, lines->ties[2 * k], lines->ties[2 * k + 1],
                       -kappa[i] * weights[lines->pair[k]]);

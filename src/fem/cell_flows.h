@@ -42,15 +42,6 @@ KERNEL group group_at(const feosm_block *block, int n, feosm_index first)
     return g;
 }
 
-KERNEL void gather_group(const group *g, int n, const double *by_node, lanes *values)
-{
-    values[0] = (lanes){0};
-    UNROLLED (int a = 0; a < n; a++)
-        values[a] = by_node ? (lanes){by_node[g->nodes[0][a]], by_node[g->nodes[1][a]],
-                                      by_node[g->nodes[2][a]], by_node[g->nodes[3][a]]}
-                            : (lanes){0};
-}
-
 /* Takes each cell's mean out of its values. */
 KERNEL void centre_group(int n, lanes *values, lanes *mean)
 {
@@ -62,23 +53,13 @@ KERNEL void centre_group(int n, lanes *values, lanes *mean)
         values[a] -= *mean;
 }
 
-/* As add_flows, with a factor by cell of the block. */
-KERNEL void add_group_flows(const feosm_block *block, int n, const group *g, const double *factor,
-                            const lanes *potential, double *restrict inflow)
+/* Of straight simplices with n nodes, times a factor by cell of the block. */
+KERNEL void find_straight_gains(const feosm_block *block, int n, const group *g, const double *factor,
+                                const lanes *potential, lanes *gain)
 {
-    if ((n != 6 && n != 10) || !block->straight) {
-        for (int k = 0; k < g->count; k++) {
-            double own[FEOSM_MAX_NODES];
-            UNROLLED (int a = 0; a < n; a++)
-                own[a] = potential[a][k];
-            add_flows(n, g->nodes[k], block->weights + g->cell[k] * block->n_weights,
-                      factor ? factor[g->cell[k]] : 1, own, inflow);
-        }
-        return;
-    }
     const int n_corners = n == 6 ? 3 : 4, n_weights = n - n_corners;
     const feosm_index *i = g->cell;
-    lanes linear[2 + LANES], gain[10];
+    lanes linear[2 + LANES];
     UNROLLED (int first = n_weights > LANES ? n_weights - LANES : 0; first >= 0; first -= 2) {
         UNROLLED (int k = 0; k < LANES; k++) {
             lanes own; /* a triangle's three weights, and whatever follows them */
@@ -88,9 +69,34 @@ KERNEL void add_group_flows(const feosm_block *block, int n, const group *g, con
         transpose_lanes(linear + first);
     }
     feosm_quadratic_gains(n_corners, linear, potential, gain);
-    for (int k = 0; k < g->count; k++)
-        UNROLLED (int a = 0; a < n; a++)
-            inflow[g->nodes[k][a]] += gain[a][k];
+}
+
+/* As add_flows, with such a factor, which may be NULL. */
+KERNEL void add_group_flows(const feosm_block *block, int n, const group *g, const double *factor,
+                            const lanes *potential, double *restrict inflow)
+{
+    lanes gain[FEOSM_MAX_NODES];
+    if ((n == 6 || n == 10) && block->straight) {
+        find_straight_gains(block, n, g, factor, potential, gain);
+        for (int k = 0; k < g->count; k++)
+            UNROLLED (int a = 0; a < n; a++)
+                inflow[g->nodes[k][a]] += gain[a][k];
+    } else if (n > 6 && n != 10 && block->extruded) {
+        const double *metrics[LANES];
+        feosm_block_lanes(block, g->cell[0], metrics);
+        feosm_extruded_gains(block->extruded, metrics, potential, gain);
+        for (int k = 0; k < g->count; k++)
+            for (int a = 0; a < n; a++)
+                inflow[g->nodes[k][a]] += (factor ? factor[g->cell[k]] : 1) * gain[a][k];
+    } else {
+        for (int k = 0; k < g->count; k++) {
+            double own[FEOSM_MAX_NODES];
+            UNROLLED (int a = 0; a < n; a++)
+                own[a] = potential[a][k];
+            add_flows(n, g->nodes[k], block->weights + g->cell[k] * block->n_weights,
+                      factor ? factor[g->cell[k]] : 1, own, inflow);
+        }
+    }
 }
 
 typedef int lane_integers __attribute__((vector_size(LANES * sizeof(int))));

@@ -63,34 +63,13 @@ static feosm_point centre_point(const feosm_block *block, feosm_index i,
     return at;
 }
 
-/* The weights of a block's cell with the conductivity in them or, given a change, with its
- * derivative. T.u may be NULL if the conductivity does not read T. */
-static void fold_cell(const feosm_block *block, feosm_index i, feosm_physics *physics,
-                      feosm_temperature T, const feosm_change *change, double *weights)
+/* Puts the conductivity into a block's weights or, given a change, its derivative. T.u may be NULL if
+ * the conductivity does not read T. */
+static void fold(const feosm_block *block, feosm_physics *physics, feosm_temperature T,
+                 const feosm_change *change)
 {
-    const feosm_index *nodes = block->nodes + i * block->n_nodes;
-    double u[FEOSM_MAX_NODES], dT[FEOSM_MAX_NODES];
-    gather(block->n_nodes, nodes, T.u, u);
-    gather(block->n_nodes, nodes, change ? change->T : NULL, dT);
-    feosm_change local = {.T = dT, .parameters = change ? change->parameters : NULL};
-    feosm_element_conductances(physics, block->cells[i], T.u ? T.level[nodes[0]] : 0, u,
-                               change ? &local : NULL, weights);
-}
-
-static void fold(const feosm_block *block, feosm_physics *physics, feosm_temperature T)
-{
-    double tensor[3][3], shares[FEOSM_MAX_NODES];
-    if (block->straight) { /* then it is the same in all cells */
-        feosm_point at = centre_point(block, 0, physics, 0);
-        feosm_physics_tensor(physics, block->region, &at, tensor);
-    }
-    for (feosm_index i = 0; i < block->count; i++) {
-        double *weights = block->weights + i * block->n_weights;
-        if (block->straight)
-            feosm_element_corner_weights(physics->model, &block->cells[i], 1, tensor, weights, shares);
-        else
-            fold_cell(block, i, physics, T, NULL, weights);
-    }
+    feosm_block_weigh(physics->model, block,
+                      &(feosm_medium){physics, block->region, block->nodes, T, change}, NULL);
 }
 
 static void prepare_block(const feosm_block *block, void *context)
@@ -99,7 +78,7 @@ static void prepare_block(const feosm_block *block, void *context)
     unsigned uses = work->physics->properties[block->region].uses;
     if (form_of(block, work->physics) == IN_WEIGHTS && !(uses & FEOSM_USES_T) &&
         (work->new_run || (uses & FEOSM_USES_TIME)))
-        fold(block, work->physics, work->T);
+        fold(block, work->physics, work->T, NULL);
 }
 
 void feosm_conduction_prepare(const feosm_part *part, feosm_physics *physics, bool new_run)
@@ -157,7 +136,7 @@ static void block_conductivity(const feosm_block *block, feosm_physics *physics,
             FOR_NODE_COUNT(centre_conductivities, block, physics, T, kappa);
             return;
         }
-        fold(block, physics, T);
+        fold(block, physics, T, NULL);
     }
     double factor = folded ? 1 : feosm_curve_value(&properties->curve, 0);
     for (feosm_index i = 0; i < block->count; i++)
@@ -205,8 +184,8 @@ static void potential_from_law(const feosm_block *block, const group *g, feosm_p
 KERNEL void gather_rises(const group *g, int n, feosm_temperature T, lanes *mean, lanes *rise)
 {
     lanes level;
-    gather_group(g, 1, T.level, &level);
-    gather_group(g, n, T.u, rise);
+    gather_lanes(g->nodes, 1, T.level, &level);
+    gather_lanes(g->nodes, n, T.u, rise);
     centre_group(n, rise, mean);
     *mean += level;
 }
@@ -267,7 +246,7 @@ KERNEL void add_potential_derivative(const feosm_block *block, int n, const job 
         const group g = group_at(block, n, first);
         lanes mean[2], rise[2][FEOSM_MAX_NODES], change[FEOSM_MAX_NODES];
         gather_rises(&g, n, work->T, &mean[0], rise[0]);
-        gather_group(&g, n, work->change.T, rise[1]);
+        gather_lanes(g.nodes, n, work->change.T, rise[1]);
         centre_group(n, rise[1], &mean[1]);
         if (!curve.cubics || work->change.parameters ||
             !change_from_curve(&curve, n, mean, rise, change))
@@ -282,11 +261,11 @@ KERNEL void add_potential_derivative(const feosm_block *block, int n, const job 
 KERNEL void add_inflow(const feosm_block *block, int n, const double *kappa,
                        const double *restrict u, double *restrict inflow)
 {
-    if ((n == 6 || n == 10) && block->straight) {
+    if (n >= 6 && (block->straight || block->extruded)) {
         for (feosm_index first = 0; first < block->count; first += LANES) {
             const group g = group_at(block, n, first);
-            lanes at[10];
-            gather_group(&g, n, u, at);
+            lanes at[FEOSM_MAX_NODES];
+            gather_lanes(g.nodes, n, u, at);
             add_group_flows(block, n, &g, kappa, at, inflow);
         }
         return;
@@ -300,35 +279,40 @@ KERNEL void add_inflow(const feosm_block *block, int n, const double *kappa,
     }
 }
 
+FEOSM_VECTORISED
+static void conduct(const feosm_block *block, const double *kappa, const double *u, double *inflow)
+{
+    FOR_NODE_COUNT(add_inflow, block, kappa, u, inflow);
+}
+
 /* What the change of a conductivity that the weights hold adds to that. */
 static void add_folded_change(const feosm_block *block, const job *work)
 {
-    const int n = block->n_nodes;
-    const feosm_index *nodes = block->nodes;
-    for (feosm_index i = 0; i < block->count; i++, nodes += n) {
-        double u[FEOSM_MAX_NODES], weights[FEOSM_MAX_PAIRS];
-        gather(n, nodes, work->T.u, u);
-        fold_cell(block, i, work->physics, work->T, &work->change, weights);
-        add_flows(n, nodes, weights, 1, u, work->inflow);
+    double weights[4 * LANES * FEOSM_MAX_PAIRS + LANES];
+    const feosm_index run = 4 * FEOSM_MAX_PAIRS / block->n_weights * LANES;
+    memset(weights, 0, sizeof weights);
+    for (feosm_index first = 0; first < block->count; first += run) {
+        feosm_block slice = feosm_block_slice(block, first, run);
+        slice.weights = weights;
+        fold(&slice, work->physics, work->T, &work->change);
+        conduct(&slice, NULL, work->T.u, work->inflow);
     }
 }
 
-/* The whole derivative where it is a factor: the flows that kappa dT + dkappa T drives. */
-KERNEL void add_factor_derivative(const feosm_block *block, int n, const job *work,
-                                  const double *kappa)
+/* Likewise of one that is a factor. */
+KERNEL void add_factor_change(const feosm_block *block, int n, const job *work)
 {
     const feosm_properties *properties = &work->physics->properties[block->region];
     const feosm_index *nodes = block->nodes;
+    double rates[FEOSM_BLOCK_CELLS];
     for (feosm_index i = 0; i < block->count; i++, nodes += n) {
-        double u[FEOSM_MAX_NODES], dT[FEOSM_MAX_NODES], room[FEOSM_MAX_PAIRS];
+        double u[FEOSM_MAX_NODES], dT[FEOSM_MAX_NODES];
         gather(n, nodes, work->T.u, u);
         gather(n, nodes, work->change.T, dT);
         const double T = work->T.level[nodes[0]] + mean_of(n, u);
-        const double rate = scalar_derivative(block, i, work, properties, T, mean_of(n, dT));
-        for (int a = n - 1; a >= 0; a--)
-            dT[a] = kappa[i] * (dT[a] - dT[0]) + rate * (u[a] - u[0]);
-        add_flows(n, nodes, feosm_block_weights(block, i, room), 1, dT, work->inflow);
+        rates[i] = scalar_derivative(block, i, work, properties, T, mean_of(n, dT));
     }
+    conduct(block, rates, work->T.u, work->inflow);
 }
 
 FEOSM_VECTORISED
@@ -337,12 +321,12 @@ static void inflow_of_block(const feosm_block *block, void *context)
     const job *work = context;
     double kappa[FEOSM_BLOCK_CELLS];
     if (work->potential) {
-        FOR_NODE_COUNT(add_inflow, block, NULL, work->potential, work->inflow);
+        conduct(block, NULL, work->potential, work->inflow);
     } else if (form_of(block, work->physics) == IN_POTENTIAL) {
         FOR_NODE_COUNT(add_potential_inflow, block, work);
     } else {
         block_conductivity(block, work->physics, work->T, kappa);
-        FOR_NODE_COUNT(add_inflow, block, kappa, work->T.u, work->inflow);
+        conduct(block, kappa, work->T.u, work->inflow);
     }
 }
 
@@ -355,18 +339,16 @@ static void derivative_of_block(const feosm_block *block, void *context)
         FOR_NODE_COUNT(add_potential_derivative, block, work);
         return;
     }
-    const bool varies =
-        work->change.parameters || (work->physics->properties[block->region].uses & FEOSM_USES_T);
-    if (varies && form_of(block, work->physics) == AS_FACTOR) {
-        block_conductivity(block, work->physics, work->T, kappa);
-        FOR_NODE_COUNT(add_factor_derivative, block, work, kappa);
-        return;
-    }
     if (work->change.T) {
         block_conductivity(block, work->physics, work->T, kappa);
-        FOR_NODE_COUNT(add_inflow, block, kappa, work->change.T, work->inflow);
+        conduct(block, kappa, work->change.T, work->inflow);
     }
-    if (varies) add_folded_change(block, work);
+    if (!work->change.parameters && !(work->physics->properties[block->region].uses & FEOSM_USES_T))
+        return;
+    if (form_of(block, work->physics) == IN_WEIGHTS)
+        add_folded_change(block, work);
+    else
+        FOR_NODE_COUNT(add_factor_change, block, work);
 }
 
 /* Regions can share nodes, so they use the room for their potentials in turn. */

@@ -2,10 +2,10 @@
 #ifndef FEOSM_FEM_CURVED_H
 #define FEOSM_FEM_CURVED_H
 
-#include "model/model.h"
+#include "fem/medium.h"
 
 /* As feosm_element_weights, by the standard rule. */
 void feosm_curved_weights(const feosm_model *model, const feosm_index *cells, feosm_index count,
-                          double (*tensor)[3], double *weights, double *shares);
+                          const feosm_medium *medium, double *weights, double *shares);
 
 #endif

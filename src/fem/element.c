@@ -2,6 +2,7 @@
 
 #include "base/vector.h"
 #include "fem/curved.h"
+#include "fem/extruded.h"
 #include "fem/quadratic.h"
 #include "mesh/element/basis.h"
 
@@ -63,23 +64,52 @@ KERNEL void simplex_weights(const feosm_model *model, feosm_index cell, int n, d
     add_pairs(n, grad, tensor, measure * mean, weights);
 }
 
-static void general_weights(const feosm_model *model, feosm_index cell, double (*tensor)[3],
-                            double *weights, double *shares)
+/* The conductivity in a medium's i-th cell, where the basis is that of a sample. */
+static void tensor_at(const feosm_medium *medium, feosm_index i, int n, const feosm_sample *sample,
+                      double tensor[3][3])
+{
+    const feosm_index *nodes = medium->nodes + (size_t)i * n;
+    const double *change = medium->change ? medium->change->T : NULL;
+    double T = medium->T.u ? medium->T.level[nodes[0]] : 0, dT = 0;
+    for (int a = 0; a < n; a++) {
+        T += medium->T.u ? sample->N[a] * medium->T.u[nodes[a]] : 0;
+        dT += change ? sample->N[a] * change[nodes[a]] : 0;
+    }
+    feosm_medium_tensor(medium, sample->x, T, dT, tensor);
+}
+
+static void tensor_at_centre(const feosm_medium *medium, const feosm_index *cells, feosm_index i,
+                             double tensor[3][3])
+{
+    const feosm_mesh *mesh = medium->physics->model->mesh;
+    const int n = feosm_shapes[mesh->cells.shape[cells[i]]].n_nodes;
+    feosm_sample centre;
+    feosm_cell_centre(mesh, cells[i], centre.x);
+    for (int a = 0; a < n; a++)
+        centre.N[a] = 1.0 / n;
+    tensor_at(medium, i, n, &centre, tensor);
+}
+
+/* Of the i-th cell. A quadratic one takes a medium's tensor at each point. */
+static void general_weights(const feosm_model *model, const feosm_index *cells, feosm_index i,
+                            const feosm_medium *medium, double (*tensor)[3], double *weights,
+                            double *shares)
 {
     feosm_element element;
     feosm_sample samples[FEOSM_MAX_SAMPLES];
-    feosm_mesh_cell(model->mesh, cell, &element);
+    feosm_mesh_cell(model->mesh, cells[i], &element);
     int n = feosm_shapes[element.shape].n_nodes;
     int n_samples = feosm_element_sample(&element, FEOSM_RULE_STANDARD, samples);
-    for (int i = 0; i < n * (n - 1) / 2; i++)
-        weights[i] = 0;
+    for (int k = 0; k < n * (n - 1) / 2; k++)
+        weights[k] = 0;
     for (int a = 0; a < n; a++)
         shares[a] = 0;
-    for (int i = 0; i < n_samples; i++) {
-        double weight = samples[i].weight * feosm_model_circumference(model, samples[i].x);
-        add_pairs(n, samples[i].grad, tensor, weight, weights);
+    for (feosm_sample *sample = samples; sample < samples + n_samples; sample++) {
+        double weight = sample->weight * feosm_model_circumference(model, sample->x);
+        if (medium && model->mesh->order == 2) tensor_at(medium, i, n, sample, tensor);
+        add_pairs(n, sample->grad, tensor, weight, weights);
         for (int a = 0; a < n; a++)
-            shares[a] += weight * samples[i].N[a];
+            shares[a] += weight * sample->N[a];
     }
 }
 
@@ -134,97 +164,46 @@ KERNEL void corner_weights(const feosm_model *model, feosm_index cell, int n, do
 }
 
 void feosm_element_corner_weights(const feosm_model *model, const feosm_index *cells,
-                                  feosm_index count, double (*tensor)[3], double *weights,
+                                  feosm_index count, const feosm_medium *medium, double *weights,
                                   double *shares)
 {
+    double room[3][3], (*tensor)[3] = medium ? room : NULL, unused[10];
+    if (medium) tensor_at_centre(medium, cells, 0, room);
     for (size_t i = 0; i < (size_t)count; i++)
         if (model->mesh->dimension == 2)
-            corner_weights(model, cells[i], 3, tensor, weights + 3 * i, shares + 6 * i);
+            corner_weights(model, cells[i], 3, tensor, weights + 3 * i, shares ? shares + 6 * i : unused);
         else
-            corner_weights(model, cells[i], 4, tensor, weights + 6 * i, shares + 10 * i);
+            corner_weights(model, cells[i], 4, tensor, weights + 6 * i, shares ? shares + 10 * i : unused);
+}
+
+static void weigh_one_by_one(const feosm_model *model, const feosm_index *cells, feosm_index count,
+                             const feosm_medium *medium, double *weights, double *shares)
+{
+    const feosm_shape shape = model->mesh->cells.shape[cells[0]];
+    const int n = feosm_shapes[shape].n_nodes;
+    double room[3][3], (*tensor)[3] = medium ? room : NULL, unused[FEOSM_MAX_NODES];
+    for (feosm_index i = 0; i < count; i++, weights += n * (n - 1) / 2) {
+        double *own = shares ? shares + (size_t)i * n : unused;
+        if (medium && model->mesh->order == 1) tensor_at_centre(medium, cells, i, room);
+        if (shape == FEOSM_TRIANGLE)
+            simplex_weights(model, cells[i], 3, tensor, weights, own);
+        else if (shape == FEOSM_TETRAHEDRON)
+            simplex_weights(model, cells[i], 4, tensor, weights, own);
+        else
+            general_weights(model, cells, i, medium, tensor, weights, own);
+    }
 }
 
 void feosm_element_weights(const feosm_model *model, const feosm_index *cells, feosm_index count,
-                           double (*tensor)[3], double *weights, double *shares)
+                           const feosm_medium *medium, double *weights, double *shares)
 {
     const feosm_shape shape = model->mesh->cells.shape[cells[0]];
-    if (shape == FEOSM_TRIANGLE6 || shape == FEOSM_TETRAHEDRON10) {
-        feosm_curved_weights(model, cells, count, tensor, weights, shares);
-        return;
-    }
-    const int n = feosm_shapes[shape].n_nodes;
-    for (feosm_index i = 0; i < count; i++, weights += n * (n - 1) / 2, shares += n)
-        if (shape == FEOSM_TRIANGLE)
-            simplex_weights(model, cells[i], 3, tensor, weights, shares);
-        else if (shape == FEOSM_TETRAHEDRON)
-            simplex_weights(model, cells[i], 4, tensor, weights, shares);
-        else
-            general_weights(model, cells[i], tensor, weights, shares);
-}
-
-bool feosm_material_is_uniform(const feosm_material *material)
-{
-    return !material->thickness &&
-           !(feosm_conductivity_uses(material) & (FEOSM_USES_T | FEOSM_USES_POSITION));
-}
-
-/* Makes a sheet's conductivity, or its derivative, that of its whole thickness. */
-static void thicken(feosm_physics *physics, int region, const feosm_point *at,
-                    const feosm_direction *along, double tensor[3][3])
-{
-    const feosm_law *law = physics->properties[region].given->thickness;
-    double thickness = feosm_physics_value(physics, law, at, FEOSM_POSITIVE, 1), k[3][3] = {{0}};
-    double rate = along ? feosm_law_derivative(law, at, along) : 0;
-    if (rate != 0) feosm_physics_tensor(physics, region, at, k);
-    for (int i = 0; i < 9; i++)
-        tensor[i / 3][i % 3] = thickness * tensor[i / 3][i % 3] + rate * k[i / 3][i % 3];
-}
-
-/* The conductivity where the basis is N[n], or its derivative. */
-static void tensor_at(feosm_physics *physics, int region, const feosm_sample *sample, int n,
-                      double level, const double *u, const feosm_change *change,
-                      double tensor[3][3])
-{
-    feosm_point at = feosm_physics_point(physics, sample->x, level);
-    feosm_direction along = {.parameters = change ? change->parameters : NULL};
-    for (int a = 0; a < n; a++) {
-        at.T += sample->N[a] * u[a];
-        along.point.T += change ? sample->N[a] * change->T[a] : 0;
-    }
-    if (change)
-        feosm_physics_tensor_derivative(physics, region, &at, &along, tensor);
+    if (shape == FEOSM_TRIANGLE6 || shape == FEOSM_TETRAHEDRON10)
+        feosm_curved_weights(model, cells, count, medium, weights, shares);
+    else if (feosm_shape_extrusion(shape))
+        feosm_extruded_weights(model, cells, count, medium, weights, shares);
     else
-        feosm_physics_tensor(physics, region, &at, tensor);
-    if (physics->properties[region].given->thickness)
-        thicken(physics, region, &at, change ? &along : NULL, tensor);
-}
-
-void feosm_element_conductances(feosm_physics *physics, feosm_index cell, double level,
-                                const double *u, const feosm_change *change, double *weights)
-{
-    const feosm_model *model = physics->model;
-    const feosm_shape_info *shape = &feosm_shapes[model->mesh->cells.shape[cell]];
-    int region = feosm_model_region_of(model, cell), n = shape->n_nodes;
-    double tensor[3][3], shares[FEOSM_MAX_NODES];
-    feosm_sample samples[FEOSM_MAX_SAMPLES];
-    if (shape->order == 1 || feosm_material_is_uniform(physics->properties[region].given)) {
-        feosm_cell_centre(model->mesh, cell, samples->x);
-        for (int a = 0; a < n; a++)
-            samples->N[a] = 1.0 / n;
-        tensor_at(physics, region, samples, n, level, u, change, tensor);
-        feosm_element_weights(model, &cell, 1, tensor, weights, shares);
-        return;
-    }
-    feosm_element element;
-    feosm_mesh_cell(model->mesh, cell, &element);
-    int n_samples = feosm_element_sample(&element, FEOSM_RULE_STANDARD, samples);
-    for (int i = 0; i < n * (n - 1) / 2; i++)
-        weights[i] = 0;
-    for (feosm_sample *sample = samples; sample < samples + n_samples; sample++) {
-        tensor_at(physics, region, sample, n, level, u, change, tensor);
-        add_pairs(n, sample->grad, tensor,
-                  sample->weight * feosm_model_circumference(model, sample->x), weights);
-    }
+        weigh_one_by_one(model, cells, count, medium, weights, shares);
 }
 
 /* -K grad T from the basis at a point. Returns the conductivity, as feosm_element_flux does. */

@@ -3,6 +3,8 @@
 #define FEOSM_FEM_KERNEL_H
 
 #include "base/machine.h"
+#include "base/memory.h"
+#include "mesh/element/shape.h"
 
 #include <stdint.h>
 
@@ -17,6 +19,14 @@
 /* A `for` over a cell's nodes or pairs that the compiler would leave rolled up. */
 #define UNROLLED _Pragma("GCC unroll 10") for
 
+/* Pairs (a, b) of a cell's nodes run over b < a, with b fastest. */
+enum { FEOSM_MAX_PAIRS = FEOSM_MAX_NODES * (FEOSM_MAX_NODES - 1) / 2 };
+
+static inline int feosm_pair_index(int a, int b)
+{
+    return a > b ? a * (a - 1) / 2 + b : b * (b - 1) / 2 + a;
+}
+
 /* A number for each of several cells, or points of one, that are worked on together. */
 enum { LANES = 4 };
 typedef double lanes __attribute__((vector_size(LANES * sizeof(double))));
@@ -28,6 +38,17 @@ typedef int64_t lane_flags __attribute__((vector_size(sizeof(lanes))));
 #else
 #define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (lane_flags){__VA_ARGS__})
 #endif
+
+/* Fills values[n] from a vector by node, or with 0 if that is NULL. */
+KERNEL void gather_lanes(const feosm_index *const nodes[LANES], int n, const double *by_node,
+                         lanes *values)
+{
+    values[0] = (lanes){0};
+    UNROLLED (int a = 0; a < n; a++)
+        values[a] = by_node ? (lanes){by_node[nodes[0][a]], by_node[nodes[1][a]],
+                                      by_node[nodes[2][a]], by_node[nodes[3][a]]}
+                            : (lanes){0};
+}
 
 KERNEL void transpose_lanes(lanes m[LANES])
 {

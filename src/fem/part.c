@@ -50,7 +50,7 @@ static feosm_block empty_block(int kind)
     block.n_nodes = feosm_shapes[block.shape].n_nodes;
     block.n_pairs = block.n_nodes * (block.n_nodes - 1) / 2;
     int n = block.straight ? feosm_shapes[block.shape].n_corners : block.n_nodes;
-    block.n_weights = n * (n - 1) / 2;
+    block.n_weights = feosm_shape_extrusion(block.shape) ? feosm_extruded_size(block.shape) : n * (n - 1) / 2;
     return block;
 }
 
@@ -61,6 +61,7 @@ static void add_blocks(feosm_part *part, int kind, feosm_index count, size_t use
     for (feosm_index left = count; left > 0; left -= FEOSM_BLOCK_CELLS) {
         feosm_block *block = &part->blocks[part->n_blocks++];
         *block = empty_block(kind);
+        block->extruded = part->rules[block->shape];
         block->count = left < FEOSM_BLOCK_CELLS ? left : FEOSM_BLOCK_CELLS;
         block->cells = part->cells + part->n_cells;
         block->nodes = part->nodes + used[0];
@@ -69,6 +70,13 @@ static void add_blocks(feosm_part *part, int kind, feosm_index count, size_t use
         used[0] += (size_t)block->count * block->n_nodes;
         used[1] += (size_t)block->count * block->n_weights;
     }
+}
+
+static void make_rule(feosm_part *part, feosm_shape shape, feosm_error *err)
+{
+    if (part->rules[shape] || !feosm_shape_extrusion(shape)) return;
+    part->rules[shape] = FEOSM_NEW(feosm_extruded_rule, 1, err);
+    if (part->rules[shape]) feosm_extruded_rule_make(shape, part->rules[shape]);
 }
 
 /* Makes the blocks for counts[kind - range[0]] cells, and leaves there where each kind begins. */
@@ -90,6 +98,7 @@ static feosm_status lay_out(feosm_part *part, const int range[2], feosm_index *c
     for (int kind = range[0]; kind < range[1] && !err->status; kind++) {
         feosm_index count = counts[kind - range[0]];
         counts[kind - range[0]] = part->n_cells;
+        if (count > 0) make_rule(part, empty_block(kind).shape, err);
         add_blocks(part, kind, count, used);
     }
     return err->status;
@@ -205,15 +214,21 @@ static feosm_status take_nodal(lumper *sums, int owner, feosm_nodal_weights *nod
     return err->status;
 }
 
-/* Fills the weights, and shares[count * n_nodes]. */
+void feosm_block_weigh(const feosm_model *model, const feosm_block *block,
+                       const feosm_medium *medium, double *shares)
+{
+    (block->straight ? feosm_element_corner_weights : feosm_element_weights)(
+        model, block->cells, block->count, medium, block->weights, shares);
+}
+
 static void weigh_block(const feosm_model *model, const feosm_block *block, double *shares)
 {
     enum { RUN = 256 };
 #pragma omp parallel for if (block->count == FEOSM_BLOCK_CELLS)
-    for (feosm_index i = 0; i < block->count; i += RUN)
-        (block->straight ? feosm_element_corner_weights : feosm_element_weights)(
-            model, &block->cells[i], block->count - i < RUN ? block->count - i : RUN, NULL,
-            block->weights + i * block->n_weights, shares + i * block->n_nodes);
+    for (feosm_index i = 0; i < block->count; i += RUN) {
+        const feosm_block slice = feosm_block_slice(block, i, RUN);
+        feosm_block_weigh(model, &slice, NULL, shares + (size_t)i * block->n_nodes);
+    }
 }
 
 static feosm_status measure_cells(feosm_part *part, lumper *sums, feosm_error *err)
@@ -368,6 +383,8 @@ void feosm_part_destroy(feosm_part *part)
     }
     release_nodal(part->regions, part->n_regions);
     release_nodal(part->boundaries, part->n_boundaries);
+    for (int shape = 0; shape < FEOSM_SHAPES; shape++)
+        feosm_free(part->rules[shape]);
     feosm_free(part->blocks);
     feosm_free(part->cells);
     feosm_free(part->nodes);

@@ -7,7 +7,7 @@
 #ifndef FEOSM_FEM_PART_H
 #define FEOSM_FEM_PART_H
 
-#include "fem/physics.h"
+#include "fem/extruded.h"
 #include "fem/quadratic.h"
 
 enum { FEOSM_BLOCK_CELLS = 2048 };
@@ -16,26 +16,67 @@ enum { FEOSM_BLOCK_CELLS = 2048 };
 typedef struct {
     int region;
     feosm_shape shape;
-    int n_nodes, n_pairs; /* in a cell; pairs (a, b) run over b < a, with b fastest */
+    int n_nodes, n_pairs; /* in a cell */
     feosm_index count;    /* at most FEOSM_BLOCK_CELLS */
     feosm_index *cells;   /* [count] in the mesh */
     feosm_index *nodes;   /* [count * n_nodes] in the part */
     /* Straight quadratic simplices keep only the weights of their corners, which is a third or a
      * seventh as many; see fem/quadratic.h. */
     bool straight;
+    /* Cells that have this keep their metrics instead; see fem/extruded.h. */
+    const feosm_extruded_rule *extruded;
     int n_weights;   /* that a cell keeps */
     double *weights; /* [count * n_weights] */
     int colour;      /* blocks of one colour share no node */
 } feosm_block;
 
-/* All weights of a block's cell: those that it keeps, or else room[n_pairs] filled with them. */
-static inline const double *feosm_block_weights(const feosm_block *block, feosm_index i,
-                                                double *room)
+/* Fills the weights that a block keeps, and shares[count * n_nodes], as feosm_element_weights does. */
+void feosm_block_weigh(const feosm_model *model, const feosm_block *block,
+                       const feosm_medium *medium, double *shares);
+
+/* Up to `most` of a block's cells, from `first` on. */
+static inline feosm_block feosm_block_slice(const feosm_block *block, feosm_index first,
+                                            feosm_index most)
 {
-    const double *kept = block->weights + i * block->n_weights;
-    if (!block->straight) return kept;
-    feosm_quadratic_raise(feosm_shapes[block->shape].n_corners, kept, room);
-    return room;
+    feosm_block slice = *block;
+    slice.count = block->count - first < most ? block->count - first : most;
+    slice.cells += first;
+    slice.nodes += (size_t)first * block->n_nodes;
+    slice.weights += (size_t)first * block->n_weights;
+    return slice;
+}
+
+/* What the cells from `first` on keep. Lanes past the block's end repeat its last cell. */
+static inline void feosm_block_lanes(const feosm_block *block, feosm_index first,
+                                     const double *kept[LANES])
+{
+    for (feosm_index k = 0; k < LANES; k++)
+        kept[k] = block->weights +
+                  (size_t)(first + k < block->count ? first + k : block->count - 1) * block->n_weights;
+}
+
+/* Room for the weights of pairs, in one block. Only `end` has to start as 0. */
+typedef struct {
+    feosm_index first, end; /* the cells that it holds */
+    double weights[LANES * FEOSM_MAX_PAIRS];
+} feosm_pairs;
+
+/* The weights of all pairs in a block's cell: those that it keeps, or else some in the room. */
+static inline const double *feosm_block_weights(const feosm_block *block, feosm_index i,
+                                                feosm_pairs *room)
+{
+    const double *kept[LANES] = {block->weights + (size_t)i * block->n_weights};
+    if (block->straight) {
+        feosm_quadratic_raise(feosm_shapes[block->shape].n_corners, kept[0], room->weights);
+        return room->weights;
+    }
+    if (!block->extruded) return kept[0];
+    if (i >= room->end || i < room->first) {
+        feosm_block_lanes(block, room->first = i, kept);
+        feosm_extruded_pairs(block->extruded, kept, room->weights);
+        room->end = i + LANES;
+    }
+    return room->weights + (size_t)(i - room->first) * block->n_pairs;
 }
 
 /* What a part holds of a region or a boundary. */
@@ -65,17 +106,12 @@ typedef struct {
     /* The blocks' arrays, end to end. */
     feosm_index *cells, *nodes;
     double *weights;
+    feosm_extruded_rule *rules[FEOSM_SHAPES]; /* of those that have one */
 
     /* What fem/loads.h keeps between calls, and how to free it. */
     struct feosm_part_loads *loads;
     void (*destroy_loads)(struct feosm_part_loads *loads);
 } feosm_part;
-
-/* T = level + u at each node. The level is the same throughout a body, so that differences inside
- * it keep their digits however small they are. */
-typedef struct {
-    double *level, *u;
-} feosm_temperature;
 
 typedef struct {
     const feosm_numbering *numbering;

@@ -70,8 +70,7 @@ KERNEL void feosm_quadratic_diagonal(int n, const double *linear, double *sum)
         sum[i] = own[i] * (32 * scale - 8.0 / n + 1);
     UNROLLED (int e = 0; e < n * (n - 1) / 2; e++) {
         int i = FEOSM_EDGE_ENDS[e][0], j = FEOSM_EDGE_ENDS[e][1];
-        int pair = i > j ? i * (i - 1) / 2 + j : j * (j - 1) / 2 + i;
-        sum[n + e] = 32 * scale * (own[i] + own[j] - linear[pair]);
+        sum[n + e] = 32 * scale * (own[i] + own[j] - linear[feosm_pair_index(i, j)]);
     }
 }
 

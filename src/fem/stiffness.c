@@ -39,12 +39,29 @@ KERNEL void add_diagonal(const feosm_block *block, int n, const double *kappa, d
     }
 }
 
+static void add_extruded_diagonal(const feosm_block *block, const double *kappa, double *diagonal)
+{
+    const feosm_index *nodes = block->nodes;
+    for (feosm_index first = 0; first < block->count; first += LANES) {
+        const double *metrics[LANES];
+        lanes sum[FEOSM_MAX_NODES];
+        feosm_block_lanes(block, first, metrics);
+        feosm_extruded_diagonal(block->extruded, metrics, sum);
+        for (int k = 0; k < LANES && first + k < block->count; k++)
+            for (int a = 0; a < block->n_nodes; a++)
+                diagonal[*nodes++] += kappa[first + k] * sum[a][k];
+    }
+}
+
 static void diagonal_of_block(const feosm_block *block, void *context)
 {
     const job *work = context;
     double kappa[FEOSM_BLOCK_CELLS];
     feosm_block_conductivity(block, work->physics, work->T, kappa);
-    FOR_NODE_COUNT(add_diagonal, block, kappa, work->diagonal);
+    if (block->extruded)
+ add_extruded_diagonal(block, kappa, work->diagonal);
+ else
+ FOR_NODE_COUNT(add_diagonal, block, kappa, work->diagonal);
 }
 
 void feosm_stiffness_diagonal(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
@@ -81,9 +98,10 @@ KERNEL void add_stiffness(const feosm_block *block, int n, const double *kappa,
                           feosm_matrix *matrix, double *diagonal)
 {
     const feosm_index *nodes = block->nodes;
-    double room[FEOSM_MAX_PAIRS];
+    feosm_pairs room;
+    room.end = 0;
     for (feosm_index i = 0; i < block->count; i++, nodes += n) {
-        const double *weight = feosm_block_weights(block, i, room);
+        const double *weight = feosm_block_weights(block, i, &room);
         for (int a = 1; a < n; a++)
             for (int b = 0; b < a; b++) {
                 double conductance = *weight++ * (kappa ? kappa[i] : 1);

@@ -67,10 +67,11 @@ FEOSM_KERNEL void set_product(feosm_frame *frame, int node, double factor, int a
 
 /* Each node first gets a product of linear functions L: a corner its own L, and any other node
  * that of two opposite corners around it, scaled to 1 there. Going from the inside outwards, each
- * function then loses its values at the nodes that it should vanish at. On a pyramid this gives the
+ * function then loses its values at the nodes that it should vanish at. This gives the
  * space of Bergot, Cohen and Durufle (2010). */
-static void quadratic_basis(feosm_shape shape, const double *xi, feosm_frame *frame)
+static void quadratic_pyramid_basis(const double *xi, feosm_frame *frame)
 {
+    const feosm_shape shape = FEOSM_PYRAMID14;
     const feosm_shape_info *info = &feosm_shapes[shape];
     int count[FEOSM_MAX_NODES] = {0};
     unsigned mask[FEOSM_MAX_NODES] = {0};
@@ -94,7 +95,6 @@ static void quadratic_basis(feosm_shape shape, const double *xi, feosm_frame *fr
         }
 }
 
-/* Tetrahedra and triangles are most cells, and need no search for what to subtract. */
 FEOSM_KERNEL void quadratic_simplex_basis(int dimension, const double *xi, feosm_frame *frame)
 {
     static const uint8_t EDGES[6][2] = {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}};
@@ -110,6 +110,22 @@ FEOSM_KERNEL void quadratic_simplex_basis(int dimension, const double *xi, feosm
     }
 }
 
+/* The base's functions times those of a line along `axis`. */
+static void extrude_quadratic(const feosm_extrusion *extrusion, int axis, const double *xi,
+                              feosm_frame *frame)
+{
+    const double w = xi[axis], L[3] = {(1 - w) * (1 - 2 * w), w * (2 * w - 1), 4 * w * (1 - w)};
+    const double dL[3] = {4 * w - 3, 4 * w - 1, 4 - 8 * w};
+    feosm_frame base;
+    feosm_shape_basis(extrusion->base, xi, &base);
+    for (int b = 0; b < feosm_shapes[extrusion->base].n_nodes; b++)
+        for (int l = 0; l < 3; l++) {
+            const int a = extrusion->nodes[b][l];
+            set_function(frame, a, base.N[b] * L[l], base.dN[b][0] * L[l], base.dN[b][1] * L[l], 0);
+            frame->dN[a][axis] = base.N[b] * dL[l];
+        }
+}
+
 void feosm_shape_basis(feosm_shape shape, const double xi[3], feosm_frame *frame)
 {
     const feosm_shape_info *info = &feosm_shapes[shape];
@@ -121,8 +137,10 @@ void feosm_shape_basis(feosm_shape shape, const double xi[3], feosm_frame *frame
         quadratic_simplex_basis(2, xi, frame);
     else if (shape == FEOSM_TETRAHEDRON10)
         quadratic_simplex_basis(3, xi, frame);
+    else if (shape == FEOSM_PYRAMID14)
+        quadratic_pyramid_basis(xi, frame);
     else
-        quadratic_basis(shape, xi, frame);
+        extrude_quadratic(feosm_shape_extrusion(shape), info->dimension - 1, xi, frame);
 }
 
 FEOSM_KERNEL void invert_tangents(int dimension, feosm_frame *frame)

@@ -1,6 +1,8 @@
 /* The tables that describe the shapes. */
 #include "mesh/element/shape.h"
 
+#include <stddef.h>
+
 enum {
     L = FEOSM_LINE,
     T = FEOSM_TRIANGLE,
@@ -77,7 +79,21 @@ const feosm_parents feosm_node_parents[FEOSM_LINEAR_SHAPES][FEOSM_MAX_NODES] = {
         {2, {0, 4}}, {2, {1, 2}}, {2, {1, 4}}, {2, {2, 3}}, {2, {2, 4}}, {2, {3, 4}},
         {4, {0, 1, 2, 3}}},
 };
+
+static const feosm_extrusion EXTRUSIONS[3] = {
+    {FEOSM_LINE3, {{0, 3, 7}, {1, 2, 5}, {4, 6, 8}}},
+    {FEOSM_QUADRANGLE9, {{0, 4, 10}, {1, 5, 12}, {2, 6, 14}, {3, 7, 15}, {8, 16, 21}, {11, 18, 23},
+        {13, 19, 24}, {9, 17, 22}, {20, 25, 26}}},
+    {FEOSM_TRIANGLE6, {{0, 3, 8}, {1, 4, 10}, {2, 5, 11}, {6, 12, 15}, {9, 14, 17}, {7, 13, 16}}}};
 /* clang-format on */
+
+const feosm_extrusion *feosm_shape_extrusion(feosm_shape shape)
+{
+    return shape == FEOSM_QUADRANGLE9    ? &EXTRUSIONS[0]
+           : shape == FEOSM_HEXAHEDRON27 ? &EXTRUSIONS[1]
+           : shape == FEOSM_PRISM18      ? &EXTRUSIONS[2]
+                                         : NULL;
+}
 
 static const uint8_t CORNERS[FEOSM_LINEAR_SHAPES][FEOSM_MAX_CELL_CORNERS][3] = {
     [FEOSM_LINE] = {{0}, {1}},

@@ -73,6 +73,15 @@ static inline int feosm_opposite_parent(int i, int count)
 /* The reference coordinates of such a node. */
 void feosm_shape_node(feosm_shape shape, int node, double xi[3]);
 
+/* A quadratic quadrangle, hexahedron or prism is a base times a line along its last coordinate. */
+typedef struct {
+    feosm_shape base;
+    uint8_t nodes[FEOSM_MAX_SIDE_NODES][3]; /* by node of the base, and of the line */
+} feosm_extrusion;
+
+/* NULL for any other shape. */
+const feosm_extrusion *feosm_shape_extrusion(feosm_shape shape);
+
 /* An element's nodes in space. Lines and surfaces may lie anywhere in 3D. */
 typedef struct {
     feosm_shape shape;

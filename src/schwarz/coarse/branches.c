@@ -57,9 +57,10 @@ static void add_block(branch_list *list, const feosm_subdomain *subdomain, const
     double kappa[FEOSM_BLOCK_CELLS];
     if (!subdomain->factor.kirchhoff)
         feosm_block_conductivity(block, physics, subdomain->patch->T, kappa);
+    feosm_pairs room;
+    room.end = 0;
     for (feosm_index i = 0; i < block->count; i++) {
-        double room[FEOSM_MAX_PAIRS];
-        const double *weight = feosm_block_weights(block, i, room);
+        const double *weight = feosm_block_weights(block, i, &room);
         for (int a = 1; a < block->n_nodes; a++)
             for (int b = 0; b < a; b++, weight++) {
                 const feosm_index *nodes = block->nodes + i * block->n_nodes;
