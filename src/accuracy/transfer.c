@@ -126,15 +126,18 @@ KERNEL feosm_index restrict_cell(const feosm_transfer *t, int n, feosm_index dof
     return dof;
 }
 
-#define FOR_ORIGIN(kernel, t, dof, ...) \
-    (count_nodes(t, dof) == 6 ? kernel(t, 6, dof, __VA_ARGS__) \
-     : count_nodes(t, dof) == 10 ? kernel(t, 10, dof, __VA_ARGS__) \
-                                 : kernel(t, count_nodes(t, dof), dof, __VA_ARGS__))
-
 KERNEL int count_nodes(const feosm_transfer *t, feosm_index dof)
 {
     return feosm_shapes[t->coarse->mesh->cells.shape[t->origins[dof].cell]].n_nodes;
 }
+
+/* As FOR_NODE_COUNT, for the cells that hold few unknowns each. */
+#define FOR_FEW_NODES(kernel, t, n, ...) \
+    ((n) == 4 ? kernel(t, 4, __VA_ARGS__) \
+     : (n) == 6 ? kernel(t, 6, __VA_ARGS__) \
+     : (n) == 8 ? kernel(t, 8, __VA_ARGS__) \
+     : (n) == 10 ? kernel(t, 10, __VA_ARGS__) \
+                                 : kernel(t, n, __VA_ARGS__))
 
 FEOSM_VECTORISED
 static void prolong_range(const feosm_transfer *t, feosm_index dof, feosm_index end,
@@ -143,7 +146,7 @@ static void prolong_range(const feosm_transfer *t, feosm_index dof, feosm_index 
     for (; t->ends && dof < end; dof++)
         fine[dof] = (coarse[t->ends[dof][0]] + coarse[t->ends[dof][1]]) / 2;
     while (dof < end)
-        dof = FOR_ORIGIN(prolong_cell, t, dof, end, coarse, fine);
+        dof = FOR_FEW_NODES(prolong_cell, t, count_nodes(t, dof), dof, end, coarse, fine);
 }
 
 FEOSM_VECTORISED
@@ -155,7 +158,7 @@ static void restrict_range(const feosm_transfer *t, feosm_index dof, feosm_index
         UNROLLED (int k = 0; k < 2; k++)
             coarse[t->ends[dof][k]] += fine[dof] / 2;
     while (dof < end)
-        dof = FOR_ORIGIN(restrict_cell, t, dof, end, fine, coarse);
+        dof = FOR_FEW_NODES(restrict_cell, t, count_nodes(t, dof), dof, end, fine, coarse);
 }
 
 void feosm_transfer_prolong(const feosm_transfer *transfer, const double *coarse, double *fine)

@@ -1,5 +1,7 @@
 #include "fem/quadrature/cube.h"
 
+#include "fem/quadratic.h"
+
 #include <string.h>
 
 /* The share of a hull that is left out at each face: well above the error of Gmsh's coordinates. */
@@ -56,7 +58,9 @@ void feosm_support_cube(const feosm_support *support, feosm_index element, int w
     const feosm_shape_info *info = &feosm_shapes[cube->element.shape];
     cube->dimension = info->dimension;
     cube->det = 0;
-    if (info->n_nodes > info->dimension + 1) return;
+    if (info->n_nodes > info->dimension + 1 &&
+        (support->surface || !feosm_quadratic_is_straight(support->model->mesh, element)))
+        return;
     feosm_frame frame;
     feosm_element_frame(&cube->element, (const double[3]){0}, &frame);
     cube->det = fabs(frame.det);
@@ -84,6 +88,15 @@ feosm_rule_point feosm_cube_point(const feosm_cube *cube, const double u[3], dou
     return cube->piece ? on_piece(cube->piece, cube->dimension, point) : point;
 }
 
+/* From the linear basis of a simplex to its quadratic one. */
+KERNEL void raise_basis(int n, double *N)
+{
+    UNROLLED (int e = 0; e < n * (n - 1) / 2; e++)
+        N[n + e] = 4 * N[FEOSM_EDGE_ENDS[e][0]] * N[FEOSM_EDGE_ENDS[e][1]];
+    UNROLLED (int a = 0; a < n; a++)
+        N[a] *= 2 * N[a] - 1;
+}
+
 double feosm_cube_place(const feosm_cube *cube, const feosm_rule_point *point, double x[3],
                         double N[FEOSM_MAX_NODES])
 {
@@ -96,6 +109,8 @@ double feosm_cube_place(const feosm_cube *cube, const feosm_rule_point *point, d
             for (int k = 0; k < 3; k++)
                 offset[k] += point->xi[d] * (element->x[d + 1][k] - element->x[0][k]);
         }
+        if (element->shape == FEOSM_TRIANGLE6) raise_basis(3, N);
+        if (element->shape == FEOSM_TETRAHEDRON10) raise_basis(4, N);
     } else {
         feosm_frame frame;
         feosm_element_frame(element, point->xi, &frame);
@@ -154,7 +169,7 @@ void feosm_cube_hull(const feosm_cube *cube, const double from[3], const double 
         include(x, low, high);
     }
     for (int k = 0; k < 3; k++) {
-        double margin = BULGE * squares * sag(&cube->element, k) - FACE * (high[k] - low[k]);
+        double margin = (cube->det > 0 ? 0 : BULGE * squares * sag(&cube->element, k)) - FACE * (high[k] - low[k]);
         low[k] -= margin;
         high[k] += margin;
     }

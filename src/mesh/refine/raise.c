@@ -66,12 +66,28 @@ static void follow_edges(const feosm_parents *parents, int centre, feosm_element
         x[centre][k] += shift[k];
 }
 
+static bool has_bent_edge(const feosm_mesh *mesh, feosm_index cell)
+{
+    const feosm_shape_info *info = &feosm_shapes[mesh->cells.shape[cell]];
+    const feosm_parents *parents = feosm_shape_parents(info->linear, 0);
+    const feosm_index *nodes = &mesh->cells.nodes[mesh->cells.start[cell]];
+    double bend = 0, size = 0;
+    for (int a = info->n_corners; parents[a].count == 2; a++)
+        for (size_t k = 0; k < 3; k++) {
+            const double from = mesh->xyz[3 * (size_t)nodes[parents[a].corners[0]] + k];
+            const double way = mesh->xyz[3 * (size_t)nodes[parents[a].corners[1]] + k] - from;
+            bend += fabs(mesh->xyz[3 * (size_t)nodes[a] + k] - from - way / 2);
+            size += fabs(way);
+        }
+    return bend > 1e-12 * size;
+}
+
 static void place_centres(feosm_mesh *mesh)
 {
     for (feosm_index cell = 0; cell < mesh->cells.count; cell++) {
         const feosm_shape_info *info = &feosm_shapes[mesh->cells.shape[cell]];
         const feosm_parents *parents = feosm_shape_parents(info->linear, 0);
-        if (parents[info->n_nodes - 1].count == 2) continue;
+        if (parents[info->n_nodes - 1].count == 2 || !has_bent_edge(mesh, cell)) continue;
         feosm_element element;
         feosm_mesh_cell(mesh, cell, &element);
         for (int a = info->n_nodes - 1; parents[a].count > 2; a--) {
