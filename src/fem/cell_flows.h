@@ -53,50 +53,41 @@ KERNEL void centre_group(int n, lanes *values, lanes *mean)
         values[a] -= *mean;
 }
 
-/* Of straight simplices with n nodes, times a factor by cell of the block. */
-KERNEL void find_straight_gains(const feosm_block *block, int n, const group *g, const double *factor,
-                                const lanes *potential, lanes *gain)
+/* As feosm_quadratic_gains, from the weights of all pairs. */
+KERNEL void find_pair_gains(int n, const lanes *weight, const lanes *potential, lanes *gain)
 {
-    const int n_corners = n == 6 ? 3 : 4, n_weights = n - n_corners;
-    const feosm_index *i = g->cell;
-    lanes linear[2 + LANES];
-    UNROLLED (int first = n_weights > LANES ? n_weights - LANES : 0; first >= 0; first -= 2) {
-        UNROLLED (int k = 0; k < LANES; k++) {
-            lanes own; /* a triangle's three weights, and whatever follows them */
-            memcpy(&own, block->weights + i[k] * n_weights + first, sizeof own);
-            linear[first + k] = factor ? factor[i[k]] * own : own;
+    UNROLLED (int a = 0; a < n; a++) {
+        gain[a] = (lanes){0};
+        UNROLLED (int b = 0; b < a; b++) {
+            const lanes flow = *weight++ * (potential[b] - potential[a]);
+            gain[a] += flow;
+            gain[b] -= flow;
         }
-        transpose_lanes(linear + first);
     }
-    feosm_quadratic_gains(n_corners, linear, potential, gain);
 }
 
-/* As add_flows, with such a factor, which may be NULL. */
+/* As add_flows, with a factor by cell of the block, which may be NULL. */
 KERNEL void add_group_flows(const feosm_block *block, int n, const group *g, const double *factor,
                             const lanes *potential, double *restrict inflow)
 {
-    lanes gain[FEOSM_MAX_NODES];
+    const double *kept[LANES];
+    lanes weights[FEOSM_MAX_PAIRS + LANES], gain[FEOSM_MAX_NODES], factors = 1 + (lanes){0};
+    feosm_block_lanes(block, g->cell[0], kept);
     if ((n == 6 || n == 10) && block->straight) {
-        find_straight_gains(block, n, g, factor, potential, gain);
-        for (int k = 0; k < g->count; k++)
-            UNROLLED (int a = 0; a < n; a++)
-                inflow[g->nodes[k][a]] += gain[a][k];
+        load_lanes(kept, 0, n == 6 ? 3 : 6, weights);
+        feosm_quadratic_gains(n == 6 ? 3 : 4, weights, potential, gain);
     } else if (n > 6 && n != 10 && block->extruded) {
-        const double *metrics[LANES];
-        feosm_block_lanes(block, g->cell[0], metrics);
-        feosm_extruded_gains(block->extruded, metrics, potential, gain);
-        for (int k = 0; k < g->count; k++)
-            for (int a = 0; a < n; a++)
-                inflow[g->nodes[k][a]] += (factor ? factor[g->cell[k]] : 1) * gain[a][k];
+        feosm_extruded_gains(block->extruded, kept, potential, gain);
     } else {
-        for (int k = 0; k < g->count; k++) {
-            double own[FEOSM_MAX_NODES];
-            UNROLLED (int a = 0; a < n; a++)
-                own[a] = potential[a][k];
-            add_flows(n, g->nodes[k], block->weights + g->cell[k] * block->n_weights,
-                      factor ? factor[g->cell[k]] : 1, own, inflow);
-        }
+        load_lanes(kept, 0, n * (n - 1) / 2, weights);
+        find_pair_gains(n, weights, potential, gain);
     }
+    if (factor) factors = (lanes){factor[g->cell[0]], factor[g->cell[1]], factor[g->cell[2]], factor[g->cell[3]]};
+    UNROLLED (int a = 0; a < n; a++)
+        gain[a] *= factors;
+    for (int k = 0; k < g->count; k++)
+        UNROLLED (int a = 0; a < n; a++)
+            inflow[g->nodes[k][a]] += gain[a][k];
 }
 
 typedef int lane_integers __attribute__((vector_size(LANES * sizeof(int))));

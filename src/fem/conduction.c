@@ -81,6 +81,14 @@ static void prepare_block(const feosm_block *block, void *context)
         fold(block, work->physics, work->T, NULL);
 }
 
+bool feosm_conduction_refolds(const feosm_physics *physics)
+{
+    for (int r = 0; r < physics->model->n_regions; r++)
+        if (physics->properties[r].uses & FEOSM_USES_T && !has_potential(&physics->properties[r]))
+            return true;
+    return false;
+}
+
 void feosm_conduction_prepare(const feosm_part *part, feosm_physics *physics, bool new_run)
 {
     feosm_part_run(part, prepare_block, &(job){.physics = physics, .new_run = new_run});
@@ -136,7 +144,7 @@ static void block_conductivity(const feosm_block *block, feosm_physics *physics,
             FOR_NODE_COUNT(centre_conductivities, block, physics, T, kappa);
             return;
         }
-        fold(block, physics, T, NULL);
+        if (!physics->frozen) fold(block, physics, T, NULL);
     }
     double factor = folded ? 1 : feosm_curve_value(&properties->curve, 0);
     for (feosm_index i = 0; i < block->count; i++)
@@ -261,7 +269,7 @@ KERNEL void add_potential_derivative(const feosm_block *block, int n, const job 
 KERNEL void add_inflow(const feosm_block *block, int n, const double *kappa,
                        const double *restrict u, double *restrict inflow)
 {
-    if (n >= 6 && (block->straight || block->extruded)) {
+    if (n > 4) {
         for (feosm_index first = 0; first < block->count; first += LANES) {
             const group g = group_at(block, n, first);
             lanes at[FEOSM_MAX_NODES];

@@ -153,14 +153,7 @@ void feosm_extruded_weights(const feosm_model *model, const feosm_index *cells, 
 KERNEL void load_layer(int dimension, int nb, int h, const double *const metrics[LANES], lanes *G)
 {
     const int in_layer = nb * dimension * (dimension + 1) / 2;
-    for (int i = 0; i < in_layer; i += LANES) {
-        lanes four[LANES];
-        UNROLLED (int k = 0; k < LANES; k++)
-            memcpy(&four[k], metrics[k] + h * in_layer + i, sizeof four[k]);
-        transpose_lanes(four);
-        UNROLLED (int k = 0; k < LANES; k++)
-            G[i + k] = four[k];
-    }
+    load_lanes(metrics, h * in_layer, in_layer, G);
 }
 
 KERNEL const lanes *metric_at(int dimension, const lanes *G, int q, int d, int e)

@@ -7,6 +7,7 @@
 #include "mesh/element/shape.h"
 
 #include <stdint.h>
+#include <string.h>
 
 /* Kernels take the node count as an argument and are inlined, so that they unroll for simplices. */
 #define FOR_NODE_COUNT(kernel, block, ...)                                                         \
@@ -58,6 +59,34 @@ KERNEL void transpose_lanes(lanes m[LANES])
     m[1] = SHUFFLE(b, d, 0, 1, 4, 5);
     m[2] = SHUFFLE(a, c, 2, 3, 6, 7);
     m[3] = SHUFFLE(b, d, 2, 3, 6, 7);
+}
+
+/* Fills values[count] from an array in each lane. Both count up to a multiple of LANES. */
+KERNEL void load_lanes(const double *const from[LANES], int first, int count, lanes *values)
+{
+    for (int i = 0; i < count; i += LANES) {
+        lanes four[LANES];
+        UNROLLED (int k = 0; k < LANES; k++)
+            memcpy(&four[k], from[k] + first + i, sizeof four[k]);
+        transpose_lanes(four);
+        UNROLLED (int k = 0; k < LANES; k++)
+            values[i + k] = four[k];
+    }
+}
+
+/* Gives each cell its `count` values, end to end. */
+KERNEL void store_lanes(int n_cells, int count, const lanes *values, double *out)
+{
+    int i = 0;
+    for (; n_cells == LANES && i + LANES <= count; i += LANES) {
+        lanes four[LANES] = {values[i], values[i + 1], values[i + 2], values[i + 3]};
+        transpose_lanes(four);
+        UNROLLED (int k = 0; k < LANES; k++)
+            memcpy(out + k * count + i, &four[k], sizeof four[k]);
+    }
+    for (; i < count; i++)
+        for (int k = 0; k < n_cells; k++)
+            out[k * count + i] = values[i][k];
 }
 
 #endif

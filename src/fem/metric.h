@@ -8,8 +8,6 @@
 #include "fem/kernel.h"
 #include "fem/medium.h"
 
-#include <string.h>
-
 KERNEL int metric_index(int d, int e)
 {
     return d > e ? d * (d + 1) / 2 + e : e * (e + 1) / 2 + d;
@@ -133,21 +131,6 @@ KERNEL void find_metric(const cell_group *g, int dimension, lanes tangent[3][3],
             metric[metric_index(d, e)] *= scale;
         }
     }
-}
-
-/* Gives each cell its `count` values, end to end. */
-KERNEL void store_lanes(int n_cells, int count, const lanes *values, double *out)
-{
-    int i = 0;
-    for (; n_cells == LANES && i + LANES <= count; i += LANES) {
-        lanes four[LANES] = {values[i], values[i + 1], values[i + 2], values[i + 3]};
-        transpose_lanes(four);
-        UNROLLED (int k = 0; k < LANES; k++)
-            memcpy(out + k * count + i, &four[k], sizeof four[k]);
-    }
-    for (; i < count; i++)
-        for (int k = 0; k < n_cells; k++)
-            out[k * count + i] = values[i][k];
 }
 
 #endif

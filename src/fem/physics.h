@@ -37,6 +37,7 @@ typedef struct {
     /* Residuals may take Kirchhoff's potential at the nodes. That is twice as fast and at least as
      * accurate, but is not quite what the derivatives are of; see fem/conduction.h. */
     bool nodal_potentials;
+    bool frozen; /* weights that hold a conductivity of T stay as they were last found */
     /* The temperatures that the solution can reach: those given so far, and all beyond them where a
      * load can lead there. Laws are held constant outside, since published fits are wild just past
      * their range. */

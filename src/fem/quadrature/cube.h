@@ -29,7 +29,7 @@ typedef struct {
     const feosm_model *model;
     const feosm_piece *piece; /* NULL for the whole element */
     int dimension;
-    double det; /* |det J| of a linear simplex, which needs no frame; else 0 */
+    double det; /* |det J| of a straight simplex, which needs no frame; else 0 */
     feosm_element element;
 } feosm_cube;
 
