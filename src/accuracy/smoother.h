@@ -14,6 +14,13 @@ typedef struct {
     double damping;
     double *inverse;    /* by unknown: 1/D, and 0 where T is fixed */
     double *compliance; /* by link: the gap that a unit flux closes through D, m2 K/W */
+
+    /* The unknowns at the links are numbered apart, and what a solve reads lies close together. */
+    feosm_index n_ends, *ends;
+    feosm_index *start;  /* [links + 1] into the terms */
+    feosm_index *end_of; /* by term */
+    double *coefficient, *give; /* likewise; the second is the fall of T for a unit flux */
+    double *area;               /* by link */
     double *work;
 } feosm_smoother;
 

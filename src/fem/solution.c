@@ -77,26 +77,34 @@ void feosm_link_sides(const feosm_model *model, const feosm_link *link, const do
     }
 }
 
-/* The levels of a link's two sides, above the first that it meets, which it returns. */
-static double side_levels(const feosm_solution *solution, const feosm_model *model,
-                          const feosm_link *link, double above[2])
+/* The means on a link's two sides of u, and of the level above the first that it meets, which it
+ * returns. */
+static inline double sum_sides(const feosm_solution *solution, const feosm_model *model,
+                               const feosm_link *link, double u[2], double above[2])
 {
-    double first = 0;
-    above[0] = above[1] = 0;
-    for (feosm_index t = link->start; t < link->end; t++) {
-        const feosm_term *term = &model->links.terms[t];
-        double level = solution->level[model->body[term->dof]];
-        if (t == link->start) first = level;
-        above[term->side] += feosm_term_weight(term) * (level - first);
+    const feosm_term *term = model->links.terms + link->start, *end = model->links.terms + link->end;
+    const double first = solution->level[model->body[term->dof]];
+    double u1 = 0, u2 = 0, above1 = 0, above2 = 0;
+    for (; term < end; term++) {
+        const double own = solution->u[term->dof];
+        const double rise = solution->level[model->body[term->dof]] - first;
+        const double first_share = term->side ? 0 : term->coefficient;
+        u1 += first_share * own;
+        u2 += (first_share - term->coefficient) * own;
+        above1 += first_share * rise;
+        above2 += (first_share - term->coefficient) * rise;
     }
+    u[0] = u1;
+    u[1] = u2;
+    above[0] = above1;
+    above[1] = above2;
     return first;
 }
 
 void feosm_solution_faces(const feosm_solution *solution, const feosm_model *model,
                           const feosm_link *link, double T[2])
 {
-    double above[2], first = side_levels(solution, model, link, above);
-    feosm_link_sides(model, link, solution->u, T);
+    double above[2], first = sum_sides(solution, model, link, T, above);
     for (int side = 0; side < 2; side++)
         T[side] += first + above[side];
 }
@@ -105,7 +113,6 @@ double feosm_solution_gap(const feosm_solution *solution, const feosm_model *mod
                           const feosm_link *link)
 {
     double above[2], u[2];
-    side_levels(solution, model, link, above);
-    feosm_link_sides(model, link, solution->u, u);
+    sum_sides(solution, model, link, u, above);
     return (above[0] - above[1]) + (u[0] - u[1]);
 }
