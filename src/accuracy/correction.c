@@ -335,9 +335,9 @@ static bool correct(corrector *c)
     feosm_physics *physics = c->op->physics;
     if (take_residual(c)) return false;
     if (is_balanced(c)) return true;
-    physics->frozen = true;
+    physics->shortcuts.frozen = true;
     const bool settled = balance(c);
-    physics->frozen = false;
+    physics->shortcuts.frozen = false;
     if (!settled || c->energies) return settled;
     if (!c->load && feosm_conduction_refolds(physics) && !take_residual(c))
         mend_fluxes(c, c->q, c->residual);

@@ -32,14 +32,25 @@ static feosm_transfer_basis *spread_stencils(const feosm_stencil *stencils, feos
     return bases;
 }
 
+/* The first place from `i` on that holds a value, which is there. Most runs are passed over whole. */
+static feosm_index find_next(const feosm_index *values, feosm_index i, feosm_index end, feosm_index value)
+{
+    enum { RUN = 32 };
+    for (int found = 0; end - i > RUN && !found; i += found ? 0 : RUN)
+        for (int k = 0; k < RUN; k++)
+            found |= (values + i)[k] == value;
+    while (values[i] != value)
+        i++;
+    return i;
+}
+
 /* Of the further copies of nodes, each in the first child that has it. */
 static void make_rows_of_copies(feosm_transfer *t)
 {
     const feosm_index *start = t->fine->mesh->cells.start, *dofs = t->fine->dofs.of_corner;
     feosm_index next = t->fine->mesh->n_nodes, parent = 0, child = 0;
     for (feosm_index corner = 0; next < t->fine->dofs.count; corner++) {
-        while (dofs[corner] != next)
-            corner++;
+        corner = find_next(dofs, corner, start[t->fine->mesh->cells.count], next);
         while (start[child + 1] <= corner)
             child++;
         while (feosm_refinement_child(t->refinement, parent + 1) <= child)

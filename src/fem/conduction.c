@@ -144,7 +144,7 @@ static void block_conductivity(const feosm_block *block, feosm_physics *physics,
             FOR_NODE_COUNT(centre_conductivities, block, physics, T, kappa);
             return;
         }
-        if (!physics->frozen) fold(block, physics, T, NULL);
+        if (!physics->shortcuts.frozen) fold(block, physics, T, NULL);
     }
     double factor = folded ? 1 : feosm_curve_value(&properties->curve, 0);
     for (feosm_index i = 0; i < block->count; i++)
@@ -379,7 +379,7 @@ void feosm_conduction_inflow(const feosm_part *part, feosm_physics *physics, feo
     job work = {.physics = physics, .T = T};
     feosm_error ignored;
     feosm_error_clear(&ignored);
-    double *room = physics->nodal_potentials ? FEOSM_UNSET(double, part->n, &ignored) : NULL;
+    double *room = physics->shortcuts.nodal_potentials ? FEOSM_UNSET(double, part->n, &ignored) : NULL;
     work.inflow = inflow;
     if (room)
         inflow_by_regions(part, &work, room);

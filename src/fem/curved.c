@@ -153,7 +153,9 @@ static void integrate_cells(const feosm_model *model, const feosm_index *cells, 
 {
     const feosm_shape shape = model->mesh->cells.shape[cells[0]];
     simplex_rule rule;
-    make_rule(shape, &rule);
+    const bool few = medium && medium->physics->shortcuts.few_points &&
+                     !feosm_material_is_uniform(feosm_medium_material(medium));
+    make_rule(few ? feosm_shapes[shape].linear : shape, &rule);
     cell_group g = {.model = model, .medium = medium};
     if (shape == FEOSM_TRIANGLE6)
         integrate(3, &rule, &g, cells, (size_t)count, weights, shares);

@@ -25,6 +25,14 @@ typedef struct {
     const double *T_old, *T_older; /* by unknown */
 } feosm_change;
 
+/* What quadratic cells may spare themselves where their solution is only compared with. A solver takes
+ * none of them, as its derivatives would not match. */
+typedef struct {
+    bool nodal_potentials; /* Kirchhoff's is taken once at each node; see fem/potential.h */
+    bool few_points;       /* simplices take a conductivity that varies by the rule of linear ones */
+    bool frozen;           /* weights that hold a conductivity of T stay as they were last found */
+} feosm_shortcuts;
+
 typedef struct {
     const feosm_model *model;
     const feosm_setup *setup;
@@ -34,10 +42,7 @@ typedef struct {
     double shift;     /* 1/s: derivatives by T also count this times the heat capacity as a loss */
     bool nonlinear;   /* some value depends on T */
     bool reads_means; /* some contact reads the mean temperatures of its regions */
-    /* Residuals may take Kirchhoff's potential at the nodes. That is twice as fast and at least as
-     * accurate, but is not quite what the derivatives are of; see fem/conduction.h. */
-    bool nodal_potentials;
-    bool frozen; /* weights that hold a conductivity of T stay as they were last found */
+    feosm_shortcuts shortcuts;
     /* The temperatures that the solution can reach: those given so far, and all beyond them where a
      * load can lead there. Laws are held constant outside, since published fits are wild just past
      * their range. */

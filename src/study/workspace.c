@@ -194,7 +194,7 @@ static feosm_status locate_probes(feosm_workspace *workspace, feosm_error *err)
 
 feosm_status feosm_workspace_equip(feosm_workspace *workspace, feosm_error *err)
 {
-    workspace->physics->nodal_potentials = false;
+    workspace->physics->shortcuts = (feosm_shortcuts){0};
     const feosm_setup *setup = workspace->setup;
     if (feosm_worker_admit(workspace->worker, workspace->model->mesh->n_nodes, err))
         return err->status;

@@ -62,7 +62,10 @@ void feosm_support_cube(const feosm_support *support, feosm_index element, int w
         (support->surface || !feosm_quadratic_is_straight(support->model->mesh, element)))
         return;
     feosm_frame frame;
+    const feosm_shape shape = cube->element.shape;
+    cube->element.shape = info->linear;
     feosm_element_frame(&cube->element, (const double[3]){0}, &frame);
+    cube->element.shape = shape;
     cube->det = fabs(frame.det);
 }
 
