@@ -247,8 +247,8 @@ static bool descend(corrector *c)
 static feosm_status make_smoother(corrector *c)
 {
     const double *diagonal = feosm_operator_diagonal(c->op, c->state, c->err);
-    if (!diagonal || feosm_smoother_create(c->op->model, diagonal, 0.5, c->state->resistance, &c->smoother,
-                              c->err))
+    if (!diagonal || feosm_smoother_create(c->op->model, diagonal, 0.5, c->state->resistance,
+                                           &c->smoother, c->err))
         return c->err->status;
     double stiffest = 1;
     for (size_t l = 0; l < c->length - c->n; l++) {

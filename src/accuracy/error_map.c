@@ -35,8 +35,10 @@ static void find_surplus(const mapper *m)
     const double *u = m->pair->fine->u;
     for (feosm_index dof = 0; dof < t->coarse->dofs.count; dof++) {
         m->at_twins[dof] = u[t->twin[dof]];
-        m->change[dof] = m->pair->coarse ? fabs(feosm_solution_T(m->pair->fine, t->fine, t->twin[dof]) -
-                                                feosm_solution_T(m->pair->coarse, t->coarse, dof)) : 0;
+        m->change[dof] = m->pair->coarse
+                             ? fabs(feosm_solution_T(m->pair->fine, t->fine, t->twin[dof]) -
+                                    feosm_solution_T(m->pair->coarse, t->coarse, dof))
+                             : 0;
     }
     feosm_transfer_prolong(t, m->at_twins, m->surplus);
     for (feosm_index dof = 0; dof < t->fine->dofs.count; dof++)
@@ -231,9 +233,11 @@ feosm_status feosm_error_map_create(const feosm_solution_pair *pair, feosm_error
     const mapper m = {pair,
                       map,
                       .at_twins = FEOSM_UNSET(double, t->coarse->dofs.count, err),
-.change = FEOSM_UNSET(double, t->coarse->dofs.count, err),
-.sums = FEOSM_NEW(edge_sums, t->coarse->dofs.count, err),
-                      .diagonal = pair->op->diagonal ? pair->op->diagonal : feosm_operator_diagonal(pair->op, pair->fine, err),
+                      .change = FEOSM_UNSET(double, t->coarse->dofs.count, err),
+                      .sums = FEOSM_NEW(edge_sums, t->coarse->dofs.count, err),
+                      .diagonal = pair->op->diagonal
+                                      ? pair->op->diagonal
+                                      : feosm_operator_diagonal(pair->op, pair->fine, err),
                       .surplus = FEOSM_UNSET(double, t->fine->dofs.count, err),
                       .sharers = FEOSM_NEW(float, t->fine->dofs.count, err)};
     if (!err->status) fill_map(&m);

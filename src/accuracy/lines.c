@@ -1,5 +1,6 @@
 #include "accuracy/lines.h"
 
+#include "base/machine.h"
 #include "base/vector.h"
 #include "fem/conduction.h"
 #include "fem/element.h"
@@ -21,9 +22,10 @@ struct feosm_lines {
     feosm_index *row;  /* by unknown; -1 off the lines */
     feosm_index *dof;  /* by row */
     feosm_index *ties; /* pairs of rows: those of each cell in turn, and then of the links */
-    uint16_t *pair;    /* by tie: which of its cell's pairs of nodes it is */
-    size_t n_ties, room[2];
+    size_t n_ties, room;
     size_t *first_tie; /* [cells + 1] */
+    int n_words;
+    uint64_t *tied; /* [n_words] by cell: a bit for each of its pairs of nodes */
     feosm_matrix matrix;
     feosm_envelope factor;
     double damping; /* 0 unless there is a factor */
@@ -38,24 +40,23 @@ void feosm_lines_destroy(feosm_lines *lines)
     feosm_free(lines->row);
     feosm_free(lines->dof);
     feosm_free(lines->ties);
-    feosm_free(lines->pair);
+    feosm_free(lines->tied);
     feosm_free(lines->first_tie);
     feosm_free(lines->work);
     feosm_free(lines);
 }
 
-static void tie(feosm_lines *lines, const feosm_index dofs[2], int pair, feosm_error *err)
+static void tie(feosm_lines *lines, const feosm_index dofs[2], feosm_error *err)
 {
     const size_t k = lines->n_ties;
-    if (lines->model->fixed[dofs[0]] || lines->model->fixed[dofs[1]] || dofs[0] == dofs[1] ||
-        feosm_reserve(&lines->ties, &lines->room[0], 2 * k + 2, sizeof *lines->ties, err) ||
-        feosm_reserve(&lines->pair, &lines->room[1], k + 1, sizeof *lines->pair, err))
+    if (2 * k + 2 > lines->room &&
+        feosm_reserve(&lines->ties, &lines->room, 2 * k + 2, sizeof *lines->ties, err))
         return;
     for (size_t i = 0; i < 2; i++) {
         if (lines->row[dofs[i]] < 0) lines->dof[lines->row[dofs[i]] = lines->matrix.n++] = dofs[i];
         lines->ties[2 * k + i] = lines->row[dofs[i]];
     }
-    lines->pair[lines->n_ties++] = (uint16_t)pair;
+    lines->n_ties++;
 }
 
 static double square_between(const feosm_mesh *mesh, feosm_index a, feosm_index b)
@@ -88,16 +89,48 @@ static bool has_thin_cells(const feosm_mesh *mesh)
     return thin >= WORTH_LINES * (double)count;
 }
 
+static uint64_t *tied_in(const feosm_lines *lines, feosm_index cell)
+{
+    return lines->tied + (size_t)cell * lines->n_words;
+}
+
+/* Fixed nodes are put far from all others. */
+static void find_ties(const feosm_lines *lines, feosm_index cell)
+{
+    const feosm_model *model = lines->model;
+    const feosm_index first = model->mesh->cells.start[cell];
+    const double reach = TIED * TIED * find_thickness(model->mesh, cell, THIN);
+    double x[FEOSM_MAX_NODES][3], d[3];
+    uint64_t *tied = tied_in(lines, cell);
+    for (int a = 0, pair = 0; reach > 0 && a < model->mesh->cells.start[cell + 1] - first; a++) {
+        memcpy(x[a], feosm_corner_position(model->mesh, first + a), sizeof x[a]);
+        if (model->fixed[model->dofs.of_corner[first + a]]) x[a][0] = NAN;
+        for (int b = 0; b < a; b++, pair++) {
+            feosm_subtract(x[a], x[b], d);
+            if (feosm_dot(d, d) <= reach) tied[pair / 64] |= UINT64_C(1) << pair % 64;
+        }
+    }
+}
+
 static void tie_cell(feosm_lines *lines, feosm_index cell, feosm_error *err)
 {
-    const feosm_mesh *mesh = lines->model->mesh;
-    const feosm_index first = mesh->cells.start[cell], *dofs = lines->model->dofs.of_corner + first;
-    const double least = find_thickness(mesh, cell, THIN);
-    if (least == 0) return;
-    for (int a = 1, pair = 0; a < mesh->cells.start[cell + 1] - first; a++)
-        for (int b = 0; b < a; b++, pair++)
-            if (square_between(mesh, first + a, first + b) <= TIED * TIED * least)
-                tie(lines, (feosm_index[]){dofs[a], dofs[b]}, pair, err);
+    const feosm_index *dofs = lines->model->dofs.of_corner + lines->model->mesh->cells.start[cell];
+    for (int word = 0, a = 1; word < lines->n_words; word++)
+        for (uint64_t left = tied_in(lines, cell)[word]; left; left &= left - 1) {
+            const int pair = 64 * word + __builtin_ctzll(left);
+            while (feosm_pair_index(a + 1, 0) <= pair)
+                a++;
+            tie(lines, (feosm_index[]){dofs[a], dofs[pair - feosm_pair_index(a, 0)]}, err);
+        }
+}
+
+static int count_words(const feosm_elements *cells)
+{
+    int most = 0;
+    for (feosm_index cell = 0; cell < cells->count; cell++)
+        if (cells->start[cell + 1] - cells->start[cell] > most)
+            most = cells->start[cell + 1] - cells->start[cell];
+    return (feosm_pair_index(most, 0) + 63) / 64;
 }
 
 /* Whether two terms of a link are one node on its two sides, of which one is on a line. */
@@ -119,8 +152,7 @@ static void tie_links(feosm_lines *lines, feosm_error *err)
     for (const feosm_link *link = links->links; link < links->links + links->count; link++)
         for (feosm_index a = link->start; a < link->end; a++)
             for (feosm_index b = link->start; b < a; b++)
-                if (crosses(lines, &links->terms[a], &links->terms[b], dofs))
-                    tie(lines, dofs, 0, err);
+                if (crosses(lines, &links->terms[a], &links->terms[b], dofs)) tie(lines, dofs, err);
 }
 
 static feosm_status analyse(feosm_lines *lines, feosm_error *err)
@@ -143,7 +175,13 @@ feosm_status feosm_lines_create(const feosm_model *model, feosm_lines **out, feo
     const feosm_index n_cells = model->mesh->cells.count;
     *lines = (feosm_lines){model, feosm_indices_create(model->dofs.count, -1, err),
                            FEOSM_NEW(feosm_index, model->dofs.count, err),
-                           .first_tie = FEOSM_NEW(size_t, n_cells + 1, err)};
+                           .first_tie = FEOSM_NEW(size_t, n_cells + 1, err),
+                           .n_words = count_words(&model->mesh->cells)};
+    lines->tied = FEOSM_NEW(uint64_t, (size_t)n_cells * lines->n_words, err);
+    const feosm_index n_searched = err->status ? 0 : n_cells;
+#pragma omp parallel for schedule(dynamic, 1024) if (model->dofs.count > FEOSM_PARALLEL_WORK)
+    for (feosm_index cell = 0; cell < n_searched; cell++)
+        find_ties(lines, cell);
     for (feosm_index cell = 0; cell < n_cells && !err->status; cell++) {
         tie_cell(lines, cell, err);
         lines->first_tie[cell + 1] = lines->n_ties;
@@ -164,21 +202,52 @@ static void add_entry(const feosm_lines *lines, feosm_index a, feosm_index b, do
     if (a != b) matrix->value[feosm_matrix_find(matrix, b, a)] += value;
 }
 
-static void add_block(const feosm_lines *lines, const feosm_block *block, feosm_physics *physics,
-                      feosm_temperature T)
+typedef struct {
+    const feosm_lines *lines;
+    feosm_physics *physics;
+    double *conductance; /* by tie of a cell */
+} weighing;
+
+static void weigh_ties(const weighing *w, const feosm_block *block, feosm_temperature T)
 {
+    const feosm_lines *lines = w->lines;
     double kappa[FEOSM_BLOCK_CELLS];
+    uint64_t wanted[(FEOSM_MAX_PAIRS + 63) / 64] = {0};
     feosm_pairs room;
-    room.end = 0;
-    feosm_block_conductivity(block, physics, T, kappa);
+    feosm_pairs_begin(&room, wanted);
+    for (feosm_index i = 0; i < block->count; i++)
+        for (int word = 0; word < lines->n_words; word++)
+            wanted[word] |= tied_in(lines, block->cells[i])[word];
+    feosm_block_conductivity(block, w->physics, T, kappa);
     for (feosm_index i = 0; i < block->count; i++) {
         const size_t *first = &lines->first_tie[block->cells[i]];
         if (first[0] == first[1]) continue;
         const double *weights = feosm_block_weights(block, i, &room);
-        for (size_t k = first[0]; k < first[1]; k++)
-            add_entry(lines, lines->ties[2 * k], lines->ties[2 * k + 1],
-                      -kappa[i] * weights[lines->pair[k]]);
+        double *next = w->conductance + first[0];
+        for (int word = 0; word < lines->n_words; word++)
+            for (uint64_t left = tied_in(lines, block->cells[i])[word]; left; left &= left - 1)
+                *next++ = kappa[i] * weights[64 * word + __builtin_ctzll(left)];
     }
+}
+
+static void weigh_patch(const feosm_patch *patch, const void *context)
+{
+    for (int b = 0; b < patch->part->n_blocks; b++)
+        weigh_ties(context, &patch->part->blocks[b], patch->T);
+}
+
+static feosm_status add_cells(const feosm_lines *lines, feosm_operator *op,
+                              const feosm_solution *state, feosm_error *err)
+{
+    const size_t count = lines->first_tie[lines->model->mesh->cells.count];
+    const weighing w = {lines, op->physics, FEOSM_NEW(double, count, err)};
+    if (!w.conductance) return err->status;
+    feosm_patches_scatter(&op->patches, state, true);
+    feosm_patches_run(&op->patches, weigh_patch, &w);
+    for (size_t k = 0; k < count; k++)
+        add_entry(lines, lines->ties[2 * k], lines->ties[2 * k + 1], -w.conductance[k]);
+    feosm_free(w.conductance);
+    return FEOSM_OK;
 }
 
 /* A link counts as a conductance, but as none much greater than that of the cells beside it. */
@@ -206,10 +275,7 @@ feosm_status feosm_lines_factor(feosm_lines *lines, feosm_operator *op, const fe
     const feosm_matrix *matrix = &lines->matrix;
     const size_t n_entries = (size_t)matrix->start[matrix->n];
     memset(matrix->value, 0, n_entries * sizeof *matrix->value);
-    feosm_patches_scatter(&op->patches, state, true);
-    for (const feosm_patch *p = op->patches.patch; p < op->patches.patch + op->patches.count; p++)
-        for (int b = 0; b < p->part->n_blocks; b++)
-            add_block(lines, &p->part->blocks[b], op->physics, p->T);
+    add_cells(lines, op, state, err);
     if (feosm_ranks_sum(op->ranks, matrix->value, n_entries, err)) return err->status;
     for (feosm_index row = 0; row < matrix->n; row++)
         add_entry(lines, row, row, smoother->damping / smoother->inverse[lines->dof[row]]);

@@ -45,12 +45,12 @@ feosm_status feosm_smoother_create(const feosm_model *model, const double *diago
                                  .inverse = FEOSM_UNSET(double, model->dofs.count, err),
                                  .compliance = FEOSM_NEW(double, n_links, err),
                                  .ends = FEOSM_UNSET(feosm_index, n_terms, err),
-.start = FEOSM_NEW(feosm_index, n_links + 1, err),
-.end_of = FEOSM_UNSET(feosm_index, n_terms, err),
-.coefficient = FEOSM_UNSET(double, n_terms, err),
-.give = FEOSM_UNSET(double, n_terms, err),
-.area = FEOSM_UNSET(double, n_links, err),
-.work = FEOSM_UNSET(double, 4 * n_links + n_terms, err)};
+                                 .start = FEOSM_NEW(feosm_index, n_links + 1, err),
+                                 .end_of = FEOSM_UNSET(feosm_index, n_terms, err),
+                                 .coefficient = FEOSM_UNSET(double, n_terms, err),
+                                 .give = FEOSM_UNSET(double, n_terms, err),
+                                 .area = FEOSM_UNSET(double, n_links, err),
+                                 .work = FEOSM_UNSET(double, 4 * n_links + n_terms, err)};
     if (err->status) return err->status;
 #pragma omp parallel for if (model->dofs.count > FEOSM_PARALLEL_WORK)
     for (feosm_index dof = 0; dof < model->dofs.count; dof++)

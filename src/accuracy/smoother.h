@@ -17,8 +17,8 @@ typedef struct {
 
     /* The unknowns at the links are numbered apart, and what a solve reads lies close together. */
     feosm_index n_ends, *ends;
-    feosm_index *start;  /* [links + 1] into the terms */
-    feosm_index *end_of; /* by term */
+    feosm_index *start;         /* [links + 1] into the terms */
+    feosm_index *end_of;        /* by term */
     double *coefficient, *give; /* likewise; the second is the fall of T for a unit flux */
     double *area;               /* by link */
     double *work;

@@ -32,8 +32,10 @@ static feosm_transfer_basis *spread_stencils(const feosm_stencil *stencils, feos
     return bases;
 }
 
-/* The first place from `i` on that holds a value, which is there. Most runs are passed over whole. */
-static feosm_index find_next(const feosm_index *values, feosm_index i, feosm_index end, feosm_index value)
+/* The first place from `i` on that holds a value, which is there. Most runs are passed over whole.
+ */
+static feosm_index find_next(const feosm_index *values, feosm_index i, feosm_index end,
+                             feosm_index value)
 {
     enum { RUN = 32 };
     for (int found = 0; end - i > RUN && !found; i += found ? 0 : RUN)
@@ -55,9 +57,11 @@ static void make_rows_of_copies(feosm_transfer *t)
             child++;
         while (feosm_refinement_child(t->refinement, parent + 1) <= child)
             parent++;
-        make_row(t, next++,
-                 (feosm_node_origin){parent, feosm_refinement_site(t->refinement, t->coarse->mesh->cells.shape[parent], child,
-                                                              corner - start[child])});
+        make_row(
+            t, next++,
+            (feosm_node_origin){parent, feosm_refinement_site(t->refinement,
+                                                              t->coarse->mesh->cells.shape[parent],
+                                                              child, corner - start[child])});
     }
 }
 
@@ -143,12 +147,12 @@ KERNEL int count_nodes(const feosm_transfer *t, feosm_index dof)
 }
 
 /* As FOR_NODE_COUNT, for the cells that hold few unknowns each. */
-#define FOR_FEW_NODES(kernel, t, n, ...) \
-    ((n) == 4 ? kernel(t, 4, __VA_ARGS__) \
-     : (n) == 6 ? kernel(t, 6, __VA_ARGS__) \
-     : (n) == 8 ? kernel(t, 8, __VA_ARGS__) \
-     : (n) == 10 ? kernel(t, 10, __VA_ARGS__) \
-                                 : kernel(t, n, __VA_ARGS__))
+#define FOR_FEW_NODES(kernel, t, n, ...)                                                           \
+    ((n) == 4    ? kernel(t, 4, __VA_ARGS__)                                                       \
+     : (n) == 6  ? kernel(t, 6, __VA_ARGS__)                                                       \
+     : (n) == 8  ? kernel(t, 8, __VA_ARGS__)                                                       \
+     : (n) == 10 ? kernel(t, 10, __VA_ARGS__)                                                      \
+                 : kernel(t, n, __VA_ARGS__))
 
 FEOSM_VECTORISED
 static void prolong_range(const feosm_transfer *t, feosm_index dof, feosm_index end,

@@ -18,9 +18,9 @@ typedef struct {
     feosm_node_origin *origins;
     feosm_stencil *stencils;
     feosm_transfer_basis *bases; /* the same in full, if there are origins */
-    feosm_index *twin;  /* by coarse unknown: the fine one at its place */
-    double *work;       /* by coarse unknown */
-    feosm_lines *lines; /* of the fine model, for what P misses in thin cells */
+    feosm_index *twin;           /* by coarse unknown: the fine one at its place */
+    double *work;                /* by coarse unknown */
+    feosm_lines *lines;          /* of the fine model, for what P misses in thin cells */
 } feosm_transfer;
 
 /* Borrows the models and the refinement, which raises or splits. Release it whatever the status. */
@@ -38,7 +38,8 @@ static inline const feosm_stencil *feosm_transfer_row(const feosm_transfer *tran
         *dofs = transfer->ends[dof];
         return &MEANS[(*dofs)[0] != (*dofs)[1]];
     }
-    *dofs = transfer->coarse->dofs.of_corner + transfer->coarse->mesh->cells.start[transfer->origins[dof].cell];
+    *dofs = transfer->coarse->dofs.of_corner +
+            transfer->coarse->mesh->cells.start[transfer->origins[dof].cell];
     return &transfer->stencils[transfer->origins[dof].site];
 }
 

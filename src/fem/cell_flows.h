@@ -82,7 +82,9 @@ KERNEL void add_group_flows(const feosm_block *block, int n, const group *g, con
         load_lanes(kept, 0, n * (n - 1) / 2, weights);
         find_pair_gains(n, weights, potential, gain);
     }
-    if (factor) factors = (lanes){factor[g->cell[0]], factor[g->cell[1]], factor[g->cell[2]], factor[g->cell[3]]};
+    if (factor)
+        factors =
+            (lanes){factor[g->cell[0]], factor[g->cell[1]], factor[g->cell[2]], factor[g->cell[3]]};
     UNROLLED (int a = 0; a < n; a++)
         gain[a] *= factors;
     for (int k = 0; k < g->count; k++)

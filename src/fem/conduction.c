@@ -34,7 +34,8 @@ static form form_of(const feosm_block *block, const feosm_physics *physics)
     const feosm_properties *properties = &physics->properties[block->region];
     bool quadratic = feosm_shapes[block->shape].order == 2;
     if (properties->given->thickness) return IN_WEIGHTS;
-    if (properties->of_T_only) return quadratic && has_potential(properties) ? IN_POTENTIAL : AS_FACTOR;
+    if (properties->of_T_only)
+        return quadratic && has_potential(properties) ? IN_POTENTIAL : AS_FACTOR;
     bool reads_T = properties->uses & FEOSM_USES_T;
     return reads_T && !quadratic && !properties->given->tensor_size ? AS_FACTOR : IN_WEIGHTS;
 }
@@ -63,8 +64,8 @@ static feosm_point centre_point(const feosm_block *block, feosm_index i,
     return at;
 }
 
-/* Puts the conductivity into a block's weights or, given a change, its derivative. T.u may be NULL if
- * the conductivity does not read T. */
+/* Puts the conductivity into a block's weights or, given a change, its derivative. T.u may be NULL
+ * if the conductivity does not read T. */
 static void fold(const feosm_block *block, feosm_physics *physics, feosm_temperature T,
                  const feosm_change *change)
 {
@@ -265,7 +266,8 @@ KERNEL void add_potential_derivative(const feosm_block *block, int n, const job 
 
 /* ---- Heat flows, and their derivatives ---- */
 
-/* Conduction with the conductivity held fixed, driven by the differences of `u`. NULL stands for a conductivity of 1. */
+/* Conduction with the conductivity held fixed, driven by the differences of `u`. NULL stands for a
+ * conductivity of 1. */
 KERNEL void add_inflow(const feosm_block *block, int n, const double *kappa,
                        const double *restrict u, double *restrict inflow)
 {
@@ -283,7 +285,8 @@ KERNEL void add_inflow(const feosm_block *block, int n, const double *kappa,
         double at[FEOSM_MAX_NODES];
         for (int a = 0; a < n; a++)
             at[a] = u[nodes[a]];
-        add_flows(n, nodes, block->weights + i * (n * (n - 1) / 2), kappa ? kappa[i] : 1, at, inflow);
+        add_flows(n, nodes, block->weights + i * (n * (n - 1) / 2), kappa ? kappa[i] : 1, at,
+                  inflow);
     }
 }
 
@@ -379,7 +382,8 @@ void feosm_conduction_inflow(const feosm_part *part, feosm_physics *physics, feo
     job work = {.physics = physics, .T = T};
     feosm_error ignored;
     feosm_error_clear(&ignored);
-    double *room = physics->shortcuts.nodal_potentials ? FEOSM_UNSET(double, part->n, &ignored) : NULL;
+    double *room =
+        physics->shortcuts.nodal_potentials ? FEOSM_UNSET(double, part->n, &ignored) : NULL;
     work.inflow = inflow;
     if (room)
         inflow_by_regions(part, &work, room);

@@ -104,8 +104,9 @@ KERNEL void add_against(int n, const moments *m, int v, int i, int b, double fac
         return;
     }
     const int k = FEOSM_EDGE_ENDS[b - n][0], l = FEOSM_EDGE_ENDS[b - n][1];
-    *sum += 4 * factor * (m->G[node_between(n, v, k)][node_between(n, i, l)] +
-                          m->G[node_between(n, v, l)][node_between(n, i, k)]);
+    *sum += 4 * factor *
+            (m->G[node_between(n, v, k)][node_between(n, i, l)] +
+             m->G[node_between(n, v, l)][node_between(n, i, k)]);
 }
 
 /* Fills results[] with the shares, and then the weights. */

@@ -171,9 +171,11 @@ void feosm_element_corner_weights(const feosm_model *model, const feosm_index *c
     if (medium) tensor_at_centre(medium, cells, 0, room);
     for (size_t i = 0; i < (size_t)count; i++)
         if (model->mesh->dimension == 2)
-            corner_weights(model, cells[i], 3, tensor, weights + 3 * i, shares ? shares + 6 * i : unused);
+            corner_weights(model, cells[i], 3, tensor, weights + 3 * i,
+                           shares ? shares + 6 * i : unused);
         else
-            corner_weights(model, cells[i], 4, tensor, weights + 6 * i, shares ? shares + 10 * i : unused);
+            corner_weights(model, cells[i], 4, tensor, weights + 6 * i,
+                           shares ? shares + 10 * i : unused);
 }
 
 static void weigh_one_by_one(const feosm_model *model, const feosm_index *cells, feosm_index count,

@@ -4,8 +4,9 @@
 
 #include "fem/medium.h"
 
-/* For each of some cells of one shape in turn: the weights that a feosm_block keeps, and the integral
- * of each basis function. With a `medium` the weights include that. It and `shares` may be NULL. */
+/* For each of some cells of one shape in turn: the weights that a feosm_block keeps, and the
+ * integral of each basis function. With a `medium` the weights include that. It and `shares` may be
+ * NULL. */
 void feosm_element_weights(const feosm_model *model, const feosm_index *cells, feosm_index count,
                            const feosm_medium *medium, double *weights, double *shares);
 

@@ -1,11 +1,9 @@
-/* The base has nb nodes and points. Below, h is a point of the line and l a node of it, and q a point
- * of the base and b a node of it. */
+/* The base has nb nodes and points. Below, h is a point of the line and l a node of it, and q a
+ * point of the base and b a node of it. */
 #include "fem/extruded.h"
 
 #include "fem/metric.h"
 #include "mesh/element/basis.h"
-
-#include <string.h>
 
 enum { MOST = FEOSM_MAX_SIDE_NODES };
 
@@ -57,8 +55,8 @@ KERNEL void differentiate(const feosm_extruded_rule *rule, int dimension, int nb
     for (int b = 0; b < nb; b++) {
         const uint8_t *nodes = rule->extrusion->nodes[b];
         UNROLLED (int k = 0; k < 2; k++)
-            layer[k][b] = rule->L[k][h][0] * values[nodes[0]] + rule->L[k][h][1] * values[nodes[1]] +
-                          rule->L[k][h][2] * values[nodes[2]];
+            layer[k][b] = rule->L[k][h][0] * values[nodes[0]] +
+                          rule->L[k][h][1] * values[nodes[1]] + rule->L[k][h][2] * values[nodes[2]];
     }
     for (int q = 0; q < nb; q++)
         UNROLLED (int d = 0; d < dimension; d++) {
@@ -103,7 +101,8 @@ KERNEL void weigh_layer(const feosm_extruded_rule *rule, int dimension, int nb, 
         if (needs_visits(g)) {
             double N[FEOSM_MAX_NODES];
             for (int i = 0; i < 3 * nb; i++)
-                N[rule->extrusion->nodes[i / 3][i % 3]] = rule->B[0][q][i / 3] * rule->L[0][h][i % 3];
+                N[rule->extrusion->nodes[i / 3][i % 3]] =
+                    rule->B[0][q][i / 3] * rule->L[0][h][i % 3];
             visit_point(g, 3 * nb, N, &weights[q]);
         }
         find_metric(g, dimension, tangent, &weights[q], metrics);
@@ -210,31 +209,32 @@ KERNEL void couple(const feosm_extruded_rule *rule, int dimension, int nb, const
         }
 }
 
-/* Adds that between the nodes l and m of the line. */
-KERNEL void add_coupling(const feosm_extruded_rule *rule, int h, lanes K[2][2], int l, int m,
-                         double sign, lanes *sum)
+/* The whole stiffness between the nodes l and m of the line over those two, from K by height. */
+KERNEL void join_layers(const feosm_extruded_rule *rule, lanes K[3][2][2], int l, int m, lanes *sum)
 {
-    UNROLLED (int i = 0; i < 4; i++)
-        *sum += sign * rule->L[i / 2][h][l] * rule->L[i % 2][h][m] * K[i / 2][i % 2];
+    *sum = (lanes){0};
+    UNROLLED (int h = 0; h < 3; h++)
+        UNROLLED (int i = 0; i < 4; i++)
+            *sum += rule->L[i / 2][h][l] * rule->L[i % 2][h][m] * K[h][i / 2][i % 2];
 }
 
 KERNEL void find_diagonal(const feosm_extruded_rule *rule, int dimension, int nb,
                           const double *const metrics[LANES], lanes *sum)
 {
-    lanes G[6 * MOST + LANES], K[2][2];
-    memset(sum, 0, (size_t)(3 * nb) * sizeof *sum);
-    for (int h = 0; h < 3; h++) {
-        load_layer(dimension, nb, h, metrics, G);
-        for (int b = 0; b < nb; b++) {
-            couple(rule, dimension, nb, G, b, b, K);
-            for (int l = 0; l < 3; l++)
-                add_coupling(rule, h, K, l, l, 1, &sum[rule->extrusion->nodes[b][l]]);
-        }
+    lanes G[3][6 * MOST + LANES], K[3][2][2];
+    for (int h = 0; h < 3; h++)
+        load_layer(dimension, nb, h, metrics, G[h]);
+    for (int b = 0; b < nb; b++) {
+        for (int h = 0; h < 3; h++)
+            couple(rule, dimension, nb, G[h], b, b, K[h]);
+        for (int l = 0; l < 3; l++)
+            join_layers(rule, K, l, l, &sum[rule->extrusion->nodes[b][l]]);
     }
 }
 
 FEOSM_VECTORISED
-static void diagonal(const feosm_extruded_rule *rule, const double *const metrics[LANES], lanes *sum)
+static void diagonal(const feosm_extruded_rule *rule, const double *const metrics[LANES],
+                     lanes *sum)
 {
     FOR_SHAPE(find_diagonal, rule, metrics, sum);
 }
@@ -245,37 +245,52 @@ void feosm_extruded_diagonal(const feosm_extruded_rule *rule, const double *cons
     diagonal(rule, metrics, sum);
 }
 
+/* Fills the pairs of the nodes l over b and m over c, by 3 l + m; -1 for those that are not wanted.
+ * Returns whether any is. */
+static bool list_pairs(const feosm_extrusion *extrusion, int b, int c, const uint64_t *wanted,
+                       int pairs[9])
+{
+    bool any = false;
+    for (int i = 0; i < 9; i++) {
+        const int one = extrusion->nodes[b][i / 3], other = extrusion->nodes[c][i % 3];
+        const int pair = b == c && one <= other ? -1 : feosm_pair_index(one, other);
+        pairs[i] = pair >= 0 && (!wanted || wanted[pair / 64] >> pair % 64 & 1) ? pair : -1;
+        any |= pairs[i] >= 0;
+    }
+    return any;
+}
+
 KERNEL void find_pairs(const feosm_extruded_rule *rule, int dimension, int nb,
-                       const double *const metrics[LANES], double *weights)
+                       const double *const metrics[LANES], const uint64_t *wanted, double *weights)
 {
     const int n_pairs = 3 * nb * (3 * nb - 1) / 2;
-    lanes G[6 * MOST + LANES], K[2][2], sums[FEOSM_MAX_PAIRS];
-    memset(sums, 0, (size_t)n_pairs * sizeof *sums);
-    for (int h = 0; h < 3; h++) {
-        load_layer(dimension, nb, h, metrics, G);
-        for (int b = 0; b < nb; b++)
-            for (int c = 0; c <= b; c++) {
-                couple(rule, dimension, nb, G, b, c, K);
-                for (int i = 0; i < 9; i++) {
-                    const int one = rule->extrusion->nodes[b][i / 3];
-                    const int other = rule->extrusion->nodes[c][i % 3];
-                    if (b == c && one <= other) continue;
-                    add_coupling(rule, h, K, i / 3, i % 3, -1, &sums[feosm_pair_index(one, other)]);
-                }
+    lanes G[3][6 * MOST + LANES], K[3][2][2];
+    for (int h = 0; h < 3; h++)
+        load_layer(dimension, nb, h, metrics, G[h]);
+    for (int b = 0, pairs[9]; b < nb; b++)
+        for (int c = 0; c <= b; c++) {
+            if (!list_pairs(rule->extrusion, b, c, wanted, pairs)) continue;
+            for (int h = 0; h < 3; h++)
+                couple(rule, dimension, nb, G[h], b, c, K[h]);
+            for (int i = 0; i < 9; i++) {
+                if (pairs[i] < 0) continue;
+                lanes sum;
+                join_layers(rule, K, i / 3, i % 3, &sum);
+                UNROLLED (int k = 0; k < LANES; k++)
+                    weights[k * n_pairs + pairs[i]] = -sum[k];
             }
-    }
-    store_lanes(LANES, n_pairs, sums, weights);
+        }
 }
 
 FEOSM_VECTORISED
 static void pairs(const feosm_extruded_rule *rule, const double *const metrics[LANES],
-                  double *weights)
+                  const uint64_t *wanted, double *weights)
 {
-    FOR_SHAPE(find_pairs, rule, metrics, weights);
+    FOR_SHAPE(find_pairs, rule, metrics, wanted, weights);
 }
 
 void feosm_extruded_pairs(const feosm_extruded_rule *rule, const double *const metrics[LANES],
-                          double *weights)
+                          const uint64_t *wanted, double *weights)
 {
-    pairs(rule, metrics, weights);
+    pairs(rule, metrics, wanted, weights);
 }

@@ -1,8 +1,8 @@
 /* The integrals of quadratic quadrangles, hexahedra and prisms.
  *
  * Such a cell keeps its metric (fem/metric.h) at each point of the standard rule, times the point's
- * weight. Sums over its nodes are taken along its line and then over its base, which is several times
- * as fast as by pairs of nodes. Each lane is a cell. */
+ * weight. Sums over its nodes are taken along its line and then over its base, which is several
+ * times as fast as by pairs of nodes. Each lane is a cell. */
 #ifndef FEOSM_FEM_EXTRUDED_H
 #define FEOSM_FEM_EXTRUDED_H
 
@@ -13,7 +13,7 @@
 typedef struct {
     feosm_shape shape;
     const feosm_extrusion *extrusion;
-    double L[2][3][3];                                      /* value or slope, point, node */
+    double L[2][3][3];                                       /* value or slope, point, node */
     double B[3][FEOSM_MAX_SIDE_NODES][FEOSM_MAX_SIDE_NODES]; /* likewise, with two slopes */
     double weight[3][FEOSM_MAX_SIDE_NODES];
 } feosm_extruded_rule;
@@ -39,8 +39,8 @@ void feosm_extruded_gains(const feosm_extruded_rule *rule, const double *const m
 /* Fills sum[a] with the sum of the weights w_ab. */
 void feosm_extruded_diagonal(const feosm_extruded_rule *rule, const double *const metrics[LANES],
                              lanes *sum);
-/* Fills the weights w_ab of each cell in turn. */
+/* Fills the weights w_ab of each cell in turn: all, or at least those with a bit in `wanted`. */
 void feosm_extruded_pairs(const feosm_extruded_rule *rule, const double *const metrics[LANES],
-                          double *weights);
+                          const uint64_t *wanted, double *weights);
 
 #endif

@@ -1,5 +1,5 @@
-/* The conductivity within some cells of one region, or its derivative. A sheet's is that of its whole
- * thickness. */
+/* The conductivity within some cells of one region, or its derivative. A sheet's is that of its
+ * whole thickness. */
 #ifndef FEOSM_FEM_MEDIUM_H
 #define FEOSM_FEM_MEDIUM_H
 

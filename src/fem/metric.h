@@ -1,7 +1,7 @@
 /* What conduction needs of a group of quadratic cells at one point, with a cell in each lane.
  *
- * The metric is |det J| grad xi_d . K grad xi_e, for e <= d with e fastest. Between the slopes of two
- * functions along xi_d and xi_e, it gives the integrand of their stiffness. */
+ * The metric is |det J| grad xi_d . K grad xi_e, for e <= d with e fastest. Between the slopes of
+ * two functions along xi_d and xi_e, it gives the integrand of their stiffness. */
 #ifndef FEOSM_FEM_METRIC_H
 #define FEOSM_FEM_METRIC_H
 
@@ -35,8 +35,8 @@ KERNEL void find_conductivity(cell_group *g, const lanes x[3], const lanes *T, c
             K[k][0][0] = feosm_medium_scalar(g->medium, at, (*T)[k], (*dT)[k]);
     }
     for (int i = 0; i < (g->is_tensor ? 9 : 1); i++)
-        g->K[i / 3][i % 3] = (lanes){K[0][i / 3][i % 3], K[1][i / 3][i % 3], K[2][i / 3][i % 3],
-                                     K[3][i / 3][i % 3]};
+        g->K[i / 3][i % 3] =
+            (lanes){K[0][i / 3][i % 3], K[1][i / 3][i % 3], K[2][i / 3][i % 3], K[3][i / 3][i % 3]};
 }
 
 /* Takes up to LANES of `count` cells of n nodes, from `first` on. */
@@ -75,7 +75,8 @@ KERNEL bool needs_visits(const cell_group *g)
     return g->varies || g->model->axisymmetric;
 }
 
-/* Goes to the point where the basis is N[n], and multiplies *weight by the circle that it sweeps. */
+/* Goes to the point where the basis is N[n], and multiplies *weight by the circle that it sweeps.
+ */
 KERNEL void visit_point(cell_group *g, int n, const double *N, lanes *weight)
 {
     lanes x[3] = {g->origin[0], g->origin[1], g->origin[2]}, u = {0}, dT = {0};
@@ -87,9 +88,9 @@ KERNEL void visit_point(cell_group *g, int n, const double *N, lanes *weight)
         dT += N[a] * g->dT[a];
     }
     if (g->varies) {
- u += g->level;
- find_conductivity(g, x, &u, &dT);
-}
+        u += g->level;
+        find_conductivity(g, x, &u, &dT);
+    }
     for (int k = 0; k < LANES && g->model->axisymmetric; k++)
         (*weight)[k] *= feosm_model_circumference(g->model, (double[3]){x[0][k]});
 }

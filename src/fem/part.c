@@ -50,7 +50,8 @@ static feosm_block empty_block(int kind)
     block.n_nodes = feosm_shapes[block.shape].n_nodes;
     block.n_pairs = block.n_nodes * (block.n_nodes - 1) / 2;
     int n = block.straight ? feosm_shapes[block.shape].n_corners : block.n_nodes;
-    block.n_weights = feosm_shape_extrusion(block.shape) ? feosm_extruded_size(block.shape) : n * (n - 1) / 2;
+    block.n_weights =
+        feosm_shape_extrusion(block.shape) ? feosm_extruded_size(block.shape) : n * (n - 1) / 2;
     return block;
 }
 

@@ -30,7 +30,8 @@ typedef struct {
     int colour;      /* blocks of one colour share no node */
 } feosm_block;
 
-/* Fills the weights that a block keeps, and shares[count * n_nodes], as feosm_element_weights does. */
+/* Fills the weights that a block keeps, and shares[count * n_nodes], as feosm_element_weights does.
+ */
 void feosm_block_weigh(const feosm_model *model, const feosm_block *block,
                        const feosm_medium *medium, double *shares);
 
@@ -51,15 +52,23 @@ static inline void feosm_block_lanes(const feosm_block *block, feosm_index first
                                      const double *kept[LANES])
 {
     for (feosm_index k = 0; k < LANES; k++)
-        kept[k] = block->weights +
-                  (size_t)(first + k < block->count ? first + k : block->count - 1) * block->n_weights;
+        kept[k] =
+            block->weights +
+            (size_t)(first + k < block->count ? first + k : block->count - 1) * block->n_weights;
 }
 
-/* Room for the weights of pairs, in one block. Only `end` has to start as 0. */
+/* Room for the weights of pairs, in one block. */
 typedef struct {
+    const uint64_t *wanted; /* as feosm_extruded_pairs takes it */
     feosm_index first, end; /* the cells that it holds */
     double weights[LANES * FEOSM_MAX_PAIRS];
 } feosm_pairs;
+
+static inline void feosm_pairs_begin(feosm_pairs *room, const uint64_t *wanted)
+{
+    room->wanted = wanted;
+    room->first = room->end = 0;
+}
 
 /* The weights of all pairs in a block's cell: those that it keeps, or else some in the room. */
 static inline const double *feosm_block_weights(const feosm_block *block, feosm_index i,
@@ -73,7 +82,7 @@ static inline const double *feosm_block_weights(const feosm_block *block, feosm_
     if (!block->extruded) return kept[0];
     if (i >= room->end || i < room->first) {
         feosm_block_lanes(block, room->first = i, kept);
-        feosm_extruded_pairs(block->extruded, kept, room->weights);
+        feosm_extruded_pairs(block->extruded, kept, room->wanted, room->weights);
         room->end = i + LANES;
     }
     return room->weights + (size_t)(i - room->first) * block->n_pairs;

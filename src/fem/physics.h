@@ -25,12 +25,12 @@ typedef struct {
     const double *T_old, *T_older; /* by unknown */
 } feosm_change;
 
-/* What quadratic cells may spare themselves where their solution is only compared with. A solver takes
- * none of them, as its derivatives would not match. */
+/* What quadratic cells may spare themselves where their solution is only compared with. A solver
+ * takes none of them, as its derivatives would not match. */
 typedef struct {
     bool nodal_potentials; /* Kirchhoff's is taken once at each node; see fem/potential.h */
-    bool few_points;       /* simplices take a conductivity that varies by the rule of linear ones */
-    bool frozen;           /* weights that hold a conductivity of T stay as they were last found */
+    bool few_points; /* simplices take a conductivity that varies by the rule of linear ones */
+    bool frozen;     /* weights that hold a conductivity of T stay as they were last found */
 } feosm_shortcuts;
 
 typedef struct {

@@ -20,9 +20,8 @@ static double integrate_law(const feosm_curve *curve, int i, double share)
     const feosm_point to = {.T = from + share / curve->per_kelvin};
     const double kappa = feosm_curve_law(curve, to.T);
     if (!feosm_is_conductivity(kappa)) return NAN;
-    return curve->per_kelvin *
-           feosm_enthalpy_rise(&(feosm_enthalpy){curve->law, .typical = kappa}, curve->reach, &to,
-                               from, NULL);
+    return curve->per_kelvin * feosm_enthalpy_rise(&(feosm_enthalpy){curve->law, .typical = kappa},
+                                                   curve->reach, &to, from, NULL);
 }
 
 /* NaN where the curve has no cubic. */

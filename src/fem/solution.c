@@ -51,7 +51,8 @@ feosm_status feosm_solution_expect(const feosm_solution *solution, feosm_physics
 {
     feosm_interval range = FEOSM_NO_NUMBERS;
     for (int r = 0; r < physics->model->n_regions; r++)
-        range = feosm_interval_join(range, (feosm_interval){solution->T_min[r], solution->T_max[r]});
+        range =
+            feosm_interval_join(range, (feosm_interval){solution->T_min[r], solution->T_max[r]});
     return feosm_physics_expect(physics, range.low, range.high, err);
 }
 
@@ -82,7 +83,8 @@ void feosm_link_sides(const feosm_model *model, const feosm_link *link, const do
 static inline double sum_sides(const feosm_solution *solution, const feosm_model *model,
                                const feosm_link *link, double u[2], double above[2])
 {
-    const feosm_term *term = model->links.terms + link->start, *end = model->links.terms + link->end;
+    const feosm_term *term = model->links.terms + link->start,
+                     *end = model->links.terms + link->end;
     const double first = solution->level[model->body[term->dof]];
     double u1 = 0, u2 = 0, above1 = 0, above2 = 0;
     for (; term < end; term++) {

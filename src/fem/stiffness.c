@@ -59,9 +59,9 @@ static void diagonal_of_block(const feosm_block *block, void *context)
     double kappa[FEOSM_BLOCK_CELLS];
     feosm_block_conductivity(block, work->physics, work->T, kappa);
     if (block->extruded)
- add_extruded_diagonal(block, kappa, work->diagonal);
- else
- FOR_NODE_COUNT(add_diagonal, block, kappa, work->diagonal);
+        add_extruded_diagonal(block, kappa, work->diagonal);
+    else
+        FOR_NODE_COUNT(add_diagonal, block, kappa, work->diagonal);
 }
 
 void feosm_stiffness_diagonal(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
@@ -99,7 +99,7 @@ KERNEL void add_stiffness(const feosm_block *block, int n, const double *kappa,
 {
     const feosm_index *nodes = block->nodes;
     feosm_pairs room;
-    room.end = 0;
+    feosm_pairs_begin(&room, NULL);
     for (feosm_index i = 0; i < block->count; i++, nodes += n) {
         const double *weight = feosm_block_weights(block, i, &room);
         for (int a = 1; a < n; a++)

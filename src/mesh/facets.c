@@ -90,7 +90,8 @@ feosm_status feosm_facet_table_fill(feosm_facet_table *table, const uint8_t *mar
                                     feosm_error *err)
 {
     const feosm_elements cells = table->mesh->cells;
-    uint8_t *near = feosm_cells_find_marked(cells, marked, wholly ? table->mesh->dimension : 1, err);
+    uint8_t *near =
+        feosm_cells_find_marked(cells, marked, wholly ? table->mesh->dimension : 1, err);
     feosm_reserve(&table->facets, &table->capacity, 1, sizeof *table->facets, err);
     for (feosm_index cell = 0; near && cell < cells.count && !err->status; cell++) {
         if (!near[cell] || feosm_cell_is_sheet(table->mesh, cell)) continue;

@@ -241,8 +241,9 @@ feosm_status feosm_solver_respond(feosm_solver *solver, double shift, const doub
     if (!feosm_tangent_create(schwarz, &tangent, err) && feosm_tangent_freeze(&tangent, err) &&
         !feosm_tangent_take_assembled(&tangent, heat, misfit, err) &&
         !feosm_tangent_precondition(&tangent, solver->before, err))
-        reached = reduction >= 1 ? 1 : feosm_gmres(&tangent.map, solver->before, reduction,
- 2 * physics->setup->solver.max_sweeps, step, err);
+        reached = reduction >= 1 ? 1
+                                 : feosm_gmres(&tangent.map, solver->before, reduction,
+                                               2 * physics->setup->solver.max_sweeps, step, err);
     if (!err->status && !(reached <= reduction))
         feosm_error_set(err, FEOSM_ERROR_INPUT,
                         "%s: the linearised equations could be solved only to %.1e; raise "

@@ -28,7 +28,7 @@ struct feosm_heat_flows {
     feosm_index *term_node; /* by term of the model's links: its node in the part, or -1 */
     size_t n_channels, capacity;
     channel *channels;
-    feosm_network *network; /* shares the residual among the channels */
+    feosm_network *network;    /* shares the residual among the channels */
     feosm_index n_ends, *ends; /* its nodes, in the part */
     double *excess;            /* by those */
     size_t n_drains;

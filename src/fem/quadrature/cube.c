@@ -172,7 +172,8 @@ void feosm_cube_hull(const feosm_cube *cube, const double from[3], const double 
         include(x, low, high);
     }
     for (int k = 0; k < 3; k++) {
-        double margin = (cube->det > 0 ? 0 : BULGE * squares * sag(&cube->element, k)) - FACE * (high[k] - low[k]);
+        double margin = (cube->det > 0 ? 0 : BULGE * squares * sag(&cube->element, k)) -
+                        FACE * (high[k] - low[k]);
         low[k] -= margin;
         high[k] += margin;
     }

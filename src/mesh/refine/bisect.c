@@ -204,7 +204,8 @@ static feosm_status bisect_solid(const feosm_mesh *mesh, const uint8_t *by_cell,
         cut_until_conforming(&c);
     }
     const int64_t n_corners = (int64_t)c.n_pieces * c.n_corners;
-    if (!err->status && !feosm_children_begin(mesh, (int64_t)c.n_pieces, n_corners, n_corners, out, err)) {
+    if (!err->status &&
+        !feosm_children_begin(mesh, (int64_t)c.n_pieces, n_corners, n_corners, out, err)) {
         hand_over(&c, out);
         feosm_children_end(mesh, mesh->n_nodes + c.cuts.count, mesh->order, out, err);
     }

@@ -33,7 +33,7 @@ typedef struct {
     feosm_refinement *refinement;
     feosm_surfaces surfaces;
     const feosm_quadric *quadrics; /* by facet of the surfaces */
-    feosm_index *target_of;  /* by node, or -1 */
+    feosm_index *target_of;        /* by node, or -1 */
     target *targets;
     size_t n_targets, capacity;
     feosm_error *err;
@@ -277,7 +277,7 @@ static void curve(curver *c)
     }
     for (feosm_index i = 0; i < mesh->n_surface_facets; i++) {
         if (any_lost || mesh->surface_facets[i].misfit < 0)
- count_lost_moves(c, &mesh->surface_facets[i]);
+            count_lost_moves(c, &mesh->surface_facets[i]);
         mesh->surface_facets[i].surface =
             c->surfaces.facets[mesh->surface_facets[i].surface].surface;
     }
@@ -286,8 +286,12 @@ static void curve(curver *c)
 feosm_status feosm_refinement_curve(const feosm_surfaces *surfaces, const feosm_quadric *quadrics,
                                     feosm_refinement *refinement, feosm_error *err)
 {
-    curver c = {surfaces->mesh, refinement, *surfaces, quadrics,
-                feosm_indices_create(refinement->mesh->n_nodes, -1, err), .err = err};
+    curver c = {surfaces->mesh,
+                refinement,
+                *surfaces,
+                quadrics,
+                feosm_indices_create(refinement->mesh->n_nodes, -1, err),
+                .err = err};
     if (c.target_of) curve(&c);
     feosm_free(c.targets);
     feosm_free(c.target_of);

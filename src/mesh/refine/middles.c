@@ -28,7 +28,9 @@ FEOSM_KERNEL void list_cell(const middle_lists *m, feosm_index cell, int n_corne
     uint64_t keys[FEOSM_MAX_NODES];
 #pragma GCC unroll 6
     for (int a = n_corners; a < n_nodes; a++)
-        keys[a] = n_corners == 4 && n_nodes == 10 ? feosm_name_edge(corners[TETRAHEDRON[a - 4][0]], corners[TETRAHEDRON[a - 4][1]]) : feosm_name_middle(corners, &parents[a]);
+        keys[a] = n_corners == 4 && n_nodes == 10 ? feosm_name_edge(corners[TETRAHEDRON[a - 4][0]],
+                                                                    corners[TETRAHEDRON[a - 4][1]])
+                                                  : feosm_name_middle(corners, &parents[a]);
 #pragma GCC unroll 6
     for (int a = n_corners; a < n_nodes; a++) {
         const feosm_index place = end[keys[a] >> 32]++;
@@ -76,8 +78,8 @@ static void find_repeats(const middle_lists *m, feosm_index first_node, feosm_in
         }
 }
 
-/* Numbers the nodes as the cells come to them, which keeps near nodes near in memory. Whether one is
- * new cannot be foreseen, so no branch asks. `number` is by old node. Returns the count. */
+/* Numbers the nodes as the cells come to them, which keeps near nodes near in memory. Whether one
+ * is new cannot be foreseen, so no branch asks. `number` is by old node. Returns the count. */
 static feosm_index fill_cells(const middle_lists *m, feosm_index n_nodes, feosm_index *number)
 {
     const feosm_elements linear = *m->linear, cells = *m->cells;
@@ -86,7 +88,8 @@ static feosm_index fill_cells(const middle_lists *m, feosm_index n_nodes, feosm_
     for (feosm_index cell = 0; cell < cells.count; cell++) {
         feosm_index i = cells.start[cell];
         const feosm_index ahead = cell + AHEAD < cells.count ? cell + AHEAD : cell;
-        for (feosm_index k = cells.start[ahead] + (linear.start[ahead + 1] - linear.start[ahead]); k < cells.start[ahead + 1]; k++)
+        for (feosm_index k = cells.start[ahead] + (linear.start[ahead + 1] - linear.start[ahead]);
+             k < cells.start[ahead + 1]; k++)
             __builtin_prefetch(&listed[cells.nodes[k]]);
         for (feosm_index c = linear.start[cell], end = linear.start[cell + 1]; c < end; c++) {
             const feosm_index known = number[linear.nodes[c]], fresh = known < 0;

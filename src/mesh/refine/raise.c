@@ -13,8 +13,9 @@ static void place_given_middles(const feosm_mesh *linear, feosm_mesh *mesh)
         const feosm_shape_info *info = &feosm_shapes[mesh->cells.shape[cell]];
         const feosm_index *corners = &linear->cells.nodes[linear->cells.start[cell]];
         for (int a = info->n_corners; a < info->n_nodes; a++) {
-            feosm_index found = feosm_keys_find(
-                &linear->middles.keys, feosm_name_middle(corners, feosm_shape_parents(info->linear, a)));
+            feosm_index found =
+                feosm_keys_find(&linear->middles.keys,
+                                feosm_name_middle(corners, feosm_shape_parents(info->linear, a)));
             size_t node = (size_t)mesh->cells.nodes[mesh->cells.start[cell] + a];
             if (found >= 0)
                 memcpy(&mesh->xyz[3 * node], &linear->middles.xyz[3 * (size_t)found],

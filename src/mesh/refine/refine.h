@@ -70,7 +70,8 @@ enum { FEOSM_SITES = FEOSM_LINEAR_SHAPES * 5 * 5 * 5 };
 /* Returns the stencils of all sites, which the caller frees. NULL on failure. */
 feosm_stencil *feosm_refinement_stencils(const feosm_refinement *refinement,
                                          const feosm_mesh *parent, feosm_error *err);
-/* Which of those a child's node has, in a parent of this shape; -1 if bisection has put it elsewhere. */
+/* Which of those a child's node has, in a parent of this shape; -1 if bisection has put it
+ * elsewhere. */
 int feosm_refinement_site(const feosm_refinement *refinement, feosm_shape parent, feosm_index child,
                           int node);
 

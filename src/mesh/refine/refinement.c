@@ -18,7 +18,10 @@ void feosm_refinement_release(feosm_refinement *refinement)
     *refinement = (feosm_refinement){0};
 }
 
-enum { QUARTERS = 5, SITES = FEOSM_SITES / FEOSM_LINEAR_SHAPES }; /* from 0 to 1, and of one shape */
+enum {
+    QUARTERS = 5,
+    SITES = FEOSM_SITES / FEOSM_LINEAR_SHAPES
+}; /* from 0 to 1, and of one shape */
 
 int feosm_refinement_site(const feosm_refinement *refinement, feosm_shape parent, feosm_index child,
                           int node)
@@ -117,8 +120,8 @@ feosm_stencil *feosm_refinement_stencils(const feosm_refinement *refinement,
 
 /* Sums from the nearest node, so that a node or a coordinate that the parent has is kept exactly.
  */
-static inline void place_node(const feosm_mesh *parent, feosm_index cell, const feosm_stencil *stencil,
-                              double x[3])
+static inline void place_node(const feosm_mesh *parent, feosm_index cell,
+                              const feosm_stencil *stencil, double x[3])
 {
     const feosm_index *nodes = &parent->cells.nodes[parent->cells.start[cell]];
     const double *origin = &parent->xyz[3 * (size_t)nodes[stencil->nodes[0]]];
@@ -152,7 +155,8 @@ static inline feosm_index place_child(const feosm_mesh *parent, const feosm_refi
             make_stencil(shape, N, &own);
         }
         out->origins[nodes[a]] = (feosm_node_origin){cell, site};
-        place_node(parent, cell, site < 0 ? &own : &stencils[site], &mesh->xyz[3 * (size_t)nodes[a]]);
+        place_node(parent, cell, site < 0 ? &own : &stencils[site],
+                   &mesh->xyz[3 * (size_t)nodes[a]]);
         next = nodes[a] < next ? next : nodes[a] + 1;
     }
     mesh->cells.label[child] = parent->cells.label[cell];

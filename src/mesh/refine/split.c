@@ -107,7 +107,8 @@ static feosm_status split_quadratic(const feosm_mesh *mesh, int order, feosm_ref
         n_children += patterns[feosm_shapes[cells->shape[cell]].linear]->count;
         n_corners += patterns[feosm_shapes[cells->shape[cell]].linear]->n_corners;
     }
-    if (feosm_children_begin(mesh, n_children, n_corners, MOST_PLACES, out, err)) return err->status;
+    if (feosm_children_begin(mesh, n_children, n_corners, MOST_PLACES, out, err))
+        return err->status;
     for (int i = 0; i < FEOSM_LINEAR_SHAPES * DIAGONALS; i++)
         place_pattern(&patterns[i / DIAGONALS][i % DIAGONALS], out);
     for (feosm_index cell = 0; cell < cells->count; cell++) {
@@ -150,7 +151,8 @@ feosm_status feosm_mesh_copy(const feosm_mesh *mesh, feosm_refinement *out, feos
     const feosm_elements *cells = &solid.cells;
     feosm_index first_corner[FEOSM_LINEAR_SHAPES];
     *out = (feosm_refinement){0};
-    if (feosm_children_begin(&solid, cells->count, cells->start[cells->count], MOST_PLACES, out, err))
+    if (feosm_children_begin(&solid, cells->count, cells->start[cells->count], MOST_PLACES, out,
+                             err))
         return err->status;
     for (int shape = 0; shape < FEOSM_LINEAR_SHAPES; shape++) {
         pattern p;

@@ -5,8 +5,9 @@
 #include "mesh/refine/quadric.h"
 #include "mesh/refine/refine.h"
 
-/* Completes out->mesh, whose nodes are numbered as its cells come to them. It holds only the count of its corners' nodes, and its cells unless those
- * are to be the quadratic forms of `linear`. If it `curves`, new nodes go onto the parent's surfaces. */
+/* Completes out->mesh, whose nodes are numbered as its cells come to them. It holds only the count
+ * of its corners' nodes, and its cells unless those are to be the quadratic forms of `linear`. If
+ * it `curves`, new nodes go onto the parent's surfaces. */
 feosm_status feosm_refinement_finish(const feosm_mesh *parent, const feosm_elements *linear,
                                      bool curves, feosm_refinement *out, feosm_error *err);
 

@@ -150,8 +150,8 @@ static void add_entries(mortar *m, facet_pair *pair)
                     (entry){.next = at->entries,
                             .sector = m->model->sectors.of_corner[corners[b]],
                             .facet = {pair->facet[0], pair->facet[1]},
-                            .term = feosm_term_at(m->model, cell, corners[b], pair->weights[a][s][b],
-                                     s ^ m->contact->finer)};
+                            .term = feosm_term_at(m->model, cell, corners[b],
+                                                  pair->weights[a][s][b], s ^ m->contact->finer)};
                 at->entries = (feosm_index)m->n_entries++;
                 at->n_entries++;
                 pair->weights[a][s][b] = 0;

@@ -174,7 +174,8 @@ static feosm_status cut_nodes(const feosm_model *model, const uint8_t *cut, uint
     feosm_index n_loose = 0;
     feosm_index *of_corner = numbering->of_corner =
         feosm_duplicate(nodes, n_corners, sizeof *nodes, err);
-    feosm_index *loose = of_corner ? loosen_corners(&mesh->cells, on_cut, of_corner, &n_loose, err) : NULL;
+    feosm_index *loose =
+        of_corner ? loosen_corners(&mesh->cells, on_cut, of_corner, &n_loose, err) : NULL;
     if (!loose) return err->status;
     feosm_index *wedge = feosm_sets_create(n_loose, err);
     numbering->copy_node = FEOSM_NEW(feosm_index, n_loose, err);
@@ -232,7 +233,9 @@ static feosm_status find_bodies(feosm_model *model, feosm_error *err)
     if (!body) return err->status;
     for (feosm_index cell = 0; cell < cells->count; cell++) {
         feosm_index root = feosm_sets_find(body, dof[cells->start[cell]]);
-        const feosm_index middles = model->n_sheets ? cells->start[cell + 1] : cells->start[cell] + feosm_shapes[cells->shape[cell]].n_corners;
+        const feosm_index middles =
+            model->n_sheets ? cells->start[cell + 1]
+                            : cells->start[cell] + feosm_shapes[cells->shape[cell]].n_corners;
         for (feosm_index c = cells->start[cell] + 1; c < middles; c++) {
             const feosm_index own = dof[c], above = body[body[own]];
             if ((above == root) | ((above == own) & (own > root))) /* nearly always */

@@ -35,9 +35,10 @@ static void link_facets(feosm_model *model, const feosm_facet *const facets[2], 
     link.h = feosm_facet_size(mesh, facets[0]);
     for (int k = 0, n = feosm_facet_corners(mesh, facets[0], 0, corners); k < n; k++) {
         memcpy(link.x, feosm_corner_position(mesh, corners[k]), sizeof link.x);
-        const feosm_term terms[2] = {
-            feosm_term_at(model, facets[0]->cell[0], corners[k], 1, 0),
-            feosm_term_at(model, facets[1]->cell[0], find_twin(mesh, facets[1], link.x, axis), -1, 1)};
+        const feosm_term terms[2] = {feosm_term_at(model, facets[0]->cell[0], corners[k], 1, 0),
+                                     feosm_term_at(model, facets[1]->cell[0],
+                                                   find_twin(mesh, facets[1], link.x, axis), -1,
+                                                   1)};
         uint64_t key = (uint64_t)terms[0].dof << 32 | (uint64_t)terms[1].dof;
         size_t l = first + (size_t)feosm_keys_add(pairs, key, err);
         if (err->status ||

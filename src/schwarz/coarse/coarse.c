@@ -72,8 +72,7 @@ static void add_links(feosm_coarse *coarse, const feosm_interface *interface, do
             const feosm_term *term = feosm_interface_term(interface, k);
             feosm_index a = coarse->aggregates.of_node[trace->subdomain][interface->nodes[k]];
             if (a >= 0) coarse->heat[a] += area * term->coefficient * disagreement;
-            in_body[model->body[term->dof]] -=
-                area * term->coefficient * q;
+            in_body[model->body[term->dof]] -= area * term->coefficient * q;
         }
     }
 }

@@ -89,7 +89,7 @@ static feosm_status add_stand_ins(const feosm_junctions *all, const feosm_juncti
         feosm_term terms[MOST];
         for (int j = junction->n - 1; j >= k; j--) {
             terms[j - k] = feosm_term_at(model, order[j]->cell, order[j]->corner,
-                                        j == k ? 1 : -g[k][k][j] / total[k], j != k);
+                                         j == k ? 1 : -g[k][k][j] / total[k], j != k);
             if (terms[j - k].coefficient != 0)
                 link.region[j != k] = feosm_model_region_of(model, order[j]->cell);
         }

@@ -54,8 +54,9 @@ feosm_status feosm_richer_bind_beside(const feosm_workspace *workspace, const fe
 feosm_status feosm_richer_prepare(feosm_richer *richer, feosm_error *err)
 {
     feosm_workspace *own = &richer->workspace;
-    own->physics->shortcuts = (feosm_shortcuts){.nodal_potentials = own->physics->nonlinear,
-.few_points = richer->transfer.coarse->mesh->order == 1};
+    own->physics->shortcuts =
+        (feosm_shortcuts){.nodal_potentials = own->physics->nonlinear,
+                          .few_points = richer->transfer.coarse->mesh->order == 1};
     if (!richer->op &&
         feosm_operator_create(own->physics, own->messages.options.ranks, &richer->op, err))
         return err->status;
