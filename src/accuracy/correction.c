@@ -4,7 +4,6 @@
 
 #include "accuracy/smoother.h"
 #include "base/machine.h"
-#include "fem/conduction.h"
 
 #include <string.h>
 
@@ -316,8 +315,11 @@ static bool is_balanced(const corrector *c)
     return true;
 }
 
-static bool balance(corrector *c)
+/* Returns whether it has settled. */
+static bool correct(corrector *c)
 {
+    if (take_residual(c)) return false;
+    if (is_balanced(c)) return true;
     if (!c->smoother.model) make_smoother(c);
     if (c->err->status || !c->smoother.inverse || !c->smoother.compliance) return false;
     if (c->length > c->n) {
@@ -325,23 +327,7 @@ static bool balance(corrector *c)
         if (take_residual(c)) return false;
         mend_fluxes(c, c->q, c->residual);
     }
-    return descend(c);
-}
-
-/* Returns whether it has settled. Cells that are integrated anew for each T keep their conductivity
- * through the steps, which move T little; the coarse solver then makes up for that. */
-static bool correct(corrector *c)
-{
-    feosm_physics *physics = c->op->physics;
-    if (take_residual(c)) return false;
-    if (is_balanced(c)) return true;
-    physics->shortcuts.frozen = true;
-    const bool settled = balance(c);
-    physics->shortcuts.frozen = false;
-    if (!settled || c->energies) return settled;
-    if (!c->load && feosm_conduction_refolds(physics) && !take_residual(c))
-        mend_fluxes(c, c->q, c->residual);
-    return !c->err->status && !finish(c);
+    return descend(c) && (c->energies || !finish(c));
 }
 
 void feosm_correction_start(const feosm_solver *solver, const feosm_transfer *transfer,

@@ -82,14 +82,6 @@ static void prepare_block(const feosm_block *block, void *context)
         fold(block, work->physics, work->T, NULL);
 }
 
-bool feosm_conduction_refolds(const feosm_physics *physics)
-{
-    for (int r = 0; r < physics->model->n_regions; r++)
-        if (physics->properties[r].uses & FEOSM_USES_T && !has_potential(&physics->properties[r]))
-            return true;
-    return false;
-}
-
 void feosm_conduction_prepare(const feosm_part *part, feosm_physics *physics, bool new_run)
 {
     feosm_part_run(part, prepare_block, &(job){.physics = physics, .new_run = new_run});
@@ -145,7 +137,7 @@ static void block_conductivity(const feosm_block *block, feosm_physics *physics,
             FOR_NODE_COUNT(centre_conductivities, block, physics, T, kappa);
             return;
         }
-        if (!physics->shortcuts.frozen) fold(block, physics, T, NULL);
+        fold(block, physics, T, NULL);
     }
     double factor = folded ? 1 : feosm_curve_value(&properties->curve, 0);
     for (feosm_index i = 0; i < block->count; i++)

@@ -13,9 +13,6 @@
  * run, and for each new time; `new_run` tells which. */
 void feosm_conduction_prepare(const feosm_part *part, feosm_physics *physics, bool new_run);
 
-/* Whether quadratic cells have to be integrated anew as T changes, unless the physics is frozen. */
-bool feosm_conduction_refolds(const feosm_physics *physics);
-
 /* Fills kappa[block->count], the factors of the block's weights at this temperature. */
 void feosm_block_conductivity(const feosm_block *block, feosm_physics *physics, feosm_temperature T,
                               double *kappa);

@@ -30,7 +30,6 @@ typedef struct {
 typedef struct {
     bool nodal_potentials; /* Kirchhoff's is taken once at each node; see fem/potential.h */
     bool few_points; /* simplices take a conductivity that varies by the rule of linear ones */
-    bool frozen;     /* weights that hold a conductivity of T stay as they were last found */
 } feosm_shortcuts;
 
 typedef struct {
