@@ -103,9 +103,8 @@ static void cube_load(cube *c, feosm_shape shape, const char *text, double p)
     write_mesh(mesh, feosm_shapes[shape].linear);
     FILE *file = fopen(toml, "w");
     CHECK(file);
-    fprintf(file,
-            "mesh.file = 'a.msh'\nparameters.p = %.17g\nmaterials.body.conductivity = 1\n%s\n", p,
-            text);
+    fprintf(file, "mesh.file = 'a.msh'\nparameters.p = %.17g\n%s\n%s\n", p,
+            strstr(text, "conductivity") ? "" : "materials.body.conductivity = 1", text);
     fclose(file);
     c->bound = bound_case_load(toml, mesh, feosm_shapes[shape].order);
     unlink(mesh);

@@ -27,7 +27,7 @@ typedef struct {
 
 void cube_release(cube *c);
 
-/* The case has one parameter, p. */
+/* The case has one parameter, p. The conductivity is 1 unless the text gives it. */
 void cube_create(cube *c, feosm_shape shape, const char *text, double p);
 
 feosm_temperature cube_temperature(cube *c);
