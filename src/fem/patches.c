@@ -223,14 +223,15 @@ void feosm_patches_scatter(const feosm_patches *patches, const feosm_solution *s
 }
 
 /* No branch depends on whether a copy is the first, which cannot be foreseen. */
-static feosm_status list_copies(feosm_patches *patches, feosm_error *err)
+static void list_copies(feosm_patches *patches, feosm_error *err)
 {
     const feosm_index none = (feosm_index)patches->n_nodes;
+    feosm_free(patches->later); /* of a try that failed */
     struct feosm_later_copy *later = patches->later =
         FEOSM_UNSET(struct feosm_later_copy, patches->n_nodes + 1, err);
     feosm_index *first = patches->first_copy =
         later ? feosm_indices_create(patches->model->dofs.count, none, err) : NULL;
-    if (!first) return err->status;
+    if (!first) return;
     for (const feosm_patch *p = patches->patch; p < patches->patch + patches->count; p++)
         for (feosm_index i = 0; i < p->part->n_free; i++) {
             const feosm_index dof = p->part->dof[i], node = (feosm_index)p->offset + i;
@@ -239,13 +240,13 @@ static feosm_status list_copies(feosm_patches *patches, feosm_error *err)
             first[dof] = first[dof] < node ? first[dof] : node;
         }
     patches->n_later = (size_t)(later - patches->later);
-    return FEOSM_OK;
 }
 
 feosm_status feosm_patches_assemble(feosm_patches *patches, double *by_unknown, feosm_error *err)
 {
     const feosm_index count = patches->model->dofs.count;
-    if (patches->first_copy || !list_copies(patches, err)) {
+    if (!patches->first_copy) list_copies(patches, err);
+    if (patches->first_copy) {
 #pragma omp parallel for if (count > FEOSM_PARALLEL_WORK)
         for (feosm_index dof = 0; dof < count; dof++)
             by_unknown[dof] = patches->work[patches->first_copy[dof]];

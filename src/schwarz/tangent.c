@@ -199,7 +199,8 @@ static feosm_status share_heat(feosm_tangent *tangent, const double *heat, feosm
     if (copied && !schwarz->shares && find_shares(schwarz, err)) return err->status;
     for (const feosm_patch *p = patches->patch; p < patches->patch + patches->count; p++)
         for (size_t i = 0, node = p->offset; i < (size_t)p->part->n_free; i++, node++)
-            tangent->heat[node] = heat[p->part->dof[i]] * (copied ? schwarz->shares[node] : 1);
+            tangent->heat[node] =
+                heat[p->part->dof[i]] * (schwarz->shares ? schwarz->shares[node] : 1);
     return err->status;
 }
 

@@ -91,13 +91,14 @@ feosm_rule_point feosm_cube_point(const feosm_cube *cube, const double u[3], dou
     return cube->piece ? on_piece(cube->piece, cube->dimension, point) : point;
 }
 
-/* From the linear basis of a simplex to its quadratic one. */
-KERNEL void raise_basis(int n, double *N)
+/* The quadratic basis of a simplex of n corners. */
+KERNEL void raise_basis(int n, const double *xi, double *N)
 {
-    UNROLLED (int e = 0; e < n * (n - 1) / 2; e++)
-        N[n + e] = 4 * N[FEOSM_EDGE_ENDS[e][0]] * N[FEOSM_EDGE_ENDS[e][1]];
+    const double l[4] = {1 - xi[0] - xi[1] - (n == 4 ? xi[2] : 0), xi[0], xi[1], xi[2]};
     UNROLLED (int a = 0; a < n; a++)
-        N[a] *= 2 * N[a] - 1;
+        N[a] = l[a] * (2 * l[a] - 1);
+    UNROLLED (int e = 0; e < n * (n - 1) / 2; e++)
+        N[n + e] = 4 * l[FEOSM_EDGE_ENDS[e][0]] * l[FEOSM_EDGE_ENDS[e][1]];
 }
 
 double feosm_cube_place(const feosm_cube *cube, const feosm_rule_point *point, double x[3],
@@ -112,8 +113,8 @@ double feosm_cube_place(const feosm_cube *cube, const feosm_rule_point *point, d
             for (int k = 0; k < 3; k++)
                 offset[k] += point->xi[d] * (element->x[d + 1][k] - element->x[0][k]);
         }
-        if (element->shape == FEOSM_TRIANGLE6) raise_basis(3, N);
-        if (element->shape == FEOSM_TETRAHEDRON10) raise_basis(4, N);
+        if (element->shape == FEOSM_TRIANGLE6) raise_basis(3, point->xi, N);
+        if (element->shape == FEOSM_TETRAHEDRON10) raise_basis(4, point->xi, N);
     } else {
         feosm_frame frame;
         feosm_element_frame(element, point->xi, &frame);

@@ -292,7 +292,7 @@ feosm_status feosm_refinement_curve(const feosm_surfaces *surfaces, const feosm_
                 quadrics,
                 feosm_indices_create(refinement->mesh->n_nodes, -1, err),
                 .err = err};
-    if (c.target_of) curve(&c);
+    if (c.target_of && !feosm_reserve(&c.targets, &c.capacity, 1, sizeof(target), err)) curve(&c);
     feosm_free(c.targets);
     feosm_free(c.target_of);
     return err->status;

@@ -180,7 +180,8 @@ static feosm_status cut_nodes(const feosm_model *model, const uint8_t *cut, uint
     feosm_index *wedge = feosm_sets_create(n_loose, err);
     numbering->copy_node = FEOSM_NEW(feosm_index, n_loose, err);
     const wedges w = {model, cut, of_corner, n_loose, wedge};
-    if (err->status || join_solids(&w, on_cut, err) || (model->n_sheets && join_sheets(&w, err)))
+    if (!wedge || err->status || join_solids(&w, on_cut, err) ||
+        (model->n_sheets && join_sheets(&w, err)))
         goto done;
 
     /* The first wedge at a node keeps the node's own number. */
