@@ -134,10 +134,10 @@ static double flux_with(const feosm_interface *interface, size_t l, double Rc)
     return (feosm_interface_gap(interface, (feosm_index)l) + xi * interface->flux[l]) / (Rc + xi);
 }
 
-bool feosm_tangent_freeze(feosm_tangent *tangent, feosm_error *err)
+bool feosm_tangent_freeze(feosm_tangent *tangent, bool thorough, feosm_error *err)
 {
     feosm_interface *interface = &tangent->schwarz->dd.interface;
-    feosm_sweep sweep = {.thorough = true, .stale = STALE};
+    feosm_sweep sweep = {.thorough = thorough, .stale = STALE};
     if (feosm_schwarz_freeze(tangent->schwarz, &sweep, err)) return false;
     feosm_interface_agree(interface);
     for (size_t l = 0; l < interface->model->links.count; l++)

@@ -26,8 +26,9 @@ typedef struct {
 feosm_status feosm_tangent_create(feosm_schwarz *schwarz, feosm_tangent *tangent, feosm_error *err);
 void feosm_tangent_release(feosm_tangent *tangent);
 
-/* Linearises at the iterate, refactoring where that is due. Returns false if that could not be. */
-bool feosm_tangent_freeze(feosm_tangent *tangent, feosm_error *err);
+/* Linearises at the iterate, refactoring where that is due; if `thorough`, also by the cells'
+ * conductivities. Returns false if that could not be. */
+bool feosm_tangent_freeze(feosm_tangent *tangent, bool thorough, feosm_error *err);
 
 /* Takes the residual of the iterate, which may have moved since. */
 feosm_status feosm_tangent_take_residual(feosm_tangent *tangent, feosm_error *err);

@@ -134,7 +134,7 @@ static feosm_status take_step(newton *n, double shift, bool follows, feosm_error
     memcpy(solver->before, dd->x, dd->n * sizeof *dd->x);
     n->size = INFINITY;
     n->share = 0;
-    if (feosm_tangent_freeze(&n->tangent, err)) {
+    if (feosm_tangent_freeze(&n->tangent, true, err)) {
         bool valid = evaluate(n, err);
         double residual = measure_residual(n, err);
         if (isfinite(residual))

@@ -80,6 +80,7 @@ feosm_status feosm_solver_prepare(feosm_solver *solver, feosm_physics *physics, 
         feosm_model_find_assemblies(physics->model, physics->setup, &assembly, &n_assemblies, err);
     feosm_free(assembly);
     solver->new_run |= new_run;
+    solver->responded = false;
     if (!err->status &&
         !feosm_operator_prepare(solver->op, physics, new_run, solver->options, err) &&
         !feosm_schwarz_prepare(&solver->schwarz, new_run, err) && new_run)
@@ -93,6 +94,7 @@ feosm_status feosm_solver_impose(feosm_solver *solver, const double *T, feosm_er
     feosm_interface *interface = &schwarz->dd.interface;
     feosm_physics *physics = solver->op->physics;
     feosm_interval range = {T[0], T[0]};
+    solver->responded = false;
     for (feosm_index dof = 0; dof < physics->model->dofs.count; dof++) {
         schwarz->solution.u[dof] = T[dof];
         range = (feosm_interval){fmin(range.low, T[dof]), fmax(range.high, T[dof])};
@@ -180,6 +182,7 @@ feosm_status feosm_solver_solve(feosm_solver *solver, const feosm_history *histo
     const feosm_solver_settings *settings = &solver->op->physics->setup->solver;
     feosm_iteration iteration = {solver, settings, watcher, outcome,
                                  .balance = {.least_residual = INFINITY, .least_change = INFINITY}};
+    solver->responded = false;
     *outcome = (feosm_outcome){.factorizations = -count_factorizations(&schwarz->dd)};
     schwarz->factor_seconds = 0;
     feosm_schwarz_choose_solves(schwarz, settings->linearization == FEOSM_PICARD
@@ -238,7 +241,8 @@ feosm_status feosm_solver_respond(feosm_solver *solver, double shift, const doub
     feosm_schwarz_scatter(schwarz, true);
     feosm_schwarz_choose_solves(schwarz, FEOSM_LINEAR_SWEEPS);
     if (reduction >= ROUGH_ANSWER) schwarz->dd.reduction = 1;
-    if (!feosm_tangent_create(schwarz, &tangent, err) && feosm_tangent_freeze(&tangent, err) &&
+    if (!feosm_tangent_create(schwarz, &tangent, err) &&
+        feosm_tangent_freeze(&tangent, !solver->responded, err) &&
         !feosm_tangent_take_assembled(&tangent, heat, misfit, err) &&
         !feosm_tangent_precondition(&tangent, solver->before, err))
         reached = reduction >= 1 ? 1
@@ -251,6 +255,7 @@ feosm_status feosm_solver_respond(feosm_solver *solver, double shift, const doub
                         physics->setup->solver.where, reached);
     if (!err->status)
         feosm_tangent_assemble(&tangent, reduction < 1 ? step : solver->before, dT, dq, err);
+    solver->responded = !err->status;
     physics->shift = 0;
     feosm_tangent_release(&tangent);
     feosm_free(step);

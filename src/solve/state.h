@@ -15,6 +15,8 @@ typedef struct feosm_solver {
     double *before;           /* the iterate, before the last sweep or step */
     feosm_interval range;     /* of its temperatures and the prescribed ones */
     bool new_run;             /* no sweep has been made since the run began */
+    bool responded; /* at this very state, so the factors have been held against its conductivities
+                     */
     const feosm_flows *flows; /* of the solution */
 } feosm_solver;
 

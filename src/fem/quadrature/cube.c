@@ -1,5 +1,6 @@
 #include "fem/quadrature/cube.h"
 
+#include "base/vector.h"
 #include "fem/quadratic.h"
 
 #include <string.h>
@@ -61,12 +62,13 @@ void feosm_support_cube(const feosm_support *support, feosm_index element, int w
     if (info->n_nodes > info->dimension + 1 &&
         (support->surface || !feosm_quadratic_is_straight(support->model->mesh, element)))
         return;
-    feosm_frame frame;
-    const feosm_shape shape = cube->element.shape;
-    cube->element.shape = info->linear;
-    feosm_element_frame(&cube->element, (const double[3]){0}, &frame);
-    cube->element.shape = shape;
-    cube->det = fabs(frame.det);
+    double edge[3][3] = {{0}}, normal[3];
+    for (int d = 0; d < info->dimension; d++)
+        feosm_subtract(cube->element.x[d + 1], cube->element.x[0], edge[d]);
+    feosm_cross(edge[0], edge[1], normal);
+    const double *span = info->dimension == 1 ? edge[0] : normal;
+    cube->det =
+        info->dimension == 3 ? fabs(feosm_dot(normal, edge[2])) : sqrt(feosm_dot(span, span));
 }
 
 static feosm_rule_point on_piece(const feosm_piece *piece, int dimension, feosm_rule_point point)

@@ -181,8 +181,7 @@ FEOSM_KERNEL void find_frame(const feosm_element *element, bool triangle, const 
         for (int k = 0; k < 3; k++) {
             double x = element->x[a][k] - element->x[0][k];
             for (int d = 0; d < (triangle ? 2 : 3); d++)
-                // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): all nodes are
-                // set
+                // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): all are set
                 sum[d][k] += frame->dN[a][d] * x;
             sum[3][k] += frame->N[a] * x;
         }
