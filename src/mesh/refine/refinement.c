@@ -18,10 +18,8 @@ void feosm_refinement_release(feosm_refinement *refinement)
     *refinement = (feosm_refinement){0};
 }
 
-enum {
-    QUARTERS = 5,
-    SITES = FEOSM_SITES / FEOSM_LINEAR_SHAPES
-}; /* from 0 to 1, and of one shape */
+/* From 0 to 1, and of one shape. */
+enum { QUARTERS = 5, SITES = FEOSM_SITES / FEOSM_LINEAR_SHAPES };
 
 int feosm_refinement_site(const feosm_refinement *refinement, feosm_shape parent, feosm_index child,
                           int node)
