@@ -87,8 +87,7 @@ static feosm_status precondition(corrector *c, double reduction, bool smooths, d
         if (!is_stiff(c, l)) misfit[l] = 0;
     }
     if (!smooths && !c->any_stiff) return FEOSM_OK;
-    feosm_smoother_solve(&c->smoother, smooths ? c->residual : NULL, misfit, work, c->fluxes);
-    add(c->n, 1, work, change);
+    feosm_smoother_add(&c->smoother, smooths ? c->residual : NULL, misfit, change, c->fluxes);
     add(model->links.count, 1, c->fluxes, change + c->n);
     return FEOSM_OK;
 }

@@ -165,19 +165,38 @@ static void find_fluxes(const feosm_smoother *s, double *rest, double *dq)
     }
 }
 
-void feosm_smoother_solve(const feosm_smoother *s, const double *heat, const double *misfit,
-                          double *dT, double *dq)
+/* Fills dq, and adds to dT what that takes from it. */
+static void solve_links(const feosm_smoother *s, const double *heat, const double *misfit,
+                        double *dT, double *dq)
 {
-    const feosm_index n = s->model->dofs.count;
-    double *rest = s->work;
-#pragma omp parallel for if (n > FEOSM_PARALLEL_WORK)
-    for (feosm_index dof = 0; dof < n; dof++)
-        dT[dof] = heat ? s->inverse[dof] * heat[dof] : 0;
-    feosm_smoother_jumps(s, dT, rest);
+    double *rest = s->work, *at_ends = room_at_ends(s);
+    for (feosm_index i = 0; i < s->n_ends; i++)
+        at_ends[i] = heat ? s->inverse[s->ends[i]] * heat[s->ends[i]] : 0;
+    find_jumps(s, at_ends, rest);
     for (size_t l = 0; misfit && l < s->model->links.count; l++)
         rest[l] += misfit[l];
     find_fluxes(s, rest, dq);
     const double *fall = pull(s, dq);
     for (feosm_index i = 0; i < s->n_ends; i++)
         dT[s->ends[i]] += fall[i];
+}
+
+void feosm_smoother_solve(const feosm_smoother *s, const double *heat, const double *misfit,
+                          double *dT, double *dq)
+{
+    const feosm_index n = s->model->dofs.count;
+#pragma omp parallel for if (n > FEOSM_PARALLEL_WORK)
+    for (feosm_index dof = 0; dof < n; dof++)
+        dT[dof] = heat ? s->inverse[dof] * heat[dof] : 0;
+    solve_links(s, heat, misfit, dT, dq);
+}
+
+void feosm_smoother_add(const feosm_smoother *s, const double *heat, const double *misfit,
+                        double *dT, double *dq)
+{
+    const feosm_index n = heat ? s->model->dofs.count : 0;
+#pragma omp parallel for if (n > FEOSM_PARALLEL_WORK)
+    for (feosm_index dof = 0; dof < n; dof++)
+        dT[dof] += s->inverse[dof] * heat[dof];
+    solve_links(s, heat, misfit, dT, dq);
 }

@@ -36,6 +36,10 @@ void feosm_smoother_release(feosm_smoother *smoother);
 void feosm_smoother_solve(const feosm_smoother *smoother, const double *heat, const double *misfit,
                           double *dT, double *dq);
 
+/* The same, but adds to dT. */
+void feosm_smoother_add(const feosm_smoother *smoother, const double *heat, const double *misfit,
+                        double *dT, double *dq);
+
 /* Fills jumps[link] from T[unknown]. */
 void feosm_smoother_jumps(const feosm_smoother *smoother, const double *T, double *jumps);
 /* Takes the heat that a flux q through a link carries out of heat[unknown], where T is free. */

@@ -6,10 +6,6 @@
 
 enum { MOST_VECTORS = (FEOSM_MAX_NODES + LANES - 1) / LANES };
 
-struct feosm_transfer_basis {
-    double N[MOST_VECTORS * LANES];
-};
-
 static inline void make_row(feosm_transfer *t, feosm_index dof, feosm_node_origin origin)
 {
     const feosm_index *dofs = t->coarse->dofs.of_corner + t->coarse->mesh->cells.start[origin.cell];
@@ -21,15 +17,6 @@ static inline void make_row(feosm_transfer *t, feosm_index dof, feosm_node_origi
         t->origins[dof] = origin;
     }
     if (s->count == 1) t->twin[dofs[s->nodes[0]]] = dof;
-}
-
-static feosm_transfer_basis *spread_stencils(const feosm_stencil *stencils, feosm_error *err)
-{
-    feosm_transfer_basis *bases = FEOSM_NEW(feosm_transfer_basis, FEOSM_SITES, err);
-    for (int site = 0; bases && stencils && site < FEOSM_SITES; site++)
-        for (int i = 0; i < stencils[site].count; i++)
-            bases[site].N[stencils[site].nodes[i]] = stencils[site].weights[i];
-    return bases;
 }
 
 /* The first place from `i` on that holds a value, which is there. Most runs are passed over whole.
@@ -76,12 +63,10 @@ feosm_status feosm_transfer_create(const feosm_model *coarse, const feosm_refine
                          .stencils = feosm_refinement_stencils(refinement, coarse->mesh, err),
                          .twin = FEOSM_NEW(feosm_index, coarse->dofs.count, err),
                          .work = FEOSM_UNSET(double, coarse->dofs.count, err)};
-    if (coarse->mesh->order == 1 && feosm_mesh_is_simplicial(coarse->mesh)) {
+    if (coarse->mesh->order == 1 && feosm_mesh_is_simplicial(coarse->mesh))
         transfer->ends = feosm_allocate_unset(fine->dofs.count, sizeof *transfer->ends, err);
-    } else {
+    else
         transfer->origins = FEOSM_UNSET(feosm_node_origin, fine->dofs.count, err);
-        transfer->bases = spread_stencils(transfer->stencils, err);
-    }
     if (err->status) return err->status;
 #pragma omp parallel for if (fine->mesh->n_nodes > FEOSM_PARALLEL_WORK)
     for (feosm_index node = 0; node < fine->mesh->n_nodes; node++)
@@ -95,7 +80,6 @@ void feosm_transfer_release(feosm_transfer *transfer)
     feosm_lines_destroy(transfer->lines);
     feosm_free(transfer->ends);
     feosm_free(transfer->origins);
-    feosm_free(transfer->bases);
     feosm_free(transfer->stencils);
     feosm_free(transfer->twin);
     feosm_free(transfer->work);
@@ -117,7 +101,7 @@ KERNEL feosm_index prolong_cell(const feosm_transfer *t, int n, feosm_index dof,
     for (; dof < end && t->origins[dof].cell == cell; dof++) {
         lanes sum = {0}, N;
         UNROLLED (int a = 0; a < n; a += LANES) {
-            memcpy(&N, &t->bases[t->origins[dof].site].N[a], sizeof N);
+            memcpy(&N, &t->stencils[t->origins[dof].site].N[a], sizeof N);
             sum += N * rise[a / LANES];
         }
         fine[dof] = first + ((sum[0] + sum[2]) + (sum[1] + sum[3]));
@@ -133,7 +117,7 @@ KERNEL feosm_index restrict_cell(const feosm_transfer *t, int n, feosm_index dof
     lanes heat[MOST_VECTORS] = {0}, N;
     for (; dof < end && t->origins[dof].cell == cell; dof++)
         UNROLLED (int a = 0; a < n; a += LANES) {
-            memcpy(&N, &t->bases[t->origins[dof].site].N[a], sizeof N);
+            memcpy(&N, &t->stencils[t->origins[dof].site].N[a], sizeof N);
             heat[a / LANES] += N * fine[dof];
         }
     UNROLLED (int a = 0; a < n; a++)

@@ -6,8 +6,6 @@
 #include "mesh/refine/refine.h"
 #include "model/model.h"
 
-typedef struct feosm_transfer_basis feosm_transfer_basis;
-
 /* The matrix P, by rows, that interpolates a coarse field at the fine unknowns. */
 typedef struct {
     const feosm_model *coarse, *fine;
@@ -17,10 +15,9 @@ typedef struct {
     feosm_index (*ends)[2];
     feosm_node_origin *origins;
     feosm_stencil *stencils;
-    feosm_transfer_basis *bases; /* the same in full, if there are origins */
-    feosm_index *twin;           /* by coarse unknown: the fine one at its place */
-    double *work;                /* by coarse unknown */
-    feosm_lines *lines;          /* of the fine model, for what P misses in thin cells */
+    feosm_index *twin;  /* by coarse unknown: the fine one at its place */
+    double *work;       /* by coarse unknown */
+    feosm_lines *lines; /* of the fine model, for what P misses in thin cells */
 } feosm_transfer;
 
 /* Borrows the models and the refinement, which raises or splits. Release it whatever the status. */
@@ -33,7 +30,7 @@ void feosm_transfer_release(feosm_transfer *transfer);
 static inline const feosm_stencil *feosm_transfer_row(const feosm_transfer *transfer,
                                                       feosm_index dof, const feosm_index **dofs)
 {
-    static const feosm_stencil MEANS[2] = {{1, {0}, {1}}, {2, {0, 1}, {0.5, 0.5}}};
+    static const feosm_stencil MEANS[2] = {{1, {0}, {1}, {1}}, {2, {0, 1}, {0.5, 0.5}, {0.5, 0.5}}};
     if (transfer->ends) {
         *dofs = transfer->ends[dof];
         return &MEANS[(*dofs)[0] != (*dofs)[1]];

@@ -62,6 +62,7 @@ typedef struct {
     int count;
     uint8_t nodes[FEOSM_MAX_NODES];
     double weights[FEOSM_MAX_NODES];
+    double N[FEOSM_MAX_NODES + 1]; /* all of them, by node, and then 0 */
 } feosm_stencil;
 
 /* Raising and splitting put nodes at few sites in a parent: at quarters of its coordinates. */

@@ -21,8 +21,8 @@ void feosm_refinement_release(feosm_refinement *refinement)
 /* From 0 to 1, and of one shape. */
 enum { QUARTERS = 5, SITES = FEOSM_SITES / FEOSM_LINEAR_SHAPES };
 
-int feosm_refinement_site(const feosm_refinement *refinement, feosm_shape parent, feosm_index child,
-                          int node)
+FEOSM_KERNEL int find_site(const feosm_refinement *refinement, feosm_shape parent,
+                           feosm_index child, int node)
 {
     const int first = (int)feosm_shapes[parent].linear * SITES;
     if (!refinement->first_child) return first + node;
@@ -39,6 +39,12 @@ int feosm_refinement_site(const feosm_refinement *refinement, feosm_shape parent
         site = QUARTERS * site + (int)quarters;
     }
     return exact ? first + site : -1;
+}
+
+int feosm_refinement_site(const feosm_refinement *refinement, feosm_shape parent, feosm_index child,
+                          int node)
+{
+    return find_site(refinement, parent, child, node);
 }
 
 /* `xi` is as in the refinement's corners. */
@@ -81,13 +87,12 @@ static void make_stencil(feosm_shape shape, const double *N, feosm_stencil *sten
     int largest = 0;
     for (int a = 1; a < feosm_shapes[shape].n_nodes; a++)
         if (N[a] > N[largest]) largest = a;
-    stencil->count = 0;
-    stencil->nodes[0] = (uint8_t)largest;
+    *stencil = (feosm_stencil){.nodes = {(uint8_t)largest}};
     for (int i = 0; i < feosm_shapes[shape].n_nodes; i++) {
         const int a = i == 0 ? largest : i - (i <= largest);
         if (fabs(N[a]) < 1e-14) continue;
         stencil->nodes[stencil->count] = (uint8_t)a;
-        stencil->weights[stencil->count++] = N[a];
+        stencil->weights[stencil->count++] = stencil->N[a] = N[a];
     }
 }
 
@@ -116,57 +121,86 @@ feosm_stencil *feosm_refinement_stencils(const feosm_refinement *refinement,
     return stencils;
 }
 
+typedef double position __attribute__((vector_size(4 * sizeof(double)))); /* x, y, z and 0 */
+
 /* Sums from the nearest node, so that a node or a coordinate that the parent has is kept exactly.
  */
-static inline void place_node(const feosm_mesh *parent, feosm_index cell,
-                              const feosm_stencil *stencil, double x[3])
+FEOSM_KERNEL void place_node(int n, const position *parent, const feosm_stencil *stencil,
+                             double x[3])
 {
-    const feosm_index *nodes = &parent->cells.nodes[parent->cells.start[cell]];
-    const double *origin = &parent->xyz[3 * (size_t)nodes[stencil->nodes[0]]];
-    double sum[3] = {0, 0, 0};
-    for (int i = stencil->count > 1; i < stencil->count; i++) /* at least one turn, as most take */
-        for (int k = 0; k < 3; k++)
-            sum[k] += stencil->weights[i] *
-                      (parent->xyz[3 * (size_t)nodes[stencil->nodes[i]] + k] - origin[k]);
+    const position origin = parent[stencil->nodes[0]];
+    position sum[2] = {{0}, {0}};
+    for (int a = 0; a < n; a++)
+        sum[a % 2] += stencil->N[a] * (parent[a] - origin);
+    sum[0] = origin + (sum[0] + sum[1]);
     for (int k = 0; k < 3; k++)
-        x[k] = origin[k] + sum[k];
+        x[k] = sum[0][k];
 }
 
-/* Nodes are numbered as the cells come to them, so the new ones of a child are those from
- * `next` on. Returns the one after them. */
-static inline feosm_index place_child(const feosm_mesh *parent, const feosm_refinement *out,
-                                      const feosm_stencil *stencils, feosm_index cell,
-                                      feosm_index child, feosm_index next)
+static const feosm_stencil *make_own_stencil(const feosm_refinement *out, feosm_shape shape,
+                                             feosm_index child, int node, feosm_stencil *room)
+{
+    double N[FEOSM_MAX_NODES];
+    feosm_refinement_basis(out, shape, child, node, N);
+    make_stencil(shape, N, room);
+    return room;
+}
+
+/* Nodes are numbered as the cells come to them, so the new ones in a parent of n nodes are those
+ * from `next` on. Returns the one after them. */
+FEOSM_KERNEL feosm_index place_children(int n, const feosm_mesh *parent,
+                                        const feosm_refinement *out, const feosm_stencil *stencils,
+                                        feosm_index cell, feosm_index next)
 {
     const feosm_mesh *mesh = out->mesh;
     const feosm_shape shape = parent->cells.shape[cell];
-    const feosm_index *nodes = &mesh->cells.nodes[mesh->cells.start[child]];
-    unsigned fresh = 0;
-    for (int a = 0, n = mesh->cells.start[child + 1] - mesh->cells.start[child]; a < n; a++)
-        fresh |= (unsigned)(nodes[a] >= next) << a;
-    for (; fresh; fresh &= fresh - 1) {
-        const int a = __builtin_ctz(fresh), site = feosm_refinement_site(out, shape, child, a);
-        feosm_stencil own;
-        if (site < 0) {
-            double N[FEOSM_MAX_NODES];
-            feosm_refinement_basis(out, shape, child, a, N);
-            make_stencil(shape, N, &own);
-        }
-        out->origins[nodes[a]] = (feosm_node_origin){cell, site};
-        place_node(parent, cell, site < 0 ? &own : &stencils[site],
-                   &mesh->xyz[3 * (size_t)nodes[a]]);
-        next = nodes[a] < next ? next : nodes[a] + 1;
+    position around[FEOSM_MAX_NODES];
+    for (int a = 0; a < n; a++) {
+        const double *x =
+            &parent->xyz[3 * (size_t)parent->cells.nodes[parent->cells.start[cell] + a]];
+        around[a] = (position){x[0], x[1], x[2]};
     }
-    mesh->cells.label[child] = parent->cells.label[cell];
+    for (feosm_index child = feosm_refinement_child(out, cell);
+         child < feosm_refinement_child(out, cell + 1); child++) {
+        const feosm_index *nodes = &mesh->cells.nodes[mesh->cells.start[child]];
+        unsigned fresh = 0;
+        for (int a = mesh->cells.start[child + 1] - mesh->cells.start[child]; a-- > 0;)
+            fresh = 2 * fresh + (nodes[a] >= next);
+        for (; fresh; fresh &= fresh - 1) {
+            const int a = __builtin_ctz(fresh), site = find_site(out, shape, child, a);
+            feosm_stencil room;
+            out->origins[nodes[a]] = (feosm_node_origin){cell, site};
+            place_node(n, around,
+                       site < 0 ? make_own_stencil(out, shape, child, a, &room) : &stencils[site],
+                       &mesh->xyz[3 * (size_t)nodes[a]]);
+            next = nodes[a] < next ? next : nodes[a] + 1;
+        }
+        mesh->cells.label[child] = parent->cells.label[cell];
+    }
     return next;
 }
 
-static feosm_index count_nodes_before(const feosm_elements *cells, feosm_index cell)
+FEOSM_KERNEL feosm_index count_nodes_before(const feosm_elements *cells, feosm_index cell)
 {
     feosm_index last = -1;
     for (feosm_index i = 0, end = cells->start[cell]; i < end; i++)
         last = cells->nodes[i] > last ? cells->nodes[i] : last;
     return last + 1;
+}
+
+FEOSM_VECTORISED
+static void place_in_cells(const feosm_mesh *parent, const feosm_refinement *out,
+                           const feosm_stencil *stencils, feosm_index cell, feosm_index end)
+{
+    feosm_index next = count_nodes_before(&out->mesh->cells, feosm_refinement_child(out, cell));
+    for (; cell < end; cell++) {
+        const int n = feosm_shapes[parent->cells.shape[cell]].n_nodes;
+        next = n == 3    ? place_children(3, parent, out, stencils, cell, next)
+               : n == 4  ? place_children(4, parent, out, stencils, cell, next)
+               : n == 6  ? place_children(6, parent, out, stencils, cell, next)
+               : n == 10 ? place_children(10, parent, out, stencils, cell, next)
+                         : place_children(n, parent, out, stencils, cell, next);
+    }
 }
 
 static feosm_status place_nodes(const feosm_mesh *parent, feosm_refinement *out, feosm_error *err)
@@ -179,13 +213,8 @@ static feosm_status place_nodes(const feosm_mesh *parent, feosm_refinement *out,
     const feosm_index bounds[3] = {0, parent->cells.count / 2, parent->cells.count};
     const int n_halves = err->status ? 0 : 2;
 #pragma omp taskloop
-    for (int half = 0; half < n_halves; half++) {
-        feosm_index child = feosm_refinement_child(out, bounds[half]);
-        feosm_index next = count_nodes_before(&mesh->cells, child);
-        for (feosm_index cell = bounds[half]; cell < bounds[half + 1]; cell++)
-            for (; child < feosm_refinement_child(out, cell + 1); child++)
-                next = place_child(parent, out, stencils, cell, child, next);
-    }
+    for (int half = 0; half < n_halves; half++)
+        place_in_cells(parent, out, stencils, bounds[half], bounds[half + 1]);
     feosm_free(stencils);
     return err->status;
 }
