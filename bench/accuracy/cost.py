@@ -199,7 +199,7 @@ def main() -> int:
     parser.add_argument("--exe", type=Path, default=ROOT / "build" / "fe-osm")
     parser.add_argument("--meshes", type=Path, default=ROOT / "build" / "bench",
                         help="where the stored meshes are kept; missing ones are made")
-    parser.add_argument("--repeats", type=int, default=7, help="of each run that is estimated")
+    parser.add_argument("--repeats", type=int, default=9, help="of each run that is estimated")
     parser.add_argument("--only", choices=["estimate", "dearer", "rectifier", "chip"])
     arguments = parser.parse_args()
     arguments.meshes.mkdir(parents=True, exist_ok=True)

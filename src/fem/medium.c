@@ -33,8 +33,8 @@ double feosm_medium_scalar(const feosm_medium *medium, const double x[3], double
 {
     const feosm_material *material = feosm_medium_material(medium);
     if (!medium->change && !material->thickness) {
-        const feosm_point at =
-            feosm_physics_point(medium->physics, x, feosm_clamp(T, medium->physics->reach));
+        const feosm_interval reach = medium->physics->properties[medium->region].curve.reach;
+        const feosm_point at = feosm_physics_point(medium->physics, x, feosm_clamp(T, reach));
         const double kappa = feosm_law_value(material->conductivity[0][0], &at);
         if (feosm_is_conductivity(kappa)) return kappa;
     }

@@ -5,9 +5,6 @@
 #include "fem/kernel.h"
 #include "model/model.h"
 
-/* The ends of the edges that nodes n_corners, n_corners + 1, ... lie on. */
-static const int FEOSM_EDGE_ENDS[6][2] = {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}};
-
 /* Whether a cell is one, of the mesh's dimension, with its middles halfway along its edges. All its
  * integrals then follow from those of the linear cell of its corners. */
 bool feosm_quadratic_is_straight(const feosm_mesh *mesh, feosm_index cell);

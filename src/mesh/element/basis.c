@@ -97,12 +97,11 @@ static void quadratic_pyramid_basis(const double *xi, feosm_frame *frame)
 
 FEOSM_KERNEL void quadratic_simplex_basis(int dimension, const double *xi, feosm_frame *frame)
 {
-    static const uint8_t EDGES[6][2] = {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}};
     const int n = dimension + 1;
     simplex_basis(dimension, xi, frame);
 #pragma GCC unroll 6
     for (int e = 0; e < n * dimension / 2; e++)
-        set_product(frame, n + e, 4, EDGES[e][0], EDGES[e][1]);
+        set_product(frame, n + e, 4, FEOSM_EDGE_ENDS[e][0], FEOSM_EDGE_ENDS[e][1]);
     for (int a = 0; a < n; a++) {
         for (int d = 0; d < 3; d++)
             frame->dN[a][d] *= 4 * frame->N[a] - 1;

@@ -60,6 +60,9 @@ typedef struct {
 
 extern const feosm_parents feosm_node_parents[FEOSM_LINEAR_SHAPES][FEOSM_MAX_NODES];
 
+/* The same for the middles of a triangle or a tetrahedron, as constants for loops that unroll. */
+static const int FEOSM_EDGE_ENDS[6][2] = {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}};
+
 static inline const feosm_parents *feosm_shape_parents(feosm_shape shape, int node)
 {
     return &feosm_node_parents[feosm_shapes[shape].linear][node];
