@@ -1,6 +1,6 @@
 """Times the default estimate against the solve, and a tolerance against uniform refinement at first
 order, and prints the tables of docs/accuracy.md. Exits with 1 if an estimate more than doubles a
-run, but for those in DEARER, or a tolerance is not ten times as fast."""
+run, or a tolerance is not ten times as fast."""
 from __future__ import annotations
 
 import argparse
@@ -78,7 +78,7 @@ BLOCKS: dict[str, tuple[Path, Changes]] = {
     "block: hexahedra": (BLOCK, {"mesh.numbers.cells": 2}),
     "block: hexahedra, order 2": (BLOCK, {"mesh.numbers": "{cells = 2, n = 22}", "mesh.order": 2}),
 }
-# The kinds of run whose estimate is known to take longer than their solve.
+# The kinds of run whose estimate is dearest.
 DEARER: dict[str, tuple[Path, Changes]] = {
     "a conductivity of x": (BLOCK, {"materials.lower.conductivity": '"400 + 10*x"'}),
     "a conductivity of x and T": (BLOCK, {"materials.lower.conductivity": '"400 + 10*x - T/10"'}),
@@ -206,7 +206,7 @@ def main() -> int:
     parts: dict[str, Callable[[Path], Table]] = {
         "estimate": lambda exe: time_estimates(exe, usual_runs(exe, arguments.meshes.resolve()),
                                                arguments.repeats),
-        "dearer": lambda exe: Table(time_estimates(exe, DEARER, arguments.repeats).text, True),
+        "dearer": lambda exe: time_estimates(exe, DEARER, arguments.repeats),
         "rectifier": time_rectifier, "chip": time_chip}
     missed = []
     for name, part in parts.items():
