@@ -118,7 +118,7 @@ static void sum_linear_edges(const mapper *m)
 {
     for (feosm_index dof = 0; dof < m->pair->transfer->fine->dofs.count; dof++) {
         const feosm_index *dofs = NULL;
-        const feosm_stencil *s = feosm_transfer_row(m->pair->transfer, dof, &dofs);
+        const feosm_node_stencil *s = feosm_transfer_row(m->pair->transfer, dof, &dofs);
         add_edge(m, (feosm_index[]){dofs[s->nodes[0]], dofs[s->nodes[1]]}, dof,
                  m->sharers[dof] * (float)(s->count == 2));
     }

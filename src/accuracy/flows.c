@@ -57,12 +57,12 @@ static feosm_status mend_contacts(const feosm_transfer *t, const double *heat,
         }
     for (feosm_index dof = 0; region && dof < t->fine->dofs.count; dof++) {
         const feosm_index *dofs = NULL;
-        const feosm_stencil *stencil = feosm_transfer_row(t, dof, &dofs);
+        const feosm_node_stencil *stencil = feosm_transfer_row(t, dof, &dofs);
         for (int i = 0; region[dof] >= 0 && i < stencil->count; i++) {
             const joint_node *node = &nodes[dofs[stencil->nodes[i]]];
             if (node->result && !t->coarse->fixed[dofs[stencil->nodes[i]]])
                 node->result->heat_flow += (region[dof] == node->first_region ? 0.5 : -0.5) *
-                                           stencil->weights[i] * heat[dof];
+                                           stencil->N[stencil->nodes[i]] * heat[dof];
         }
     }
     feosm_free(region);

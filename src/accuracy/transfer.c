@@ -9,7 +9,7 @@ enum { MOST_VECTORS = (FEOSM_MAX_NODES + LANES - 1) / LANES };
 static inline void make_row(feosm_transfer *t, feosm_index dof, feosm_node_origin origin)
 {
     const feosm_index *dofs = t->coarse->dofs.of_corner + t->coarse->mesh->cells.start[origin.cell];
-    const feosm_stencil *s = &t->stencils[origin.site];
+    const feosm_node_stencil *s = &t->stencils[origin.site];
     if (t->ends) {
         t->ends[dof][0] = dofs[s->nodes[0]];
         t->ends[dof][1] = dofs[s->nodes[s->count - 1]];

@@ -14,7 +14,7 @@ typedef struct {
      * which may be the same. */
     feosm_index (*ends)[2];
     feosm_node_origin *origins;
-    feosm_stencil *stencils;
+    feosm_node_stencil *stencils;
     feosm_index *twin;  /* by coarse unknown: the fine one at its place */
     double *work;       /* by coarse unknown */
     feosm_lines *lines; /* of the fine model, for what P misses in thin cells */
@@ -26,11 +26,11 @@ feosm_status feosm_transfer_create(const feosm_model *coarse, const feosm_refine
                                    feosm_error *err);
 void feosm_transfer_release(feosm_transfer *transfer);
 
-/* A row has the stencil's weights at the coarse unknowns (*dofs)[stencil->nodes[i]]. */
-static inline const feosm_stencil *feosm_transfer_row(const feosm_transfer *transfer,
-                                                      feosm_index dof, const feosm_index **dofs)
+/* A row has the weight stencil->N[a] at the coarse unknown (*dofs)[a], for a in stencil->nodes. */
+static inline const feosm_node_stencil *
+feosm_transfer_row(const feosm_transfer *transfer, feosm_index dof, const feosm_index **dofs)
 {
-    static const feosm_stencil MEANS[2] = {{1, {0}, {1}, {1}}, {2, {0, 1}, {0.5, 0.5}, {0.5, 0.5}}};
+    static const feosm_node_stencil MEANS[2] = {{1, {0}, {1}}, {2, {0, 1}, {0.5, 0.5}}};
     if (transfer->ends) {
         *dofs = transfer->ends[dof];
         return &MEANS[(*dofs)[0] != (*dofs)[1]];
@@ -44,7 +44,7 @@ static inline const feosm_stencil *feosm_transfer_row(const feosm_transfer *tran
 static inline feosm_index feosm_transfer_origin(const feosm_transfer *transfer, feosm_index dof)
 {
     const feosm_index *dofs = NULL;
-    const feosm_stencil *stencil = feosm_transfer_row(transfer, dof, &dofs);
+    const feosm_node_stencil *stencil = feosm_transfer_row(transfer, dof, &dofs);
     return dofs[stencil->nodes[0]] | -(stencil->count != 1);
 }
 

@@ -61,16 +61,15 @@ static inline feosm_index feosm_refinement_child(const feosm_refinement *refinem
 typedef struct {
     int count;
     uint8_t nodes[FEOSM_MAX_NODES];
-    double weights[FEOSM_MAX_NODES];
     double N[FEOSM_MAX_NODES + 1]; /* all of them, by node, and then 0 */
-} feosm_stencil;
+} feosm_node_stencil;
 
 /* Raising and splitting put nodes at few sites in a parent: at quarters of its coordinates. */
 enum { FEOSM_SITES = FEOSM_LINEAR_SHAPES * 5 * 5 * 5 };
 
 /* Returns the stencils of all sites, which the caller frees. NULL on failure. */
-feosm_stencil *feosm_refinement_stencils(const feosm_refinement *refinement,
-                                         const feosm_mesh *parent, feosm_error *err);
+feosm_node_stencil *feosm_refinement_stencils(const feosm_refinement *refinement,
+                                              const feosm_mesh *parent, feosm_error *err);
 /* Which of those a child's node has, in a parent of this shape; -1 if bisection has put it
  * elsewhere. */
 int feosm_refinement_site(const feosm_refinement *refinement, feosm_shape parent, feosm_index child,

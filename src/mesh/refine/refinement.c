@@ -82,27 +82,27 @@ void feosm_refinement_basis(const feosm_refinement *refinement, feosm_shape pare
     basis_at(parent, xi, N);
 }
 
-static void make_stencil(feosm_shape shape, const double *N, feosm_stencil *stencil)
+static void make_stencil(feosm_shape shape, const double *N, feosm_node_stencil *stencil)
 {
     int largest = 0;
     for (int a = 1; a < feosm_shapes[shape].n_nodes; a++)
         if (N[a] > N[largest]) largest = a;
-    *stencil = (feosm_stencil){.nodes = {(uint8_t)largest}};
+    *stencil = (feosm_node_stencil){.nodes = {(uint8_t)largest}};
     for (int i = 0; i < feosm_shapes[shape].n_nodes; i++) {
         const int a = i == 0 ? largest : i - (i <= largest);
         if (fabs(N[a]) < 1e-14) continue;
-        stencil->nodes[stencil->count] = (uint8_t)a;
-        stencil->weights[stencil->count++] = stencil->N[a] = N[a];
+        stencil->nodes[stencil->count++] = (uint8_t)a;
+        stencil->N[a] = N[a];
     }
 }
 
-feosm_stencil *feosm_refinement_stencils(const feosm_refinement *refinement,
-                                         const feosm_mesh *parent, feosm_error *err)
+feosm_node_stencil *feosm_refinement_stencils(const feosm_refinement *refinement,
+                                              const feosm_mesh *parent, feosm_error *err)
 {
     unsigned present = 0;
     for (feosm_index cell = 0; cell < parent->cells.count; cell++)
         present |= 1U << parent->cells.shape[cell];
-    feosm_stencil *stencils = FEOSM_NEW(feosm_stencil, FEOSM_SITES, err);
+    feosm_node_stencil *stencils = FEOSM_NEW(feosm_node_stencil, FEOSM_SITES, err);
     for (int shape = 0; stencils && shape < FEOSM_SHAPES; shape++) {
         const int count =
             refinement->first_child ? SITES : feosm_shapes[feosm_shape_of_order(shape, 2)].n_nodes;
@@ -125,7 +125,7 @@ typedef double position __attribute__((vector_size(4 * sizeof(double)))); /* x, 
 
 /* Sums from the nearest node, so that a node or a coordinate that the parent has is kept exactly.
  */
-FEOSM_KERNEL void place_node(int n, const position *parent, const feosm_stencil *stencil,
+FEOSM_KERNEL void place_node(int n, const position *parent, const feosm_node_stencil *stencil,
                              double x[3])
 {
     const position origin = parent[stencil->nodes[0]];
@@ -137,8 +137,9 @@ FEOSM_KERNEL void place_node(int n, const position *parent, const feosm_stencil 
         x[k] = sum[0][k];
 }
 
-static const feosm_stencil *make_own_stencil(const feosm_refinement *out, feosm_shape shape,
-                                             feosm_index child, int node, feosm_stencil *room)
+static const feosm_node_stencil *make_own_stencil(const feosm_refinement *out, feosm_shape shape,
+                                                  feosm_index child, int node,
+                                                  feosm_node_stencil *room)
 {
     double N[FEOSM_MAX_NODES];
     feosm_refinement_basis(out, shape, child, node, N);
@@ -149,8 +150,9 @@ static const feosm_stencil *make_own_stencil(const feosm_refinement *out, feosm_
 /* Nodes are numbered as the cells come to them, so the new ones in a parent of n nodes are those
  * from `next` on. Returns the one after them. */
 FEOSM_KERNEL feosm_index place_children(int n, const feosm_mesh *parent,
-                                        const feosm_refinement *out, const feosm_stencil *stencils,
-                                        feosm_index cell, feosm_index next)
+                                        const feosm_refinement *out,
+                                        const feosm_node_stencil *stencils, feosm_index cell,
+                                        feosm_index next)
 {
     const feosm_mesh *mesh = out->mesh;
     const feosm_shape shape = parent->cells.shape[cell];
@@ -168,7 +170,7 @@ FEOSM_KERNEL feosm_index place_children(int n, const feosm_mesh *parent,
             fresh = 2 * fresh + (nodes[a] >= next);
         for (; fresh; fresh &= fresh - 1) {
             const int a = __builtin_ctz(fresh), site = find_site(out, shape, child, a);
-            feosm_stencil room;
+            feosm_node_stencil room;
             out->origins[nodes[a]] = (feosm_node_origin){cell, site};
             place_node(n, around,
                        site < 0 ? make_own_stencil(out, shape, child, a, &room) : &stencils[site],
@@ -190,7 +192,7 @@ FEOSM_KERNEL feosm_index count_nodes_before(const feosm_elements *cells, feosm_i
 
 FEOSM_VECTORISED
 static void place_in_cells(const feosm_mesh *parent, const feosm_refinement *out,
-                           const feosm_stencil *stencils, feosm_index cell, feosm_index end)
+                           const feosm_node_stencil *stencils, feosm_index cell, feosm_index end)
 {
     feosm_index next = count_nodes_before(&out->mesh->cells, feosm_refinement_child(out, cell));
     for (; cell < end; cell++) {
@@ -209,7 +211,7 @@ static feosm_status place_nodes(const feosm_mesh *parent, feosm_refinement *out,
     mesh->xyz = FEOSM_UNSET(double, 3 * (size_t)mesh->n_nodes, err);
     mesh->cells.label = FEOSM_UNSET(feosm_index, mesh->cells.count, err);
     out->origins = FEOSM_UNSET(feosm_node_origin, mesh->n_nodes, err);
-    feosm_stencil *stencils = feosm_refinement_stencils(out, parent, err);
+    feosm_node_stencil *stencils = feosm_refinement_stencils(out, parent, err);
     const feosm_index bounds[3] = {0, parent->cells.count / 2, parent->cells.count};
     const int n_halves = err->status ? 0 : 2;
 #pragma omp taskloop
