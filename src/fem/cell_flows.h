@@ -73,9 +73,12 @@ KERNEL void add_group_flows(const feosm_block *block, int n, const group *g, con
     const double *kept[LANES];
     lanes weights[FEOSM_MAX_PAIRS + LANES], gain[FEOSM_MAX_NODES], factors = 1 + (lanes){0};
     feosm_block_lanes(block, g->cell[0], kept);
-    if ((n == 6 || n == 10) && block->straight) {
+    if ((n == 6 || n == 10) && block->keeps == FEOSM_KEEPS_CORNERS) {
         load_lanes(kept, 0, n == 6 ? 3 : 6, weights);
         feosm_quadratic_gains(n == 6 ? 3 : 4, weights, potential, gain);
+    } else if ((n == 6 || n == 10) && block->keeps == FEOSM_KEEPS_SAMPLES) {
+        load_lanes(kept, 0, n == 6 ? 9 : 24, weights);
+        feosm_sampled_gains(n == 6 ? 3 : 4, weights, potential, gain);
     } else if (n > 6 && n != 10 && block->extruded) {
         feosm_extruded_gains(block->extruded, kept, potential, gain);
     } else {

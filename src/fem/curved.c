@@ -34,32 +34,26 @@ KERNEL void find_tangents(int n, const cell_group *g, lanes tangents[4][3][3])
         }
 }
 
-/* Fills the integrands at the point l: the metric, and the measure after it. */
-KERNEL void sample_point(int n, cell_group *g, lanes tangents[4][3][3], const double *l,
-                         lanes *values)
+/* Fills the integrands at l, the q-th point of the samples: the metric, and the measure after it.
+ * Both count the circle. */
+KERNEL void sample_point(int n, const cell_group *g, int q, lanes tangents[4][3][3],
+                         const double *l, const lanes *circle, lanes *values)
 {
-    lanes tangent[3][3], weight = 1 + (lanes){0};
-    if (needs_visits(g)) {
-        double N[10];
-        UNROLLED (int i = 0; i < n; i++)
-            UNROLLED (int j = 0; j <= i; j++)
-                N[node_between(n, i, j)] = i == j ? l[i] * (2 * l[i] - 1) : 4 * l[i] * l[j];
-        visit_point(g, n * (n + 1) / 2, N, &weight);
-    }
+    lanes tangent[3][3], weight = *circle;
     UNROLLED (int i = 0; i < 3 * (n - 1); i++) {
         tangent[i / 3][i % 3] = l[0] * tangents[0][i / 3][i % 3];
         UNROLLED (int v = 1; v < n; v++)
             tangent[i / 3][i % 3] += l[v] * tangents[v][i / 3][i % 3];
     }
-    find_metric(g, n - 1, tangent, &weight, values);
+    find_metric(g, q, n - 1, tangent, &weight, values);
     values[n * (n - 1) / 2] = weight;
 }
 
-enum { MOST_POINTS = 14 }; /* of the standard rules */
+enum { MOST_POINTS = 14, AT_ONCE = 7 }; /* of the standard rules, and of the samples */
 
 typedef struct {
     int count;
-    double l[MOST_POINTS][4];
+    double l[MOST_POINTS][4], N[MOST_POINTS][FEOSM_MAX_NODES];
     double weight[10][MOST_POINTS]; /* times l_v l_w, by the node between v and w */
 } simplex_rule;
 
@@ -71,6 +65,7 @@ static void make_rule(feosm_shape shape, simplex_rule *rule)
     for (int q = 0; q < rule->count; q++) {
         double *l = memcpy(rule->l[q] + 1, points[q].xi, sizeof points[q].xi);
         *--l = 1 - points[q].xi[0] - points[q].xi[1] - points[q].xi[2];
+        feosm_quadratic_basis(n, l, rule->N[q]);
         for (int v = 0; v < n; v++)
             for (int w = 0; w <= v; w++)
                 rule->weight[node_between(n, v, w)][q] = points[q].weight * l[v] * l[w];
@@ -135,12 +130,17 @@ KERNEL void integrate(int n, const simplex_rule *rule, cell_group *g, const feos
 {
     const int n_nodes = n * (n + 1) / 2, n_pairs = n_nodes * (n_nodes - 1) / 2;
     for (size_t i = 0; i < count; i += LANES) {
-        lanes tangents[4][3][3], values[MOST_POINTS][7], results[10 + 45];
+        lanes tangents[4][3][3], circles[AT_ONCE], values[MOST_POINTS][7], results[10 + 45];
         moments m;
-        gather_cells(g, n_nodes, cells, i, count);
+        gather_places(g, n_nodes, cells, i, count);
+        gather_temperatures(g, n_nodes, i);
         find_tangents(n, g, tangents);
-        for (int q = 0; q < rule->count; q++)
-            sample_point(n, g, tangents, rule->l[q], values[q]);
+        for (int first = 0; first < rule->count; first += AT_ONCE) {
+            const int n_points = rule->count - first < AT_ONCE ? rule->count - first : AT_ONCE;
+            visit_points(g, n_nodes, n_points, rule->N + first, circles);
+            for (int q = 0; q < n_points; q++)
+                sample_point(n, g, q, tangents, rule->l[first + q], &circles[q], values[first + q]);
+        }
         find_moments(n, rule, values, &m);
         combine_moments(n, &m, results);
         if (shares) store_lanes(g->count, n_nodes, results, shares + i * n_nodes);
@@ -157,7 +157,8 @@ static void integrate_cells(const feosm_model *model, const feosm_index *cells, 
     const bool few = medium && medium->physics->shortcuts.few_points &&
                      !feosm_material_is_uniform(feosm_medium_material(medium));
     make_rule(few ? feosm_shapes[shape].linear : shape, &rule);
-    cell_group g = {.model = model, .medium = medium};
+    cell_group g;
+    begin_groups(&g, model, medium);
     if (shape == FEOSM_TRIANGLE6)
         integrate(3, &rule, &g, cells, (size_t)count, weights, shares);
     else

@@ -33,6 +33,10 @@ void feosm_extruded_rule_make(feosm_shape shape, feosm_extruded_rule *rule)
         for (int b = 0; b < nb; b++)
             for (int d = 0; d < 3; d++)
                 rule->B[d][q][b] = d ? frame.dN[b][d - 1] : frame.N[b];
+        for (int h = 0; h < 3; h++)
+            for (int i = 0; i < 3 * nb; i++)
+                rule->N[h][q][rule->extrusion->nodes[i / 3][i % 3]] =
+                    frame.N[i / 3] * rule->L[0][h][i % 3];
     }
 }
 
@@ -93,19 +97,13 @@ KERNEL void weigh_layer(const feosm_extruded_rule *rule, int dimension, int nb, 
     lanes slopes[3][MOST][3], weights[MOST];
     for (int k = 0; k < 3; k++)
         differentiate(rule, dimension, nb, h, g->x[k], slopes[k]);
+    visit_points(g, 3 * nb, nb, rule->N[h], weights);
     for (int q = 0; q < nb; q++, metrics += dimension * (dimension + 1) / 2) {
         lanes tangent[3][3];
         UNROLLED (int i = 0; i < 3 * dimension; i++)
             tangent[i / 3][i % 3] = slopes[i % 3][q][i / 3];
-        weights[q] = rule->weight[h][q] + (lanes){0};
-        if (needs_visits(g)) {
-            double N[FEOSM_MAX_NODES];
-            for (int i = 0; i < 3 * nb; i++)
-                N[rule->extrusion->nodes[i / 3][i % 3]] =
-                    rule->B[0][q][i / 3] * rule->L[0][h][i % 3];
-            visit_point(g, 3 * nb, N, &weights[q]);
-        }
-        find_metric(g, dimension, tangent, &weights[q], metrics);
+        weights[q] *= rule->weight[h][q];
+        find_metric(g, q, dimension, tangent, &weights[q], metrics);
     }
     for (int b = 0; b < nb; b++) {
         lanes sum = {0};
@@ -122,7 +120,8 @@ KERNEL void weigh_cells(const feosm_extruded_rule *rule, int dimension, int nb, 
     const int n = 3 * nb, in_layer = nb * dimension * (dimension + 1) / 2;
     for (size_t i = 0; i < count; i += LANES) {
         lanes own[6 * FEOSM_MAX_NODES], own_shares[FEOSM_MAX_NODES] = {0};
-        gather_cells(g, n, cells, i, count);
+        gather_places(g, n, cells, i, count);
+        gather_temperatures(g, n, i);
         for (int h = 0; h < 3; h++)
             weigh_layer(rule, dimension, nb, h, g, own + h * in_layer, own_shares);
         store_lanes(g->count, 3 * in_layer, own, metrics + i * 3 * in_layer);
@@ -136,7 +135,8 @@ static void weigh(const feosm_model *model, const feosm_index *cells, feosm_inde
 {
     feosm_extruded_rule rule;
     feosm_extruded_rule_make(model->mesh->cells.shape[cells[0]], &rule);
-    cell_group g = {.model = model, .medium = medium};
+    cell_group g;
+    begin_groups(&g, model, medium);
     FOR_SHAPE(weigh_cells, &rule, &g, cells, (size_t)count, metrics, shares);
 }
 

@@ -16,6 +16,7 @@ typedef struct {
     double L[2][3][3];                                       /* value or slope, point, node */
     double B[3][FEOSM_MAX_SIDE_NODES][FEOSM_MAX_SIDE_NODES]; /* likewise, with two slopes */
     double weight[3][FEOSM_MAX_SIDE_NODES];
+    double N[3][FEOSM_MAX_SIDE_NODES][FEOSM_MAX_NODES]; /* the cell's own, by the same points */
 } feosm_extruded_rule;
 
 void feosm_extruded_rule_make(feosm_shape shape, feosm_extruded_rule *rule);

@@ -30,7 +30,9 @@ static inline const feosm_material *feosm_medium_material(const feosm_medium *me
 /* At a place, where the temperature is T and changes by dT. */
 void feosm_medium_tensor(const feosm_medium *medium, const double x[3], double T, double dT,
                          double tensor[3][3]);
-/* The same, for a material without a tensor_size. */
-double feosm_medium_scalar(const feosm_medium *medium, const double x[3], double T, double dT);
+/* The same at several, with dT by point; it may move their T within reach. Fills K[i][j][point] for
+ * j <= i, or only K[0][0] for a material without a tensor_size. */
+void feosm_medium_tensors(const feosm_medium *medium, feosm_points *at, const double *dT,
+                          double K[3][3][FEOSM_BATCH]);
 
 #endif

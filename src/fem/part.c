@@ -9,16 +9,17 @@
 /* Blocks that find no free colour share the last one, and run one after another. */
 enum { LAST_COLOUR = 31 };
 
-/* A kind of cell is its region, its shape and whether it is straight, in that order. */
-enum { KINDS_IN_REGION = 2 * FEOSM_SHAPES };
+/* A kind of cell is its region, its shape and what it keeps, in that order. */
+enum { KINDS_IN_REGION = FEOSM_KEEPINGS * FEOSM_SHAPES };
 
-/* Whether the conduction of a straight cell follows from the weights of its corners. */
-static bool has_closed_form(const feosm_model *model, const feosm_material *material)
+static feosm_keeping straight_cells_keep(const feosm_model *model, const feosm_material *material,
+                                         bool few_points)
 {
+    if (model->mesh->order == 1 || model->axisymmetric) return FEOSM_KEEPS_ALL;
     bool by_potential = !material->thickness && !material->tensor_size &&
                         feosm_conductivity_uses(material) == FEOSM_USES_T;
-    return model->mesh->order == 2 && !model->axisymmetric &&
-           (by_potential || feosm_material_is_uniform(material));
+    if (by_potential || feosm_material_is_uniform(material)) return FEOSM_KEEPS_CORNERS;
+    return few_points ? FEOSM_KEEPS_SAMPLES : FEOSM_KEEPS_ALL;
 }
 
 /* Fills kinds[source->n_cells], and their range. */
@@ -26,15 +27,16 @@ static void find_kinds(const feosm_model *model, const feosm_setup *setup,
                        const feosm_part_source *source, int *kinds, int range[2])
 {
     int region = -1, lowest = INT_MAX, highest = -1;
-    bool closed = false;
+    feosm_keeping straight = FEOSM_KEEPS_ALL;
     for (feosm_index i = 0; i < source->n_cells; i++) {
         feosm_index cell = source->cells[i];
         if (region != feosm_model_region_of(model, cell)) {
             region = feosm_model_region_of(model, cell);
-            closed = has_closed_form(model, &setup->materials[region]);
+            straight = straight_cells_keep(model, &setup->materials[region], source->few_points);
         }
-        kinds[i] = region * KINDS_IN_REGION + 2 * model->mesh->cells.shape[cell] +
-                   (closed && feosm_quadratic_is_straight(model->mesh, cell));
+        kinds[i] = region * KINDS_IN_REGION + FEOSM_KEEPINGS * model->mesh->cells.shape[cell];
+        if (straight != FEOSM_KEEPS_ALL && feosm_quadratic_is_straight(model->mesh, cell))
+            kinds[i] += (int)straight;
         lowest = kinds[i] < lowest ? kinds[i] : lowest;
         highest = kinds[i] > highest ? kinds[i] : highest;
     }
@@ -45,13 +47,16 @@ static void find_kinds(const feosm_model *model, const feosm_setup *setup,
 static feosm_block empty_block(int kind)
 {
     feosm_block block = {.region = kind / KINDS_IN_REGION,
-                         .shape = kind % KINDS_IN_REGION / 2,
-                         .straight = kind % 2};
+                         .shape = kind % KINDS_IN_REGION / FEOSM_KEEPINGS,
+                         .keeps = kind % FEOSM_KEEPINGS};
     block.n_nodes = feosm_shapes[block.shape].n_nodes;
     block.n_pairs = block.n_nodes * (block.n_nodes - 1) / 2;
-    int n = block.straight ? feosm_shapes[block.shape].n_corners : block.n_nodes;
-    block.n_weights =
-        feosm_shape_extrusion(block.shape) ? feosm_extruded_size(block.shape) : n * (n - 1) / 2;
+    const int n = feosm_shapes[block.shape].n_corners;
+    if (block.keeps != FEOSM_KEEPS_ALL)
+        block.n_weights = (block.keeps == FEOSM_KEEPS_SAMPLES ? n : 1) * n * (n - 1) / 2;
+    else
+        block.n_weights =
+            feosm_shape_extrusion(block.shape) ? feosm_extruded_size(block.shape) : block.n_pairs;
     return block;
 }
 
@@ -218,7 +223,9 @@ static feosm_status take_nodal(lumper *sums, int owner, feosm_nodal_weights *nod
 void feosm_block_weigh(const feosm_model *model, const feosm_block *block,
                        const feosm_medium *medium, double *shares)
 {
-    (block->straight ? feosm_element_corner_weights : feosm_element_weights)(
+    (block->keeps == FEOSM_KEEPS_CORNERS   ? feosm_element_corner_weights
+     : block->keeps == FEOSM_KEEPS_SAMPLES ? feosm_sampled_weights
+                                           : feosm_element_weights)(
         model, block->cells, block->count, medium, block->weights, shares);
 }
 

@@ -8,9 +8,17 @@
 #define FEOSM_FEM_PART_H
 
 #include "fem/extruded.h"
-#include "fem/quadratic.h"
+#include "fem/sampled.h"
 
 enum { FEOSM_BLOCK_CELLS = 2048 };
+
+/* What a cell keeps of its weights. */
+typedef enum {
+    FEOSM_KEEPS_ALL,     /* of its pairs, or else its metrics; see fem/extruded.h */
+    FEOSM_KEEPS_CORNERS, /* a straight quadratic simplex; see fem/quadratic.h */
+    FEOSM_KEEPS_SAMPLES, /* the same in a medium that varies; see fem/sampled.h */
+    FEOSM_KEEPINGS
+} feosm_keeping;
 
 /* Cells of one region and shape. */
 typedef struct {
@@ -20,14 +28,11 @@ typedef struct {
     feosm_index count;    /* at most FEOSM_BLOCK_CELLS */
     feosm_index *cells;   /* [count] in the mesh */
     feosm_index *nodes;   /* [count * n_nodes] in the part */
-    /* Straight quadratic simplices keep only the weights of their corners, which is a third or a
-     * seventh as many; see fem/quadratic.h. */
-    bool straight;
-    /* Cells that have this keep their metrics instead; see fem/extruded.h. */
-    const feosm_extruded_rule *extruded;
-    int n_weights;   /* that a cell keeps */
-    double *weights; /* [count * n_weights] */
-    int colour;      /* blocks of one colour share no node */
+    feosm_keeping keeps;
+    const feosm_extruded_rule *extruded; /* of cells that keep their metrics; else NULL */
+    int n_weights;                       /* that a cell keeps */
+    double *weights;                     /* [count * n_weights] */
+    int colour;                          /* blocks of one colour share no node */
 } feosm_block;
 
 /* Fills the weights that a block keeps, and shares[count * n_nodes], as feosm_element_weights does.
@@ -75,8 +80,9 @@ static inline const double *feosm_block_weights(const feosm_block *block, feosm_
                                                 feosm_pairs *room)
 {
     const double *kept[LANES] = {block->weights + (size_t)i * block->n_weights};
-    if (block->straight) {
-        feosm_quadratic_raise(feosm_shapes[block->shape].n_corners, kept[0], room->weights);
+    if (block->keeps != FEOSM_KEEPS_ALL) {
+        (block->keeps == FEOSM_KEEPS_CORNERS ? feosm_quadratic_raise : feosm_sampled_raise)(
+            feosm_shapes[block->shape].n_corners, kept[0], room->weights);
         return room->weights;
     }
     if (!block->extruded) return kept[0];
@@ -130,6 +136,7 @@ typedef struct {
     feosm_index id;
     size_t n_extra;
     const feosm_index *extra; /* corners that get a node even if their cell is not here */
+    bool few_points;          /* as in feosm_shortcuts, for all physics that will use the part */
 } feosm_part_source;
 
 /* `local` [numbering->count] comes as all -1, and leaves with the part's node for each number it

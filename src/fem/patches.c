@@ -66,6 +66,7 @@ static feosm_status build_patch(feosm_patch *patch, const feosm_physics *physics
     for (feosm_index k = first; k < end; k++)
         if (division->corners[k] >= 0) extra[source.n_extra++] = division->corners[k];
     source.extra = extra;
+    source.few_points = physics->shortcuts.few_points;
     feosm_part_create(model, physics->setup, &source, local, &patch->part, err);
     feosm_free(extra);
     if (!patch->part) return err->status;

@@ -12,19 +12,48 @@ bool feosm_quadratic_is_straight(const feosm_mesh *mesh, feosm_index cell);
 /* Its weights, as feosm_element_weights gives them, from the linear cell's. */
 void feosm_quadratic_raise(int n_corners, const double *linear, double *weights);
 
-/* Fills gain[a] with the sum of w_ab (T_b - T_a) in a straight one of n corners, without forming
- * its weights. Each lane is a cell.
- *
- * With barycentric coordinates l, T is the sum of T_i l_i and of bulge_ij l_i l_j, and its slopes
- * dT/dl_i are linear. So is the flux, which the linear weights give at each corner. */
-KERNEL void feosm_quadratic_gains(int n, const lanes *linear, const lanes *T, lanes *gain)
+/* Fills the basis N of one with n corners, at the barycentric coordinates l. */
+KERNEL void feosm_quadratic_basis(int n, const double *l, double *N)
 {
-    const int n_edges = n * (n - 1) / 2;
-    lanes bulge[4][4] = {0}, mean[4], flow[4][4] = {0};
-    UNROLLED (int e = 0; e < n_edges; e++) {
+    UNROLLED (int i = 0; i < n; i++)
+        N[i] = l[i] * (2 * l[i] - 1);
+    UNROLLED (int e = 0; e < n * (n - 1) / 2; e++)
+        N[n + e] = 4 * l[FEOSM_EDGE_ENDS[e][0]] * l[FEOSM_EDGE_ENDS[e][1]];
+}
+
+/* T is the sum of T_i l_i and of bulge_ij l_i l_j. Each lane is a cell. */
+KERNEL void feosm_quadratic_bulges(int n, const lanes *T, lanes bulge[4][4])
+{
+    UNROLLED (int e = 0; e < n * (n - 1) / 2; e++) {
         int i = FEOSM_EDGE_ENDS[e][0], j = FEOSM_EDGE_ENDS[e][1];
         bulge[i][j] = bulge[j][i] = 2 * ((T[n + e] - T[i]) + (T[n + e] - T[j]));
     }
+}
+
+/* Fills each node's gain from flow[v][i], what corner i of the linear cell gains under the weight
+ * l_v. */
+KERNEL void feosm_quadratic_spread(int n, lanes flow[4][4], lanes *gain)
+{
+    UNROLLED (int i = 0; i < n; i++) {
+        gain[i] = flow[0][i];
+        UNROLLED (int v = 1; v < n; v++)
+            gain[i] += flow[v][i];
+    }
+    UNROLLED (int e = 0; e < n * (n - 1) / 2; e++) {
+        int i = FEOSM_EDGE_ENDS[e][0], j = FEOSM_EDGE_ENDS[e][1];
+        lanes half = 2 * (flow[i][j] + flow[j][i]);
+        gain[n + e] = 2 * half;
+        gain[i] -= half;
+        gain[j] -= half;
+    }
+}
+
+/* Fills gain[a] with the sum of w_ab (T_b - T_a) in a straight one, without forming its weights.
+ * The slopes dT/dl_i are linear. So is the flux, which the linear weights give at each corner. */
+KERNEL void feosm_quadratic_gains(int n, const lanes *linear, const lanes *T, lanes *gain)
+{
+    lanes bulge[4][4] = {0}, mean[4], flow[4][4] = {0};
+    feosm_quadratic_bulges(n, T, bulge);
     UNROLLED (int i = 0; i < n; i++) {
         mean[i] = (n + 1.0) * (T[i] - T[0]);
         UNROLLED (int j = 0; j < n; j++)
@@ -40,18 +69,7 @@ KERNEL void feosm_quadratic_gains(int n, const lanes *linear, const lanes *T, la
                 flow[v][j] -= part;
             }
         }
-    UNROLLED (int i = 0; i < n; i++) {
-        gain[i] = flow[0][i];
-        UNROLLED (int v = 1; v < n; v++)
-            gain[i] += flow[v][i];
-    }
-    UNROLLED (int e = 0; e < n_edges; e++) {
-        int i = FEOSM_EDGE_ENDS[e][0], j = FEOSM_EDGE_ENDS[e][1];
-        lanes half = 2 * (flow[i][j] + flow[j][i]);
-        gain[n + e] = 2 * half;
-        gain[i] -= half;
-        gain[j] -= half;
-    }
+    feosm_quadratic_spread(n, flow, gain);
 }
 
 /* Fills sum[a] with the sum of the weights w_ab at each node of a straight one. */

@@ -30,7 +30,7 @@ KERNEL void add_diagonal(const feosm_block *block, int n, const double *kappa, d
     for (feosm_index i = 0; i < block->count; i++, nodes += n) {
         const double *weight = block->weights + i * block->n_weights;
         double sum[FEOSM_MAX_NODES];
-        if ((n == 6 || n == 10) && block->straight)
+        if ((n == 6 || n == 10) && block->keeps == FEOSM_KEEPS_CORNERS)
             feosm_quadratic_diagonal(n == 6 ? 3 : 4, weight, sum);
         else
             sum_weights(n, weight, sum);
@@ -39,14 +39,24 @@ KERNEL void add_diagonal(const feosm_block *block, int n, const double *kappa, d
     }
 }
 
-static void add_extruded_diagonal(const feosm_block *block, const double *kappa, double *diagonal)
+/* Of blocks whose kernels take a cell in each lane. */
+FEOSM_VECTORISED
+static void add_diagonal_by_groups(const feosm_block *block, const double *kappa, double *diagonal)
 {
     const feosm_index *nodes = block->nodes;
     for (feosm_index first = 0; first < block->count; first += LANES) {
-        const double *metrics[LANES];
-        lanes sum[FEOSM_MAX_NODES];
-        feosm_block_lanes(block, first, metrics);
-        feosm_extruded_diagonal(block->extruded, metrics, sum);
+        const double *kept[LANES];
+        lanes samples[24], sum[FEOSM_MAX_NODES];
+        feosm_block_lanes(block, first, kept);
+        if (block->extruded) {
+            feosm_extruded_diagonal(block->extruded, kept, sum);
+        } else if (block->n_nodes == 6) {
+            load_lanes(kept, 0, 9, samples);
+            feosm_sampled_diagonal(3, samples, sum);
+        } else {
+            load_lanes(kept, 0, 24, samples);
+            feosm_sampled_diagonal(4, samples, sum);
+        }
         for (int k = 0; k < LANES && first + k < block->count; k++)
             for (int a = 0; a < block->n_nodes; a++)
                 diagonal[*nodes++] += kappa[first + k] * sum[a][k];
@@ -58,8 +68,8 @@ static void diagonal_of_block(const feosm_block *block, void *context)
     const job *work = context;
     double kappa[FEOSM_BLOCK_CELLS];
     feosm_block_conductivity(block, work->physics, work->T, kappa);
-    if (block->extruded)
-        add_extruded_diagonal(block, kappa, work->diagonal);
+    if (block->extruded || block->keeps == FEOSM_KEEPS_SAMPLES)
+        add_diagonal_by_groups(block, kappa, work->diagonal);
     else
         FOR_NODE_COUNT(add_diagonal, block, kappa, work->diagonal);
 }

@@ -26,6 +26,16 @@ enum {
 /* May be NaN or infinite; the caller knows what is valid. */
 double feosm_law_value(const feosm_law *law, const feosm_point *at);
 
+/* Several points at one time, for a law that is no contact's. */
+enum { FEOSM_BATCH = 36 };
+typedef struct {
+    int count;
+    double t, x[3][FEOSM_BATCH], T[FEOSM_BATCH];
+} feosm_points;
+
+/* Fills values[at->count] as feosm_law_value would, several times as fast. */
+void feosm_law_values(const feosm_law *law, const feosm_points *at, double *values);
+
 /* The value of a law that reads no variable. */
 static inline double feosm_law_constant(const feosm_law *law)
 {

@@ -1,11 +1,14 @@
 /* The value of a law, and its derivative. */
+#include "base/machine.h"
 #include "formula/table.h"
 #include "formula/tree.h"
 
-__attribute__((always_inline)) static inline double operate(const feosm_law *law, double a,
-                                                            double b)
+#include <string.h>
+
+/* `op` is the law's, and a constant where the caller knows it. */
+FEOSM_KERNEL double operate(const feosm_law *law, feosm_op op, double a, double b)
 {
-    switch (law->op) {
+    switch (op) {
     case FEOSM_OP_FUNCTION:
         return law->function->value(a);
     case FEOSM_OP_TABLE:
@@ -41,7 +44,7 @@ __attribute__((always_inline)) static inline double operate(const feosm_law *law
 
 double feosm_law_operate(const feosm_law *law, double a, double b)
 {
-    return operate(law, a, b);
+    return operate(law, law->op, a, b);
 }
 
 static double branch_value(const feosm_law *law, const feosm_point *at);
@@ -60,12 +63,66 @@ static double branch_value(const feosm_law *law, const feosm_point *at)
     if (law->op == FEOSM_OP_MULTIPLY) return a * value_of(law->operand[1], at);
     if (law->op == FEOSM_OP_ADD) return a + value_of(law->operand[1], at);
     if (law->op == FEOSM_OP_CHOICE) return value_of(law->operand[a != 0 ? 1 : 2], at);
-    return operate(law, a, law->operand[1] ? value_of(law->operand[1], at) : 0);
+    return operate(law, law->op, a, law->operand[1] ? value_of(law->operand[1], at) : 0);
 }
 
 double feosm_law_value(const feosm_law *law, const feosm_point *at)
 {
     return law ? value_of(law, at) : 0;
+}
+
+/* Returns the values of an operand: a variable's own, or else `room`, filled. */
+static inline const double *values_of(const feosm_law *law, const feosm_points *at, double *room)
+{
+    if (law && law->op == FEOSM_OP_VARIABLE && law->index != FEOSM_VARIABLE_TIME)
+        return law->index == FEOSM_VARIABLE_T ? at->T : at->x[law->index];
+    feosm_law_values(law, at, room);
+    return room;
+}
+
+FEOSM_KERNEL void operate_on_all(const feosm_law *law, feosm_op op, int count, const double *a,
+                                 const double *b, double *values)
+{
+    for (int i = 0; i < count; i++)
+        values[i] = operate(law, op, a[i], b[i]);
+}
+
+/* Both sides of a choice are evaluated, since neither can fail. */
+FEOSM_VECTORISED
+static void branch_values(const feosm_law *law, const feosm_points *at, double *restrict values)
+{
+    double room[3][FEOSM_BATCH];
+    const double *a = values_of(law->operand[0], at, room[0]);
+    const double *b = law->operand[1] ? values_of(law->operand[1], at, room[1]) : a;
+    const double *c = law->op == FEOSM_OP_CHOICE ? values_of(law->operand[2], at, room[2]) : NULL;
+    if (c)
+        for (int i = 0; i < at->count; i++)
+            values[i] = a[i] != 0 ? b[i] : c[i];
+    else if (law->op == FEOSM_OP_ADD)
+        operate_on_all(law, FEOSM_OP_ADD, at->count, a, b, values);
+    else if (law->op == FEOSM_OP_SUBTRACT)
+        operate_on_all(law, FEOSM_OP_SUBTRACT, at->count, a, b, values);
+    else if (law->op == FEOSM_OP_MULTIPLY)
+        operate_on_all(law, FEOSM_OP_MULTIPLY, at->count, a, b, values);
+    else if (law->op == FEOSM_OP_DIVIDE)
+        operate_on_all(law, FEOSM_OP_DIVIDE, at->count, a, b, values);
+    else
+        operate_on_all(law, law->op, at->count, a, b, values);
+}
+
+void feosm_law_values(const feosm_law *law, const feosm_points *at, double *values)
+{
+    if (!law || !(law->variables & ~(1U << FEOSM_VARIABLE_TIME))) {
+        const double value = !law             ? 0
+                             : law->variables ? value_of(law, &(feosm_point){.t = at->t})
+                                              : law->value;
+        for (int i = 0; i < at->count; i++)
+            values[i] = value;
+    } else if (law->op == FEOSM_OP_VARIABLE) {
+        memcpy(values, values_of(law, at, NULL), (size_t)at->count * sizeof *values);
+    } else {
+        branch_values(law, at, values);
+    }
 }
 
 typedef struct {
@@ -146,7 +203,7 @@ static dual differentiate(const feosm_law *law, const feosm_point *at, const feo
         return differentiate(law->operand[value_of(law->operand[0], at) != 0 ? 1 : 2], at, along);
     dual a = differentiate(law->operand[0], at, along);
     dual b = differentiate(law->operand[1], at, along);
-    double value = operate(law, a.value, b.value);
+    double value = operate(law, law->op, a.value, b.value);
     if (law->op == FEOSM_OP_TABLE) return (dual){value, table_rate(law->table, a, along)};
     return (dual){value, a.rate || b.rate ? rate_of(law, a, b, value) : 0};
 }
