@@ -245,52 +245,53 @@ void feosm_extruded_diagonal(const feosm_extruded_rule *rule, const double *cons
     diagonal(rule, metrics, sum);
 }
 
-/* Fills the pairs of the nodes l over b and m over c, by 3 l + m; -1 for those that are not wanted.
- * Returns whether any is. */
-static bool list_pairs(const feosm_extrusion *extrusion, int b, int c, const uint64_t *wanted,
-                       int pairs[9])
+uint64_t feosm_extruded_select(const feosm_extruded_rule *rule, const uint64_t *pairs)
 {
-    bool any = false;
-    for (int i = 0; i < 9; i++) {
-        const int one = extrusion->nodes[b][i / 3], other = extrusion->nodes[c][i % 3];
-        const int pair = b == c && one <= other ? -1 : feosm_pair_index(one, other);
-        pairs[i] = pair >= 0 && (!wanted || wanted[pair / 64] >> pair % 64 & 1) ? pair : -1;
-        any |= pairs[i] >= 0;
-    }
-    return any;
+    const int nb = feosm_shapes[rule->shape].n_nodes / 3;
+    uint64_t selected = 0;
+    for (int b = 0, bit = 0; b < nb; b++)
+        for (int c = 0; c <= b; c++, bit++)
+            for (int i = 0; i < 9; i++) {
+                const int one = rule->extrusion->nodes[b][i / 3];
+                const int other = rule->extrusion->nodes[c][i % 3];
+                const int pair = feosm_pair_index(one, other);
+                if (one != other) selected |= (pairs[pair / 64] >> pair % 64 & 1) << bit;
+            }
+    return selected;
 }
 
 KERNEL void find_pairs(const feosm_extruded_rule *rule, int dimension, int nb,
-                       const double *const metrics[LANES], const uint64_t *wanted, double *weights)
+                       const double *const metrics[LANES], uint64_t selected, double *weights)
 {
     const int n_pairs = 3 * nb * (3 * nb - 1) / 2;
-    lanes G[3][6 * MOST + LANES], K[3][2][2];
+    lanes G[3][6 * MOST + LANES], K[3][2][2], sum;
     for (int h = 0; h < 3; h++)
         load_layer(dimension, nb, h, metrics, G[h]);
-    for (int b = 0, pairs[9]; b < nb; b++)
-        for (int c = 0; c <= b; c++) {
-            if (!list_pairs(rule->extrusion, b, c, wanted, pairs)) continue;
+    for (int b = 0; b < nb; b++)
+        for (int c = 0; c <= b; c++, selected /= 2) {
+            if (selected % 2 == 0) continue;
             for (int h = 0; h < 3; h++)
                 couple(rule, dimension, nb, G[h], b, c, K[h]);
-            for (int i = 0; i < 9; i++) {
-                if (pairs[i] < 0) continue;
-                lanes sum;
+            UNROLLED (int i = 0; i < 9; i++) {
+                if (b == c && i / 3 <= i % 3) continue;
+                const int pair = feosm_pair_index(rule->extrusion->nodes[b][i / 3],
+                                                  rule->extrusion->nodes[c][i % 3]);
                 join_layers(rule, K, i / 3, i % 3, &sum);
                 UNROLLED (int k = 0; k < LANES; k++)
-                    weights[k * n_pairs + pairs[i]] = -sum[k];
+                    weights[k * n_pairs + pair] = -sum[k];
             }
         }
 }
 
 FEOSM_VECTORISED
 static void pairs(const feosm_extruded_rule *rule, const double *const metrics[LANES],
-                  const uint64_t *wanted, double *weights)
+                  uint64_t selected, double *weights)
 {
-    FOR_SHAPE(find_pairs, rule, metrics, wanted, weights);
+    FOR_SHAPE(find_pairs, rule, metrics, selected, weights);
 }
 
 void feosm_extruded_pairs(const feosm_extruded_rule *rule, const double *const metrics[LANES],
-                          const uint64_t *wanted, double *weights)
+                          uint64_t selected, double *weights)
 {
-    pairs(rule, metrics, wanted, weights);
+    pairs(rule, metrics, selected, weights);
 }

@@ -32,6 +32,10 @@ static inline int feosm_extruded_size(feosm_shape shape)
 void feosm_extruded_weights(const feosm_model *model, const feosm_index *cells, feosm_index count,
                             const feosm_medium *medium, double *metrics, double *shares);
 
+/* Selects the pairs of nodes that have a bit in `pairs`, by feosm_pair_index. All bits set select
+ * all. */
+uint64_t feosm_extruded_select(const feosm_extruded_rule *rule, const uint64_t *pairs);
+
 /* These three take the numbers of each lane's cell, and may read LANES more. */
 
 /* Fills gain[a] with the sum of w_ab (T_b - T_a). */
@@ -40,8 +44,8 @@ void feosm_extruded_gains(const feosm_extruded_rule *rule, const double *const m
 /* Fills sum[a] with the sum of the weights w_ab. */
 void feosm_extruded_diagonal(const feosm_extruded_rule *rule, const double *const metrics[LANES],
                              lanes *sum);
-/* Fills the weights w_ab of each cell in turn: all, or at least those with a bit in `wanted`. */
+/* Fills the weights w_ab of each cell in turn: at least those that are selected. */
 void feosm_extruded_pairs(const feosm_extruded_rule *rule, const double *const metrics[LANES],
-                          const uint64_t *wanted, double *weights);
+                          uint64_t selected, double *weights);
 
 #endif

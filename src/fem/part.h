@@ -64,14 +64,17 @@ static inline void feosm_block_lanes(const feosm_block *block, feosm_index first
 
 /* Room for the weights of pairs, in one block. */
 typedef struct {
-    const uint64_t *wanted; /* as feosm_extruded_pairs takes it */
+    uint64_t selected;      /* as feosm_extruded_pairs takes it */
     feosm_index first, end; /* the cells that it holds */
     double weights[LANES * FEOSM_MAX_PAIRS];
 } feosm_pairs;
 
-static inline void feosm_pairs_begin(feosm_pairs *room, const uint64_t *wanted)
+/* `wanted` has a bit for each pair that will be read, or is NULL for all. */
+static inline void feosm_pairs_begin(feosm_pairs *room, const feosm_block *block,
+                                     const uint64_t *wanted)
 {
-    room->wanted = wanted;
+    room->selected =
+        wanted && block->extruded ? feosm_extruded_select(block->extruded, wanted) : UINT64_MAX;
     room->first = room->end = 0;
 }
 
@@ -88,7 +91,7 @@ static inline const double *feosm_block_weights(const feosm_block *block, feosm_
     if (!block->extruded) return kept[0];
     if (i >= room->end || i < room->first) {
         feosm_block_lanes(block, room->first = i, kept);
-        feosm_extruded_pairs(block->extruded, kept, room->wanted, room->weights);
+        feosm_extruded_pairs(block->extruded, kept, room->selected, room->weights);
         room->end = i + LANES;
     }
     return room->weights + (size_t)(i - room->first) * block->n_pairs;

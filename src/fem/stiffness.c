@@ -109,7 +109,7 @@ KERNEL void add_stiffness(const feosm_block *block, int n, const double *kappa,
 {
     const feosm_index *nodes = block->nodes;
     feosm_pairs room;
-    feosm_pairs_begin(&room, NULL);
+    feosm_pairs_begin(&room, block, NULL);
     for (feosm_index i = 0; i < block->count; i++, nodes += n) {
         const double *weight = feosm_block_weights(block, i, &room);
         for (int a = 1; a < n; a++)

@@ -83,18 +83,19 @@ static inline const double *values_of(const feosm_law *law, const feosm_points *
 FEOSM_KERNEL void operate_on_all(const feosm_law *law, feosm_op op, int count, const double *a,
                                  const double *b, double *values)
 {
+#pragma omp simd
     for (int i = 0; i < count; i++)
         values[i] = operate(law, op, a[i], b[i]);
 }
 
-/* Both sides of a choice are evaluated, since neither can fail. */
-FEOSM_VECTORISED
-static void branch_values(const feosm_law *law, const feosm_points *at, double *restrict values)
+/* Applies a law to the values of its first operand, which may be `values`. Both sides of a choice
+ * are evaluated, since neither can fail. The room stays off the stack of a long sum's terms. */
+FEOSM_VECTORISED __attribute__((noinline)) static void
+operate_on_first(const feosm_law *law, const feosm_points *at, const double *a, double *values)
 {
-    double room[3][FEOSM_BATCH];
-    const double *a = values_of(law->operand[0], at, room[0]);
-    const double *b = law->operand[1] ? values_of(law->operand[1], at, room[1]) : a;
-    const double *c = law->op == FEOSM_OP_CHOICE ? values_of(law->operand[2], at, room[2]) : NULL;
+    double room[2][FEOSM_BATCH];
+    const double *b = law->operand[1] ? values_of(law->operand[1], at, room[0]) : a;
+    const double *c = law->op == FEOSM_OP_CHOICE ? values_of(law->operand[2], at, room[1]) : NULL;
     if (c)
         for (int i = 0; i < at->count; i++)
             values[i] = a[i] != 0 ? b[i] : c[i];
@@ -121,7 +122,7 @@ void feosm_law_values(const feosm_law *law, const feosm_points *at, double *valu
     } else if (law->op == FEOSM_OP_VARIABLE) {
         memcpy(values, values_of(law, at, NULL), (size_t)at->count * sizeof *values);
     } else {
-        branch_values(law, at, values);
+        operate_on_first(law, at, values_of(law->operand[0], at, values), values);
     }
 }
 

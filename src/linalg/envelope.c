@@ -1,37 +1,61 @@
 #include "linalg/envelope.h"
 
-#include <math.h>
-#include <string.h>
+#include "base/machine.h"
 
-/* A row's first column is the place of the row that found it. */
-static void search(const feosm_matrix *pattern, const feosm_envelope *e)
+#include <math.h>
+
+/* A thread takes at least so many rows at a time. */
+enum { RUN = 4096 };
+
+feosm_status feosm_pattern_create(feosm_index n_rows, feosm_pattern *pattern, feosm_error *err)
 {
-    for (feosm_index seed = 0, done = 0, found = 0; seed < e->n; seed++) {
-        if (e->place[seed] >= 0) continue;
-        e->start[found + 1] = e->start[found] + 1;
-        e->order[e->place[seed] = found++] = seed;
-        for (; done < found; done++)
-            for (feosm_index k = pattern->start[e->order[done]];
-                 k < pattern->start[e->order[done] + 1]; k++) {
-                const feosm_index row = pattern->column[k];
-                if (e->place[row] >= 0) continue;
-                e->start[found + 1] = e->start[found] + (size_t)(found - done + 1);
-                e->order[e->place[row] = found++] = row;
-            }
-    }
+    *pattern = (feosm_pattern){FEOSM_NEW(feosm_index, n_rows, err),
+                               FEOSM_UNSET(struct feosm_coupling, 2 * (size_t)n_rows, err),
+                               .count = 1, .capacity = 2 * (size_t)n_rows};
+    return err->status;
 }
 
-feosm_status feosm_envelope_create(const feosm_matrix *pattern, int most, feosm_envelope *envelope,
-                                   feosm_error *err)
+void feosm_pattern_release(feosm_pattern *pattern)
 {
-    const size_t n = (size_t)pattern->n;
-    *envelope = (feosm_envelope){pattern->n, FEOSM_NEW(feosm_index, n, err),
-                                 feosm_indices_create(n, -1, err), FEOSM_NEW(size_t, n + 1, err),
-                                 .work = FEOSM_NEW(double, n, err)};
-    if (err->status) return err->status;
-    search(pattern, envelope);
-    if (envelope->start[n] <= (size_t)most * n)
-        envelope->value = FEOSM_NEW(double, envelope->start[n], err);
+    feosm_free(pattern->first);
+    feosm_free(pattern->couplings);
+    *pattern = (feosm_pattern){0};
+}
+
+/* Gives a row the next place. Its first column is the place of the row that found it. */
+static inline void place_row(feosm_envelope *e, feosm_index row, feosm_index finder)
+{
+    e->start[e->n + 1] = e->start[e->n] + (size_t)(e->n - finder + 1);
+    e->order[e->place[row] = e->n++] = row;
+}
+
+static inline void place_chain(feosm_envelope *e, const feosm_pattern *patterns, int count,
+                               feosm_index seed)
+{
+    feosm_index done = e->n;
+    for (place_row(e, seed, done); done < e->n; done++)
+        for (const feosm_pattern *p = patterns; p < patterns + count; p++)
+            for (feosm_index k = p->first[e->order[done]]; k; k = p->couplings[k].next)
+                if (e->place[p->couplings[k].row] < 0) place_row(e, p->couplings[k].row, done);
+}
+
+feosm_status feosm_envelope_create(feosm_index n_rows, const feosm_pattern *patterns, int count,
+                                   feosm_envelope *envelope, feosm_error *err)
+{
+    feosm_envelope e = {.order = FEOSM_UNSET(feosm_index, n_rows, err),
+                        .place = feosm_indices_create(n_rows, -1, err),
+                        .start = FEOSM_UNSET(size_t, n_rows + 1U, err),
+                        .runs = FEOSM_NEW(feosm_index, n_rows / RUN + 2, err),
+                        .work = FEOSM_UNSET(double, n_rows, err)};
+    if (!err->status) e.start[0] = 0;
+    for (const feosm_pattern *p = patterns; p < patterns + count && !err->status; p++)
+        for (feosm_index seed = 0; seed < n_rows; seed++) {
+            if (e.place[seed] >= 0 || !p->first[seed]) continue;
+            place_chain(&e, patterns, count, seed);
+            if (e.n - e.runs[e.n_runs] >= RUN) e.runs[++e.n_runs] = e.n;
+        }
+    if (!err->status) e.runs[++e.n_runs] = e.n;
+    *envelope = e;
     return err->status;
 }
 
@@ -40,52 +64,69 @@ void feosm_envelope_release(feosm_envelope *envelope)
     feosm_free(envelope->order);
     feosm_free(envelope->place);
     feosm_free(envelope->start);
-    feosm_free(envelope->value);
+    feosm_free(envelope->runs);
     feosm_free(envelope->work);
     *envelope = (feosm_envelope){0};
 }
 
-/* The diagonal entry of a row; those before it have negative indices, down to -*width. */
-static double *diagonal_of(const feosm_envelope *e, feosm_index i, feosm_index *width)
+/* The index of a row's diagonal entry, which `width` others come before. */
+static inline size_t diagonal_of(const feosm_envelope *e, feosm_index i, feosm_index *width)
 {
     *width = (feosm_index)(e->start[i + 1] - e->start[i]) - 1;
-    return e->value + e->start[i + 1] - 1;
+    return e->start[i + 1] - 1;
 }
 
-bool feosm_envelope_factor(const feosm_envelope *e, const feosm_matrix *matrix)
+static bool factor_run(const feosm_envelope *e, double *values, feosm_index first, feosm_index end)
 {
-    memset(e->value, 0, e->start[e->n] * sizeof *e->value);
-    for (feosm_index i = 0, width = 0, its_width = 0; i < e->n; i++) {
-        double *row = diagonal_of(e, i, &width);
-        for (feosm_index k = matrix->start[e->order[i]]; k < matrix->start[e->order[i] + 1]; k++)
-            if (e->place[matrix->column[k]] <= i)
-                row[e->place[matrix->column[k]] - i] = matrix->value[k];
+    for (feosm_index i = first, width = 0, its_width = 0; i < end; i++) {
+        double *row = values + diagonal_of(e, i, &width), pivot = row[0];
         for (feosm_index j = -width; j < 0; j++) {
-            const double *other = diagonal_of(e, i + j, &its_width);
+            const double *other = values + diagonal_of(e, i + j, &its_width);
+            double entry = row[j];
             for (feosm_index k = 1; k <= its_width && j - k >= -width; k++)
-                row[j] -= row[j - k] * other[-k];
-            row[j] *= other[0];
-            row[0] -= row[j] * row[j];
+                entry -= row[j - k] * other[-k];
+            row[j] = entry * other[0];
+            pivot -= row[j] * row[j];
         }
-        if (!(row[0] > 0)) return false;
-        row[0] = 1 / sqrt(row[0]);
+        if (!(pivot > 0)) return false;
+        row[0] = 1 / sqrt(pivot);
     }
     return true;
 }
 
-void feosm_envelope_solve(const feosm_envelope *e, double *x)
+bool feosm_envelope_factor(const feosm_envelope *e, double *values)
 {
+    int n_failed = 0;
+#pragma omp parallel for schedule(dynamic) reduction(+ : n_failed) if (e->n > FEOSM_PARALLEL_WORK)
+    for (feosm_index run = 0; run < e->n_runs; run++)
+        n_failed += !factor_run(e, values, e->runs[run], e->runs[run + 1]);
+    return n_failed == 0;
+}
+
+static void solve_run(const feosm_envelope *e, const double *factor, feosm_index first,
+                      feosm_index end, const double *b, double share, double *x)
+{
+    double *restrict work = e->work;
     feosm_index width = 0;
-    for (feosm_index i = 0; i < e->n; i++) {
-        const double *row = diagonal_of(e, i, &width);
-        double sum = x[e->order[i]];
+    for (feosm_index i = first; i < end; i++) {
+        const double *row = factor + diagonal_of(e, i, &width);
+        double sum = b[e->order[i]];
         for (feosm_index j = -width; j < 0; j++)
-            sum -= row[j] * e->work[i + j];
-        e->work[i] = sum * row[0];
+            sum -= row[j] * work[i + j];
+        work[i] = sum * row[0];
     }
-    for (feosm_index i = e->n - 1; i >= 0; i--) {
-        const double *row = diagonal_of(e, i, &width), own = x[e->order[i]] = e->work[i] * row[0];
+    for (feosm_index i = end - 1; i >= first; i--) {
+        const double *row = factor + diagonal_of(e, i, &width), own = work[i] * row[0];
+        x[e->order[i]] += share * own;
         for (feosm_index j = -width; j < 0; j++)
-            e->work[i + j] -= row[j] * own;
+            work[i + j] -= row[j] * own;
     }
+}
+
+void feosm_envelope_solve(const feosm_envelope *e, const double *factor, const double *b,
+                          double share, double *x)
+{
+#pragma omp parallel for schedule(dynamic) if (e->n > FEOSM_PARALLEL_WORK)
+    for (feosm_index run = 0; run < e->n_runs; run++)
+        solve_run(e, factor, e->runs[run], e->runs[run + 1], b, share, x);
 }

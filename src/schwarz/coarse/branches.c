@@ -58,7 +58,7 @@ static void add_block(branch_list *list, const feosm_subdomain *subdomain, const
     if (!subdomain->factor.kirchhoff)
         feosm_block_conductivity(block, physics, subdomain->patch->T, kappa);
     feosm_pairs room;
-    feosm_pairs_begin(&room, NULL);
+    feosm_pairs_begin(&room, block, NULL);
     for (feosm_index i = 0; i < block->count; i++) {
         const double *weight = feosm_block_weights(block, i, &room);
         for (int a = 1; a < block->n_nodes; a++)

@@ -68,7 +68,7 @@ static void sum_plainly(feosm_index cell, double K[][FEOSM_MAX_NODES])
 static void check_block(const feosm_block *block, double *diagonal)
 {
     feosm_pairs room;
-    feosm_pairs_begin(&room, NULL);
+    feosm_pairs_begin(&room, block, NULL);
     for (feosm_index i = 0; i < block->count; i++) {
         const feosm_index *nodes = block->nodes + (size_t)i * block->n_nodes;
         const double *weights = feosm_block_weights(block, i, &room);
