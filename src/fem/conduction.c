@@ -282,7 +282,7 @@ KERNEL void add_inflow(const feosm_block *block, int n, const double *kappa,
     }
 }
 
-FEOSM_VECTORISED
+FEOSM_VECTORISED_WIDE
 static void conduct(const feosm_block *block, const double *kappa, const double *u, double *inflow)
 {
     FOR_NODE_COUNT(add_inflow, block, kappa, u, inflow);

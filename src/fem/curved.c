@@ -148,7 +148,7 @@ KERNEL void integrate(int n, const simplex_rule *rule, cell_group *g, const feos
     }
 }
 
-FEOSM_VECTORISED
+FEOSM_VECTORISED_WIDE
 static void integrate_cells(const feosm_model *model, const feosm_index *cells, feosm_index count,
                             const feosm_medium *medium, double *weights, double *shares)
 {

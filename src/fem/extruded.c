@@ -129,7 +129,7 @@ KERNEL void weigh_cells(const feosm_extruded_rule *rule, int dimension, int nb, 
     }
 }
 
-FEOSM_VECTORISED
+FEOSM_VECTORISED_WIDE
 static void weigh(const feosm_model *model, const feosm_index *cells, feosm_index count,
                   const feosm_medium *medium, double *metrics, double *shares)
 {
@@ -181,7 +181,7 @@ KERNEL void find_gains(const feosm_extruded_rule *rule, int dimension, int nb,
     }
 }
 
-FEOSM_VECTORISED
+FEOSM_VECTORISED_WIDE
 static void gains(const feosm_extruded_rule *rule, const double *const metrics[LANES],
                   const lanes *T, lanes *gain)
 {
@@ -232,7 +232,7 @@ KERNEL void find_diagonal(const feosm_extruded_rule *rule, int dimension, int nb
     }
 }
 
-FEOSM_VECTORISED
+FEOSM_VECTORISED_WIDE
 static void diagonal(const feosm_extruded_rule *rule, const double *const metrics[LANES],
                      lanes *sum)
 {
@@ -283,7 +283,7 @@ KERNEL void find_pairs(const feosm_extruded_rule *rule, int dimension, int nb,
         }
 }
 
-FEOSM_VECTORISED
+FEOSM_VECTORISED_WIDE
 static void pairs(const feosm_extruded_rule *rule, const double *const metrics[LANES],
                   uint64_t selected, double *weights)
 {

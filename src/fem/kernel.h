@@ -40,6 +40,17 @@ typedef int64_t lane_flags __attribute__((vector_size(sizeof(lanes))));
 #define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (lane_flags){__VA_ARGS__})
 #endif
 
+KERNEL void cross_lanes(const lanes *a, const lanes *b, lanes *out)
+{
+    UNROLLED (int k = 0; k < 3; k++)
+        out[k] = a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3];
+}
+
+KERNEL void dot_lanes(const lanes *a, const lanes *b, lanes *out)
+{
+    *out = a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
 /* Fills values[n] from a vector by node, or with 0 if that is NULL. */
 KERNEL void gather_lanes(const feosm_index *const nodes[LANES], int n, const double *by_node,
                          lanes *values)

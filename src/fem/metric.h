@@ -125,17 +125,6 @@ KERNEL void visit_points(cell_group *g, int n, int n_points, const double (*N)[F
     if (g->varies) find_conductivities(g, n_points);
 }
 
-KERNEL void cross_lanes(const lanes *a, const lanes *b, lanes *out)
-{
-    UNROLLED (int k = 0; k < 3; k++)
-        out[k] = a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3];
-}
-
-KERNEL void dot_lanes(const lanes *a, const lanes *b, lanes *out)
-{
-    *out = a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 /* Fills the metric at the q-th point of the samples from tangent[d] = dx/dxi_d, and multiplies
  * *weight by |det J|. The metric counts the weight too. */
 KERNEL void find_metric(const cell_group *g, int q, int dimension, lanes tangent[3][3],

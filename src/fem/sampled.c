@@ -53,7 +53,7 @@ KERNEL void weigh_cells(int n, cell_group *g, const feosm_index *cells, size_t c
     }
 }
 
-FEOSM_VECTORISED
+FEOSM_VECTORISED_WIDE
 static void weigh(const feosm_model *model, const feosm_index *cells, feosm_index count,
                   const feosm_medium *medium, double *weights, double *shares)
 {
@@ -89,7 +89,7 @@ KERNEL void raise_weights(int n, const double *kept, double *weights)
     }
 }
 
-FEOSM_VECTORISED
+FEOSM_VECTORISED_WIDE
 static void raise_cell(int n_corners, const double *kept, double *weights)
 {
     if (n_corners == 3)

@@ -1,5 +1,6 @@
 #include "fem/quadrature/adaptive.h"
 
+#include "base/machine.h"
 #include "formula/enclose.h"
 
 #include <stdlib.h>
@@ -71,7 +72,7 @@ struct feosm_quadrature {
     feosm_support support;
     const feosm_law *law;
     double tolerance;
-    size_t n_runs, n_leaves, run_room, leaf_room;
+    size_t n_runs, n_leaves, leaf_room;
     run *runs;
     leaf *leaves; /* by rising element, once adapted */
     feosm_quadrature_report report;
@@ -91,34 +92,48 @@ static double add_to_run(const feosm_support *support, feosm_index element, run 
     double low[3], high[3], measure = feosm_subcell_measure(&whole, &cube);
     feosm_cube_hull(&cube, whole.from, whole.to, low, high);
     for (int k = 0; k < 3; k++) {
-        r->low[k] = fmin(r->low[k], low[k]);
-        r->high[k] = fmax(r->high[k], high[k]);
+        r->low[k] = low[k] < r->low[k] ? low[k] : r->low[k];
+        r->high[k] = high[k] > r->high[k] ? high[k] : r->high[k];
     }
     r->measure += measure;
     r->probes[PROBES - 1] = element;
     return measure;
 }
 
+/* From its first element on. */
+static void complete_run(const feosm_support *support, feosm_index count, run *r)
+{
+    double largest = -1;
+    for (feosm_index i = 0, element = r->probes[0]; i < count; i++) {
+        if (i > 0) element = feosm_support_next(support, element);
+        double measure = add_to_run(support, element, r);
+        if (measure > largest) {
+            r->probes[1] = element;
+            largest = measure;
+        }
+    }
+}
+
 static feosm_status list_runs(feosm_quadrature *q, feosm_error *err)
 {
     const feosm_support *support = &q->support;
-    feosm_index left = support->surface ? support->surface->count
-                                        : support->model->regions[support->region].n_cells;
-    for (feosm_index element = -1; left > 0;) {
-        if (feosm_reserve(&q->runs, &q->run_room, q->n_runs + 1, sizeof *q->runs, err)) break;
-        run *r = &q->runs[q->n_runs++];
-        *r =
-            (run){.low = {INFINITY, INFINITY, INFINITY}, .high = {-INFINITY, -INFINITY, -INFINITY}};
-        double largest = -1;
-        for (int i = 0; i < RUN && left > 0; i++, left--) {
-            element = feosm_support_next(support, element);
-            double measure = add_to_run(support, element, r);
-            if (i == 0) r->probes[0] = element;
-            if (measure > largest) r->probes[1] = element;
-            largest = fmax(largest, measure);
-        }
+    const feosm_index count = support->surface ? support->surface->count
+                                               : support->model->regions[support->region].n_cells;
+    const feosm_index n_runs = (count + RUN - 1) / RUN;
+    q->runs = FEOSM_NEW(run, n_runs, err);
+    if (!q->runs) return err->status;
+    q->n_runs = (size_t)n_runs;
+    for (feosm_index i = 0, element = -1; i < count; i++) {
+        element = feosm_support_next(support, element);
+        if (i % RUN == 0)
+            q->runs[i / RUN] = (run){{element},
+                                     {INFINITY, INFINITY, INFINITY},
+                                     .high = {-INFINITY, -INFINITY, -INFINITY}};
     }
-    return err->status;
+#pragma omp parallel for if (count > FEOSM_PARALLEL_WORK / 8)
+    for (feosm_index r = 0; r < n_runs; r++)
+        complete_run(support, r + 1 < n_runs ? RUN : count - r * RUN, &q->runs[r]);
+    return FEOSM_OK;
 }
 
 feosm_status feosm_quadrature_create(const feosm_support *support, const feosm_law *law,

@@ -47,6 +47,7 @@ void feosm_support_cube(const feosm_support *support, feosm_index element, int w
                         feosm_cube *cube)
 {
     cube->model = support->model;
+    cube->rules = support->rules;
     cube->piece = NULL;
     if (support->surface) {
         const feosm_facet *facet = &support->surface->facets[element];
@@ -62,9 +63,15 @@ void feosm_support_cube(const feosm_support *support, feosm_index element, int w
     if (info->n_nodes > info->dimension + 1 &&
         (support->surface || !feosm_quadratic_is_straight(support->model->mesh, element)))
         return;
+    /* A cell's are read from the mesh again: loads from a fresh copy wait for it. */
+    const feosm_mesh *mesh = support->model->mesh;
+    const double *x[4];
     double edge[3][3] = {{0}}, normal[3];
-    for (int d = 0; d < info->dimension; d++)
-        feosm_subtract(cube->element.x[d + 1], cube->element.x[0], edge[d]);
+    for (int a = 0; a <= info->dimension; a++) {
+        x[a] = support->surface ? cube->element.x[a]
+                                : feosm_corner_position(mesh, mesh->cells.start[element] + a);
+        if (a > 0) feosm_subtract(x[a], x[0], edge[a - 1]);
+    }
     feosm_cross(edge[0], edge[1], normal);
     const double *span = info->dimension == 1 ? edge[0] : normal;
     cube->det =
@@ -93,16 +100,6 @@ feosm_rule_point feosm_cube_point(const feosm_cube *cube, const double u[3], dou
     return cube->piece ? on_piece(cube->piece, cube->dimension, point) : point;
 }
 
-/* The quadratic basis of a simplex of n corners. */
-KERNEL void raise_basis(int n, const double *xi, double *N)
-{
-    const double l[4] = {1 - xi[0] - xi[1] - (n == 4 ? xi[2] : 0), xi[0], xi[1], xi[2]};
-    UNROLLED (int a = 0; a < n; a++)
-        N[a] = l[a] * (2 * l[a] - 1);
-    UNROLLED (int e = 0; e < n * (n - 1) / 2; e++)
-        N[n + e] = 4 * l[FEOSM_EDGE_ENDS[e][0]] * l[FEOSM_EDGE_ENDS[e][1]];
-}
-
 double feosm_cube_place(const feosm_cube *cube, const feosm_rule_point *point, double x[3],
                         double N[FEOSM_MAX_NODES])
 {
@@ -115,8 +112,9 @@ double feosm_cube_place(const feosm_cube *cube, const feosm_rule_point *point, d
             for (int k = 0; k < 3; k++)
                 offset[k] += point->xi[d] * (element->x[d + 1][k] - element->x[0][k]);
         }
-        if (element->shape == FEOSM_TRIANGLE6) raise_basis(3, point->xi, N);
-        if (element->shape == FEOSM_TETRAHEDRON10) raise_basis(4, point->xi, N);
+        const double l[4] = {N[0], point->xi[0], point->xi[1], point->xi[2]};
+        if (element->shape == FEOSM_TRIANGLE6) feosm_quadratic_basis(3, l, N);
+        if (element->shape == FEOSM_TETRAHEDRON10) feosm_quadratic_basis(4, l, N);
     } else {
         feosm_frame frame;
         feosm_element_frame(element, point->xi, &frame);

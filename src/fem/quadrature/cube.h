@@ -8,11 +8,14 @@
 #include "mesh/element/basis.h"
 #include "model/model.h"
 
+typedef struct feosm_whole_rules feosm_whole_rules; /* see fem/quadrature/whole.h */
+
 /* A region or a boundary. Its elements go by their index in the mesh's cells or in the surface. */
 typedef struct {
     const feosm_model *model;
     int region;                   /* that its heat counts to; -1 for a boundary */
     const feosm_surface *surface; /* NULL for a region */
+    const feosm_whole_rules *rules;
 } feosm_support;
 
 int feosm_support_dimension(const feosm_support *support);
@@ -27,6 +30,7 @@ int feosm_support_cubes(const feosm_support *support, feosm_index element);
 
 typedef struct {
     const feosm_model *model;
+    const feosm_whole_rules *rules;
     const feosm_piece *piece; /* NULL for the whole element */
     int dimension;
     double det; /* |det J| of a straight simplex, which needs no frame; else 0 */

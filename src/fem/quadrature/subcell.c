@@ -1,6 +1,7 @@
 #include "fem/quadrature/subcell.h"
 
 #include "base/vector.h"
+#include "fem/quadrature/whole.h"
 #include "formula/jumps.h"
 
 typedef struct {
@@ -85,46 +86,57 @@ void feosm_subcell_hull(const feosm_subcell *box, const feosm_cube *cube, feosm_
     feosm_cube_hull(cube, box->from, box->to, low->x, high->x);
 }
 
-/* The law at a place, integrated over the box's duration. `size` gets that of its magnitude. */
-static double over_time(const feosm_subcell *box, feosm_point at, feosm_moments *m, double *size)
+static feosm_point point_of(const feosm_points *at, int q)
 {
-    double sum = *size = 0;
-    for (int i = 0, count = lasts(box) ? box->points : 1; i < count; i++) {
-        gauss_point moment = point_along(box, FEOSM_TIME_AXIS, count, i);
-        at.t = moment.x;
-        double value = !m->law    ? 1
-                       : m->along ? feosm_law_derivative(m->law, &at, m->along)
-                                  : feosm_law_value(m->law, &at);
-        if (!(fabs(value) <= m->peak) && !isnan(m->peak)) {
-            m->peak = isfinite(value) ? fabs(value) : NAN;
-            m->peak_at = at;
-        }
-        if (!isfinite(value)) continue;
-        sum += moment.weight * value;
-        *size += moment.weight * fabs(value);
+    return (feosm_point){.x = {at->x[0][q], at->x[1][q], at->x[2][q]}, .t = at->t};
+}
+
+static void evaluate(const feosm_moments *m, const feosm_points *at, double *values)
+{
+    if (m->law && !m->along) {
+        feosm_law_values(m->law, at, values);
+        return;
     }
-    return sum;
+    for (int q = 0; q < at->count; q++) {
+        const feosm_point one = point_of(at, q);
+        values[q] = m->law ? feosm_law_derivative(m->law, &one, m->along) : 1;
+    }
+}
+
+/* Integrates the law over the box's duration, and over places that each stand for a measure. Adds
+ * each one's part of that to amounts[place]. */
+static void add_places(const feosm_subcell *box, feosm_points *at, const double *measures,
+                       feosm_moments *m, double *restrict amounts)
+{
+    double values[FEOSM_BATCH], integral = 0, size = 0;
+    for (int i = 0, count = lasts(box) ? box->points : 1; i < count; i++) {
+        const gauss_point moment = point_along(box, FEOSM_TIME_AXIS, count, i);
+        at->t = moment.x;
+        evaluate(m, at, values);
+        for (int q = 0; q < at->count; q++) {
+            if (!(fabs(values[q]) <= m->peak) && !isnan(m->peak)) {
+                m->peak = isfinite(values[q]) ? fabs(values[q]) : NAN;
+                m->peak_at = point_of(at, q);
+            }
+            if (!isfinite(values[q])) continue;
+            const double amount = measures[q] * moment.weight * values[q];
+            amounts[q] += amount;
+            integral += amount;
+            size += fabs(amount);
+        }
+    }
+    m->integral += integral;
+    m->size += size;
 }
 
 static void distribute(const feosm_cube *cube, const double *N, double amount, feosm_moments *m)
 {
     int n = feosm_shapes[cube->element.shape].n_nodes;
-    m->integral += amount;
     for (int a = 0; m->vector && a < n; a++)
         m->vector[a] += amount * N[a];
     for (int a = 0; m->matrix && a < n; a++)
         for (int b = 0; b <= a; b++)
             m->matrix[a * n + b] += amount * N[a] * N[b];
-}
-
-static void add_point(const feosm_subcell *box, const feosm_cube *cube,
-                      const feosm_rule_point *point, feosm_moments *m)
-{
-    double N[FEOSM_MAX_NODES];
-    feosm_point at = {.t = 0};
-    double size = 0, measure = feosm_cube_place(cube, point, at.x, N);
-    distribute(cube, N, measure * over_time(box, at, m, &size), m);
-    m->size += measure * size;
 }
 
 /* Point i of the product of rules of counts[k] points along the first `n_axes` axes. Returns its
@@ -141,27 +153,48 @@ static double product_point(const feosm_subcell *box, int n_axes, const int *cou
     return weight;
 }
 
+static void add_whole(const feosm_subcell *box, const feosm_cube *cube, int order, feosm_moments *m)
+{
+    feosm_points at;
+    double measures[FEOSM_BATCH], amounts[FEOSM_BATCH] = {0};
+    feosm_whole_place(cube, order, &at, measures);
+    add_places(box, &at, measures, m, amounts);
+    feosm_whole_distribute(cube, order, amounts, m->vector, m->matrix);
+}
+
+/* Adds the points of a product rule from `first` on, as many as are left or fit in a batch. */
+static void add_batch(const feosm_subcell *box, const feosm_cube *cube, const int counts[3],
+                      int first, feosm_moments *m)
+{
+    feosm_points at;
+    double measures[FEOSM_BATCH], amounts[FEOSM_BATCH] = {0}, N[FEOSM_BATCH][FEOSM_MAX_NODES];
+    const int left = counts[0] * counts[1] * counts[2] - first;
+    at.count = left < FEOSM_BATCH ? left : FEOSM_BATCH;
+    for (int q = 0; q < at.count; q++) {
+        double u[3], x[3], weight = product_point(box, 3, counts, first + q, u);
+        const feosm_rule_point point = feosm_cube_point(cube, u, weight);
+        measures[q] = feosm_cube_place(cube, &point, x, N[q]);
+        for (int k = 0; k < 3; k++)
+            at.x[k][q] = x[k];
+    }
+    add_places(box, &at, measures, m, amounts);
+    for (int q = 0; q < at.count; q++)
+        distribute(cube, N[q], amounts[q], m);
+}
+
 void feosm_subcell_integrate(const feosm_subcell *box, const feosm_cube *cube,
                              feosm_moments *moments)
 {
-    const feosm_shape shape = cube->element.shape;
-    int order = feosm_shapes[shape].order + box->points - FEOSM_FEWEST_POINTS;
+    const int order = feosm_shapes[cube->element.shape].order + box->points - FEOSM_FEWEST_POINTS;
     if (order <= 2 && feosm_subcell_is_whole(box, cube)) {
-        feosm_rule_point points[FEOSM_MAX_SAMPLES];
-        int count =
-            feosm_rule_points(feosm_shape_of_order(shape, order), FEOSM_RULE_STANDARD, points);
-        for (int i = 0; i < count; i++)
-            add_point(box, cube, &points[i], moments);
+        add_whole(box, cube, order, moments);
         return;
     }
     int counts[3];
     for (int k = 0; k < 3; k++)
         counts[k] = count_along(box, cube, k);
-    for (int i = 0; i < counts[0] * counts[1] * counts[2]; i++) {
-        double u[3], weight = product_point(box, 3, counts, i, u);
-        feosm_rule_point point = feosm_cube_point(cube, u, weight);
-        add_point(box, cube, &point, moments);
-    }
+    for (int first = 0; first < counts[0] * counts[1] * counts[2]; first += FEOSM_BATCH)
+        add_batch(box, cube, counts, first, moments);
 }
 
 /* The point at u with one coordinate changed. Returns the measure for a unit of the cube. */
@@ -208,7 +241,10 @@ static void add_crossing(const feosm_subcell *box, const feosm_cube *cube, doubl
         if (speed != 0) inverse_squares += 1 / (speed * speed);
     }
     weight *= place_along(cube, u, axis, u[axis], &from, N);
-    if (own != 0) distribute(cube, N, weight * jump.fall / (own * inverse_squares), m);
+    if (own == 0) return;
+    const double amount = weight * jump.fall / (own * inverse_squares);
+    m->integral += amount;
+    distribute(cube, N, amount, m);
 }
 
 void feosm_subcell_add_jumps(const feosm_subcell *box, const feosm_cube *cube,
@@ -231,13 +267,16 @@ void feosm_subcell_sample_nodes(const feosm_subcell *box, const feosm_cube *cube
 {
     const feosm_element *element = &cube->element;
     int n = feosm_shapes[element->shape].n_nodes;
-    double centre[3] = {0, 0, 0}, size = 0;
+    double centre[3] = {0, 0, 0}, ones[FEOSM_BATCH];
+    feosm_points at;
+    at.count = n;
     for (int i = 0; i < 3 * n; i++)
         centre[i % 3] += element->x[i / 3][i % 3] / n;
     for (int a = 0; a < n; a++) {
-        feosm_point at = {.t = 0};
         for (int k = 0; k < 3; k++)
-            at.x[k] = element->x[a][k] + INSIDE * (centre[k] - element->x[a][k]);
-        values[a] = over_time(box, at, &(feosm_moments){.law = law, .along = along}, &size);
+            at.x[k][a] = element->x[a][k] + INSIDE * (centre[k] - element->x[a][k]);
+        ones[a] = 1;
+        values[a] = 0;
     }
+    add_places(box, &at, ones, &(feosm_moments){.law = law, .along = along}, values);
 }

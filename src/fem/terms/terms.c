@@ -1,5 +1,6 @@
 #include "fem/terms/terms.h"
 
+#include "fem/quadrature/whole.h"
 #include "fem/terms/capacity.h"
 #include "formula/tree.h"
 
@@ -133,21 +134,22 @@ feosm_status feosm_terms_create(const feosm_model *model, const feosm_setup *set
     terms->n_regions = model->n_regions;
     terms->loads =
         FEOSM_NEW(feosm_load, model->n_regions + setup->n_boundaries + model->n_heaters, err);
+    const feosm_whole_rules *rules = feosm_whole_rules_make(model->mesh, &terms->pool, err);
     for (int r = 0; r < model->n_regions && !err->status; r++) {
-        builder b = begin_load(terms, (feosm_support){model, r, NULL}, err);
+        builder b = begin_load(terms, (feosm_support){model, r, NULL, rules}, err);
         b.factor = setup->materials[r].thickness;
         add_material(&b, &setup->materials[r]);
     }
     for (int i = 0; i < setup->n_boundaries && !err->status; i++) {
-        const builder b =
-            begin_load(terms, (feosm_support){model, -1, &model->boundaries[i].surface}, err);
+        const builder b = begin_load(
+            terms, (feosm_support){model, -1, &model->boundaries[i].surface, rules}, err);
         b.load->measure = model->boundaries[i].measure;
         add_boundary(&b, &setup->boundaries[i], setup->kelvin_offset);
     }
     for (int i = 0; i < model->n_heaters && !err->status; i++) {
         const feosm_heater *heater = &model->heaters[i];
         builder b =
-            begin_load(terms, (feosm_support){model, heater->region, &heater->surface}, err);
+            begin_load(terms, (feosm_support){model, heater->region, &heater->surface, rules}, err);
         b.factor = number(&b, heater->share);
         add_heat(&b, setup->contacts[heater->contact].source, false);
     }
