@@ -19,6 +19,7 @@
 #define KERNEL FEOSM_KERNEL
 /* A `for` over a cell's nodes or pairs that the compiler would leave rolled up. */
 #define UNROLLED _Pragma("GCC unroll 10") for
+#define WHOLLY_UNROLLED _Pragma("GCC unroll 27") for
 
 /* Pairs (a, b) of a cell's nodes run over b < a, with b fastest. */
 enum { FEOSM_MAX_PAIRS = FEOSM_MAX_NODES * (FEOSM_MAX_NODES - 1) / 2 };

@@ -200,6 +200,16 @@ feosm_status feosm_factor_make(const feosm_decomposition *dd, feosm_subdomain *s
     return err->status;
 }
 
+void feosm_factor_take(feosm_factor *factor, feosm_factor *other)
+{
+    if (factor->linear || factor->method != other->method) return;
+    factor->pattern = other->pattern;
+    factor->linear = other->linear;
+    other->pattern = (feosm_matrix){0};
+    other->linear = NULL;
+    feosm_factor_release(other);
+}
+
 void feosm_factor_release(feosm_factor *factor)
 {
     feosm_linear_destroy(factor->linear);

@@ -20,6 +20,9 @@ double feosm_factor_measure(const feosm_decomposition *dd, feosm_subdomain *subd
 feosm_status feosm_factor_make(const feosm_decomposition *dd, feosm_subdomain *subdomain,
                                feosm_error *err);
 
+/* Gives a factor without an ordering that of another of the same pattern, and releases that. */
+void feosm_factor_take(feosm_factor *factor, feosm_factor *other);
+
 /* Frees its memory, but remembers its method. Not collective. */
 void feosm_factor_release(feosm_factor *factor);
 

@@ -262,6 +262,17 @@ feosm_status feosm_solver_respond(feosm_solver *solver, double shift, const doub
     return err->status;
 }
 
+void feosm_solver_take_orderings(feosm_solver *solver, feosm_solver *other)
+{
+    const feosm_decomposition *own = &solver->schwarz.dd, *its = &other->schwarz.dd;
+    const size_t n_cells = (size_t)solver->op->model->mesh->cells.count;
+    if (solver->op->ranks || own->layout.count != its->layout.count ||
+        memcmp(own->layout.held, its->layout.held, n_cells * sizeof *own->layout.held) != 0)
+        return;
+    for (int s = 0; s < own->layout.count; s++)
+        feosm_factor_take(&own->subdomains[s].factor, &its->subdomains[s].factor);
+}
+
 void feosm_solver_drop_factors(feosm_solver *solver)
 {
     for (int s = 0; s < solver->schwarz.dd.layout.count; s++)

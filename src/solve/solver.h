@@ -56,6 +56,10 @@ feosm_status feosm_solver_respond(feosm_solver *solver, double shift, const doub
                                   const double *misfit, double reduction, double *dT, double *dq,
                                   feosm_error *err);
 
+/* Gives a new solver the orderings of another that was made for the same mesh and settings, if the
+ * two divide it alike. That is then as if it had dropped its factors. */
+void feosm_solver_take_orderings(feosm_solver *solver, feosm_solver *other);
+
 /* Frees the factors, to make room for the output of a last solution. A later solve remakes them. */
 void feosm_solver_drop_factors(feosm_solver *solver);
 

@@ -146,7 +146,7 @@ static const double *differentiate(const feosm_site *site, feosm_physics *physic
 }
 
 /* Adds what the parameters change through the factor and the weights of term k. */
-static feosm_status add_by_parameters(const feosm_site *site, feosm_physics *physics, int k,
+static feosm_status add_by_parameters(feosm_site *site, feosm_physics *physics, int k,
                                       feosm_temperature T, const double *parameters, double *sum,
                                       feosm_error *err)
 {
@@ -159,8 +159,7 @@ static feosm_status add_by_parameters(const feosm_site *site, feosm_physics *phy
     feosm_weights rates = {0};
     if (!feosm_site_make_weights(site, physics, k, &along, &rates, err))
         feosm_site_add(site, rates, term->factor, values, sum);
-    feosm_free(rates.sums);
-    feosm_free(rates.entries);
+    feosm_weights_release(&rates);
     return err->status;
 }
 

@@ -86,8 +86,7 @@ static void list_stores(const feosm_part *part, const feosm_physics *physics, st
         for (int k = 0; site->stores && k < site->n_terms; k++) {
             const feosm_load_term *term = &site->load->terms[k];
             for (feosm_index i = 0; term->kind == FEOSM_STORAGE && i < site->nodal->count; i++) {
-                double weight =
-                    term->factor * feosm_site_diagonal(site, feosm_site_weights(site, k), i);
+                double weight = term->factor * feosm_site_diagonal(site, k, i);
                 const store **list = &first[site->nodal->nodes[i]];
                 *next = (store){site, term, i, feosm_storage_rate(physics) * weight, *list};
                 *list = next++;

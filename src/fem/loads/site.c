@@ -5,16 +5,23 @@
 #include <string.h>
 
 /* Threads integrate this many elements at a time; one then adds them up, in a fixed order. */
-enum { BATCH = 1024 };
+enum { BATCH = 2048 };
+
+void feosm_weights_release(feosm_weights *weights)
+{
+    feosm_free(weights->sums);
+    feosm_mass_release(&weights->mass);
+    weights->sums = NULL;
+}
 
 static void release_site(feosm_site *site)
 {
     for (int k = 0; site->weights && site->rise_before && k < site->n_terms; k++) {
-        feosm_free(site->weights[k].sums);
-        feosm_free(site->weights[k].entries);
+        feosm_weights_release(&site->weights[k]);
         feosm_free(site->rise_before[k]);
     }
-    feosm_matrix_release(&site->mass);
+    feosm_mass_release(&site->mass);
+    feosm_element_runs_release(&site->elements);
     feosm_free(site->weights);
     feosm_free(site->rise_before);
     feosm_free(site->supply);
@@ -58,27 +65,6 @@ feosm_status feosm_sites_create(feosm_part *part, const feosm_physics *physics, 
     return err->status;
 }
 
-/* The site's elements, with their nodes by position in the site. The caller frees both arrays. */
-static feosm_cliques list_elements(const feosm_site *site, feosm_error *err)
-{
-    const feosm_nodal_weights *nodal = site->nodal;
-    feosm_index *position = FEOSM_NEW(feosm_index, site->part->n, err), *members = NULL;
-    feosm_index *start = FEOSM_NEW(feosm_index, nodal->n_elements + 1, err);
-    if (err->status) goto done;
-    for (feosm_index e = 0; e < nodal->n_elements; e++)
-        start[e + 1] =
-            start[e] +
-            feosm_shapes[feosm_support_shape(&site->load->support, nodal->elements[e])].n_nodes;
-    for (feosm_index i = 0; i < nodal->count; i++)
-        position[nodal->nodes[i]] = i;
-    members = FEOSM_NEW(feosm_index, start[nodal->n_elements], err);
-    for (feosm_index i = 0; members && i < start[nodal->n_elements]; i++)
-        members[i] = position[nodal->element_nodes[i]];
-done:
-    feosm_free(position);
-    return (feosm_cliques){nodal->n_elements, 0, start, members};
-}
-
 /* One sum of integrals over the site's elements. */
 typedef struct {
     const feosm_load_term *term; /* NULL for a factor of 1 */
@@ -103,48 +89,77 @@ static void integrate_element(const feosm_site *site, const integral *what, feos
     }
 }
 
-static void add_element(const feosm_site *site, int n, const feosm_index *nodes,
-                        const feosm_moments *moments, double rate, feosm_weights weights)
+/* Room for the integrals of a batch of elements. */
+typedef struct {
+    double *vectors;
+    feosm_moments *moments;
+} workspace;
+
+/* Adds those of `count` elements of a run, from `first` on. */
+static void integrate_batch(const feosm_site *site, feosm_physics *physics, const integral *what,
+                            const feosm_weights *weights, int r, feosm_index first, int count,
+                            const workspace *room)
 {
-    for (int a = 0; weights.sums && a < n; a++)
-        weights.sums[nodes[a]] += rate * moments->vector[a];
-    for (int a = 0; weights.entries && a < n; a++)
-        for (int b = 0; b < n; b++)
-            weights.entries[feosm_matrix_find(&site->mass, nodes[a], nodes[b])] +=
-                rate * moments->matrix[a > b ? a * n + b : b * n + a];
+    const feosm_element_run *run = &site->elements.runs[r];
+    const int n = run->n_nodes, size = feosm_mass_size(&weights->mass, run);
+    double *kept = weights->mass.kept ? weights->mass.kept[r] + (size_t)first * size : NULL;
+    memset(room->vectors, 0, (size_t)count * n * sizeof *room->vectors);
+#pragma omp parallel for schedule(dynamic, 16) if (count > 64)
+    for (int e = 0; e < count; e++) {
+        double matrix[FEOSM_MAX_PAIRS + FEOSM_MAX_NODES];
+        if (kept) memset(matrix, 0, (size_t)size * sizeof *matrix);
+        room->moments[e] = (feosm_moments){.along = what->along,
+                                           .vector = weights->sums ? room->vectors + e * n : NULL,
+                                           .matrix = kept ? matrix : NULL};
+        integrate_element(site, what, site->nodal->elements[run->first + first + e],
+                          &room->moments[e]);
+        for (int k = 0; kept && k < size; k++)
+            kept[e * size + k] += what->rate * matrix[k];
+    }
+    for (int e = 0; e < count; e++)
+        if (isnan(room->moments[e].peak))
+            feosm_site_refuse(site, physics, what->term, room->moments[e].peak_at);
+    for (int i = 0; weights->sums && i < count * n; i++)
+        weights->sums[run->members[(size_t)first * n + i]] += what->rate * room->vectors[i];
 }
 
-static feosm_status integrate(const feosm_site *site, feosm_physics *physics,
-                              const feosm_cliques *elements, const integral *what,
-                              feosm_weights weights, feosm_error *err)
+static void measure_points(const feosm_site *site, const feosm_element_run *run, double *kept)
 {
-    int most = 0, batch = elements->count < BATCH ? elements->count : BATCH;
-    for (feosm_index e = 0; e < elements->count; e++)
-        if (elements->start[e + 1] - elements->start[e] > most)
-            most = elements->start[e + 1] - elements->start[e];
-    size_t stride = most + (weights.entries ? most * most : 0);
-    double *numbers = FEOSM_NEW(double, stride *batch, err);
-    feosm_moments *moments = FEOSM_NEW(feosm_moments, batch, err);
-    for (feosm_index first = 0; first < elements->count && !err->status; first += batch) {
-        int count = elements->count - first < batch ? elements->count - first : batch;
-        memset(numbers, 0, stride * count * sizeof *numbers);
-#pragma omp parallel for schedule(dynamic, 16) if (count > 64)
-        for (int e = 0; e < count; e++) {
-            double *own = numbers + stride * e;
-            moments[e] = (feosm_moments){
-                .along = what->along, .vector = own, .matrix = weights.entries ? own + most : NULL};
-            integrate_element(site, what, site->nodal->elements[first + e], &moments[e]);
-        }
-        for (int e = 0; e < count; e++) {
-            const feosm_index *start = elements->start + first + e;
-            if (isnan(moments[e].peak))
-                feosm_site_refuse(site, physics, what->term, moments[e].peak_at);
-            add_element(site, start[1] - start[0], elements->members + start[0], &moments[e],
-                        what->rate, weights);
-        }
+#pragma omp parallel for if (run->count > 256)
+    for (feosm_index e = 0; e < run->count; e++) {
+        feosm_cube cube;
+        feosm_points at;
+        double measures[FEOSM_BATCH];
+        feosm_support_cube(&site->load->support, site->nodal->elements[run->first + e], 0, &cube);
+        feosm_whole_place(run->rule, &cube, &at, measures);
+        memcpy(kept + (size_t)e * at.count, measures, (size_t)at.count * sizeof *kept);
     }
-    feosm_free(moments);
-    feosm_free(numbers);
+}
+
+static feosm_status integrate(const feosm_site *site, feosm_physics *physics, const integral *what,
+                              const feosm_weights *weights, feosm_error *err)
+{
+    const size_t most = site->nodal->n_elements < BATCH ? site->nodal->n_elements : BATCH;
+    const workspace room = {FEOSM_UNSET(double, most *FEOSM_MAX_NODES, err),
+                            FEOSM_UNSET(feosm_moments, most, err)};
+    for (int r = 0; r < site->elements.count && !err->status; r++) {
+        const feosm_element_run *run = &site->elements.runs[r];
+        const bool at_points = feosm_mass_keeps_points(&weights->mass, run);
+        if (at_points) measure_points(site, run, weights->mass.kept[r]);
+        for (feosm_index first = 0; !at_points && first < run->count; first += BATCH)
+            integrate_batch(site, physics, what, weights, r, first,
+                            run->count - first < BATCH ? run->count - first : BATCH, &room);
+    }
+    feosm_free(room.moments);
+    feosm_free(room.vectors);
+    return err->status;
+}
+
+static feosm_status list_elements(feosm_site *site, feosm_error *err)
+{
+    if (!site->elements.runs && feosm_element_runs_list(site->part, site->nodal,
+                                                        &site->load->support, &site->elements, err))
+        feosm_element_runs_release(&site->elements);
     return err->status;
 }
 
@@ -156,37 +171,32 @@ static bool needs_entries(const feosm_site *site, const feosm_load_term *term)
 
 static feosm_status make_mass(feosm_site *site, feosm_physics *physics, feosm_error *err)
 {
-    feosm_matrix *mass = &site->mass;
-    feosm_cliques elements = list_elements(site, err);
-    if (!err->status && !feosm_matrix_pattern(site->nodal->count, &elements, 1, mass, err))
-        mass->value = FEOSM_NEW(double, mass->start[mass->n], err);
-    if (!err->status)
-        integrate(site, physics, &elements, &(integral){.rate = 1},
-                  (feosm_weights){NULL, mass->value}, err);
-    if (err->status) feosm_matrix_release(mass);
-    feosm_free(elements.start);
-    feosm_free(elements.members);
-    return err->status;
+    feosm_weights weights = {0};
+    if (list_elements(site, err) ||
+        feosm_mass_create(&site->elements, site->nodal->count, true, &weights.mass, err) ||
+        integrate(site, physics, &(integral){.rate = 1}, &weights, err)) {
+        feosm_weights_release(&weights);
+        return err->status;
+    }
+    site->mass = weights.mass;
+    feosm_mass_finish(&site->mass);
+    return FEOSM_OK;
 }
 
-feosm_status feosm_site_make_weights(const feosm_site *site, feosm_physics *physics, int k,
+feosm_status feosm_site_make_weights(feosm_site *site, feosm_physics *physics, int k,
                                      const feosm_direction *along, feosm_weights *weights,
                                      feosm_error *err)
 {
     const feosm_load_term *term = &site->load->terms[k];
     const feosm_step *step = &site->load->step;
-    feosm_free(weights->sums);
-    feosm_free(weights->entries);
-    *weights = (feosm_weights){.sums = FEOSM_NEW(double, site->nodal->count, err)};
-    if (needs_entries(site, term))
-        weights->entries = FEOSM_NEW(double, site->mass.start[site->mass.n], err);
-    feosm_cliques elements = list_elements(site, err);
+    feosm_weights_release(weights);
+    weights->sums = FEOSM_NEW(double, site->nodal->count, err);
+    if (!list_elements(site, err) && needs_entries(site, term))
+        feosm_mass_create(&site->elements, site->nodal->count, false, &weights->mass, err);
     const double *rates = feosm_term_moves(term, step) ? step->rate : (const double[]){1, 0};
     for (int rule = 0; rule < 2 && rates[rule] != 0 && !err->status; rule++)
-        integrate(site, physics, &elements, &(integral){term, rule, rates[rule], along}, *weights,
-                  err);
-    feosm_free(elements.start);
-    feosm_free(elements.members);
+        integrate(site, physics, &(integral){term, rule, rates[rule], along}, weights, err);
+    if (!err->status && weights->mass.kept) feosm_mass_finish(&weights->mass);
     return err->status;
 }
 
@@ -206,7 +216,7 @@ feosm_status feosm_site_weigh(feosm_site *site, feosm_physics *physics, feosm_lo
             site->values = FEOSM_NEW(double, site->nodal->count, err);
         if (kind != FEOSM_SUPPLY && !site->sum)
             site->sum = FEOSM_NEW(double, site->nodal->count, err);
-        if (!err->status && needs_entries(site, term) && !site->mass.value)
+        if (!err->status && needs_entries(site, term) && !site->mass.kept)
             make_mass(site, physics, err);
         const feosm_law *space = term->factors.space;
         if (!err->status && space &&
@@ -227,27 +237,17 @@ bool feosm_site_store(feosm_site *site, feosm_physics *physics)
     return false;
 }
 
-feosm_weights feosm_site_weights(const feosm_site *site, int term)
-{
-    if (site->load->terms[term].factors.space) return site->weights[term];
-    return (feosm_weights){site->nodal->measure, site->mass.value};
-}
-
 void feosm_site_add(const feosm_site *site, feosm_weights weights, double factor,
                     const double *values, double *sum)
 {
-    const feosm_matrix *pattern = &site->mass;
+    if (values && weights.mass.kept) {
+        feosm_mass_apply(&weights.mass, factor, values, sum);
+        return;
+    }
     feosm_index count = site->nodal->count;
 #pragma omp parallel for if (count > FEOSM_PARALLEL_WORK)
-    for (feosm_index i = 0; i < count; i++) {
-        double row = 0;
-        if (!values || !weights.entries)
-            row = weights.sums[i] * (values ? values[i] : 1);
-        else
-            for (feosm_index k = pattern->start[i]; k < pattern->start[i + 1]; k++)
-                row += weights.entries[k] * values[pattern->column[k]];
-        sum[i] += factor * row;
-    }
+    for (feosm_index i = 0; i < count; i++)
+        sum[i] += factor * (weights.sums[i] * (values ? values[i] : 1));
 }
 
 void feosm_site_check(const feosm_site *site, feosm_physics *physics, feosm_load_kind kind,

@@ -5,15 +5,15 @@
 #ifndef FEOSM_FEM_LOADS_SITE_H
 #define FEOSM_FEM_LOADS_SITE_H
 
-#include "fem/part.h"
+#include "fem/loads/mass.h"
 #include "fem/terms/terms.h"
-#include "linalg/matrix.h"
 
 typedef struct {
-    double *sums; /* of each row of W */
-    double
-        *entries; /* in the pattern of the site's mass; NULL if the sums are all that is needed */
+    double *sums;    /* of each row of W */
+    feosm_mass mass; /* has no matrices if the sums are all that is needed */
 } feosm_weights;
+
+void feosm_weights_release(feosm_weights *weights);
 
 /* Arrays go by the position of a node in nodal->nodes. */
 typedef struct {
@@ -21,10 +21,11 @@ typedef struct {
     const feosm_nodal_weights *nodal;
     feosm_load *load;
     int n_terms;
-    feosm_matrix mass;      /* W for a factor of 1; only at second order, once it is needed */
-    feosm_weights *weights; /* by term; NULLs for one that is uniform in space */
-    bool stores;            /* the storage terms have their weights */
-    double *supply;         /* the heat of all supply terms, W; NULL if there are none */
+    feosm_element_runs elements; /* listed once they are needed */
+    feosm_mass mass;             /* W for a factor of 1; only at second order, once it is needed */
+    feosm_weights *weights;      /* by term; NULLs for one that is uniform in space */
+    bool stores;                 /* the storage terms have their weights */
+    double *supply;              /* the heat of all supply terms, W; NULL if there are none */
     double *T_old;
     double **rise_before; /* by term: the rise of its enthalpy over the last step */
     double *values, *sum; /* workspace */
@@ -63,23 +64,26 @@ feosm_status feosm_site_weigh(feosm_site *site, feosm_physics *physics, feosm_lo
  * failure is recorded as a mistake. */
 bool feosm_site_store(feosm_site *site, feosm_physics *physics);
 
-/* Replaces the arrays of `weights`, which the caller frees, by those of a term that has a factor in
+/* Replaces `weights`, which the caller releases, by those of a term that has a factor in
  * space; or by their derivative, if `along` is not NULL. */
-feosm_status feosm_site_make_weights(const feosm_site *site, feosm_physics *physics, int term,
+feosm_status feosm_site_make_weights(feosm_site *site, feosm_physics *physics, int term,
                                      const feosm_direction *along, feosm_weights *weights,
                                      feosm_error *err);
 
-feosm_weights feosm_site_weights(const feosm_site *site, int term);
+static inline feosm_weights feosm_site_weights(const feosm_site *site, int term)
+{
+    if (site->load->terms[term].factors.space) return site->weights[term];
+    return (feosm_weights){site->nodal->measure, site->mass};
+}
 
 /* Adds factor * W values to `sum`. NULL stands for values of 1. */
 void feosm_site_add(const feosm_site *site, feosm_weights weights, double factor,
                     const double *values, double *sum);
 
-static inline double feosm_site_diagonal(const feosm_site *site, feosm_weights weights,
-                                         feosm_index i)
+static inline double feosm_site_diagonal(const feosm_site *site, int term, feosm_index i)
 {
-    return weights.entries ? weights.entries[feosm_matrix_find(&site->mass, i, i)]
-                           : weights.sums[i];
+    const feosm_weights weights = feosm_site_weights(site, term);
+    return weights.mass.kept ? weights.mass.diagonal[i] : weights.sums[i];
 }
 
 /* Records which of the load's laws of a kind is out of its range at a point, if one is. */

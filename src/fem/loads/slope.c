@@ -21,7 +21,7 @@ static double slope_at(const feosm_site *site, feosm_physics *physics, bool stor
     for (int k = 0; k < site->n_terms; k++) {
         const feosm_load_term *term = &site->load->terms[k];
         if (term->kind == FEOSM_STORAGE ? !stores : !term->factors.response) continue;
-        double weight = term->factor * feosm_site_diagonal(site, feosm_site_weights(site, k), i);
+        double weight = term->factor * feosm_site_diagonal(site, k, i);
         if (term->kind == FEOSM_STORAGE)
             storing += weight * feosm_response_value(site, physics, term, i, T);
         else
@@ -56,20 +56,11 @@ void feosm_loads_slope(const feosm_part *part, feosm_physics *physics, feosm_tem
  * exact for a slope that is the same throughout, and never has a negative direction. */
 static void add_scaled_mass(const feosm_site *site, double *diagonal, feosm_matrix *matrix)
 {
-    const feosm_matrix *mass = &site->mass;
-    const feosm_index *nodes = site->nodal->nodes;
-    for (feosm_index i = 0; i < mass->n; i++) {
-        double own = mass->value[feosm_matrix_find(mass, i, i)];
+    for (feosm_index i = 0; i < site->nodal->count; i++) {
+        double own = site->mass.diagonal[i];
         diagonal[i] = own > 0 ? sqrt(diagonal[i] / own) : 0;
     }
-#pragma omp parallel for if (mass->n > FEOSM_PARALLEL_WORK)
-    for (feosm_index i = 0; i < mass->n; i++)
-        for (feosm_index k = mass->start[i]; nodes[i] < matrix->n && k < mass->start[i + 1]; k++) {
-            feosm_index j = mass->column[k];
-            if (nodes[j] < matrix->n)
-                matrix->value[feosm_matrix_find(matrix, nodes[i], nodes[j])] +=
-                    mass->value[k] * (diagonal[i] * diagonal[j]);
-        }
+    feosm_mass_assemble(&site->mass, diagonal, site->nodal->nodes, matrix);
 }
 
 void feosm_loads_add_matrix(const feosm_part *part, feosm_physics *physics, feosm_temperature T,
@@ -82,9 +73,9 @@ void feosm_loads_add_matrix(const feosm_part *part, feosm_physics *physics, feos
             feosm_index node = site->nodal->nodes[i];
             if (node >= matrix->n) continue;
             if (factor) diagonal[i] *= factor[node];
-            if (!site->mass.value)
+            if (!site->mass.kept)
                 matrix->value[feosm_matrix_find(matrix, node, node)] += diagonal[i];
         }
-        if (diagonal && site->mass.value) add_scaled_mass(site, diagonal, matrix);
+        if (diagonal && site->mass.kept) add_scaled_mass(site, diagonal, matrix);
     }
 }

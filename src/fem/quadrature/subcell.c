@@ -136,7 +136,7 @@ static void distribute(const feosm_cube *cube, const double *N, double amount, f
         m->vector[a] += amount * N[a];
     for (int a = 0; m->matrix && a < n; a++)
         for (int b = 0; b <= a; b++)
-            m->matrix[a * n + b] += amount * N[a] * N[b];
+            m->matrix[a * (a + 1) / 2 + b] += amount * N[a] * N[b];
 }
 
 /* Point i of the product of rules of counts[k] points along the first `n_axes` axes. Returns its
@@ -157,9 +157,10 @@ static void add_whole(const feosm_subcell *box, const feosm_cube *cube, int orde
 {
     feosm_points at;
     double measures[FEOSM_BATCH], amounts[FEOSM_BATCH] = {0};
-    feosm_whole_place(cube, order, &at, measures);
+    const feosm_whole_rule *rule = feosm_whole_rule_of(cube->rules, cube->element.shape, order);
+    feosm_whole_place(rule, cube, &at, measures);
     add_places(box, &at, measures, m, amounts);
-    feosm_whole_distribute(cube, order, amounts, m->vector, m->matrix);
+    feosm_whole_distribute(rule, amounts, m->vector, m->matrix);
 }
 
 /* Adds the points of a product rule from `first` on, as many as are left or fit in a batch. */

@@ -33,7 +33,7 @@ typedef struct {
 
     double integral, size; /* of the law, and of its magnitude */
     double *vector;        /* if not NULL, [n_nodes]: of the law times N_a */
-    double *matrix;        /* if not NULL, [n_nodes * n_nodes]: times N_a N_b, for b <= a */
+    double *matrix;        /* if not NULL, times N_a N_b, for b <= a, row by row */
     double peak;           /* the largest magnitude met; NaN once a value is not finite */
     feosm_point peak_at;
 } feosm_moments;

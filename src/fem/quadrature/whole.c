@@ -11,8 +11,8 @@ typedef struct {
     double N[FEOSM_MAX_NODES][4][LANES]; /* the value, and then the slopes */
 } point_group;
 
-typedef struct {
-    int count;
+typedef struct feosm_whole_rule {
+    int count, n_nodes;
     const point_group *groups;
 } whole_rule;
 
@@ -34,7 +34,7 @@ static whole_rule make_rule(feosm_shape shape, int order, feosm_pool *pool, feos
             for (int d = 0; d <= feosm_shapes[shape].dimension; d++)
                 groups[q / LANES].N[a][d][q % LANES] = d ? frame.dN[a][d - 1] : frame.N[a];
     }
-    return (whole_rule){count, groups};
+    return (whole_rule){count, feosm_shapes[shape].n_nodes, groups};
 }
 
 const feosm_whole_rules *feosm_whole_rules_make(const feosm_mesh *mesh, feosm_pool *pool,
@@ -48,6 +48,24 @@ const feosm_whole_rules *feosm_whole_rules_make(const feosm_mesh *mesh, feosm_po
             rules->of[shape][order - 1] = make_rule(shape, order, pool, err);
     }
     return err->status ? NULL : rules;
+}
+
+const feosm_whole_rule *feosm_whole_rule_of(const feosm_whole_rules *rules, feosm_shape shape,
+                                            int order)
+{
+    return &rules->of[shape][order - 1];
+}
+
+int feosm_whole_count(const feosm_whole_rule *rule)
+{
+    return rule->count;
+}
+
+void feosm_whole_basis(const feosm_whole_rule *rule, double *N)
+{
+    for (int q = 0; q < rule->count; q++)
+        for (int a = 0; a < rule->n_nodes; a++)
+            *N++ = rule->groups[q / LANES].N[a][0][q % LANES];
 }
 
 /* Fills x with the offset from the first node, or for d > 0 with its slope along xi_(d - 1). */
@@ -99,13 +117,12 @@ static void place(const feosm_cube *cube, whole_rule rule, feosm_points *at, dou
     }
 }
 
-void feosm_whole_place(const feosm_cube *cube, int order, feosm_points *at,
+void feosm_whole_place(const feosm_whole_rule *rule, const feosm_cube *cube, feosm_points *at,
                        double measures[FEOSM_BATCH])
 {
-    const whole_rule rule = cube->rules->of[cube->element.shape][order - 1];
-    place(cube, rule, at, measures);
-    at->count = rule.count;
-    for (int q = 0; q < rule.count && cube->model->axisymmetric; q++)
+    place(cube, *rule, at, measures);
+    at->count = rule->count;
+    for (int q = 0; q < rule->count && cube->model->axisymmetric; q++)
         measures[q] *= feosm_model_circumference(cube->model, (double[3]){at->x[0][q]});
 }
 
@@ -122,24 +139,22 @@ KERNEL double test_with(whole_rule rule, int a, const double *amounts)
 }
 
 FEOSM_VECTORISED
-static void distribute(whole_rule rule, int n, const double *amounts, double *vector,
-                       double *matrix)
+static void distribute(whole_rule rule, const double *amounts, double *vector, double *matrix)
 {
-    for (int a = 0; vector && a < n; a++)
+    for (int a = 0; vector && a < rule.n_nodes; a++)
         vector[a] += test_with(rule, a, amounts);
-    for (int a = 0; matrix && a < n; a++) {
+    for (int a = 0; matrix && a < rule.n_nodes; a++) {
         double own[FEOSM_BATCH];
         for (int first = 0; first < rule.count; first += LANES)
             for (int k = 0; k < LANES; k++)
                 own[first + k] = amounts[first + k] * rule.groups[first / LANES].N[a][0][k];
         for (int b = 0; b <= a; b++)
-            matrix[a * n + b] += test_with(rule, b, own);
+            *matrix++ += test_with(rule, b, own);
     }
 }
 
-void feosm_whole_distribute(const feosm_cube *cube, int order, const double amounts[FEOSM_BATCH],
+void feosm_whole_distribute(const feosm_whole_rule *rule, const double amounts[FEOSM_BATCH],
                             double *vector, double *matrix)
 {
-    distribute(cube->rules->of[cube->element.shape][order - 1],
-               feosm_shapes[cube->element.shape].n_nodes, amounts, vector, matrix);
+    distribute(*rule, amounts, vector, matrix);
 }

@@ -9,16 +9,23 @@
 const feosm_whole_rules *feosm_whole_rules_make(const feosm_mesh *mesh, feosm_pool *pool,
                                                 feosm_error *err);
 
-/* Below, `order` is 1 or 2, and no less than the element's: that of the shape whose standard rule
- * is meant. */
+typedef struct feosm_whole_rule feosm_whole_rule;
+
+/* The standard rule that the shape has at an order, which is no less than its own. */
+const feosm_whole_rule *feosm_whole_rule_of(const feosm_whole_rules *rules, feosm_shape shape,
+                                            int order);
+int feosm_whole_count(const feosm_whole_rule *rule);
 
 /* Fills the points' count and places, and the measure that each stands for. */
-void feosm_whole_place(const feosm_cube *cube, int order, feosm_points *at,
+void feosm_whole_place(const feosm_whole_rule *rule, const feosm_cube *cube, feosm_points *at,
                        double measures[FEOSM_BATCH]);
 
-/* Adds the sums of amounts[point] N_a to vector[a], and of amounts[point] N_a N_b to
- * matrix[a * n_nodes + b], for b <= a. Either may be NULL. Amounts past the count are 0. */
-void feosm_whole_distribute(const feosm_cube *cube, int order, const double amounts[FEOSM_BATCH],
+/* Adds the sums of amounts[point] N_a to vector[a], and of amounts[point] N_a N_b to a matrix as in
+ * feosm_moments. Either may be NULL. Amounts past the count are 0. */
+void feosm_whole_distribute(const feosm_whole_rule *rule, const double amounts[FEOSM_BATCH],
                             double *vector, double *matrix);
+
+/* Fills N[point * n_nodes + a]. */
+void feosm_whole_basis(const feosm_whole_rule *rule, double *N);
 
 #endif

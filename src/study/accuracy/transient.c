@@ -157,6 +157,8 @@ static feosm_status take_steps(const march *m, feosm_workspace *workspace, const
     if (feosm_workspace_bind(workspace, &m->setup, err) ||
         feosm_workspace_start(workspace, steady, err) || feosm_workspace_equip(workspace, err))
         return err->status;
+    if (workspace == &m->same)
+        feosm_solver_take_orderings(workspace->solver, m->c->workspace->solver);
     return feosm_scratch_solve(workspace, options, m->c->results, run, err);
 }
 
