@@ -57,6 +57,13 @@ class Wall:
         return (1 / s - flux / core * inward, (1 - (3 if ball else 1) * flux) / s,
                 flux / shell * outward)
 
+    def respond_to_face(self, s: complex) -> tuple[complex, complex]:
+        """To a unit flux into a slab's cooled face: the mean T of the core, and T there."""
+        a, b = cmath.sqrt(s), cmath.sqrt(s * self.c / self.k)
+        core, tanh = 1 / (self.rc + 1 / (a * cmath.tanh(a))), cmath.tanh(b * self.width)
+        inward = self.k * b * (core + self.k * b * tanh) / (self.k * b + core * tanh)
+        return self.respond(s)[2], 1 / (self.h + inward)
+
     @property
     def measures(self) -> tuple[float, float]:
         """The volume of the core, and the area of the cooled face."""
@@ -86,8 +93,9 @@ class Wall:
             """ + groups
 
     def case(self, source: str) -> str:
+        """The source is a TOML value."""
         return f"""[materials]
-            core = {{ conductivity = 1, density = 1, specific_heat = 1, source = "{source}" }}
+            core = {{ conductivity = 1, density = 1, specific_heat = 1, source = {source} }}
             shell = {{ conductivity = {self.k}, density = {self.c}, specific_heat = 1 }}
             [contacts.joint]\nbetween = ["core", "shell"]\nresistance = {self.rc}
             [boundaries]\ncooled.convection = {{ h = {self.h}, ambient = 300 }}\n"""
@@ -125,8 +133,36 @@ def pulses(random: Random, kind: str = "") -> Problem:
         answers.update({path + "probes.p0": 300 + rise(0, t),
                         path + "regions.core.T_mean": 300 + rise(1, t),
                         path + "boundaries.cooled.heat_flow": loss * rise(2, t)})
-    return Problem(wall.geometry(random), wall.case(source) + time + "initial = 300\n", answers,
-                   wall.kind == "ball", [(0, 0, 0) if wall.kind == "solid" else (0, 0)])
+    return Problem(wall.geometry(random), wall.case(f'"{source}"') + time + "initial = 300\n",
+                   answers, wall.kind == "ball", [(0, 0, 0) if wall.kind == "solid" else (0, 0)])
+
+
+def history(random: Random) -> Problem:
+    """A source, or a flux into the cooled face, takes a new value every one to four steps: by
+    turns, at random, or by a random walk."""
+    wall, end = Wall.draw(random, "plane"), spread(random, 0.3, 30)
+    count, every = round(spread(random, 40, 400)), random.choice([1, 1, 2, 3, 4])
+    step, at_face, kind = end / count, random.random() < 0.5, random.randrange(3)
+    loads = [10.0]
+    while len(loads) * every < count:
+        loads.append([10 - loads[-1], random.uniform(0, 10), loads[-1] + random.gauss(0, 1)][kind])
+    rows = [[i * every * step, load] for i, load in enumerate(loads)]
+    table = f'{{ table = {rows}, of = "t", interpolation = "step" }}'
+    reports = sorted(random.sample(range(1, count), random.randint(1, 3)))
+
+    def rise(which: int, steps: int) -> float:
+        def transform(s: complex) -> complex:
+            return (wall.respond_to_face(s) if at_face else wall.respond(s)[1:])[which] / s
+        return math.fsum((load - before) * invert(transform, (steps - i * every) * step)
+                         for i, (before, load) in enumerate(zip([0.0] + loads, loads)))
+
+    answers = {"energy.regions.core.stored": wall.measures[0] * rise(0, count)}
+    for path, steps in [("", count)] + [(f"reports.{i}.", k) for i, k in enumerate(reports)]:
+        answers.update({path + "regions.core.T_mean": 300 + rise(0, steps),
+                        path + "boundaries.cooled.T_mean": 300 + rise(1, steps)})
+    case = (wall.case("0") + f"cooled.heat_flux = {table}\n" if at_face else wall.case(table))
+    return Problem(wall.geometry(random), f"{case}[time]\nend = {end}\nstep = {step}\n"
+                   f"report = {[k * step for k in reports]}\ninitial = 300\n", answers)
 
 
 def swinging(random: Random) -> Problem:
@@ -246,6 +282,7 @@ def graded(random: Random) -> Problem:
 FAMILIES: dict[str, Callable[[Random], Problem]] = {
     "pulses": pulses,
     "3D pulses": lambda random: pulses(random, "solid"),
+    "load history": history,
     "swinging, κ(T) and c(T)": swinging,
     "melting": melting,
     "impedance": impedance,

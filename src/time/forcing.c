@@ -37,7 +37,7 @@ static double sampled_span(const feosm_forcing *forcing, const feosm_law *law, d
     return fmax(0, fmax(least.high - least.low, greatest.high - greatest.low));
 }
 
-static void add_laws(feosm_forcing *forcing, const feosm_law *const *laws, size_t count,
+static void add_laws(feosm_forcing *forcing, const feosm_law *const *laws, size_t count, bool heats,
                      feosm_error *err)
 {
     for (size_t i = 0; i < count; i++)
@@ -45,7 +45,8 @@ static void add_laws(feosm_forcing *forcing, const feosm_law *const *laws, size_
             !feosm_reserve(&forcing->laws, &forcing->capacity, forcing->count + 1,
                            sizeof *forcing->laws, err))
             forcing->laws[forcing->count++] = (feosm_forcing_law){
-                laws[i], sampled_span(forcing, laws[i], 0, forcing->high.t, SAMPLES_OF_RUN)};
+                laws[i], sampled_span(forcing, laws[i], 0, forcing->high.t, SAMPLES_OF_RUN),
+                heats && !feosm_law_reads_T(laws[i])};
 }
 
 static feosm_point corner(const double x[3], double t, double T)
@@ -63,27 +64,37 @@ feosm_status feosm_forcing_list(const feosm_setup *setup, const feosm_mesh *mesh
             fmax(forcing->high.distance, setup->contacts[c].reach);
     for (int r = 0; r < setup->n_materials; r++) {
         const feosm_material *m = &setup->materials[r];
-        const feosm_law *laws[] = {m->source, m->power, m->reaction, m->density, m->specific_heat};
-        add_laws(forcing, laws, sizeof laws / sizeof(const feosm_law *), err);
+        add_laws(forcing, (const feosm_law *[]){m->source, m->power}, 2, true, err);
+        add_laws(forcing, (const feosm_law *[]){m->reaction, m->density, m->specific_heat}, 3,
+                 false, err);
         for (int row = 0; row < 3; row++)
-            add_laws(forcing, m->conductivity[row], 3, err);
+            add_laws(forcing, m->conductivity[row], 3, false, err);
     }
     for (int i = 0; i < setup->n_boundaries; i++) {
         const feosm_boundary *b = &setup->boundaries[i];
-        const feosm_law *laws[] = {b->temperature,      b->heat_flux,          b->heat_flow,
-                                   b->convection_h,     b->convection_ambient, b->emissivity,
-                                   b->radiation_ambient};
-        add_laws(forcing, laws, sizeof laws / sizeof(const feosm_law *), err);
+        const feosm_law *heats[] = {b->heat_flux, b->heat_flow, b->convection_ambient,
+                                    b->radiation_ambient};
+        add_laws(forcing, heats, 4, true, err);
+        add_laws(forcing, (const feosm_law *[]){b->temperature, b->convection_h, b->emissivity}, 3,
+                 false, err);
     }
     for (int c = 0; c < setup->n_contacts; c++) {
-        add_laws(forcing, &setup->contacts[c].source, 1, err);
+        add_laws(forcing, &setup->contacts[c].source, 1, true, err);
         for (int face = 0; face <= FEOSM_BOTH_FACES; face++) {
             const feosm_law *laws[FEOSM_CONTACT_LAWS];
             add_laws(forcing, laws, (size_t)feosm_contact_laws(&setup->contacts[c], face, laws),
-                     err);
+                     false, err);
         }
     }
     return err->status;
+}
+
+void feosm_forcing_drop_supplies(feosm_forcing *forcing)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < forcing->count; i++)
+        if (!forcing->laws[i].supplies) forcing->laws[kept++] = forcing->laws[i];
+    forcing->count = kept;
 }
 
 double feosm_forcing_next_break(const feosm_forcing *forcing, double t, feosm_breaks kinds)

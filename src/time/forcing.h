@@ -7,7 +7,8 @@
 
 typedef struct {
     const feosm_law *law;
-    double span; /* of its values over the run, as far as a few samples show */
+    double span;   /* of its values over the run, as far as a few samples show */
+    bool supplies; /* it only adds heat, whatever T is, so a step takes in all of it */
 } feosm_forcing_law;
 
 typedef struct {
@@ -19,6 +20,9 @@ typedef struct {
 /* For a run whose temperatures begin in the range T. Borrows the setup. The owner frees `laws`. */
 feosm_status feosm_forcing_list(const feosm_setup *setup, const feosm_mesh *mesh, feosm_interval T,
                                 feosm_forcing *forcing, feosm_error *err);
+
+/* Leaves out the laws that only supply heat. */
+void feosm_forcing_drop_supplies(feosm_forcing *forcing);
 
 /* The first moment after the next break of any law beyond t; INFINITY if the run has no more. */
 double feosm_forcing_next_break(const feosm_forcing *forcing, double t, feosm_breaks kinds);

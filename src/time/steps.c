@@ -139,7 +139,8 @@ static void join_pairs(const feosm_steps *steps, feosm_steps *joined, feosm_erro
     }
 }
 
-void feosm_steps_halve(const feosm_steps *steps, feosm_steps *halves, feosm_error *err)
+/* Adds the two halves of each step. */
+static void halve(const feosm_steps *steps, feosm_steps *halves, feosm_error *err)
 {
     for (size_t i = 0; i < steps->count; i++) {
         feosm_step_end end = steps->ends[i];
@@ -161,7 +162,7 @@ feosm_status feosm_steps_vary(const feosm_steps *steps, feosm_steps *other, doub
         (steps->count >= FEWEST_TO_JOIN && (double)single <= MOST_SINGLE * (double)steps->count))
         return err->status;
     other->count = 0;
-    feosm_steps_halve(steps, other, err);
+    halve(steps, other, err);
     *ratio = 0.5;
     return err->status;
 }

@@ -48,9 +48,6 @@ feosm_step_end feosm_steps_next_stop(const feosm_time_settings *time, const feos
 feosm_status feosm_steps_fixed(const feosm_time_settings *time, const feosm_forcing *forcing,
                                const feosm_options *options, feosm_steps *steps, feosm_error *err);
 
-/* Adds the two halves of each step to `halves`. */
-void feosm_steps_halve(const feosm_steps *steps, feosm_steps *halves, feosm_error *err);
-
 /* Other steps through the same jumps and reports, `ratio` times as long: twice, or half where too
  * few can be joined. If a result differs by d between the two, d/|ratio - 1| bounds its error. */
 feosm_status feosm_steps_vary(const feosm_steps *steps, feosm_steps *other, double *ratio,

@@ -64,7 +64,7 @@ class Estimates(Accuracy):
 
     def test_a_share_of_the_transients_impedances_and_cells(self):
         done = subprocess.run([sys.executable, "-B", "-m", "bench.accuracy.campaign", "--exe",
-                               support.FEOSM, "--responses", "--first", "0", "--count", "8"],
+                               support.FEOSM, "--responses", "--first", "0", "--count", "9"],
                               cwd=support.ROOT, capture_output=True, text=True, check=False)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
 

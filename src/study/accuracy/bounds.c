@@ -186,10 +186,13 @@ static bool follows_jump(const assessor *a, int entry, double share)
 static double change_in_steps(const assessor *a, int entry)
 {
     const feosm_reruns *r = a->reruns;
-    if (!r->run->transient) return 0;
-    double gain = r->step_gains[a->bounds->of[entry].moment - peaks_at_end(a, entry)];
-    if (is_peak(a, entry) && follows_jump(a, entry, 0)) gain = fmin(gain, cbrt(gain));
-    double own = difference(a, r->run, r->restepped, entry) / gain, least = r->least_steps[entry];
+    double own = 0, least = r->least_steps[entry];
+    for (const feosm_restepping *pair = r->restepped; pair < r->restepped + 2 && pair->one;
+         pair++) {
+        double gain = pair->gains[a->bounds->of[entry].moment - peaks_at_end(a, entry)];
+        if (is_peak(a, entry) && follows_jump(a, entry, 0)) gain = fmin(gain, cbrt(gain));
+        own += difference(a, pair->one, pair->other, entry) / gain;
+    }
     return fmax(own, a->table->entries[entry].kind == FEOSM_ENERGY
                          ? fmin(least, BEYOND_CHANCE * own)
                          : least);

@@ -5,16 +5,21 @@
 #include "accuracy/evidence.h"
 #include "time/steps.h"
 
+/* Two runs that differ in their steps alone. */
+typedef struct {
+    const feosm_run *one, *other; /* NULL if there are none */
+    double *gains; /* by moment: the change between them, over the error that it tells */
+} feosm_restepping;
+
 /* A run, and the same problem solved in other ways. */
 typedef struct {
     const feosm_run *run;
     const feosm_run *plain,
-        *richer;                /* differ in their meshes alone; a steady run is its own plain */
-    const feosm_run *restepped; /* the run in other steps; itself if it is steady */
-    const double *step_gains;   /* by moment: the change in those, over the error that it tells */
-    const double *least_steps;  /* by entry: a floor under that error */
-    const feosm_steps *steps;   /* of the run */
-    const feosm_model *model;   /* likewise */
+        *richer;                   /* differ in their meshes alone; a steady run is its own plain */
+    feosm_restepping restepped[2]; /* their errors add up to that of the run's steps */
+    const double *least_steps;     /* by entry: a floor under that error */
+    const feosm_steps *steps;      /* of the run */
+    const feosm_model *model;      /* likewise */
     int n_moments;
     const feosm_evidence *moments; /* at each of the run's reports, at its end, and for its peaks */
 } feosm_reruns;

@@ -16,7 +16,7 @@ typedef struct {
     feosm_evidence *moments;  /* those of `reruns`; copies of the next */
     feosm_evidence *gathered; /* as many at most, and their owners */
     int n_gathered;
-    double *step_gains, *least_steps; /* those of `reruns` */
+    double *step_gains, *least_steps; /* those of `reruns`; the first for both its pairs */
     feosm_error_map *map;
 } feosm_comparison;
 

@@ -99,12 +99,17 @@ feosm_status feosm_estimate_make(const feosm_workspace *workspace, feosm_richer 
                           .restepped = feosm_run_create_like(run, err),
                           .moments = FEOSM_NEW(feosm_evidence, n_moments, err),
                           .gathered = FEOSM_NEW(feosm_evidence, n_moments + 1, err),
-                          .step_gains = FEOSM_NEW(double, n_moments, err),
+                          .step_gains = FEOSM_NEW(double, 2 * (size_t)n_moments, err),
                           .least_steps = FEOSM_NEW(double, feosm_run_table_of(run)->count, err),
                           .map = &estimate->map};
-    c.reruns = (feosm_reruns){run,          run,           c.finer,           run,
-                              c.step_gains, c.least_steps, &workspace->steps, workspace->model,
-                              n_moments,    c.moments};
+    c.reruns = (feosm_reruns){run,
+                              run,
+                              c.finer,
+                              .least_steps = c.least_steps,
+                              .steps = &workspace->steps,
+                              .model = workspace->model,
+                              .n_moments = n_moments,
+                              .moments = c.moments};
     if (!err->status && !check_memory(workspace, err) &&
         !feosm_richer_bind(workspace, richer, err)) {
         c.richer = *richer;

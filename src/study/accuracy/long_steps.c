@@ -20,12 +20,19 @@ static const double MOST_SINGLE = 0.1;
 static const double MOST_OF_THE_TIME = 0.5;
 /* What counts of the error one long step earlier or later. */
 static const double NEARBY = 0.5;
+/* So many steps are kept up to a moment, in which a part forgets most of how its loads were spread
+ * before. One more follows it, since a peak may move. */
+enum { KEPT_BEFORE = 6 };
+/* A step with its correction costs about as much as this many without. */
+static const double CORRECTED = 2.5;
 
 typedef struct {
     const feosm_step_end *ends; /* the run's */
     bool chosen;
-    feosm_forcing forcing;
-    double most; /* to join */
+    const feosm_forcing *forcing;
+    const feosm_forcing *binding; /* the laws that a long step has to follow */
+    bool keeps;                   /* single steps, and halves them in a list of its own */
+    double most;                  /* to join */
     feosm_long_steps *joined;
     size_t n_single;
     double error,
@@ -35,19 +42,18 @@ typedef struct {
 } joiner;
 
 /* From here on, `first` and `end` bound some of the run's steps, with `end` left out. */
-static bool follows_laws(const joiner *j, size_t first, size_t end)
+static bool follows(const joiner *j, const feosm_forcing *laws, size_t first, size_t end)
 {
-    return !feosm_forcing_unresolved(&j->forcing,
-                                     feosm_time_after(first ? j->ends[first - 1].time : 0),
+    return !feosm_forcing_unresolved(laws, feosm_time_after(first ? j->ends[first - 1].time : 0),
                                      j->ends[end - 1].moment, MISSED);
 }
 
 /* A pulse that a step of the run passes over is no reason to keep it short. */
 static bool may_join(const joiner *j, size_t first, size_t end)
 {
-    bool may = end - first < 4 || follows_laws(j, first, end);
+    bool may = end - first < 4 || follows(j, j->binding, first, end);
     for (size_t i = first; i < end && !may; i++)
-        may = !follows_laws(j, i, i + 1);
+        may = !follows(j, j->binding, i, i + 1);
     return may;
 }
 
@@ -63,16 +69,32 @@ static double count_steps(const joiner *j, size_t first, size_t end)
     return sum * sum / squares;
 }
 
+static feosm_step_end first_half(const joiner *j, size_t i, int order)
+{
+    const double middle = ((i ? j->ends[i - 1].moment : 0) + j->ends[i].moment) / 2;
+    return (feosm_step_end){.time = middle, .moment = middle, .order = order};
+}
+
 /* A single step is halved instead, so that its error shows. */
 static void halve(joiner *j, size_t i)
 {
-    feosm_steps *steps = &j->joined->steps;
-    double middle = ((i ? j->ends[i - 1].moment : 0) + j->ends[i].moment) / 2;
-    j->joined->gains[steps->count] = 0.5;
-    feosm_steps_add(steps,
-                    (feosm_step_end){.time = middle, .moment = middle, .order = j->ends[i].order},
-                    j->err);
+    j->joined->gains[j->joined->steps.count] = 0.5;
+    feosm_steps_add(&j->joined->steps, first_half(j, i, j->ends[i].order), j->err);
     j->n_single++;
+}
+
+/* Its error shows in the other list, so it has the gain of the long steps before it. */
+static void keep(joiner *j, size_t i)
+{
+    feosm_long_steps *joined = j->joined;
+    feosm_step_end own = j->ends[i];
+    if (j->upset) own.order = 1;
+    j->upset = false;
+    joined->gains[joined->steps.count] =
+        j->error > 0 ? fmax(j->error / j->shrinkage - 1, 0.5) : INFINITY;
+    feosm_steps_add(&joined->steps, own, j->err);
+    feosm_steps_add(&joined->halved, first_half(j, i, own.order), j->err);
+    feosm_steps_add(&joined->halved, own, j->err);
 }
 
 /* A result has errors from all steps so far, and most from the last. */
@@ -84,25 +106,31 @@ static void join(joiner *j, size_t first, size_t end)
         join(j, (first + end) / 2, end);
         return;
     }
+    if (end - first == 1 && j->keeps) {
+        keep(j, first);
+        return;
+    }
     double n_euler = 0;
-    bool upset = false;
+    bool upset = j->keeps && !follows(j, j->forcing, first, end);
     for (size_t i = first; i < end; i++) {
         n_euler += j->ends[i].order == 1;
         upset = upset || (i > 0 && j->ends[i].order < j->ends[i - 1].order && !j->ends[i - 1].jump);
+        upset = upset || (i + 1 < end && j->ends[i].jump);
     }
     if (end - first == 1) halve(j, first);
     double growth =
-        n_euler == 0 ? pow(count, POWER)
-        : upset      ? TRUSTED * count
-                     : fmin(pow(count, POWER), TRUSTED * count * (double)(end - first) / n_euler);
+        upset          ? TRUSTED * count
+        : n_euler == 0 ? pow(count, POWER)
+                       : fmin(pow(count, POWER), TRUSTED * count * (double)(end - first) / n_euler);
     const double weight = (double)(end - first) + (j->chosen ? 0 : EULER_WEIGHT * n_euler);
     j->error += weight;
     j->shrinkage += weight / growth;
     j->joined->gains[j->joined->steps.count] = fmax(fmin(growth, j->error / j->shrinkage) - 1, 0.5);
     feosm_step_end last = j->ends[end - 1];
-    if (n_euler > 0 || j->upset) last.order = 1;
+    if (n_euler > 0 || upset || j->upset) last.order = 1;
     j->upset = upset;
     feosm_steps_add(&j->joined->steps, last, j->err);
+    if (j->keeps) feosm_steps_add(&j->joined->halved, last, j->err);
 }
 
 /* Chosen steps grow as T settles. One long step over most of the time since the last jump, `since`,
@@ -143,24 +171,93 @@ static void join_all(joiner *j, size_t count)
     }
 }
 
-feosm_status feosm_long_steps_find(const feosm_workspace *workspace, feosm_long_steps *joined,
-                                   feosm_error *err)
+static size_t step_at(const feosm_steps *steps, double time)
+{
+    size_t low = 0;
+    for (size_t high = steps->count - 1; low < high;) {
+        const size_t middle = (low + high) / 2;
+        if (feosm_time_is_before(steps->ends[middle].time, time))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+/* Joins all steps but those that are `kept`, which are all if that is NULL. */
+static void join_between(joiner *j, size_t count, const bool *kept)
+{
+    double jump = feosm_forcing_next_break(j->binding, 0, FEOSM_JUMPS);
+    for (size_t first = 0, end = 1; end <= count; end++) {
+        const double after = feosm_time_after(j->ends[end - 1].time);
+        const bool jumps = jump <= after;
+        if (jumps) jump = feosm_forcing_next_break(j->binding, after, FEOSM_JUMPS);
+        if (end < count && kept && !kept[end - 1] && !kept[end] && !jumps) continue;
+        join_evenly(j, first, end, 0);
+        first = end;
+    }
+}
+
+/* All are kept if they were chosen, for a tolerance, and where the peaks of a load may melt what
+ * its mean does not. */
+static void keep_moments(joiner j, const feosm_workspace *workspace, const double *moments,
+                         size_t n_moments)
 {
     const feosm_steps *own = &workspace->steps;
-    joiner j = {own->ends, workspace->setup->time.step == 0,
+    feosm_forcing binding = *j.forcing;
+    binding.laws = feosm_duplicate(binding.laws, binding.count, sizeof *binding.laws, j.err);
+    bool *kept = FEOSM_NEW(bool, own->count + 1, j.err);
+    j.joined->gains = FEOSM_NEW(double, own->count, j.err);
+    for (size_t k = 0; kept && k < n_moments; k++) {
+        const size_t end = step_at(own, moments[k]) + 1;
+        for (size_t i = end > KEPT_BEFORE ? end - KEPT_BEFORE : 0; i <= end; i++)
+            kept[i] = true;
+    }
+    if (!j.err->status) {
+        feosm_forcing_drop_supplies(&binding);
+        j.binding = &binding;
+        j.keeps = true;
+        join_between(&j, own->count,
+                     j.chosen || workspace->setup->accuracy.tolerance > 0 || workspace->melt.count
+                         ? NULL
+                         : kept);
+    }
+    feosm_free(kept);
+    feosm_free(binding.laws);
+}
+
+static double cost_of(const feosm_long_steps *joined)
+{
+    return CORRECTED * (double)joined->steps.count + (double)joined->halved.count;
+}
+
+feosm_status feosm_long_steps_find(const feosm_workspace *workspace, const double *moments,
+                                   size_t n_moments, feosm_long_steps *joined, feosm_error *err)
+{
+    const feosm_steps *own = &workspace->steps;
+    feosm_forcing forcing;
+    feosm_long_steps across = {0};
+    joiner j = {own->ends,
+                workspace->setup->time.step == 0,
+                &forcing,
+                &forcing,
                 .most = fmax(fmin(MOST_JOINED, (double)own->count / FEWEST_STEPS), 2),
-                .joined = joined, .err = err};
+                .joined = &across,
+                .err = err};
+    if (!feosm_forcing_list(workspace->setup, workspace->model->mesh,
+                            feosm_workspace_initial_range(workspace), &forcing, err))
+        keep_moments(j, workspace, moments, n_moments);
+    j.joined = joined;
     joined->gains = FEOSM_NEW(double, 2 * own->count, err);
-    if (!err->status &&
-        !feosm_forcing_list(workspace->setup, workspace->model->mesh,
-                            feosm_workspace_initial_range(workspace), &j.forcing, err))
-        join_all(&j, own->count);
-    feosm_free(j.forcing.laws);
-    if (err->status || (double)j.n_single <= fmax(MOST_SINGLE * (double)own->count, own->count > 8))
-        return err->status;
-    feosm_long_steps_release(joined);
-    for (size_t i = 0; i < own->count; i++)
-        feosm_steps_add(&joined->steps, own->ends[i], err);
+    if (!err->status) join_all(&j, own->count);
+    if ((double)j.n_single > fmax(MOST_SINGLE * (double)own->count, own->count > 8) ||
+        cost_of(&across) < cost_of(joined)) {
+        const feosm_long_steps other = *joined;
+        *joined = across;
+        across = other;
+    }
+    feosm_long_steps_release(&across);
+    feosm_free(forcing.laws);
     return err->status;
 }
 
@@ -168,15 +265,8 @@ void feosm_long_steps_release(feosm_long_steps *joined)
 {
     feosm_free(joined->steps.ends);
     feosm_free(joined->gains);
+    feosm_free(joined->halved.ends);
     *joined = (feosm_long_steps){0};
-}
-
-static size_t step_at(const feosm_steps *steps, double time)
-{
-    size_t i = 0;
-    while (i + 1 < steps->count && feosm_time_is_before(steps->ends[i].time, time))
-        i++;
-    return i;
 }
 
 double feosm_long_steps_gain(const feosm_long_steps *joined, double time)

@@ -7,15 +7,19 @@
 /* Starts as all zero. */
 typedef struct {
     feosm_steps steps;
-    /* By step: a result that changes by d there has an error of d/gain at most from the run's own
-     * steps. NULL if too few of those could be joined to tell; `steps` are then the same. */
+    /* By step: a result that changes by d there has an error of d/gain at most from those of the
+     * run's own steps that were joined or halved. */
     double *gains;
+    /* Where loads jump too often for that, long steps pass over the jumps, and `steps` keep the
+     * run's own only before its moments. These are then the same with those halved; else there are
+     * none. */
+    feosm_steps halved;
 } feosm_long_steps;
 
-/* For the run that a workspace has just solved. They end at its jumps, and at its reports unless
- * those are close together. Release them whatever the status. */
-feosm_status feosm_long_steps_find(const feosm_workspace *workspace, feosm_long_steps *joined,
-                                   feosm_error *err);
+/* For the run that a workspace has just solved, whose results are read at some moments, in any
+ * order. Release them whatever the status. */
+feosm_status feosm_long_steps_find(const feosm_workspace *workspace, const double *moments,
+                                   size_t n_moments, feosm_long_steps *joined, feosm_error *err);
 void feosm_long_steps_release(feosm_long_steps *joined);
 
 /* The gain of the step that holds a time. */

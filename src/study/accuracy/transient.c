@@ -202,27 +202,60 @@ static void add_impedances(const feosm_run *from, feosm_run *run, feosm_error *e
 
 /* ---- The whole ---- */
 
+/* Adds the times at which the entries below one have their peaks. */
+static void add_peak_times(const feosm_result_table *table, int entry, double *times, size_t *count)
+{
+    const int time = feosm_result_child(table, entry, "time");
+    if (time != FEOSM_NO_ENTRY && feosm_result_value(table, time) > 0)
+        times[(*count)++] = feosm_result_value(table, time);
+    for (int i = feosm_result_first(table, entry); i != FEOSM_NO_ENTRY; i = table->entries[i].next)
+        add_peak_times(table, i, times, count);
+}
+
+static feosm_status join_steps(march *m, feosm_error *err)
+{
+    const feosm_reruns *reruns = &m->c->reruns;
+    const feosm_result_table *table = feosm_run_table_of(reruns->run);
+    double *times = FEOSM_NEW(double, reruns->n_moments + table->count, err);
+    if (!times) return err->status;
+    size_t count = 0;
+    while (count < (size_t)reruns->n_moments) {
+        times[count] = time_of_moment(m, (int)count);
+        count++;
+    }
+    add_peak_times(table, feosm_result_child(table, FEOSM_ROOT, "peaks"), times, &count);
+    feosm_long_steps_find(m->c->workspace, times, count, &m->joined, err);
+    feosm_free(times);
+    return err->status;
+}
+
+/* Solves in steps `ratio` times as long as those of `like`, to compare with that. */
+static feosm_status restep(march *m, const feosm_steps *steps, const feosm_run *like, double ratio,
+                           feosm_restepping *pair, feosm_error *err)
+{
+    feosm_comparison *c = m->c;
+    *pair = (feosm_restepping){like, c->restepped, c->step_gains + c->reruns.n_moments};
+    for (int k = 0; k < c->reruns.n_moments; k++)
+        pair->gains[k] = fabs(ratio - 1);
+    return take_steps(m, &m->same, m->steady[0], &(feosm_run_options){.steps = steps}, c->restepped,
+                      err);
+}
+
 /* Passes to a tolerance choose their steps by this error, so there it is worth a closer look. */
 static feosm_status vary_steps(march *m, feosm_error *err)
 {
     feosm_comparison *c = m->c;
-    c->reruns.restepped = c->plain;
-    for (int k = 0; m->joined.gains && k < c->reruns.n_moments; k++)
-        c->step_gains[k] = feosm_long_steps_gain(&m->joined, time_of_moment(m, k));
-    if (m->joined.gains && m->setup.accuracy.tolerance == 0) return FEOSM_OK;
-    feosm_steps steps = {0};
-    double ratio = 0.5;
-    if (m->joined.gains)
-        feosm_steps_vary(c->reruns.steps, &steps, &ratio, err);
-    else
-        feosm_steps_halve(c->reruns.steps, &steps, err);
-    if (!err->status)
-        take_steps(m, &m->same, m->steady[0], &(feosm_run_options){.steps = &steps}, c->restepped,
-                   err);
-    feosm_free(steps.ends);
-    c->reruns.restepped = c->restepped;
+    feosm_restepping *pairs = c->reruns.restepped;
+    pairs[0] = (feosm_restepping){c->reruns.run, c->plain, c->step_gains};
     for (int k = 0; k < c->reruns.n_moments; k++)
-        c->step_gains[k] = fabs(ratio - 1);
+        c->step_gains[k] = feosm_long_steps_gain(&m->joined, time_of_moment(m, k));
+    if (m->joined.halved.count) return restep(m, &m->joined.halved, c->plain, 0.5, &pairs[1], err);
+    if (m->setup.accuracy.tolerance == 0) return FEOSM_OK;
+    feosm_steps steps = {0};
+    double ratio = 0;
+    if (!feosm_steps_vary(c->reruns.steps, &steps, &ratio, err))
+        restep(m, &steps, c->reruns.run, ratio, &pairs[0], err);
+    feosm_free(steps.ends);
     return err->status;
 }
 
@@ -255,10 +288,9 @@ feosm_status feosm_transient_compare(feosm_comparison *c, feosm_error *err)
     feosm_run *impedances = feosm_run_create_like(c->finer, err);
     if (!err->status && (setup->time.steady || setup->impedance.n_heated))
         compare_steady(&m, &steady, impedances, err);
-    if (!err->status && !feosm_long_steps_find(c->workspace, &m.joined, err) &&
-        !vary_steps(&m, err) && !compare_meshes(&m, err))
+    if (!err->status && !join_steps(&m, err) && !vary_steps(&m, err) && !compare_meshes(&m, err))
         add_impedances(impedances, c->finer, err);
-    if (!err->status && c->reruns.restepped == c->plain)
+    if (!err->status && !m.joined.halved.count && setup->accuracy.tolerance == 0)
         feosm_long_steps_survey(&m.joined, c->reruns.run, c->plain, c->least_steps, err);
     feosm_run_destroy(impedances);
     feosm_long_steps_release(&m.joined);
