@@ -2,16 +2,19 @@
  * direction keeps the links' equations, so only heat is left to balance. */
 #include "accuracy/correction.h"
 
+#include "accuracy/anisotropy.h"
 #include "accuracy/smoother.h"
 #include "base/machine.h"
 
 #include <string.h>
 
 /* Well-shaped cells take 2 to 6 steps. Beyond the limit a factor of the richer space is cheaper. */
-enum { MAX_STEPS = 30 };
+enum { MAX_STEPS = 60 };
 /* So many unknowns tell the energy of rounding. */
 enum { NOISE_SAMPLES = 10000 };
-/* The steps end when those to come would add less than this share to the correction's energy. */
+/* The steps end when those to come would add less than this share to the correction's energy.
+ * What varies only along the weak axis of a cell hardly shows in the first gains, so the share is
+ * divided by the anisotropy. */
 static const double TAIL = 0.05;
 /* The first step gains far more than the second, so the rate is taken for at least this. */
 static const double LIKELY_RATE = 0.5;
@@ -37,6 +40,7 @@ typedef struct {
     feosm_smoother smoother;
     size_t n, length;
     bool any_stiff;
+    double tail;                     /* as TAIL */
     double *residual, *fluxes;       /* the second is work space by link */
     double *direction[2], *image[2]; /* the newest, and the one before */
     double *coarse_heat, *coarse_T;
@@ -236,7 +240,7 @@ static bool descend(corrector *c)
         if (k == 0) continue;
         double rate =
             fmax(gains[k] / gains[k - 1], k > 1 ? sqrt(gains[k] / gains[k - 2]) : LIKELY_RATE);
-        if (gains[k] * rate < TAIL * (1 - rate) * total) return true;
+        if (gains[k] * rate < c->tail * (1 - rate) * total) return true;
     }
     return false;
 }
@@ -259,7 +263,10 @@ static feosm_status make_smoother(corrector *c)
         c->smoother.reduction = ROUGH_LINKS * stiffest;
     else if (c->energies)
         c->smoother.reduction = LINKS_FOR_ENERGIES;
-    return feosm_lines_factor(c->transfer->lines, c->op, c->state, &c->smoother, c->err);
+    feosm_lines_factor(c->transfer->lines, c->op, c->state, &c->smoother, c->err);
+    c->tail = TAIL / feosm_anisotropy_find(c->op->physics, c->state,
+                                           feosm_lines_are_ready(c->transfer->lines));
+    return c->err->status;
 }
 
 /* A flow is read from the residual, and is only right to second order once the coarse solver finds

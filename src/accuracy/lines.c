@@ -189,8 +189,13 @@ feosm_status feosm_lines_factor(feosm_lines *lines, feosm_operator *op, const fe
     return FEOSM_OK;
 }
 
+bool feosm_lines_are_ready(const feosm_lines *lines)
+{
+    return lines && lines->damping > 0;
+}
+
 void feosm_lines_relax(const feosm_lines *lines, const double *heat, double *dT)
 {
-    if (lines && lines->damping > 0)
+    if (feosm_lines_are_ready(lines))
         feosm_envelope_solve(&lines->envelope, lines->values, heat, lines->damping, dT);
 }

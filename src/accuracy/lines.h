@@ -17,6 +17,9 @@ void feosm_lines_destroy(feosm_lines *lines);
 feosm_status feosm_lines_factor(feosm_lines *lines, feosm_operator *op, const feosm_solution *state,
                                 const feosm_smoother *smoother, feosm_error *err);
 
+/* Whether they have a factor. */
+bool feosm_lines_are_ready(const feosm_lines *lines);
+
 /* Adds to dT[unknown] the answer of each line to heat[unknown], as damped as the smoother's. */
 void feosm_lines_relax(const feosm_lines *lines, const double *heat, double *dT);
 

@@ -15,10 +15,8 @@ enum { SAMPLES = 1000 };
 /* A flattening has the first corner that each corner meets, in three bits, and then the shape. */
 enum { BITS = 3, SHAPE_SHIFT = BITS * FEOSM_MAX_CELL_CORNERS };
 
-/* Fills the squares of the distances between n corners, by pair. Returns the least, or 0 unless
- * that distance is within `share` of the greatest. */
-KERNEL double find_thickness(const feosm_mesh *mesh, feosm_index cell, int n, double share,
-                             double *squares)
+/* Fills the squares of the distances between n corners, by pair, and returns their range. */
+KERNEL feosm_interval find_squares(const feosm_mesh *mesh, feosm_index cell, int n, double *squares)
 {
     const feosm_index first = mesh->cells.start[cell];
     double least = INFINITY, most = 0, d[3];
@@ -30,14 +28,15 @@ KERNEL double find_thickness(const feosm_mesh *mesh, feosm_index cell, int n, do
             least = *squares < least ? *squares : least;
             most = *squares > most ? *squares : most;
         }
-    return least > share * share * most ? 0 : least;
+    return (feosm_interval){least, most};
 }
 
 KERNEL feosm_flattening flatten(const feosm_mesh *mesh, feosm_index cell, int n)
 {
     double squares[FEOSM_MAX_CELL_CORNERS * FEOSM_MAX_CELL_CORNERS / 2];
-    const double reach = NEAR * NEAR * find_thickness(mesh, cell, n, THIN, squares);
-    if (reach == 0) return 0;
+    const feosm_interval range = find_squares(mesh, cell, n, squares);
+    const double reach = NEAR * NEAR * range.low;
+    if (range.low > THIN * THIN * range.high) return 0;
     unsigned meets[FEOSM_MAX_CELL_CORNERS] = {0}, corners = 0;
     UNROLLED (int a = 1; a < n; a++) {
         meets[a] = (unsigned)a;
@@ -56,15 +55,21 @@ feosm_flattening feosm_cell_flattening(const feosm_mesh *mesh, feosm_index cell)
                     : flatten(mesh, cell, n);
 }
 
+double feosm_cell_elongation(const feosm_mesh *mesh, feosm_index cell)
+{
+    double squares[FEOSM_MAX_CELL_CORNERS * FEOSM_MAX_CELL_CORNERS / 2];
+    const feosm_interval range =
+        find_squares(mesh, cell, feosm_shapes[mesh->cells.shape[cell]].n_corners, squares);
+    return range.high / range.low;
+}
+
 bool feosm_mesh_has_thin_cells(const feosm_mesh *mesh)
 {
     const int64_t count = mesh->cells.count < SAMPLES ? mesh->cells.count : SAMPLES;
-    double thin = 0, squares[FEOSM_MAX_CELL_CORNERS * FEOSM_MAX_CELL_CORNERS / 2];
-    for (int64_t i = 0; i < count; i++) {
-        const feosm_index cell = (feosm_index)(i * mesh->cells.count / count);
-        thin += find_thickness(mesh, cell, feosm_shapes[mesh->cells.shape[cell]].n_corners,
-                               THIN / 2, squares) > 0;
-    }
+    double thin = 0;
+    for (int64_t i = 0; i < count; i++)
+        thin += feosm_cell_elongation(mesh, (feosm_index)(i * mesh->cells.count / count)) >=
+                4 / (THIN * THIN);
     return thin >= WORTH_TIES * (double)count;
 }
 

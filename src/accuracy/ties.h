@@ -11,6 +11,9 @@ typedef uint32_t feosm_flattening;
 
 feosm_flattening feosm_cell_flattening(const feosm_mesh *mesh, feosm_index cell);
 
+/* The square of the greatest distance between its corners, over that of the least. */
+double feosm_cell_elongation(const feosm_mesh *mesh, feosm_index cell);
+
 /* Whether a sample of the cells has enough that are very thin. */
 bool feosm_mesh_has_thin_cells(const feosm_mesh *mesh);
 
