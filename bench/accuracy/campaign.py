@@ -66,14 +66,16 @@ def main() -> int:
     parser.add_argument("--exe", type=Path, default=ROOT / "build" / "fe-osm")
     parser.add_argument("--first", type=int,
                         help="the first seed; by default the first that no factor was chosen on")
-    parser.add_argument("--count", type=int, default=240)
+    parser.add_argument("--count", type=int, help="by default 20 of each family")
     parser.add_argument("--keep", type=Path, help="a folder in which to leave the cases")
     parser.add_argument("--responses", action="store_true",
                         help="take the families of transients, impedances and unit cells")
     arguments = parser.parse_args()
     families, most = (responses.FAMILIES, 10) if arguments.responses else (problems.FAMILIES, 3)
     if arguments.first is None:
-        arguments.first = 960 if arguments.responses else 1200
+        arguments.first = 1280 if arguments.responses else 1200
+    if arguments.count is None:
+        arguments.count = 20 * len(families)
     with tempfile.TemporaryDirectory() as scratch:
         trials = [run_trial(Program(arguments.exe), families, seed, arguments.keep or Path(scratch))
                   for seed in range(arguments.first, arguments.first + arguments.count)]

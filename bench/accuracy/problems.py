@@ -269,6 +269,34 @@ def hot_spot(random: Random, kind: str = "axisymmetric") -> Problem:
         [[random.uniform(0.1, 0.9) for _ in axes] for _ in range(2)], T)
 
 
+def uneven(random: Random, stretched: bool) -> Problem:
+    """A box that conducts 10 to 1000 times as well along some axes, or else is the root of that
+    times shorter there, in as many cells. T is a product of sines along all axes, or the others."""
+    axes = range(random.choice([2, 3]))
+    ratio, strong = spread(random, 10, 1000), random.sample(axes, random.randint(1, len(axes) - 1))
+    k = [ratio if i in strong and not stretched else 1.0 for i in axes]
+    sizes = [ratio ** -0.5 if i in strong and stretched else 1.0 for i in axes]
+    varying = axes if random.random() < 0.5 else [i for i in axes if i not in strong]
+    rates = {i: random.choice([0.5, 1.5]) * math.pi / sizes[i] for i in varying}
+    wave = "100*" + "*".join(f"sin({rate}*{'xyz'[i]})" for i, rate in rates.items())
+    count = random.randint(10, 30) if len(axes) == 2 else random.randint(4, 8)
+    layers = f"Layers{{{count}}};" + " Recombine;" * (random.random() < 0.5)
+    geo = (f"Point(1) = {{0, 0, 0}}; e[] = Extrude{{{sizes[0]}, 0, 0}} {{Point{{1}}; {layers}}};\n"
+           f"s[] = Extrude{{0, {sizes[1]}, 0}} {{Curve{{e[1]}}; {layers}}};\n")
+    if len(axes) == 2:
+        geo += 'Physical Surface("a") = {s[1]}; Physical Curve("held") = {e[1], Abs(s[3])};\n'
+    else:
+        geo += (f"v[] = Extrude{{0, 0, {sizes[2]}}} {{Surface{{s[1]}}; {layers}}};\n"
+                'Physical Volume("a") = {v[1]}; Physical Surface("held") = {s[1], v[2], v[5]};\n')
+    case = f"""[materials]\na.conductivity = {k if not stretched else 1}
+        a.source = "{sum(k[i] * rate ** 2 for i, rate in rates.items())}*{wave}"
+        [boundaries]\nheld.temperature = "300 + {wave}"\n"""
+    mean = 300 + 100 / math.prod(rate * sizes[i] for i, rate in rates.items())
+    return Problem(geo, case, {"regions.a.T_mean": mean}).probe(
+        [[random.uniform(0, size) for size in sizes] for _ in range(2)],
+        lambda x: 300 + 100 * math.prod(math.sin(rate * x[i]) for i, rate in rates.items()))
+
+
 def cooling(random: Random) -> Problem:
     """One mode of the unit square decays, in fixed steps or to a tolerance."""
     rate, end = math.pi ** 2 * 1.25, spread(random, 0.03, 0.2)
@@ -301,4 +329,6 @@ FAMILIES: dict[str, Callable[[Random], Problem]] = {
     "3D hot spot": lambda random: hot_spot(random, "solid"),
     "3D re-entrant edge": lambda random: corner(random, solid=True),
     "transient": cooling,
+    "anisotropic": lambda random: uneven(random, False),
+    "stretched cells": lambda random: uneven(random, True),
 }

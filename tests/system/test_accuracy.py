@@ -58,7 +58,7 @@ class Accuracy(support.Case):
 class Estimates(Accuracy):
     def test_a_share_of_the_campaign(self):
         done = subprocess.run([sys.executable, "-B", "-m", "bench.accuracy.campaign", "--exe",
-                               support.FEOSM, "--first", "5", "--count", "12"],
+                               support.FEOSM, "--first", "5", "--count", "14"],
                               cwd=support.ROOT, capture_output=True, text=True, check=False)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
 
@@ -82,6 +82,38 @@ class Estimates(Accuracy):
                                   300 + math.tanh(math.sqrt(10)) / math.sqrt(10), 0.04)
                 self.assertCovers(run, "boundaries.left.heat_flow",
                                   math.tanh(math.sqrt(10)) * math.sqrt(10) / 100, 0.02)
+
+    def test_anisotropy_hides_no_error(self):
+        """T varies only along the weak axis. Cells that are long along it have the same effect."""
+        for ratio, stretch, ranks in ((900, 1, 1), (100, 1, 1 + support.HAS_MPI), (1, 6, 1)):
+            with self.subTest(ratio=ratio, stretch=stretch):
+                self.box([12, 12], "quadrangle", place=lambda x, y: (x, y / stretch))
+                wave = "sin(3*pi*x/2)"
+                run = self.solve(f"""[mesh]\nfile = "box.msh"\norder = 2
+                    [materials]\nbody.conductivity = [1, {ratio}]
+                    body.source = "225*pi^2*{wave}"\n[boundaries]\nleft.temperature = 300
+                    bottom.temperature = "300 + 100*{wave}"
+                    [probes]\np = [0.27, {0.6 / stretch}]\n""", ranks=ranks).run
+                self.assertCovers(run, "probes.p", 300 + 100 * math.sin(0.405 * math.pi), 0.3)
+
+    def test_a_load_that_jumps_in_each_step(self):
+        """A plate that conducts so well that it has one temperature, with a time constant of 1."""
+        self.box([2, 2], "triangle")
+        dice, step = random.Random(1), 0.05
+        loads, rises = [dice.uniform(0, 100) for _ in range(150)], [0]
+        for load in loads:
+            rises.append(load + (rises[-1] - load) * math.exp(-step))
+        rows = [[i * step, load] for i, load in enumerate(loads)]
+        case = f"""temperature_unit = "C"\n[mesh]\nfile = "box.msh"\n[output]\nfields = false
+            [materials]\nbody = {{ conductivity = 1e6, density = 1, specific_heat = 1 }}
+            [boundaries]\nright.convection = {{ h = 1, ambient = 20 }}
+            left.heat_flux = {{ table = {rows}, of = "t", interpolation = "step" }}
+            [time]\nend = 7.5\nstep = {step}\ninitial = 20\nreport = [1.5]\n"""
+        for ranks in {1, 1 + support.HAS_MPI}:
+            run = self.solve(case, ranks=ranks).run
+            self.assertCovers(run, "regions.body.T_mean", 20 + rises[-1], 2)
+            self.assertCovers(run, "reports.0.regions.body.T_mean", 20 + rises[30], 2)
+            self.assertCovers(run, "peaks.regions.body.T_mean.value", 20 + max(rises), 2)
 
     def test_threads_change_no_bit_of_a_curved_contact(self):
         """A quarter of a tube in two layers, large enough for threads to share all the work."""

@@ -125,7 +125,8 @@ static feosm_status cube_bind(cube *c, feosm_error *err)
     feosm_part_source source = {.numbering = &c->bound.model->dofs,
                                 .n_cells = c->bound.mesh->cells.count,
                                 .cells = cells,
-                                .cell_part = all_here};
+                                .cell_part = all_here,
+                                .few_points = c->few_points};
     c->bound.physics->properties[0].measure = c->bound.model->axisymmetric ? M_PI : 1;
     c->bound.physics->reach = FEOSM_ALL_NUMBERS;
     return feosm_part_create(c->bound.model, c->bound.setup, &source, local, &c->part, err);
@@ -133,8 +134,10 @@ static feosm_status cube_bind(cube *c, feosm_error *err)
 
 void cube_create(cube *c, feosm_shape shape, const char *text, double p)
 {
+    const bool few_points = c->few_points;
     cube_release(c);
     cube_load(c, shape, text, p);
+    c->few_points = few_points;
     CHECK_OK(cube_bind(c, &c->err), c->err);
 }
 

@@ -13,6 +13,7 @@ enum { MOST_NODES = 1024 };
 typedef struct {
     bound_case bound;
     feosm_part *part;
+    bool few_points; /* for the next part; see feosm_shortcuts */
     feosm_error err;
     double level[MOST_NODES], u[MOST_NODES], inflow[MOST_NODES];
     double T_old[MOST_NODES], T_older[MOST_NODES];

@@ -4,6 +4,7 @@
 #include "fem/conduction.h"
 #include "fem/potential.h"
 #include "fem/stiffness.h"
+#include "mesh/element/basis.h"
 
 static const feosm_shape SHAPES[] = {FEOSM_TRIANGLE6,    FEOSM_QUADRANGLE9, FEOSM_TETRAHEDRON10,
                                      FEOSM_HEXAHEDRON27, FEOSM_PRISM18,     FEOSM_PYRAMID14};
@@ -46,15 +47,18 @@ static void a_quadratic_field_has_its_exact_energy(void **state)
     cube_release(&c);
 }
 
-/* Fills K[a][b] by the definition of the stiffness. */
-static void sum_plainly(feosm_index cell, double K[][FEOSM_MAX_NODES])
+/* Fills K[a][b] by the definition of the stiffness, and the standard rule of a shape. */
+static void sum_plainly(feosm_index cell, feosm_shape of_rule, double K[][FEOSM_MAX_NODES])
 {
     feosm_element element;
     feosm_sample samples[FEOSM_MAX_SAMPLES];
     feosm_mesh_cell(c.bound.mesh, cell, &element);
     const int n = feosm_shapes[element.shape].n_nodes;
     memset(K, 0, FEOSM_MAX_NODES * sizeof *K);
-    for (int q = feosm_element_sample(&element, FEOSM_RULE_STANDARD, samples); q-- > 0;) {
+    feosm_rule_point points[FEOSM_MAX_SAMPLES];
+    const int count = feosm_rule_points(of_rule, FEOSM_RULE_STANDARD, points);
+    feosm_element_sample_at(&element, points, count, samples);
+    for (int q = 0; q < count; q++) {
         const feosm_sample *at = &samples[q];
         const double k[3][3] = {{2 + at->x[0], 0.5, 0}, {0.5, 3 - at->x[1], 0}, {0, 0, 4}};
         for (int pair = 0; pair < n * n; pair++)
@@ -73,7 +77,8 @@ static void check_block(const feosm_block *block, double *diagonal)
         const feosm_index *nodes = block->nodes + (size_t)i * block->n_nodes;
         const double *weights = feosm_block_weights(block, i, &room);
         double K[FEOSM_MAX_NODES][FEOSM_MAX_NODES];
-        sum_plainly(block->cells[i], K);
+        sum_plainly(block->cells[i],
+                    c.few_points ? feosm_shapes[block->shape].linear : block->shape, K);
         for (int a = 0; a < block->n_nodes; a++) {
             diagonal[nodes[a]] -= K[a][a];
             for (int b = 0; b < block->n_nodes; b++)
@@ -81,6 +86,21 @@ static void check_block(const feosm_block *block, double *diagonal)
             for (int b = 0; b < a; b++)
                 CHECK_NEAR(weights[feosm_pair_index(a, b)], -K[a][b], 1e-12);
         }
+    }
+}
+
+static void check_part(void)
+{
+    double diagonal[MOST_NODES] = {0};
+    for (feosm_index i = 0; i < c.part->n; i++)
+        c.u[i] = cos(3.0 * i * i);
+    conduct();
+    feosm_stiffness_diagonal(c.part, c.bound.physics, cube_temperature(&c), diagonal);
+    for (int b = 0; b < c.part->n_blocks; b++)
+        check_block(&c.part->blocks[b], diagonal);
+    for (feosm_index i = 0; i < c.part->n; i++) {
+        CHECK_NEAR(c.inflow[i], 0, 1e-11);
+        CHECK_NEAR(diagonal[i], 0, 1e-11);
     }
 }
 
@@ -92,18 +112,21 @@ static void curved_cells_agree_with_plain_sums(void **state)
         const feosm_mesh *mesh = c.bound.mesh;
         for (feosm_index i = 0; i < 3 * mesh->n_nodes; i++)
             mesh->xyz[i] += i % 3 < mesh->dimension ? 0.005 * sin(7.0 * i * i) : 0;
-        double diagonal[MOST_NODES] = {0};
-        for (feosm_index i = 0; i < c.part->n; i++)
-            c.u[i] = cos(3.0 * i * i);
-        conduct();
-        feosm_stiffness_diagonal(c.part, c.bound.physics, cube_temperature(&c), diagonal);
-        for (int b = 0; b < c.part->n_blocks; b++)
-            check_block(&c.part->blocks[b], diagonal);
-        for (feosm_index i = 0; i < c.part->n; i++) {
-            CHECK_NEAR(c.inflow[i], 0, 1e-11);
-            CHECK_NEAR(diagonal[i], 0, 1e-11);
-        }
+        check_part();
     }
+    cube_release(&c);
+}
+
+static void so_do_straight_simplices_at_few_points(void **state)
+{
+    (void)state;
+    for (int solid = 0; solid < 2; solid++) {
+        c.few_points = true;
+        cube_create(&c, solid ? FEOSM_TETRAHEDRON10 : FEOSM_TRIANGLE6, TENSOR, 0);
+        CHECK(c.part->blocks[0].keeps == FEOSM_KEEPS_SAMPLES);
+        check_part();
+    }
+    c.few_points = false;
     cube_release(&c);
 }
 
@@ -160,6 +183,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_quadratic_field_has_its_exact_energy),
         cmocka_unit_test(curved_cells_agree_with_plain_sums),
+        cmocka_unit_test(so_do_straight_simplices_at_few_points),
         cmocka_unit_test(a_nodal_potential_is_exact_across_a_kink_and_a_jump_and_past_the_reach),
         cmocka_unit_test(a_nodal_potential_keeps_the_digits_of_a_tiny_rise),
         cmocka_unit_test(no_nodal_potential_crosses_a_conductivity_that_is_not_valid)};
