@@ -45,6 +45,8 @@ WARM_UP = {f"materials.{name}.{key}": value for name in ("die", "spreader", "sin
 RESPONSES: dict[str, tuple[Path, Changes]] = {
     "transient: laser flash": (CASES / "laser-flash.toml", {}),
     "transient: fixed steps": (CASES / "transient.toml", {}),
+    "transient: a jump in each step": (CASES / "transient.toml", {
+        "boundaries.inner.heat_flow": '"sin(pi*t/5) > 0 ? 80e3 : 0"'}),
     "transient: melting": (CASES / "phase-change.toml", {}),
     "transient: 2D, at the limit": (CASES / "transient.toml", {
         **RECTIFIER, "mesh.numbers.h": 0.0015, "time.step": 20}),
@@ -71,23 +73,30 @@ STORED = [(SMALL_2D, 1), (Mesh("2D, 196k nodes", 2, 0.000613), 1),
           (Mesh("3D, 12k nodes", 3, 0.005), 2)]
 # Other cells and laws, without fields and just within the limits too.
 BLOCK = Path(__file__).with_name("block.toml")
+WARMING = {"mesh.numbers.n": 24, "time.end": 1000, "time.initial": 300,
+           "materials.lower.density": 8000, "materials.lower.specific_heat": 400,
+           "materials.upper.density": 4000, "materials.upper.specific_heat": 800}
 BLOCKS: dict[str, tuple[Path, Changes]] = {
     "block: quadrangles": (BLOCK, {"mesh.numbers": "{dimension = 2, cells = 2, n = 440}"}),
     "block: tetrahedra": (BLOCK, {}),
     "block: prisms": (BLOCK, {"mesh.numbers.cells": 1}),
     "block: hexahedra": (BLOCK, {"mesh.numbers.cells": 2}),
     "block: hexahedra, order 2": (BLOCK, {"mesh.numbers": "{cells = 2, n = 22}", "mesh.order": 2}),
+    "block: a conductivity of x": (BLOCK, {"materials.lower.conductivity": '"400 + 10*x"'}),
+    "block: one of x and T": (BLOCK, {"materials.lower.conductivity": '"400 + 10*x - T/10"'}),
+    "block: a source of x": (BLOCK, {"materials.lower.source": '"1e4*exp(-x^2)"'}),
+    "block: warming, 100 steps": (BLOCK, {**WARMING, "time.step": 10}),
 }
 # The kinds of run whose estimate is dearest.
 DEARER: dict[str, tuple[Path, Changes]] = {
-    "a conductivity of x": (BLOCK, {"materials.lower.conductivity": '"400 + 10*x"'}),
-    "a conductivity of x and T": (BLOCK, {"materials.lower.conductivity": '"400 + 10*x - T/10"'}),
-    "a tensor of T": (BLOCK, {"materials.lower.conductivity": '["400 - T/10", "40 + T/100", 10]'}),
-    "a source of x": (BLOCK, {"materials.lower.source": '"1e4*exp(-x^2)"'}),
-    "thin tetrahedra": (BLOCK, {"mesh.numbers.height": 0.04}),
     "thin hexahedra": (BLOCK, {"mesh.numbers": "{cells = 2, height = 0.04}"}),
-    "a jump in each time step": (CASES / "transient.toml", {
-        "boundaries.inner.heat_flow": '"sin(pi*t/5) > 0 ? 80e3 : 0"'}),
+    "thin tetrahedra": (BLOCK, {"mesh.numbers.height": 0.04}),
+    "a tensor of T": (BLOCK, {"materials.lower.conductivity": '["400 - T/10", "40 + T/100", 10]'}),
+    "an anisotropy of 200": (BLOCK, {"materials.lower.conductivity": [5, 5, 1000]}),
+    "warming, 20 steps": (BLOCK, {**WARMING, "time.step": 50}),
+    "warming, 1 step": (BLOCK, {**WARMING, "time.step": 1000}),
+    "a fan that switches in each step": (CASES / "transient.toml", {
+        "boundaries.outer.convection.h": '"sin(pi*t/5) > 0 ? 150 : 10"'}),
 }
 
 

@@ -71,11 +71,16 @@ double feosm_law_value(const feosm_law *law, const feosm_point *at)
     return law ? value_of(law, at) : 0;
 }
 
+static inline const double *variable_values(const feosm_law *law, const feosm_points *at)
+{
+    return law->index == FEOSM_VARIABLE_T ? at->T : at->x[law->index];
+}
+
 /* Returns the values of an operand: a variable's own, or else `room`, filled. */
 static inline const double *values_of(const feosm_law *law, const feosm_points *at, double *room)
 {
     if (law && law->op == FEOSM_OP_VARIABLE && law->index != FEOSM_VARIABLE_TIME)
-        return law->index == FEOSM_VARIABLE_T ? at->T : at->x[law->index];
+        return variable_values(law, at);
     feosm_law_values(law, at, room);
     return room;
 }
@@ -95,8 +100,8 @@ operate_on_first(const feosm_law *law, const feosm_points *at, const double *a, 
 {
     double room[2][FEOSM_BATCH];
     const double *b = law->operand[1] ? values_of(law->operand[1], at, room[0]) : a;
-    const double *c = law->op == FEOSM_OP_CHOICE ? values_of(law->operand[2], at, room[1]) : NULL;
-    if (c)
+    const double *c = law->op == FEOSM_OP_CHOICE ? values_of(law->operand[2], at, room[1]) : a;
+    if (law->op == FEOSM_OP_CHOICE)
         for (int i = 0; i < at->count; i++)
             values[i] = a[i] != 0 ? b[i] : c[i];
     else if (law->op == FEOSM_OP_ADD)
@@ -120,7 +125,7 @@ void feosm_law_values(const feosm_law *law, const feosm_points *at, double *valu
         for (int i = 0; i < at->count; i++)
             values[i] = value;
     } else if (law->op == FEOSM_OP_VARIABLE) {
-        memcpy(values, values_of(law, at, NULL), (size_t)at->count * sizeof *values);
+        memcpy(values, variable_values(law, at), (size_t)at->count * sizeof *values);
     } else {
         operate_on_first(law, at, values_of(law->operand[0], at, values), values);
     }
