@@ -8,13 +8,14 @@
 
 #include <string.h>
 
-/* Well-shaped cells take 2 to 6 steps. Beyond the limit a factor of the richer space is cheaper. */
-enum { MAX_STEPS = 60 };
+/* Well-shaped cells settle in 2 to 6 steps. Beyond the first limit a factor of the richer space is
+ * cheaper. */
+enum { MOST_TO_SETTLE = 30, MAX_STEPS = 60 };
 /* So many unknowns tell the energy of rounding. */
 enum { NOISE_SAMPLES = 10000 };
-/* The steps end when those to come would add less than this share to the correction's energy.
- * What varies only along the weak axis of a cell hardly shows in the first gains, so the share is
- * divided by the anisotropy. */
+/* It has settled when the steps to come would add less than this share to the correction's energy.
+ * What varies only along the weak axis of a cell hardly shows in the first gains, so the steps go
+ * on to that share over the anisotropy, if the limit allows. */
 static const double TAIL = 0.05;
 /* The first step gains far more than the second, so the rate is taken for at least this. */
 static const double LIKELY_RATE = 0.5;
@@ -40,7 +41,7 @@ typedef struct {
     feosm_smoother smoother;
     size_t n, length;
     bool any_stiff;
-    double tail;                     /* as TAIL */
+    double anisotropy;
     double *residual, *fluxes;       /* the second is work space by link */
     double *direction[2], *image[2]; /* the newest, and the one before */
     double *coarse_heat, *coarse_T;
@@ -233,16 +234,19 @@ static bool descend(corrector *c)
     for (size_t dof = 0; dof < c->n; dof += stride)
         if (c->smoother.inverse[dof] > 0)
             noise += 1e-28 * (double)stride * c->u[dof] * c->u[dof] / c->smoother.inverse[dof];
-    for (int k = 0; k < MAX_STEPS; k++) {
+    bool settled = false;
+    for (int k = 0; k < (settled ? MAX_STEPS : MOST_TO_SETTLE); k++) {
         total += gains[k] = step(c, k == 0, noise);
         if (fabs(gains[k]) <= noise) return true;
-        if (!(gains[k] > 0)) return false;
+        if (!(gains[k] > 0)) return settled && isfinite(gains[k]);
         if (k == 0) continue;
         double rate =
             fmax(gains[k] / gains[k - 1], k > 1 ? sqrt(gains[k] / gains[k - 2]) : LIKELY_RATE);
-        if (gains[k] * rate < c->tail * (1 - rate) * total) return true;
+        const double allowed = TAIL * (1 - rate) * total;
+        if (c->anisotropy * gains[k] * rate < allowed) return true;
+        settled = settled || gains[k] * rate < allowed;
     }
-    return false;
+    return settled;
 }
 
 /* The diagonal is doubled, which makes a step of the smoother alone stable. */
@@ -264,8 +268,8 @@ static feosm_status make_smoother(corrector *c)
     else if (c->energies)
         c->smoother.reduction = LINKS_FOR_ENERGIES;
     feosm_lines_factor(c->transfer->lines, c->op, c->state, &c->smoother, c->err);
-    c->tail = TAIL / feosm_anisotropy_find(c->op->physics, c->state,
-                                           feosm_lines_are_ready(c->transfer->lines));
+    c->anisotropy =
+        feosm_anisotropy_find(c->op->physics, c->state, feosm_lines_are_ready(c->transfer->lines));
     return c->err->status;
 }
 
