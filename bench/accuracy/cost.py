@@ -82,6 +82,7 @@ BLOCKS: dict[str, tuple[Path, Changes]] = {
     "block: prisms": (BLOCK, {"mesh.numbers.cells": 1}),
     "block: hexahedra": (BLOCK, {"mesh.numbers.cells": 2}),
     "block: hexahedra, order 2": (BLOCK, {"mesh.numbers": "{cells = 2, n = 22}", "mesh.order": 2}),
+    "block: thin hexahedra": (BLOCK, {"mesh.numbers": "{cells = 2, height = 0.04}"}),
     "block: a conductivity of x": (BLOCK, {"materials.lower.conductivity": '"400 + 10*x"'}),
     "block: one of x and T": (BLOCK, {"materials.lower.conductivity": '"400 + 10*x - T/10"'}),
     "block: a source of x": (BLOCK, {"materials.lower.source": '"1e4*exp(-x^2)"'}),
@@ -89,7 +90,6 @@ BLOCKS: dict[str, tuple[Path, Changes]] = {
 }
 # The kinds of run whose estimate is dearest.
 DEARER: dict[str, tuple[Path, Changes]] = {
-    "thin hexahedra": (BLOCK, {"mesh.numbers": "{cells = 2, height = 0.04}"}),
     "thin tetrahedra": (BLOCK, {"mesh.numbers.height": 0.04}),
     "a tensor of T": (BLOCK, {"materials.lower.conductivity": '["400 - T/10", "40 + T/100", 10]'}),
     "an anisotropy of 200": (BLOCK, {"materials.lower.conductivity": [5, 5, 1000]}),
