@@ -26,7 +26,10 @@ static const double CANCELLED = 0.01;
 /* A peak of flow in the step after a jump is taken for infinite if it changes by this share; or by
  * the second, if that is more than all other flows. */
 static const double SUDDEN = 0.1, SUDDEN_IF_HUGE = 0.01;
-/* Its overshoots are over within this share of the time to the next report. */
+/* One that is finite nears its limit as the root of the step, of which halving finds 29% and not
+ * half. */
+static const double AFTER_A_JUMP = 1.7;
+/* A jump's overshoots are over within this share of the time to the next report. */
 static const double SOON = 0.02;
 /* A dip lies within this many of its changes of the starting temperature. */
 static const double DIP = 10;
@@ -348,6 +351,7 @@ static double bound_steps(const assessor *a, int entry)
 {
     feosm_entry_kind kind = a->table->entries[entry].kind;
     double own = a->changes[entry].steps, largest = largest_like(a, entry).steps;
+    if (kind == FEOSM_FLOW && is_peak(a, entry) && follows_jump(a, entry, 0)) own *= AFTER_A_JUMP;
     return kind == FEOSM_PROPERTY ? own
                                   : own + fmin(TYPICAL_OF_STEPS * largest, BEYOND_CHANCE * own);
 }
