@@ -115,6 +115,19 @@ class Estimates(Accuracy):
             self.assertCovers(run, "reports.0.regions.body.T_mean", 20 + rises[30], 2)
             self.assertCovers(run, "peaks.regions.body.T_mean.value", 20 + max(rises), 2)
 
+    def test_a_ripple_that_the_steps_average_away(self):
+        """The same plate. For all of the run or only at its end, the load rises from 0 to 100 in
+        one step and falls in the next, which soon makes T periodic."""
+        self.box([2, 2], "triangle")
+        for start in (0, 280):
+            rows = [[t, 50 if t < start else 100 * (t % 2)] for t in range(301)]
+            run = self.solve(f"""[mesh]\nfile = "box.msh"\n[output]\nfields = false
+                [materials]\nbody = {{ conductivity = 1e6, density = 1, specific_heat = 1 }}
+                [boundaries]\nright.convection = {{ h = 1, ambient = 300 }}
+                left.heat_flux = {{ table = {rows}, of = "t" }}
+                [time]\nend = 300\nstep = 1\ninitial = 300\n""").run
+            self.assertCovers(run, "regions.body.T_mean", 300 + 100 * math.tanh(0.5), 25)
+
     def test_threads_change_no_bit_of_a_curved_contact(self):
         """A quarter of a tube in two layers, large enough for threads to share all the work."""
         def place(x, y, z):

@@ -14,8 +14,8 @@ static const double TRUSTED = 0.8;
 static const double EULER_WEIGHT = 16;
 /* A long step may miss a law by this share of its span. */
 static const double MISSED = 0.25;
-/* Of the run's steps, the share that may stay single. */
-static const double MOST_SINGLE = 0.1;
+/* Of the run's steps, the share that may be doubtful. */
+static const double MOST_DOUBTFUL = 0.1;
 /* The last long step before a report spans no more of the time since a jump, if it can be split. */
 static const double MOST_OF_THE_TIME = 0.5;
 /* What counts of the error one long step earlier or later. */
@@ -33,8 +33,10 @@ typedef struct {
     const feosm_forcing *binding; /* the laws that a long step has to follow */
     bool keeps;                   /* single steps, and halves them in a list of its own */
     double most;                  /* to join */
+    const bool *near;             /* by step of the run: a moment comes soon after it */
     feosm_long_steps *joined;
-    size_t n_single;
+    bool misses_moment; /* a doubtful long step is near one */
+    size_t n_doubtful;  /* steps that stay single, or whose load turns too fast for the long one */
     double error,
         shrinkage; /* of the run's steps so far: their weights, and those over their growth */
     bool upset;    /* the last long step held a jump or a pulse, so BDF2 cannot draw on it */
@@ -48,13 +50,14 @@ static bool follows(const joiner *j, const feosm_forcing *laws, size_t first, si
                                      j->ends[end - 1].moment, MISSED);
 }
 
-/* A pulse that a step of the run passes over is no reason to keep it short. */
-static bool may_join(const joiner *j, size_t first, size_t end)
+/* Whether a long step misses what the run's own follow. A pulse that one of those passes over is no
+ * reason to keep it short. */
+static bool misses(const joiner *j, size_t first, size_t end)
 {
-    bool may = end - first < 4 || follows(j, j->binding, first, end);
-    for (size_t i = first; i < end && !may; i++)
-        may = !follows(j, j->binding, i, i + 1);
-    return may;
+    bool missed = !follows(j, j->binding, first, end);
+    for (size_t i = first; i < end && missed; i++)
+        missed = follows(j, j->binding, i, i + 1);
+    return missed;
 }
 
 /* Chosen steps make equal errors, but what a report cuts off a fixed step makes next to none. */
@@ -80,7 +83,7 @@ static void halve(joiner *j, size_t i)
 {
     j->joined->gains[j->joined->steps.count] = 0.5;
     feosm_steps_add(&j->joined->steps, first_half(j, i, j->ends[i].order), j->err);
-    j->n_single++;
+    j->n_doubtful++;
 }
 
 /* Its error shows in the other list, so it has the gain of the long steps before it. */
@@ -101,7 +104,7 @@ static void keep(joiner *j, size_t i)
 static void join(joiner *j, size_t first, size_t end)
 {
     const double count = count_steps(j, first, end);
-    if (end - first > 1 && (count < 1.5 || !may_join(j, first, end))) {
+    if (end - first > 1 && (count < 1.5 || (end - first >= 4 && misses(j, first, end)))) {
         join(j, first, (first + end) / 2);
         join(j, (first + end) / 2, end);
         return;
@@ -117,7 +120,12 @@ static void join(joiner *j, size_t first, size_t end)
         upset = upset || (i > 0 && j->ends[i].order < j->ends[i - 1].order && !j->ends[i - 1].jump);
         upset = upset || (i + 1 < end && j->ends[i].jump);
     }
-    if (end - first == 1) halve(j, first);
+    if (end - first == 1) {
+        halve(j, first);
+    } else if (!j->chosen && end - first < 4 && misses(j, first, end)) {
+        j->n_doubtful += end - first;
+        j->misses_moment |= j->near[end - 1];
+    }
     double growth =
         upset          ? TRUSTED * count
         : n_euler == 0 ? pow(count, POWER)
@@ -200,30 +208,33 @@ static void join_between(joiner *j, size_t count, const bool *kept)
 
 /* All are kept if they were chosen, for a tolerance, and where the peaks of a load may melt what
  * its mean does not. */
-static void keep_moments(joiner j, const feosm_workspace *workspace, const double *moments,
-                         size_t n_moments)
+static void keep_moments(joiner j, const feosm_workspace *workspace)
 {
-    const feosm_steps *own = &workspace->steps;
+    const size_t count = workspace->steps.count;
+    const bool all = j.chosen || workspace->setup->accuracy.tolerance > 0 || workspace->melt.count;
     feosm_forcing binding = *j.forcing;
     binding.laws = feosm_duplicate(binding.laws, binding.count, sizeof *binding.laws, j.err);
-    bool *kept = FEOSM_NEW(bool, own->count + 1, j.err);
-    j.joined->gains = FEOSM_NEW(double, own->count, j.err);
-    for (size_t k = 0; kept && k < n_moments; k++) {
-        const size_t end = step_at(own, moments[k]) + 1;
-        for (size_t i = end > KEPT_BEFORE ? end - KEPT_BEFORE : 0; i <= end; i++)
-            kept[i] = true;
-    }
+    j.joined->gains = FEOSM_NEW(double, count, j.err);
     if (!j.err->status) {
         feosm_forcing_drop_supplies(&binding);
         j.binding = &binding;
         j.keeps = true;
-        join_between(&j, own->count,
-                     j.chosen || workspace->setup->accuracy.tolerance > 0 || workspace->melt.count
-                         ? NULL
-                         : kept);
+        join_between(&j, count, all ? NULL : j.near);
     }
-    feosm_free(kept);
     feosm_free(binding.laws);
+}
+
+/* The caller frees the array. NULL on failure. */
+static bool *mark_near(const feosm_steps *steps, const double *moments, size_t count,
+                       feosm_error *err)
+{
+    bool *near = FEOSM_NEW(bool, steps->count + 1, err);
+    for (size_t k = 0; near && k < count; k++) {
+        const size_t end = step_at(steps, moments[k]) + 1;
+        for (size_t i = end > KEPT_BEFORE ? end - KEPT_BEFORE : 0; i <= end; i++)
+            near[i] = true;
+    }
+    return near;
 }
 
 static double cost_of(const feosm_long_steps *joined)
@@ -235,22 +246,25 @@ feosm_status feosm_long_steps_find(const feosm_workspace *workspace, const doubl
                                    size_t n_moments, feosm_long_steps *joined, feosm_error *err)
 {
     const feosm_steps *own = &workspace->steps;
-    feosm_forcing forcing;
+    feosm_forcing forcing = {0};
     feosm_long_steps across = {0};
     joiner j = {own->ends,
                 workspace->setup->time.step == 0,
                 &forcing,
                 &forcing,
                 .most = fmax(fmin(MOST_JOINED, (double)own->count / FEWEST_STEPS), 2),
+                .near = mark_near(own, moments, n_moments, err),
                 .joined = &across,
                 .err = err};
-    if (!feosm_forcing_list(workspace->setup, workspace->model->mesh,
+    if (!err->status &&
+        !feosm_forcing_list(workspace->setup, workspace->model->mesh,
                             feosm_workspace_initial_range(workspace), &forcing, err))
-        keep_moments(j, workspace, moments, n_moments);
+        keep_moments(j, workspace);
     j.joined = joined;
     joined->gains = FEOSM_NEW(double, 2 * own->count, err);
-    if (!err->status) join_all(&j, own->count);
-    if ((double)j.n_single > fmax(MOST_SINGLE * (double)own->count, own->count > 8) ||
+    if (j.near && !err->status) join_all(&j, own->count);
+    if (j.misses_moment ||
+        (double)j.n_doubtful > fmax(MOST_DOUBTFUL * (double)own->count, own->count > 8) ||
         cost_of(&across) < cost_of(joined)) {
         const feosm_long_steps other = *joined;
         *joined = across;
@@ -258,6 +272,7 @@ feosm_status feosm_long_steps_find(const feosm_workspace *workspace, const doubl
     }
     feosm_long_steps_release(&across);
     feosm_free(forcing.laws);
+    feosm_free(j.near);
     return err->status;
 }
 
