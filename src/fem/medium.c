@@ -34,7 +34,7 @@ void feosm_medium_tensor(const feosm_medium *medium, const double x[3], double T
 /* Returns whether all are valid. */
 FEOSM_VECTORISED
 static bool evaluate_together(const feosm_medium *medium, feosm_points *at,
-                              double K[3][3][FEOSM_BATCH])
+                              double (*K)[3][FEOSM_BATCH])
 {
     const feosm_properties *properties = &medium->physics->properties[medium->region];
     const feosm_interval reach = properties->curve.reach;
@@ -60,7 +60,7 @@ static bool evaluate_together(const feosm_medium *medium, feosm_points *at,
 }
 
 void feosm_medium_tensors(const feosm_medium *medium, feosm_points *at, const double *dT,
-                          double K[3][3][FEOSM_BATCH])
+                          double (*K)[3][FEOSM_BATCH])
 {
     const feosm_material *material = feosm_medium_material(medium);
     if (!medium->change && !material->thickness && !material->axes &&

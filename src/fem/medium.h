@@ -33,6 +33,6 @@ void feosm_medium_tensor(const feosm_medium *medium, const double x[3], double T
 /* The same at several, with dT by point; it may move their T within reach. Fills K[i][j][point] for
  * j <= i, or only K[0][0] for a material without a tensor_size. */
 void feosm_medium_tensors(const feosm_medium *medium, feosm_points *at, const double *dT,
-                          double K[3][3][FEOSM_BATCH]);
+                          double (*K)[3][FEOSM_BATCH]);
 
 #endif

@@ -256,9 +256,8 @@ feosm_status feosm_long_steps_find(const feosm_workspace *workspace, const doubl
                 .near = mark_near(own, moments, n_moments, err),
                 .joined = &across,
                 .err = err};
-    if (!err->status &&
-        !feosm_forcing_list(workspace->setup, workspace->model->mesh,
-                            feosm_workspace_initial_range(workspace), &forcing, err))
+    if (j.near && !feosm_forcing_list(workspace->setup, workspace->model->mesh,
+                                      feosm_workspace_initial_range(workspace), &forcing, err))
         keep_moments(j, workspace);
     j.joined = joined;
     joined->gains = FEOSM_NEW(double, 2 * own->count, err);
